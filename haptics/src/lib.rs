@@ -1,0 +1,1 @@
+//! Barro's haptics.

@@ -1,0 +1,61 @@
+//! The triangles that one leaf owns, in the form that the renderer uploads.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+
+use crate::clay::Region;
+
+/// A point of the surface, 16 bytes.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+pub struct Vertex {
+    /// Millimetres from the lattice's origin. Leaves that share a vertex give it the same bits.
+    pub position: Vec3,
+    /// The outward normal, folded onto an octahedron about Z, as two signed normalised numbers.
+    pub octahedral_normal: [i16; 2],
+}
+
+impl Vertex {
+    /// `normal` may have any length but zero.
+    #[inline(always)]
+    pub fn new(position: Vec3, normal: Vec3) -> Self {
+        let scale = 1.0 / (normal.x.abs() + normal.y.abs() + normal.z.abs());
+        let (x, y) = (normal.x * scale, normal.y * scale);
+        let folded = if normal.z < 0.0 {
+            [(1.0 - y.abs()).copysign(x), (1.0 - x.abs()).copysign(y)]
+        } else {
+            [x, y]
+        };
+        Self {
+            position,
+            octahedral_normal: folded.map(|part| (part * 32767.0).round_ties_even() as i16),
+        }
+    }
+
+    /// The outward unit normal.
+    #[inline]
+    pub fn normal(&self) -> Vec3 {
+        let [x, y] = self.octahedral_normal.map(|part| f32::from(part) / 32767.0);
+        let z = 1.0 - x.abs() - y.abs();
+        let fold = (-z).max(0.0);
+        Vec3::new(x - fold.copysign(x), y - fold.copysign(y), z).normalize()
+    }
+}
+
+/// A piece of the surface: typically 150 triangles, never more than a few thousand.
+#[derive(Debug, PartialEq)]
+pub struct LeafMesh {
+    pub vertices: Box<[Vertex]>,
+    /// Counter-clockwise seen from the air.
+    pub triangles: Box<[[u16; 3]]>,
+}
+
+/// What became of one leaf's triangles in a remesh.
+#[derive(Clone, Debug)]
+pub struct MeshChange {
+    pub region: Region,
+    /// Replaces whatever the region had; `None` leaves it without triangles.
+    pub mesh: Option<Arc<LeafMesh>>,
+}

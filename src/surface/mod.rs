@@ -1,0 +1,5 @@
+//! The clay's surface as triangles, one small mesh for each leaf of the octree.
+
+mod leaf_mesh;
+
+pub use leaf_mesh::{LeafMesh, MeshChange, Vertex};
