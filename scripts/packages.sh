@@ -1,0 +1,68 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: checks for Rust, and installs missing Debian or Ubuntu packages.
+
+# A C linker, Vulkan with Mesa's drivers (lavapipe needs no GPU), and what a window loads at run time.
+run_packages=(
+    gcc libc6-dev
+    libvulkan1 mesa-vulkan-drivers
+    libx11-6 libx11-xcb1 libxcb1 libxcursor1 libxi6
+    libxkbcommon0 libxkbcommon-x11-0 libwayland-client0
+)
+
+# Vulkan's validation, a display with a mouse and screenshots, and an outside reader of STL.
+test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh)
+
+say() {
+    printf '%s\n' "$*" >&2
+}
+
+fail() {
+    say "$*"
+    exit 1
+}
+
+require_rust() {
+    # A shell that was open before rustup ran does not have cargo on its path yet.
+    command -v cargo >/dev/null || PATH="${CARGO_HOME:-$HOME/.cargo}/bin:$PATH"
+    command -v cargo >/dev/null || fail "Barro needs Rust. Install it from https://rustup.rs and run this again."
+}
+
+is_installed() {
+    dpkg-query --show --showformat='${Architecture} ${db:Status-Status}\n' "$1" 2>/dev/null |
+        grep -Ex "(all|$(dpkg --print-architecture)) installed" >/dev/null
+}
+
+install_missing() {
+    if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+        say "This is not Debian or Ubuntu, so nothing is installed. Barro needs the equivalents of: $*"
+        return
+    fi
+
+    local package missing=()
+    for package in "$@"; do
+        is_installed "$package" || missing+=("$package")
+    done
+    ((${#missing[@]} > 0)) || return 0
+
+    say "Installing system packages: ${missing[*]}"
+    local by_hand="As root, run: apt-get update && apt-get install ${missing[*]}"
+    local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -q -o DPkg::Lock::Timeout=120)
+    if (($(id -u) != 0)); then
+        command -v sudo >/dev/null || fail "That needs root, and sudo is missing. $by_hand"
+        apt=(sudo "${apt[@]}")
+    fi
+    # One unreachable repository fails the update, though the others may have all that is needed.
+    "${apt[@]}" update >&2 || say "Not every package list could be updated; trying with those at hand."
+    "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2 ||
+        fail "The packages could not be installed. $by_hand"
+}
+
+prepare_to_run() {
+    require_rust
+    install_missing "${run_packages[@]}"
+}
+
+prepare_to_test() {
+    require_rust
+    install_missing "${run_packages[@]}" "${test_packages[@]}"
+}
