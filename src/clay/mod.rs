@@ -1,5 +1,29 @@
-//! The clay: an octree of small bricks of signed distances.
+//! The clay: an octree whose leaves are all air, all clay, or a brick of signed distances.
+//!
+//! Bricks live at different levels, and leaves that touch (at a face, edge or corner) differ by at
+//! most one level. Nodes are shared and copied on write, so cloning a [`Clay`] is a snapshot.
 
+mod ball;
+mod brick;
+mod build;
+mod diff;
+mod edit;
+mod merge;
+mod neighbourhood;
+mod node;
 mod region;
+mod resample;
+mod split;
+mod stock;
+#[cfg(test)]
+mod tests;
+mod tree;
 
-pub use region::Region;
+pub use ball::{Capsule, SweptBall};
+pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
+pub use build::{Narrowed, Solid};
+pub use edit::Edit;
+pub use neighbourhood::{Direction, Neighbourhood};
+pub use node::{Fill, Node};
+pub use region::{Bounds, Lattice, Octant, Region};
+pub use tree::{Clay, map_octants};

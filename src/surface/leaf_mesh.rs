@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use crate::clay::Region;
+use crate::clay::{Region, round_to_i16};
 
 /// A point of the surface, 16 bytes.
 #[repr(C)]
@@ -23,14 +23,20 @@ impl Vertex {
     pub fn new(position: Vec3, normal: Vec3) -> Self {
         let scale = 1.0 / (normal.x.abs() + normal.y.abs() + normal.z.abs());
         let (x, y) = (normal.x * scale, normal.y * scale);
-        let folded = if normal.z < 0.0 {
-            [(1.0 - y.abs()).copysign(x), (1.0 - x.abs()).copysign(y)]
+        let below = normal.z < 0.0;
+        let u = if below {
+            (1.0 - y.abs()).copysign(x)
         } else {
-            [x, y]
+            x
+        };
+        let v = if below {
+            (1.0 - x.abs()).copysign(y)
+        } else {
+            y
         };
         Self {
             position,
-            octahedral_normal: folded.map(|part| (part * 32767.0).round_ties_even() as i16),
+            octahedral_normal: [round_to_i16(u * 32767.0), round_to_i16(v * 32767.0)],
         }
     }
 

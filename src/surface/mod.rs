@@ -1,5 +1,26 @@
-//! The clay's surface as triangles, one small mesh for each leaf of the octree.
+//! The clay's surface as triangles: marching cubes on the octree's dual grid.
+//!
+//! The grid's corners are the centres of the samples, so each of its cells surrounds one point where
+//! samples meet. The finest leaf at that point owns the cell, ties going to the lowest Z, then Y,
+//! then X. Cells between levels are cubes with repeated corners, so nothing needs stitching.
+//!
+//! The surface is closed, oriented and manifold, also when welded by position. It is not promised
+//! to keep sharp edges or features thinner than a sample, and it may hold slivers.
 
+mod block;
+mod cases;
+mod crossing;
+mod cube;
 mod leaf_mesh;
+mod mesher;
+mod ownership;
+mod regular;
+mod seam;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod triangle_mesh;
 
 pub use leaf_mesh::{LeafMesh, MeshChange, Vertex};
+pub use tree::{Companion, Surface};
+pub use triangle_mesh::TriangleMesh;

@@ -1,0 +1,138 @@
+//! A brick: 8×8×8 quantised signed distances, one at the centre of each sample's cube.
+//!
+//! Distances are negative in the clay and are counted in the brick's own samples. X runs fastest.
+
+use glam::IVec3;
+use multiversion::multiversion;
+
+use super::neighbourhood::Direction;
+use super::node::Fill;
+
+pub const SIDE: usize = 8;
+pub const SAMPLES: usize = SIDE * SIDE * SIDE;
+/// Distances are kept to this many samples; beyond it they saturate.
+pub const BAND: f32 = 3.0;
+/// Steps of quantisation in one sample.
+pub const UNIT: i16 = 4096;
+pub const SATURATED: i16 = BAND as i16 * UNIT;
+/// A brick with no sample nearer to the surface than this is not stored: vertices use samples up to
+/// one away, and their gradients up to two.
+pub const NEAR: i16 = 2 * UNIT;
+
+pub type Samples = [i16; SAMPLES];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Brick {
+    samples: Samples,
+    /// For each [`Direction`], whether the face, edge or corner there holds clay.
+    clay_toward: u32,
+    /// The same for air.
+    air_toward: u32,
+}
+
+impl Brick {
+    /// A brick of these samples, or the fill that stands for them when none is near the surface.
+    pub fn classify(samples: &Samples) -> Result<Self, Fill> {
+        let (clay_toward, air_toward) = classify(samples)?;
+        Ok(Self {
+            samples: *samples,
+            clay_toward,
+            air_toward,
+        })
+    }
+
+    #[inline]
+    pub fn samples(&self) -> &Samples {
+        &self.samples
+    }
+
+    /// Whether the outermost samples in `direction` (all of them for the centre) include `fill`.
+    #[inline]
+    pub fn shows(&self, fill: Fill, direction: Direction) -> bool {
+        let toward = match fill {
+            Fill::Air => self.air_toward,
+            Fill::Clay => self.clay_toward,
+        };
+        toward & direction.bit() != 0
+    }
+
+    #[inline(always)]
+    pub fn index(sample: IVec3) -> usize {
+        (sample.x & 7 | (sample.y & 7) << 3 | (sample.z & 7) << 6) as usize
+    }
+
+    #[inline(always)]
+    pub fn coordinates(index: usize) -> IVec3 {
+        let index = index as i32;
+        IVec3::new(index & 7, index >> 3 & 7, index >> 6)
+    }
+}
+
+/// A distance in samples as it is stored. NaN becomes air.
+#[inline(always)]
+pub fn quantise(distance: f32) -> i16 {
+    let distance = if distance < BAND { distance } else { BAND };
+    let distance = if distance > -BAND { distance } else { -BAND };
+    round_to_i16(distance * f32::from(UNIT))
+}
+
+/// A stored distance in samples.
+#[inline(always)]
+pub fn dequantise(value: i16) -> f32 {
+    f32::from(value) * (1.0 / f32::from(UNIT))
+}
+
+/// Rounds a value that fits an `i16`. Unlike a saturating `as`, this vectorises: adding 1.5·2²³
+/// leaves the nearest integer in the low bits.
+#[inline(always)]
+pub fn round_to_i16(value: f32) -> i16 {
+    (value + 12_582_912.0).to_bits() as i16
+}
+
+/// The directions that show clay and those that show air, or the fill of a brick far from both.
+#[multiversion(targets("x86_64+avx2"))]
+fn classify(samples: &Samples) -> Result<(u32, u32), Fill> {
+    let (lowest, highest) = samples
+        .iter()
+        .fold((i16::MAX, i16::MIN), |(low, high), &value| {
+            (low.min(value), high.max(value))
+        });
+    const EVERYWHERE: u32 = (1 << 27) - 1;
+    match (lowest, highest) {
+        (NEAR.., _) => return Err(Fill::Air),
+        _ if highest <= -NEAR => return Err(Fill::Clay),
+        (0.., _) => return Ok((0, EVERYWHERE)),
+        (_, ..0) => return Ok((EVERYWHERE, 0)),
+        _ => {}
+    }
+    // One word for each Z layer, one bit for each sample in it.
+    let mut layers = [0u64; SIDE];
+    let pairs_of_rows: &[[i16; 16]] = bytemuck::cast_slice(samples);
+    for (at, rows) in pairs_of_rows.iter().enumerate() {
+        layers[at / 4] |= u64::from(sign_bits(rows)) << (at % 4 * 16);
+    }
+    Ok((
+        directions_with(layers),
+        directions_with(layers.map(|layer| !layer)),
+    ))
+}
+
+/// Bit `i` is set where value `i` is in the clay.
+#[inline(always)]
+pub fn sign_bits(values: &[i16; 16]) -> u16 {
+    wide::i16x16::new(*values).to_bitmask() as u16
+}
+
+#[inline(always)]
+fn directions_with(layers: [u64; SIDE]) -> u32 {
+    const ALONG_X: [u64; 3] = [0x0101_0101_0101_0101, u64::MAX, 0x8080_8080_8080_8080];
+    const ALONG_Y: [u64; 3] = [0xFF, u64::MAX, 0xFF << 56];
+    let along_z = [
+        layers[0],
+        layers.iter().fold(0, |all, layer| all | layer),
+        layers[SIDE - 1],
+    ];
+    (0..27).fold(0, |found, at| {
+        found | u32::from(ALONG_X[at % 3] & ALONG_Y[at / 3 % 3] & along_z[at / 9] != 0) << at
+    })
+}

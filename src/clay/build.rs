@@ -1,0 +1,59 @@
+//! Turns any solid into clay, without a dense grid.
+
+use super::brick::{SAMPLES, quantise};
+use super::node::{Fill, Node};
+use super::region::{Lattice, Region};
+use super::tree::{Clay, map_octants};
+
+/// What a [`Solid`] knows about a region.
+pub enum Narrowed<Scope> {
+    /// The surface stays at least two lattice units away from every sample in it.
+    Uniform(Fill),
+    /// The surface may be near; `Scope` is what the regions inside need to find it.
+    Near(Scope),
+}
+
+/// A shape that can become clay. All lengths are in lattice units.
+pub trait Solid: Sync {
+    /// What is handed from a region to its children, such as the triangles near it.
+    type Scope: Sync;
+
+    /// The scope of all space.
+    fn whole(&self) -> Self::Scope;
+
+    /// Looks at `region`, given the scope of its parent.
+    fn narrow(&self, parent: &Self::Scope, region: Region) -> Narrowed<Self::Scope>;
+
+    /// Writes the signed distance at each sample of a level 0 region, negative inside and X running
+    /// fastest. Beyond [`super::BAND`] only the sign matters.
+    fn fill(&self, scope: &Self::Scope, region: Region, distances: &mut [f32; SAMPLES]);
+}
+
+impl Clay {
+    /// Samples `solid`, which lies within `half_extent` lattice units of the origin along each
+    /// axis, at level 0.
+    pub fn build(lattice: Lattice, half_extent: f32, solid: &impl Solid) -> Self {
+        let mut clay = Self::empty(lattice);
+        clay.make_room(half_extent + super::BAND);
+        let root = clay.root_region();
+        clay.replace(root, build_node(solid, &solid.whole(), root));
+        clay.balance();
+        clay
+    }
+}
+
+fn build_node<S: Solid>(solid: &S, parent: &S::Scope, region: Region) -> Node {
+    let scope = match solid.narrow(parent, region) {
+        Narrowed::Uniform(fill) => return Node::Uniform(fill),
+        Narrowed::Near(scope) => scope,
+    };
+    if region.level == 0 {
+        let mut distances = [0.0; SAMPLES];
+        solid.fill(&scope, region, &mut distances);
+        return Node::leaf(&distances.map(quantise));
+    }
+    let children = map_octants(region.level > 1, |octant| {
+        build_node(solid, &scope, region.child(octant))
+    });
+    Node::common_fill(&children).map_or_else(|| Node::branch(children), Node::Uniform)
+}

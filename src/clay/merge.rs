@@ -1,0 +1,87 @@
+//! Joins eight siblings into their parent where it reproduces their surface.
+
+use rayon::prelude::*;
+
+use super::neighbourhood::Direction;
+use super::node::Node;
+use super::region::{Octant, Region};
+use super::resample;
+use super::split::ByLevel;
+use super::tree::Clay;
+
+impl Clay {
+    /// Merges where the clay differs from `before`, and around it as far as that frees neighbours.
+    /// No single merge moves the surface by more than `tolerance_mm`; with 0 only uniform leaves
+    /// merge.
+    pub fn merge_since(&mut self, before: &Clay, tolerance_mm: f32) {
+        let mut candidates = ByLevel::default();
+        let before = before.wrapped(self.root_region().level);
+        changed_branches(
+            self.root_region(),
+            self.root(),
+            before.root(),
+            &mut candidates,
+        );
+        while let Some(regions) = candidates.take_finest() {
+            let merged: Vec<(Region, Node)> = regions
+                .into_par_iter()
+                .filter_map(|region| Some((region, self.merged(region, tolerance_mm)?)))
+                .collect();
+            for (region, leaf) in merged {
+                self.replace(region, leaf);
+                self.coarser_around(region)
+                    .for_each(|coarser| candidates.insert(coarser));
+            }
+        }
+    }
+
+    fn merged(&self, region: Region, tolerance_mm: f32) -> Option<Node> {
+        let children = self.find(region).0.children()?;
+        if children.iter().any(Node::is_branch) || self.holds_balance(region) {
+            return None;
+        }
+        if let Some(fill) = Node::common_fill(children) {
+            return Some(Node::Uniform(fill));
+        }
+        if tolerance_mm <= 0.0 || region == self.root_region() {
+            return None;
+        }
+        let samples = children
+            .each_ref()
+            .map(|child| child.samples().expect("they are leaves"));
+        resample::coarsen(
+            samples,
+            tolerance_mm / self.lattice().spacing_at_mm(region.level - 1),
+        )
+    }
+
+    /// Whether `region` must stay a branch because leaves two levels finer touch it.
+    fn holds_balance(&self, region: Region) -> bool {
+        region != self.root_region()
+            && Direction::all().any(|direction| {
+                let step = direction.step();
+                self.find(region.shifted(step))
+                    .0
+                    .children()
+                    .is_some_and(|children| {
+                        Octant::ALL.into_iter().any(|octant| {
+                            let faces_us = (step * (2 * octant.offset() - 1)).max_element() <= 0;
+                            faces_us && children[octant.index()].is_branch()
+                        })
+                    })
+            })
+    }
+}
+
+fn changed_branches(region: Region, node: &Node, before: &Node, found: &mut ByLevel) {
+    let Some(children) = node.children().filter(|_| !node.is(before)) else {
+        return;
+    };
+    found.insert(region);
+    for (octant, child) in Octant::ALL.into_iter().zip(children) {
+        let before = before
+            .children()
+            .map_or(before, |children| &children[octant.index()]);
+        changed_branches(region.child(octant), child, before, found);
+    }
+}

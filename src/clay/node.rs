@@ -1,0 +1,130 @@
+//! The nodes of the octree.
+
+use std::sync::Arc;
+
+use super::brick::{Brick, SAMPLES, SATURATED, Samples};
+use super::neighbourhood::Direction;
+
+/// What a uniform leaf is made of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fill {
+    Air,
+    Clay,
+}
+
+impl Fill {
+    /// The side of the surface that a signed distance lies on. Zero is air.
+    pub fn of(distance: f32) -> Self {
+        if distance < 0.0 {
+            Self::Clay
+        } else {
+            Self::Air
+        }
+    }
+
+    /// The sign of distances in this fill.
+    #[inline(always)]
+    pub fn sign(self) -> f32 {
+        match self {
+            Self::Air => 1.0,
+            Self::Clay => -1.0,
+        }
+    }
+
+    #[inline]
+    pub fn samples(self) -> &'static Samples {
+        static AIR: Samples = [SATURATED; SAMPLES];
+        static CLAY: Samples = [-SATURATED; SAMPLES];
+        match self {
+            Self::Air => &AIR,
+            Self::Clay => &CLAY,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Node {
+    Uniform(Fill),
+    Brick(Arc<Brick>),
+    /// Children in the order of [`super::Octant`].
+    Branch(Arc<[Node; 8]>),
+}
+
+impl Node {
+    pub const AIR: Self = Self::Uniform(Fill::Air);
+
+    /// The leaf that holds these samples: uniform if none is near the surface.
+    pub fn leaf(samples: &Samples) -> Self {
+        Brick::classify(samples).map_or_else(Self::Uniform, |brick| Self::Brick(Arc::new(brick)))
+    }
+
+    pub fn branch(children: [Node; 8]) -> Self {
+        Self::Branch(Arc::new(children))
+    }
+
+    /// A leaf's samples.
+    #[inline]
+    pub fn samples(&self) -> Option<&Samples> {
+        match self {
+            Self::Uniform(fill) => Some(fill.samples()),
+            Self::Brick(brick) => Some(brick.samples()),
+            Self::Branch(_) => None,
+        }
+    }
+
+    #[inline]
+    pub fn children(&self) -> Option<&[Node; 8]> {
+        match self {
+            Self::Branch(children) => Some(children),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn is_branch(&self) -> bool {
+        matches!(self, Self::Branch(_))
+    }
+
+    /// Whether a leaf has `fill` among its outermost samples in `direction`.
+    #[inline]
+    pub fn shows(&self, fill: Fill, direction: Direction) -> bool {
+        match self {
+            Self::Uniform(own) => *own == fill,
+            Self::Brick(brick) => brick.shows(fill, direction),
+            Self::Branch(_) => false,
+        }
+    }
+
+    /// Whether both are the very same node, without looking inside.
+    #[inline]
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Uniform(a), Self::Uniform(b)) => a == b,
+            (Self::Brick(a), Self::Brick(b)) => Arc::ptr_eq(a, b),
+            (Self::Branch(a), Self::Branch(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
+    /// The fill that all of `children` share, if they are uniform.
+    pub fn common_fill(children: &[Node; 8]) -> Option<Fill> {
+        match children[0] {
+            Self::Uniform(fill) if children.iter().all(|child| child.is(&children[0])) => {
+                Some(fill)
+            }
+            _ => None,
+        }
+    }
+
+    /// Heap memory of this node and all below it, reference counts included.
+    pub fn bytes(&self) -> usize {
+        const COUNTS: usize = 2 * size_of::<usize>();
+        match self {
+            Self::Uniform(_) => 0,
+            Self::Brick(_) => COUNTS + size_of::<Brick>(),
+            Self::Branch(children) => {
+                COUNTS + size_of::<[Node; 8]>() + children.iter().map(Self::bytes).sum::<usize>()
+            }
+        }
+    }
+}

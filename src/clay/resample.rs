@@ -1,0 +1,222 @@
+//! Carries the distances of a region from one level to the next.
+
+use glam::IVec3;
+
+use super::brick::{BAND, Brick, NEAR, SIDE, Samples, dequantise, quantise};
+use super::neighbourhood::Direction;
+use super::node::Node;
+use super::region::{Octant, Region};
+use super::tree::Clay;
+
+/// Samples along a side of eight siblings together.
+const FINE: usize = 2 * SIDE;
+/// Samples along a side of a brick with one more all round.
+const PADDED: usize = SIDE + 2;
+/// The quadratic through a sample and its two neighbours, a quarter of the way toward the first.
+const QUADRATIC: [f32; 3] = [5.0 / 32.0, 30.0 / 32.0, -3.0 / 32.0];
+/// The same for the straight line, which is what marching cubes assumes between samples.
+const LINEAR: [f32; 3] = [0.25, 0.75, 0.0];
+
+/// Distances on a cube of `N` a side, X running fastest.
+struct Block<const N: usize>([[[f32; N]; N]; N]);
+
+impl<const N: usize> Block<N> {
+    fn new() -> Self {
+        Self([[[0.0; N]; N]; N])
+    }
+
+    fn coordinates() -> impl Iterator<Item = IVec3> {
+        let side = N as i32;
+        (0..side.pow(3)).map(move |at| IVec3::new(at % side, at / side % side, at / (side * side)))
+    }
+}
+
+impl<const N: usize> std::ops::Index<IVec3> for Block<N> {
+    type Output = f32;
+
+    fn index(&self, at: IVec3) -> &f32 {
+        &self.0[at.z as usize][at.y as usize][at.x as usize]
+    }
+}
+
+impl<const N: usize> std::ops::IndexMut<IVec3> for Block<N> {
+    fn index_mut(&mut self, at: IVec3) -> &mut f32 {
+        &mut self.0[at.z as usize][at.y as usize][at.x as usize]
+    }
+}
+
+/// The eight children of the brick at `region`. Interpolation is quadratic, so that a smooth surface
+/// neither shrinks nor shows the coarse samples as facets.
+pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
+    let around: Vec<&Node> = Direction::all()
+        .map(|direction| clay.find(region.shifted(direction.step())).0)
+        .collect();
+    let own = around[Direction::CENTRE.index()]
+        .samples()
+        .expect("only leaves are refined");
+    let mut padded = extrapolated(own);
+    for at in Block::<PADDED>::coordinates() {
+        let direction = Direction::from_step((at - 1) >> 3);
+        if direction != Direction::CENTRE
+            && let Some(distance) = known_distance(around[direction.index()], (at - 1) & 7)
+        {
+            padded[at] = distance;
+        }
+    }
+    let fine = doubled(&padded, QUADRATIC);
+    Octant::ALL.map(|octant| {
+        let first = octant.offset() * SIDE as i32;
+        Node::leaf(&std::array::from_fn(|at| {
+            quantise(fine[first + Brick::coordinates(at)])
+        }))
+    })
+}
+
+/// The distance at one of a node's samples, in those samples, unless saturation has lost it.
+fn known_distance(node: &Node, sample: IVec3) -> Option<f32> {
+    match node {
+        Node::Uniform(_) => None,
+        Node::Brick(brick) => Some(dequantise(brick.samples()[Brick::index(sample)])),
+        Node::Branch(children) => {
+            let samples = children[Octant::from_offset(sample >> 2).index()].samples()?;
+            let fine =
+                Octant::ALL.map(|at| dequantise(samples[Brick::index(2 * sample + at.offset())]));
+            fine.iter()
+                .all(|distance| distance.abs() < BAND)
+                .then(|| fine.iter().sum::<f32>() / 16.0)
+        }
+    }
+}
+
+/// A brick's distances with a layer all round that continues them in a straight line.
+fn extrapolated(samples: &Samples) -> Block<PADDED> {
+    let mut block = Block::new();
+    for (index, &value) in samples.iter().enumerate() {
+        block[Brick::coordinates(index) + 1] = dequantise(value);
+    }
+    let last = PADDED as i32 - 1;
+    for axis in 0..3 {
+        let [along, across, up] = [0, 1, 2].map(|turn| IVec3::AXES[(axis + turn) % 3]);
+        for line in 0..(PADDED * PADDED) as i32 {
+            let start = across * (line % PADDED as i32) + up * (line / PADDED as i32);
+            for (end, inward) in [(start, along), (start + along * last, -along)] {
+                let (near, far) = (block[end + inward], block[end + 2 * inward]);
+                block[end] = if near.abs() == BAND {
+                    near
+                } else {
+                    2.0 * near - far
+                };
+            }
+        }
+    }
+    block
+}
+
+/// Interpolates to twice the resolution, one axis at a time. The result is in the finer samples.
+fn doubled(coarse: &Block<PADDED>, [near, own, far]: [f32; 3]) -> Block<FINE> {
+    // Written so that mirrored input gives exactly mirrored output.
+    let blend = |fine: usize, value: &dyn Fn(usize) -> f32| {
+        let middle = fine / 2 + 1;
+        let (toward, away) = if fine.is_multiple_of(2) {
+            (middle - 1, middle + 1)
+        } else {
+            (middle + 1, middle - 1)
+        };
+        near * value(toward) + own * value(middle) + far * value(away)
+    };
+    use std::array::from_fn;
+    let along_x: [[[f32; FINE]; PADDED]; PADDED] =
+        from_fn(|z| from_fn(|y| from_fn(|x| blend(x, &|x| coarse.0[z][y][x]))));
+    let along_y: [[[f32; FINE]; FINE]; PADDED] =
+        from_fn(|z| from_fn(|y| from_fn(|x| blend(y, &|y| along_x[z][y][x]))));
+    Block(from_fn(|z| {
+        from_fn(|y| from_fn(|x| 2.0 * blend(z, &|z| along_y[z][y][x])))
+    }))
+}
+
+/// One leaf for eight, if it puts the surface within `tolerance` (in the children's samples) of
+/// where they have it.
+pub fn coarsen(children: [&Samples; 8], tolerance: f32) -> Option<Node> {
+    if children
+        .iter()
+        .any(|samples| bends_more_than(samples, tolerance))
+    {
+        return None;
+    }
+    let mut fine = Block::<FINE>::new();
+    for at in Block::<FINE>::coordinates() {
+        fine[at] = dequantise(children[Octant::from_offset(at >> 3).index()][Brick::index(at)]);
+    }
+    widen_band(&mut fine);
+    let parent: Samples = std::array::from_fn(|index| {
+        let first = 2 * Brick::coordinates(index);
+        quantise(
+            Octant::ALL
+                .iter()
+                .map(|at| fine[first + at.offset()])
+                .sum::<f32>()
+                / 16.0,
+        )
+    });
+    let reproduced = doubled(&extrapolated(&parent), LINEAR);
+    let pairs = fine.0.as_flattened().as_flattened().iter();
+    pairs
+        .zip(reproduced.0.as_flattened().as_flattened())
+        .all(|(&was, &is)| {
+            if was.abs() <= 1.0 {
+                (is - was).abs() <= tolerance
+            } else {
+                is * was > 0.0
+            }
+        })
+        .then(|| Node::leaf(&parent))
+}
+
+/// A cheap refusal. Across two samples a straight line misses by half the second difference.
+fn bends_more_than(samples: &Samples, tolerance: f32) -> bool {
+    (0..samples.len()).any(|index| {
+        let (at, here) = (Brick::coordinates(index), dequantise(samples[index]));
+        here.abs() <= 1.0
+            && (0..3).any(|axis| {
+                let beside =
+                    |step| dequantise(samples[Brick::index(at + IVec3::AXES[axis] * step)]);
+                (1..SIDE as i32 - 1).contains(&at[axis])
+                    && (beside(-1) + beside(1) - 2.0 * here).abs() / 2.0 > tolerance
+            })
+    })
+}
+
+/// A parent's band is twice as wide as its children's. This continues the known distances outward
+/// in straight lines, which is exact for a plane.
+fn widen_band(fine: &mut Block<FINE>) {
+    let limit = 2.0 * BAND + 1.0;
+    let mut unknown = Vec::new();
+    for at in Block::<FINE>::coordinates() {
+        if fine[at].abs() == BAND {
+            unknown.push((at, fine[at].signum()));
+            fine[at] = f32::NAN;
+        }
+    }
+    let inside = |at: IVec3| at.min_element() >= 0 && at.max_element() < FINE as i32;
+    let mut layer = Vec::new();
+    for _ in 0..limit as usize {
+        unknown.retain(|&(at, sign)| {
+            let (sum, count) = (IVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]))
+                .filter(|&step| inside(at + 2 * step))
+                .map(|step| 2.0 * fine[at + step] - fine[at + 2 * step])
+                .filter(|guess| !guess.is_nan())
+                .fold((0.0, 0.0), |(sum, count), guess| (sum + guess, count + 1.0));
+            if count > 0.0 {
+                // It was saturated, or in a uniform leaf, so it is not near the surface.
+                layer.push((at, sign * (sign * sum / count).max(dequantise(NEAR))));
+            }
+            count == 0.0
+        });
+        for (at, distance) in layer.drain(..) {
+            fine[at] = distance;
+        }
+    }
+    for (at, sign) in unknown {
+        fine[at] = sign * limit;
+    }
+}

@@ -1,0 +1,1 @@
+//! Loads a model or stock as clay.

@@ -1,0 +1,181 @@
+//! A leaf's samples with a border from its neighbours, laid out for vector code.
+//!
+//! The block holds samples −1 to 9 along each axis: cells reach one sample beyond the leaf, and the
+//! gradients at their corners one more on the high side. A row along X is one vector of 16 values,
+//! and one `u16` in each bit set. A cell has the place of its lowest corner.
+
+use glam::IVec3;
+
+use super::crossing::slope;
+use crate::clay::{Brick, Direction, Fill, Neighbourhood, Node, Region, SATURATED, sign_bits};
+
+pub const LANES: usize = 16;
+/// Rows in a layer of one Z. Eleven are used; twelve make a layer a whole number of words.
+pub const LAYER: usize = 12;
+pub const ROWS: usize = 11 * LAYER;
+/// A power of two above every place, so that masking an index replaces a bounds check.
+pub const PLACES: usize = 4096;
+/// From a place to the next along each axis.
+pub const STRIDES: [usize; 3] = [1, LANES, LAYER * LANES];
+
+/// One bit for each place, with room to read a layer beyond the last.
+pub type BitRows = [u16; ROWS + LAYER + 4];
+
+/// The distance in the block between samples that are `steps` apart.
+#[inline(always)]
+pub fn offset(steps: IVec3) -> usize {
+    steps.x as usize + steps.y as usize * STRIDES[1] + steps.z as usize * STRIDES[2]
+}
+
+/// The sample at a place, counted from the leaf's low corner.
+#[inline(always)]
+pub fn sample_at(place: u16) -> IVec3 {
+    let row = place / LANES as u16;
+    let [x, y, z] = [place % LANES as u16, row % LAYER as u16, row / LAYER as u16];
+    IVec3::new(x.into(), y.into(), z.into()) - 1
+}
+
+/// Numbers the edge that leaves `place` along `axis`.
+#[inline(always)]
+pub fn edge_slot(axis: usize, place: usize) -> usize {
+    4 * place + axis
+}
+
+/// Calls `visit` with the place of each set bit.
+#[inline(always)]
+pub fn for_each_place(rows: &BitRows, mut visit: impl FnMut(usize)) {
+    for (word, rows) in rows[..ROWS].chunks_exact(4).enumerate() {
+        let mut bits = rows
+            .iter()
+            .rev()
+            .fold(0u64, |bits, &row| bits << 16 | u64::from(row));
+        while bits != 0 {
+            visit(64 * word + bits.trailing_zeros() as usize);
+            bits &= bits - 1;
+        }
+    }
+}
+
+#[repr(align(64))]
+pub struct Block {
+    pub values: [i16; PLACES],
+    /// [`slope`] along each axis, at samples 0 to 8.
+    pub slopes: [[i16; PLACES]; 3],
+    /// Set where the sample is in the clay.
+    pub signs: BitRows,
+}
+
+impl Block {
+    pub fn new() -> Self {
+        Self {
+            values: [0; PLACES],
+            slopes: [[0; PLACES]; 3],
+            signs: [0; _],
+        }
+    }
+
+    /// Samples of another level are stored as saturated: with their sign if coarser, and as air if
+    /// finer, because the cells that touch those belong to them.
+    #[inline(always)]
+    pub fn gather(&mut self, region: Region, around: &Neighbourhood) {
+        let mut sources = [Fill::Air.samples(); 27];
+        let mut coarser_bricks = 0;
+        for direction in Direction::all() {
+            match around.node(direction) {
+                Node::Brick(_) if around.coarser() & direction.bit() != 0 => {
+                    coarser_bricks |= direction.bit();
+                }
+                node => sources[direction.index()] = node.samples().unwrap_or(Fill::Air.samples()),
+            }
+        }
+        /// For each of samples −1 to 9: which of three leaves it is in, and where.
+        const SOURCE: [usize; 11] = [0, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2];
+        for (z, &leaf_z) in SOURCE.iter().enumerate() {
+            for (y, &leaf_y) in SOURCE.iter().enumerate() {
+                let leaves = &sources[9 * leaf_z + 3 * leaf_y..][..3];
+                let from = (z + 7) % 8 * 64 + (y + 7) % 8 * 8;
+                let row = &mut self.values[(z * LAYER + y) * LANES..][..LANES];
+                row[0] = leaves[0][from + 7];
+                row[1..9].copy_from_slice(&leaves[1][from..from + 8]);
+                row[9..11].copy_from_slice(&leaves[2][from..from + 2]);
+            }
+        }
+        if coarser_bricks != 0 {
+            self.gather_coarser_signs(region, around, coarser_bricks);
+        }
+        let rows: &[[i16; LANES]] = bytemuck::cast_slice(&self.values);
+        for (signs, row) in self.signs.iter_mut().zip(&rows[..ROWS]) {
+            *signs = sign_bits(row);
+        }
+    }
+
+    fn gather_coarser_signs(&mut self, region: Region, around: &Neighbourhood, directions: u32) {
+        let in_parent = 8 * region.octant().offset();
+        for direction in Direction::all().filter(|direction| directions & direction.bit() != 0) {
+            let Some(samples) = around.node(direction).samples() else {
+                continue;
+            };
+            let [xs, ys, zs] = direction.step().to_array().map(|step| match step {
+                -1 => -1..0,
+                0 => 0..8,
+                _ => 8..9,
+            });
+            for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
+                for sample in xs.clone().map(|x| IVec3::new(x, y, z)) {
+                    let clay = samples[Brick::index((sample + in_parent) >> 1)] < 0;
+                    self.values[offset(sample + 1)] = if clay { -SATURATED } else { SATURATED };
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn compute_slopes(&mut self) {
+        const ROWS_OF_CORNERS: usize = 9 * LANES;
+        for (slopes, stride) in self.slopes.iter_mut().zip(STRIDES) {
+            for z in 1..10 {
+                let first = z * STRIDES[2] + STRIDES[1];
+                let [before, here, after] = [first - stride, first, first + stride]
+                    .map(|start| &self.values[start..start + ROWS_OF_CORNERS]);
+                let slopes = &mut slopes[first..first + ROWS_OF_CORNERS];
+                for at in 0..ROWS_OF_CORNERS {
+                    slopes[at] = slope(before[at], here[at], after[at]);
+                }
+            }
+        }
+    }
+
+    /// The cells that have corners on both sides of the surface.
+    #[inline(always)]
+    pub fn crossed_cells(&self) -> BitRows {
+        let mut crossed = [0; _];
+        for (row, crossed) in crossed[..ROWS].iter_mut().enumerate() {
+            let [a, b, c, d] = self.corner_rows(row);
+            let (any, all) = (a | b | c | d, a & b & c & d);
+            *crossed = (any | any >> 1) & !(all & all >> 1);
+        }
+        crossed
+    }
+
+    /// The corner pattern of a cell.
+    #[inline(always)]
+    pub fn pattern(&self, cell: usize) -> u8 {
+        let [a, b, c, d] = self
+            .corner_rows((cell / LANES).min(ROWS - 1))
+            .map(u64::from);
+        let pairs = (a | b << 16 | c << 32 | d << 48) >> (cell % LANES) & 0x0003_0003_0003_0003;
+        // The product moves the four pairs of bits side by side into the top byte.
+        (pairs.wrapping_mul(1 << 56 | 1 << 42 | 1 << 28 | 1 << 14) >> 56) as u8
+    }
+
+    #[inline(always)]
+    fn corner_rows(&self, row: usize) -> [u16; 4] {
+        let signs = &self.signs;
+        [
+            signs[row],
+            signs[row + 1],
+            signs[row + LAYER],
+            signs[row + LAYER + 1],
+        ]
+    }
+}

@@ -1,0 +1,57 @@
+//! Where the surface crosses the line between two samples. The regular and the seam path share
+//! this arithmetic, so that they give a shared vertex the same bits.
+
+use glam::Vec3;
+
+use super::leaf_mesh::Vertex;
+use crate::clay::SATURATED;
+
+/// Vertices keep this share of an edge away from its ends, so that no two have one position.
+const END_CLEARANCE: f32 = 1.0 / 128.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct Sample {
+    /// In lattice units.
+    pub centre: Vec3,
+    /// The stored value times the sample's size in lattice units.
+    pub value: f32,
+    /// One [`slope`] for each axis.
+    pub gradient: Vec3,
+}
+
+/// The change of the stored value over two samples. A saturated neighbour says nothing about it, so
+/// the difference is then one-sided. Pass a saturated value for a neighbour of another level.
+#[inline(always)]
+pub fn slope(before: i16, here: i16, after: i16) -> i16 {
+    let known = |value: i16| value.wrapping_abs() < SATURATED;
+    let rise = if known(before) {
+        here.wrapping_sub(before)
+    } else {
+        0
+    };
+    let fall = if known(after) {
+        after.wrapping_sub(here)
+    } else {
+        0
+    };
+    let sum = rise.wrapping_add(fall);
+    if known(before) & known(after) {
+        sum
+    } else {
+        sum.saturating_add(sum)
+    }
+}
+
+/// The vertex between two samples of opposite sign, `low` being the one at the lower coordinate.
+#[inline(always)]
+pub fn crossing(low: Sample, high: Sample, unit_mm: f32) -> Vertex {
+    let share = (low.value / (low.value - high.value)).clamp(END_CLEARANCE, 1.0 - END_CLEARANCE);
+    let along = high.centre - low.centre;
+    // Far below one step of a slope, this only decides where the gradient vanishes.
+    let toward_air = along * 1e-4f32.copysign(high.value - low.value);
+    let gradient = low.gradient + (high.gradient - low.gradient) * share;
+    Vertex::new(
+        (low.centre + along * share) * unit_mm,
+        gradient + toward_air,
+    )
+}
