@@ -120,7 +120,7 @@ fn classify(samples: &Samples) -> Result<(u32, u32), Fill> {
 /// Bit `i` is set where value `i` is in the clay.
 #[inline(always)]
 pub fn sign_bits(values: &[i16; 16]) -> u16 {
-    wide::i16x16::new(*values).to_bitmask() as u16
+    wide::i16x16::from_array(*values).to_bitmask() as u16
 }
 
 #[inline(always)]

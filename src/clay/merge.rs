@@ -50,6 +50,8 @@ impl Clay {
             .each_ref()
             .map(|child| child.samples().expect("they are leaves"));
         resample::coarsen(
+            self,
+            region,
             samples,
             tolerance_mm / self.lattice().spacing_at_mm(region.level - 1),
         )

@@ -8,6 +8,8 @@ mod brick;
 mod build;
 mod diff;
 mod edit;
+#[cfg(test)]
+mod invariants;
 mod merge;
 mod neighbourhood;
 mod node;

@@ -48,13 +48,26 @@ impl<const N: usize> std::ops::IndexMut<IVec3> for Block<N> {
 /// The eight children of the brick at `region`. Interpolation is quadratic, so that a smooth surface
 /// neither shrinks nor shows the coarse samples as facets.
 pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
+    let own = clay
+        .find(region)
+        .0
+        .samples()
+        .expect("only leaves are refined");
+    let fine = doubled(&padded(clay, region, own), QUADRATIC);
+    Octant::ALL.map(|octant| {
+        let first = octant.offset() * SIDE as i32;
+        Node::leaf(&std::array::from_fn(|at| {
+            quantise(fine[first + Brick::coordinates(at)])
+        }))
+    })
+}
+
+/// The samples for `region`, with a layer all round from its neighbours as far as they know it.
+fn padded(clay: &Clay, region: Region, samples: &Samples) -> Block<PADDED> {
     let around: Vec<&Node> = Direction::all()
         .map(|direction| clay.find(region.shifted(direction.step())).0)
         .collect();
-    let own = around[Direction::CENTRE.index()]
-        .samples()
-        .expect("only leaves are refined");
-    let mut padded = extrapolated(own);
+    let mut padded = extrapolated(samples);
     for at in Block::<PADDED>::coordinates() {
         let direction = Direction::from_step((at - 1) >> 3);
         if direction != Direction::CENTRE
@@ -63,13 +76,7 @@ pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
             padded[at] = distance;
         }
     }
-    let fine = doubled(&padded, QUADRATIC);
-    Octant::ALL.map(|octant| {
-        let first = octant.offset() * SIDE as i32;
-        Node::leaf(&std::array::from_fn(|at| {
-            quantise(fine[first + Brick::coordinates(at)])
-        }))
-    })
+    padded
 }
 
 /// The distance at one of a node's samples, in those samples, unless saturation has lost it.
@@ -136,7 +143,12 @@ fn doubled(coarse: &Block<PADDED>, [near, own, far]: [f32; 3]) -> Block<FINE> {
 
 /// One leaf for eight, if it puts the surface within `tolerance` (in the children's samples) of
 /// where they have it.
-pub fn coarsen(children: [&Samples; 8], tolerance: f32) -> Option<Node> {
+pub fn coarsen(
+    clay: &Clay,
+    region: Region,
+    children: [&Samples; 8],
+    tolerance: f32,
+) -> Option<Node> {
     if children
         .iter()
         .any(|samples| bends_more_than(samples, tolerance))
@@ -158,7 +170,7 @@ pub fn coarsen(children: [&Samples; 8], tolerance: f32) -> Option<Node> {
                 / 16.0,
         )
     });
-    let reproduced = doubled(&extrapolated(&parent), LINEAR);
+    let reproduced = doubled(&padded(clay, region, &parent), LINEAR);
     let pairs = fine.0.as_flattened().as_flattened().iter();
     pairs
         .zip(reproduced.0.as_flattened().as_flattened())

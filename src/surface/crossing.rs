@@ -6,8 +6,11 @@ use glam::Vec3;
 use super::leaf_mesh::Vertex;
 use crate::clay::SATURATED;
 
-/// Vertices keep this share of an edge away from its ends, so that no two have one position.
+/// Vertices keep this share of an edge away from its ends, so that no two have one position. Edges
+/// longer than a lattice unit keep only this much of a unit, so that merged leaves stay accurate.
 const END_CLEARANCE: f32 = 1.0 / 128.0;
+/// Far from the origin, the clearance is at least this share of the coordinate: two steps of `f32`.
+const RESOLVABLE: f32 = 2.0 * f32::EPSILON;
 
 #[derive(Clone, Copy, Default)]
 pub struct Sample {
@@ -45,8 +48,16 @@ pub fn slope(before: i16, here: i16, after: i16) -> i16 {
 /// The vertex between two samples of opposite sign, `low` being the one at the lower coordinate.
 #[inline(always)]
 pub fn crossing(low: Sample, high: Sample, unit_mm: f32) -> Vertex {
-    let share = (low.value / (low.value - high.value)).clamp(END_CLEARANCE, 1.0 - END_CLEARANCE);
+    let larger = |a: f32, b: f32| if a > b { a } else { b };
+    let largest = |parts: Vec3| larger(larger(parts.x, parts.y), parts.z);
     let along = high.centre - low.centre;
+    let length = largest(along);
+    let clearance = larger(
+        END_CLEARANCE * if length < 1.0 { length } else { 1.0 },
+        RESOLVABLE * largest(low.centre.abs()),
+    ) / length;
+    let share = larger(low.value / (low.value - high.value), clearance);
+    let share = -larger(-share, clearance - 1.0);
     // Far below one step of a slope, this only decides where the gradient vanishes.
     let toward_air = along * 1e-4f32.copysign(high.value - low.value);
     let gradient = low.gradient + (high.gradient - low.gradient) * share;

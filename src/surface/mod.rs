@@ -17,6 +17,8 @@ mod ownership;
 mod regular;
 mod seam;
 #[cfg(test)]
+mod soundness;
+#[cfg(test)]
 mod tests;
 mod tree;
 mod triangle_mesh;

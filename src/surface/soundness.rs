@@ -1,0 +1,41 @@
+//! The check that tests run on every mesh: closed, oriented and manifold.
+
+use rustc_hash::FxHashMap;
+
+use super::TriangleMesh;
+
+impl TriangleMesh {
+    /// Panics unless the triangles around each vertex form exactly one fan that closes. That makes
+    /// every edge belong to two triangles, which run along it in opposite directions.
+    #[track_caller]
+    pub fn assert_sound(&self) {
+        let mut next_around = FxHashMap::default();
+        let mut fans = vec![(0, 0); self.positions.len()];
+        for &[a, b, c] in &self.triangles {
+            assert!(
+                a != b && b != c && c != a,
+                "a triangle repeats {}",
+                self.positions[a as usize]
+            );
+            for (hub, from, to) in [(a, b, c), (b, c, a), (c, a, b)] {
+                let repeated = next_around.insert((hub, from), to).is_some();
+                assert!(
+                    !repeated,
+                    "an edge at {} is used twice",
+                    self.positions[hub as usize]
+                );
+                fans[hub as usize] = (from, fans[hub as usize].1 + 1);
+            }
+        }
+        for (hub, (start, count)) in fans.into_iter().enumerate() {
+            let position = self.positions[hub];
+            assert!(count >= 3, "{count} triangles meet at {position}");
+            let mut at = start;
+            for step in 1..=count {
+                let next = next_around.get(&(hub as u32, at));
+                at = *next.unwrap_or_else(|| panic!("the mesh is open at {position}"));
+                assert_eq!(at == start, step == count, "two fans meet at {position}");
+            }
+        }
+    }
+}
