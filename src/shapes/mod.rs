@@ -1,1 +1,8 @@
-//! shapes
+//! Things that become clay.
+
+pub mod limits;
+mod mesh;
+mod polygon;
+
+pub use mesh::{Repairs, mesh_to_clay};
+pub use polygon::triangulate;

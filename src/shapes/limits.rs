@@ -1,0 +1,84 @@
+//! What is refused before any clay is made: sizes and resolutions that cannot work.
+
+use std::fs;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+/// Samples across the longest side.
+pub const RESOLUTIONS: RangeInclusive<u32> = 8..=4096;
+pub const DEFAULT_RESOLUTION: u32 = 256;
+
+/// A model's longest side. Generous, as files in metres or microns are read as millimetres.
+pub const SIZES_MM: RangeInclusive<f64> = 1e-6..=1e9;
+
+/// Peak memory for a patch of surface one sample square: its bricks, its triangles and the copy of
+/// them that is exported.
+const BYTES_PER_SQUARE_SAMPLE: f64 = 260.0;
+
+pub fn check_resolution(resolution: u32) -> Result<()> {
+    ensure!(
+        RESOLUTIONS.contains(&resolution),
+        "a resolution of {resolution} is out of range; use {} to {} samples across the longest side",
+        RESOLUTIONS.start(),
+        RESOLUTIONS.end()
+    );
+    Ok(())
+}
+
+/// Refuses a shape whose surface would not fit in the memory that is free now.
+///
+/// `relative_area` is the surface's area over the square of the shape's longest side.
+pub fn check_memory(relative_area: f64, resolution: u32) -> Result<()> {
+    free_bytes().map_or(Ok(()), |free| {
+        check_fit(relative_area, resolution, free as f64)
+    })
+}
+
+fn check_fit(relative_area: f64, resolution: u32, free_bytes: f64) -> Result<()> {
+    let needed = relative_area * f64::from(resolution).powi(2) * BYTES_PER_SQUARE_SAMPLE;
+    ensure!(
+        needed <= free_bytes,
+        "a resolution of {resolution} needs about {:.1} GB of memory, and {:.1} GB is free; use {} or less",
+        needed / 1e9,
+        free_bytes / 1e9,
+        (f64::from(resolution) * (free_bytes / needed).sqrt()).floor()
+    );
+    Ok(())
+}
+
+/// The least of what Linux has available and what the process's control groups allow.
+/// `None` on other systems.
+fn free_bytes() -> Option<u64> {
+    let machine = fs::read_to_string("/proc/meminfo").ok()?;
+    let available = machine
+        .lines()
+        .find_map(|line| line.strip_prefix("MemAvailable:"))?;
+    let available_kib: u64 = available.trim_end_matches("kB").trim().parse().ok()?;
+
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let own_group = groups.lines().find_map(|line| line.strip_prefix("0::/"));
+    let limits = Path::new(own_group.unwrap_or_default())
+        .ancestors()
+        .filter_map(|group| {
+            let limit =
+                fs::read_to_string(Path::new("/sys/fs/cgroup").join(group).join("memory.max"));
+            limit.ok()?.trim().parse::<u64>().ok()
+        });
+    Some(limits.fold(available_kib * 1024, u64::min))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_refusal_names_the_highest_resolution_that_fits() {
+        let message = check_fit(6.0, 4096, 2e9).unwrap_err().to_string();
+        let advice = message.split_whitespace().rev().nth(2).unwrap();
+        let advised: u32 = advice.parse().unwrap();
+        assert!(check_fit(6.0, advised, 2e9).is_ok());
+        assert!(check_fit(6.0, advised + 1, 2e9).is_err());
+    }
+}

@@ -1,0 +1,170 @@
+//! Which samples a closed mesh encloses: those whose winding number is not zero.
+//!
+//! So a mesh that is inside out is the same solid, overlapping parts unite, and a cavity whose wall
+//! faces inward stays empty. Each plane of samples cuts the mesh into closed outlines, and each row
+//! counts the outlines that it crosses. Two triangles compute the point on their shared edge from
+//! the same numbers in the same order, so no row slips between them, even through a vertex.
+//!
+//! Only the places where a row enters and leaves are kept, so memory grows with the surface.
+//! Positions are in samples, with sample centres at whole numbers.
+
+use std::ops::Range;
+
+use glam::{DVec2, IVec3, Vec3};
+use rayon::prelude::*;
+
+/// Planes are cut this many at a time, from one list of the triangles that reach them.
+const PLANES_PER_SLAB: usize = 8;
+
+pub struct Inside {
+    first_z: i32,
+    planes: Vec<Plane>,
+}
+
+/// The enclosed samples that share a Z.
+#[derive(Default)]
+struct Plane {
+    first_y: i32,
+    /// Where each row's runs start in `runs`, and then where the last row's end.
+    row_starts: Vec<u32>,
+    /// Enclosed stretches along X, in order.
+    runs: Vec<Range<i32>>,
+}
+
+/// A row passing through the surface.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Crossing {
+    y: i32,
+    /// The first sample past the surface.
+    x: i32,
+    winding_change: i32,
+}
+
+impl Inside {
+    pub fn new(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
+        let corners = |triangle: &[u32; 3]| triangle.map(|corner| positions[corner as usize]);
+        let Range {
+            start: first_z,
+            end,
+        } = planes_through(positions);
+        let slab_of = |z: i32| (z - first_z) as usize / PLANES_PER_SLAB;
+        let mut slabs = vec![Vec::new(); slab_of(end) + 1];
+        for triangle in triangles {
+            let planes = planes_through(&corners(triangle));
+            if !planes.is_empty() {
+                let reached = &mut slabs[slab_of(planes.start)..=slab_of(planes.end - 1)];
+                reached.iter_mut().for_each(|slab| slab.push(triangle));
+            }
+        }
+        let cut = |z: i32| {
+            let mut crossings = Vec::new();
+            for triangle in &slabs[slab_of(z)] {
+                if let Some(segment) = cut_triangle(corners(triangle), z as f32) {
+                    cross_rows(segment, &mut crossings);
+                }
+            }
+            Plane::new(crossings)
+        };
+        Self {
+            first_z,
+            planes: (first_z..end).into_par_iter().map(cut).collect(),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.planes.iter().all(|plane| plane.runs.is_empty())
+    }
+
+    pub fn contains(&self, sample: IVec3) -> bool {
+        self.row_bits(sample) & 1 == 1
+    }
+
+    /// Bit `i` tells whether the sample `i` steps along X from `first` is enclosed.
+    pub fn row_bits(&self, first: IVec3) -> u16 {
+        let plane = self.planes.get((first.z - self.first_z) as usize);
+        let runs = plane.map_or(&[][..], |plane| plane.row(first.y));
+        let bits_below = |x: i32| (1_u32 << (x - first.x).clamp(0, 16)) - 1;
+        let ahead = &runs[runs.partition_point(|run| run.end <= first.x)..];
+        let within = ahead.iter().take_while(|run| run.start < first.x + 16);
+        within.fold(0, |bits, run| {
+            bits | (bits_below(run.end) - bits_below(run.start)) as u16
+        })
+    }
+}
+
+impl Plane {
+    fn new(mut crossings: Vec<Crossing>) -> Self {
+        crossings.sort_unstable();
+        let mut plane = Self {
+            first_y: crossings.first().map_or(0, |crossing| crossing.y),
+            ..Self::default()
+        };
+        let (mut winding, mut run_start) = (0, 0);
+        for together in crossings.chunk_by(|a, b| (a.y, a.x) == (b.y, b.x)) {
+            let Crossing { y, x, .. } = together[0];
+            let rows_so_far = (y - plane.first_y) as usize + 1;
+            plane
+                .row_starts
+                .resize(rows_so_far, plane.runs.len() as u32);
+            let was_inside = winding != 0;
+            winding += together
+                .iter()
+                .map(|crossing| crossing.winding_change)
+                .sum::<i32>();
+            match (was_inside, winding != 0) {
+                (false, true) => run_start = x,
+                (true, false) => plane.runs.push(run_start..x),
+                _ => {}
+            }
+        }
+        plane.row_starts.push(plane.runs.len() as u32);
+        plane
+    }
+
+    fn row(&self, y: i32) -> &[Range<i32>] {
+        match self.row_starts.get((y - self.first_y) as usize..) {
+            Some(&[start, end, ..]) => &self.runs[start as usize..end as usize],
+            _ => &[],
+        }
+    }
+}
+
+/// The planes that have some of the points on or below them, and some above.
+fn planes_through(points: &[Vec3]) -> Range<i32> {
+    let heights = points.iter().map(|point| point.z.ceil() as i32);
+    heights.clone().min().unwrap_or(0)..heights.max().unwrap_or(0)
+}
+
+/// Where the triangle's outline goes down through the plane, and where it comes back up.
+fn cut_triangle([a, b, c]: [Vec3; 3], z: f32) -> Option<[DVec2; 2]> {
+    let pierce = |below: Vec3, above: Vec3| {
+        let (below, above) = (below.as_dvec3(), above.as_dvec3());
+        let fraction = (f64::from(z) - below.z) / (above.z - below.z);
+        (below + (above - below) * fraction).truncate()
+    };
+    let (mut down, mut up) = (None, None);
+    for (from, to) in [(a, b), (b, c), (c, a)] {
+        match (from.z > z, to.z > z) {
+            (true, false) => down = Some(pierce(to, from)),
+            (false, true) => up = Some(pierce(from, to)),
+            _ => {}
+        }
+    }
+    Some([down?, up?])
+}
+
+fn cross_rows([from, to]: [DVec2; 2], crossings: &mut Vec<Crossing>) {
+    let (low, high, winding_change) = if from.y < to.y {
+        (from, to, -1)
+    } else {
+        (to, from, 1)
+    };
+    crossings.extend((low.y.ceil() as i32..high.y.ceil() as i32).map(|y| {
+        let fraction = (f64::from(y) - low.y) / (high.y - low.y);
+        Crossing {
+            y,
+            x: (low.x + (high.x - low.x) * fraction).ceil() as i32,
+            winding_change,
+        }
+    }));
+}

@@ -1,0 +1,161 @@
+//! Signs and distances of whole meshes, against formulas.
+
+use std::f64::consts::PI;
+
+use glam::{DQuat, DVec3, IVec3, Vec3, dvec3};
+
+use super::inside::Inside;
+use super::*;
+use crate::clay::{BAND, Brick, SATURATED};
+
+/// A box about the origin, moved by `place`.
+fn block(half: DVec3, place: impl Fn(DVec3) -> DVec3) -> TriangleMesh {
+    let corner = |bits: i32| IVec3::new(bits & 1, bits >> 1 & 1, bits >> 2).as_dvec3() * 2.0 - 1.0;
+    let quads = [
+        [0, 2, 3, 1],
+        [4, 5, 7, 6],
+        [0, 1, 5, 4],
+        [2, 6, 7, 3],
+        [0, 4, 6, 2],
+        [1, 3, 7, 5],
+    ];
+    TriangleMesh {
+        positions: (0..8).map(|bits| place(corner(bits) * half)).collect(),
+        triangles: quads
+            .into_iter()
+            .flat_map(|[a, b, c, d]| [[a, b, c], [a, c, d]])
+            .collect(),
+    }
+}
+
+fn joined(mut mesh: TriangleMesh, other: TriangleMesh) -> TriangleMesh {
+    let offset = mesh.positions.len() as u32;
+    mesh.triangles.extend(
+        other
+            .triangles
+            .iter()
+            .map(|triangle| triangle.map(|corner| corner + offset)),
+    );
+    mesh.positions.extend(other.positions);
+    mesh
+}
+
+fn distance_to_block(half: DVec3, point: DVec3) -> f64 {
+    let beyond = point.abs() - half;
+    beyond.max(DVec3::ZERO).length() + beyond.max_element().min(0.0)
+}
+
+/// The model position and the stored distance, in samples, of every sample of every leaf.
+fn samples_of(clay: &Clay) -> Vec<(DVec3, f64)> {
+    let Lattice {
+        origin_mm,
+        spacing_mm,
+    } = clay.lattice();
+    let mut samples = Vec::new();
+    clay.walk(&mut |region, node| {
+        for (index, &value) in node.samples().into_iter().flatten().enumerate() {
+            let centre = region.sample_centre(Brick::coordinates(index)).as_dvec3();
+            let distance = f64::from(value) / f64::from(SATURATED) * f64::from(BAND);
+            samples.push((origin_mm + centre * spacing_mm, distance));
+        }
+    });
+    samples
+}
+
+#[test]
+fn a_tilted_block_has_exact_distances() {
+    let (half, centre) = (dvec3(30.0, 14.0, 9.0), dvec3(500.0, -20.0, 7.0));
+    let tilt = DQuat::from_scaled_axis(dvec3(0.3, -0.8, 0.5));
+    let (clay, repairs) =
+        mesh_to_clay(block(half, |point| centre + tilt * point), 64, None).unwrap();
+    assert_eq!(repairs, Repairs::default());
+    let mut in_band = 0;
+    for (point, stored) in samples_of(&clay) {
+        let exact =
+            distance_to_block(half, tilt.inverse() * (point - centre)) / clay.lattice().spacing_mm;
+        // A leaf with nothing nearer than two samples is stored as uniform.
+        let is_uniform = stored.abs() == 3.0 && exact * stored.signum() > 1.999;
+        assert!(
+            is_uniform || (stored - exact).abs() < 2e-3,
+            "{stored} for {exact} at {point}"
+        );
+        in_band += usize::from(!is_uniform);
+    }
+    assert!(in_band > 10_000);
+}
+
+#[test]
+fn faces_buried_in_another_part_leave_no_trace_deep_inside() {
+    let part = |shift: f64| block(DVec3::splat(20.0), |point| point + DVec3::X * shift);
+    let (clay, _) = mesh_to_clay(joined(part(-12.0), part(12.0)), 64, None).unwrap();
+    let is_deep =
+        |(point, _): &(DVec3, f64)| distance_to_block(dvec3(32.0, 20.0, 20.0), *point) < -3.0;
+    let deep: Vec<_> = samples_of(&clay).into_iter().filter(is_deep).collect();
+    assert!(!deep.is_empty() && deep.iter().all(|&(_, stored)| stored == -3.0));
+}
+
+fn all_samples(reach: i32) -> impl Iterator<Item = IVec3> {
+    let along = move || -reach..=reach;
+    along().flat_map(move |z| along().flat_map(move |y| along().map(move |x| IVec3::new(x, y, z))))
+}
+
+#[test]
+fn rows_through_vertices_and_along_edges_do_not_leak() {
+    let tips = [
+        Vec3::X,
+        Vec3::Y,
+        Vec3::NEG_X,
+        Vec3::NEG_Y,
+        Vec3::Z,
+        Vec3::NEG_Z,
+    ]
+    .map(|tip| 6.0 * tip);
+    let octahedron: Vec<_> = (0..4)
+        .flat_map(|at| [[at, (at + 1) % 4, 4], [(at + 1) % 4, at, 5]])
+        .collect();
+    let inside = Inside::new(&tips, &octahedron);
+    for sample in all_samples(9).filter(|sample| sample.abs().element_sum() != 6) {
+        assert_eq!(
+            inside.contains(sample),
+            sample.abs().element_sum() < 6,
+            "{sample}"
+        );
+    }
+}
+
+/// The sum of the triangles' solid angles, in full spheres.
+fn winding_number(mesh: &TriangleMesh, point: DVec3) -> f64 {
+    let half_angles = mesh.triangles.iter().map(|&triangle| {
+        let [a, b, c] = mesh
+            .corners(triangle)
+            .map(|corner| (corner - point).normalize());
+        a.dot(b.cross(c))
+            .atan2(1.0 + a.dot(b) + b.dot(c) + c.dot(a))
+    });
+    half_angles.sum::<f64>() / (2.0 * PI)
+}
+
+#[test]
+fn any_tangle_of_triangles_is_closed_and_filled_by_its_winding_number() {
+    let mut random = fastrand::Rng::with_seed(11);
+    let mut enclosed = 0;
+    for _ in 0..30 {
+        let mut coordinate = || f64::from(random.f32() * 16.0 - 8.0);
+        let mut mesh = TriangleMesh {
+            positions: (0..9)
+                .map(|_| dvec3(coordinate(), coordinate(), coordinate()))
+                .collect(),
+            triangles: (0..25).map(|_| [(); 3].map(|()| random.u32(..9))).collect(),
+        };
+        repair(&mut mesh);
+        let positions: Vec<Vec3> = mesh.positions.iter().copied().map(DVec3::as_vec3).collect();
+        let inside = Inside::new(&positions, &mesh.triangles);
+        for sample in all_samples(9) {
+            let winding = winding_number(&mesh, sample.as_dvec3());
+            assert!((winding - winding.round()).abs() < 1e-6, "open: {winding}");
+            assert_eq!(inside.contains(sample), winding.round() != 0.0, "{sample}");
+            enclosed += usize::from(inside.contains(sample));
+        }
+    }
+    assert!(enclosed > 1000);
+}
