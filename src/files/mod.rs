@@ -1,1 +1,12 @@
-//! files
+//! Reading and writing: one format a file.
+//!
+//! Readers check everything at the edge, and their errors name the file, the line and the way out.
+//! Writers take any `Write`; [`atomic`] puts what they write on the disk whole or not at all.
+
+pub mod atomic;
+pub mod model;
+pub mod picture;
+pub mod plot;
+pub mod stock;
+mod text;
+pub mod trace;
