@@ -1,1 +1,472 @@
-//! `barro convert`.
+//! `barro convert`: models through clay and back, judged by geometry and by an outside reader.
+
+use std::f64::consts::{PI, TAU};
+use std::fs;
+
+use glam::{DQuat, DVec3, dvec3};
+
+use crate::support::{Admesh, Sandbox, Stl, assert_within, bounds_of, corpus};
+
+/// Polygons, counter-clockwise seen from outside.
+type Faces = Vec<Vec<DVec3>>;
+
+/// A counter-clockwise outline in the XY plane, drawn out along Z.
+fn prism(outline: &[[f64; 2]], [back, front]: [f64; 2]) -> Faces {
+    let at = |z: f64| move |&[x, y]: &[f64; 2]| dvec3(x, y, z);
+    let mut faces = vec![
+        outline.iter().map(at(front)).collect(),
+        outline.iter().rev().map(at(back)).collect(),
+    ];
+    for (from, to) in outline.iter().zip(outline.iter().cycle().skip(1)) {
+        faces.push(vec![
+            at(back)(from),
+            at(back)(to),
+            at(front)(to),
+            at(front)(from),
+        ]);
+    }
+    faces
+}
+
+fn cube(low: f64, high: f64) -> Faces {
+    prism(
+        &[[low, low], [high, low], [high, high], [low, high]],
+        [low, high],
+    )
+}
+
+fn torus(ring_radius: f64, tube_radius: f64, place: impl Fn(DVec3) -> DVec3) -> Faces {
+    const STEPS: u32 = 128;
+    let point = |(ring, tube): (u32, u32)| {
+        let [ring, tube] =
+            [ring, tube].map(|step| TAU * f64::from(step % STEPS) / f64::from(STEPS));
+        let section = dvec3(
+            ring_radius + tube_radius * tube.cos(),
+            0.0,
+            tube_radius * tube.sin(),
+        );
+        place(DQuat::from_rotation_z(ring) * section)
+    };
+    let cells = (0..STEPS).flat_map(|i| (0..STEPS).map(move |j| (i, j)));
+    cells
+        .map(|(i, j)| {
+            [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)]
+                .map(point)
+                .to_vec()
+        })
+        .collect()
+}
+
+fn reversed(mut faces: Faces) -> Faces {
+    faces.iter_mut().for_each(|face| face.reverse());
+    faces
+}
+
+/// Vertices and faces interleaved, with negative indices.
+fn obj(faces: &Faces) -> String {
+    let mut text = String::new();
+    for face in faces {
+        text.extend(face.iter().map(|v| format!("v {} {} {}\n", v.x, v.y, v.z)));
+        let corners: String = (1..=face.len())
+            .rev()
+            .map(|back| format!(" -{back}"))
+            .collect();
+        text += &format!("f{corners}\n");
+    }
+    text
+}
+
+/// Only for convex faces.
+fn fans(faces: &Faces) -> impl Iterator<Item = [DVec3; 3]> {
+    faces
+        .iter()
+        .flat_map(|face| face[1..].windows(2).map(|pair| [face[0], pair[0], pair[1]]))
+}
+
+fn ascii_stl(faces: &Faces) -> String {
+    let facets = fans(faces).map(|corners| {
+        let vertices = corners
+            .map(|v| format!("vertex {} {} {}\n", v.x, v.y, v.z))
+            .concat();
+        format!("facet normal 0 0 0\nouter loop\n{vertices}endloop\nendfacet\n")
+    });
+    format!("solid pieza_año\n{}endsolid\n", facets.collect::<String>())
+}
+
+/// With a title that begins like an ASCII file.
+fn binary_stl(faces: &Faces) -> Vec<u8> {
+    let mut bytes = format!("{:80}", "solid part").into_bytes();
+    bytes.extend((fans(faces).count() as u32).to_le_bytes());
+    for [a, b, c] in fans(faces) {
+        let numbers = [DVec3::ZERO, a, b, c]
+            .into_iter()
+            .flat_map(|v| v.as_vec3().to_array());
+        bytes.extend(numbers.flat_map(f32::to_le_bytes).chain([0, 0]));
+    }
+    bytes
+}
+
+/// Converts to `out.stl`, which must be a sound solid, and returns it with the notes printed.
+#[track_caller]
+fn convert_file(sandbox: &Sandbox, input: &str, options: &[&str]) -> (Stl, String) {
+    let outcome = sandbox.run(&[&["convert", input, "out.stl"], options].concat());
+    outcome.assert_success();
+    let stl = Stl::read(&sandbox.path("out.stl"));
+    stl.assert_closed_manifold();
+    (stl, outcome.stderr)
+}
+
+#[track_caller]
+fn convert(content: impl AsRef<[u8]>, options: &[&str]) -> (Stl, String) {
+    let sandbox = Sandbox::new();
+    sandbox.write("in.obj", content);
+    convert_file(&sandbox, "in.obj", options)
+}
+
+const COARSE: &[&str] = &["--resolution", "64"];
+
+#[track_caller]
+fn assert_bounds(stl: &Stl, expected: [DVec3; 2], tolerance: f64) {
+    let found = stl.bounds();
+    let matches = (0..2).all(|end| found[end].abs_diff_eq(expected[end], tolerance));
+    assert!(matches, "{found:?} is not {expected:?}");
+}
+
+#[track_caller]
+fn assert_admesh_agrees(sandbox: &Sandbox, stl: &Stl, volume: f64) {
+    let Some(report) = Admesh::inspect(&sandbox.path("out.stl")) else {
+        return;
+    };
+    report.assert_nothing_to_repair();
+    assert_eq!(
+        report.figure("Number of facets"),
+        stl.triangles.len() as f64
+    );
+    assert_eq!(report.figure("Number of parts"), 1.0);
+    assert_within(report.figure("Volume"), volume, 0.01);
+}
+
+#[test]
+fn real_models_keep_their_volume_and_coordinates() {
+    for (name, volume) in [
+        ("spot", 0.7183),
+        ("fandisk", 20.24),
+        ("rocker-arm", 0.04251),
+    ] {
+        let Some(path) = corpus(&format!("models/{name}.obj")) else {
+            return;
+        };
+        let sandbox = Sandbox::new();
+        let (stl, _) = convert_file(&sandbox, &path, &["--resolution", "160"]);
+        assert_within(stl.volume(), volume, 0.01);
+        assert_admesh_agrees(&sandbox, &stl, volume);
+
+        let text = fs::read_to_string(path).unwrap();
+        let vertices = text
+            .lines()
+            .filter_map(|line| line.strip_prefix("v "))
+            .map(|line| {
+                let numbers: Vec<f64> = line
+                    .split_whitespace()
+                    .map(|word| word.parse().unwrap())
+                    .collect();
+                DVec3::from_slice(&numbers)
+            });
+        let [low, high] = bounds_of(vertices);
+        assert_bounds(&stl, [low, high], (high - low).max_element() / 160.0);
+    }
+}
+
+#[test]
+fn files_from_other_programs_give_their_known_volumes() {
+    for (name, volume) in [
+        ("formats/box_UTF16BE.obj", 1.0),
+        ("formats/box_longline.obj", 1.0),
+        ("formats/box_without_lineending.obj", 1.0),
+        ("formats/cube_usemtl.obj", 1.0),
+        ("formats/cube_with_vertexcolors.obj", 1.0),
+        ("formats/3DSMaxExport.STL", 969.0),
+        ("formats/sphereWithHole.stl", 13.6),
+        ("models/stanford-bunny.obj", 7.55e-4),
+        ("models/suzanne.obj", 2.16),
+        ("models/teapot.obj", 25.8),
+    ] {
+        let Some(path) = corpus(name) else { return };
+        let (stl, _) = convert_file(&Sandbox::new(), &path, &["--resolution", "160"]);
+        assert_within(stl.volume(), volume, 0.03);
+    }
+}
+
+#[test]
+fn real_files_without_a_solid_are_named_for_what_they_are() {
+    for (name, cause) in [
+        ("models/alligator.obj", "is flat"),
+        ("formats/triangle_with_two_solids.stl", "is flat"),
+        ("formats/point_cloud.obj", "points but no faces"),
+    ] {
+        let Some(path) = corpus(name) else { return };
+        Sandbox::new()
+            .run(&["convert", &path, "out.stl"])
+            .assert_failure(&[name, cause]);
+    }
+}
+
+#[test]
+fn a_tilted_torus_far_from_the_origin_comes_back_in_place() {
+    let (tilt, centre) = (
+        DQuat::from_scaled_axis(dvec3(0.5, 0.9, -0.2)),
+        dvec3(300.0, -120.0, 45.0),
+    );
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "torus.obj",
+        obj(&torus(30.0, 10.0, |point| centre + tilt * point)),
+    );
+    let (stl, notes) = convert_file(&sandbox, "torus.obj", &["--resolution", "160"]);
+    assert_eq!(notes, "");
+    let volume = 2.0 * PI * PI * 30.0 * 10.0 * 10.0;
+    assert_within(stl.volume(), volume, 0.01);
+    assert_admesh_agrees(&sandbox, &stl, volume);
+    for vertex in stl.vertices() {
+        let local = tilt.inverse() * (vertex - centre);
+        let off_surface = (local.truncate().length() - 30.0).hypot(local.z) - 10.0;
+        // A tenth of a sample.
+        assert!(off_surface.abs() < 0.05, "{vertex} is {off_surface} mm off");
+    }
+}
+
+#[test]
+fn a_concave_part_keeps_its_shape_and_handedness() {
+    let outline = [
+        [40., 0.],
+        [40., 10.],
+        [10., 10.],
+        [10., 25.],
+        [0., 25.],
+        [0., 0.],
+    ];
+    let (stl, _) = convert(obj(&prism(&outline, [5.0, 17.0])), &["--resolution", "80"]);
+    assert_within(stl.volume(), (40.0 * 10.0 + 10.0 * 15.0) * 12.0, 0.01);
+    assert_bounds(&stl, [dvec3(0.0, 0.0, 5.0), dvec3(40.0, 25.0, 17.0)], 0.05);
+    assert!(
+        stl.vertices()
+            .all(|vertex| vertex.x < 10.5 || vertex.y < 10.5)
+    );
+}
+
+#[test]
+fn faces_that_lie_exactly_on_samples_stay_closed_and_in_place() {
+    let (stl, _) = convert(obj(&cube(0.0, 33.0)), &["--resolution", "33"]);
+    assert_bounds(&stl, [DVec3::ZERO, DVec3::splat(33.0)], 0.1);
+    assert_within(stl.volume(), 33_f64.powi(3), 0.02);
+}
+
+#[test]
+fn content_decides_the_format_and_the_encoding() {
+    let faces = cube(2.0, 12.0);
+    let (expected, _) = convert(obj(&faces), COARSE);
+    assert_within(expected.volume(), 1000.0, 0.01);
+    let windows = format!("\u{FEFF}{}", ascii_stl(&faces).replace('\n', "\r\n"));
+    for content in [
+        binary_stl(&faces),
+        ascii_stl(&faces).into_bytes(),
+        ascii_stl(&faces)
+            .chars()
+            .map(|latin_1| latin_1 as u8)
+            .collect(),
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        obj(&faces).replace('\n', "\r").into_bytes(),
+    ] {
+        let (stl, _) = convert(content, COARSE);
+        assert_within(stl.volume(), expected.volume(), 1e-4);
+        assert_bounds(&stl, expected.bounds(), 1e-3);
+    }
+}
+
+#[test]
+fn winding_decides_what_is_solid() {
+    let hollow = [cube(0.0, 20.0), reversed(cube(5.0, 15.0))].concat();
+    let overlapping = [cube(0.0, 20.0), cube(10.0, 30.0)].concat();
+    for (faces, volume) in [
+        (reversed(cube(0.0, 20.0)), 8000.0),
+        (reversed(hollow.clone()), 7000.0),
+        (hollow, 7000.0),
+        (overlapping, 15_000.0),
+    ] {
+        assert_within(convert(obj(&faces), COARSE).0.volume(), volume, 0.01);
+    }
+}
+
+#[test]
+fn repairs_are_made_and_reported() {
+    let sound = cube(0.0, 10.0);
+    let flipped = [reversed(sound[..1].to_vec()), sound[1..].to_vec()].concat();
+    for (faces, note) in [
+        (sound[1..].to_vec(), "closed 1 hole"),
+        (flipped, "turned over 2 triangles"),
+        (
+            [&sound[..], &sound[3..4]].concat(),
+            "removed 2 duplicate triangles",
+        ),
+    ] {
+        let (stl, notes) = convert(obj(&faces), COARSE);
+        assert_within(stl.volume(), 1000.0, 0.01);
+        assert!(notes.contains(note), "{notes}");
+    }
+}
+
+#[test]
+fn size_scales_the_longest_side_and_centres() {
+    let brick = prism(&[[1., 1.], [5., 1.], [5., 3.], [1., 3.]], [7.0, 8.0]);
+    let (stl, _) = convert(obj(&brick), &["--size-mm", "100", "--resolution", "64"]);
+    let corner = dvec3(50.0, 25.0, 12.5);
+    assert_bounds(&stl, [-corner, corner], 0.1);
+}
+
+#[test]
+fn json_describes_the_file_that_was_written() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cube.obj", obj(&cube(0.0, 64.0)));
+    let report = sandbox
+        .run(&["convert", "cube.obj", "OUT.STL", "--json"])
+        .json();
+    let stl = Stl::read(&sandbox.path("OUT.STL"));
+    assert_eq!(report["resolution"], 256);
+    assert_eq!(report["spacing_mm"], 0.25);
+    assert_eq!(report["triangles"], stl.triangles.len());
+    assert_within(report["volume_mm3"].as_f64().unwrap(), stl.volume(), 1e-6);
+    assert_within(report["max_mm"][1].as_f64().unwrap(), 64.0, 1e-3);
+}
+
+#[test]
+fn vertices_closer_than_stl_can_tell_apart_stay_separate() {
+    // Here STL's numbers are a sixtieth of a sample apart.
+    let ring = torus(3.0, 1.0, |point| point + 20_000.0);
+    let (stl, _) = convert(obj(&ring), COARSE);
+    assert_within(stl.volume(), 2.0 * PI * PI * 3.0, 0.01);
+}
+
+#[test]
+fn a_model_too_far_out_for_stl_is_refused_until_it_is_centred() {
+    let sandbox = Sandbox::new();
+    sandbox.write("far.obj", obj(&cube(4e6, 4e6 + 1.0)));
+    let outcome = sandbox.run(&["convert", "far.obj", "out.stl", "--resolution", "64"]);
+    outcome.assert_failure(&["out.stl", "far from the origin", "--size-mm"]);
+    assert_eq!(sandbox.listing("."), ["far.obj"]);
+    let (stl, _) = convert_file(
+        &sandbox,
+        "far.obj",
+        &["--size-mm", "1", "--resolution", "64"],
+    );
+    assert_within(stl.volume(), 1.0, 0.01);
+}
+
+#[test]
+fn bad_models_get_one_clear_message_and_harm_nothing() {
+    let sound = cube(0.0, 10.0);
+    let mut with_nan = sound.clone();
+    with_nan[0][1].y = f64::NAN;
+    let tilted_sheet = vec![vec![DVec3::X, DVec3::Y, DVec3::Z]];
+    let foil = prism(
+        &[[0., 0.], [100., 0.], [100., 100.], [0., 100.]],
+        [0.0, 0.01],
+    );
+    let ascii = ascii_stl(&sound);
+    let cases: [(Vec<u8>, &[&str]); 13] = [
+        (
+            obj(&with_nan).into(),
+            &["line 2", "`NaN` is not a finite number"],
+        ),
+        (
+            ascii_stl(&with_nan).into(),
+            &["line 5", "`NaN` is not a finite number"],
+        ),
+        (
+            binary_stl(&with_nan),
+            &["triangle 1 ", "not a finite number"],
+        ),
+        (
+            binary_stl(&sound)[..400].into(),
+            &["cut short", "declares 12 triangles but holds 6"],
+        ),
+        (
+            ascii.replace("endsolid\n", "").into(),
+            &["line 85", "cut short"],
+        ),
+        (
+            "v 0 0 0\nv 1 0 0\nf 1 2 3\n".into(),
+            &["line 3", "vertex 3"],
+        ),
+        ("v 0 0 0\nv 1 0 0\n".into(), &["points but no faces"]),
+        (obj(&tilted_sheet).into(), &["is flat"]),
+        (obj(&foil).into(), &["encloses nothing", "resolution"]),
+        (obj(&cube(-1e300, 1e300)).into(), &["longest side"]),
+        ("ply\nformat ascii 1.0\n".into(), &["PLY", "OBJ or STL"]),
+        ("<html>Not found</html>".into(), &["neither OBJ nor STL"]),
+        (Vec::new(), &["is empty"]),
+    ];
+    for (content, words) in cases {
+        let sandbox = Sandbox::new();
+        sandbox.write("model.obj", content);
+        sandbox.write("out.stl", "earlier work");
+        let outcome = sandbox.run(&["convert", "model.obj", "out.stl", "--json"]);
+        outcome.assert_failure(&[&["model.obj"], words].concat());
+        assert_eq!(sandbox.listing("."), ["model.obj", "out.stl"]);
+        assert_eq!(fs::read(sandbox.path("out.stl")).unwrap(), b"earlier work");
+    }
+}
+
+#[test]
+fn bad_requests_get_one_clear_message_and_write_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("cube.stl", binary_stl(&cube(0.0, 10.0)));
+    sandbox.write("folder.stl/keep", "");
+    // Where the input is missing too, the message shows that the output is checked first.
+    let cases: [(&[&str], &[&str]); 10] = [
+        (
+            &["missing.obj", "out.stl"],
+            &["missing.obj", "no such file"],
+        ),
+        (&["folder.stl", "out.stl"], &["folder.stl", "is a folder"]),
+        (&["missing.obj", "out.xyz"], &["out.xyz", ".stl"]),
+        (
+            &["missing.obj", "nowhere/out.stl"],
+            &["nowhere/out.stl", "folder does not exist"],
+        ),
+        (
+            &["missing.obj", "folder.stl"],
+            &["folder.stl", "not a file"],
+        ),
+        (&["cube.stl", "./cube.stl"], &["cube.stl", "is the input"]),
+        (
+            &["cube.stl", "out.stl", "--resolution", "7"],
+            &["resolution of 7", "8 to 4096"],
+        ),
+        (
+            &["cube.stl", "out.stl", "--resolution", "1000000"],
+            &["resolution of 1000000", "8 to 4096"],
+        ),
+        (&["cube.stl", "out.stl", "--size-mm", "-5"], &["size of -5"]),
+        (
+            &["cube.stl", "out.stl", "--size-mm", "nan"],
+            &["size of NaN"],
+        ),
+    ];
+    for (arguments, words) in cases {
+        sandbox
+            .run(&[&["convert"], arguments].concat())
+            .assert_failure(words);
+        assert_eq!(sandbox.listing("."), ["cube.stl", "folder.stl"]);
+    }
+}
+
+#[test]
+fn a_job_that_cannot_fit_in_memory_is_refused() {
+    // Two thousand plates have a surface of 67 billion square samples.
+    let square = [[0., 0.], [4000., 0.], [4000., 4000.], [0., 4000.]];
+    let plate = |index: i32| prism(&square, [0.0, 1.0].map(|side| f64::from(2 * index) + side));
+    let sandbox = Sandbox::new();
+    sandbox.write("fins.obj", obj(&(0..2000).flat_map(plate).collect()));
+    let outcome = sandbox.run(&["convert", "fins.obj", "out.stl", "--resolution", "4096"]);
+    outcome.assert_failure(&["fins.obj", "GB of memory", "or less"]);
+}

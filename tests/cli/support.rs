@@ -1,1 +1,298 @@
-//! Helpers.
+//! What the command-line tests share. Nothing here uses Barro's own code, so it can judge Barro's output.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs, io, thread};
+
+use glam::{DVec3, Vec3};
+use tempfile::TempDir;
+
+/// An empty folder to run Barro in, removed when dropped.
+pub struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The sorted names in a subfolder, hidden ones too.
+    pub fn listing(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<_> = entries
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    /// Barro, set to run in this folder and away from the user's display.
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_barro"));
+        command.args(arguments).current_dir(self.0.path());
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command
+    }
+
+    pub fn run(&self, arguments: &[&str]) -> Outcome {
+        Outcome::of(&mut self.command(arguments))
+    }
+}
+
+/// How a finished program ended, and what it printed.
+#[derive(Debug)]
+#[must_use]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        Self {
+            status: output.status.code(),
+            stdout: String::from_utf8_lossy(&output.stdout).into_owned(),
+            stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
+        }
+    }
+
+    #[track_caller]
+    pub fn assert_success(&self) -> &Self {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self
+    }
+
+    /// Status 1, nothing on standard output, and a single line of message that has all of `words`.
+    #[track_caller]
+    pub fn assert_failure(&self, words: &[&str]) {
+        assert_eq!(
+            (self.status, self.stdout.as_str()),
+            (Some(1), ""),
+            "{}",
+            self.stderr
+        );
+        assert!(
+            self.stderr.starts_with("barro: ") && self.stderr.lines().count() == 1,
+            "{}",
+            self.stderr
+        );
+        for word in words {
+            assert!(
+                self.stderr.contains(word),
+                "no `{word}` in: {}",
+                self.stderr
+            );
+        }
+    }
+
+    /// Standard output of a successful run, which must be one JSON value and nothing else.
+    #[track_caller]
+    pub fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.assert_success().stdout).unwrap()
+    }
+}
+
+#[track_caller]
+pub fn assert_within(found: f64, expected: f64, fraction: f64) {
+    let error = (found / expected - 1.0).abs();
+    assert!(
+        error <= fraction,
+        "{found} is {:.2}% off {expected}",
+        100.0 * error
+    );
+}
+
+/// The triangles of a binary STL file.
+pub struct Stl {
+    pub triangles: Vec<[DVec3; 3]>,
+}
+
+impl Stl {
+    pub fn read(path: &Path) -> Self {
+        let bytes = fs::read(path).unwrap();
+        let word = |at: usize| u32::from_le_bytes(bytes[at..at + 4].try_into().unwrap());
+        assert_eq!(
+            bytes.len(),
+            84 + 50 * word(80) as usize,
+            "length against triangle count"
+        );
+        let point = |at: usize| {
+            Vec3::from([0, 4, 8].map(|axis| f32::from_bits(word(at + axis)))).as_dvec3()
+        };
+        let facets = (84..bytes.len()).step_by(50);
+        Self {
+            triangles: facets
+                .map(|at| [12, 24, 36].map(|corner| point(at + corner)))
+                .collect(),
+        }
+    }
+
+    pub fn vertices(&self) -> impl Iterator<Item = DVec3> {
+        self.triangles.iter().flatten().copied()
+    }
+
+    /// Negative if the triangles face inward.
+    pub fn volume(&self) -> f64 {
+        let apex = self.vertices().next().unwrap_or_default();
+        let cones = self
+            .triangles
+            .iter()
+            .map(|&[a, b, c]| (a - apex).dot((b - apex).cross(c - apex)));
+        cones.sum::<f64>() / 6.0
+    }
+
+    pub fn bounds(&self) -> [DVec3; 2] {
+        bounds_of(self.vertices())
+    }
+
+    /// Checks that, welded by position, the triangles round every vertex form exactly one closed,
+    /// consistently wound fan. That makes the surface closed, oriented and manifold.
+    #[track_caller]
+    pub fn assert_closed_manifold(&self) {
+        let mut index_of = HashMap::new();
+        let mut spokes = Vec::with_capacity(3 * self.triangles.len());
+        for triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|corner| {
+                let next = index_of.len();
+                *index_of
+                    .entry((corner + 0.0).to_array().map(f64::to_bits))
+                    .or_insert(next)
+            });
+            assert!(
+                a != b && b != c && c != a,
+                "{triangle:?} collapses when welded"
+            );
+            spokes.extend([
+                (a, b, c, triangle),
+                (b, c, a, triangle),
+                (c, a, b, triangle),
+            ]);
+        }
+        spokes.sort_unstable_by_key(|&(hub, from, ..)| (hub, from));
+        for fan in spokes.chunk_by(|a, b| a.0 == b.0) {
+            let (_, start, _, place) = fan[0];
+            let mut rim = start;
+            for step in 1..=fan.len() {
+                let next = fan.iter().find(|spoke| spoke.1 == rim);
+                rim = next
+                    .unwrap_or_else(|| panic!("open or miswound beside {place:?}"))
+                    .2;
+                assert_eq!(
+                    rim == start,
+                    step == fan.len(),
+                    "not manifold beside {place:?}"
+                );
+            }
+        }
+    }
+}
+
+pub fn bounds_of(points: impl Iterator<Item = DVec3>) -> [DVec3; 2] {
+    let nothing = [DVec3::INFINITY, DVec3::NEG_INFINITY];
+    points.fold(nothing, |[low, high], point| {
+        [low.min(point), high.max(point)]
+    })
+}
+
+/// What admesh, an outside program, makes of an STL file.
+pub struct Admesh(String);
+
+impl Admesh {
+    /// `None` if admesh is not installed; see [`require`].
+    pub fn inspect(path: &Path) -> Option<Self> {
+        require_program("admesh").then(|| {
+            let outcome = Outcome::of(Command::new("admesh").env("LC_ALL", "C").arg(path));
+            Self(outcome.assert_success().stdout.clone())
+        })
+    }
+
+    /// The first number after `label` in the report, which describes the file before any repair.
+    pub fn figure(&self, label: &str) -> f64 {
+        let (_, rest) = self
+            .0
+            .split_once(label)
+            .unwrap_or_else(|| panic!("no `{label}` in {}", self.0));
+        rest.split([' ', ',', '\n'])
+            .find_map(|word| word.parse().ok())
+            .unwrap()
+    }
+
+    #[track_caller]
+    pub fn assert_nothing_to_repair(&self) {
+        for fault in [
+            "Total disconnected facets",
+            "Degenerate facets",
+            "Edges fixed",
+            "Facets removed",
+            "Facets added",
+            "Facets reversed",
+            "Backwards edges",
+        ] {
+            assert_eq!(self.figure(fault), 0.0, "{fault} in {}", self.0);
+        }
+    }
+}
+
+/// Returns `is_met`. If it is false the test should return: a user is told that it was skipped,
+/// and under `CI=true` it fails.
+#[track_caller]
+pub fn require(is_met: bool, need: &str) -> bool {
+    if !is_met {
+        assert!(
+            env::var("CI").as_deref() != Ok("true"),
+            "this test needs {need}"
+        );
+        announce_skip(need);
+    }
+    is_met
+}
+
+#[track_caller]
+pub fn require_program(name: &str) -> bool {
+    let folders = env::var_os("PATH").unwrap_or_default();
+    let is_installed = env::split_paths(&folders).any(|folder| folder.join(name).is_file());
+    require(
+        is_installed,
+        &format!("the program {name}, which scripts/test installs"),
+    )
+}
+
+/// The path of a real model, such as `models/spot.obj`, in the folder that `BARRO_CORPUS` names.
+///
+/// The models are not distributed with Barro, so without the variable the test is skipped aloud,
+/// in CI too. With it, a missing file is a failure.
+#[track_caller]
+pub fn corpus(name: &str) -> Option<String> {
+    let Some(folder) = env::var("BARRO_CORPUS")
+        .ok()
+        .filter(|folder| !folder.is_empty())
+    else {
+        announce_skip(&format!("{name} from the folder that BARRO_CORPUS names"));
+        return None;
+    };
+    let path = fs::canonicalize(Path::new(&folder).join(name));
+    let path = path.unwrap_or_else(|error| panic!("{name} in BARRO_CORPUS={folder}: {error}"));
+    Some(path.into_os_string().into_string().unwrap())
+}
+
+/// The harness captures `eprintln!`, but not a direct write.
+fn announce_skip(need: &str) {
+    let test = thread::current();
+    let notice = format!(
+        "SKIPPED {}: it needs {need}\n",
+        test.name().unwrap_or("a test")
+    );
+    io::stderr().write_all(notice.as_bytes()).unwrap();
+}
