@@ -1,1 +1,5 @@
-//! Barro's haptics.
+//! Barro's sense of touch.
+
+mod collision;
+
+pub use collision::{SphereTree, SurfacePoint};

@@ -1,0 +1,119 @@
+//! A leaf's triangles, in packets of eight with a sphere around each packet.
+
+use glam::{Vec3, Vec3A, Vec4};
+use wide::{f32x4, f32x8};
+
+use super::lanes::Vec3x8;
+use super::primitives::{Spheres, Triangles};
+
+/// Position, then unit normal. One array, so that a position loads as one vector.
+#[derive(Clone, Copy)]
+struct Vertex([f32; 6]);
+
+impl Vertex {
+    #[inline]
+    fn position(&self) -> Vec3A {
+        Vec3A::from_vec4(Vec4::from_slice(&self.0))
+    }
+
+    #[inline]
+    fn normal(&self) -> Vec3A {
+        Vec3A::from_slice(&self.0[3..])
+    }
+}
+
+pub(crate) struct Leaf {
+    vertices: Box<[Vertex]>,
+    triangles: Box<[[u16; 3]]>,
+    /// Lane `l` of entry `e` bounds packet `8e + l`.
+    packet_spheres: Box<[Spheres]>,
+}
+
+impl Leaf {
+    /// Returns the leaf and the lowest and highest corner of the box around its triangles.
+    pub(super) fn new(
+        vertices: impl Iterator<Item = (Vec3, Vec3)>,
+        triangles: &[[u16; 3]],
+    ) -> (Self, [Vec3A; 2]) {
+        let vertices: Box<[Vertex]> = vertices
+            .map(|(p, n)| Vertex([p.x, p.y, p.z, n.x, n.y, n.z]))
+            .collect();
+        let mut packet_spheres = vec![Spheres::unused(); triangles.len().div_ceil(64)];
+        let mut extent = [Vec3A::INFINITY, Vec3A::NEG_INFINITY];
+        // Neighbours in scan order are neighbours in space, so packets need no sorting.
+        for (index, packet) in triangles.chunks(8).enumerate() {
+            let (mut low, mut high) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
+            for triangle in packet {
+                let [a, b, c] = triangle.map(|corner| vertices[usize::from(corner)].position());
+                low = low.min(a.min(b).min(c));
+                high = high.max(a.max(b).max(c));
+            }
+            let (centre, radius) = (low.midpoint(high), 0.5 * low.distance(high));
+            packet_spheres[index / 8].set(index % 8, centre.into(), radius);
+            extent = [extent[0].min(low), extent[1].max(high)];
+        }
+        let leaf = Self {
+            vertices,
+            triangles: triangles.into(),
+            packet_spheres: packet_spheres.into(),
+        };
+        (leaf, extent)
+    }
+
+    /// Every vertex, as (position, normal).
+    pub(super) fn vertices(&self) -> impl Iterator<Item = (Vec3A, Vec3A)> + Clone {
+        self.vertices.iter().map(|v| (v.position(), v.normal()))
+    }
+
+    pub(super) fn packet_spheres(&self) -> &[Spheres] {
+        &self.packet_spheres
+    }
+
+    /// The last packet is filled up by repeating the last triangle.
+    #[inline]
+    fn triangle(&self, packet: usize, lane: usize) -> [&Vertex; 3] {
+        let index = (8 * packet + lane).min(self.triangles.len() - 1);
+        self.triangles[index].map(|corner| &self.vertices[usize::from(corner)])
+    }
+
+    #[inline]
+    pub fn packet(&self, packet: usize) -> Triangles {
+        let mut rows = [[f32x4::ZERO; 8]; 3];
+        for lane in 0..8 {
+            for (row, vertex) in rows.iter_mut().zip(self.triangle(packet, lane)) {
+                let [x, y, z, unused, ..] = vertex.0;
+                row[lane] = f32x4::from_array([x, y, z, unused]);
+            }
+        }
+        Triangles {
+            a: transposed(&rows[0]),
+            b: transposed(&rows[1]),
+            c: transposed(&rows[2]),
+        }
+    }
+
+    /// The vertex normals of one triangle, blended at `point` on it.
+    pub(super) fn shaded_normal(&self, packet: usize, lane: usize, point: Vec3) -> Vec3 {
+        let corners = self.triangle(packet, lane);
+        let [a, b, c] = corners.map(|corner| corner.position() - Vec3A::from(point));
+        // Each corner weighs as the area opposite it; corners of a degenerate triangle weigh alike.
+        let weights = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.length() + 1e-12);
+        let blend: Vec3A = (0..3).map(|i| corners[i].normal() * weights[i]).sum();
+        blend.normalize_or(corners[0].normal()).into()
+    }
+}
+
+#[inline]
+fn transposed(points: &[f32x4; 8]) -> Vec3x8 {
+    let low = f32x4::transpose([points[0], points[1], points[2], points[3]]);
+    let high = f32x4::transpose([points[4], points[5], points[6], points[7]]);
+    let axis = |axis: usize| {
+        let ([a, b, c, d], [e, f, g, h]) = (low[axis].to_array(), high[axis].to_array());
+        f32x8::from_array([a, b, c, d, e, f, g, h])
+    };
+    Vec3x8 {
+        x: axis(0),
+        y: axis(1),
+        z: axis(2),
+    }
+}

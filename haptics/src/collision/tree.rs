@@ -1,0 +1,121 @@
+//! The tree and how it is built.
+
+use std::fmt;
+use std::sync::Arc;
+
+use glam::{Vec3, Vec3A};
+
+use super::leaf::Leaf;
+use super::patch::Patch;
+use super::primitives::{Discs, Spheres};
+
+/// An immutable eight-way tree of bounding spheres over a surface's triangles, in millimetres.
+///
+/// A clone shares its nodes, so after an edit only the changed leaves and their ancestors are
+/// built again. Queries do not allocate.
+#[derive(Clone)]
+pub struct SphereTree(pub(super) Arc<Node>);
+
+/// A point of the surface that a query found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SurfacePoint {
+    /// Where it is.
+    pub position_mm: Vec3,
+    /// The vertex normals blended there: of unit length, pointing into the air.
+    pub normal: Vec3,
+    /// How far it is from the query's point or the ray's origin.
+    pub distance_mm: f32,
+}
+
+pub(super) struct Node {
+    /// Lowest and highest corner of the box around the triangles. The sphere shares its centre.
+    extent: [Vec3A; 2],
+    pub radius: f32,
+    patch: Patch,
+    /// Stand-ins for a branch's children, or for the octants of a leaf.
+    pub discs: Discs,
+    pub content: Content,
+}
+
+pub(super) enum Content {
+    Leaf(Leaf),
+    Branch {
+        spheres: Spheres,
+        children: [Option<SphereTree>; 8],
+    },
+}
+
+impl SphereTree {
+    /// Builds a leaf from vertices, as (position, unit normal), and triangles that are
+    /// counter-clockwise seen from the air. Returns `None` if there are no triangles.
+    ///
+    /// Positions must be finite. Queries are fastest with up to a few hundred triangles a leaf,
+    /// in an order that keeps neighbours together. Slivers and degenerate triangles are fine.
+    ///
+    /// # Panics
+    ///
+    /// If a triangle names a vertex that is not there.
+    pub fn leaf(
+        vertices: impl ExactSizeIterator<Item = (Vec3, Vec3)>,
+        triangles: &[[u16; 3]],
+    ) -> Option<Self> {
+        if triangles.is_empty() {
+            return None;
+        }
+        let (leaf, extent) = Leaf::new(vertices, triangles);
+        let octants = Patch::of_octants(leaf.vertices(), extent[0].midpoint(extent[1]));
+        Some(Self(Arc::new(Node {
+            extent,
+            radius: 0.5 * extent[0].distance(extent[1]),
+            patch: Patch::merge(&octants)?,
+            discs: Patch::discs(&octants),
+            content: Content::Leaf(leaf),
+        })))
+    }
+
+    /// Joins subtrees of any sizes, in any order. Returns `None` if there are none.
+    pub fn branch(children: [Option<Self>; 8]) -> Option<Self> {
+        let nodes = || children.iter().flatten().map(|child| &child.0);
+        if nodes().count() < 2 {
+            return children.into_iter().flatten().next();
+        }
+        let low = nodes().fold(Vec3A::INFINITY, |low, node| low.min(node.extent[0]));
+        let high = nodes().fold(Vec3A::NEG_INFINITY, |high, node| high.max(node.extent[1]));
+        let centre = Vec3::from(low.midpoint(high));
+        let around_spheres = nodes()
+            .map(|node| node.centre().distance(centre) + node.radius)
+            .fold(0.0, f32::max);
+
+        let mut spheres = Spheres::unused();
+        let mut patches = [None; 8];
+        for (lane, child) in children.iter().enumerate() {
+            if let Some(Self(node)) = child {
+                spheres.set(lane, node.centre(), node.radius);
+                patches[lane] = Some(node.patch);
+            }
+        }
+        Some(Self(Arc::new(Node {
+            extent: [low, high],
+            radius: around_spheres.min(0.5 * low.distance(high)),
+            patch: Patch::merge(&patches)?,
+            discs: Patch::discs(&patches),
+            content: Content::Branch { spheres, children },
+        })))
+    }
+}
+
+impl Node {
+    fn centre(&self) -> Vec3 {
+        self.extent[0].midpoint(self.extent[1]).into()
+    }
+}
+
+impl fmt::Debug for SphereTree {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SphereTree")
+            .field("centre_mm", &self.0.centre())
+            .field("radius_mm", &self.0.radius)
+            .finish_non_exhaustive()
+    }
+}

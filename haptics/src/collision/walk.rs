@@ -1,0 +1,80 @@
+//! The one traversal that every query shares.
+
+use wide::f32x8;
+
+use super::lanes::{FAR, least};
+use super::leaf::Leaf;
+use super::primitives::{Discs, Spheres};
+use super::tree::{Content, SphereTree};
+
+/// A search through the tree, which skips whatever lies at or beyond its limit.
+pub(crate) trait Query {
+    /// Whether the limit shrinks with each find, so that it pays to take near spheres first.
+    const NEAREST_FIRST: bool = true;
+
+    /// A lower bound on the distance, in the query's own sense, to anything in each sphere.
+    fn bound(&self, spheres: &Spheres) -> f32x8;
+
+    fn limit(&self) -> f32;
+
+    /// Nodes of at most this radius, in mm, stand in by a disc. Below zero, none does.
+    fn grain(&self) -> f32 {
+        -1.0
+    }
+
+    fn visit_triangles(&mut self, leaf: &Leaf, packet: usize);
+
+    /// Only the lanes of the mask `wanted` count.
+    fn visit_discs(&mut self, _discs: &Discs, _wanted: f32x8) {}
+}
+
+impl SphereTree {
+    pub(crate) fn walk<Q: Query>(&self, query: &mut Q) {
+        let node = &*self.0;
+        match &node.content {
+            Content::Leaf(_) if node.radius <= 2.0 * query.grain() => {
+                query.visit_discs(&node.discs, !f32x8::ZERO);
+            }
+            Content::Leaf(leaf) => {
+                for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
+                    each_within_limit(query.bound(spheres), query, |query, lane| {
+                        query.visit_triangles(leaf, 8 * entry + lane);
+                    });
+                }
+            }
+            Content::Branch { spheres, children } => {
+                let bounds = query.bound(spheres);
+                let small = spheres.radius.simd_le(f32x8::splat(query.grain()));
+                let standing_in = small & bounds.simd_lt(f32x8::splat(query.limit()));
+                if standing_in.any() {
+                    query.visit_discs(&node.discs, standing_in);
+                }
+                each_within_limit(small.select(FAR, bounds), query, |query, lane| {
+                    if let Some(child) = &children[lane] {
+                        child.walk(query);
+                    }
+                });
+            }
+        }
+    }
+}
+
+#[inline]
+fn each_within_limit<Q: Query>(bounds: f32x8, query: &mut Q, mut visit: impl FnMut(&mut Q, usize)) {
+    let within = bounds.simd_lt(f32x8::splat(query.limit()));
+    let mut waiting = within.select(bounds, FAR);
+    let mut lanes = within.to_bitmask();
+    while lanes != 0 {
+        let lane = if Q::NEAREST_FIRST {
+            least(waiting).0
+        } else {
+            lanes.trailing_zeros() as usize
+        };
+        if bounds.as_array()[lane] >= query.limit() {
+            return;
+        }
+        lanes &= !(1 << lane);
+        waiting.as_mut_array()[lane] = f32::INFINITY;
+        visit(query, lane);
+    }
+}
