@@ -1,1 +1,5 @@
-//! Barro's calibration.
+//! The geometry that relates eyes, screens and the workspace. Lengths are millimetres.
+
+mod view;
+
+pub use view::{Frustum, View};
