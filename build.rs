@@ -1,1 +1,49 @@
-fn main() {}
+//! Compiles the WGSL in `shaders/` to SPIR-V, so that building needs no shader compiler.
+
+use std::error::Error;
+use std::path::PathBuf;
+use std::{env, fs};
+
+use naga::back::spv;
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+
+/// Each module, and the files that are joined to make it. WGSL has no imports.
+const MODULES: [(&str, &[&str]); 3] = [
+    ("geometry", &["geometry"]),
+    ("cavity", &["screen", "cavity"]),
+    ("shade", &["screen", "clay", "tool", "shade"]),
+];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("cargo::rerun-if-changed=shaders");
+    let out_dir = PathBuf::from(env::var("OUT_DIR")?);
+    for (name, parts) in MODULES {
+        let mut source = String::new();
+        for part in parts {
+            source += &fs::read_to_string(format!("shaders/{part}.wgsl"))?;
+        }
+        let words = compile(&source).map_err(|report| {
+            eprintln!("{report}");
+            format!("the {name} shader does not compile")
+        })?;
+        let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
+        fs::write(out_dir.join(format!("{name}.spv")), bytes)?;
+    }
+    Ok(())
+}
+
+fn compile(source: &str) -> Result<Vec<u32>, String> {
+    let module =
+        naga::front::wgsl::parse_str(source).map_err(|error| error.emit_to_string(source))?;
+    let info = Validator::new(ValidationFlags::all(), Capabilities::MULTIVIEW)
+        .validate(&module)
+        .map_err(|error| error.emit_to_string(source))?;
+    let options = spv::Options {
+        lang_version: (1, 3),
+        // The projections are already Vulkan's, so naga must not flip Y.
+        flags: spv::WriterFlags::empty(),
+        force_loop_bounding: false,
+        ..Default::default()
+    };
+    spv::write_vec(&module, &info, &options, None).map_err(|error| error.to_string())
+}

@@ -1,1 +1,12 @@
-//! display
+//! Where views come from and pictures go: an image in memory, or a window.
+
+mod desktop;
+mod input;
+mod offscreen;
+mod surface;
+mod swapchain;
+mod window;
+
+pub use input::{Button, Input};
+pub use offscreen::{Offscreen, Picture};
+pub use window::{Frame, WindowClient, run_window};

@@ -1,1 +1,20 @@
-//! render
+//! Draws given views of the clay into given images, with Vulkan. It knows nothing of windows,
+//! mirrors or headsets. `docs/picture.md` explains the passes and the arena.
+
+mod arena;
+mod geometry_pass;
+mod passes;
+mod renderer;
+mod scene;
+mod screen_pass;
+mod target;
+#[cfg(test)]
+pub mod testing;
+mod uniforms;
+pub mod vulkan;
+
+pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
+pub use scene::{Scene, Tool, ToolMode};
+pub use target::{Target, TargetFormat};
+
+const MOST_VIEWS: usize = 2;

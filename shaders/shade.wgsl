@@ -1,0 +1,99 @@
+// Makes one eye's finished picture: backdrop, lit clay, tool, and sRGB encoding.
+
+@group(0) @binding(3) var cavities: texture_2d<u32>;
+
+const SAMPLES = 4;
+
+fn backdrop(pixel: vec2f) -> vec3f {
+    let offset = pixel / vec2f(eye.width, eye.height) - 0.5;
+    let glow = saturate(1.0 - 2.0 * dot(offset, offset));
+    return mix(eye.backdrop_edge, eye.backdrop_centre, glow * glow);
+}
+
+// Averages the cavity pass's cells around `pixel`, ignoring those on another surface. Along each
+// axis, odd and even cells get equal weight, which cancels that pass's pattern.
+fn openness_at(pixel: vec2i, depth: f32) -> f32 {
+    let odd = vec2f(pixel & vec2i(1));
+    let before = 0.5 - 0.5 * odd;
+    let after = 0.5 + 0.5 * odd;
+    let cell = pixel / 2;
+    let sum = cavity_row(cell - vec2i(0, 1), depth, before.x, after.x) * before.y
+        + cavity_row(cell, depth, before.x, after.x)
+        + cavity_row(cell + vec2i(0, 1), depth, before.x, after.x) * after.y;
+    return 1.0 - 0.85 * sum.x / max(sum.y, 1e-6);
+}
+
+fn cavity_row(cell: vec2i, depth: f32, before: f32, after: f32) -> vec2f {
+    return cavity_cell(cell - vec2i(1, 0), depth) * before
+        + cavity_cell(cell, depth)
+        + cavity_cell(cell + vec2i(1, 0), depth) * after;
+}
+
+// The weighted darkness, and the weight.
+fn cavity_cell(cell: vec2i, depth: f32) -> vec2f {
+    let packed = textureLoad(cavities, clamp(cell, vec2i(0), last_pixel() / 2), 0).x;
+    let weight = saturate(1.5 - abs(cavity_depth(packed) - depth) * (100.0 / depth));
+    return vec2f(cavity_darkness(packed) * weight, weight);
+}
+
+fn lit_clay(pixel: vec2f, depth: f32, normal: vec3f, to_eye: vec3f) -> vec3f {
+    var openness = openness_at(vec2i(pixel), depth);
+    var key_share = 1.0;
+    if eye.tool_radius > 0.0 {
+        let point = point_at(pixel, depth);
+        openness *= tool_openness(point, normal);
+        key_share = tool_shadow(point);
+    }
+    return clay_colour(normal, to_eye, openness, key_share);
+}
+
+fn encode_srgb(linear: vec3f) -> vec3f {
+    return select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear <= vec3f(0.0031308));
+}
+
+// Adds about half a step of the 8-bit output, either way, to hide the bands in dark gradients.
+// Black stays black.
+fn dither(linear: vec3f, pixel: vec2f) -> vec3f {
+    // The steps are the inverse powers of the plastic number, whose multiples spread most evenly.
+    let noise = fract(dot(pixel, vec2f(0.7548777, 0.5698403))) - 0.5;
+    return saturate(linear + sqrt(linear) * noise * (1.8 / 255.0));
+}
+
+@fragment
+fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    let pixel = vec2i(position.xy);
+    let origin = point_at(position.xy, 1.0);
+    let direction = normalize(point_at(position.xy, 0.01) - origin);
+    let depth = vec4f(
+        textureLoad(depths, pixel, 0),
+        textureLoad(depths, pixel, 1),
+        textureLoad(depths, pixel, 2),
+        textureLoad(depths, pixel, 3),
+    );
+    let nearest = max(max(depth.x, depth.y), max(depth.z, depth.w));
+    let farthest = min(min(depth.x, depth.y), min(depth.z, depth.w));
+
+    let behind = backdrop(position.xy);
+    var colour = behind;
+    if nearest != FAR {
+        // A pixel that lies on one smooth surface is lit once, and a pixel on an edge for each sample.
+        let is_smooth = nearest - farthest < 0.003 * nearest
+            && dot(normal_at(pixel, 0), normal_at(pixel, SAMPLES - 1)) > 0.98;
+        let count = select(SAMPLES, 1, is_smooth);
+        var sum = vec3f(0.0);
+        for (var sample = 0; sample < count; sample++) {
+            let clay = lit_clay(position.xy, depth[sample], normal_at(pixel, sample), -direction);
+            sum += select(clay, behind, depth[sample] == FAR);
+        }
+        colour = sum / f32(count);
+    }
+    if eye.tool_radius > 0.0 {
+        colour = with_tool(colour, position.xy, origin, direction, point_at(position.xy, nearest));
+    }
+
+    colour = dither(colour, position.xy);
+    if eye.must_encode_srgb != 0u {
+        colour = encode_srgb(colour);
+    }
+    return vec4f(colour, 1.0);
+}

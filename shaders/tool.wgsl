@@ -1,0 +1,53 @@
+// The ball tool and its shadow. Both are traced exactly, so they need no triangles.
+
+// The share of the key lamp's light that passes the tool on its way to `point`.
+fn tool_shadow(point: vec3f) -> f32 {
+    let to_tool = eye.tool_centre - point;
+    let along = dot(to_tool, key_direction());
+    let miss = length(to_tool - along * key_direction());
+    // The edge blurs with distance, which tells the eye how high the tool hovers.
+    let blur = 0.15 * eye.tool_radius + 0.1 * abs(along);
+    let covered = 1.0 - smoothstep(eye.tool_radius - blur, eye.tool_radius + blur, miss);
+    let strength = 0.7 * min(1.0, 2.0 * eye.tool_radius / blur);
+    return 1.0 - strength * covered * saturate(along / eye.tool_radius + 0.5);
+}
+
+// The share of the sky that the tool leaves to `point`. It marks the nearest clay even where the
+// key lamp does not reach.
+fn tool_openness(point: vec3f, normal: vec3f) -> f32 {
+    let to_tool = eye.tool_centre - point;
+    let gap = max(length(to_tool), eye.tool_radius);
+    let size = eye.tool_radius / gap;
+    return 1.0 - 0.4 * saturate(dot(normal, to_tool) / gap) * size * size;
+}
+
+// Lays the ball, as tinted glass, over the colour `behind`. `clay` is the nearest clay on the ray.
+fn with_tool(behind: vec3f, pixel: vec2f, origin: vec3f, direction: vec3f, clay: vec3f) -> vec3f {
+    let along = dot(eye.tool_centre - origin, direction);
+    let closest = origin + direction * along;
+    let miss = distance(closest, eye.tool_centre);
+    let next_origin = point_at(pixel + vec2f(0.0, 1.0), 1.0);
+    let next_direction = normalize(point_at(pixel + vec2f(0.0, 1.0), 0.01) - next_origin);
+    let pixel_size = distance(closest, next_origin + next_direction * along);
+    // A tool too small to see is drawn as a dot.
+    let radius = max(eye.tool_radius, 2.0 * pixel_size);
+    let inside_px = (radius - miss) / pixel_size;
+    if along <= 0.0 || inside_px < -0.5 {
+        return behind;
+    }
+
+    let half_chord = sqrt(max(radius * radius - miss * miss, 0.0));
+    let front = closest - direction * half_chord;
+    let normal = normalize(front - eye.tool_centre);
+    let grazing = 1.0 - half_chord / radius;
+    let outline = saturate(2.0 - inside_px);
+    let lit = eye.tool_colour * (0.45 + 0.75 * soft_lambert(dot(normal, key_direction()), 0.6));
+    let glint = 0.8 * highlight(dot(normal, normalize(key_direction() - direction)), 120.0);
+
+    // Where clay hides the ball, a ghost of it remains, so that the sculptor never loses the tool.
+    let exposed = saturate(dot(clay - front, direction) / pixel_size + 0.5);
+    let glass = max(0.2 + 0.6 * grazing * grazing, 0.8 * outline);
+    let opacity = mix(0.04 + 0.25 * outline, glass, exposed);
+    let colour = mix(behind, lit, opacity) + glint * exposed;
+    return mix(behind, colour, saturate(inside_px + 0.5));
+}

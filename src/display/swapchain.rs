@@ -1,0 +1,165 @@
+//! The images that a window shows in turn, at one size.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use ash::{khr, vk};
+use glam::UVec2;
+
+use super::surface::Surface;
+use crate::render::vulkan::{Gpu, Owned, Semaphores};
+use crate::render::{FRAMES_IN_FLIGHT, Renderer, Scene, Target};
+
+/// A hidden window may never free an image, and must not hold up the station.
+const ACQUIRE_TIMEOUT_NS: u64 = 100_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Presented {
+    Shown,
+    /// No image was free; try again.
+    Busy,
+    /// The window has changed, and needs a new swapchain.
+    OutOfDate,
+}
+
+pub struct Swapchain {
+    handle: vk::SwapchainKHR,
+    functions: khr::swapchain::Device,
+    /// For each image, its target and the semaphore that says it is drawn.
+    images: Vec<(Target, Owned<vk::Semaphore>)>,
+    /// Taken in turn. There is one more than the frames in flight, so the next is always unused.
+    acquired: Vec<Owned<vk::Semaphore>>,
+    gpu: Arc<Gpu>,
+    surface: Arc<Surface>,
+}
+
+impl Swapchain {
+    /// `None` while the window has no area. The surface must have no other swapchain, and the
+    /// renderer must be of `gpu` and `format`.
+    pub fn new(
+        surface: &Arc<Surface>,
+        gpu: &Arc<Gpu>,
+        format: vk::SurfaceFormatKHR,
+        renderer: &Renderer,
+    ) -> Result<Option<Self>> {
+        let capabilities = surface.capabilities(gpu)?;
+        let size = image_size(
+            &capabilities,
+            <[u32; 2]>::from(surface.window().inner_size()).into(),
+        );
+        if size.min_element() == 0 {
+            return Ok(None);
+        }
+        // An opaque window if that is offered, as it is the lowest bit. Every pixel is opaque anyway.
+        let alpha = 1
+            << capabilities
+                .supported_composite_alpha
+                .as_raw()
+                .trailing_zeros();
+        let info = vk::SwapchainCreateInfoKHR::default()
+            .surface(surface.handle())
+            // Every further image would be another frame between the hand and the eye.
+            .min_image_count(capabilities.min_image_count)
+            .image_format(format.format)
+            .image_color_space(format.color_space)
+            .image_extent(vk::Extent2D {
+                width: size.x,
+                height: size.y,
+            })
+            .image_array_layers(1)
+            .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
+            .pre_transform(capabilities.current_transform)
+            .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alpha))
+            .present_mode(vk::PresentModeKHR::FIFO)
+            .clipped(true);
+        let acquired = (0..=FRAMES_IN_FLIGHT)
+            .map(|_| Owned::semaphore(gpu))
+            .collect::<Result<_, _>>()?;
+        let functions = khr::swapchain::Device::new(gpu.instance().raw(), gpu.device());
+        // SAFETY: every value is one that the surface offers.
+        let handle = match unsafe { functions.create_swapchain(&info, None) } {
+            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => return Ok(None),
+            created => created?,
+        };
+        let mut swapchain = Self {
+            handle,
+            functions,
+            images: Vec::new(),
+            acquired,
+            gpu: gpu.clone(),
+            surface: surface.clone(),
+        };
+        // SAFETY: the swapchain is alive.
+        for image in unsafe { swapchain.functions.get_swapchain_images(handle) }? {
+            // SAFETY: the image has this format and size, and `drop` drops the target before it.
+            let target = unsafe { renderer.target(image, 0, size) }?;
+            swapchain.images.push((target, Owned::semaphore(gpu)?));
+        }
+        Ok(Some(swapchain))
+    }
+
+    pub fn present(&mut self, renderer: &mut Renderer, scene: &Scene) -> Result<Presented> {
+        let acquired = &self.acquired[0];
+        // SAFETY: the frame that last waited for this semaphore has finished.
+        let next = unsafe {
+            self.functions.acquire_next_image(
+                self.handle,
+                ACQUIRE_TIMEOUT_NS,
+                acquired.handle(),
+                vk::Fence::null(),
+            )
+        };
+        let index = match next {
+            Ok((index, _)) => index,
+            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => return Ok(Presented::Busy),
+            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => return Ok(Presented::OutOfDate),
+            Err(cause) => return Err(cause.into()),
+        };
+        let (target, drawn) = &self.images[index as usize];
+        renderer.draw(
+            scene,
+            std::slice::from_ref(target),
+            Some(Semaphores {
+                wait: acquired,
+                signal: drawn,
+            }),
+        )?;
+        self.acquired.rotate_left(1);
+
+        let (waits, swapchains, indices) = ([drawn.handle()], [self.handle], [index]);
+        let info = vk::PresentInfoKHR::default()
+            .wait_semaphores(&waits)
+            .swapchains(&swapchains)
+            .image_indices(&indices);
+        self.surface.window().pre_present_notify();
+        // SAFETY: the queue is locked, and the frame that signals `drawn` has been submitted.
+        match unsafe { self.functions.queue_present(*self.gpu.queue(), &info) } {
+            // A merely suboptimal swapchain is kept: a resize replaces it anyway, and some drivers
+            // call every swapchain suboptimal.
+            Ok(_) => Ok(Presented::Shown),
+            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Presented::OutOfDate),
+            Err(cause) => Err(cause.into()),
+        }
+    }
+}
+
+impl Drop for Swapchain {
+    fn drop(&mut self) {
+        self.gpu.wait_until_idle();
+        self.images.clear();
+        // SAFETY: no work is running, and the targets of the images are gone.
+        unsafe { self.functions.destroy_swapchain(self.handle, None) }
+    }
+}
+
+fn image_size(capabilities: &vk::SurfaceCapabilitiesKHR, window_size: UVec2) -> UVec2 {
+    let size = |extent: vk::Extent2D| UVec2::new(extent.width, extent.height);
+    match size(capabilities.current_extent) {
+        // On Wayland the swapchain decides the window's size.
+        UVec2::MAX if window_size.min_element() == 0 => UVec2::ZERO,
+        UVec2::MAX => window_size
+            .max(size(capabilities.min_image_extent))
+            .min(size(capabilities.max_image_extent)),
+        fixed => fixed,
+    }
+}

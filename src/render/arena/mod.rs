@@ -1,0 +1,121 @@
+//! The model's geometry on the device: one buffer of meshes, and the list that draws them.
+
+mod free_space;
+mod layout;
+mod staging;
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use ash::vk;
+use bytemuck::cast_slice;
+
+use self::layout::{Dirty, Draw, Layout, UNIT_BYTES};
+pub use self::staging::Staging;
+use super::vulkan::{Access, Buffer, Drawing, Gpu, Recorder};
+use crate::surface::MeshChange;
+
+const DRAW_BYTES: u64 = size_of::<Draw>() as u64;
+
+pub struct Arena {
+    gpu: Arc<Gpu>,
+    layout: Layout,
+    geometry: Buffer,
+    draw_list: Buffer,
+    most_draws: usize,
+}
+
+impl Arena {
+    const GEOMETRY: vk::BufferUsageFlags = vk::BufferUsageFlags::from_raw(
+        vk::BufferUsageFlags::VERTEX_BUFFER.as_raw() | vk::BufferUsageFlags::INDEX_BUFFER.as_raw(),
+    );
+    const DRAW_LIST: vk::BufferUsageFlags = vk::BufferUsageFlags::INDIRECT_BUFFER;
+
+    pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        Ok(Self {
+            gpu: gpu.clone(),
+            layout: Layout::default(),
+            geometry: Buffer::on_device(gpu, UNIT_BYTES, Self::GEOMETRY)?,
+            draw_list: Buffer::on_device(gpu, DRAW_BYTES, Self::DRAW_LIST)?,
+            most_draws: gpu.limits().max_draw_indirect_count as usize,
+        })
+    }
+
+    pub fn queue(&mut self, change: MeshChange) {
+        self.layout.queue(change);
+    }
+
+    pub fn has_waiting_changes(&self) -> bool {
+        self.layout.has_waiting_changes()
+    }
+
+    pub fn capacity_bytes(&self) -> u64 {
+        self.layout.capacity_bytes()
+    }
+
+    /// Records the transfers that carry out the waiting changes, and returns how many bytes they
+    /// upload. `frame` and `finished` are as in `Layout::settle`.
+    pub fn upload(
+        &mut self,
+        recorder: &Recorder,
+        staging: &mut Staging,
+        frame: u64,
+        finished: u64,
+    ) -> Result<u64> {
+        let Dirty { meshes, draws } = self.layout.settle(frame, finished)?;
+        let list = self.layout.draws();
+        ensure!(
+            list.len() <= self.most_draws,
+            "the model has too many parts for this graphics device; use a lower resolution"
+        );
+
+        let list_bytes = list.len().next_power_of_two() as u64 * DRAW_BYTES;
+        for (buffer, size, usage) in [
+            (
+                &mut self.geometry,
+                self.layout.capacity_bytes(),
+                Self::GEOMETRY,
+            ),
+            (&mut self.draw_list, list_bytes, Self::DRAW_LIST),
+        ] {
+            if size > buffer.size() {
+                let old = std::mem::replace(buffer, Buffer::on_device(&self.gpu, size, usage)?);
+                recorder.copy(&old, buffer, &[vk::BufferCopy::default().size(old.size())]);
+                recorder.barrier(Access::TRANSFER, Access::TRANSFER);
+                staging.keep_until_finished(old);
+            }
+        }
+
+        let mesh_writes: Vec<_> = meshes
+            .iter()
+            .flat_map(|(start, mesh)| {
+                let offset = u64::from(*start) * UNIT_BYTES;
+                let vertices: &[u8] = cast_slice(&mesh.vertices);
+                [
+                    (offset, vertices),
+                    (offset + vertices.len() as u64, cast_slice(&mesh.triangles)),
+                ]
+            })
+            .collect();
+        let list_writes: Vec<_> = draws
+            .into_iter()
+            .map(|run| (run.start as u64 * DRAW_BYTES, cast_slice(&list[run])))
+            .collect();
+        staging.upload(
+            &self.gpu,
+            recorder,
+            &[
+                (&self.geometry, &mesh_writes),
+                (&self.draw_list, &list_writes),
+            ],
+        )
+    }
+
+    pub fn draw(&self, drawing: &Drawing) {
+        drawing.draw_list(
+            &self.geometry,
+            &self.draw_list,
+            self.layout.draws().len() as u32,
+        );
+    }
+}

@@ -1,0 +1,179 @@
+//! Runs frames: uploads what changed, records the passes, and keeps two frames in flight.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use ash::vk;
+use glam::UVec2;
+
+use super::arena::{Arena, Staging};
+use super::passes::{Canvas, Passes};
+use super::vulkan::{Access, Commands, Gpu, Recorder, Semaphores, layer_view};
+use super::{MOST_VIEWS, Scene, Target, TargetFormat};
+use crate::surface::MeshChange;
+
+pub const FRAMES_IN_FLIGHT: usize = 2;
+
+/// Totals since the renderer was made, and its present size.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub frames: u64,
+    /// Vertices, indices and entries of the draw list.
+    pub uploaded_bytes: u64,
+    /// The geometry arena's capacity.
+    pub arena_bytes: u64,
+    /// Warnings and errors from Vulkan's validation layer, or `None` when it is off.
+    pub validation_messages: Option<u64>,
+}
+
+struct FrameSlot {
+    commands: Commands,
+    staging: Staging,
+}
+
+pub struct Renderer {
+    /// First, because dropping a slot waits for its frame, which uses the other fields.
+    slots: Vec<FrameSlot>,
+    canvas: Option<Canvas>,
+    passes: Passes,
+    arena: Arena,
+    format: TargetFormat,
+    frames: u64,
+    uploaded_bytes: u64,
+    /// Set when a frame has failed, after which the device may not hold what the arena expects.
+    broken: bool,
+    gpu: Arc<Gpu>,
+}
+
+impl Renderer {
+    pub fn new(gpu: &Arc<Gpu>, format: TargetFormat) -> Result<Self> {
+        ensure!(
+            (1..=MOST_VIEWS).contains(&(format.view_count as usize)),
+            "a frame has one or two views, not {}",
+            format.view_count
+        );
+        let slot = |_| {
+            Ok(FrameSlot {
+                commands: Commands::new(gpu)?,
+                staging: Staging::default(),
+            })
+        };
+        Ok(Self {
+            slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
+            canvas: None,
+            passes: Passes::new(gpu, format)?,
+            arena: Arena::new(gpu)?,
+            format,
+            frames: 0,
+            uploaded_bytes: 0,
+            broken: false,
+            gpu: gpu.clone(),
+        })
+    }
+
+    /// # Safety
+    /// `image` must be a colour attachment of this renderer's device and format, have this layer
+    /// and size, and outlive the target.
+    pub unsafe fn target(&self, image: vk::Image, layer: u32, size: UVec2) -> Result<Target> {
+        // SAFETY: the caller vouches for the image.
+        let view = unsafe { layer_view(&self.gpu, image, self.format.format, layer) }?;
+        self.passes.target(view, size)
+    }
+
+    /// Takes effect in the next frame. Only the latest change to each region is uploaded.
+    pub fn apply(&mut self, changes: impl IntoIterator<Item = MeshChange>) {
+        changes
+            .into_iter()
+            .for_each(|change| self.arena.queue(change));
+    }
+
+    /// Starts drawing each of the scene's views into its target, and returns without waiting.
+    ///
+    /// After a failure, such as a lost device, make a new renderer and give it the whole surface.
+    pub fn draw(
+        &mut self,
+        scene: &Scene,
+        targets: &[Target],
+        semaphores: Option<Semaphores>,
+    ) -> Result<()> {
+        let view_count = self.format.view_count as usize;
+        ensure!(
+            scene.views.len() == view_count && targets.len() == view_count,
+            "this renderer draws {view_count} views, each into its own target"
+        );
+        let size = targets[0].framebuffer.size();
+        ensure!(
+            targets
+                .iter()
+                .all(|target| target.framebuffer.size() == size),
+            "the targets of one frame differ in size"
+        );
+        ensure!(
+            !self.broken,
+            "the renderer stopped after an earlier failure"
+        );
+        self.submit(scene, targets, size, semaphores)
+            .inspect_err(|_| self.broken = true)
+            .context("cannot draw the picture")
+    }
+
+    fn submit(
+        &mut self,
+        scene: &Scene,
+        targets: &[Target],
+        size: UVec2,
+        semaphores: Option<Semaphores>,
+    ) -> Result<()> {
+        if self
+            .canvas
+            .as_ref()
+            .is_some_and(|canvas| canvas.size() != size)
+        {
+            self.gpu.wait_until_idle();
+            self.canvas = None;
+        }
+        let canvas = match &mut self.canvas {
+            Some(canvas) => canvas,
+            empty => empty.insert(self.passes.canvas(size)?),
+        };
+        let FrameSlot { commands, staging } =
+            &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];
+        commands.wait()?;
+        staging.recycle();
+        let finished = (self.frames + 1).saturating_sub(FRAMES_IN_FLIGHT as u64);
+        let record = |recorder: &Recorder| {
+            let clay_changed = self.arena.has_waiting_changes();
+            wait_to_overwrite(recorder);
+            self.uploaded_bytes += self
+                .arena
+                .upload(recorder, staging, self.frames, finished)?;
+            self.passes
+                .record(recorder, scene, &self.arena, clay_changed, canvas, targets);
+            Ok(())
+        };
+        // SAFETY: outgrown buffers stay in the slot until it is next waited for. The canvas, the
+        // targets and the renderer itself wait for the device before they go.
+        unsafe { commands.submit(semaphores, record) }?;
+        self.frames += 1;
+        Ok(())
+    }
+
+    pub fn counters(&self) -> Counters {
+        Counters {
+            frames: self.frames,
+            uploaded_bytes: self.uploaded_bytes,
+            arena_bytes: self.arena.capacity_bytes(),
+            validation_messages: self
+                .gpu
+                .instance()
+                .validation()
+                .map(|validation| validation.message_count()),
+        }
+    }
+}
+
+/// The draw list and the uniforms are written in place, so the previous frame must be done with them.
+fn wait_to_overwrite(recorder: &Recorder) {
+    recorder.barrier(Access::DRAW, Access::TRANSFER);
+    recorder.barrier(Access::TRANSFER, Access::TRANSFER);
+}

@@ -1,0 +1,45 @@
+//! What a frame shows, apart from the clay's triangles.
+
+use barro_calibration::View;
+use glam::{Affine3A, Quat, Vec3};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ToolMode {
+    Carve,
+    Add,
+}
+
+/// The ball in the sculptor's hand, in world coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tool {
+    pub centre_mm: Vec3,
+    pub radius_mm: f32,
+    pub mode: ToolMode,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Scene {
+    /// One for each target: a single view, or the left and the right eye.
+    pub views: Vec<View>,
+    /// Places the meshes' vertices in the world. It may scale uniformly.
+    pub clay_to_world: Affine3A,
+    /// Turns the lamps, which are set for a sculptor who looks along -Z with +Y up. They belong to
+    /// the world and not to a view, so that both eyes, mirrored or not, see the same light.
+    pub lamps_to_world: Quat,
+    pub tool: Option<Tool>,
+    /// Shows only the model, on black.
+    pub plain: bool,
+}
+
+impl Scene {
+    /// The model at its own coordinates, without a tool.
+    pub fn new(views: Vec<View>, lamps_to_world: Quat) -> Self {
+        Self {
+            views,
+            clay_to_world: Affine3A::IDENTITY,
+            lamps_to_world,
+            tool: None,
+            plain: false,
+        }
+    }
+}

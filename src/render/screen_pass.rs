@@ -1,0 +1,71 @@
+//! A pass that runs one shader on every pixel of one view.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use ash::vk;
+use glam::UVec2;
+
+use super::vulkan::{
+    Attachment, Binding, Buffer, DescriptorLayout, DescriptorSet, Framebuffer, Gpu, Owned, Pass,
+    Pipeline, PipelineRecipe, Recorder,
+};
+
+pub struct ScreenPass {
+    pass: Pass,
+    pipeline: Pipeline,
+    layout: DescriptorLayout,
+}
+
+impl ScreenPass {
+    /// The shader reads an `Eye` and then `texture_count` textures, and writes `format`.
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        spirv: &[u8],
+        texture_count: usize,
+        format: vk::Format,
+        final_layout: vk::ImageLayout,
+    ) -> Result<Self> {
+        let output = Attachment {
+            format,
+            cleared: false,
+            final_layout,
+        };
+        let pass = Pass::new(gpu, &[output], vk::SampleCountFlags::TYPE_1, None)?;
+        let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::FRAGMENT, texture_count)?;
+        let pipeline = PipelineRecipe {
+            spirv,
+            ..Default::default()
+        }
+        .build(&pass, &layout)?;
+        Ok(Self {
+            pass,
+            pipeline,
+            layout,
+        })
+    }
+
+    pub fn inputs(
+        &self,
+        eye: &Buffer,
+        textures: Vec<Owned<vk::ImageView>>,
+    ) -> Result<DescriptorSet> {
+        let textures = textures.into_iter().map(Binding::Texture);
+        self.layout.bind(
+            [Binding::Uniforms(eye)]
+                .into_iter()
+                .chain(textures)
+                .collect(),
+        )
+    }
+
+    pub fn output(&self, view: Owned<vk::ImageView>, size: UVec2) -> Result<Framebuffer> {
+        self.pass.framebuffer(vec![view], size)
+    }
+
+    pub fn record(&self, recorder: &Recorder, inputs: &DescriptorSet, output: &Framebuffer) {
+        recorder.pass(&self.pass, output, &self.pipeline, inputs, |drawing| {
+            drawing.cover_picture()
+        });
+    }
+}

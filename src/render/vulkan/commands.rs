@@ -1,0 +1,293 @@
+//! Recording work and submitting it.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use ash::vk;
+
+use super::{Buffer, DescriptorSet, Framebuffer, Gpu, Image, Owned, Pass, Pipeline};
+
+/// Ties a submission to an image that something else also uses, such as a swapchain.
+#[derive(Clone, Copy)]
+pub struct Semaphores<'a> {
+    /// No colour is written until this is signalled.
+    pub wait: &'a Owned<vk::Semaphore>,
+    pub signal: &'a Owned<vk::Semaphore>,
+}
+
+/// One side of a barrier.
+#[derive(Clone, Copy)]
+pub struct Access(vk::PipelineStageFlags, vk::AccessFlags);
+
+impl Access {
+    pub const TRANSFER: Self = Self(
+        vk::PipelineStageFlags::TRANSFER,
+        vk::AccessFlags::from_raw(
+            vk::AccessFlags::TRANSFER_READ.as_raw() | vk::AccessFlags::TRANSFER_WRITE.as_raw(),
+        ),
+    );
+    /// Any read by a draw: of its list, indices, vertices or uniforms.
+    pub const DRAW: Self = Self(
+        vk::PipelineStageFlags::ALL_GRAPHICS,
+        vk::AccessFlags::MEMORY_READ,
+    );
+    pub const HOST: Self = Self(vk::PipelineStageFlags::HOST, vk::AccessFlags::HOST_READ);
+}
+
+/// A command buffer that is recorded and submitted again and again.
+pub struct Commands {
+    pool: Owned<vk::CommandPool>,
+    buffer: vk::CommandBuffer,
+    fence: Owned<vk::Fence>,
+    running: bool,
+}
+
+impl Commands {
+    pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
+        let device = gpu.device();
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(gpu.queue_family());
+        // SAFETY: the family is the device's, and the handles are new.
+        let (pool, fence) = unsafe {
+            (
+                Owned::new(gpu, device.create_command_pool(&info, None)?),
+                Owned::new(gpu, device.create_fence(&Default::default(), None)?),
+            )
+        };
+        let info = vk::CommandBufferAllocateInfo::default()
+            .command_pool(pool.handle())
+            .command_buffer_count(1);
+        // SAFETY: no other thread knows the pool.
+        let buffer = unsafe { device.allocate_command_buffers(&info) }?[0];
+        Ok(Self {
+            pool,
+            buffer,
+            fence,
+            running: false,
+        })
+    }
+
+    /// Waits for the last submission, if there is one.
+    pub fn wait(&mut self) -> Result<(), vk::Result> {
+        if std::mem::take(&mut self.running) {
+            let (device, fences) = (self.pool.gpu().device(), [self.fence.handle()]);
+            // SAFETY: the fence was submitted, and is reset only once that work has finished.
+            unsafe {
+                device.wait_for_fences(&fences, true, u64::MAX)?;
+                device.reset_fences(&fences)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Waits for the last submission, then records and submits another.
+    ///
+    /// # Safety
+    /// Whatever `record` uses must belong to the same device, fit the use it is put to, and live
+    /// until the work has finished.
+    pub unsafe fn submit(
+        &mut self,
+        semaphores: Option<Semaphores>,
+        record: impl FnOnce(&Recorder) -> Result<()>,
+    ) -> Result<()> {
+        self.wait()?;
+        let gpu = self.pool.gpu();
+        let device = gpu.device();
+        let begin = vk::CommandBufferBeginInfo::default()
+            .flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        // SAFETY: the buffer is not running, and `&mut self` keeps other threads from the pool.
+        unsafe {
+            device.reset_command_pool(self.pool.handle(), vk::CommandPoolResetFlags::empty())?;
+            device.begin_command_buffer(self.buffer, &begin)?;
+        }
+        record(&Recorder {
+            device,
+            buffer: self.buffer,
+        })?;
+
+        let buffers = [self.buffer];
+        let handles =
+            semaphores.map(|semaphores| ([semaphores.wait.handle()], [semaphores.signal.handle()]));
+        let mut info = vk::SubmitInfo::default().command_buffers(&buffers);
+        if let Some((wait, signal)) = &handles {
+            info = info
+                .wait_semaphores(wait)
+                .wait_dst_stage_mask(&[vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT])
+                .signal_semaphores(signal);
+        }
+        // SAFETY: the queue is locked, the fence is unsignalled, and the caller vouches for the work.
+        unsafe {
+            device.end_command_buffer(self.buffer)?;
+            device.queue_submit(*gpu.queue(), &[info], self.fence.handle())?;
+        }
+        self.running = true;
+        Ok(())
+    }
+}
+
+impl Drop for Commands {
+    fn drop(&mut self) {
+        // Waiting fails when the device is lost, and then nothing is running.
+        self.wait().ok();
+    }
+}
+
+/// A command buffer while it is being recorded. Only `Commands::submit` makes one, and its caller
+/// vouches for the objects that are passed here.
+pub struct Recorder<'a> {
+    device: &'a ash::Device,
+    buffer: vk::CommandBuffer,
+}
+
+impl Recorder<'_> {
+    /// Makes later work of kind `then` wait for earlier work of kind `first`, and see its writes.
+    pub fn barrier(&self, first: Access, then: Access) {
+        let barrier = vk::MemoryBarrier::default()
+            .src_access_mask(first.1)
+            .dst_access_mask(then.1);
+        // SAFETY: the buffer is recording, outside a pass.
+        unsafe {
+            self.device.cmd_pipeline_barrier(
+                self.buffer,
+                first.0,
+                then.0,
+                Default::default(),
+                &[barrier],
+                &[],
+                &[],
+            )
+        }
+    }
+
+    pub fn copy(&self, from: &Buffer, to: &Buffer, regions: &[vk::BufferCopy]) {
+        assert!(regions.iter().all(|region| {
+            region.src_offset + region.size <= from.size()
+                && region.dst_offset + region.size <= to.size()
+        }));
+        if !regions.is_empty() {
+            // SAFETY: the regions lie inside both buffers.
+            unsafe {
+                self.device
+                    .cmd_copy_buffer(self.buffer, from.handle(), to.handle(), regions)
+            }
+        }
+    }
+
+    /// Overwrites a whole uniform buffer.
+    pub fn write(&self, to: &Buffer, value: &impl bytemuck::Pod) {
+        let bytes = bytemuck::bytes_of(value);
+        assert_eq!(bytes.len() as u64, to.size());
+        // SAFETY: the bytes fit the buffer.
+        unsafe {
+            self.device
+                .cmd_update_buffer(self.buffer, to.handle(), 0, bytes)
+        }
+    }
+
+    /// Copies the first layer of an image of four bytes a pixel, which a pass has left as a
+    /// transfer source.
+    pub fn download(&self, from: &Image, to: &Buffer) {
+        let size = from.size();
+        assert!(4 * u64::from(size.x) * u64::from(size.y) <= to.size());
+        let region = vk::BufferImageCopy::default()
+            .image_subresource(
+                vk::ImageSubresourceLayers::default()
+                    .aspect_mask(vk::ImageAspectFlags::COLOR)
+                    .layer_count(1),
+            )
+            .image_extent(vk::Extent3D {
+                width: size.x,
+                height: size.y,
+                depth: 1,
+            });
+        let layout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
+        // SAFETY: the pixels fit the buffer.
+        unsafe {
+            self.device.cmd_copy_image_to_buffer(
+                self.buffer,
+                from.handle(),
+                layout,
+                to.handle(),
+                &[region],
+            )
+        }
+    }
+
+    /// Runs a pass over the whole framebuffer, with one pipeline and its bindings.
+    pub fn pass(
+        &self,
+        pass: &Pass,
+        framebuffer: &Framebuffer,
+        pipeline: &Pipeline,
+        bindings: &DescriptorSet,
+        draw: impl FnOnce(&Drawing),
+    ) {
+        let size = framebuffer.size();
+        let area = vk::Rect2D::from(vk::Extent2D {
+            width: size.x,
+            height: size.y,
+        });
+        let viewport = vk::Viewport::default()
+            .width(size.x as f32)
+            .height(size.y as f32)
+            .max_depth(1.0);
+        let zeros = vec![vk::ClearValue::default(); framebuffer.views.len()];
+        let begin = vk::RenderPassBeginInfo::default()
+            .render_pass(pass.handle())
+            .framebuffer(framebuffer.framebuffer.handle())
+            .render_area(area)
+            .clear_values(&zeros);
+        let (device, buffer, graphics) =
+            (self.device, self.buffer, vk::PipelineBindPoint::GRAPHICS);
+        // SAFETY: the buffer is recording, and the area is the framebuffer's.
+        unsafe {
+            device.cmd_begin_render_pass(buffer, &begin, vk::SubpassContents::INLINE);
+            device.cmd_bind_pipeline(buffer, graphics, pipeline.handle());
+            device.cmd_bind_descriptor_sets(
+                buffer,
+                graphics,
+                bindings.layout,
+                0,
+                &[bindings.handle],
+                &[],
+            );
+            device.cmd_set_viewport(buffer, 0, &[viewport]);
+            device.cmd_set_scissor(buffer, 0, &[area]);
+        }
+        draw(&Drawing { device, buffer });
+        // SAFETY: the pass was begun above.
+        unsafe { device.cmd_end_render_pass(buffer) }
+    }
+}
+
+/// A command buffer inside a pass.
+pub struct Drawing<'a> {
+    device: &'a ash::Device,
+    buffer: vk::CommandBuffer,
+}
+
+impl Drawing<'_> {
+    /// Draws the one triangle of `shaders/screen.wgsl`.
+    pub fn cover_picture(&self) {
+        // SAFETY: a pass has begun, and the triangle reads no buffer.
+        unsafe { self.device.cmd_draw(self.buffer, 3, 1, 0, 0) }
+    }
+
+    /// Draws the first `count` entries of `list`. `geometry` holds vertices and 16-bit indices.
+    pub fn draw_list(&self, geometry: &Buffer, list: &Buffer, count: u32) {
+        let stride = size_of::<vk::DrawIndexedIndirectCommand>() as u32;
+        assert!(u64::from(count) * u64::from(stride) <= list.size());
+        // SAFETY: a pass has begun, and the entries lie inside the list.
+        unsafe {
+            self.device
+                .cmd_bind_vertex_buffers(self.buffer, 0, &[geometry.handle()], &[0]);
+            self.device.cmd_bind_index_buffer(
+                self.buffer,
+                geometry.handle(),
+                0,
+                vk::IndexType::UINT16,
+            );
+            self.device
+                .cmd_draw_indexed_indirect(self.buffer, list.handle(), 0, count, stride);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! How shaders find their buffers and images.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+use ash::vk;
+
+use super::{Buffer, Gpu, Owned};
+
+/// What one numbered binding of a shader reads.
+pub enum Binding<'a> {
+    Uniforms(&'a Buffer),
+    /// An image that a pass has left ready for shaders to read.
+    Texture(Owned<vk::ImageView>),
+}
+
+/// The bindings of a shader's group 0: a uniform buffer, and then some textures.
+pub struct DescriptorLayout {
+    set: Owned<vk::DescriptorSetLayout>,
+    pipeline: Owned<vk::PipelineLayout>,
+    kinds: Vec<vk::DescriptorType>,
+}
+
+impl DescriptorLayout {
+    pub fn new(gpu: &Arc<Gpu>, stage: vk::ShaderStageFlags, texture_count: usize) -> Result<Self> {
+        let mut kinds = vec![vk::DescriptorType::SAMPLED_IMAGE; 1 + texture_count];
+        kinds[0] = vk::DescriptorType::UNIFORM_BUFFER;
+        let bindings: Vec<_> = (0..)
+            .zip(&kinds)
+            .map(|(index, &kind)| {
+                vk::DescriptorSetLayoutBinding::default()
+                    .binding(index)
+                    .descriptor_type(kind)
+                    .descriptor_count(1)
+                    .stage_flags(stage)
+            })
+            .collect();
+        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        // SAFETY: the bindings are numbered apart, and the handle is new.
+        let set =
+            unsafe { Owned::new(gpu, gpu.device().create_descriptor_set_layout(&info, None)?) };
+        let sets = [set.handle()];
+        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets);
+        // SAFETY: the set's layout is alive, and the handle is new.
+        let pipeline =
+            unsafe { Owned::new(gpu, gpu.device().create_pipeline_layout(&info, None)?) };
+        Ok(Self {
+            set,
+            pipeline,
+            kinds,
+        })
+    }
+
+    pub fn pipeline_layout(&self) -> vk::PipelineLayout {
+        self.pipeline.handle()
+    }
+
+    pub fn bind(&self, bindings: Vec<Binding>) -> Result<DescriptorSet> {
+        assert_eq!(bindings.len(), self.kinds.len());
+        let gpu = self.set.gpu();
+        let sizes: Vec<_> = self
+            .kinds
+            .iter()
+            .map(|&ty| vk::DescriptorPoolSize {
+                ty,
+                descriptor_count: 1,
+            })
+            .collect();
+        let info = vk::DescriptorPoolCreateInfo::default()
+            .max_sets(1)
+            .pool_sizes(&sizes);
+        // SAFETY: the sizes are positive, and the handle is new.
+        let pool = unsafe { Owned::new(gpu, gpu.device().create_descriptor_pool(&info, None)?) };
+        let layouts = [self.set.handle()];
+        let info = vk::DescriptorSetAllocateInfo::default()
+            .descriptor_pool(pool.handle())
+            .set_layouts(&layouts);
+        // SAFETY: the pool was sized for this one set.
+        let handle = unsafe { gpu.device().allocate_descriptor_sets(&info) }?[0];
+
+        let mut views = Vec::new();
+        for ((index, binding), &kind) in (0..).zip(bindings).zip(&self.kinds) {
+            let write = vk::WriteDescriptorSet::default()
+                .dst_set(handle)
+                .dst_binding(index)
+                .descriptor_type(kind);
+            let (buffer, image);
+            let write = match binding {
+                Binding::Uniforms(uniforms) => {
+                    buffer = [vk::DescriptorBufferInfo::default()
+                        .buffer(uniforms.handle())
+                        .range(vk::WHOLE_SIZE)];
+                    write.buffer_info(&buffer)
+                }
+                Binding::Texture(view) => {
+                    image = [vk::DescriptorImageInfo::default()
+                        .image_view(view.handle())
+                        .image_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)];
+                    views.push(view);
+                    write.image_info(&image)
+                }
+            };
+            // SAFETY: the set is new, so no submitted work reads it.
+            unsafe { gpu.device().update_descriptor_sets(&[write], &[]) };
+        }
+        Ok(DescriptorSet {
+            handle,
+            layout: self.pipeline_layout(),
+            _pool: pool,
+            _views: views,
+        })
+    }
+}
+
+/// Usable as long as its layout, buffers and images live.
+pub struct DescriptorSet {
+    pub(super) handle: vk::DescriptorSet,
+    pub(super) layout: vk::PipelineLayout,
+    _pool: Owned<vk::DescriptorPool>,
+    _views: Vec<Owned<vk::ImageView>>,
+}

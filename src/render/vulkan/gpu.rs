@@ -1,0 +1,225 @@
+//! Choosing and opening a device.
+
+use std::mem::ManuallyDrop;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+use ash::{khr, vk};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
+use parking_lot::{Mutex, MutexGuard};
+
+use super::Instance;
+use super::instance::{API_VERSION, INSTALL_A_DRIVER};
+
+/// Whether a queue family of a device can show pictures in some window.
+pub type CanPresent<'a> = &'a dyn Fn(vk::PhysicalDevice, u32) -> bool;
+
+/// An open device, with its one queue and its memory allocator.
+pub struct Gpu {
+    device: ash::Device,
+    physical: vk::PhysicalDevice,
+    queue_family: u32,
+    queue: Mutex<vk::Queue>,
+    allocator: ManuallyDrop<Mutex<Allocator>>,
+    instance: Arc<Instance>,
+}
+
+impl Gpu {
+    /// Opens the fastest suitable device. With `can_present`, it can also make swapchains.
+    pub fn new(instance: &Arc<Instance>, can_present: Option<CanPresent>) -> Result<Arc<Self>> {
+        let (physical, queue_family) = choose(instance.raw(), can_present)?;
+        let device = open(
+            instance.raw(),
+            physical,
+            queue_family,
+            can_present.is_some(),
+        )
+        .context(
+            "cannot open the Vulkan device; close other graphics programs or update the driver",
+        )?;
+        // SAFETY: the device was just opened from these, with one queue of that family.
+        unsafe { Self::adopt(instance, physical, queue_family, device) }
+    }
+
+    /// # Safety
+    /// `device` must have no other owner, and come from `physical` with a queue of `queue_family`.
+    unsafe fn adopt(
+        instance: &Arc<Instance>,
+        physical: vk::PhysicalDevice,
+        queue_family: u32,
+        device: ash::Device,
+    ) -> Result<Arc<Self>> {
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw().clone(),
+            device: device.clone(),
+            physical_device: physical,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: AllocationSizes::new(64 << 20, 16 << 20),
+        })
+        // SAFETY: nothing has been made from the device.
+        .inspect_err(|_| unsafe { device.destroy_device(None) })?;
+        // SAFETY: the caller promises that the queue exists.
+        let queue = Mutex::new(unsafe { device.get_device_queue(queue_family, 0) });
+        let allocator = ManuallyDrop::new(Mutex::new(allocator));
+        Ok(Arc::new(Self {
+            device,
+            physical,
+            queue_family,
+            queue,
+            allocator,
+            instance: instance.clone(),
+        }))
+    }
+
+    pub fn instance(&self) -> &Arc<Instance> {
+        &self.instance
+    }
+
+    pub fn device(&self) -> &ash::Device {
+        &self.device
+    }
+
+    pub fn physical(&self) -> vk::PhysicalDevice {
+        self.physical
+    }
+
+    pub fn limits(&self) -> vk::PhysicalDeviceLimits {
+        // SAFETY: the device belongs to the instance.
+        unsafe {
+            self.instance
+                .raw()
+                .get_physical_device_properties(self.physical)
+        }
+        .limits
+    }
+
+    pub fn queue_family(&self) -> u32 {
+        self.queue_family
+    }
+
+    /// Vulkan lets only one thread use a queue at a time.
+    pub fn queue(&self) -> MutexGuard<'_, vk::Queue> {
+        self.queue.lock()
+    }
+
+    pub fn allocator(&self) -> MutexGuard<'_, Allocator> {
+        self.allocator.lock()
+    }
+
+    /// Returns once no submitted work is running. A lost device runs none, so that is no failure.
+    pub fn wait_until_idle(&self) {
+        // SAFETY: the queue is locked for the call.
+        if let Err(cause) = unsafe { self.device.queue_wait_idle(*self.queue()) } {
+            tracing::debug!("waiting for the Vulkan device failed: {cause}");
+        }
+    }
+}
+
+impl Drop for Gpu {
+    fn drop(&mut self) {
+        // SAFETY: every object of the device holds an `Arc` of this, so none is left. The allocator
+        // frees its memory while the device still exists, and is not used again.
+        unsafe {
+            ManuallyDrop::drop(&mut self.allocator);
+            self.device.destroy_device(None);
+        }
+    }
+}
+
+fn choose(
+    instance: &ash::Instance,
+    can_present: Option<CanPresent>,
+) -> Result<(vk::PhysicalDevice, u32)> {
+    // SAFETY: the instance is alive. Drivers for absent hardware fail here, which means no devices.
+    let devices = unsafe { instance.enumerate_physical_devices() }.unwrap_or_default();
+    let mut suitable = Vec::new();
+    let mut refusals = Vec::new();
+    for physical in devices {
+        // SAFETY: the device belongs to the instance.
+        let properties = unsafe { instance.get_physical_device_properties(physical) };
+        let name = properties
+            .device_name_as_c_str()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
+        match drawing_family(instance, physical, &properties, can_present) {
+            Ok(family) => suitable.push((slowness(properties.device_type), name, physical, family)),
+            Err(fault) => refusals.push(format!("{name} {fault}")),
+        }
+    }
+    match suitable.into_iter().min_by_key(|(slowness, ..)| *slowness) {
+        Some((_, name, physical, family)) => {
+            tracing::debug!("drawing with {name}");
+            Ok((physical, family))
+        }
+        None if refusals.is_empty() => bail!("no Vulkan driver found a device. {INSTALL_A_DRIVER}"),
+        None => bail!(
+            "no Vulkan device is suitable: {}. {INSTALL_A_DRIVER}",
+            refusals.join("; ")
+        ),
+    }
+}
+
+fn slowness(kind: vk::PhysicalDeviceType) -> u8 {
+    match kind {
+        vk::PhysicalDeviceType::DISCRETE_GPU => 0,
+        vk::PhysicalDeviceType::INTEGRATED_GPU => 1,
+        vk::PhysicalDeviceType::CPU => 3,
+        _ => 2,
+    }
+}
+
+/// The queue family to draw with, or what the device lacks.
+fn drawing_family(
+    instance: &ash::Instance,
+    physical: vk::PhysicalDevice,
+    properties: &vk::PhysicalDeviceProperties,
+    can_present: Option<CanPresent>,
+) -> Result<u32, &'static str> {
+    // SAFETY: the device belongs to the instance.
+    let (features, families) = unsafe {
+        (
+            instance.get_physical_device_features(physical),
+            instance.get_physical_device_queue_family_properties(physical),
+        )
+    };
+    if properties.api_version < API_VERSION {
+        return Err("lacks Vulkan 1.1");
+    }
+    if features.multi_draw_indirect == vk::FALSE {
+        return Err("lacks multiDrawIndirect");
+    }
+    (0..)
+        .zip(families)
+        .filter(|(_, family)| family.queue_flags.contains(vk::QueueFlags::GRAPHICS))
+        .map(|(index, _)| index)
+        .find(|&index| can_present.is_none_or(|can_present| can_present(physical, index)))
+        .ok_or(if can_present.is_some() {
+            "cannot draw in this window"
+        } else {
+            "cannot draw"
+        })
+}
+
+fn open(
+    instance: &ash::Instance,
+    physical: vk::PhysicalDevice,
+    queue_family: u32,
+    presents: bool,
+) -> Result<ash::Device, vk::Result> {
+    let queues = [vk::DeviceQueueCreateInfo::default()
+        .queue_family_index(queue_family)
+        .queue_priorities(&[1.0])];
+    let extensions = Vec::from_iter(presents.then_some(khr::swapchain::NAME.as_ptr()));
+    let features = vk::PhysicalDeviceFeatures::default().multi_draw_indirect(true);
+    let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(true);
+    let info = vk::DeviceCreateInfo::default()
+        .queue_create_infos(&queues)
+        .enabled_extension_names(&extensions)
+        .enabled_features(&features)
+        .push_next(&mut multiview);
+    // SAFETY: `choose` found the family and the features, and the description outlives the call.
+    unsafe { instance.create_device(physical, &info, None) }
+}

@@ -1,0 +1,126 @@
+//! Loading Vulkan.
+
+use std::ffi::c_char;
+use std::sync::Arc;
+
+use anyhow::{Result, anyhow};
+use ash::{ext, vk};
+use raw_window_handle::RawDisplayHandle;
+
+use super::validation::{self, Validation};
+
+/// Multiview is part of this version.
+pub const API_VERSION: u32 = vk::API_VERSION_1_1;
+
+pub const INSTALL_A_DRIVER: &str = "Install your graphics card's Vulkan driver, or Mesa's, which also \
+    works without a card (Debian and Ubuntu: sudo apt install libvulkan1 mesa-vulkan-drivers)";
+
+pub struct Instance {
+    raw: ash::Instance,
+    messenger: Option<vk::DebugUtilsMessengerEXT>,
+    validation: Option<Validation>,
+    /// Keeps the library loaded.
+    entry: ash::Entry,
+}
+
+impl Instance {
+    /// With a `display`, the instance can also make surfaces for that display's windows.
+    pub fn new(display: Option<RawDisplayHandle>) -> Result<Arc<Self>> {
+        // SAFETY: the system's Vulkan loader is trusted, and stays loaded as long as the instance.
+        let entry = unsafe { ash::Entry::load() }.map_err(|cause| {
+            anyhow!("the Vulkan loader is missing ({cause}). {INSTALL_A_DRIVER}")
+        })?;
+        let validation = Validation::if_wanted(&entry);
+        let extensions = display
+            .map(ash_window::enumerate_required_extensions)
+            .transpose()?;
+        let raw =
+            create(&entry, extensions.unwrap_or_default(), validation.as_ref()).map_err(explain)?;
+        let mut instance = Self {
+            raw,
+            messenger: None,
+            validation,
+            entry,
+        };
+        if let Some(validation) = &instance.validation {
+            let info = validation.messenger();
+            // SAFETY: the extension is enabled, and `drop` destroys the messenger before its counter.
+            instance.messenger = Some(unsafe {
+                instance
+                    .debug_utils()
+                    .create_debug_utils_messenger(&info, None)
+            }?);
+        }
+        Ok(Arc::new(instance))
+    }
+
+    pub fn entry(&self) -> &ash::Entry {
+        &self.entry
+    }
+
+    pub fn raw(&self) -> &ash::Instance {
+        &self.raw
+    }
+
+    /// `None` when the validation layer is off.
+    pub fn validation(&self) -> Option<&Validation> {
+        self.validation.as_ref()
+    }
+
+    fn debug_utils(&self) -> ext::debug_utils::Instance {
+        ext::debug_utils::Instance::new(&self.entry, &self.raw)
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        // SAFETY: every device and surface holds an `Arc` of the instance, so none is left.
+        unsafe {
+            if let Some(messenger) = self.messenger {
+                self.debug_utils()
+                    .destroy_debug_utils_messenger(messenger, None);
+            }
+            self.raw.destroy_instance(None);
+        }
+    }
+}
+
+fn create(
+    entry: &ash::Entry,
+    extensions: &[*const c_char],
+    validation: Option<&Validation>,
+) -> Result<ash::Instance, vk::Result> {
+    let application = vk::ApplicationInfo::default()
+        .application_name(c"Barro")
+        .api_version(API_VERSION);
+    let mut extensions = extensions.to_vec();
+    let layers = [validation::LAYER.as_ptr()];
+    let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
+    let mut features = vk::ValidationFeaturesEXT::default().enabled_validation_features(&checks);
+    let mut messenger = validation.map(Validation::messenger);
+    let mut info = vk::InstanceCreateInfo::default().application_info(&application);
+    if let Some(messenger) = &mut messenger {
+        extensions.extend([
+            ext::debug_utils::NAME.as_ptr(),
+            ext::validation_features::NAME.as_ptr(),
+        ]);
+        info = info
+            .enabled_layer_names(&layers)
+            .push_next(&mut features)
+            .push_next(messenger);
+    }
+    // SAFETY: every name is a static C string, and the rest of the description outlives the call.
+    unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) }
+}
+
+fn explain(cause: vk::Result) -> anyhow::Error {
+    match cause {
+        vk::Result::ERROR_INCOMPATIBLE_DRIVER => {
+            anyhow!("no Vulkan driver was found. {INSTALL_A_DRIVER}")
+        }
+        vk::Result::ERROR_EXTENSION_NOT_PRESENT => {
+            anyhow!("no Vulkan driver was found that works with this display. {INSTALL_A_DRIVER}")
+        }
+        _ => anyhow!("Vulkan did not start ({cause:?}). {INSTALL_A_DRIVER}"),
+    }
+}

@@ -1,0 +1,24 @@
+//! Vulkan objects that keep their device alive and free themselves.
+//!
+//! Dropping an object does not wait for the device. Whoever submits work keeps what it uses until
+//! the work has finished.
+
+mod commands;
+mod descriptors;
+mod gpu;
+mod instance;
+mod memory;
+mod owned;
+mod pass;
+mod pipeline;
+mod validation;
+
+pub use commands::{Access, Commands, Drawing, Recorder, Semaphores};
+pub use descriptors::{Binding, DescriptorLayout, DescriptorSet};
+pub use gpu::Gpu;
+pub use instance::Instance;
+pub use memory::{Buffer, Image, layer_view};
+pub use owned::Owned;
+pub use pass::{Attachment, Framebuffer, Pass};
+pub(crate) use pipeline::spirv;
+pub use pipeline::{Pipeline, PipelineRecipe};

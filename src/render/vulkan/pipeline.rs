@@ -1,0 +1,92 @@
+//! Graphics pipelines.
+
+use std::io::Cursor;
+
+use anyhow::Result;
+use ash::vk;
+
+use super::{DescriptorLayout, Owned, Pass};
+
+/// The SPIR-V of one of the modules that `build.rs` lists.
+macro_rules! spirv {
+    ($module:literal) => {
+        include_bytes!(concat!(env!("OUT_DIR"), "/", $module, ".spv"))
+    };
+}
+pub(crate) use spirv;
+
+pub type Pipeline = Owned<vk::Pipeline>;
+
+/// Opaque triangles, tested against a reversed depth buffer if the pass has one.
+#[derive(Default)]
+pub struct PipelineRecipe<'a> {
+    /// Has the entry points `vertex` and `fragment`.
+    pub spirv: &'a [u8],
+    pub vertex_bindings: &'a [vk::VertexInputBindingDescription],
+    pub vertex_attributes: &'a [vk::VertexInputAttributeDescription],
+    /// Front faces are counter-clockwise in the picture.
+    pub cull: vk::CullModeFlags,
+}
+
+impl PipelineRecipe<'_> {
+    pub fn build(&self, pass: &Pass, layout: &DescriptorLayout) -> Result<Pipeline> {
+        let gpu = pass.gpu();
+        let words = ash::util::read_spv(&mut Cursor::new(self.spirv))?;
+        let info = vk::ShaderModuleCreateInfo::default().code(&words);
+        // SAFETY: naga validated the module when it was compiled, and the handle is new.
+        let module = unsafe { Owned::new(gpu, gpu.device().create_shader_module(&info, None)?) };
+        let stages = [
+            (vk::ShaderStageFlags::VERTEX, c"vertex"),
+            (vk::ShaderStageFlags::FRAGMENT, c"fragment"),
+        ]
+        .map(|(stage, name)| {
+            vk::PipelineShaderStageCreateInfo::default()
+                .stage(stage)
+                .module(module.handle())
+                .name(name)
+        });
+        let vertices = vk::PipelineVertexInputStateCreateInfo::default()
+            .vertex_binding_descriptions(self.vertex_bindings)
+            .vertex_attribute_descriptions(self.vertex_attributes);
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
+            .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+        let viewport = vk::PipelineViewportStateCreateInfo::default()
+            .viewport_count(1)
+            .scissor_count(1);
+        let rasterisation = vk::PipelineRasterizationStateCreateInfo::default()
+            .cull_mode(self.cull)
+            .front_face(vk::FrontFace::COUNTER_CLOCKWISE)
+            .line_width(1.0);
+        let multisample =
+            vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(pass.samples);
+        let depth = vk::PipelineDepthStencilStateCreateInfo::default()
+            .depth_test_enable(pass.has_depth)
+            .depth_write_enable(pass.has_depth)
+            .depth_compare_op(vk::CompareOp::GREATER);
+        let opaque = vk::PipelineColorBlendAttachmentState::default()
+            .color_write_mask(vk::ColorComponentFlags::RGBA);
+        let colours = vec![opaque; pass.colour_count];
+        let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&colours);
+        let dynamic = vk::PipelineDynamicStateCreateInfo::default()
+            .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);
+        let info = vk::GraphicsPipelineCreateInfo::default()
+            .stages(&stages)
+            .vertex_input_state(&vertices)
+            .input_assembly_state(&assembly)
+            .viewport_state(&viewport)
+            .rasterization_state(&rasterisation)
+            .multisample_state(&multisample)
+            .depth_stencil_state(&depth)
+            .color_blend_state(&blend)
+            .dynamic_state(&dynamic)
+            .layout(layout.pipeline_layout())
+            .render_pass(pass.handle());
+        // SAFETY: all that the description refers to outlives the call, and the handle is new.
+        unsafe {
+            let pipelines =
+                gpu.device()
+                    .create_graphics_pipelines(vk::PipelineCache::null(), &[info], None);
+            Ok(Owned::new(gpu, pipelines.map_err(|(_, cause)| cause)?[0]))
+        }
+    }
+}
