@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use glam::{DVec3, Vec3};
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::fault::{Fault, next_index, parse_position};
 use crate::files::text::quoted;
@@ -205,20 +206,30 @@ pub fn write_binary(mesh: &TriangleMesh, out: &mut impl Write) -> io::Result<()>
 /// Rounds to single precision. Readers join STL's triangles by position, so a vertex that would land
 /// on another takes a neighbouring number instead. `None` if there is no room for that.
 fn round_apart(positions: &[DVec3]) -> Option<Vec<Vec3>> {
-    let mut taken = FxHashSet::with_capacity_and_hasher(positions.len(), FxBuildHasher);
-    let place = |position: &DVec3| {
-        let choices = position
-            .as_vec3()
+    // Adding zero turns -0 into +0.
+    let key = |spot: Vec3| {
+        let spot = spot + 0.0;
+        [spot.x.to_bits(), spot.y.to_bits(), spot.z.to_bits()]
+    };
+    let mut rounded: Vec<Vec3> = positions.iter().copied().map(DVec3::as_vec3).collect();
+    let mut sorted: Vec<_> = rounded.iter().copied().map(key).zip(0_u32..).collect();
+    sorted.par_sort_unstable();
+
+    let mut claimed = FxHashSet::default();
+    for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+        let crowded = &mut rounded[pair[1].1 as usize];
+        let [xs, ys, zs] = crowded
             .to_array()
             .map(|at| [at, at.next_up(), at.next_down()]);
-        // Adding zero turns -0 into +0.
-        let candidate =
-            |n: usize| Vec3::new(choices[0][n % 3], choices[1][n / 3 % 3], choices[2][n / 9]) + 0.0;
-        (0..27)
-            .map(candidate)
-            .find(|spot| taken.insert(spot.to_array().map(f32::to_bits)))
-    };
-    positions.iter().map(place).collect()
+        let mut around = (1..27).map(|n| Vec3::new(xs[n % 3], ys[n / 3 % 3], zs[n / 9]));
+        *crowded = around.find(|&spot| {
+            let is_vacant = sorted
+                .binary_search_by_key(&key(spot), |&(key, _)| key)
+                .is_err();
+            is_vacant && claimed.insert(key(spot))
+        })?;
+    }
+    Some(rounded)
 }
 
 #[cfg(test)]

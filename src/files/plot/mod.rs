@@ -101,7 +101,7 @@ impl ForcePlot {
     }
 
     fn draw_strokes(&self, canvas: &mut Canvas, time: &Axis) {
-        let label_row = TOP - 14;
+        let label_row = TOP - 20;
         canvas.text(
             "stroke",
             [LEFT - 12, label_row],
