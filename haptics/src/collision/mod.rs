@@ -1,12 +1,15 @@
 //! The surface as the tool meets it: an eight-way sphere tree over triangles, and its queries.
 
-mod lanes;
+pub(crate) mod lanes;
 mod leaf;
 mod nearest;
 mod patch;
 mod primitives;
 mod ray;
+mod touching;
 mod tree;
 mod walk;
 
+pub(crate) use primitives::{Pieces, nearest_on_segment};
+pub(crate) use touching::{Collector, Effort};
 pub use tree::{SphereTree, SurfacePoint};

@@ -1,0 +1,111 @@
+//! Pacing and timing of ticks.
+
+mod histogram;
+mod platform;
+
+use std::time::{Duration, Instant};
+
+pub use histogram::Histogram;
+
+use crate::TICK;
+
+/// Runs ticks in real time or back to back, and measures them. It never allocates after it is made.
+pub struct Clock {
+    paced: bool,
+    /// When the next tick is due on the platform's monotonic clock; unset before the first.
+    due: Option<Duration>,
+    timing: Timing,
+}
+
+/// What a [`Clock`] has measured.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Timing {
+    /// Ticks run.
+    pub ticks: u64,
+    /// Periods that passed without a tick. They are skipped, not made up for.
+    pub missed_ticks: u64,
+    /// How long each tick's work took.
+    pub tick: Histogram,
+    /// How long after its deadline each tick began. Empty in lockstep.
+    pub wake_late: Histogram,
+}
+
+impl Clock {
+    /// A virtual clock: a tick runs as soon as it is asked for.
+    pub fn lockstep() -> Self {
+        Self {
+            paced: false,
+            due: None,
+            timing: Timing::default(),
+        }
+    }
+
+    /// A 1 kHz clock. Deadlines are absolute, counted from the first tick, so it does not drift.
+    pub fn real_time() -> Self {
+        Self {
+            paced: true,
+            ..Self::lockstep()
+        }
+    }
+
+    /// Sleeps until the next tick is due, then runs and times `work`.
+    pub fn tick<R>(&mut self, work: impl FnOnce() -> R) -> R {
+        if self.paced {
+            let due = self.due.unwrap_or_else(|| {
+                platform::sharpen_timer();
+                platform::now()
+            });
+            platform::sleep_until(due);
+            self.note_waking(due, platform::now());
+        }
+        let start = Instant::now();
+        let result = work();
+        self.timing.tick.record(start.elapsed());
+        self.timing.ticks += 1;
+        result
+    }
+
+    /// The measurements so far.
+    pub fn timing(&self) -> &Timing {
+        &self.timing
+    }
+
+    fn note_waking(&mut self, due: Duration, now: Duration) {
+        let late = now.saturating_sub(due);
+        let missed = (late.as_nanos() / TICK.as_nanos()) as u32;
+        self.timing.wake_late.record(late);
+        self.timing.missed_ticks += u64::from(missed);
+        self.due = Some(due + TICK * missed + TICK);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_late_waking_skips_whole_periods_and_keeps_the_phase() {
+        let mut clock = Clock::real_time();
+        let us = Duration::from_micros;
+        clock.note_waking(us(5000), us(5900));
+        assert_eq!((clock.timing.missed_ticks, clock.due), (0, Some(us(6000))));
+        clock.note_waking(us(6000), us(9400));
+        assert_eq!(
+            (clock.timing.missed_ticks, clock.due),
+            (3, Some(us(10_000)))
+        );
+        assert_eq!(clock.timing.wake_late.max(), us(3400));
+    }
+
+    #[test]
+    fn a_real_tick_never_runs_before_its_deadline() {
+        let mut clock = Clock::real_time();
+        clock.tick(|| ());
+        for _ in 0..5 {
+            let due = clock.due.unwrap();
+            assert!(clock.tick(platform::now) >= due);
+        }
+        assert_eq!(clock.timing().ticks, 6);
+    }
+}

@@ -1,0 +1,220 @@
+//! The surface around the ball, as planes that limit where its centre may go.
+//!
+//! The distance to a convex piece is a convex function, so its tangent plane never promises more
+//! room than there is. A step that respects the planes of all the pieces within the ball's radius
+//! plus that step cannot pass through any of them. This is the only file that turns the tool's
+//! shape into constraints.
+
+use glam::Vec3;
+use wide::f32x8;
+
+use super::trail::Trail;
+use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit, least};
+use crate::collision::{Collector, Effort, Pieces, SphereTree};
+
+/// The most work in one gather. It fits a groove with about six samples to the radius.
+pub(super) const BUDGET: usize = 600;
+/// The finest grain, as a fraction of the ball's radius.
+const FINEST_GRAIN: f32 = 1.0 / 64.0;
+/// How many times the grain may double from there.
+const COARSEST_LEVEL: u32 = 6;
+/// Gathers to wait, after one ran over budget, before trying a finer grain.
+const REFINE_AFTER: u32 = 100;
+/// Overlap is let go down to this fraction of the radius from the surface, and cuts stop there.
+pub(super) const CORE: f32 = 0.2;
+
+/// Eight constraints on a step `s` of the centre: `normal · s + gap >= 0`.
+#[derive(Clone, Copy)]
+pub(super) struct Planes {
+    pub normal: Vec3x8,
+    /// Infinite in an unused lane.
+    pub gap: f32x8,
+    /// From the centre to the point of the surface that made the plane.
+    pub distance: f32x8,
+}
+
+/// The ball for which contacts are wanted.
+#[derive(Clone, Copy)]
+pub(super) struct Probe<'a> {
+    pub centre: Vec3,
+    pub radius_mm: f32,
+    /// The longest step that the planes must guard.
+    pub skin_mm: f32,
+    /// The unit direction in which the ball is pulled.
+    pub heading: Vec3,
+    pub trail: &'a Trail,
+}
+
+pub(super) struct Contacts {
+    planes: Vec<Planes>,
+    level: u32,
+    refine_in: u32,
+    /// The level that the planes were last gathered at.
+    gathered_level: u32,
+}
+
+/// What a gather found, besides the planes.
+pub(super) struct Survey {
+    /// From the centre to the surface; infinite if it is beyond the skin.
+    pub clearance_mm: f32,
+    /// How deep the ball is in clay that it has not cut; zero if it is in none.
+    pub depth_mm: f32,
+    /// Whether the stand-ins differ from last time, which moves the surface slightly.
+    pub level_changed: bool,
+    pub work: usize,
+}
+
+impl Contacts {
+    pub fn new() -> Self {
+        Self {
+            // A packet of pieces gives at most two of planes.
+            planes: Vec::with_capacity(2 * BUDGET),
+            level: 0,
+            refine_in: 0,
+            gathered_level: 0,
+        }
+    }
+
+    pub fn planes(&self) -> &[Planes] {
+        &self.planes
+    }
+
+    pub fn effort(&self, radius_mm: f32) -> Effort {
+        Effort {
+            grain_mm: radius_mm * FINEST_GRAIN * (1 << self.level) as f32,
+            budget: BUDGET,
+        }
+    }
+
+    /// Finds the planes at the finest level that fits the budget. `None` if no level does.
+    pub fn gather(&mut self, surface: &SphereTree, probe: Probe) -> Option<Survey> {
+        let reach_mm = probe.radius_mm + probe.skin_mm;
+        let mut wasted = 0;
+        let work = loop {
+            let effort = self.effort(probe.radius_mm);
+            self.planes.clear();
+            let planes = &mut self.planes;
+            match surface.gather(probe.centre, reach_mm, effort, &mut Sink { probe, planes }) {
+                Some(work) => break work,
+                None if self.level == COARSEST_LEVEL => return None,
+                // The first failure usually has many levels to climb, so it skips some.
+                None => self.level = (self.level + 1).max(3),
+            }
+            self.refine_in = REFINE_AFTER;
+            wasted += BUDGET;
+        };
+
+        let level_changed = self.gathered_level != self.level;
+        self.gathered_level = self.level;
+        self.refine_in = self.refine_in.saturating_sub(1);
+        if self.refine_in == 0 && work < BUDGET / 6 {
+            self.level = self.level.saturating_sub(1);
+        }
+
+        let (mut distance, mut gap) = (FAR, f32x8::ZERO);
+        for planes in &self.planes {
+            distance = distance.fast_min(planes.distance);
+            gap = gap.fast_min(planes.gap);
+        }
+        Some(Survey {
+            clearance_mm: distance.fast_reduce_min(),
+            depth_mm: -gap.fast_reduce_min(),
+            level_changed,
+            work: work + wasted,
+        })
+    }
+
+    /// Moves every plane back by `overlap_mm`, but not so far that the centre could come within
+    /// `core_mm` of the surface.
+    pub fn forgive(&mut self, overlap_mm: f32, core_mm: f32) {
+        for planes in &mut self.planes {
+            planes.gap = (planes.gap + overlap_mm).fast_min(planes.distance - core_mm);
+        }
+    }
+
+    /// The plane that `step` crosses furthest, as (index, the gap left, which is negative).
+    pub fn tightest(&self, step: Vec3) -> Option<(usize, f32)> {
+        let step = Vec3x8::splat(step);
+        let (mut gaps, mut packets, mut packet) = (FAR, f32x8::ZERO, f32x8::ZERO);
+        for planes in &self.planes {
+            let gap = planes.normal.dot(step) + planes.gap;
+            packets = gap.simd_lt(gaps).select(packet, packets);
+            gaps = gaps.fast_min(gap);
+            packet += f32x8::ONE;
+        }
+        let (lane, gap) = least(gaps);
+        (gap < 0.0).then(|| (8 * packets.as_array()[lane] as usize + lane, gap))
+    }
+
+    /// The fraction of `step` that goes no more than `slack_mm` beyond any plane.
+    pub fn allowed_fraction(&self, step: Vec3, slack_mm: f32) -> f32 {
+        let step = Vec3x8::splat(step);
+        let mut fraction = f32x8::ONE;
+        for planes in &self.planes {
+            let approach = -planes.normal.dot(step);
+            let room = (planes.gap + slack_mm).fast_max(f32x8::ZERO);
+            fraction = fraction.fast_min(approach.simd_gt(room).select(room / approach, FAR));
+        }
+        fraction.fast_reduce_min()
+    }
+}
+
+struct Sink<'a> {
+    probe: Probe<'a>,
+    planes: &'a mut Vec<Planes>,
+}
+
+impl Sink<'_> {
+    #[inline]
+    fn push(&mut self, offsets: Vec3x8, wanted: f32x8) {
+        let Probe { centre, trail, .. } = self.probe;
+        let distance = offsets.length();
+        let mut keep_off = f32x8::splat(self.probe.radius_mm);
+        if !trail.is_empty() {
+            keep_off = keep_off.fast_min(trail.distance(centre, offsets));
+        }
+        self.planes.push(Planes {
+            normal: offsets * (-f32x8::ONE / (distance + TINY)),
+            gap: wanted.select(distance - keep_off, FAR),
+            distance: wanted.select(distance, FAR),
+        });
+    }
+
+    /// Where each piece leaves the ball, going from its nearest point in the ball's heading.
+    #[inline]
+    fn rim(&self, pieces: &impl Pieces, offsets: Vec3x8) -> Vec3x8 {
+        let Probe {
+            centre,
+            radius_mm,
+            heading,
+            ..
+        } = self.probe;
+        let nose = heading * radius_mm;
+        let ahead = pieces.offset_from(Vec3x8::splat(centre + nose)) + Vec3x8::splat(nose);
+        let along = ahead - offsets;
+        let (a, half_b) = (along.length_squared(), offsets.dot(along));
+        let c = offsets.length_squared() - radius_mm * radius_mm;
+        let root = (half_b * half_b - a * c).fast_max(f32x8::ZERO).sqrt();
+        offsets + along * clamp_to_unit((root - half_b) / (a + TINY))
+    }
+}
+
+impl Collector for Sink<'_> {
+    #[inline]
+    fn collect(&mut self, pieces: &impl Pieces, offsets: Vec3x8, near: f32x8) {
+        self.push(offsets, near);
+        if self.probe.trail.is_empty() {
+            return;
+        }
+        // A ball sunk into a wide piece has its nearest point straight below, which would let it
+        // skate sideways. What stops it is the wall of its own cut, at the piece's rim.
+        let sunk_mm = 0.98 * self.probe.radius_mm;
+        let sunk = near
+            & offsets
+                .length_squared()
+                .simd_lt(f32x8::splat(sunk_mm * sunk_mm));
+        if sunk.any() {
+            self.push(self.rim(pieces, offsets), sunk);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! The force law: how the tool moves through one tick when it touches, cuts or adds.
+
+use glam::Vec3;
+
+use super::coupling::Coupling;
+use super::inbox::Inbox;
+use super::outbox::Outbox;
+use crate::TICK_S;
+use crate::device::{DeviceLimits, Reading};
+use crate::material::Material;
+use crate::proxy::{Proxy, Pull, Touch, Trail};
+use crate::tool::{Action, Tool};
+
+/// The most force that the proxy sheds in a tick by catching up, as when it breaks through a wall.
+const RELEASE_N: f32 = 0.05;
+/// The force that overlap with new clay may add in a tick.
+const LET_GO_N: f32 = 0.002;
+
+pub(super) struct Law<P> {
+    pub material: Material,
+    pub outbox: Outbox<P>,
+    pub inbox: Inbox,
+    tool: Tool<P>,
+    proxy: Proxy,
+    trail: Trail,
+    coupling: Coupling,
+    /// Where the stylus was last tick; unknown at first and after a bad reading.
+    stylus_mm: Option<Vec3>,
+    /// Last tick the tool would have cut or added, but had to wait for the clay's thread.
+    stalled: bool,
+}
+
+impl<P: Copy> Law<P> {
+    pub fn new(tool: Tool<P>, material: Material, outbox: Outbox<P>, inbox: Inbox) -> Self {
+        let mut trail = Trail::new();
+        trail.restart(tool.radius_mm());
+        Self {
+            material,
+            outbox,
+            inbox,
+            tool,
+            proxy: Proxy::new(tool.radius_mm()),
+            trail,
+            coupling: Coupling::default(),
+            stylus_mm: None,
+            stalled: false,
+        }
+    }
+
+    pub fn tool(&self) -> &Tool<P> {
+        &self.tool
+    }
+
+    pub fn proxy_mm(&self) -> Vec3 {
+        self.proxy.centre()
+    }
+
+    pub fn is_stalled(&self) -> bool {
+        self.stalled
+    }
+
+    pub fn set_tool(&mut self, tool: Tool<P>) {
+        self.outbox.close();
+        if tool.radius_mm() != self.tool.radius_mm() {
+            self.proxy.resize(tool.radius_mm());
+            self.trail.restart(tool.radius_mm());
+        }
+        self.tool = tool;
+    }
+
+    /// Advances one tick, and returns the force that the hand should feel.
+    pub fn step(&mut self, reading: Reading, limits: &DeviceLimits) -> Vec3 {
+        if self.inbox.receive() {
+            let (sequence, in_stroke) = (self.inbox.sequence(), self.outbox.in_stroke());
+            self.trail.forget_through(sequence, in_stroke);
+            self.proxy.disturb();
+        }
+        self.outbox.send();
+        self.stalled = !self.outbox.has_room();
+        let force = if reading.position_mm.length_squared().is_finite() {
+            self.move_tool(reading, limits)
+        } else {
+            self.stylus_mm = None;
+            self.outbox.end_stroke();
+            Vec3::ZERO
+        };
+        self.outbox.send();
+        force
+    }
+
+    fn move_tool(&mut self, reading: Reading, limits: &DeviceLimits) -> Vec3 {
+        let goal = reading.position_mm;
+        let moved_mm = match self.stylus_mm.replace(goal) {
+            Some(before) if !reading.placed => before.distance(goal),
+            _ => {
+                self.outbox.end_stroke();
+                self.proxy.place(goal);
+                self.coupling = Coupling::default();
+                0.0
+            }
+        };
+        let stiffness = (self.material.stiffness_n_per_mm()).min(limits.max_stiffness_n_per_mm);
+        // Stretch beyond the device's strength is not felt, so it may go at once.
+        let unfelt_mm = (self.coupling.length_mm() - limits.max_force_n / stiffness).max(0.0);
+        let pull = Pull {
+            goal,
+            travel_mm: moved_mm + unfelt_mm + RELEASE_N / stiffness,
+            friction: self.material.friction(),
+            let_go_mm: LET_GO_N / stiffness,
+        };
+        let touch = match self.tool.action() {
+            Action::Cut if reading.button => self.cut(pull, stiffness, limits),
+            Action::Add if reading.button => self.add(pull),
+            _ => {
+                self.outbox.end_stroke();
+                self.proxy.follow(self.inbox.surface(), &self.trail, pull)
+            }
+        };
+        let stretch_mm = self.proxy.centre() - goal;
+        self.coupling
+            .force(stretch_mm, touch.tilt, stiffness, limits)
+    }
+
+    /// Slides as far as the clay allows, then sinks at a speed set by the force above yield.
+    fn cut(&mut self, pull: Pull, stiffness: f32, limits: &DeviceLimits) -> Touch {
+        let surface = self.inbox.surface();
+        let touch = (self.proxy.hold_if_buried(surface, pull.goal))
+            .unwrap_or_else(|| self.proxy.follow(surface, &self.trail, pull));
+
+        let force_n = (touch.load_mm * stiffness).min(limits.max_force_n);
+        let excess_n = force_n - self.material.yield_under_n(self.tool.radius_mm());
+        // However runny the material, sinking stops where the force has fallen to yield.
+        let depth_mm = excess_n * (self.material.flow_mm_s_per_n() * TICK_S).min(1.0 / stiffness);
+        // A stroke that begins inside the clay first makes room for the tool.
+        let makes_room = self.proxy.is_embedded() && !self.outbox.in_stroke();
+
+        let slid_to = self.proxy.centre();
+        if depth_mm > 0.0 && self.outbox.has_room() {
+            self.stalled = !self.proxy.sink(pull.goal, depth_mm, &self.trail);
+        }
+        let to = self.proxy.centre();
+        if to != slid_to || (makes_room && self.outbox.has_room()) {
+            let from = self.outbox.open_end().unwrap_or(slid_to);
+            let sequence = self.outbox.sweep(from, to, self.tool);
+            self.trail.extend(from, to, sequence);
+        } else {
+            self.outbox.close();
+        }
+        touch
+    }
+
+    /// Follows the stylus through anything, since the tool is inside its own new clay anyway.
+    fn add(&mut self, pull: Pull) -> Touch {
+        let from = self.proxy.centre();
+        let to = from.move_towards(pull.goal, pull.travel_mm);
+        if self.outbox.has_room() && (to != from || !self.outbox.in_stroke()) {
+            self.proxy.place(to);
+            self.trail.restart(self.tool.radius_mm());
+            self.outbox.sweep(from, to, self.tool);
+        } else {
+            self.outbox.close();
+        }
+        Touch::default()
+    }
+}

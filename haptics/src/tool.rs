@@ -1,0 +1,62 @@
+//! What the hand holds.
+
+use crate::setting::{InvalidSetting, checked};
+
+/// What a tool does while the button is held.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Action {
+    /// Nothing: the tool only feels.
+    Touch,
+    /// Sinks into the clay under enough force; what it sweeps is to be removed.
+    Cut,
+    /// Moves freely; what it sweeps is to become clay.
+    Add,
+}
+
+/// A tool's settings. `P` is the application's own part, which comes back in every edit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tool<P> {
+    radius_mm: f32,
+    detail_mm: f32,
+    action: Action,
+    payload: P,
+}
+
+impl<P: Copy> Tool<P> {
+    /// A ball of radius 0.01 to 1000 mm. `detail_mm`, from 0.0001 to 1000, is the finest sample
+    /// spacing under the tool: edits follow the proxy's path to within a twentieth of it.
+    pub fn ball(
+        radius_mm: f32,
+        detail_mm: f32,
+        action: Action,
+        payload: P,
+    ) -> Result<Self, InvalidSetting> {
+        Ok(Self {
+            radius_mm: checked("radius_mm", radius_mm, 0.01..=1000.0)?,
+            detail_mm: checked("detail_mm", detail_mm, 0.0001..=1000.0)?,
+            action,
+            payload,
+        })
+    }
+
+    /// The ball's radius.
+    pub fn radius_mm(&self) -> f32 {
+        self.radius_mm
+    }
+
+    /// The sample spacing under the tool.
+    pub fn detail_mm(&self) -> f32 {
+        self.detail_mm
+    }
+
+    /// What the button does.
+    pub fn action(&self) -> Action {
+        self.action
+    }
+
+    /// The application's part.
+    pub fn payload(&self) -> P {
+        self.payload
+    }
+}
