@@ -7,6 +7,8 @@ pub mod atomic;
 pub mod model;
 pub mod picture;
 pub mod plot;
+pub mod script;
+mod settings;
 pub mod stock;
 mod text;
 pub mod trace;

@@ -1,0 +1,201 @@
+//! The stroke script: a stock, a material, a simulated stylus and the strokes to play.
+
+#[cfg(test)]
+mod tests;
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use barro_haptics::{Hand, InvalidSetting, Material, StylusProfile};
+use glam::DVec3;
+
+use super::settings::{Document, Value};
+use super::stock::Stock;
+use super::text;
+
+const MAX_FILE_BYTES: u64 = 100_000_000;
+const RADII_MM: RangeInclusive<f64> = 0.01..=1000.0;
+const SPEEDS_MM_S: RangeInclusive<f64> = 0.001..=100_000.0;
+const DETAILS_MM: RangeInclusive<f64> = 0.0001..=1000.0;
+/// Wide, because a model keeps its own coordinates.
+const COORDINATES_MM: RangeInclusive<f64> = -1e9..=1e9;
+/// A tool narrower than one sample marks nothing, and one dab of a very wide one fills the memory.
+const SAMPLES_ACROSS_TOOL: RangeInclusive<f64> = 1.0..=1000.0;
+/// The longest that the hand may travel over all strokes. More is taken for a slip of units.
+const MAX_TRAVEL_S: f64 = 3600.0;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Script {
+    /// What messages call the script: its path, as the user gave it.
+    pub name: String,
+    pub material: Material,
+    pub device: StylusProfile,
+    pub stock: Stock,
+    pub strokes: Vec<Stroke>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Stroke {
+    /// The line of its `[[stroke]]`, counted from 1.
+    pub line: usize,
+    pub tool: ToolKind,
+    pub radius_mm: f32,
+    pub speed_mm_s: f32,
+    /// At least one point, in the model's coordinates.
+    pub path_mm: Vec<DVec3>,
+    pub hand: Hand,
+    /// The sample spacing under the tool; `None` leaves it to the tool's size.
+    pub detail_mm: Option<f32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ToolKind {
+    /// Feels the clay with the button up.
+    Touch,
+    Carve,
+    Add,
+}
+
+const TOOLS: [(&str, ToolKind); 3] = [
+    ("touch", ToolKind::Touch),
+    ("carve", ToolKind::Carve),
+    ("add", ToolKind::Add),
+];
+
+type Setter = fn(Material, f32) -> Result<Material, InvalidSetting>;
+
+const MATERIAL_PROPERTIES: [(&str, Setter); 4] = [
+    ("stiffness_n_per_mm", Material::with_stiffness_n_per_mm),
+    ("friction", Material::with_friction),
+    ("yield_n", Material::with_yield_n),
+    ("flow_mm_s_per_n", Material::with_flow_mm_s_per_n),
+];
+
+impl Script {
+    pub fn read(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let bytes = text::read_bytes(path, MAX_FILE_BYTES)?;
+        let text = text::decode(&bytes)
+            .with_context(|| format!("{name}: is not text; a stroke script is a TOML file"))?;
+        Self::parse(&text, &name, path.parent().unwrap_or(Path::new("")))
+    }
+
+    /// `name` stands for the script in messages. A stock's file is relative to `folder`.
+    pub fn parse(text: &str, name: &str, folder: &Path) -> Result<Self> {
+        let document = Document::parse(text, name, &["material", "device", "stock", "stroke"])?;
+        let root = document.root()?;
+        let material = root.get("material").map(parse_material).transpose()?;
+        let device = root
+            .get("device")
+            .map(|name| name.choice(StylusProfile::PRESETS));
+        let stock = root.require("stock", "[stock] with shape = \"cube\" and size_mm = 100")?;
+        Ok(Self {
+            name: name.to_owned(),
+            material: material.unwrap_or_default(),
+            device: device.transpose()?.unwrap_or_default(),
+            stock: Stock::parse(stock, folder)?,
+            strokes: root.get("stroke").map_or(Ok(Vec::new()), parse_strokes)?,
+        })
+    }
+}
+
+/// A preset's name, or a table of the properties that differ from the default material's.
+fn parse_material(value: Value) -> Result<Material> {
+    if !value.is_table() {
+        return value.choice(Material::PRESETS);
+    }
+    let table = value.table(&MATERIAL_PROPERTIES.map(|(key, _)| key))?;
+    let mut material = Material::default();
+    for (key, set) in MATERIAL_PROPERTIES {
+        if let Some(property) = table.get(key) {
+            material = property.number_checked_by(|number| set(material, number as f32))?;
+        }
+    }
+    Ok(material)
+}
+
+fn parse_strokes(value: Value) -> Result<Vec<Stroke>> {
+    let tables = value.list("[[stroke]], in double brackets, above each stroke")?;
+    let mut travel_s = 0.0;
+    tables
+        .into_iter()
+        .map(|table| parse_stroke(table, &mut travel_s))
+        .collect()
+}
+
+/// Adds the stroke's time to `travel_s`.
+fn parse_stroke(value: Value, travel_s: &mut f64) -> Result<Stroke> {
+    let table = value.table(&[
+        "tool",
+        "radius_mm",
+        "speed_mm_s",
+        "path_mm",
+        "hand",
+        "detail_mm",
+    ])?;
+    let tool = table.require("tool", "tool = \"carve\"")?.choice(&TOOLS)?;
+    let radius_mm = table
+        .require("radius_mm", "radius_mm = 5")?
+        .number(RADII_MM)?;
+    let speed = table.require("speed_mm_s", "speed_mm_s = 30")?;
+    let speed_mm_s = speed.number(SPEEDS_MM_S)?;
+    let path_mm = parse_path(table.require("path_mm", "path_mm = [[-70, 48, 0], [70, 48, 0]]")?)?;
+    let hand = table.get("hand").map(|name| name.choice(Hand::PRESETS));
+    let detail_mm = table
+        .get("detail_mm")
+        .map(|detail| parse_detail(detail, radius_mm));
+
+    let length_mm: f64 = path_mm.windows(2).map(|leg| leg[0].distance(leg[1])).sum();
+    *travel_s += length_mm / speed_mm_s;
+    if *travel_s > MAX_TRAVEL_S {
+        return Err(speed.fault(format!(
+            "of {speed_mm_s} along {length_mm:.0} mm of `path_mm` brings the script to {:.0} minutes, over the limit of {:.0}; raise the speed or shorten the path",
+            (*travel_s / 60.0).ceil(),
+            MAX_TRAVEL_S / 60.0
+        )));
+    }
+    Ok(Stroke {
+        line: table.line,
+        tool,
+        radius_mm: radius_mm as f32,
+        speed_mm_s: speed_mm_s as f32,
+        path_mm,
+        hand: hand.transpose()?.unwrap_or_default(),
+        detail_mm: detail_mm.transpose()?,
+    })
+}
+
+fn parse_detail(value: Value, radius_mm: f64) -> Result<f32> {
+    let detail_mm = value.number(DETAILS_MM)? as f32;
+    let spacing_mm = |samples: &f64| (2.0 * radius_mm / samples) as f32;
+    let (finest, coarsest) = (
+        spacing_mm(SAMPLES_ACROSS_TOOL.end()),
+        spacing_mm(SAMPLES_ACROSS_TOOL.start()),
+    );
+    if (finest..=coarsest).contains(&detail_mm) {
+        Ok(detail_mm)
+    } else {
+        Err(value.mismatch(format!(
+            "a number from {finest} to {coarsest} for a tool of radius {radius_mm} mm"
+        )))
+    }
+}
+
+fn parse_path(value: Value) -> Result<Vec<DVec3>> {
+    const PATH: &str = "a list of points, such as [[0, 60, 0], [0, 45, 0]]";
+    const POINT: &str = "each point as [x, y, z], inside the path's own brackets";
+    let points = value.list(PATH)?;
+    if points.is_empty() {
+        return Err(value.mismatch(PATH));
+    }
+    let parse_point = |point: Value| match point.list(POINT)?[..] {
+        [x, y, z] => Ok(DVec3::new(
+            x.number(COORDINATES_MM)?,
+            y.number(COORDINATES_MM)?,
+            z.number(COORDINATES_MM)?,
+        )),
+        _ => Err(point.mismatch(POINT)),
+    };
+    points.into_iter().map(parse_point).collect()
+}

@@ -1,0 +1,229 @@
+//! Scripts that are read, and the message for each way that one can be wrong.
+
+use std::fs;
+
+use glam::dvec3;
+
+use super::*;
+use crate::files::stock::Shape;
+
+const SCRIPT: &str = r#"material = "wax"
+device = "woodenhaptics-2019"
+
+[stock]
+shape = "sphere"
+size_mm = 80
+resolution = 128
+
+[[stroke]]
+tool = "carve"
+radius_mm = 5
+speed_mm_s = 3_0.5
+path_mm = [[-70, 48, 0],
+           [+70, 4.8e1, 0.25]]
+hand = "light"
+detail_mm = 0.1
+
+[[stroke]]
+tool = "add"
+radius_mm = 2.5
+speed_mm_s = 10
+path_mm = [[1, 2, 3]]
+"#;
+
+fn parse(text: &str) -> Result<Script> {
+    Script::parse(text, "s.toml", Path::new(""))
+}
+
+/// `SCRIPT` with one line, counted from 1, replaced.
+fn with_line(number: usize, replacement: &str) -> String {
+    let mut lines: Vec<&str> = SCRIPT.lines().collect();
+    lines[number - 1] = replacement;
+    lines.join("\n")
+}
+
+#[test]
+fn every_key_reaches_its_field() {
+    let carve = Stroke {
+        line: 9,
+        tool: ToolKind::Carve,
+        radius_mm: 5.0,
+        speed_mm_s: 30.5,
+        path_mm: vec![dvec3(-70.0, 48.0, 0.0), dvec3(70.0, 48.0, 0.25)],
+        hand: Hand::LIGHT,
+        detail_mm: Some(0.1),
+    };
+    let add = Stroke {
+        line: 18,
+        tool: ToolKind::Add,
+        radius_mm: 2.5,
+        speed_mm_s: 10.0,
+        path_mm: vec![dvec3(1.0, 2.0, 3.0)],
+        hand: Hand::FIRM,
+        detail_mm: None,
+    };
+    let expected = Script {
+        name: "s.toml".to_owned(),
+        material: Material::WAX,
+        device: StylusProfile::named("woodenhaptics-2019").unwrap(),
+        stock: Stock {
+            shape: Shape::Sphere { size_mm: 80.0 },
+            resolution: 128,
+        },
+        strokes: vec![carve, add],
+    };
+    assert_eq!(parse(SCRIPT).unwrap(), expected);
+}
+
+#[test]
+fn a_stock_alone_is_a_script() {
+    let script = parse("[stock]\nshape = 'cube'\nsize_mm = 10").unwrap();
+    assert_eq!(
+        (script.material, script.device),
+        (Material::CLAY, StylusProfile::TOUCH)
+    );
+    assert_eq!((script.stock.resolution, script.strokes.len()), (256, 0));
+}
+
+#[test]
+fn a_material_table_changes_only_what_it_names() {
+    let text = with_line(
+        1,
+        "material = { stiffness_n_per_mm = 1, friction = 0, flow_mm_s_per_n = 7 }",
+    );
+    let material = parse(&text).unwrap().material;
+    assert_eq!(material.stiffness_n_per_mm(), 1.0);
+    assert_eq!(material.friction(), 0.0);
+    assert_eq!(material.flow_mm_s_per_n(), 7.0);
+    assert_eq!(material.yield_n(), Material::CLAY.yield_n());
+}
+
+#[test]
+fn a_script_saved_on_windows_finds_its_model_beside_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let (script, model) = (
+        folder.path().join("s.toml"),
+        folder.path().join("cabeza año.obj"),
+    );
+    let text = "\u{FEFF}[stock]\r\nfile = \"cabeza año.obj\"\r\n";
+    let bytes: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    fs::write(&script, bytes).unwrap();
+    fs::write(&model, "").unwrap();
+    let expected = Shape::File {
+        path: model,
+        size_mm: None,
+    };
+    assert_eq!(Script::read(&script).unwrap().stock.shape, expected);
+}
+
+#[test]
+fn a_bad_line_is_named_with_its_key_and_the_way_out() {
+    for (line, replacement, words) in [
+        (
+            1,
+            "materail = 'wax'",
+            "`materail`; did you mean `material`?",
+        ),
+        (
+            1,
+            "material = 'rock'",
+            "`material` cannot be `rock`; use one of clay, wax, wood, stone",
+        ),
+        (1, "material = 3", "`material` needs one of clay"),
+        (
+            1,
+            "material = { friction = -1 }",
+            "friction is -1, but must be from 0",
+        ),
+        (1, "material = { yield_n = nan }", "yield_n is NaN"),
+        (
+            1,
+            "material = { friction = 'low' }",
+            "`friction` needs a number",
+        ),
+        (
+            1,
+            "material = { stiffness = 1 }",
+            "did you mean `stiffness_n_per_mm`?",
+        ),
+        (2, "device = 'tuoch'", "did you mean `touch`?"),
+        (5, "shape = 'shpere'", "did you mean `sphere`?"),
+        (5, "shape = \u{201C}cube\u{201D}", "use straight quotes"),
+        (
+            5,
+            "file = 'no such model.obj'",
+            "`file` leads to \"no such model.obj\"",
+        ),
+        (6, "size_mm = 0", "`size_mm` needs a number from"),
+        (6, "file = 'a.obj'", "`file` cannot stand with `shape`"),
+        (
+            7,
+            "resolution = 100000",
+            "`resolution` needs a whole number from 8 to 4096, not `100000`",
+        ),
+        (7, "resolution = 64.5", "not `64.5`"),
+        (7, "resolution = -64", "not `-64`"),
+        (
+            8,
+            "material = 'wood'",
+            "`material`; move it above the first table",
+        ),
+        (
+            10,
+            "tool = 'crave'",
+            "`tool` cannot be `crave`; did you mean `carve`?",
+        ),
+        (10, "tool = carve", "`tool = carve` is not valid TOML"),
+        (11, "radius = 5", "did you mean `radius_mm`?"),
+        (
+            11,
+            "radius_mm = '5'",
+            "`radius_mm` needs a number from 0.01 to 1000, not the text `5`",
+        ),
+        (11, "radius_mm = nan", "not `nan`"),
+        (11, "radius_mm = -1", "not `-1`"),
+        (12, "speed_mm_s = inf", "`speed_mm_s` needs a number"),
+        (12, "speed_mm_s = 0.01", "234 minutes, over the limit of 60"),
+        (14, "[70, 48]]", "`path_mm` needs each point as [x, y, z]"),
+        (14, "[70, nan, 0]]", "`path_mm` needs a number"),
+        (15, "tool = 'add'", "duplicate key"),
+        (15, "colour = 'red'", "use one of tool, radius_mm"),
+        (
+            16,
+            "detail_mm = 0.001",
+            "from 0.01 to 10 for a tool of radius 5 mm",
+        ),
+        (22, "path_mm = []", "`path_mm` needs a list of points"),
+        (22, "path_mm = [1, 2, 3]", "inside the path's own brackets"),
+    ] {
+        let message = parse(&with_line(line, replacement))
+            .unwrap_err()
+            .to_string();
+        assert!(
+            message.starts_with(&format!("s.toml, line {line}: ")),
+            "{message}"
+        );
+        assert!(
+            message.contains(words) && !message.contains('\n'),
+            "{message}"
+        );
+    }
+}
+
+#[test]
+fn a_missing_key_is_named_at_its_table() {
+    for (text, start) in [
+        (String::new(), "s.toml, line 1: the file has no `stock`"),
+        (
+            with_line(5, ""),
+            "s.toml, line 4: `stock` needs a `shape` or a `file`",
+        ),
+        (
+            with_line(20, ""),
+            "s.toml, line 18: `stroke` has no `radius_mm`",
+        ),
+    ] {
+        let message = parse(&text).unwrap_err().to_string();
+        assert!(message.starts_with(start), "{message}");
+    }
+}
