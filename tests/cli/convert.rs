@@ -1,110 +1,12 @@
 //! `barro convert`: models through clay and back, judged by geometry and by an outside reader.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 use std::fs;
 
 use glam::{DQuat, DVec3, dvec3};
 
+use crate::support::models::{ascii_stl, binary_stl, cube, obj, prism, reversed, torus};
 use crate::support::{Admesh, Sandbox, Stl, assert_within, bounds_of, corpus};
-
-/// Polygons, counter-clockwise seen from outside.
-type Faces = Vec<Vec<DVec3>>;
-
-/// A counter-clockwise outline in the XY plane, drawn out along Z.
-fn prism(outline: &[[f64; 2]], [back, front]: [f64; 2]) -> Faces {
-    let at = |z: f64| move |&[x, y]: &[f64; 2]| dvec3(x, y, z);
-    let mut faces = vec![
-        outline.iter().map(at(front)).collect(),
-        outline.iter().rev().map(at(back)).collect(),
-    ];
-    for (from, to) in outline.iter().zip(outline.iter().cycle().skip(1)) {
-        faces.push(vec![
-            at(back)(from),
-            at(back)(to),
-            at(front)(to),
-            at(front)(from),
-        ]);
-    }
-    faces
-}
-
-fn cube(low: f64, high: f64) -> Faces {
-    prism(
-        &[[low, low], [high, low], [high, high], [low, high]],
-        [low, high],
-    )
-}
-
-fn torus(ring_radius: f64, tube_radius: f64, place: impl Fn(DVec3) -> DVec3) -> Faces {
-    const STEPS: u32 = 128;
-    let point = |(ring, tube): (u32, u32)| {
-        let [ring, tube] =
-            [ring, tube].map(|step| TAU * f64::from(step % STEPS) / f64::from(STEPS));
-        let section = dvec3(
-            ring_radius + tube_radius * tube.cos(),
-            0.0,
-            tube_radius * tube.sin(),
-        );
-        place(DQuat::from_rotation_z(ring) * section)
-    };
-    let cells = (0..STEPS).flat_map(|i| (0..STEPS).map(move |j| (i, j)));
-    cells
-        .map(|(i, j)| {
-            [(i, j), (i + 1, j), (i + 1, j + 1), (i, j + 1)]
-                .map(point)
-                .to_vec()
-        })
-        .collect()
-}
-
-fn reversed(mut faces: Faces) -> Faces {
-    faces.iter_mut().for_each(|face| face.reverse());
-    faces
-}
-
-/// Vertices and faces interleaved, with negative indices.
-fn obj(faces: &Faces) -> String {
-    let mut text = String::new();
-    for face in faces {
-        text.extend(face.iter().map(|v| format!("v {} {} {}\n", v.x, v.y, v.z)));
-        let corners: String = (1..=face.len())
-            .rev()
-            .map(|back| format!(" -{back}"))
-            .collect();
-        text += &format!("f{corners}\n");
-    }
-    text
-}
-
-/// Only for convex faces.
-fn fans(faces: &Faces) -> impl Iterator<Item = [DVec3; 3]> {
-    faces
-        .iter()
-        .flat_map(|face| face[1..].windows(2).map(|pair| [face[0], pair[0], pair[1]]))
-}
-
-fn ascii_stl(faces: &Faces) -> String {
-    let facets = fans(faces).map(|corners| {
-        let vertices = corners
-            .map(|v| format!("vertex {} {} {}\n", v.x, v.y, v.z))
-            .concat();
-        format!("facet normal 0 0 0\nouter loop\n{vertices}endloop\nendfacet\n")
-    });
-    format!("solid pieza_año\n{}endsolid\n", facets.collect::<String>())
-}
-
-/// With a title that begins like an ASCII file.
-fn binary_stl(faces: &Faces) -> Vec<u8> {
-    let mut bytes = format!("{:80}", "solid part").into_bytes();
-    bytes.extend((fans(faces).count() as u32).to_le_bytes());
-    for [a, b, c] in fans(faces) {
-        let numbers = [DVec3::ZERO, a, b, c]
-            .into_iter()
-            .flat_map(|v| v.as_vec3().to_array());
-        bytes.extend(numbers.flat_map(f32::to_le_bytes).chain([0, 0]));
-    }
-    bytes
-}
 
 /// Converts to `out.stl`, which must be a sound solid, and returns it with the notes printed.
 #[track_caller]
