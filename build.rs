@@ -7,29 +7,36 @@ use std::{env, fs};
 use naga::back::spv;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
-/// Each module, and the files that are joined to make it. WGSL has no imports.
-const MODULES: [(&str, &[&str]); 3] = [
-    ("geometry", &["geometry"]),
-    ("cavity", &["screen", "cavity"]),
-    ("shade", &["screen", "clay", "tool", "shade"]),
+/// The modules that exist for each quality, and their files. WGSL has no imports, so they are joined.
+const SCREEN_MODULES: [(&str, &[&str]); 3] = [
+    ("cavity", &["cover", "screen", "cavity"]),
+    ("shade", &["cover", "screen", "clay", "tool", "shade"]),
+    ("deliver", &["cover", "deliver"]),
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=shaders");
-    let out_dir = PathBuf::from(env::var("OUT_DIR")?);
-    for (name, parts) in MODULES {
-        let mut source = String::new();
-        for part in parts {
-            source += &fs::read_to_string(format!("shaders/{part}.wgsl"))?;
+    build("geometry", &["geometry"])?;
+    for quality in ["fine", "draft"] {
+        for (name, files) in SCREEN_MODULES {
+            build(&format!("{quality}_{name}"), &[&[quality], files].concat())?;
         }
-        let words = compile(&source).map_err(|report| {
-            eprintln!("{report}");
-            format!("the {name} shader does not compile")
-        })?;
-        let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
-        fs::write(out_dir.join(format!("{name}.spv")), bytes)?;
     }
     Ok(())
+}
+
+fn build(name: &str, files: &[&str]) -> Result<(), Box<dyn Error>> {
+    let mut source = String::new();
+    for file in files {
+        source += &fs::read_to_string(format!("shaders/{file}.wgsl"))?;
+    }
+    let words = compile(&source).map_err(|report| {
+        eprintln!("{report}");
+        format!("the {name} shader does not compile")
+    })?;
+    let bytes: Vec<u8> = words.into_iter().flat_map(u32::to_le_bytes).collect();
+    let out_dir = PathBuf::from(env::var("OUT_DIR")?);
+    Ok(fs::write(out_dir.join(format!("{name}.spv")), bytes)?)
 }
 
 fn compile(source: &str) -> Result<Vec<u32>, String> {

@@ -5,6 +5,7 @@
 struct Eye {
     // From a pixel's coordinates and its depth.
     pixel_to_eye: mat4x4f,
+    eye_to_pixel: mat4x4f,
     // Turns directions of the lamps' frame: +X right, +Y up, +Z toward the sculptor.
     lamps_to_eye: mat3x3f,
     tool_centre: vec3f,
@@ -17,20 +18,20 @@ struct Eye {
     width: f32,
     backdrop_edge: vec3f,
     height: f32,
+    // Toward the key lamp.
+    key_direction: vec3f,
+    // Nothing may reach farther than these three say, or a partial redraw would miss it.
+    cavity_reach_px: f32,
+    tool_gloom_radii: f32,
+    tool_shadow_radii: f32,
 }
 
 @group(0) @binding(0) var<uniform> eye: Eye;
-@group(0) @binding(1) var depths: texture_depth_multisampled_2d;
-@group(0) @binding(2) var normals: texture_multisampled_2d<f32>;
+@group(0) @binding(1) var depths: Depths;
+@group(0) @binding(2) var normals: Normals;
 
 // The depth where there is no clay.
 const FAR = 0.0;
-
-// One triangle that covers the picture.
-@vertex
-fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
-    return vec4f(f32(index & 1u) * 4.0 - 1.0, f32(index & 2u) * 2.0 - 1.0, 0.0, 1.0);
-}
 
 fn point_at(pixel: vec2f, depth: f32) -> vec3f {
     // The floor on depth keeps the backdrop at a finite distance.
@@ -46,15 +47,17 @@ fn last_pixel() -> vec2i {
     return vec2i(vec2f(eye.width, eye.height)) - 1;
 }
 
-// The cavity pass keeps eight bits of darkness in place of the least bits of the depth.
-fn pack_cavity(darkness: f32, depth: f32) -> u32 {
-    return (bitcast<u32>(depth) & 0xffffff00u) | u32(saturate(darkness) * 255.0 + 0.5);
+// The cavity pass keeps the hidden shares of the sky and of the key lamp, six bits each, in place
+// of the least bits of the depth.
+fn pack_cavity(hidden: vec2f, depth: f32) -> u32 {
+    let levels = vec2u(saturate(hidden) * 63.0 + 0.5);
+    return (bitcast<u32>(depth) & 0xfffff000u) | (levels.y << 6u) | levels.x;
 }
 
-fn cavity_darkness(packed: u32) -> f32 {
-    return f32(packed & 0xffu) / 255.0;
+fn cavity_hidden(packed: u32) -> vec2f {
+    return vec2f(vec2u(packed, packed >> 6u) & vec2u(63u)) / 63.0;
 }
 
 fn cavity_depth(packed: u32) -> f32 {
-    return bitcast<f32>(packed & 0xffffff00u);
+    return bitcast<f32>(packed & 0xfffff000u);
 }

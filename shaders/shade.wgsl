@@ -2,17 +2,16 @@
 
 @group(0) @binding(3) var cavities: texture_2d<u32>;
 
-const SAMPLES = 4;
-
 fn backdrop(pixel: vec2f) -> vec3f {
     let offset = pixel / vec2f(eye.width, eye.height) - 0.5;
     let glow = saturate(1.0 - 2.0 * dot(offset, offset));
     return mix(eye.backdrop_edge, eye.backdrop_centre, glow * glow);
 }
 
-// Averages the cavity pass's cells around `pixel`, ignoring those on another surface. Along each
-// axis, odd and even cells get equal weight, which cancels that pass's pattern.
-fn openness_at(pixel: vec2i, depth: f32) -> f32 {
+// The shares of the sky and of the key lamp that reach `pixel`: an average of the cavity pass's
+// cells around it, without those on another surface. Along each axis, odd and even cells get equal
+// weight, which cancels that pass's pattern.
+fn exposure_at(pixel: vec2i, depth: f32) -> vec2f {
     let odd = vec2f(pixel & vec2i(1));
     let before = 0.5 - 0.5 * odd;
     let after = 0.5 + 0.5 * odd;
@@ -20,31 +19,29 @@ fn openness_at(pixel: vec2i, depth: f32) -> f32 {
     let sum = cavity_row(cell - vec2i(0, 1), depth, before.x, after.x) * before.y
         + cavity_row(cell, depth, before.x, after.x)
         + cavity_row(cell + vec2i(0, 1), depth, before.x, after.x) * after.y;
-    return 1.0 - 0.85 * sum.x / max(sum.y, 1e-6);
+    return 1.0 - vec2f(0.85, 0.8) * sum.xy / max(sum.z, 1e-6);
 }
 
-fn cavity_row(cell: vec2i, depth: f32, before: f32, after: f32) -> vec2f {
+fn cavity_row(cell: vec2i, depth: f32, before: f32, after: f32) -> vec3f {
     return cavity_cell(cell - vec2i(1, 0), depth) * before
         + cavity_cell(cell, depth)
         + cavity_cell(cell + vec2i(1, 0), depth) * after;
 }
 
-// The weighted darkness, and the weight.
-fn cavity_cell(cell: vec2i, depth: f32) -> vec2f {
+// The weighted hidden shares, and the weight.
+fn cavity_cell(cell: vec2i, depth: f32) -> vec3f {
     let packed = textureLoad(cavities, clamp(cell, vec2i(0), last_pixel() / 2), 0).x;
     let weight = saturate(1.5 - abs(cavity_depth(packed) - depth) * (100.0 / depth));
-    return vec2f(cavity_darkness(packed) * weight, weight);
+    return vec3f(cavity_hidden(packed), 1.0) * weight;
 }
 
 fn lit_clay(pixel: vec2f, depth: f32, normal: vec3f, to_eye: vec3f) -> vec3f {
-    var openness = openness_at(vec2i(pixel), depth);
-    var key_share = 1.0;
+    var exposure = exposure_at(vec2i(pixel), depth);
     if eye.tool_radius > 0.0 {
         let point = point_at(pixel, depth);
-        openness *= tool_openness(point, normal);
-        key_share = tool_shadow(point);
+        exposure *= vec2f(tool_openness(point, normal), tool_shadow(point));
     }
-    return clay_colour(normal, to_eye, openness, key_share);
+    return clay_colour(normal, to_eye, exposure.x, exposure.y);
 }
 
 fn encode_srgb(linear: vec3f) -> vec3f {
@@ -66,9 +63,9 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let direction = normalize(point_at(position.xy, 0.01) - origin);
     let depth = vec4f(
         textureLoad(depths, pixel, 0),
-        textureLoad(depths, pixel, 1),
-        textureLoad(depths, pixel, 2),
-        textureLoad(depths, pixel, 3),
+        textureLoad(depths, pixel, 1 % SAMPLES),
+        textureLoad(depths, pixel, 2 % SAMPLES),
+        textureLoad(depths, pixel, 3 % SAMPLES),
     );
     let nearest = max(max(depth.x, depth.y), max(depth.z, depth.w));
     let farthest = min(min(depth.x, depth.y), min(depth.z, depth.w));
@@ -81,9 +78,15 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
             && dot(normal_at(pixel, 0), normal_at(pixel, SAMPLES - 1)) > 0.98;
         let count = select(SAMPLES, 1, is_smooth);
         var sum = vec3f(0.0);
-        for (var sample = 0; sample < count; sample++) {
+        // A software rasteriser would run the body once more if the test came first.
+        var sample = 0;
+        loop {
             let clay = lit_clay(position.xy, depth[sample], normal_at(pixel, sample), -direction);
             sum += select(clay, behind, depth[sample] == FAR);
+            continuing {
+                sample++;
+                break if sample >= count;
+            }
         }
         colour = sum / f32(count);
     }

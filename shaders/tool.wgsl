@@ -3,12 +3,12 @@
 // The share of the key lamp's light that passes the tool on its way to `point`.
 fn tool_shadow(point: vec3f) -> f32 {
     let to_tool = eye.tool_centre - point;
-    let along = dot(to_tool, key_direction());
-    let miss = length(to_tool - along * key_direction());
+    let along = dot(to_tool, eye.key_direction);
+    let miss = length(to_tool - along * eye.key_direction);
     // The edge blurs with distance, which tells the eye how high the tool hovers.
     let blur = 0.15 * eye.tool_radius + 0.1 * abs(along);
     let covered = 1.0 - smoothstep(eye.tool_radius - blur, eye.tool_radius + blur, miss);
-    let strength = 0.7 * min(1.0, 2.0 * eye.tool_radius / blur);
+    let strength = 0.75 * (1.0 - smoothstep(0.3, 1.0, along / (eye.tool_shadow_radii * eye.tool_radius)));
     return 1.0 - strength * covered * saturate(along / eye.tool_radius + 0.5);
 }
 
@@ -18,7 +18,8 @@ fn tool_openness(point: vec3f, normal: vec3f) -> f32 {
     let to_tool = eye.tool_centre - point;
     let gap = max(length(to_tool), eye.tool_radius);
     let size = eye.tool_radius / gap;
-    return 1.0 - 0.4 * saturate(dot(normal, to_tool) / gap) * size * size;
+    let fade = saturate(2.0 - 2.0 / (size * eye.tool_gloom_radii));
+    return 1.0 - 0.4 * saturate(dot(normal, to_tool) / gap) * size * size * fade;
 }
 
 // Lays the ball, as tinted glass, over the colour `behind`. `clay` is the nearest clay on the ray.
@@ -41,8 +42,8 @@ fn with_tool(behind: vec3f, pixel: vec2f, origin: vec3f, direction: vec3f, clay:
     let normal = normalize(front - eye.tool_centre);
     let grazing = 1.0 - half_chord / radius;
     let outline = saturate(2.0 - inside_px);
-    let lit = eye.tool_colour * (0.45 + 0.75 * soft_lambert(dot(normal, key_direction()), 0.6));
-    let glint = 0.8 * highlight(dot(normal, normalize(key_direction() - direction)), 120.0);
+    let lit = eye.tool_colour * (0.45 + 0.75 * soft_lambert(dot(normal, eye.key_direction), 0.6));
+    let glint = 0.8 * highlight(dot(normal, normalize(eye.key_direction - direction)), 120.0);
 
     // Where clay hides the ball, a ghost of it remains, so that the sculptor never loses the tool.
     let exposed = saturate(dot(clay - front, direction) / pixel_size + 0.5);

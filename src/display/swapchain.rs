@@ -38,19 +38,17 @@ impl Swapchain {
     /// renderer must be of `gpu` and `format`.
     pub fn new(
         surface: &Arc<Surface>,
+        window_size: UVec2,
         gpu: &Arc<Gpu>,
         format: vk::SurfaceFormatKHR,
         renderer: &Renderer,
     ) -> Result<Option<Self>> {
         let capabilities = surface.capabilities(gpu)?;
-        let size = image_size(
-            &capabilities,
-            <[u32; 2]>::from(surface.window().inner_size()).into(),
-        );
+        let size = image_size(&capabilities, window_size);
         if size.min_element() == 0 {
             return Ok(None);
         }
-        // An opaque window if that is offered, as it is the lowest bit. Every pixel is opaque anyway.
+        // The lowest bit offered, which means an opaque window wherever that is possible.
         let alpha = 1
             << capabilities
                 .supported_composite_alpha

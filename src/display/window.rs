@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use ash::vk;
 use glam::UVec2;
 use winit::application::ApplicationHandler;
-use winit::dpi::LogicalSize;
+use winit::dpi::{LogicalSize, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{Window, WindowId};
@@ -16,11 +16,14 @@ use super::surface::Surface;
 use super::swapchain::{Presented, Swapchain};
 use super::{Input, desktop};
 use crate::render::vulkan::Gpu;
-use crate::render::{Counters, Renderer, Scene, TargetFormat};
+use crate::render::{Counters, Quality, Renderer, Scene, TargetFormat};
 use crate::surface::MeshChange;
 
 /// The longest wait between two calls of `WindowClient::next_frame`, when no frame is being drawn.
 const IDLE_PERIOD: Duration = Duration::from_millis(4);
+
+/// On a software device, frames are drafts until the camera has been still for this long.
+const SETTLING_TIME: Duration = Duration::from_millis(250);
 
 /// What the window should show now.
 pub struct Frame {
@@ -78,9 +81,7 @@ impl<C: WindowClient> ApplicationHandler for Application<'_, C> {
         }
         match OpenWindow::new(event_loop, self.size) {
             Ok(open) => {
-                let size = open.surface.window().inner_size();
-                self.client
-                    .input(Input::Resized(UVec2::new(size.width, size.height)));
+                self.client.input(Input::Resized(open.size));
                 self.open = Some(open);
             }
             Err(error) => self.close(event_loop, Err(error)),
@@ -94,7 +95,10 @@ impl<C: WindowClient> ApplicationHandler for Application<'_, C> {
         }
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => self.close(event_loop, Ok(())),
-            WindowEvent::Resized(_) => (open.swapchain, open.is_stale) = (None, true),
+            WindowEvent::Resized(size) => {
+                open.size = pixels(size);
+                (open.swapchain, open.is_stale) = (None, true);
+            }
             WindowEvent::Occluded(is_hidden) => (open.is_hidden, open.is_stale) = (is_hidden, true),
             WindowEvent::RedrawRequested => {
                 if let Err(error) = open.draw() {
@@ -127,7 +131,10 @@ struct OpenWindow {
     format: vk::SurfaceFormatKHR,
     gpu: Arc<Gpu>,
     surface: Arc<Surface>,
+    /// As last reported. Asking winit panics if another program has just destroyed the window.
+    size: UVec2,
     scene: Option<Scene>,
+    draft_until: Instant,
     title: String,
     /// Whether the screen lags behind the scene or the clay.
     is_stale: bool,
@@ -145,6 +152,7 @@ impl OpenWindow {
                 .create_window(attributes)
                 .context("cannot open a window")?,
         )?;
+        let size = pixels(surface.window().inner_size());
         let gpu = surface.open_gpu()?;
         let format = surface.format(&gpu)?;
         let targets = TargetFormat {
@@ -159,7 +167,9 @@ impl OpenWindow {
             format,
             gpu,
             surface,
+            size,
             scene: None,
+            draft_until: Instant::now(),
             title,
             is_stale: true,
             is_hidden: false,
@@ -170,7 +180,7 @@ impl OpenWindow {
         &mut self,
         Frame {
             changes,
-            scene,
+            mut scene,
             title,
         }: Frame,
     ) {
@@ -179,10 +189,22 @@ impl OpenWindow {
             window.set_title(&title);
             self.title = title;
         }
+        let now = Instant::now();
+        if self
+            .scene
+            .as_ref()
+            .is_some_and(|before| before.views != scene.views)
+            && self.gpu.is_software()
+        {
+            self.draft_until = now + SETTLING_TIME;
+        }
+        if now < self.draft_until {
+            scene.quality = Quality::Draft;
+        }
         self.is_stale |= !changes.is_empty() || self.scene.as_ref() != Some(&scene);
         self.renderer.apply(changes);
         self.scene = Some(scene);
-        if self.is_stale && !self.is_hidden && has_area(window) {
+        if self.is_stale && !self.is_hidden && self.size.min_element() > 0 {
             window.request_redraw();
         }
     }
@@ -193,8 +215,14 @@ impl OpenWindow {
         };
         self.is_stale = true;
         if self.swapchain.is_none() {
-            self.swapchain = Swapchain::new(&self.surface, &self.gpu, self.format, &self.renderer)
-                .context("cannot prepare the window's images")?;
+            self.swapchain = Swapchain::new(
+                &self.surface,
+                self.size,
+                &self.gpu,
+                self.format,
+                &self.renderer,
+            )
+            .context("cannot prepare the window's images")?;
         }
         let Some(swapchain) = &mut self.swapchain else {
             return Ok(());
@@ -211,7 +239,6 @@ impl OpenWindow {
     }
 }
 
-fn has_area(window: &Window) -> bool {
-    let size = window.inner_size();
-    size.width > 0 && size.height > 0
+fn pixels(size: PhysicalSize<u32>) -> UVec2 {
+    UVec2::new(size.width, size.height)
 }

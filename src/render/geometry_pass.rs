@@ -8,6 +8,7 @@ use ash::vk;
 use glam::UVec2;
 
 use super::Scene;
+use super::area::Area;
 use super::arena::Arena;
 use super::uniforms::Projections;
 use super::vulkan::{
@@ -16,8 +17,6 @@ use super::vulkan::{
 };
 use crate::surface::Vertex;
 
-/// Every Vulkan device offers four. `SAMPLES` in `shaders/shade.wgsl` is the same.
-const SAMPLES: vk::SampleCountFlags = vk::SampleCountFlags::TYPE_4;
 const NORMAL_FORMAT: vk::Format = vk::Format::A2B10G10R10_UNORM_PACK32;
 const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 
@@ -31,6 +30,7 @@ pub struct GeometryImages {
 pub struct GeometryPass {
     pass: Pass,
     view_count: u32,
+    samples: vk::SampleCountFlags,
     ordinary: Pipeline,
     mirrored: Pipeline,
     /// For views of both kinds in one pass, where no winding can be culled.
@@ -41,13 +41,12 @@ pub struct GeometryPass {
 }
 
 impl GeometryPass {
-    pub fn new(gpu: &Arc<Gpu>, view_count: u32) -> Result<Self> {
-        let attachments = [NORMAL_FORMAT, DEPTH_FORMAT].map(|format| Attachment {
+    pub fn new(gpu: &Arc<Gpu>, view_count: u32, samples: vk::SampleCountFlags) -> Result<Self> {
+        let attachments = [NORMAL_FORMAT, DEPTH_FORMAT].map(|format| Attachment::Kept {
             format,
             cleared: true,
-            final_layout: vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
         });
-        let pass = Pass::new(gpu, &attachments, SAMPLES, Some(view_count))?;
+        let pass = Pass::new(gpu, &attachments, samples, Some(view_count))?;
         let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::VERTEX, 0)?;
         let attribute = |location, format, offset: usize| vk::VertexInputAttributeDescription {
             location,
@@ -89,6 +88,7 @@ impl GeometryPass {
             bindings: layout.bind(vec![Binding::Uniforms(&projections)])?,
             pass,
             view_count,
+            samples,
             projections,
             _layout: layout,
         })
@@ -101,7 +101,7 @@ impl GeometryPass {
                 format,
                 size,
                 self.view_count,
-                SAMPLES,
+                self.samples,
                 usage | vk::ImageUsageFlags::SAMPLED,
             )
         };
@@ -127,6 +127,7 @@ impl GeometryPass {
         scene: &Scene,
         arena: &Arena,
         images: &GeometryImages,
+        area: Area,
     ) {
         let clay_is_mirrored = scene.clay_to_world.matrix3.determinant() < 0.0;
         let pipeline = match scene
@@ -139,12 +140,26 @@ impl GeometryPass {
             mirrored if mirrored == scene.views.len() => &self.mirrored,
             _ => &self.two_sided,
         };
+        let size = images.depths.size();
+        let beams: Vec<_> = scene
+            .clay_to_clip()
+            .map(|to_clip| area.beam(to_clip, size))
+            .collect();
         recorder.pass(
             &self.pass,
             &images.framebuffer,
+            area.into(),
             pipeline,
             &self.bindings,
-            |drawing| arena.draw(drawing),
+            |drawing| {
+                if area == Area::whole(size) {
+                    arena.draw(drawing);
+                } else {
+                    arena.draw_where(drawing, |bounds| {
+                        beams.iter().any(|beam| beam.may_meet(bounds))
+                    });
+                }
+            },
         );
     }
 }

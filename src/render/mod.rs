@@ -1,9 +1,12 @@
 //! Draws given views of the clay into given images, with Vulkan. It knows nothing of windows,
 //! mirrors or headsets. `docs/picture.md` explains the passes and the arena.
 
+mod area;
 mod arena;
+mod damage;
 mod geometry_pass;
 mod passes;
+mod quality;
 mod renderer;
 mod scene;
 mod screen_pass;
@@ -13,6 +16,8 @@ pub mod testing;
 mod uniforms;
 pub mod vulkan;
 
+pub use area::corners;
+pub use quality::Quality;
 pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
 pub use scene::{Scene, Tool, ToolMode};
 pub use target::{Target, TargetFormat};

@@ -1,7 +1,7 @@
-//! The passes of a frame, and the images between them.
+//! The passes of a frame at one quality, and the images between them.
 //!
 //! ```text
-//! arena -> geometry -> normals, depths -> cavity -> shade -> target
+//! arena -> geometry -> normals, depths -> cavity -> shade -> picture -> deliver -> target
 //!                            +------------------------^
 //! ```
 
@@ -11,36 +11,50 @@ use anyhow::Result;
 use ash::vk;
 use glam::UVec2;
 
+use super::area::Area;
 use super::arena::Arena;
+use super::damage::Damage;
 use super::geometry_pass::{GeometryImages, GeometryPass};
 use super::screen_pass::ScreenPass;
-use super::uniforms::{self, Eye, Projections};
+use super::uniforms::{self, Eye};
 use super::vulkan::{
-    Access, Buffer, DescriptorSet, Framebuffer, Gpu, Image, Owned, Recorder, spirv,
+    Access, Attachment, Buffer, DescriptorSet, Framebuffer, Gpu, Image, Owned, Recorder, spirv,
 };
-use super::{Scene, Target, TargetFormat};
+use super::{Quality, Scene, Target, TargetFormat};
+use crate::clay::Bounds;
 
 const CAVITY_FORMAT: vk::Format = vk::Format::R32_UINT;
 
 pub struct Passes {
     gpu: Arc<Gpu>,
     format: TargetFormat,
+    quality: Quality,
     geometry: GeometryPass,
     cavity: ScreenPass,
     shade: ScreenPass,
+    deliver: ScreenPass,
 }
 
-/// Everything between the passes that depends on the picture's size.
+/// The images between the passes. They keep their content from frame to frame.
 pub struct Canvas {
     eyes: Vec<EyeCanvas>,
     geometry: GeometryImages,
-    /// The projections with which the geometry and the cavities were last drawn.
-    drawn_with: Option<Projections>,
+    /// What the images show, if they are up to date with the arena's previous frame.
+    shown: Option<Scene>,
 }
 
 impl Canvas {
-    pub fn size(&self) -> UVec2 {
-        self.geometry.depths.size()
+    /// Call this for each frame that is drawn on another canvas.
+    pub fn miss_frame(&mut self) {
+        self.shown = None;
+    }
+
+    fn images(&self) -> impl Iterator<Item = &Image> {
+        let of_eyes = self
+            .eyes
+            .iter()
+            .flat_map(|eye| [&eye.cavities, &eye.picture]);
+        of_eyes.chain([&self.geometry.normals, &self.geometry.depths])
     }
 }
 
@@ -48,42 +62,76 @@ struct EyeCanvas {
     cavity_inputs: DescriptorSet,
     cavity_output: Framebuffer,
     shade_inputs: DescriptorSet,
+    shade_output: Framebuffer,
+    deliver_inputs: DescriptorSet,
     uniforms: Buffer,
-    _cavities: Image,
+    cavities: Image,
+    picture: Image,
 }
 
 impl Passes {
-    pub fn new(gpu: &Arc<Gpu>, format: TargetFormat) -> Result<Self> {
+    pub fn new(gpu: &Arc<Gpu>, format: TargetFormat, quality: Quality) -> Result<Self> {
+        let [cavity, shade, deliver]: [&[u8]; 3] = match quality {
+            Quality::Fine => [
+                spirv!("fine_cavity"),
+                spirv!("fine_shade"),
+                spirv!("fine_deliver"),
+            ],
+            Quality::Draft => [
+                spirv!("draft_cavity"),
+                spirv!("draft_shade"),
+                spirv!("draft_deliver"),
+            ],
+        };
+        let target = Attachment::Replaced {
+            format: format.format,
+            final_layout: format.final_layout,
+        };
         Ok(Self {
             gpu: gpu.clone(),
             format,
-            geometry: GeometryPass::new(gpu, format.view_count)?,
+            quality,
+            geometry: GeometryPass::new(gpu, format.view_count, quality.samples())?,
             cavity: ScreenPass::new(
                 gpu,
-                spirv!("cavity"),
+                cavity,
                 2,
-                CAVITY_FORMAT,
-                vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+                Attachment::Kept {
+                    format: CAVITY_FORMAT,
+                    cleared: false,
+                },
             )?,
-            shade: ScreenPass::new(gpu, spirv!("shade"), 3, format.format, format.final_layout)?,
+            shade: ScreenPass::new(
+                gpu,
+                shade,
+                3,
+                Attachment::Kept {
+                    format: format.picture_format(),
+                    cleared: false,
+                },
+            )?,
+            deliver: ScreenPass::new(gpu, deliver, 1, target)?,
         })
     }
 
+    /// The target also suits the passes of the other quality.
     pub fn target(&self, view: Owned<vk::ImageView>, size: UVec2) -> Result<Target> {
         Ok(Target {
-            framebuffer: self.shade.output(view, size)?,
+            framebuffer: self.deliver.output(view, size)?,
         })
     }
 
-    pub fn canvas(&self, size: UVec2) -> Result<Canvas> {
-        let geometry = self.geometry.images(size)?;
+    pub fn canvas(&self, target_size: UVec2) -> Result<Canvas> {
+        let geometry = self
+            .geometry
+            .images(self.quality.picture_size(target_size))?;
         let eyes = (0..self.format.view_count)
             .map(|layer| self.eye_canvas(&geometry, layer))
             .collect::<Result<_>>()?;
         Ok(Canvas {
             eyes,
             geometry,
-            drawn_with: None,
+            shown: None,
         })
     }
 
@@ -91,16 +139,19 @@ impl Passes {
         let GeometryImages {
             depths, normals, ..
         } = geometry;
-        let half_size = (depths.size() + 1) / 2;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
-        let cavities = Image::new(
-            &self.gpu,
-            CAVITY_FORMAT,
-            half_size,
-            1,
-            vk::SampleCountFlags::TYPE_1,
-            usage,
-        )?;
+        let image = |format, size| {
+            Image::new(
+                &self.gpu,
+                format,
+                size,
+                1,
+                vk::SampleCountFlags::TYPE_1,
+                usage,
+            )
+        };
+        let cavities = image(CAVITY_FORMAT, (depths.size() + 1) / 2)?;
+        let picture = image(self.format.picture_format(), depths.size())?;
         let uniforms = Buffer::on_device(
             &self.gpu,
             size_of::<Eye>() as u64,
@@ -110,7 +161,7 @@ impl Passes {
             cavity_inputs: self
                 .cavity
                 .inputs(&uniforms, vec![depths.layer(layer)?, normals.layer(layer)?])?,
-            cavity_output: self.cavity.output(cavities.layer(0)?, half_size)?,
+            cavity_output: self.cavity.output(cavities.layer(0)?, cavities.size())?,
             shade_inputs: self.shade.inputs(
                 &uniforms,
                 vec![
@@ -119,43 +170,66 @@ impl Passes {
                     cavities.layer(0)?,
                 ],
             )?,
+            shade_output: self.shade.output(picture.layer(0)?, picture.size())?,
+            deliver_inputs: self.deliver.inputs(&uniforms, vec![picture.layer(0)?])?,
             uniforms,
-            _cavities: cavities,
+            cavities,
+            picture,
         })
     }
 
-    /// Follows the frame's other transfers. If neither the clay nor a view has changed, as when the
-    /// tool hovers, only the last pass runs.
+    /// Follows the frame's other transfers. Returns how many pixels it shades.
     pub fn record(
         &self,
         recorder: &Recorder,
         scene: &Scene,
         arena: &Arena,
-        clay_changed: bool,
+        changed_clay: Option<Bounds>,
         canvas: &mut Canvas,
         targets: &[Target],
-    ) {
-        let projections = uniforms::projections(scene);
-        self.geometry.upload(recorder, &projections);
+    ) -> u64 {
+        let size = canvas.geometry.depths.size();
+        self.geometry
+            .upload(recorder, &uniforms::projections(scene));
         for (eye, view) in canvas.eyes.iter().zip(&scene.views) {
             recorder.write(
                 &eye.uniforms,
-                &Eye::new(scene, view, canvas.size(), !self.format.encodes_srgb()),
+                &Eye::new(scene, view, size).encoding_srgb(!self.format.encodes_srgb()),
             );
         }
         recorder.barrier(Access::TRANSFER, Access::DRAW);
 
-        if canvas.drawn_with.replace(projections) != Some(projections) || clay_changed {
+        let before = canvas.shown.replace(scene.clone());
+        if before.is_none() {
+            canvas
+                .images()
+                .for_each(|image| recorder.reset_texture(image));
+        }
+        let damage = Damage::between(before.as_ref(), scene, changed_clay, size);
+        if let Some(area) = damage.geometry {
             self.geometry
-                .record(recorder, scene, arena, &canvas.geometry);
-            for eye in &canvas.eyes {
-                self.cavity
-                    .record(recorder, &eye.cavity_inputs, &eye.cavity_output);
+                .record(recorder, scene, arena, &canvas.geometry, area);
+        }
+        for (eye, Target { framebuffer }) in canvas.eyes.iter().zip(targets) {
+            if let Some(area) = damage.cavity {
+                self.cavity.record(
+                    recorder,
+                    &eye.cavity_inputs,
+                    &eye.cavity_output,
+                    area.halved(),
+                );
             }
+            if let Some(area) = damage.shade {
+                self.shade
+                    .record(recorder, &eye.shade_inputs, &eye.shade_output, area);
+            }
+            self.deliver.record(
+                recorder,
+                &eye.deliver_inputs,
+                framebuffer,
+                Area::whole(framebuffer.size()),
+            );
         }
-        for (eye, target) in canvas.eyes.iter().zip(targets) {
-            self.shade
-                .record(recorder, &eye.shade_inputs, &target.framebuffer);
-        }
+        damage.shade.map_or(0, Area::pixel_count) * targets.len() as u64
     }
 }

@@ -9,7 +9,7 @@ use glam::UVec2;
 use super::arena::{Arena, Staging};
 use super::passes::{Canvas, Passes};
 use super::vulkan::{Access, Commands, Gpu, Recorder, Semaphores, layer_view};
-use super::{MOST_VIEWS, Scene, Target, TargetFormat};
+use super::{MOST_VIEWS, Quality, Scene, Target, TargetFormat};
 use crate::surface::MeshChange;
 
 pub const FRAMES_IN_FLIGHT: usize = 2;
@@ -20,6 +20,8 @@ pub struct Counters {
     pub frames: u64,
     /// Vertices, indices and entries of the draw list.
     pub uploaded_bytes: u64,
+    /// Pixels that were lit anew, rather than kept from the frame before.
+    pub shaded_pixels: u64,
     /// The geometry arena's capacity.
     pub arena_bytes: u64,
     /// Warnings and errors from Vulkan's validation layer, or `None` when it is off.
@@ -34,12 +36,15 @@ struct FrameSlot {
 pub struct Renderer {
     /// First, because dropping a slot waits for its frame, which uses the other fields.
     slots: Vec<FrameSlot>,
-    canvas: Option<Canvas>,
-    passes: Passes,
+    /// For each quality, its passes, and its canvas once a frame of `target_size` has needed it.
+    fine: (Passes, Option<Canvas>),
+    draft: (Passes, Option<Canvas>),
+    target_size: UVec2,
     arena: Arena,
     format: TargetFormat,
     frames: u64,
     uploaded_bytes: u64,
+    shaded_pixels: u64,
     /// Set when a frame has failed, after which the device may not hold what the arena expects.
     broken: bool,
     gpu: Arc<Gpu>,
@@ -60,12 +65,14 @@ impl Renderer {
         };
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
-            canvas: None,
-            passes: Passes::new(gpu, format)?,
+            fine: (Passes::new(gpu, format, Quality::Fine)?, None),
+            draft: (Passes::new(gpu, format, Quality::Draft)?, None),
+            target_size: UVec2::ZERO,
             arena: Arena::new(gpu)?,
             format,
             frames: 0,
             uploaded_bytes: 0,
+            shaded_pixels: 0,
             broken: false,
             gpu: gpu.clone(),
         })
@@ -77,7 +84,7 @@ impl Renderer {
     pub unsafe fn target(&self, image: vk::Image, layer: u32, size: UVec2) -> Result<Target> {
         // SAFETY: the caller vouches for the image.
         let view = unsafe { layer_view(&self.gpu, image, self.format.format, layer) }?;
-        self.passes.target(view, size)
+        self.fine.0.target(view, size)
     }
 
     /// Takes effect in the next frame. Only the latest change to each region is uploaded.
@@ -124,17 +131,18 @@ impl Renderer {
         size: UVec2,
         semaphores: Option<Semaphores>,
     ) -> Result<()> {
-        if self
-            .canvas
-            .as_ref()
-            .is_some_and(|canvas| canvas.size() != size)
-        {
+        if std::mem::replace(&mut self.target_size, size) != size {
             self.gpu.wait_until_idle();
-            self.canvas = None;
+            (self.fine.1, self.draft.1) = (None, None);
         }
-        let canvas = match &mut self.canvas {
+        let ((passes, canvas), (_, other_canvas)) = match scene.quality {
+            Quality::Fine => (&mut self.fine, &mut self.draft),
+            Quality::Draft => (&mut self.draft, &mut self.fine),
+        };
+        other_canvas.iter_mut().for_each(Canvas::miss_frame);
+        let canvas = match canvas {
             Some(canvas) => canvas,
-            empty => empty.insert(self.passes.canvas(size)?),
+            empty => empty.insert(passes.canvas(size)?),
         };
         let FrameSlot { commands, staging } =
             &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];
@@ -142,13 +150,19 @@ impl Renderer {
         staging.recycle();
         let finished = (self.frames + 1).saturating_sub(FRAMES_IN_FLIGHT as u64);
         let record = |recorder: &Recorder| {
-            let clay_changed = self.arena.has_waiting_changes();
             wait_to_overwrite(recorder);
-            self.uploaded_bytes += self
+            let upload = self
                 .arena
                 .upload(recorder, staging, self.frames, finished)?;
-            self.passes
-                .record(recorder, scene, &self.arena, clay_changed, canvas, targets);
+            self.uploaded_bytes += upload.bytes;
+            self.shaded_pixels += passes.record(
+                recorder,
+                scene,
+                &self.arena,
+                upload.changed,
+                canvas,
+                targets,
+            );
             Ok(())
         };
         // SAFETY: outgrown buffers stay in the slot until it is next waited for. The canvas, the
@@ -162,6 +176,7 @@ impl Renderer {
         Counters {
             frames: self.frames,
             uploaded_bytes: self.uploaded_bytes,
+            shaded_pixels: self.shaded_pixels,
             arena_bytes: self.arena.capacity_bytes(),
             validation_messages: self
                 .gpu

@@ -1,7 +1,9 @@
 //! What a frame shows, apart from the clay's triangles.
 
 use barro_calibration::View;
-use glam::{Affine3A, Quat, Vec3};
+use glam::{Affine3A, Mat4, Quat, Vec3};
+
+use super::Quality;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ToolMode {
@@ -29,6 +31,7 @@ pub struct Scene {
     pub tool: Option<Tool>,
     /// Shows only the model, on black.
     pub plain: bool,
+    pub quality: Quality,
 }
 
 impl Scene {
@@ -40,6 +43,14 @@ impl Scene {
             lamps_to_world,
             tool: None,
             plain: false,
+            quality: Quality::Fine,
         }
+    }
+
+    /// For each view, from the meshes' vertices to clip space.
+    pub(super) fn clay_to_clip(&self) -> impl Iterator<Item = Mat4> {
+        self.views
+            .iter()
+            .map(|view| view.eye_to_clip * view.world_to_eye * Mat4::from(self.clay_to_world))
     }
 }

@@ -1,4 +1,4 @@
-//! A pass that runs one shader on every pixel of one view.
+//! A pass that runs one shader on the pixels of one view.
 
 use std::sync::Arc;
 
@@ -6,6 +6,7 @@ use anyhow::Result;
 use ash::vk;
 use glam::UVec2;
 
+use super::area::Area;
 use super::vulkan::{
     Attachment, Binding, Buffer, DescriptorLayout, DescriptorSet, Framebuffer, Gpu, Owned, Pass,
     Pipeline, PipelineRecipe, Recorder,
@@ -18,19 +19,13 @@ pub struct ScreenPass {
 }
 
 impl ScreenPass {
-    /// The shader reads an `Eye` and then `texture_count` textures, and writes `format`.
+    /// The shader reads an `Eye` and then `texture_count` textures.
     pub fn new(
         gpu: &Arc<Gpu>,
         spirv: &[u8],
         texture_count: usize,
-        format: vk::Format,
-        final_layout: vk::ImageLayout,
+        output: Attachment,
     ) -> Result<Self> {
-        let output = Attachment {
-            format,
-            cleared: false,
-            final_layout,
-        };
         let pass = Pass::new(gpu, &[output], vk::SampleCountFlags::TYPE_1, None)?;
         let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::FRAGMENT, texture_count)?;
         let pipeline = PipelineRecipe {
@@ -63,9 +58,20 @@ impl ScreenPass {
         self.pass.framebuffer(vec![view], size)
     }
 
-    pub fn record(&self, recorder: &Recorder, inputs: &DescriptorSet, output: &Framebuffer) {
-        recorder.pass(&self.pass, output, &self.pipeline, inputs, |drawing| {
-            drawing.cover_picture()
-        });
+    pub fn record(
+        &self,
+        recorder: &Recorder,
+        inputs: &DescriptorSet,
+        output: &Framebuffer,
+        area: Area,
+    ) {
+        recorder.pass(
+            &self.pass,
+            output,
+            area.into(),
+            &self.pipeline,
+            inputs,
+            |drawing| drawing.cover_picture(),
+        );
     }
 }

@@ -16,6 +16,15 @@ pub struct TargetFormat {
 }
 
 impl TargetFormat {
+    /// A format from which the finished picture reaches a target without conversion.
+    pub(super) fn picture_format(&self) -> vk::Format {
+        if self.encodes_srgb() {
+            vk::Format::R8G8B8A8_SRGB
+        } else {
+            vk::Format::R8G8B8A8_UNORM
+        }
+    }
+
     /// Whether the device encodes what a shader writes, in which case the shader must not.
     pub(super) fn encodes_srgb(&self) -> bool {
         use vk::Format as F;

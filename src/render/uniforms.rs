@@ -5,6 +5,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
 use super::{MOST_VIEWS, Scene, ToolMode};
+use crate::clay::Bounds;
 
 // Linear colours.
 pub const BACKDROP_CENTRE: Vec3 = Vec3::new(0.052, 0.060, 0.074);
@@ -12,9 +13,22 @@ pub const BACKDROP_EDGE: Vec3 = Vec3::new(0.012, 0.014, 0.019);
 const CARVE_COLOUR: Vec3 = Vec3::new(0.36, 0.68, 1.0);
 const ADD_COLOUR: Vec3 = Vec3::new(0.50, 0.95, 0.42);
 
+/// Toward the key lamp, in the lamps' frame.
+const KEY_DIRECTION: Vec3 = Vec3::new(-0.48, 0.64, 0.6);
+/// How far the tool darkens the clay around it, and how long its shadow is, in tool radii. The
+/// shadow's radius at that length stays within the first.
+const TOOL_GLOOM_RADII: f32 = 2.5;
+const TOOL_SHADOW_RADII: f32 = 10.0;
+
+/// How far the cavity pass looks. Tying it to the picture shows a pore under magnification as
+/// clearly as an eye socket from afar.
+pub fn cavity_reach_px(size: UVec2) -> u32 {
+    3 + size.y / 14
+}
+
 /// `Projection` in `shaders/geometry.wgsl`.
 #[repr(C)]
-#[derive(Clone, Copy, PartialEq, Pod, Zeroable)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Projection {
     clay_to_eye: Mat4,
     eye_to_clip: Mat4,
@@ -36,6 +50,7 @@ pub fn projections(scene: &Scene) -> Projections {
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Eye {
     pixel_to_eye: Mat4,
+    eye_to_pixel: Mat4,
     lamps_to_eye: [Vec4; 3],
     tool_centre: Vec3,
     tool_radius: f32,
@@ -45,25 +60,35 @@ pub struct Eye {
     width: f32,
     backdrop_edge: Vec3,
     height: f32,
+    key_direction: Vec3,
+    cavity_reach_px: f32,
+    tool_gloom_radii: f32,
+    tool_shadow_radii: f32,
+    padding: [f32; 2],
 }
 
 impl Eye {
-    pub fn new(scene: &Scene, view: &View, size: UVec2, must_encode_srgb: bool) -> Self {
-        let size = size.as_vec2();
-        let pixel_to_clip = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.0))
-            * Mat4::from_scale((2.0 / size).extend(1.0));
-        let lamp_axis = |axis| {
+    pub fn new(scene: &Scene, view: &View, size: UVec2) -> Self {
+        let half = size.as_vec2() / 2.0;
+        let eye_to_pixel = Mat4::from_translation(half.extend(0.0))
+            * Mat4::from_scale(half.extend(1.0))
+            * view.eye_to_clip;
+        let lamps_to_eye = |direction| {
             view.world_to_eye
-                .transform_vector3(scene.lamps_to_world * axis)
+                .transform_vector3(scene.lamps_to_world * direction)
                 .normalize()
-                .extend(0.0)
         };
         let mut eye = Self {
-            pixel_to_eye: view.eye_to_clip.inverse() * pixel_to_clip,
-            lamps_to_eye: Vec3::AXES.map(lamp_axis),
-            must_encode_srgb: must_encode_srgb.into(),
-            width: size.x,
-            height: size.y,
+            pixel_to_eye: eye_to_pixel.inverse(),
+            eye_to_pixel,
+            lamps_to_eye: Vec3::AXES.map(|axis| lamps_to_eye(axis).extend(0.0)),
+
+            width: size.x as f32,
+            height: size.y as f32,
+            key_direction: lamps_to_eye(KEY_DIRECTION),
+            cavity_reach_px: cavity_reach_px(size) as f32,
+            tool_gloom_radii: TOOL_GLOOM_RADII,
+            tool_shadow_radii: TOOL_SHADOW_RADII,
             ..Self::zeroed()
         };
         if scene.plain {
@@ -79,5 +104,22 @@ impl Eye {
             };
         }
         eye
+    }
+
+    /// For a format that does not encode sRGB by itself.
+    pub fn encoding_srgb(self, must_encode: bool) -> Self {
+        Self {
+            must_encode_srgb: must_encode.into(),
+            ..self
+        }
+    }
+
+    /// Two boxes in eye space, whose hull holds the tool and all clay that it darkens.
+    pub fn tool_reach(&self) -> Option<[Bounds; 2]> {
+        let shadow_end =
+            self.tool_centre - self.key_direction * TOOL_SHADOW_RADII * self.tool_radius;
+        let around =
+            |centre| Bounds::new(centre, centre).grown(TOOL_GLOOM_RADII * self.tool_radius);
+        (self.tool_radius > 0.0).then(|| [self.tool_centre, shadow_end].map(around))
     }
 }

@@ -5,8 +5,8 @@ use std::f32::consts::{FRAC_PI_2, PI, TAU};
 use barro_calibration::{Frustum, View};
 use glam::{Mat4, Quat, UVec2, Vec2, Vec3};
 
-use crate::clay::{Bounds, Octant};
-use crate::render::Scene;
+use crate::clay::Bounds;
+use crate::render::{Scene, corners};
 
 /// A portrait lens, which does not distort a form.
 const VERTICAL_ANGLE_RAD: f32 = 28.0 * PI / 180.0;
@@ -59,9 +59,7 @@ impl Camera {
     /// Brings all of `bounds`, in millimetres, into the picture, without turning.
     pub fn frame(&mut self, bounds: Bounds) {
         // Few models reach the corners of their box, so the corners need little margin.
-        let (low, high) = (Vec3::from(bounds.low), Vec3::from(bounds.high));
-        let corner = |octant: Octant| low + (high - low) * octant.offset().as_vec3();
-        self.fit(Octant::ALL.map(corner).into_iter(), 0.96);
+        self.fit(corners(&bounds).into_iter(), 0.96);
     }
 
     /// Centres on the points, and backs away until they reach `fill` of the way to an edge.

@@ -2,6 +2,7 @@
 
 mod look;
 mod placement;
+mod redraws;
 mod uploads;
 
 use barro_calibration::{Frustum, View};

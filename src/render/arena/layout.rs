@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 
 use super::free_space::{FreeSpace, Span};
-use crate::clay::Region;
+use crate::clay::{Bounds, Region};
 use crate::surface::{LeafMesh, MeshChange, Vertex};
 
 /// The arena is counted in vertices. A mesh is its vertices and then its indices, in one span.
@@ -31,12 +31,20 @@ pub struct Draw {
 }
 
 /// What must reach the device before a frame is drawn.
-#[derive(Default)]
 pub struct Dirty {
     /// Each mesh with the unit where it starts.
     pub meshes: Vec<(u32, Arc<LeafMesh>)>,
     /// Runs of entries of the draw list.
     pub draws: Vec<Range<usize>>,
+    /// Holds every triangle that came or went.
+    pub bounds: Option<Bounds>,
+}
+
+#[derive(Clone, Copy)]
+struct Owner {
+    region: Region,
+    span: Span,
+    bounds: Bounds,
 }
 
 #[derive(Default)]
@@ -47,7 +55,7 @@ pub struct Layout {
     waiting_index: FxHashMap<Region, usize>,
     /// Has no gaps. `owners` runs beside it, and `entries` indexes both.
     draws: Vec<Draw>,
-    owners: Vec<(Region, Span)>,
+    owners: Vec<Owner>,
     entries: FxHashMap<Region, usize>,
     /// Replaced spans, oldest first, each with the number of the first frame that does not read it.
     retired: VecDeque<(u64, Span)>,
@@ -65,8 +73,13 @@ impl Layout {
         }
     }
 
-    pub fn has_waiting_changes(&self) -> bool {
-        !self.waiting.is_empty()
+    /// The runs of the draw list whose meshes' bounds are `wanted`.
+    pub fn draws_where(&self, wanted: impl Fn(&Bounds) -> bool) -> Vec<Range<usize>> {
+        runs(
+            (0..self.owners.len())
+                .filter(|&entry| wanted(&self.owners[entry].bounds))
+                .collect(),
+        )
     }
 
     pub fn capacity_bytes(&self) -> u64 {
@@ -98,15 +111,26 @@ impl Layout {
             .sum();
         let mut meshes = Vec::new();
         let mut touched = Vec::new();
+        let mut changed = Vec::new();
         for MeshChange { region, mesh } in changes {
             if let Some(&entry) = self.entries.get(&region) {
-                self.retired.push_back((frame, self.owners[entry].1));
+                self.retired.push_back((frame, self.owners[entry].span));
+                changed.push(self.owners[entry].bounds);
             }
             match mesh {
                 Some(mesh) => {
                     let span = self.take(units(&mesh), unplaced)?;
                     unplaced -= u64::from(span.length);
-                    touched.push(self.set_entry(region, span, &mesh));
+                    let bounds = bounds(&mesh);
+                    changed.push(bounds);
+                    touched.push(self.set_entry(
+                        Owner {
+                            region,
+                            span,
+                            bounds,
+                        },
+                        &mesh,
+                    ));
                     meshes.push((span.start, mesh));
                 }
                 None => touched.extend(self.remove_entry(region)),
@@ -116,6 +140,7 @@ impl Layout {
         Ok(Dirty {
             meshes,
             draws: runs(touched),
+            bounds: changed.into_iter().reduce(union),
         })
     }
 
@@ -137,7 +162,8 @@ impl Layout {
             .expect("the arena has just grown by this much"))
     }
 
-    fn set_entry(&mut self, region: Region, span: Span, mesh: &LeafMesh) -> usize {
+    fn set_entry(&mut self, owner: Owner, mesh: &LeafMesh) -> usize {
+        let Owner { region, span, .. } = owner;
         let draw = Draw {
             index_count: 3 * mesh.triangles.len() as u32,
             instance_count: 1,
@@ -148,10 +174,10 @@ impl Layout {
         let entry = *self.entries.entry(region).or_insert(self.draws.len());
         if entry == self.draws.len() {
             self.draws.push(draw);
-            self.owners.push((region, span));
+            self.owners.push(owner);
         } else {
             self.draws[entry] = draw;
-            self.owners[entry] = (region, span);
+            self.owners[entry] = owner;
         }
         entry
     }
@@ -161,13 +187,30 @@ impl Layout {
         let entry = self.entries.remove(&region)?;
         self.draws.swap_remove(entry);
         self.owners.swap_remove(entry);
-        self.entries.insert(self.owners.get(entry)?.0, entry);
+        self.entries.insert(self.owners.get(entry)?.region, entry);
         Some(entry)
     }
 }
 
 fn units(mesh: &LeafMesh) -> u32 {
     mesh.vertices.len() as u32 + (3 * mesh.triangles.len() as u32).div_ceil(INDICES_PER_UNIT)
+}
+
+fn bounds(mesh: &LeafMesh) -> Bounds {
+    let points = mesh
+        .vertices
+        .iter()
+        .map(|vertex| Bounds::new(vertex.position, vertex.position));
+    points
+        .reduce(union)
+        .expect("a mesh with triangles has vertices")
+}
+
+fn union(a: Bounds, b: Bounds) -> Bounds {
+    Bounds {
+        low: a.low.min(b.low),
+        high: a.high.max(b.high),
+    }
 }
 
 fn runs(mut entries: Vec<usize>) -> Vec<Range<usize>> {

@@ -13,9 +13,16 @@ use bytemuck::cast_slice;
 use self::layout::{Dirty, Draw, Layout, UNIT_BYTES};
 pub use self::staging::Staging;
 use super::vulkan::{Access, Buffer, Drawing, Gpu, Recorder};
+use crate::clay::Bounds;
 use crate::surface::MeshChange;
 
 const DRAW_BYTES: u64 = size_of::<Draw>() as u64;
+
+pub struct Upload {
+    pub bytes: u64,
+    /// Holds every triangle that came or went.
+    pub changed: Option<Bounds>,
+}
 
 pub struct Arena {
     gpu: Arc<Gpu>,
@@ -45,24 +52,24 @@ impl Arena {
         self.layout.queue(change);
     }
 
-    pub fn has_waiting_changes(&self) -> bool {
-        self.layout.has_waiting_changes()
-    }
-
     pub fn capacity_bytes(&self) -> u64 {
         self.layout.capacity_bytes()
     }
 
-    /// Records the transfers that carry out the waiting changes, and returns how many bytes they
-    /// upload. `frame` and `finished` are as in `Layout::settle`.
+    /// Records the transfers that carry out the waiting changes. `frame` and `finished` are as in
+    /// `Layout::settle`.
     pub fn upload(
         &mut self,
         recorder: &Recorder,
         staging: &mut Staging,
         frame: u64,
         finished: u64,
-    ) -> Result<u64> {
-        let Dirty { meshes, draws } = self.layout.settle(frame, finished)?;
+    ) -> Result<Upload> {
+        let Dirty {
+            meshes,
+            draws,
+            bounds,
+        } = self.layout.settle(frame, finished)?;
         let list = self.layout.draws();
         ensure!(
             list.len() <= self.most_draws,
@@ -101,21 +108,35 @@ impl Arena {
             .into_iter()
             .map(|run| (run.start as u64 * DRAW_BYTES, cast_slice(&list[run])))
             .collect();
-        staging.upload(
+        let bytes = staging.upload(
             &self.gpu,
             recorder,
             &[
                 (&self.geometry, &mesh_writes),
                 (&self.draw_list, &list_writes),
             ],
-        )
+        )?;
+        Ok(Upload {
+            bytes,
+            changed: bounds,
+        })
     }
 
+    /// Draws everything, with one indirect draw.
     pub fn draw(&self, drawing: &Drawing) {
         drawing.draw_list(
             &self.geometry,
             &self.draw_list,
-            self.layout.draws().len() as u32,
+            Some(0..self.layout.draws().len()),
+        );
+    }
+
+    /// Draws the meshes whose bounds are `wanted`, in the same order as `draw`.
+    pub fn draw_where(&self, drawing: &Drawing, wanted: impl Fn(&Bounds) -> bool) {
+        drawing.draw_list(
+            &self.geometry,
+            &self.draw_list,
+            self.layout.draws_where(wanted),
         );
     }
 }

@@ -1,5 +1,6 @@
 //! Recording work and submitting it.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::Result;
@@ -212,20 +213,46 @@ impl Recorder<'_> {
         }
     }
 
-    /// Runs a pass over the whole framebuffer, with one pipeline and its bindings.
+    /// Gives up an image's content, and makes it a texture, as a kept attachment must be.
+    pub fn reset_texture(&self, image: &Image) {
+        let barrier = vk::ImageMemoryBarrier::default()
+            .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
+            .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)
+            .new_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)
+            .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
+            .image(image.handle())
+            .subresource_range(image.whole());
+        let stages = vk::PipelineStageFlags::ALL_GRAPHICS;
+        // SAFETY: the buffer is recording, outside a pass.
+        unsafe {
+            self.device.cmd_pipeline_barrier(
+                self.buffer,
+                stages,
+                stages,
+                Default::default(),
+                &[],
+                &[],
+                &[barrier],
+            )
+        }
+    }
+
+    /// Runs a pass over an area of the framebuffer, with one pipeline and its bindings.
     pub fn pass(
         &self,
         pass: &Pass,
         framebuffer: &Framebuffer,
+        area: vk::Rect2D,
         pipeline: &Pipeline,
         bindings: &DescriptorSet,
         draw: impl FnOnce(&Drawing),
     ) {
         let size = framebuffer.size();
-        let area = vk::Rect2D::from(vk::Extent2D {
-            width: size.x,
-            height: size.y,
-        });
+        assert!(
+            area.offset.x as u32 + area.extent.width <= size.x
+                && area.offset.y as u32 + area.extent.height <= size.y
+        );
         let viewport = vk::Viewport::default()
             .width(size.x as f32)
             .height(size.y as f32)
@@ -238,7 +265,7 @@ impl Recorder<'_> {
             .clear_values(&zeros);
         let (device, buffer, graphics) =
             (self.device, self.buffer, vk::PipelineBindPoint::GRAPHICS);
-        // SAFETY: the buffer is recording, and the area is the framebuffer's.
+        // SAFETY: the buffer is recording, and the area lies inside the framebuffer.
         unsafe {
             device.cmd_begin_render_pass(buffer, &begin, vk::SubpassContents::INLINE);
             device.cmd_bind_pipeline(buffer, graphics, pipeline.handle());
@@ -266,17 +293,21 @@ pub struct Drawing<'a> {
 }
 
 impl Drawing<'_> {
-    /// Draws the one triangle of `shaders/screen.wgsl`.
+    /// Draws the one triangle of `shaders/cover.wgsl`.
     pub fn cover_picture(&self) {
         // SAFETY: a pass has begun, and the triangle reads no buffer.
         unsafe { self.device.cmd_draw(self.buffer, 3, 1, 0, 0) }
     }
 
-    /// Draws the first `count` entries of `list`. `geometry` holds vertices and 16-bit indices.
-    pub fn draw_list(&self, geometry: &Buffer, list: &Buffer, count: u32) {
-        let stride = size_of::<vk::DrawIndexedIndirectCommand>() as u32;
-        assert!(u64::from(count) * u64::from(stride) <= list.size());
-        // SAFETY: a pass has begun, and the entries lie inside the list.
+    /// Draws each run of entries of `list` with one call. `geometry` holds vertices and 16-bit indices.
+    pub fn draw_list(
+        &self,
+        geometry: &Buffer,
+        list: &Buffer,
+        runs: impl IntoIterator<Item = Range<usize>>,
+    ) {
+        let stride = size_of::<vk::DrawIndexedIndirectCommand>();
+        // SAFETY: a pass has begun.
         unsafe {
             self.device
                 .cmd_bind_vertex_buffers(self.buffer, 0, &[geometry.handle()], &[0]);
@@ -286,8 +317,20 @@ impl Drawing<'_> {
                 0,
                 vk::IndexType::UINT16,
             );
-            self.device
-                .cmd_draw_indexed_indirect(self.buffer, list.handle(), 0, count, stride);
+        }
+        for run in runs {
+            assert!((run.end * stride) as u64 <= list.size());
+            let (offset, count) = ((run.start * stride) as u64, run.len() as u32);
+            // SAFETY: the entries lie inside the list.
+            unsafe {
+                self.device.cmd_draw_indexed_indirect(
+                    self.buffer,
+                    list.handle(),
+                    offset,
+                    count,
+                    stride as u32,
+                )
+            }
         }
     }
 }

@@ -86,13 +86,21 @@ impl Gpu {
     }
 
     pub fn limits(&self) -> vk::PhysicalDeviceLimits {
+        self.properties().limits
+    }
+
+    /// Whether the processor does the drawing, as with Mesa's lavapipe.
+    pub fn is_software(&self) -> bool {
+        self.properties().device_type == vk::PhysicalDeviceType::CPU
+    }
+
+    fn properties(&self) -> vk::PhysicalDeviceProperties {
         // SAFETY: the device belongs to the instance.
         unsafe {
             self.instance
                 .raw()
                 .get_physical_device_properties(self.physical)
         }
-        .limits
     }
 
     pub fn queue_family(&self) -> u32 {

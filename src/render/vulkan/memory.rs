@@ -202,6 +202,13 @@ impl Image {
         self.size
     }
 
+    pub(super) fn whole(&self) -> vk::ImageSubresourceRange {
+        vk::ImageSubresourceRange::default()
+            .aspect_mask(aspect(self.format))
+            .level_count(1)
+            .layer_count(self.layers)
+    }
+
     pub fn layer(&self, layer: u32) -> Result<Owned<vk::ImageView>> {
         assert!(layer < self.layers);
         // SAFETY: the image has this format and this layer.
@@ -245,13 +252,8 @@ unsafe fn view(
     base_array_layer: u32,
     layer_count: u32,
 ) -> Result<Owned<vk::ImageView>> {
-    let aspect_mask = if is_depth(format) {
-        vk::ImageAspectFlags::DEPTH
-    } else {
-        vk::ImageAspectFlags::COLOR
-    };
     let range = vk::ImageSubresourceRange {
-        aspect_mask,
+        aspect_mask: aspect(format),
         base_mip_level: 0,
         level_count: 1,
         base_array_layer,
@@ -264,6 +266,14 @@ unsafe fn view(
         .subresource_range(range);
     // SAFETY: the caller vouches for the description, and the handle is new.
     Ok(unsafe { Owned::new(gpu, gpu.device().create_image_view(&info, None)?) })
+}
+
+fn aspect(format: vk::Format) -> vk::ImageAspectFlags {
+    if is_depth(format) {
+        vk::ImageAspectFlags::DEPTH
+    } else {
+        vk::ImageAspectFlags::COLOR
+    }
 }
 
 pub fn is_depth(format: vk::Format) -> bool {

@@ -9,13 +9,16 @@ use glam::UVec2;
 use super::memory::is_depth;
 use super::{Gpu, Owned};
 
-/// An image that a pass fills anew.
+/// An image that a pass draws into. Unless it is cleared, the pass must write its whole area.
 #[derive(Clone, Copy)]
-pub struct Attachment {
-    pub format: vk::Format,
-    /// Whether it starts as zeros. If not, the pass must write every pixel.
-    pub cleared: bool,
-    pub final_layout: vk::ImageLayout,
+pub enum Attachment {
+    /// Is a texture before and after the pass, and keeps its pixels outside the pass's area.
+    Kept { format: vk::Format, cleared: bool },
+    /// Loses all that it held.
+    Replaced {
+        format: vk::Format,
+        final_layout: vk::ImageLayout,
+    },
 }
 
 pub struct Pass {
@@ -40,9 +43,9 @@ impl Pass {
             .collect();
         let mut colours = Vec::new();
         let mut depth = None;
-        for (attachment, Attachment { format, .. }) in (0..).zip(attachments) {
+        for (attachment, description) in (0..).zip(&descriptions) {
             let reference = |layout| vk::AttachmentReference { attachment, layout };
-            if is_depth(*format) {
+            if is_depth(description.format) {
                 depth = Some(reference(vk::ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL));
             } else {
                 colours.push(reference(vk::ImageLayout::COLOR_ATTACHMENT_OPTIMAL));
@@ -127,18 +130,27 @@ impl Framebuffer {
 }
 
 fn describe(attachment: &Attachment, samples: vk::SampleCountFlags) -> vk::AttachmentDescription {
-    vk::AttachmentDescription::default()
-        .format(attachment.format)
+    let description = vk::AttachmentDescription::default()
         .samples(samples)
-        .load_op(if attachment.cleared {
-            vk::AttachmentLoadOp::CLEAR
-        } else {
-            vk::AttachmentLoadOp::DONT_CARE
-        })
+        .load_op(vk::AttachmentLoadOp::DONT_CARE)
         .store_op(vk::AttachmentStoreOp::STORE)
         .stencil_load_op(vk::AttachmentLoadOp::DONT_CARE)
-        .stencil_store_op(vk::AttachmentStoreOp::DONT_CARE)
-        .final_layout(attachment.final_layout)
+        .stencil_store_op(vk::AttachmentStoreOp::DONT_CARE);
+    match *attachment {
+        Attachment::Kept { format, cleared } => description
+            .format(format)
+            .load_op(if cleared {
+                vk::AttachmentLoadOp::CLEAR
+            } else {
+                vk::AttachmentLoadOp::LOAD
+            })
+            .initial_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)
+            .final_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL),
+        Attachment::Replaced {
+            format,
+            final_layout,
+        } => description.format(format).final_layout(final_layout),
+    }
 }
 
 fn dependencies() -> [vk::SubpassDependency; 2] {
@@ -154,7 +166,9 @@ fn dependencies() -> [vk::SubpassDependency; 2] {
             .src_stage_mask(drawing | reading)
             .src_access_mask(writes)
             .dst_stage_mask(drawing)
-            .dst_access_mask(writes | Access::DEPTH_STENCIL_ATTACHMENT_READ),
+            .dst_access_mask(
+                writes | Access::COLOR_ATTACHMENT_READ | Access::DEPTH_STENCIL_ATTACHMENT_READ,
+            ),
         vk::SubpassDependency::default()
             .dst_subpass(vk::SUBPASS_EXTERNAL)
             .src_stage_mask(drawing)

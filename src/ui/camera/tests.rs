@@ -4,13 +4,13 @@ use super::*;
 
 const SIZE: UVec2 = UVec2::new(800, 500);
 
-fn corners(centre: Vec3, half: Vec3) -> [Vec3; 8] {
-    Octant::ALL.map(|octant| centre + half * (2 * octant.offset() - 1).as_vec3())
+fn box_around(centre: Vec3, half: Vec3) -> [Vec3; 8] {
+    corners(&Bounds::new(centre - half, centre + half))
 }
 
 fn camera() -> Camera {
     Camera::framing(
-        corners(Vec3::new(5.0, -3.0, 8.0), Vec3::splat(50.0)).into_iter(),
+        box_around(Vec3::new(5.0, -3.0, 8.0), Vec3::splat(50.0)).into_iter(),
         SIZE,
     )
 }
@@ -32,7 +32,7 @@ fn models_of_any_size_and_shape_fill_the_picture_and_stay_inside_it() {
             Vec3::new(1.0, 80.0, 1.0),
             Vec3::new(90.0, 0.0, 20.0),
         ] {
-            let points = corners(half * 3.0, half);
+            let points = box_around(half * 3.0, half);
             let camera = Camera::framing(points.into_iter(), size);
             let reach = points.map(|point| {
                 (2.0 * pixel_of(&camera, point) / camera.size - 1.0)
