@@ -4,17 +4,20 @@ use glam::Vec3A;
 
 use super::primitives::Discs;
 
-/// A piece of surface reduced to one disc: wide where the piece is flat, and shrinking to the
-/// piece's most prominent point where it is not.
+/// A piece of surface reduced to one disc. Where the piece is flat the disc is inscribed in it:
+/// a large ball hardly dips between such discs, but would catch on one that overhung an edge.
+/// Where the piece is not flat, the disc shrinks to its most prominent point.
 #[derive(Clone, Copy)]
 pub(super) struct Patch {
-    centroid: Vec3A,
+    /// The corners of the box around the piece.
+    low: Vec3A,
+    high: Vec3A,
     /// Not normalised: its length falls below one as the normals disagree.
     mean_normal: Vec3A,
-    /// Mean squared distance from the centroid, in mm².
-    spread: f32,
-    /// The disc's centre.
+    /// The disc's centre, on the surface.
     anchor: Vec3A,
+    /// One for a gently curved piece, zero for one with a sharp edge.
+    flatness: f32,
 }
 
 impl Patch {
@@ -24,14 +27,14 @@ impl Patch {
         middle: Vec3A,
     ) -> [Option<Self>; 8] {
         let octant = |position: Vec3A| position.cmpgt(middle).bitmask() as usize % 8;
-        let mut sums = [Sums::default(); 8];
+        let mut sums = [Sums::EMPTY; 8];
         for (position, normal) in vertices.clone() {
-            sums[octant(position)].add(position - middle, normal, 0.0, 1.0);
+            sums[octant(position)].add([position; 2], position - middle, normal, 1.0);
         }
         let mut searches = sums.map(|sums| sums.search(middle));
-        for (position, _) in vertices {
+        for (position, normal) in vertices {
             if let Some(search) = &mut searches[octant(position)] {
-                search.offer(position);
+                search.offer(position, normal);
             }
         }
         searches.map(|search| search.map(TipSearch::finish))
@@ -39,21 +42,17 @@ impl Patch {
 
     /// Summarises several patches as one; `None` if there are none.
     pub fn merge(parts: &[Option<Self>; 8]) -> Option<Self> {
-        let origin = parts.iter().flatten().next()?.centroid;
-        let mut sums = Sums::default();
+        let origin = parts.iter().flatten().next()?.anchor;
+        let mut sums = Sums::EMPTY;
         for part in parts.iter().flatten() {
-            // Spread is proportional to area, so finely sampled parts count no more than others.
-            let weight = part.spread + 1e-12;
-            sums.add(
-                part.centroid - origin,
-                part.mean_normal,
-                part.spread,
-                weight,
-            );
+            // Weighed by size, so that finely sampled parts count no more than others.
+            let weight = part.low.distance_squared(part.high) + 1e-12;
+            let offset = part.anchor - origin;
+            sums.add([part.low, part.high], offset, part.mean_normal, weight);
         }
         let mut search = sums.search(origin)?;
         for part in parts.iter().flatten() {
-            search.offer(part.anchor);
+            search.offer(part.anchor, part.mean_normal);
         }
         Some(search.finish())
     }
@@ -65,86 +64,101 @@ impl Patch {
         for (lane, part) in parts.iter().enumerate() {
             if let Some(part) = part.as_ref().or(spare) {
                 let normal = part.mean_normal.normalize_or_zero();
+                // The box's shortest side is the piece's thickness, and the next is its width.
+                let room = (part.anchor - part.low).min(part.high - part.anchor);
+                let half_width = room.element_sum() - room.min_element() - room.max_element();
                 discs.centre.set_lane(lane, part.anchor.into());
                 discs.normal.set_lane(lane, normal.into());
-                // For a square this lies between the inscribed and the circumscribed circle.
-                discs.radius.as_mut_array()[lane] = 1.5 * part.spread.sqrt() * part.flatness();
+                discs.radius.as_mut_array()[lane] = half_width.max(0.0) * part.flatness;
             }
         }
         discs
     }
 
-    /// One for a gently curved patch, zero for one with a sharp edge.
-    fn flatness(&self) -> f32 {
-        ((self.mean_normal.length() - 0.9) / 0.07).clamp(0.0, 1.0)
+    /// How much a disc's error grows because the patch is not flat: from one to two.
+    pub fn roughness(&self) -> f32 {
+        2.0 - self.flatness
     }
 }
 
-/// Weighted moments about some nearby origin.
-#[derive(Clone, Copy, Default)]
+/// A box, and weighted sums about some nearby origin.
+#[derive(Clone, Copy)]
 struct Sums {
+    low: Vec3A,
+    high: Vec3A,
     offset: Vec3A,
-    squares: Vec3A,
     normal: Vec3A,
-    inner_spread: f32,
     weight: f32,
 }
 
 impl Sums {
+    const EMPTY: Self = Self {
+        low: Vec3A::INFINITY,
+        high: Vec3A::NEG_INFINITY,
+        offset: Vec3A::ZERO,
+        normal: Vec3A::ZERO,
+        weight: 0.0,
+    };
+
     #[inline]
-    fn add(&mut self, offset: Vec3A, normal: Vec3A, spread: f32, weight: f32) {
+    fn add(&mut self, [low, high]: [Vec3A; 2], offset: Vec3A, normal: Vec3A, weight: f32) {
+        self.low = self.low.min(low);
+        self.high = self.high.max(high);
         self.offset += offset * weight;
-        self.squares += offset * offset * weight;
         self.normal += normal * weight;
-        self.inner_spread += spread * weight;
         self.weight += weight;
     }
 
     fn search(self, origin: Vec3A) -> Option<TipSearch> {
         (self.weight > 0.0).then(|| {
             let share = self.weight.recip();
-            let mean = self.offset * share;
-            let squares = (self.squares.element_sum() + self.inner_spread) * share;
-            let patch = Patch {
-                centroid: origin + mean,
-                mean_normal: self.normal * share,
-                spread: (squares - mean.length_squared()).max(0.0),
-                anchor: origin + mean,
-            };
-            let up = patch.mean_normal.normalize_or_zero();
+            let (centroid, mean_normal) = (origin + self.offset * share, self.normal * share);
+            let agreement = mean_normal.length();
+            let up = mean_normal / agreement.max(1e-6);
             TipSearch {
-                patch,
+                patch: Patch {
+                    low: self.low,
+                    high: self.high,
+                    mean_normal,
+                    anchor: centroid,
+                    flatness: ((agreement - 0.9) / 0.07).clamp(0.0, 1.0),
+                },
                 up,
-                lookout: patch.centroid + up * 3.0 * patch.spread.sqrt(),
+                lookout: centroid + up * (self.high - self.low).max_element(),
                 nearest: f32::INFINITY,
+                tip: (centroid, up),
             }
         })
     }
 }
 
 /// Looks for the point nearest a lookout above the patch: the middle of a flat or gently hollow
-/// patch, and the tip of a sharp one.
+/// patch, and the tip of a sharp one. Until it finishes, the patch's anchor is its centroid.
 struct TipSearch {
     patch: Patch,
     up: Vec3A,
     lookout: Vec3A,
     nearest: f32,
+    /// Position and normal.
+    tip: (Vec3A, Vec3A),
 }
 
 impl TipSearch {
     #[inline]
-    fn offer(&mut self, point: Vec3A) {
-        let distance = point.distance_squared(self.lookout);
+    fn offer(&mut self, position: Vec3A, normal: Vec3A) {
+        let distance = position.distance_squared(self.lookout);
         if distance < self.nearest {
-            self.nearest = distance;
-            self.patch.anchor = point;
+            (self.nearest, self.tip) = (distance, (position, normal));
         }
     }
 
     fn finish(self) -> Patch {
-        let Self { mut patch, up, .. } = self;
-        let centred = patch.centroid + up * (patch.anchor - patch.centroid).dot(up);
-        patch.anchor = patch.anchor.lerp(centred, patch.flatness());
-        patch
+        let (centroid, (tip, tip_normal)) = (self.patch.anchor, self.tip);
+        // A chord of an evenly curved surface is square to the mean of the normals at its ends.
+        let height = (tip - centroid).dot(self.up.midpoint(tip_normal));
+        Patch {
+            anchor: tip.lerp(centroid + self.up * height, self.patch.flatness),
+            ..self.patch
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use glam::{Vec3, Vec3A};
+use wide::f32x8;
 
 use super::leaf::Leaf;
 use super::patch::Patch;
@@ -31,10 +32,12 @@ pub struct SurfacePoint {
 pub(super) struct Node {
     /// Lowest and highest corner of the box around the triangles. The sphere shares its centre.
     extent: [Vec3A; 2],
-    pub radius: f32,
+    radius: f32,
     patch: Patch,
     /// Stand-ins for a branch's children, or for the octants of a leaf.
     pub discs: Discs,
+    /// The least grain at which each disc may stand in: its radius, or more where it is rough.
+    pub disc_grain: f32x8,
     pub content: Content,
 }
 
@@ -65,11 +68,13 @@ impl SphereTree {
         }
         let (leaf, extent) = Leaf::new(vertices, triangles);
         let octants = Patch::of_octants(leaf.vertices(), extent[0].midpoint(extent[1]));
+        let radius = 0.5 * extent[0].distance(extent[1]);
         Some(Self(Arc::new(Node {
             extent,
-            radius: 0.5 * extent[0].distance(extent[1]),
+            radius,
             patch: Patch::merge(&octants)?,
             discs: Patch::discs(&octants),
+            disc_grain: roughness(&octants) * (0.5 * radius),
             content: Content::Leaf(leaf),
         })))
     }
@@ -100,9 +105,14 @@ impl SphereTree {
             radius: around_spheres.min(0.5 * low.distance(high)),
             patch: Patch::merge(&patches)?,
             discs: Patch::discs(&patches),
+            disc_grain: roughness(&patches) * spheres.radius,
             content: Content::Branch { spheres, children },
         })))
     }
+}
+
+fn roughness(patches: &[Option<Patch>; 8]) -> f32x8 {
+    f32x8::from_array(patches.map(|patch| patch.map_or(1.0, |patch| patch.roughness())))
 }
 
 impl Node {

@@ -17,7 +17,7 @@ pub(crate) trait Query {
 
     fn limit(&self) -> f32;
 
-    /// Nodes of at most this radius, in mm, stand in by a disc. Below zero, none does.
+    /// Flat nodes of at most this radius, in mm, stand in by a disc. Below zero, none does.
     fn grain(&self) -> f32 {
         -1.0
     }
@@ -31,9 +31,10 @@ pub(crate) trait Query {
 impl SphereTree {
     pub(crate) fn walk<Q: Query>(&self, query: &mut Q) {
         let node = &*self.0;
+        let small = node.disc_grain.simd_le(f32x8::splat(query.grain()));
         match &node.content {
-            Content::Leaf(_) if node.radius <= 2.0 * query.grain() => {
-                query.visit_discs(&node.discs, !f32x8::ZERO);
+            Content::Leaf(_) if small.all() => {
+                query.visit_discs(&node.discs, small);
             }
             Content::Leaf(leaf) => {
                 for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
@@ -44,7 +45,6 @@ impl SphereTree {
             }
             Content::Branch { spheres, children } => {
                 let bounds = query.bound(spheres);
-                let small = spheres.radius.simd_le(f32x8::splat(query.grain()));
                 let standing_in = small & bounds.simd_lt(f32x8::splat(query.limit()));
                 if standing_in.any() {
                     query.visit_discs(&node.discs, standing_in);

@@ -18,9 +18,10 @@ pub(super) const BUDGET: usize = 600;
 const FINEST_GRAIN: f32 = 1.0 / 64.0;
 /// How many times the grain may double from there.
 const COARSEST_LEVEL: u32 = 6;
-/// Gathers to wait, after one ran over budget, before trying a finer grain.
-const REFINE_AFTER: u32 = 100;
-/// Overlap is let go down to this fraction of the radius from the surface, and cuts stop there.
+/// Gathers to wait, after one ran over budget, before trying its grain again.
+const RETRY_AFTER: u32 = 100;
+/// Neither cutting nor forgiven overlap takes the centre nearer the known surface than this
+/// fraction of the radius.
 pub(super) const CORE: f32 = 0.2;
 
 /// Eight constraints on a step `s` of the centre: `normal · s + gap >= 0`.
@@ -48,7 +49,9 @@ pub(super) struct Probe<'a> {
 pub(super) struct Contacts {
     planes: Vec<Planes>,
     level: u32,
-    refine_in: u32,
+    /// The last level that ran over budget, and the gathers to go until it is tried again.
+    failed_level: u32,
+    retry_in: u32,
     /// The level that the planes were last gathered at.
     gathered_level: u32,
 }
@@ -70,7 +73,8 @@ impl Contacts {
             // A packet of pieces gives at most two of planes.
             planes: Vec::with_capacity(2 * BUDGET),
             level: 0,
-            refine_in: 0,
+            failed_level: 0,
+            retry_in: 0,
             gathered_level: 0,
         }
     }
@@ -94,20 +98,23 @@ impl Contacts {
             let effort = self.effort(probe.radius_mm);
             self.planes.clear();
             let planes = &mut self.planes;
-            match surface.gather(probe.centre, reach_mm, effort, &mut Sink { probe, planes }) {
-                Some(work) => break work,
-                None if self.level == COARSEST_LEVEL => return None,
-                // The first failure usually has many levels to climb, so it skips some.
-                None => self.level = (self.level + 1).max(3),
+            let mut sink = Sink { probe, planes };
+            if let Some(work) = surface.gather(probe.centre, reach_mm, effort, &mut sink) {
+                break work;
             }
-            self.refine_in = REFINE_AFTER;
+            if self.level == COARSEST_LEVEL {
+                return None;
+            }
+            (self.failed_level, self.retry_in) = (self.level, RETRY_AFTER);
+            // A second failure suggests a tight fit, so the levels between are left for later.
+            self.level = (self.level + 1).max(if wasted == 0 { 0 } else { 4 });
             wasted += BUDGET;
         };
 
         let level_changed = self.gathered_level != self.level;
         self.gathered_level = self.level;
-        self.refine_in = self.refine_in.saturating_sub(1);
-        if self.refine_in == 0 && work < BUDGET / 6 {
+        self.retry_in = self.retry_in.saturating_sub(1);
+        if work < BUDGET / 4 && (self.retry_in == 0 || self.level > self.failed_level + 1) {
             self.level = self.level.saturating_sub(1);
         }
 
@@ -129,6 +136,15 @@ impl Contacts {
     pub fn forgive(&mut self, overlap_mm: f32, core_mm: f32) {
         for planes in &mut self.planes {
             planes.gap = (planes.gap + overlap_mm).fast_min(planes.distance - core_mm);
+        }
+    }
+
+    /// Moves the planes behind those at `least_gap_mm` back by up to `slack_mm`. The plane of a
+    /// facet just ahead leans into the ball's way though the facet does not, which would drag.
+    pub fn ease(&mut self, least_gap_mm: f32, slack_mm: f32) {
+        for planes in &mut self.planes {
+            let slack = ((planes.gap - least_gap_mm) * 16.0).fast_max(f32x8::ZERO);
+            planes.gap += slack.fast_min(f32x8::splat(slack_mm));
         }
     }
 

@@ -10,6 +10,8 @@ const SETTLING_TICKS: u32 = 100;
 #[derive(Default)]
 pub(super) struct Friction {
     rested_ticks: u32,
+    /// The part of the spring's stretch that friction bears.
+    held: Vec3,
 }
 
 impl Friction {
@@ -18,17 +20,21 @@ impl Friction {
         self.rested_ticks = (self.rested_ticks + 1).min(SETTLING_TICKS);
     }
 
-    /// The part of the frictionless step `free` that friction holds back, under a contact that
+    pub fn held(&self) -> Vec3 {
+        self.held
+    }
+
+    /// Holds back as much of `step` as it can, beyond what it already holds, under a contact that
     /// pushes with `reaction`. Both are lengths of the spring.
-    pub fn hold(&mut self, coefficient: f32, free: Vec3, reaction: Vec3) -> Vec3 {
+    pub fn resist(&mut self, coefficient: f32, step: Vec3, reaction: Vec3) {
         let (normal, load) = reaction.normalize_and_length();
-        let slide = free.reject_from_normalized(normal);
+        let slide = (self.held + step).reject_from_normalized(normal);
         let settled = self.rested_ticks as f32 / SETTLING_TICKS as f32;
-        if slide.length() <= coefficient * load * (1.0 + STATIC_EXCESS * settled) {
+        self.held = if slide.length() <= coefficient * load * (1.0 + STATIC_EXCESS * settled) {
             slide
         } else {
             self.rested_ticks = 0;
             slide.normalize_or_zero() * coefficient * load
-        }
+        };
     }
 }

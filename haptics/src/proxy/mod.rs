@@ -1,6 +1,7 @@
 //! The proxy: a ball that follows the stylus as far as the surface lets it.
 
 mod contacts;
+mod flight;
 mod friction;
 mod shading;
 mod solver;
@@ -22,6 +23,12 @@ const MAX_STEP: f32 = 0.3;
 const MIN_CLEARANCE: f32 = 0.02;
 /// The most that the ball is squeezed. It covers the chords of four samples to the radius.
 const MAX_SQUEEZE: f32 = 0.05;
+/// Squeezed by more than this, a cutting ball shaves what pinches it.
+const PINCH: f32 = 0.01;
+/// The most by which the contact skin exceeds the expected step.
+const SPARE_SKIN: f32 = 0.05;
+/// The most that a fast slide may cut into a wall, until the next pass.
+const MAX_SLACK: f32 = 0.005;
 /// Steps shorter than this bend too little to need fresh contacts.
 const SETTLED_STEP: f32 = 0.002;
 
@@ -37,6 +44,8 @@ pub(crate) struct Pull {
     pub goal: Vec3,
     /// The furthest that the proxy may travel.
     pub travel_mm: f32,
+    /// How far it is likely to: the stylus's own step.
+    pub stride_mm: f32,
     pub friction: f32,
     /// How much overlap with clay that appeared around the ball is let go.
     pub let_go_mm: f32,
@@ -58,12 +67,14 @@ pub(crate) struct Proxy {
     buried: bool,
     /// The depth to which clay that appeared around the ball is ignored for now.
     overlap_mm: f32,
-    /// How far the ball was squeezed, beyond that overlap, when last measured.
+    /// How far the ball was squeezed, beyond that overlap, by its last step.
     squeeze_mm: f32,
     /// The surface may have moved into the ball since the last gather.
     disturbed: bool,
     /// A lower bound on the distance from the centre to the known surface.
     clearance_mm: f32,
+    /// How far the ball moved in its last tick of contact.
+    slid_mm: f32,
     /// The ball was cutting last tick.
     sinking: bool,
     contacts: Contacts,
@@ -80,6 +91,7 @@ impl Proxy {
             squeeze_mm: 0.0,
             disturbed: true,
             clearance_mm: 0.0,
+            slid_mm: 0.0,
             sinking: false,
             contacts: Contacts::new(),
             friction: Friction::default(),
@@ -95,11 +107,17 @@ impl Proxy {
         self.buried || self.overlap_mm > MAX_SQUEEZE * self.radius_mm
     }
 
+    /// Whether the ball takes up more room than its cuts have made, if only by being squeezed.
+    pub fn is_pinched(&self) -> bool {
+        self.overlap_mm + self.squeeze_mm > PINCH * self.radius_mm
+    }
+
     /// Moves the ball without regard to the surface.
     pub fn place(&mut self, centre: Vec3) {
         self.centre = centre;
         self.squeeze_mm = 0.0;
         self.sinking = false;
+        self.friction = Friction::default();
         self.disturb();
     }
 
@@ -120,20 +138,36 @@ impl Proxy {
         } else {
             SOFTNESS
         };
+        let start = self.centre;
+        let unhindered = start.move_towards(pull.goal, pull.travel_mm);
         let Some(surface) = surface else {
-            (self.buried, self.overlap_mm, self.clearance_mm) = (false, 0.0, f32::INFINITY);
-            self.centre = self.centre.move_towards(pull.goal, pull.travel_mm);
+            self.land(unhindered);
             return Touch::default();
         };
         if self.locate(surface) {
-            self.place(self.centre.move_towards(pull.goal, pull.travel_mm));
+            self.place(unhindered);
             return Touch::default();
         }
+        let effort = self.contacts.effort(self.radius_mm);
+        if let Some(reached) = flight::fly(surface, start, unhindered, self.radius_mm, effort) {
+            self.land(reached);
+            if reached == unhindered {
+                return Touch::default();
+            }
+        }
+
         self.friction.age();
         if self.squeeze_mm < 0.5 * self.max_squeeze_mm() {
             self.overlap_mm = (self.overlap_mm - pull.let_go_mm).max(0.0);
         }
-        self.slide(surface, trail, pull, softness)
+        let pull = Pull {
+            travel_mm: (pull.travel_mm - start.distance(self.centre)).max(0.0),
+            stride_mm: pull.stride_mm.max(self.slid_mm).max(pull.let_go_mm),
+            ..pull
+        };
+        let touch = self.slide(surface, trail, pull, softness);
+        self.slid_mm = start.distance(self.centre);
+        touch
     }
 
     /// Stays put if the centre is inside the clay, which then bears the whole pull of a cut.
@@ -161,6 +195,13 @@ impl Proxy {
         sunk_mm == depth_mm
     }
 
+    /// Moves the ball to where it is known to be clear of the surface.
+    fn land(&mut self, centre: Vec3) {
+        self.place(centre);
+        (self.buried, self.disturbed) = (false, false);
+        (self.overlap_mm, self.clearance_mm) = (0.0, self.radius_mm);
+    }
+
     /// Finds out whether the centre is buried, if that can have changed.
     fn locate(&mut self, surface: &SphereTree) -> bool {
         if self.disturbed || self.buried {
@@ -179,18 +220,19 @@ impl Proxy {
                 .clamp(MIN_CLEARANCE * self.radius_mm, self.radius_mm)
     }
 
+    /// Gathers contacts and steps along them, a few times over if the steps are long.
     fn slide(&mut self, surface: &SphereTree, trail: &Trail, pull: Pull, softness: f32) -> Touch {
-        let max_step_mm = MAX_STEP * self.radius_mm;
+        let settled_mm = SETTLED_STEP * self.radius_mm;
         let mut travel_mm = pull.travel_mm;
+        let mut stride_mm = pull.stride_mm;
         let mut work = 0;
         let mut last = None;
         for _ in 0..MAX_PASSES {
-            if !self.disturbed && travel_mm.min(self.centre.distance(pull.goal)) > max_step_mm {
-                travel_mm -= self.fly(surface, pull.goal, travel_mm);
-            }
             let wanted = pull.goal - self.centre;
-            // The skin never shrinks to nothing: a ball at rest must still find what holds it.
-            let skin_mm = travel_mm.clamp(SETTLED_STEP * self.radius_mm, max_step_mm);
+            // A thin skin holds few triangles, but a ball at rest must still find what bears it.
+            let skin_mm = (stride_mm + stride_mm.min(SPARE_SKIN * self.radius_mm))
+                .min(travel_mm)
+                .clamp(settled_mm, MAX_STEP * self.radius_mm);
             let probe = Probe {
                 centre: self.centre,
                 radius_mm: self.radius_mm,
@@ -204,49 +246,57 @@ impl Proxy {
             };
             work += survey.work;
             self.take_up_overlap(&survey, skin_mm);
+            // Over a step, the ball curves away from a tangent plane by this much.
+            let slack_mm =
+                (0.5 * stride_mm * stride_mm / self.radius_mm).min(MAX_SLACK * self.radius_mm);
+            self.contacts
+                .ease(self.overlap_mm - survey.depth_mm, slack_mm);
 
-            let (solution, held) = self.solve_with_friction(wanted, pull.friction, softness);
-            let step = solution.step.clamp_length_max(skin_mm.min(travel_mm));
-            let step = step
-                * self
-                    .contacts
-                    .allowed_fraction(step, 1.5 * self.max_squeeze_mm());
-            let touching = !solution.supports().is_empty();
-            last = touching.then_some((self.centre, solution, held));
-            // Arriving is exact, so that free space has no force at all.
-            self.centre = if step == wanted {
-                pull.goal
-            } else {
-                self.centre + step
-            };
-            self.clearance_mm -= step.length();
-            travel_mm = (travel_mm - step.length()).max(0.0);
-
-            let settled = step.length() < SETTLED_STEP * self.radius_mm;
-            if self.centre == pull.goal || settled || work > BUDGET / 2 {
+            let solution = self.solve_with_friction(wanted, pull.friction, softness);
+            last = Some((self.centre, solution));
+            stride_mm = self.advance(
+                solution.step.clamp_length_max(skin_mm.min(travel_mm)),
+                pull.goal,
+            );
+            self.squeeze_mm += slack_mm;
+            travel_mm = (travel_mm - stride_mm).max(0.0);
+            if self.centre == pull.goal || stride_mm < 0.99 * settled_mm || work > BUDGET / 2 {
                 break;
             }
         }
-        last.map_or_else(Touch::default, |(centre, solution, held)| Touch {
-            load_mm: (pull.goal - centre - solution.step).length(),
-            // A fresh cut is already as smooth as the ball.
-            tilt: if softness == SOFTNESS {
-                let normal_load = (pull.goal - centre - held - solution.step).length();
-                let share = normal_load / pull.goal.distance(self.centre).max(normal_load + 1e-9);
-                shading::tilt(surface, centre, self.radius_mm, &solution) * share
-            } else {
-                Vec3::ZERO
-            },
-        })
+        let Some((centre, solution)) = last else {
+            return Touch::default();
+        };
+        let load = pull.goal - centre - solution.step;
+        let mut touch = Touch {
+            load_mm: load.length(),
+            tilt: Vec3::ZERO,
+        };
+        // A fresh cut is already as smooth as the ball.
+        if softness == SOFTNESS {
+            let normal_mm = load.distance(self.friction.held());
+            let share = normal_mm / pull.goal.distance(self.centre).max(normal_mm + 1e-9);
+            touch.tilt = shading::tilt(surface, centre, self.radius_mm, &solution) * share;
+        }
+        touch
     }
 
-    /// Goes straight for the goal until something is in the way. Returns the distance flown.
-    fn fly(&mut self, surface: &SphereTree, goal: Vec3, travel_mm: f32) -> f32 {
-        let step = (goal - self.centre).clamp_length_max(travel_mm);
-        let effort = self.contacts.effort(self.radius_mm);
-        let free_mm = surface.free_flight(self.centre, step, self.radius_mm, effort);
-        self.centre = self.centre.move_towards(goal, free_mm);
-        free_mm
+    /// Takes as much of `step` as the contacts allow, whatever the solver made of them. Returns
+    /// the distance moved.
+    fn advance(&mut self, step: Vec3, goal: Vec3) -> f32 {
+        let step = step
+            * self
+                .contacts
+                .allowed_fraction(step, 1.5 * self.max_squeeze_mm());
+        self.squeeze_mm = self.contacts.tightest(step).map_or(0.0, |(_, gap)| -gap);
+        self.clearance_mm -= step.length();
+        // Arriving is exact, so that no force is left over.
+        self.centre = if step == goal - self.centre {
+            goal
+        } else {
+            self.centre + step
+        };
+        step.length()
     }
 
     /// Ignores whatever the surface has newly moved into the ball, so that it gives no kick. Only
@@ -254,35 +304,31 @@ impl Proxy {
     fn take_up_overlap(&mut self, survey: &Survey, skin_mm: f32) {
         self.clearance_mm = survey.clearance_mm.min(self.radius_mm + skin_mm);
         if std::mem::take(&mut self.disturbed) || survey.level_changed {
-            let squeeze_mm = self.squeeze_mm.min(self.max_squeeze_mm());
-            self.overlap_mm = self.overlap_mm.max(survey.depth_mm - squeeze_mm);
+            self.overlap_mm = self.overlap_mm.max(survey.depth_mm - self.squeeze_mm);
         }
         self.overlap_mm = self.overlap_mm.min(survey.depth_mm);
-        self.squeeze_mm = survey.depth_mm - self.overlap_mm;
         if self.overlap_mm > 0.0 {
             let core_mm = self.clearance_mm.min(CORE * self.radius_mm);
             self.contacts.forgive(self.overlap_mm, core_mm);
         }
     }
 
-    /// Returns the step, and the part of the pull that friction bears.
-    fn solve_with_friction(
-        &mut self,
-        wanted: Vec3,
-        friction: f32,
-        softness: f32,
-    ) -> (Solution, Vec3) {
+    /// Friction starts from what it held last time. That keeps the trial step short, so that its
+    /// reaction is the one here and not that of a facet further on.
+    fn solve_with_friction(&mut self, wanted: Vec3, friction: f32, softness: f32) -> Solution {
         let max_squeeze_mm = self.max_squeeze_mm();
         let give = Give {
             softness: softness.min(max_squeeze_mm / wanted.length()),
             max_squeeze_mm,
             tolerance_mm: 1e-6 * (self.radius_mm + wanted.length()),
         };
-        let free = solve(&self.contacts, wanted, give);
-        let held = self.friction.hold(friction, free.step, free.step - wanted);
-        if held == Vec3::ZERO {
-            return (free, held);
+        let held = self.friction.held();
+        let trial = solve(&self.contacts, wanted - held, give);
+        self.friction
+            .resist(friction, trial.step, trial.step - (wanted - held));
+        if self.friction.held() == held {
+            return trial;
         }
-        (solve(&self.contacts, wanted - held, give), held)
+        solve(&self.contacts, wanted - self.friction.held(), give)
     }
 }

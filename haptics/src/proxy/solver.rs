@@ -56,7 +56,7 @@ pub(super) fn solve(contacts: &Contacts, goal: Vec3, give: Give) -> Solution {
             Some((index, gap)) if gap + (squeeze as f32) < -give.tolerance_mm => {
                 problem.admit(contacts, index);
             }
-            _ if squeeze > 1.05 * max_squeeze && problem.softness > 1e-5 => {
+            _ if squeeze > 1.002 * max_squeeze && problem.softness > 1e-5 => {
                 problem.softness *= max_squeeze / squeeze;
             }
             _ => break,

@@ -55,6 +55,10 @@ impl<P: Copy> Law<P> {
         self.proxy.centre()
     }
 
+    pub fn is_caught_up(&self) -> bool {
+        self.inbox.sequence() >= self.outbox.sequence()
+    }
+
     pub fn is_stalled(&self) -> bool {
         self.stalled
     }
@@ -105,8 +109,14 @@ impl<P: Copy> Law<P> {
         let pull = Pull {
             goal,
             travel_mm: moved_mm + unfelt_mm + RELEASE_N / stiffness,
+            stride_mm: moved_mm,
             friction: self.material.friction(),
-            let_go_mm: LET_GO_N / stiffness,
+            // Overlap with a surface that is about to change is not worth pushing out of.
+            let_go_mm: if self.is_caught_up() {
+                LET_GO_N / stiffness
+            } else {
+                0.0
+            },
         };
         let touch = match self.tool.action() {
             Action::Cut if reading.button => self.cut(pull, stiffness, limits),
@@ -118,12 +128,12 @@ impl<P: Copy> Law<P> {
         };
         let stretch_mm = self.proxy.centre() - goal;
         self.coupling
-            .force(stretch_mm, touch.tilt, stiffness, limits)
+            .force(stretch_mm, touch.tilt, moved_mm, stiffness, limits)
     }
 
     /// Slides as far as the clay allows, then sinks at a speed set by the force above yield.
     fn cut(&mut self, pull: Pull, stiffness: f32, limits: &DeviceLimits) -> Touch {
-        let surface = self.inbox.surface();
+        let (surface, start) = (self.inbox.surface(), self.proxy.centre());
         let touch = (self.proxy.hold_if_buried(surface, pull.goal))
             .unwrap_or_else(|| self.proxy.follow(surface, &self.trail, pull));
 
@@ -131,12 +141,20 @@ impl<P: Copy> Law<P> {
         let excess_n = force_n - self.material.yield_under_n(self.tool.radius_mm());
         // However runny the material, sinking stops where the force has fallen to yield.
         let depth_mm = excess_n * (self.material.flow_mm_s_per_n() * TICK_S).min(1.0 / stiffness);
-        // A stroke that begins inside the clay first makes room for the tool.
-        let makes_room = self.proxy.is_embedded() && !self.outbox.in_stroke();
+        // A stroke that begins inside the clay first makes room for the tool. One under way shaves
+        // any lip that the ball squeezes past, or the groove would be too tight to enter again.
+        let makes_room = if self.outbox.in_stroke() {
+            self.proxy.is_pinched() && self.proxy.centre() != start
+        } else {
+            self.proxy.is_embedded()
+        };
 
         let slid_to = self.proxy.centre();
         if depth_mm > 0.0 && self.outbox.has_room() {
-            self.stalled = !self.proxy.sink(pull.goal, depth_mm, &self.trail);
+            let travel_mm = (pull.travel_mm - start.distance(slid_to)).max(0.0);
+            self.stalled = !self
+                .proxy
+                .sink(pull.goal, depth_mm.min(travel_mm), &self.trail);
         }
         let to = self.proxy.centre();
         if to != slid_to || (makes_room && self.outbox.has_room()) {

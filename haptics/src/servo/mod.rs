@@ -127,7 +127,7 @@ impl<P: Copy> Servo<P> {
 
     /// Whether the known surface includes every event so far.
     pub fn is_caught_up(&self) -> bool {
-        self.law.inbox.sequence() >= self.law.outbox.sequence()
+        self.law.is_caught_up()
     }
 
     pub(crate) fn is_stalled(&self) -> bool {
