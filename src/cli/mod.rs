@@ -1,5 +1,6 @@
 //! The command line: one file a subcommand.
 
+mod bench;
 mod convert;
 mod source;
 
@@ -19,11 +20,14 @@ struct Arguments {
 enum Command {
     /// Turn a model into clay and write it out again
     Convert(convert::Args),
+    /// Measure this machine
+    Bench(bench::Args),
 }
 
 pub fn run() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Convert(args) => convert::run(args),
+        Command::Bench(args) => bench::run(args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

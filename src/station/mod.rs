@@ -1,1 +1,3 @@
-//! station
+//! The threads and the channels between them.
+
+mod collision;

@@ -1,0 +1,16 @@
+//! Builds the haptic thread's sphere tree alongside the surface's meshes.
+
+use barro_haptics::SphereTree;
+
+use crate::surface::{Companion, LeafMesh};
+
+impl Companion for SphereTree {
+    fn of_leaf(mesh: &LeafMesh) -> Self {
+        let vertices = mesh.vertices.iter().map(|vertex| (vertex.position, vertex.normal()));
+        Self::leaf(vertices, &mesh.triangles).expect("a leaf mesh has triangles")
+    }
+
+    fn of_branch(children: [Option<Self>; 8]) -> Self {
+        Self::branch(children).expect("a branch has a child")
+    }
+}
