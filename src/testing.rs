@@ -1,5 +1,8 @@
 //! Helpers shared by the unit tests.
 
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
 use glam::Vec3;
 
 use crate::clay::{Capsule, Fill, SweptBall};
@@ -21,4 +24,36 @@ pub fn add(start: impl Into<Vec3>, end: impl Into<Vec3>, radius: f32) -> SweptBa
 /// Uniform in the cube from −1 to 1.
 pub fn random_point(random: &mut fastrand::Rng) -> Vec3 {
     Vec3::new(random.f32(), random.f32(), random.f32()) * 2.0 - 1.0
+}
+
+/// Counts each thread's calls to the allocator.
+struct CountingAllocator;
+
+thread_local! {
+    static ALLOCATOR_CALLS: Cell<u64> = const { Cell::new(0) };
+}
+
+// SAFETY: every request is passed to the system's allocator as it is.
+unsafe impl GlobalAlloc for CountingAllocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATOR_CALLS.set(ALLOCATOR_CALLS.get() + 1);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        ALLOCATOR_CALLS.set(ALLOCATOR_CALLS.get() + 1);
+        // SAFETY: the caller keeps the same contract.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: CountingAllocator = CountingAllocator;
+
+/// The result of `work`, and how often it allocated or freed on this thread.
+pub fn count_allocations<T>(work: impl FnOnce() -> T) -> (T, u64) {
+    let before = ALLOCATOR_CALLS.get();
+    let result = work();
+    (result, ALLOCATOR_CALLS.get() - before)
 }

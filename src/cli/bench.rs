@@ -6,6 +6,7 @@ use anyhow::Result;
 use barro_haptics::SphereTree;
 use glam::Vec3;
 
+use super::print;
 use crate::clay::{Capsule, Clay, Fill, SweptBall};
 use crate::surface::Surface;
 
@@ -25,13 +26,10 @@ pub fn run(args: Args) -> Result<()> {
     ];
     if args.json {
         let object = figures.into_iter().map(|(key, figure)| (key.to_owned(), figure.into()));
-        println!("{}", serde_json::Value::Object(object.collect()));
+        print(serde_json::Value::Object(object.collect()))
     } else {
-        for (key, figure) in figures {
-            println!("{key:<20} {figure:>10.3}");
-        }
+        print(figures.map(|(key, figure)| format!("{key:<20} {figure:>10.3}")).join("\n"))
     }
-    Ok(())
 }
 
 fn median_s(runs: u32, mut work: impl FnMut(u32)) -> f64 {

@@ -1,13 +1,12 @@
 //! `barro convert`: a model in, through clay, and out again.
 
 use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde_json::json;
 
-use super::source;
+use super::{four_digits, print, source};
 use crate::files::atomic;
 use crate::files::model::OutputFormat;
 use crate::surface::Surface;
@@ -63,16 +62,9 @@ pub fn run(args: Args) -> Result<()> {
             four_digits(mesh.volume_mm3())
         )
     };
-    writeln!(io::stdout(), "{summary}")
-        .context("the model is written, but standard output is not writable")
+    print(summary)
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {
     matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
-}
-
-/// At least four significant digits, as a model may be in metres or in microns.
-fn four_digits(value: f64) -> String {
-    let decimals = (3.0 - value.abs().log10().floor()).clamp(0.0, 24.0) as usize;
-    format!("{value:.decimals$}")
 }

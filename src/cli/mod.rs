@@ -2,32 +2,51 @@
 
 mod bench;
 mod convert;
+mod demo;
+mod open;
+mod play;
+mod render;
 mod source;
 
+use std::io::{self, Write};
 use std::process::ExitCode;
 
+use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
 
-/// Clay that you can feel: a haptic sculpting station.
+/// Clay that you can feel: a haptic sculpting station. Without a command, it opens in a window.
 #[derive(Parser)]
 #[command(version, args_conflicts_with_subcommands = true)]
 struct Arguments {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    open: open::Args,
 }
 
 #[derive(Subcommand)]
 enum Command {
+    /// Carve a pomegranate from a sphere with the simulated stylus
+    Demo(demo::Args),
+    /// Play a stroke script through the whole station, without a display
+    Play(play::Args),
     /// Turn a model into clay and write it out again
     Convert(convert::Args),
+    /// Draw one picture of a model
+    Render(render::Args),
     /// Measure this machine
     Bench(bench::Args),
 }
 
 pub fn run() -> ExitCode {
-    let result = match Arguments::parse().command {
-        Command::Convert(args) => convert::run(args),
-        Command::Bench(args) => bench::run(args),
+    let arguments = Arguments::parse();
+    let result = match arguments.command {
+        None => open::run(arguments.open),
+        Some(Command::Demo(args)) => demo::run(args),
+        Some(Command::Play(args)) => play::run(args),
+        Some(Command::Convert(args)) => convert::run(args),
+        Some(Command::Render(args)) => render::run(args),
+        Some(Command::Bench(args)) => bench::run(args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
@@ -36,4 +55,16 @@ pub fn run() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Prints a command's result. Unlike `println!`, it does not panic on a closed pipe.
+fn print(text: impl std::fmt::Display) -> Result<()> {
+    writeln!(io::stdout(), "{text}").context("the work is done, but standard output is not writable")
+}
+
+/// At least four significant digits, as a model may be in metres or in microns.
+fn four_digits(value: f64) -> String {
+    let magnitude = if value == 0.0 { 3.0 } else { value.abs().log10().floor() };
+    let decimals = (3.0 - magnitude).clamp(0.0, 24.0) as usize;
+    format!("{value:.decimals$}")
 }

@@ -44,6 +44,9 @@ impl Options {
 pub fn load(stock: &Stock) -> Result<Clay> {
     let resolution = stock.resolution;
     check_resolution(resolution)?;
+    if let Shape::Cube { size_mm } | Shape::Sphere { size_mm } | Shape::File { size_mm: Some(size_mm), .. } = stock.shape {
+ check_size(size_mm)?;
+ }
     match stock.shape {
         Shape::Cube { size_mm } => {
             check_memory(6.0, resolution).map(|()| Clay::cube(size_mm, resolution))
@@ -52,7 +55,6 @@ pub fn load(stock: &Stock) -> Result<Clay> {
             check_memory(PI, resolution).map(|()| Clay::sphere(size_mm, resolution))
         }
         Shape::File { ref path, size_mm } => {
-            size_mm.map_or(Ok(()), check_size)?;
             let (clay, repairs) = mesh_to_clay(read_mesh(path)?, resolution, size_mm)
                 .with_context(|| path.display().to_string())?;
             if let Some(repairs) = describe(repairs) {

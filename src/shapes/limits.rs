@@ -36,6 +36,16 @@ pub fn check_memory(relative_area: f64, resolution: u32) -> Result<()> {
     })
 }
 
+/// Refuses new surface, of this many square samples, that would not fit in the free memory.
+pub fn check_area_fits(square_samples: f64) -> Result<()> {
+    let needed = square_samples * BYTES_PER_SQUARE_SAMPLE;
+    // Asking the system takes longer than a small job does.
+    if needed > 1e8 && let Some(free) = free_bytes().map(|free| free as f64) {
+        ensure!(needed <= free, "it needs about {:.1} GB of memory, and {:.1} GB is free", needed / 1e9, free / 1e9);
+    }
+    Ok(())
+}
+
 fn check_fit(relative_area: f64, resolution: u32, free_bytes: f64) -> Result<()> {
     let needed = relative_area * f64::from(resolution).powi(2) * BYTES_PER_SQUARE_SAMPLE;
     ensure!(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use crate::clay::{Region, round_to_i16};
+use crate::clay::{Bounds, Region, round_to_i16};
 
 /// A point of the surface, 16 bytes.
 #[repr(C)]
@@ -56,6 +56,22 @@ pub struct LeafMesh {
     pub vertices: Box<[Vertex]>,
     /// Counter-clockwise seen from the air.
     pub triangles: Box<[[u16; 3]]>,
+}
+
+impl LeafMesh {
+    pub(super) fn bounds(&self) -> Bounds {
+        let points = self.vertices.iter().map(|vertex| Bounds::new(vertex.position, vertex.position));
+        points.reduce(Bounds::union).expect("a leaf mesh has triangles")
+    }
+
+    /// The signed volume between the triangles and the origin.
+    pub(super) fn cone_volume_mm3(&self) -> f64 {
+        let cone = |triangle: &[u16; 3]| {
+            let [a, b, c] = triangle.map(|at| self.vertices[usize::from(at)].position.as_dvec3());
+            a.dot(b.cross(c)) / 6.0
+        };
+        self.triangles.iter().map(cone).sum()
+    }
 }
 
 /// What became of one leaf's triangles in a remesh.

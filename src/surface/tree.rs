@@ -30,6 +30,8 @@ struct Part<C> {
     content: Content<C>,
     companion: C,
     triangles: usize,
+    /// In millimetres.
+    bounds: Bounds,
 }
 
 type Slot<C> = Option<Arc<Part<C>>>;
@@ -99,6 +101,17 @@ impl<C: Companion> Surface<C> {
         self.root.as_ref().map_or(0, |part| part.triangles)
     }
 
+    /// In millimetres from the lattice's origin; `None` when no clay is left.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.root.as_ref().map(|part| part.bounds)
+    }
+
+    pub fn volume_mm3(&self) -> f64 {
+        let mut volume = 0.0;
+        for_each_leaf(self.clay.root_region(), &self.root, &mut |_, mesh| volume += mesh.cone_volume_mm3());
+        volume
+    }
+
     /// Every leaf's mesh, as the changes that would create it.
     pub fn meshes(&self) -> Vec<MeshChange> {
         let mut meshes = Vec::new();
@@ -163,6 +176,7 @@ impl Remesh {
         Some(Arc::new(Part {
             companion: C::of_leaf(&mesh),
             triangles: mesh.triangles.len(),
+            bounds: mesh.bounds(),
             content: Content::Leaf(mesh),
         }))
     }
@@ -230,18 +244,11 @@ impl Remesh {
 }
 
 fn join<C: Companion>(children: [Slot<C>; 8]) -> Slot<C> {
-    let triangles = children.iter().flatten().map(|part| part.triangles).sum();
-    (triangles > 0).then(|| {
-        let companions = children
-            .each_ref()
-            .map(|child| Some(child.as_ref()?.companion.clone()));
-        let companion = C::of_branch(companions);
-        Arc::new(Part {
-            content: Content::Branch(children),
-            companion,
-            triangles,
-        })
-    })
+    let parts = || children.iter().flatten();
+    let bounds = parts().map(|part| part.bounds).reduce(Bounds::union)?;
+    let triangles = parts().map(|part| part.triangles).sum();
+    let companion = C::of_branch(children.each_ref().map(|child| Some(child.as_ref()?.companion.clone())));
+    Some(Arc::new(Part { content: Content::Branch(children), companion, triangles, bounds }))
 }
 
 /// The same parts under a root of the next level, as [`Clay::wrapped`] places its nodes.

@@ -1,0 +1,30 @@
+//! The whole station on the virtual clock, with the real mesher under the real servo.
+
+mod picture;
+mod touch;
+
+use barro_haptics::{Action, Hand, Performer, Pose, Stroke, StylusProfile};
+use glam::Vec3;
+
+use super::*;
+
+fn stroke(action: Action, radius_mm: f32, speed_mm_s: f32, path: &[Vec3], hand: Hand) -> Stroke<()> {
+    let tool = Tool::ball(radius_mm, radius_mm / 6.0, action, ()).unwrap();
+    Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
+}
+
+fn station(clay: Clay, strokes: Vec<Stroke<()>>, settings: Settings) -> (Station, Front) {
+    let script = Some(Performer::new(StylusProfile::TOUCH, strokes));
+    Station::new(clay, Stylus { script, mouse: None }, settings)
+}
+
+/// The outcome, and each stroke's poses.
+fn perform(clay: Clay, strokes: Vec<Stroke<()>>, settings: Settings) -> (Outcome, Vec<Vec<Pose>>) {
+    let mut poses = vec![Vec::new(); strokes.len()];
+    let (mut station, mut front) = station(clay, strokes, settings);
+    while station.step() {
+        let row = front.trace.next_row().unwrap();
+        poses[row.stroke].push(row.pose);
+    }
+    (station.finish(), poses)
+}

@@ -1,0 +1,109 @@
+//! The station in a real window, worked with a real mouse pointer.
+
+use std::f64::consts::PI;
+use std::fs::{self, File};
+
+use crate::desktop::{Desktop, Process};
+use crate::pictures::Image;
+use crate::support::{Outcome, Sandbox, assert_within};
+
+const BALL_MM3: f64 = PI / 6.0 * 1e6;
+/// Where the tool is out of the way.
+const PARK: &str = "mousemove 2 2";
+
+fn report(sandbox: &Sandbox) -> serde_json::Value {
+    let report: serde_json::Value =
+        serde_json::from_slice(&fs::read(sandbox.path("report.json")).unwrap()).unwrap();
+    assert!(report["frames"].as_u64().unwrap() > 0);
+    assert_eq!(report["validation_messages"].as_u64().unwrap_or(0), 0);
+    report
+}
+
+/// Opens a 100 mm ball, runs `work` on it, closes the window and returns the clay's volume.
+fn sculpt(work: impl FnOnce(&Desktop, Image)) -> Option<f64> {
+    let desktop = Desktop::start()?;
+    let sandbox = Sandbox::new();
+    let mut command = sandbox.command(&["--resolution", "96", "--device", "mouse", "--report", "report.json"]);
+    command.env("DISPLAY", &desktop.display).env("BARRO_VALIDATE", "1");
+    let mut barro = Process(command.stderr(File::create(sandbox.path("log")).unwrap()).spawn().unwrap());
+    desktop.wait_for("the ball", |screen| screen.clay_share() > 0.05);
+    desktop.act(&format!("search --name Barro windowfocus --sync {PARK}"));
+    work(&desktop, desktop.wait_for("the ball alone", |screen| screen.clay_share() > 0.05));
+
+    desktop.act("key ctrl+q");
+    let status = barro.0.wait().unwrap();
+    let log = fs::read_to_string(sandbox.path("log")).unwrap();
+    assert!(status.success() && !log.contains("vulkan validation"), "{log}");
+    report(&sandbox)["volume_mm3"].as_f64()
+}
+
+/// Waits for a mark that spans the drag from (560, 400) to (720, 400), and lies only there.
+fn wait_for_mark(desktop: &Desktop, before: &Image) {
+    desktop.act(PARK);
+    desktop.wait_for("a mark along the drag", |screen| {
+        let changed = screen.differences(before).into_iter().filter(|[x, _]| *x > 100);
+        let count = |xs: std::ops::Range<usize>| {
+            changed.clone().filter(|[x, y]| xs.contains(x) && y.abs_diff(400) < 60).count()
+        };
+        count(560..580) > 50 && count(700..720) > 50 && count(510..770) == changed.clone().count()
+    });
+}
+
+#[test]
+fn the_mouse_carves() {
+    let volume = sculpt(|desktop, ball| {
+        desktop.drag(1, [560, 400], [720, 400]);
+        wait_for_mark(desktop, &ball);
+    });
+    assert!(volume.is_none_or(|volume| (-2500.0..-400.0).contains(&(volume - BALL_MM3))), "{volume:?}");
+}
+
+#[test]
+fn the_mouse_adds() {
+    let volume = sculpt(|desktop, ball| {
+        desktop.act("keydown ctrl");
+        desktop.drag(1, [560, 400], [720, 400]);
+        desktop.act("keyup ctrl");
+        wait_for_mark(desktop, &ball);
+    });
+    assert!(volume.is_none_or(|volume| (200.0..2500.0).contains(&(volume - BALL_MM3))), "{volume:?}");
+}
+
+#[test]
+fn the_mouse_orbits_pans_and_zooms() {
+    let middle_column = |screen: &Image| {
+        let clay = screen.pixels.iter().enumerate().filter(|(_, [red, _, blue])| *red > blue.saturating_add(25));
+        clay.clone().map(|(at, _)| (at % screen.width) as f64).sum::<f64>() / clay.count() as f64
+    };
+    sculpt(|desktop, ball| {
+        desktop.drag(1, [560, 400], [720, 400]);
+        wait_for_mark(desktop, &ball);
+        // The window's height is half a turn, which takes the mark to the back.
+        desktop.drag(3, [200, 700], [1000, 700]);
+        desktop.act(PARK);
+        desktop.wait_for("the unmarked back", |screen| screen.differences(&ball).iter().all(|[x, _]| *x < 100));
+
+        desktop.drag(2, [300, 700], [500, 700]);
+        desktop.act(PARK);
+        desktop.wait_for("the ball 200 pixels to the right", |screen| {
+            (middle_column(screen) - middle_column(&ball) - 200.0).abs() < 12.0
+        });
+
+        desktop.act(&format!("mousemove 840 400 click --repeat 5 5 {PARK}"));
+        desktop.wait_for("a smaller ball", |screen| (0.05..0.45).contains(&(screen.clay_share() / ball.clay_share())));
+    });
+}
+
+#[test]
+fn a_script_plays_in_the_window_until_the_time_is_up() {
+    let Some(desktop) = Desktop::start() else { return };
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "ball.toml",
+        "[stock]\nshape = 'cube'\nsize_mm = 20\nresolution = 32\n\
+         [[stroke]]\ntool = 'add'\nradius_mm = 8\nspeed_mm_s = 30\nhand = 'exact'\npath_mm = [[0, 25, 0]]",
+    );
+    let arguments = ["--device", "sim", "--play", "ball.toml", "--exit-after", "3", "--report", "report.json"];
+    Outcome::of(sandbox.command(&arguments).env("DISPLAY", &desktop.display)).assert_success();
+    assert_within(report(&sandbox)["volume_mm3"].as_f64().unwrap(), 8000.0 + PI / 0.75 * 512.0, 0.005);
+}
