@@ -92,11 +92,10 @@ pub fn round_to_i16(value: f32) -> i16 {
 /// The directions that show clay and those that show air, or the fill of a brick far from both.
 #[multiversion(targets("x86_64+avx2"))]
 fn classify(samples: &Samples) -> Result<(u32, u32), Fill> {
-    let (lowest, highest) = samples
-        .iter()
-        .fold((i16::MAX, i16::MIN), |(low, high), &value| {
-            (low.min(value), high.max(value))
-        });
+    let (mut lowest, mut highest) = (i16::MAX, i16::MIN);
+    for &value in samples {
+        (lowest, highest) = (lowest.min(value), highest.max(value));
+    }
     const EVERYWHERE: u32 = (1 << 27) - 1;
     match (lowest, highest) {
         (NEAR.., _) => return Err(Fill::Air),

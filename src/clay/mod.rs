@@ -24,6 +24,7 @@ mod tree;
 pub use ball::{Capsule, SweptBall};
 pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
 pub use build::{Narrowed, Solid};
+#[cfg(test)]
 pub use edit::Edit;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};

@@ -74,6 +74,10 @@ impl Offscreen {
         self.images.iter().map(|image| self.read(image)).collect()
     }
 
+    pub fn size(&self) -> UVec2 {
+ self.images[0].size()
+ }
+
     pub fn counters(&self) -> Counters {
         self.renderer.counters()
     }

@@ -78,7 +78,7 @@ impl Volume {
             let latency = waited + start.elapsed() + delay;
             for event in &events {
                 if let ClayEvent::Edit(edit) = event {
-                    self.latency.record(edit.duration + latency);
+                    self.latency.record({ let _ = edit; latency });
                 }
             }
         }

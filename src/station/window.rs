@@ -99,7 +99,7 @@ impl WindowClient for Studio<'_> {
         if let Some(station) = self.waiting.take() {
             self.running = Some((station.start()?, Instant::now()));
         }
-        if self.running.as_ref().is_some_and(|(running, since)| {
+        if self.controls.wants_to_quit() || self.running.as_ref().is_some_and(|(running, since)| {
             running.has_failed() || self.duration.is_some_and(|duration| since.elapsed() >= duration)
         }) {
             return Ok(None);

@@ -7,7 +7,7 @@
 use glam::IVec3;
 
 use super::crossing::slope;
-use crate::clay::{Brick, Direction, Fill, Neighbourhood, Node, Region, SATURATED, sign_bits};
+use crate::clay::{Brick, Direction, Fill, Neighbourhood, Node, Region, SATURATED, Samples, sign_bits};
 
 pub const LANES: usize = 16;
 /// Rows in a layer of one Z. Eleven are used; twelve make a layer a whole number of words.
@@ -56,6 +56,18 @@ pub fn for_each_place(rows: &BitRows, mut visit: impl FnMut(usize)) {
     }
 }
 
+/// Fills `rows` from three leaves side by side along X, starting at the sample `first` of each.
+#[inline(always)]
+fn copy_rows(leaves: &[&Samples], first: usize, rows: &mut [[i16; LANES]]) {
+    let (left, middle, right) = (leaves[0], leaves[1], leaves[2]);
+    for (y, row) in rows.iter_mut().enumerate() {
+        let from = first + 8 * y;
+        row[0] = left[from + 7];
+        row[1..9].copy_from_slice(&middle[from..from + 8]);
+        row[9..11].copy_from_slice(&right[from..from + 2]);
+    }
+}
+
 #[repr(align(64))]
 pub struct Block {
     pub values: [i16; PLACES],
@@ -88,17 +100,15 @@ impl Block {
                 node => sources[direction.index()] = node.samples().unwrap_or(Fill::Air.samples()),
             }
         }
-        /// For each of samples −1 to 9: which of three leaves it is in, and where.
+        /// For each of samples −1 to 9: which of three leaves it is in.
         const SOURCE: [usize; 11] = [0, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2];
-        for (z, &leaf_z) in SOURCE.iter().enumerate() {
-            for (y, &leaf_y) in SOURCE.iter().enumerate() {
-                let leaves = &sources[9 * leaf_z + 3 * leaf_y..][..3];
-                let from = (z + 7) % 8 * 64 + (y + 7) % 8 * 8;
-                let row = &mut self.values[(z * LAYER + y) * LANES..][..LANES];
-                row[0] = leaves[0][from + 7];
-                row[1..9].copy_from_slice(&leaves[1][from..from + 8]);
-                row[9..11].copy_from_slice(&leaves[2][from..from + 2]);
-            }
+        let rows: &mut [[i16; LANES]] = bytemuck::cast_slice_mut(&mut self.values);
+        for (z, (leaf_z, rows)) in SOURCE.into_iter().zip(rows.chunks_exact_mut(LAYER)).enumerate() {
+            let layer = (z + 7) % 8 * 64;
+            let leaves = &sources[9 * leaf_z..][..9];
+            copy_rows(&leaves[..3], layer + 56, &mut rows[..1]);
+            copy_rows(&leaves[3..6], layer, &mut rows[1..9]);
+            copy_rows(&leaves[6..], layer, &mut rows[9..11]);
         }
         if coarser_bricks != 0 {
             self.gather_coarser_signs(region, around, coarser_bricks);

@@ -55,12 +55,11 @@ fn mesh_with(leaf: &Surroundings<'_>, scratch: &mut Scratch) -> Option<LeafMesh>
     let owned = Ownership::of(leaf.around)?;
     block.gather(leaf.region, leaf.around);
     let crossed = block.crossed_cells();
-    vertices.clear();
     seam_triangles.clear();
 
     let cells = select(&crossed, owned.regular);
     block.compute_slopes();
-    regular.add_vertices(block, &cells, leaf.region, leaf.unit_mm, vertices);
+    regular.compute_vertices(block, &cells, leaf.region, leaf.unit_mm, vertices);
     let triangles = regular.triangles(block, &cells);
 
     if owned.seams != 0 {

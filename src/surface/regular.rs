@@ -8,16 +8,16 @@ use super::crossing::{Sample, crossing};
 use super::leaf_mesh::Vertex;
 use crate::clay::Region;
 
-/// A power of two above the 9×9×8 edges along one axis.
-const EDGES: usize = 1024;
+/// A power of two above the 3×9×9×8 edges of a leaf's regular cells.
+const EDGES: usize = 2048;
 /// Vertices are computed in whole batches, so that the vector loop has no scalar tail.
 const BATCH: usize = 8;
 
 pub struct Regular {
     /// The vertex on each crossed edge, by [`edge_slot`]. Other entries are stale and never used.
     vertex_on: [u16; 4 * PLACES],
-    /// The crossed edges along one axis.
-    places: [u16; EDGES],
+    /// The crossed edges, by [`edge_slot`].
+    slots: [u16; EDGES],
     /// For each of those edges and each of its ends: the value, then the three slopes.
     ends: [[[i16; EDGES]; 4]; 2],
     triangles: [[u16; 3]; 8 * 8 * 8 * MOST_TRIANGLES],
@@ -25,17 +25,12 @@ pub struct Regular {
 
 impl Regular {
     pub fn new() -> Self {
-        Self {
-            vertex_on: [0; _],
-            places: [0; _],
-            ends: [[[0; _]; _]; _],
-            triangles: [[0; 3]; _],
-        }
+        Self { vertex_on: [0; _], slots: [0; _], ends: [[[0; _]; _]; _], triangles: [[0; 3]; _] }
     }
 
-    /// Adds a vertex for each crossed edge of `cells`.
+    /// Replaces `vertices` with one for each crossed edge of `cells`.
     #[inline(always)]
-    pub fn add_vertices(
+    pub fn compute_vertices(
         &mut self,
         block: &Block,
         cells: &BitRows,
@@ -43,15 +38,12 @@ impl Regular {
         unit_mm: f32,
         vertices: &mut Vec<Vertex>,
     ) {
-        let size = region.sample_size();
-        let first_centre = region.sample_centre(IVec3::ZERO);
+        let mut count = 0;
         for (axis, edges) in crossed_edges(&block.signs, cells).iter().enumerate() {
-            let start = vertices.len();
-            let mut count = 0;
-            for_each_place(edges, |place| {
-                let edge = count % EDGES;
-                self.vertex_on[edge_slot(axis, place) % (4 * PLACES)] = (start + count) as u16;
-                self.places[edge] = place as u16;
+            for_each_place(edges, #[inline(always)] |place| {
+                let (edge, slot) = (count % EDGES, edge_slot(axis, place));
+                self.vertex_on[slot % (4 * PLACES)] = edge as u16;
+                self.slots[edge] = slot as u16;
                 for (end, place) in self.ends.iter_mut().zip([place, place + STRIDES[axis]]) {
                     end[0][edge] = block.values[place % PLACES];
                     for (slopes, source) in end[1..].iter_mut().zip(&block.slopes) {
@@ -60,45 +52,63 @@ impl Regular {
                 }
                 count += 1;
             });
-            let padded = count.next_multiple_of(BATCH).min(EDGES);
-            vertices.resize(start + padded, bytemuck::Zeroable::zeroed());
-            let step = Vec3::AXES[axis] * size;
-            for (edge, vertex) in (0..padded).zip(&mut vertices[start..]) {
-                let sample = |end: &[[i16; EDGES]; 4], centre| Sample {
-                    centre,
-                    value: f32::from(end[0][edge]) * size,
-                    gradient: Vec3::new(
-                        end[1][edge].into(),
-                        end[2][edge].into(),
-                        end[3][edge].into(),
-                    ),
-                };
-                let low = first_centre + block::sample_at(self.places[edge]).as_vec3() * size;
-                *vertex = crossing(
-                    sample(&self.ends[0], low),
-                    sample(&self.ends[1], low + step),
-                    unit_mm,
-                );
-            }
-            vertices.truncate(start + count);
+        }
+        vertices.clear();
+        for first in (0..count.min(EDGES)).step_by(BATCH) {
+            let [x, y, z, normal] = self.batch(first / BATCH * BATCH % EDGES, region, unit_mm);
+            let words: [[u32; 4]; BATCH] = std::array::from_fn(|at| [x[at], y[at], z[at], normal[at]]);
+            vertices.extend_from_slice(bytemuck::cast_slice(&words));
+        }
+        vertices.truncate(count);
+    }
+
+    /// The four words of each vertex, one array for each, which is the form that vectorises.
+    #[inline(always)]
+    fn batch(&self, first: usize, region: Region, unit_mm: f32) -> [[u32; BATCH]; 4] {
+        let size = region.sample_size();
+        let first_centre = region.sample_centre(IVec3::ZERO);
+        let mut words = [[0; BATCH]; 4];
+        for lane in 0..BATCH {
+            let edge = first + lane;
+            let (place, axis) = (self.slots[edge] / 4, self.slots[edge] % 4);
+            let step = |along| if axis == along { size } else { 0.0 };
+            let low = first_centre + block::sample_at(place).as_vec3() * size;
+            let high = low + Vec3::new(step(0), step(1), step(2));
+            let (low, high) = (self.end(0, edge, low, size), self.end(1, edge, high, size));
+            let Vertex { position, octahedral_normal: [u, v] } = crossing(low, high, unit_mm);
+            words[0][lane] = position.x.to_bits();
+            words[1][lane] = position.y.to_bits();
+            words[2][lane] = position.z.to_bits();
+            words[3][lane] = u32::from(u as u16) | u32::from(v as u16) << 16;
+        }
+        words
+    }
+
+    #[inline(always)]
+    fn end(&self, end: usize, edge: usize, centre: Vec3, size: f32) -> Sample {
+        let [value, x, y, z] = &self.ends[end];
+        Sample {
+            centre,
+            value: f32::from(value[edge]) * size,
+            gradient: Vec3::new(x[edge].into(), y[edge].into(), z[edge].into()),
         }
     }
 
-    /// The triangles of `cells`, after [`Self::add_vertices`].
+    /// The triangles of `cells`, after [`Self::compute_vertices`].
     #[inline(always)]
     pub fn triangles(&mut self, block: &Block, cells: &BitRows) -> &[[u16; 3]] {
         /// Most cells have no more, and writing spare ones costs less than a mispredicted branch.
         const ALWAYS_WRITTEN: usize = 3;
         let cases = &*CASES;
         let mut count = 0;
-        for_each_place(cells, |cell| {
+        for_each_place(cells, #[inline(always)] |cell| {
             let case = &cases[usize::from(block.pattern(cell))];
             let target = &mut self.triangles[count..count + MOST_TRIANGLES];
             let mut write = |range: std::ops::Range<usize>| {
                 for at in range {
-                    for corner in 0..3 {
-                        let slot = edge_slot(0, cell) + usize::from(case.triangles[at][corner]);
-                        target[at][corner] = self.vertex_on[slot % (4 * PLACES)];
+                    for (vertex, edge) in target[at].iter_mut().zip(case.triangles[at]) {
+                        let slot = edge_slot(0, cell) + usize::from(edge);
+                        *vertex = self.vertex_on[slot % (4 * PLACES)];
                     }
                 }
             };

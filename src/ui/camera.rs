@@ -6,6 +6,7 @@ use barro_calibration::{Frustum, View};
 use glam::{Mat4, Quat, UVec2, Vec2, Vec3};
 
 use crate::clay::Bounds;
+use crate::surface::{Companion, Surface};
 use crate::render::{Scene, corners};
 
 /// A portrait lens, which does not distort a form.
@@ -54,6 +55,13 @@ impl Camera {
         camera.resize(size);
         camera.fit(points, 0.84);
         camera
+    }
+
+    /// [`Self::framing`] for all of a surface.
+    pub fn showing(surface: &Surface<impl Companion>, size: UVec2) -> Self {
+        let leaves = surface.meshes();
+        let meshes = leaves.iter().filter_map(|leaf| leaf.mesh.as_ref());
+        Self::framing(meshes.flat_map(|mesh| mesh.vertices.iter().map(|vertex| vertex.position)), size)
     }
 
     /// Brings all of `bounds`, in millimetres, into the picture, without turning.
@@ -118,6 +126,12 @@ impl Camera {
     /// The point under `pixel` that is as deep as the pivot.
     pub fn on_pivot_plane(&self, pixel: Vec2) -> Vec3 {
         self.pivot + self.eye_to_world() * (self.tangents(pixel) * self.distance_mm).extend(0.0)
+    }
+
+    /// The point of `ray` that is as deep as the pivot.
+    pub fn at_pivot_depth(&self, ray: Ray) -> Vec3 {
+        let backward = self.eye_to_world() * Vec3::Z;
+        ray.origin + ray.direction * (self.pivot - ray.origin).dot(backward) / ray.direction.dot(backward)
     }
 
     pub fn ray_through(&self, pixel: Vec2) -> Ray {

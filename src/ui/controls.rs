@@ -9,6 +9,7 @@
 //! | Middle drag, Shift and right drag | Pans |
 //! | Wheel | Zooms toward the pointer |
 //! | F | Frames the model |
+//! | Ctrl+Q | Quits |
 
 use glam::{UVec2, Vec2, Vec3};
 
@@ -43,6 +44,7 @@ pub struct Controls {
     shift: bool,
     chosen_mode: ToolMode,
     radius_mm: f32,
+    wants_to_quit: bool,
 }
 
 impl Controls {
@@ -66,6 +68,7 @@ impl Controls {
             ctrl: false,
             shift: false,
             chosen_mode: ToolMode::Carve,
+ wants_to_quit: false,
             radius_mm: FIRST_RADIUS_SHARE * model_size_mm,
         }
     }
@@ -92,6 +95,10 @@ impl Controls {
             _ => self.pointer.map(|pixel| self.camera.ray_through(pixel)),
         }
     }
+
+    pub fn wants_to_quit(&self) -> bool {
+ self.wants_to_quit
+ }
 
     pub fn is_sculpting(&self) -> bool {
         matches!(self.drag, Some((_, Drag::Sculpt)))
@@ -159,6 +166,7 @@ impl Controls {
         match key {
             '[' => self.scale_tool(1.0 / SIZE_PER_PRESS),
             ']' => self.scale_tool(SIZE_PER_PRESS),
+            'q' if self.ctrl => self.wants_to_quit = true,
             'c' if !self.ctrl => self.chosen_mode = ToolMode::Carve,
             'a' if !self.ctrl => self.chosen_mode = ToolMode::Add,
             // A jump of the camera would drag the tool across the model.
