@@ -22,7 +22,9 @@ fn main() -> Result<()> {
     let chunks = ball_chunks();
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
-        ours.push(figures_of(Command::new(env!("CARGO_BIN_EXE_barro")).args(["bench", "--json"]))?);
+        ours.push(figures_of(
+            Command::new(env!("CARGO_BIN_EXE_barro")).args(["bench", "--json"]),
+        )?);
         let mut peers = match &openvdb {
             Some(program) => figures_of(&mut Command::new(program))?,
             None => Figures::new(),
@@ -31,7 +33,10 @@ fn main() -> Result<()> {
         theirs.push(peers);
     }
 
-    println!("{:<18} {:>9} {:>9}  {:<18} {:>9}", "work", "Barro", "peer", "", "advantage");
+    println!(
+        "{:<18} {:>9} {:>9}  {:<18} {:>9}",
+        "work", "Barro", "peer", "", "advantage"
+    );
     for key in theirs[0].keys() {
         let [ours, theirs] =
             [&ours, &theirs].map(|rounds| median(rounds.iter().map(|round| round[key]).collect()));
@@ -50,8 +55,14 @@ fn median(mut values: Vec<f64>) -> f64 {
 }
 
 fn figures_of(program: &mut Command) -> Result<Figures> {
-    let output = program.output().with_context(|| format!("cannot run {program:?}"))?;
-    ensure!(output.status.success(), "{program:?}: {}", String::from_utf8_lossy(&output.stderr));
+    let output = program
+        .output()
+        .with_context(|| format!("cannot run {program:?}"))?;
+    ensure!(
+        output.status.success(),
+        "{program:?}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
@@ -68,7 +79,11 @@ fn build_openvdb_baseline() -> Result<PathBuf> {
             .output()
             .context("cannot run g++")?;
         let errors = String::from_utf8_lossy(&output.stderr);
-        ensure!(output.status.success(), "{}", errors.lines().next().unwrap_or("g++ failed"));
+        ensure!(
+            output.status.success(),
+            "{}",
+            errors.lines().next().unwrap_or("g++ failed")
+        );
     }
     Ok(program)
 }
@@ -81,7 +96,9 @@ fn ball_chunks() -> Vec<Vec<f32>> {
     let coordinates = |index| glam::UVec3::from(Chunk::delinearize(index)).as_vec3();
     let chunk = |number: u32| -> Vec<f32> {
         let low = coordinates(number) * 16.0 - 144.5;
-        (0..Chunk::SIZE).map(|sample| (low + coordinates(sample)).length() - 128.0).collect()
+        (0..Chunk::SIZE)
+            .map(|sample| (low + coordinates(sample)).length() - 128.0)
+            .collect()
     };
     let is_crossed =
         |chunk: &Vec<f32>| chunk.iter().any(|value| (*value < 0.0) != (chunk[0] < 0.0));

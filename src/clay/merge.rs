@@ -16,6 +16,7 @@ impl Clay {
     pub fn merge_since(&mut self, before: &Clay, tolerance_mm: f32) {
         let mut candidates = ByLevel::default();
         let before = before.wrapped(self.root_region().level);
+        self.drop_strays(&self.changes_since(&before));
         changed_branches(
             self.root_region(),
             self.root(),

@@ -17,6 +17,7 @@ mod region;
 mod resample;
 mod split;
 mod stock;
+mod strays;
 #[cfg(test)]
 mod tests;
 mod tree;

@@ -22,13 +22,22 @@ pub fn run(args: Args) -> Result<()> {
         ("mesh_mtri_per_s", mesh_mtri_per_s()?),
         ("dab_r16_ms", dab_ms(16.0, 60)),
         ("dab_r64_ms", dab_ms(64.0, 40)),
-        ("clay_mb_1024", Clay::sphere(1024.0, 1024).bytes() as f64 / 1e6),
+        (
+            "clay_mb_1024",
+            Clay::sphere(1024.0, 1024).bytes() as f64 / 1e6,
+        ),
     ];
     if args.json {
-        let object = figures.into_iter().map(|(key, figure)| (key.to_owned(), figure.into()));
+        let object = figures
+            .into_iter()
+            .map(|(key, figure)| (key.to_owned(), figure.into()));
         print(serde_json::Value::Object(object.collect()))
     } else {
-        print(figures.map(|(key, figure)| format!("{key:<20} {figure:>10.3}")).join("\n"))
+        print(
+            figures
+                .map(|(key, figure)| format!("{key:<20} {figure:>10.3}"))
+                .join("\n"),
+        )
     }
 }
 
@@ -62,7 +71,13 @@ fn dab_ms(radius: f32, dabs: u32) -> f64 {
         let capsule = Capsule::new(centre, centre, radius);
         // One trip to the worker threads for both steps, as the volume thread makes.
         rayon::scope(|_| {
-            clay.apply(&SweptBall { capsule, fill: Fill::Air }, 1.0);
+            clay.apply(
+                &SweptBall {
+                    capsule,
+                    fill: Fill::Air,
+                },
+                1.0,
+            );
             surface.update(&clay);
         });
     })

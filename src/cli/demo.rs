@@ -14,7 +14,11 @@ pub struct Args {
 }
 
 pub fn script() -> Result<Script> {
-    Script::parse(include_str!("../../examples/pomegranate.toml"), "pomegranate", Path::new(""))
+    Script::parse(
+        include_str!("../../examples/pomegranate.toml"),
+        "pomegranate",
+        Path::new(""),
+    )
 }
 
 pub fn run(args: Args) -> Result<()> {

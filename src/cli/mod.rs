@@ -59,12 +59,17 @@ pub fn run() -> ExitCode {
 
 /// Prints a command's result. Unlike `println!`, it does not panic on a closed pipe.
 fn print(text: impl std::fmt::Display) -> Result<()> {
-    writeln!(io::stdout(), "{text}").context("the work is done, but standard output is not writable")
+    writeln!(io::stdout(), "{text}")
+        .context("the work is done, but standard output is not writable")
 }
 
 /// At least four significant digits, as a model may be in metres or in microns.
 fn four_digits(value: f64) -> String {
-    let magnitude = if value == 0.0 { 3.0 } else { value.abs().log10().floor() };
+    let magnitude = if value == 0.0 {
+        3.0
+    } else {
+        value.abs().log10().floor()
+    };
     let decimals = (3.0 - magnitude).clamp(0.0, 24.0) as usize;
     format!("{value:.decimals$}")
 }

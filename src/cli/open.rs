@@ -57,15 +57,22 @@ enum Display {
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("give a number of seconds, such as 2.5")
 }
 
 pub fn run(args: Args) -> Result<()> {
-    args.report.as_deref().map_or(Ok(()), atomic::check_writable)?;
+    args.report
+        .as_deref()
+        .map_or(Ok(()), atomic::check_writable)?;
     let script = match &args.play {
         Some(path) => Some(Script::read(path)?),
-        None => (args.device == Device::Sim && args.file.is_none()).then(demo::script).transpose()?,
+        None => (args.device == Device::Sim && args.file.is_none())
+            .then(demo::script)
+            .transpose()?,
     };
     let (stock, name) = match (&args.file, &script) {
         (Some(file), _) => (args.source.stock(file), file.display().to_string()),
@@ -73,14 +80,32 @@ pub fn run(args: Args) -> Result<()> {
         (None, None) => {
             let size_mm = args.source.size_mm.unwrap_or(DEFAULT_SIZE_MM);
             let resolution = args.source.resolution;
-            (Stock { shape: Shape::Sphere { size_mm }, resolution }, "new clay".into())
+            (
+                Stock {
+                    shape: Shape::Sphere { size_mm },
+                    resolution,
+                },
+                "new clay".into(),
+            )
         }
     };
     let clay = source::load(&stock)?;
-    let (mouse, pointer) = (args.device != Device::Sim).then(|| PointerDevice::new(Vec3::ZERO)).unzip();
-    let performer = script.as_ref().map(|script| station::performer(script, &clay)).transpose()?;
+    let (mouse, pointer) = (args.device != Device::Sim)
+        .then(|| PointerDevice::new(Vec3::ZERO))
+        .unzip();
+    let performer = script
+        .as_ref()
+        .map(|script| station::performer(script, &clay))
+        .transpose()?;
     let settings = script.as_ref().map(Settings::of).unwrap_or_default();
-    let station = Station::new(clay, Stylus { script: performer, mouse }, settings);
+    let station = Station::new(
+        clay,
+        Stylus {
+            script: performer,
+            mouse,
+        },
+        settings,
+    );
 
     let (outcome, counters) = match args.display {
         Display::Window => station::run_in_window(station, pointer, &name, args.exit_after)?,

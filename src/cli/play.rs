@@ -55,29 +55,50 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
         .transpose()
         .context("no picture can be drawn (--no-picture plays without one)")?;
     let clay = source::load(&script.stock)?;
-    let stylus = Stylus { script: Some(station::performer(script, &clay)?), mouse: None };
+    let stylus = Stylus {
+        script: Some(station::performer(script, &clay)?),
+        mouse: None,
+    };
     let settings = Settings {
         volume_delay: Duration::from_millis(options.volume_delay_ms),
         ..Settings::of(script)
     };
-    let pace = if options.realtime { Pace::Real } else { Pace::Virtual };
+    let pace = if options.realtime {
+        Pace::Real
+    } else {
+        Pace::Virtual
+    };
 
     let trace_failure = |error| folder.failure("trace.csv", &error);
     let mut trace = TraceWriter::new(folder.stream("trace.csv")?).map_err(trace_failure)?;
     let mut plot = ForcePlot::default();
-    let outcome = station::play(Station::new(clay, stylus, settings), pace, picture.as_mut(), |row| {
-        plot.push(row);
-        trace.push(row).map_err(trace_failure)
-    })?;
+    let outcome = station::play(
+        Station::new(clay, stylus, settings),
+        pace,
+        picture.as_mut(),
+        |row| {
+            plot.push(row);
+            trace.push(row).map_err(trace_failure)
+        },
+    )?;
     trace.finish().map_err(trace_failure)?;
 
-    folder.write("model.stl", |out| OutputFormat::Stl.write(&outcome.surface.to_mesh(), out))?;
+    folder.write("model.stl", |out| {
+        OutputFormat::Stl.write(&outcome.surface.to_mesh(), out)
+    })?;
     folder.write("forces.png", |out| plot.write_png(out))?;
     if let Some(picture) = &mut picture {
         let view = portrait(picture, &outcome.surface, false)?;
-        folder.write("view.png", |out| write_png(out, view.size.into(), &view.rgba))?;
+        folder.write("view.png", |out| {
+            write_png(out, view.size.into(), &view.rgba)
+        })?;
     }
-    let report = outcome.report(picture.as_ref().map(Offscreen::counters).unwrap_or_default());
+    let report = outcome.report(
+        picture
+            .as_ref()
+            .map(Offscreen::counters)
+            .unwrap_or_default(),
+    );
     folder.write("report.json", |out| writeln!(out, "{report:#}"))?;
     folder.commit()?;
     if options.no_picture {

@@ -36,7 +36,9 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     ensure!(
-        args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png")),
+        args.output
+            .extension()
+            .is_some_and(|extension| extension.eq_ignore_ascii_case("png")),
         "{}: pictures are written as PNG; end the name in .png",
         args.output.display()
     );
@@ -45,7 +47,9 @@ pub fn run(args: Args) -> Result<()> {
     let mut offscreen = Offscreen::new(PICTURE_SIZE, 1)?;
     offscreen.apply(surface.meshes());
     let picture = portrait(&mut offscreen, &surface, args.plain)?;
-    atomic::write_file(&args.output, |out| write_png(out, picture.size.into(), &picture.rgba))?;
+    atomic::write_file(&args.output, |out| {
+        write_png(out, picture.size.into(), &picture.rgba)
+    })?;
 
     if args.json {
         print(json!({
@@ -64,6 +68,9 @@ pub fn portrait(
     surface: &Surface<impl Companion>,
     plain: bool,
 ) -> Result<Picture> {
-    let scene = Scene { plain, ..Camera::showing(surface, offscreen.size()).scene() };
+    let scene = Scene {
+        plain,
+        ..Camera::showing(surface, offscreen.size()).scene()
+    };
     Ok(offscreen.capture(&scene)?.remove(0))
 }

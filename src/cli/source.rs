@@ -44,9 +44,15 @@ impl Options {
 pub fn load(stock: &Stock) -> Result<Clay> {
     let resolution = stock.resolution;
     check_resolution(resolution)?;
-    if let Shape::Cube { size_mm } | Shape::Sphere { size_mm } | Shape::File { size_mm: Some(size_mm), .. } = stock.shape {
- check_size(size_mm)?;
- }
+    if let Shape::Cube { size_mm }
+    | Shape::Sphere { size_mm }
+    | Shape::File {
+        size_mm: Some(size_mm),
+        ..
+    } = stock.shape
+    {
+        check_size(size_mm)?;
+    }
     match stock.shape {
         Shape::Cube { size_mm } => {
             check_memory(6.0, resolution).map(|()| Clay::cube(size_mm, resolution))

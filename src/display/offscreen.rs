@@ -75,8 +75,8 @@ impl Offscreen {
     }
 
     pub fn size(&self) -> UVec2 {
- self.images[0].size()
- }
+        self.images[0].size()
+    }
 
     pub fn counters(&self) -> Counters {
         self.renderer.counters()

@@ -85,7 +85,17 @@ impl Script {
 
     /// `name` stands for the script in messages. A stock's file is relative to `folder`.
     pub fn parse(text: &str, name: &str, folder: &Path) -> Result<Self> {
-        let document = Document::parse(text, name, &["material", "device", "merge_tolerance_mm", "stock", "stroke"])?;
+        let document = Document::parse(
+            text,
+            name,
+            &[
+                "material",
+                "device",
+                "merge_tolerance_mm",
+                "stock",
+                "stroke",
+            ],
+        )?;
         let root = document.root()?;
         let material = root.get("material").map(parse_material).transpose()?;
         let device = root
@@ -96,7 +106,9 @@ impl Script {
             name: name.to_owned(),
             material: material.unwrap_or_default(),
             device: device.transpose()?.unwrap_or_default(),
-            merge_tolerance_mm: root.number("merge_tolerance_mm", 0.0..=100.0)?.map(|mm| mm as f32),
+            merge_tolerance_mm: root
+                .number("merge_tolerance_mm", 0.0..=100.0)?
+                .map(|mm| mm as f32),
             stock: Stock::parse(stock, folder)?,
             strokes: root.get("stroke").map_or(Ok(Vec::new()), parse_strokes)?,
         })

@@ -40,8 +40,15 @@ pub fn check_memory(relative_area: f64, resolution: u32) -> Result<()> {
 pub fn check_area_fits(square_samples: f64) -> Result<()> {
     let needed = square_samples * BYTES_PER_SQUARE_SAMPLE;
     // Asking the system takes longer than a small job does.
-    if needed > 1e8 && let Some(free) = free_bytes().map(|free| free as f64) {
-        ensure!(needed <= free, "it needs about {:.1} GB of memory, and {:.1} GB is free", needed / 1e9, free / 1e9);
+    if needed > 1e8
+        && let Some(free) = free_bytes().map(|free| free as f64)
+    {
+        ensure!(
+            needed <= free,
+            "it needs about {:.1} GB of memory, and {:.1} GB is free",
+            needed / 1e9,
+            free / 1e9
+        );
     }
     Ok(())
 }

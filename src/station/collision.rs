@@ -6,7 +6,10 @@ use crate::surface::{Companion, LeafMesh};
 
 impl Companion for SphereTree {
     fn of_leaf(mesh: &LeafMesh) -> Self {
-        let vertices = mesh.vertices.iter().map(|vertex| (vertex.position, vertex.normal()));
+        let vertices = mesh
+            .vertices
+            .iter()
+            .map(|vertex| (vertex.position, vertex.normal()));
         Self::leaf(vertices, &mesh.triangles).expect("a leaf mesh has triangles")
     }
 

@@ -23,7 +23,10 @@ pub struct Geometry(Arc<Mutex<Waiting>>);
 impl Geometry {
     /// Starts with all of `surface` waiting.
     pub(super) fn new(surface: &TouchableSurface) -> Self {
-        let waiting = Waiting { meshes: FxHashMap::default(), surface: surface.clone() };
+        let waiting = Waiting {
+            meshes: FxHashMap::default(),
+            surface: surface.clone(),
+        };
         let geometry = Self(Arc::new(Mutex::new(waiting)));
         geometry.send(surface.meshes(), surface.clone());
         geometry
@@ -31,7 +34,11 @@ impl Geometry {
 
     pub(super) fn send(&self, changes: Vec<MeshChange>, surface: TouchableSurface) {
         let mut waiting = self.0.lock();
-        waiting.meshes.extend(changes.into_iter().map(|change| (change.region, change.mesh)));
+        waiting.meshes.extend(
+            changes
+                .into_iter()
+                .map(|change| (change.region, change.mesh)),
+        );
         waiting.surface = surface;
     }
 
@@ -41,6 +48,12 @@ impl Geometry {
             let mut waiting = self.0.lock();
             (std::mem::take(&mut waiting.meshes), waiting.surface.clone())
         };
-        (meshes.into_iter().map(|(region, mesh)| MeshChange { region, mesh }).collect(), surface)
+        (
+            meshes
+                .into_iter()
+                .map(|(region, mesh)| MeshChange { region, mesh })
+                .collect(),
+            surface,
+        )
     }
 }

@@ -17,16 +17,24 @@ pub(super) struct Haptic {
 
 impl Haptic {
     pub fn is_playing_script(&self) -> bool {
-        self.stylus.script.as_ref().is_some_and(|script| !script.is_finished())
+        self.stylus
+            .script
+            .as_ref()
+            .is_some_and(|script| !script.is_finished())
     }
 
     /// Waits for the clock and runs one tick. Returns false, at once, if nothing moves the stylus.
     pub fn tick(&mut self) -> bool {
         match &mut self.stylus {
-            Stylus { script: Some(script), .. } if !script.is_finished() => {
+            Stylus {
+                script: Some(script),
+                ..
+            } if !script.is_finished() => {
                 self.clock.tick(|| script.tick(&mut self.servo));
             }
-            Stylus { mouse: Some(mouse), .. } => self.clock.tick(|| self.servo.tick(mouse)),
+            Stylus {
+                mouse: Some(mouse), ..
+            } => self.clock.tick(|| self.servo.tick(mouse)),
             _ => return false,
         }
         true

@@ -31,7 +31,9 @@ pub fn play(
     mut record: impl FnMut(&TraceRow) -> Result<()>,
 ) -> Result<Outcome> {
     let origin_mm = station.volume.clay.lattice().origin_mm;
-    let camera = picture.as_ref().map(|picture| Camera::showing(&station.volume.surface, picture.size()));
+    let camera = picture
+        .as_ref()
+        .map(|picture| Camera::showing(&station.volume.surface, picture.size()));
     let mut frame = |front: &mut Front, draw: bool| -> Result<()> {
         while let Some(row) = front.trace.next_row() {
             record(&in_model_coordinates(row, origin_mm))?;

@@ -25,8 +25,8 @@ use crate::clay::Clay;
 use crate::files::script::Script;
 use crate::surface::Surface;
 pub use geometry::Geometry;
-pub use haptic::Stylus;
 use haptic::Haptic;
+pub use haptic::Stylus;
 pub use headless::{Pace, play};
 pub use report::Outcome;
 pub use strokes::performer;
@@ -47,7 +47,11 @@ pub struct Settings {
 
 impl Settings {
     pub fn of(script: &Script) -> Self {
-        Self { material: script.material, merge_tolerance_mm: script.merge_tolerance_mm, volume_delay: Duration::ZERO }
+        Self {
+            material: script.material,
+            merge_tolerance_mm: script.merge_tolerance_mm,
+            volume_delay: Duration::ZERO,
+        }
     }
 }
 
@@ -71,11 +75,22 @@ impl Station {
         let (servo, links) = Servo::new(idle_tool, settings.material, surface.companion().cloned());
         let geometry = Geometry::new(&surface);
         let station = Self {
-            haptic: Haptic { servo, stylus, clock: Clock::lockstep() },
+            haptic: Haptic {
+                servo,
+                stylus,
+                clock: Clock::lockstep(),
+            },
             volume: Volume::new(clay, surface, links.clay, geometry.clone(), settings),
             virtual_time: Duration::ZERO,
         };
-        (station, Front { controls: links.controls, trace: links.trace, geometry })
+        (
+            station,
+            Front {
+                controls: links.controls,
+                trace: links.trace,
+                geometry,
+            },
+        )
     }
 
     /// One millisecond of the virtual clock. Returns false once the stylus has nothing left to do.

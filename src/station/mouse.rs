@@ -3,6 +3,8 @@
 //! A stroke follows the surface as it was when the stroke began. Following the live one would dig,
 //! or pile up clay, for as long as the button is held.
 
+use std::time::Duration;
+
 use barro_haptics::{Action, Pointer, SphereTree};
 use glam::Vec3;
 
@@ -15,6 +17,10 @@ const ADD_HEIGHT: f32 = 0.6;
 /// A step in depth of more radii than this, beyond what the slope explains, is another part of the
 /// model coming under the pointer. The tool is lifted across, not dragged.
 const CLIFF: f32 = 3.0;
+
+/// The time that the hand takes to press the tool in. A click would otherwise be over before the
+/// clay has yielded.
+const PRESS_TIME: Duration = Duration::from_millis(40);
 
 /// What the sculptor does with the mouse at one moment.
 #[derive(Clone, Copy)]
@@ -29,7 +35,7 @@ pub(super) struct Intent {
 
 struct Stroke {
     surface: Option<SphereTree>,
-    /// The last point aimed at, and the tool's offset from it.
+    /// The last point under the pointer, and the surface's normal there.
     anchor_mm: Vec3,
     normal: Vec3,
 }
@@ -42,7 +48,11 @@ pub(super) struct Mouse {
 
 impl Mouse {
     pub fn new(pointer: Pointer) -> Self {
-        Self { pointer, stroke: None, hover_mm: None }
+        Self {
+            pointer,
+            stroke: None,
+            hover_mm: None,
+        }
     }
 
     pub fn release(&mut self) {
@@ -52,13 +62,22 @@ impl Mouse {
         }
     }
 
-    /// Returns the point of the clay under the pointer, if any.
-    pub fn steer(&mut self, intent: Intent, surface: Option<&SphereTree>) -> Option<Vec3> {
+    /// Follows `intent`, which took `duration` to come about. Returns the point of the clay under
+    /// the pointer, if any.
+    pub fn steer(
+        &mut self,
+        intent: Intent,
+        duration: Duration,
+        surface: Option<&SphereTree>,
+    ) -> Option<Vec3> {
         let Intent { ray, radius_mm, .. } = intent;
         if !intent.is_sculpting {
             self.release();
         }
-        let guide = self.stroke.as_ref().map_or(surface, |stroke| stroke.surface.as_ref());
+        let guide = self
+            .stroke
+            .as_ref()
+            .map_or(surface, |stroke| stroke.surface.as_ref());
         let hit = guide.and_then(|guide| guide.cast_ray(ray.origin, ray.direction));
         let (anchor_mm, normal) = match (hit, &self.stroke) {
             (Some(hit), _) => (hit.position_mm, hit.normal),
@@ -75,7 +94,11 @@ impl Mouse {
         }
 
         let is_adding = intent.action == Action::Add;
-        let lift = if is_adding { ADD_HEIGHT - 1.0 } else { 1.0 - CARVE_DEPTH };
+        let lift = if is_adding {
+            ADD_HEIGHT - 1.0
+        } else {
+            1.0 - CARVE_DEPTH
+        };
         let working_mm = anchor_mm + normal * (lift * radius_mm);
         let continues = self.stroke.as_ref().is_some_and(|stroke| {
             let sideways_mm = nearest_on(ray, stroke.anchor_mm).distance(stroke.anchor_mm);
@@ -83,12 +106,21 @@ impl Mouse {
             deeper_mm < CLIFF * (radius_mm + sideways_mm)
         });
         if !continues {
-            self.pointer.place(if is_adding { working_mm } else { resting_mm });
+            self.pointer
+                .place(if is_adding { working_mm } else { resting_mm });
             self.pointer.set_button(true);
         }
-        self.pointer.move_to(working_mm);
-        let surface = self.stroke.take().map_or_else(|| surface.cloned(), |stroke| stroke.surface);
-        self.stroke = Some(Stroke { surface, anchor_mm, normal });
+        self.pointer
+            .move_to(working_mm, if continues { duration } else { PRESS_TIME });
+        let surface = self
+            .stroke
+            .take()
+            .map_or_else(|| surface.cloned(), |stroke| stroke.surface);
+        self.stroke = Some(Stroke {
+            surface,
+            anchor_mm,
+            normal,
+        });
         hit.map(|hit| hit.position_mm)
     }
 }

@@ -18,8 +18,18 @@ pub struct Outcome {
 
 impl Outcome {
     pub(super) fn new(haptic: &Haptic, volume: Volume) -> Self {
-        let Volume { clay, surface, latency, .. } = volume;
-        Self { clay, surface, timing: haptic.clock.timing().clone(), latency }
+        let Volume {
+            clay,
+            surface,
+            latency,
+            ..
+        } = volume;
+        Self {
+            clay,
+            surface,
+            timing: haptic.clock.timing().clone(),
+            latency,
+        }
     }
 
     pub fn report(&self, picture: Counters) -> Value {

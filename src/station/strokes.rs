@@ -17,7 +17,9 @@ const SAMPLES_IN_RADIUS: (f32, f32) = (6.0, 128.0);
 /// The stock's spacing, unless the tool is too small or too large for it.
 pub(super) fn default_detail_mm(radius_mm: f32, lattice: Lattice) -> f32 {
     let (fewest, most) = SAMPLES_IN_RADIUS;
-    lattice.spacing_at_mm(0).clamp(radius_mm / most, radius_mm / fewest)
+    lattice
+        .spacing_at_mm(0)
+        .clamp(radius_mm / most, radius_mm / fewest)
 }
 
 /// What the servo holds until a script or the interface chooses.
@@ -36,9 +38,13 @@ pub fn performer(script: &Script, clay: &Clay) -> Result<Performer<()>> {
 
 fn prepare(stroke: &Stroke, clay: &Clay) -> Result<barro_haptics::Stroke<()>> {
     let lattice = clay.lattice();
-    let path: Vec<Vec3> =
-        stroke.path_mm.iter().map(|&point| (point - lattice.origin_mm).as_vec3()).collect();
-    let detail_mm = (stroke.detail_mm).unwrap_or_else(|| default_detail_mm(stroke.radius_mm, lattice));
+    let path: Vec<Vec3> = stroke
+        .path_mm
+        .iter()
+        .map(|&point| (point - lattice.origin_mm).as_vec3())
+        .collect();
+    let detail_mm =
+        (stroke.detail_mm).unwrap_or_else(|| default_detail_mm(stroke.radius_mm, lattice));
     let action = match stroke.tool {
         ToolKind::Touch => Action::Touch,
         ToolKind::Carve => Action::Cut,
@@ -48,19 +54,35 @@ fn prepare(stroke: &Stroke, clay: &Clay) -> Result<barro_haptics::Stroke<()>> {
         check_fits(&path, stroke.radius_mm, detail_mm, action, clay)?;
     }
     let tool = Tool::ball(stroke.radius_mm, detail_mm, action, ())?;
-    Ok(barro_haptics::Stroke::new(tool, path, stroke.speed_mm_s, stroke.hand)?)
+    Ok(barro_haptics::Stroke::new(
+        tool,
+        path,
+        stroke.speed_mm_s,
+        stroke.hand,
+    )?)
 }
 
-fn check_fits(path: &[Vec3], radius_mm: f32, detail_mm: f32, action: Action, clay: &Clay) -> Result<()> {
+fn check_fits(
+    path: &[Vec3],
+    radius_mm: f32,
+    detail_mm: f32,
+    action: Action,
+    clay: &Clay,
+) -> Result<()> {
     let lattice = clay.lattice();
     // Carving happens only where there is clay; adding, all along the path.
     let reach_mm = match action {
         Action::Add => f32::INFINITY,
         _ => clay.root_region().half_side() * lattice.spacing_at_mm(0),
     };
-    let path: Vec<Vec3> =
-        path.iter().map(|point| point.clamp(Vec3::splat(-reach_mm), Vec3::splat(reach_mm))).collect();
-    let extent_mm = path.iter().map(|point| point.abs().max_element()).fold(0.0, f32::max);
+    let path: Vec<Vec3> = path
+        .iter()
+        .map(|point| point.clamp(Vec3::splat(-reach_mm), Vec3::splat(reach_mm)))
+        .collect();
+    let extent_mm = path
+        .iter()
+        .map(|point| point.abs().max_element())
+        .fold(0.0, f32::max);
     let spacing_mm = lattice.spacing_at_mm(lattice.level_for(detail_mm));
     ensure!(
         Clay::finest_detail_mm(extent_mm + radius_mm) <= 2.0 * detail_mm,

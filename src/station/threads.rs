@@ -33,17 +33,24 @@ struct Worker<T> {
 
 impl<T: Send + 'static> Worker<T> {
     /// `work` is given the flag that asks it to end.
-    fn spawn(name: &'static str, work: impl FnOnce(&AtomicBool) -> T + Send + 'static) -> Result<Self> {
+    fn spawn(
+        name: &'static str,
+        work: impl FnOnce(&AtomicBool) -> T + Send + 'static,
+    ) -> Result<Self> {
         let stop = Stop::default();
         let flag = stop.0.clone();
-        let thread = (thread::Builder::new().name(name.into()).spawn(move || work(&flag)))
-            .with_context(|| format!("cannot start the {name} thread"))?;
+        let thread = (thread::Builder::new()
+            .name(name.into())
+            .spawn(move || work(&flag)))
+        .with_context(|| format!("cannot start the {name} thread"))?;
         Ok(Self { stop, name, thread })
     }
 
     fn join(self) -> Result<T> {
         drop(self.stop);
-        self.thread.join().map_err(|_| anyhow!("the {} thread failed; please report this", self.name))
+        self.thread
+            .join()
+            .map_err(|_| anyhow!("the {} thread failed; please report this", self.name))
     }
 }
 
@@ -56,7 +63,11 @@ pub(super) struct Running {
 
 impl Station {
     pub(super) fn start(self) -> Result<Running> {
-        let Self { mut haptic, mut volume, .. } = self;
+        let Self {
+            mut haptic,
+            mut volume,
+            ..
+        } = self;
         haptic.clock = Clock::real_time();
         let playing_script = Arc::new(AtomicBool::new(haptic.is_playing_script()));
         let playing = playing_script.clone();
@@ -78,7 +89,11 @@ impl Station {
             }
             haptic
         })?;
-        Ok(Running { haptic, volume, playing_script })
+        Ok(Running {
+            haptic,
+            volume,
+            playing_script,
+        })
     }
 }
 

@@ -74,16 +74,22 @@ impl Volume {
             });
             let delay = self.settings.volume_delay;
             let (sequence, surface) = (last.sequence(), self.surface.clone());
-            self.answers.push_back(Answer { due: now + delay, sequence, surface, changes });
+            self.answers.push_back(Answer {
+                due: now + delay,
+                sequence,
+                surface,
+                changes,
+            });
             let latency = waited + start.elapsed() + delay;
             for event in &events {
                 if let ClayEvent::Edit(edit) = event {
-                    self.latency.record({ let _ = edit; latency });
+                    self.latency.record(edit.duration + latency);
                 }
             }
         }
         while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
-            self.link.publish(answer.surface.companion().cloned(), answer.sequence);
+            self.link
+                .publish(answer.surface.companion().cloned(), answer.sequence);
             self.geometry.send(answer.changes, answer.surface);
         }
         !events.is_empty()
@@ -98,11 +104,17 @@ impl Volume {
 
     fn sweep(&mut self, edit: &Edit<()>) {
         let detail_mm = edit.tool.detail_mm();
-        let stroke = (self.stroke)
-            .get_or_insert_with(|| OpenStroke { before: self.clay.clone(), finest_detail_mm: detail_mm });
+        let stroke = (self.stroke).get_or_insert_with(|| OpenStroke {
+            before: self.clay.clone(),
+            finest_detail_mm: detail_mm,
+        });
         stroke.finest_detail_mm = stroke.finest_detail_mm.min(detail_mm);
         let capsule = Capsule::new(edit.from_mm, edit.to_mm, edit.tool.radius_mm());
-        let fill = if edit.tool.action() == Action::Add { Fill::Clay } else { Fill::Air };
+        let fill = if edit.tool.action() == Action::Add {
+            Fill::Clay
+        } else {
+            Fill::Air
+        };
         self.clay.apply(&SweptBall { capsule, fill }, detail_mm);
     }
 
@@ -111,7 +123,10 @@ impl Volume {
             let lattice = self.clay.lattice();
             let spacing_mm = lattice.spacing_at_mm(lattice.level_for(stroke.finest_detail_mm));
             let tolerance_mm = self.settings.merge_tolerance_mm;
-            (self.clay).merge_since(&stroke.before, tolerance_mm.unwrap_or(DEFAULT_TOLERANCE * spacing_mm));
+            (self.clay).merge_since(
+                &stroke.before,
+                tolerance_mm.unwrap_or(DEFAULT_TOLERANCE * spacing_mm),
+            );
         }
     }
 }

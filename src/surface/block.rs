@@ -7,7 +7,9 @@
 use glam::IVec3;
 
 use super::crossing::slope;
-use crate::clay::{Brick, Direction, Fill, Neighbourhood, Node, Region, SATURATED, Samples, sign_bits};
+use crate::clay::{
+    Brick, Direction, Fill, Neighbourhood, Node, Region, SATURATED, Samples, sign_bits,
+};
 
 pub const LANES: usize = 16;
 /// Rows in a layer of one Z. Eleven are used; twelve make a layer a whole number of words.
@@ -103,7 +105,11 @@ impl Block {
         /// For each of samples −1 to 9: which of three leaves it is in.
         const SOURCE: [usize; 11] = [0, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2];
         let rows: &mut [[i16; LANES]] = bytemuck::cast_slice_mut(&mut self.values);
-        for (z, (leaf_z, rows)) in SOURCE.into_iter().zip(rows.chunks_exact_mut(LAYER)).enumerate() {
+        for (z, (leaf_z, rows)) in SOURCE
+            .into_iter()
+            .zip(rows.chunks_exact_mut(LAYER))
+            .enumerate()
+        {
             let layer = (z + 7) % 8 * 64;
             let leaves = &sources[9 * leaf_z..][..9];
             copy_rows(&leaves[..3], layer + 56, &mut rows[..1]);

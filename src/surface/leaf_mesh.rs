@@ -60,8 +60,13 @@ pub struct LeafMesh {
 
 impl LeafMesh {
     pub(super) fn bounds(&self) -> Bounds {
-        let points = self.vertices.iter().map(|vertex| Bounds::new(vertex.position, vertex.position));
-        points.reduce(Bounds::union).expect("a leaf mesh has triangles")
+        let points = self
+            .vertices
+            .iter()
+            .map(|vertex| Bounds::new(vertex.position, vertex.position));
+        points
+            .reduce(Bounds::union)
+            .expect("a leaf mesh has triangles")
     }
 
     /// The signed volume between the triangles and the origin.

@@ -25,7 +25,12 @@ pub struct Regular {
 
 impl Regular {
     pub fn new() -> Self {
-        Self { vertex_on: [0; _], slots: [0; _], ends: [[[0; _]; _]; _], triangles: [[0; 3]; _] }
+        Self {
+            vertex_on: [0; _],
+            slots: [0; _],
+            ends: [[[0; _]; _]; _],
+            triangles: [[0; 3]; _],
+        }
     }
 
     /// Replaces `vertices` with one for each crossed edge of `cells`.
@@ -40,23 +45,28 @@ impl Regular {
     ) {
         let mut count = 0;
         for (axis, edges) in crossed_edges(&block.signs, cells).iter().enumerate() {
-            for_each_place(edges, #[inline(always)] |place| {
-                let (edge, slot) = (count % EDGES, edge_slot(axis, place));
-                self.vertex_on[slot % (4 * PLACES)] = edge as u16;
-                self.slots[edge] = slot as u16;
-                for (end, place) in self.ends.iter_mut().zip([place, place + STRIDES[axis]]) {
-                    end[0][edge] = block.values[place % PLACES];
-                    for (slopes, source) in end[1..].iter_mut().zip(&block.slopes) {
-                        slopes[edge] = source[place % PLACES];
+            for_each_place(
+                edges,
+                #[inline(always)]
+                |place| {
+                    let (edge, slot) = (count % EDGES, edge_slot(axis, place));
+                    self.vertex_on[slot % (4 * PLACES)] = edge as u16;
+                    self.slots[edge] = slot as u16;
+                    for (end, place) in self.ends.iter_mut().zip([place, place + STRIDES[axis]]) {
+                        end[0][edge] = block.values[place % PLACES];
+                        for (slopes, source) in end[1..].iter_mut().zip(&block.slopes) {
+                            slopes[edge] = source[place % PLACES];
+                        }
                     }
-                }
-                count += 1;
-            });
+                    count += 1;
+                },
+            );
         }
         vertices.clear();
         for first in (0..count.min(EDGES)).step_by(BATCH) {
             let [x, y, z, normal] = self.batch(first / BATCH * BATCH % EDGES, region, unit_mm);
-            let words: [[u32; 4]; BATCH] = std::array::from_fn(|at| [x[at], y[at], z[at], normal[at]]);
+            let words: [[u32; 4]; BATCH] =
+                std::array::from_fn(|at| [x[at], y[at], z[at], normal[at]]);
             vertices.extend_from_slice(bytemuck::cast_slice(&words));
         }
         vertices.truncate(count);
@@ -68,14 +78,16 @@ impl Regular {
         let size = region.sample_size();
         let first_centre = region.sample_centre(IVec3::ZERO);
         let mut words = [[0; BATCH]; 4];
-        for lane in 0..BATCH {
-            let edge = first + lane;
+        for (lane, edge) in (first..first + BATCH).enumerate() {
             let (place, axis) = (self.slots[edge] / 4, self.slots[edge] % 4);
             let step = |along| if axis == along { size } else { 0.0 };
             let low = first_centre + block::sample_at(place).as_vec3() * size;
             let high = low + Vec3::new(step(0), step(1), step(2));
             let (low, high) = (self.end(0, edge, low, size), self.end(1, edge, high, size));
-            let Vertex { position, octahedral_normal: [u, v] } = crossing(low, high, unit_mm);
+            let Vertex {
+                position,
+                octahedral_normal: [u, v],
+            } = crossing(low, high, unit_mm);
             words[0][lane] = position.x.to_bits();
             words[1][lane] = position.y.to_bits();
             words[2][lane] = position.z.to_bits();
@@ -101,23 +113,27 @@ impl Regular {
         const ALWAYS_WRITTEN: usize = 3;
         let cases = &*CASES;
         let mut count = 0;
-        for_each_place(cells, #[inline(always)] |cell| {
-            let case = &cases[usize::from(block.pattern(cell))];
-            let target = &mut self.triangles[count..count + MOST_TRIANGLES];
-            let mut write = |range: std::ops::Range<usize>| {
-                for at in range {
-                    for (vertex, edge) in target[at].iter_mut().zip(case.triangles[at]) {
-                        let slot = edge_slot(0, cell) + usize::from(edge);
-                        *vertex = self.vertex_on[slot % (4 * PLACES)];
+        for_each_place(
+            cells,
+            #[inline(always)]
+            |cell| {
+                let case = &cases[usize::from(block.pattern(cell))];
+                let target = &mut self.triangles[count..count + MOST_TRIANGLES];
+                let mut write = |range: std::ops::Range<usize>| {
+                    for at in range {
+                        for (vertex, edge) in target[at].iter_mut().zip(case.triangles[at]) {
+                            let slot = edge_slot(0, cell) + usize::from(edge);
+                            *vertex = self.vertex_on[slot % (4 * PLACES)];
+                        }
                     }
+                };
+                write(0..ALWAYS_WRITTEN);
+                if usize::from(case.count) > ALWAYS_WRITTEN {
+                    write(ALWAYS_WRITTEN..MOST_TRIANGLES);
                 }
-            };
-            write(0..ALWAYS_WRITTEN);
-            if usize::from(case.count) > ALWAYS_WRITTEN {
-                write(ALWAYS_WRITTEN..MOST_TRIANGLES);
-            }
-            count += usize::from(case.count);
-        });
+                count += usize::from(case.count);
+            },
+        );
         &self.triangles[..count]
     }
 }

@@ -108,7 +108,9 @@ impl<C: Companion> Surface<C> {
 
     pub fn volume_mm3(&self) -> f64 {
         let mut volume = 0.0;
-        for_each_leaf(self.clay.root_region(), &self.root, &mut |_, mesh| volume += mesh.cone_volume_mm3());
+        for_each_leaf(self.clay.root_region(), &self.root, &mut |_, mesh| {
+            volume += mesh.cone_volume_mm3()
+        });
         volume
     }
 
@@ -247,8 +249,17 @@ fn join<C: Companion>(children: [Slot<C>; 8]) -> Slot<C> {
     let parts = || children.iter().flatten();
     let bounds = parts().map(|part| part.bounds).reduce(Bounds::union)?;
     let triangles = parts().map(|part| part.triangles).sum();
-    let companion = C::of_branch(children.each_ref().map(|child| Some(child.as_ref()?.companion.clone())));
-    Some(Arc::new(Part { content: Content::Branch(children), companion, triangles, bounds }))
+    let companion = C::of_branch(
+        children
+            .each_ref()
+            .map(|child| Some(child.as_ref()?.companion.clone())),
+    );
+    Some(Arc::new(Part {
+        content: Content::Branch(children),
+        companion,
+        triangles,
+        bounds,
+    }))
 }
 
 /// The same parts under a root of the next level, as [`Clay::wrapped`] places its nodes.

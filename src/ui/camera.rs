@@ -6,8 +6,8 @@ use barro_calibration::{Frustum, View};
 use glam::{Mat4, Quat, UVec2, Vec2, Vec3};
 
 use crate::clay::Bounds;
-use crate::surface::{Companion, Surface};
 use crate::render::{Scene, corners};
+use crate::surface::{Companion, Surface};
 
 /// A portrait lens, which does not distort a form.
 const VERTICAL_ANGLE_RAD: f32 = 28.0 * PI / 180.0;
@@ -61,7 +61,10 @@ impl Camera {
     pub fn showing(surface: &Surface<impl Companion>, size: UVec2) -> Self {
         let leaves = surface.meshes();
         let meshes = leaves.iter().filter_map(|leaf| leaf.mesh.as_ref());
-        Self::framing(meshes.flat_map(|mesh| mesh.vertices.iter().map(|vertex| vertex.position)), size)
+        Self::framing(
+            meshes.flat_map(|mesh| mesh.vertices.iter().map(|vertex| vertex.position)),
+            size,
+        )
     }
 
     /// Brings all of `bounds`, in millimetres, into the picture, without turning.
@@ -131,7 +134,8 @@ impl Camera {
     /// The point of `ray` that is as deep as the pivot.
     pub fn at_pivot_depth(&self, ray: Ray) -> Vec3 {
         let backward = self.eye_to_world() * Vec3::Z;
-        ray.origin + ray.direction * (self.pivot - ray.origin).dot(backward) / ray.direction.dot(backward)
+        ray.origin
+            + ray.direction * (self.pivot - ray.origin).dot(backward) / ray.direction.dot(backward)
     }
 
     pub fn ray_through(&self, pixel: Vec2) -> Ray {

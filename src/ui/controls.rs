@@ -68,7 +68,7 @@ impl Controls {
             ctrl: false,
             shift: false,
             chosen_mode: ToolMode::Carve,
- wants_to_quit: false,
+            wants_to_quit: false,
             radius_mm: FIRST_RADIUS_SHARE * model_size_mm,
         }
     }
@@ -97,8 +97,8 @@ impl Controls {
     }
 
     pub fn wants_to_quit(&self) -> bool {
- self.wants_to_quit
- }
+        self.wants_to_quit
+    }
 
     pub fn is_sculpting(&self) -> bool {
         matches!(self.drag, Some((_, Drag::Sculpt)))

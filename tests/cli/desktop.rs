@@ -29,20 +29,47 @@ pub struct Desktop {
 impl Desktop {
     /// `None`, aloud, if a tool is missing.
     pub fn start() -> Option<Self> {
-        ["Xvfb", "xdotool", "xwd"].into_iter().all(require_program).then(|| {
-            let mut server = Command::new("Xvfb");
-            server.args(["-displayfd", "1", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset"]);
-            let mut server = Process(server.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap());
-            let mut number = String::new();
-            BufReader::new(server.0.stdout.take().unwrap()).read_line(&mut number).unwrap();
-            Self { _server: server, display: format!(":{}", number.trim()) }
-        })
+        ["Xvfb", "xdotool", "xwd"]
+            .into_iter()
+            .all(require_program)
+            .then(|| {
+                let mut server = Command::new("Xvfb");
+                server.args([
+                    "-displayfd",
+                    "1",
+                    "-screen",
+                    "0",
+                    "1280x800x24",
+                    "-nolisten",
+                    "tcp",
+                    "-noreset",
+                ]);
+                let mut server = Process(
+                    server
+                        .stdout(Stdio::piped())
+                        .stderr(Stdio::null())
+                        .spawn()
+                        .unwrap(),
+                );
+                let mut number = String::new();
+                BufReader::new(server.0.stdout.take().unwrap())
+                    .read_line(&mut number)
+                    .unwrap();
+                Self {
+                    _server: server,
+                    display: format!(":{}", number.trim()),
+                }
+            })
     }
 
     /// Runs xdotool with the words of `command`.
     pub fn xdotool(&self, command: &str) -> Outcome {
         let words = command.split_whitespace();
-        Outcome::of(Command::new("xdotool").env("DISPLAY", &self.display).args(words))
+        Outcome::of(
+            Command::new("xdotool")
+                .env("DISPLAY", &self.display)
+                .args(words),
+        )
     }
 
     #[track_caller]
@@ -52,7 +79,10 @@ impl Desktop {
 
     /// Drags with `button` along a straight line, at a hand's pace.
     pub fn drag(&self, button: u8, from: [i32; 2], to: [i32; 2]) {
-        let mut command = format!("mousemove {} {} sleep 0.2 mousedown {button} sleep 0.2", from[0], from[1]);
+        let mut command = format!(
+            "mousemove {} {} sleep 0.2 mousedown {button} sleep 0.2",
+            from[0], from[1]
+        );
         for step in 1..=20 {
             let [x, y] = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * step / 20);
             command += &format!(" mousemove {x} {y} sleep 0.04");
@@ -63,11 +93,16 @@ impl Desktop {
     pub fn screenshot(&self) -> Image {
         let arguments = ["-root", "-silent", "-display", &self.display];
         let dump = Command::new("xwd").args(arguments).output().unwrap().stdout;
-        let field = |at: usize| u32::from_be_bytes(dump[4 * at..][..4].try_into().unwrap()) as usize;
-        let (header, width, pixel_bytes, row_bytes) = (field(0), field(4), field(11) / 8, field(12));
+        let field =
+            |at: usize| u32::from_be_bytes(dump[4 * at..][..4].try_into().unwrap()) as usize;
+        let (header, width, pixel_bytes, row_bytes) =
+            (field(0), field(4), field(11) / 8, field(12));
         let rows = dump[header + 12 * field(19)..].chunks(row_bytes);
         let pixels = rows.flat_map(|row| row.chunks(pixel_bytes).take(width));
-        Image { width, pixels: pixels.map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect() }
+        Image {
+            width,
+            pixels: pixels.map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect(),
+        }
     }
 
     /// Waits for a screen that passes `is_expected` and has stopped changing.

@@ -19,8 +19,13 @@ impl Image {
         let mut reader = png::Decoder::new(file).read_info().unwrap();
         let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
         let info = reader.next_frame(&mut bytes).unwrap();
-        let pixels = bytes.chunks(info.color_type.samples()).map(|at| [at[0], at[1], at[2]]);
-        Self { width: info.width as usize, pixels: pixels.collect() }
+        let pixels = bytes
+            .chunks(info.color_type.samples())
+            .map(|at| [at[0], at[1], at[2]]);
+        Self {
+            width: info.width as usize,
+            pixels: pixels.collect(),
+        }
     }
 
     /// The share of the pixels that are plainly redder than they are blue, as clay is.
@@ -31,7 +36,10 @@ impl Image {
 
     /// Column and row of each pixel that is plainly different in `other`.
     pub fn differences(&self, other: &Self) -> Vec<[usize; 2]> {
-        assert_eq!((self.width, self.pixels.len()), (other.width, other.pixels.len()));
+        assert_eq!(
+            (self.width, self.pixels.len()),
+            (other.width, other.pixels.len())
+        );
         let pairs = self.pixels.iter().zip(&other.pixels).enumerate();
         pairs
             .filter(|(_, (a, b))| a[0].abs_diff(b[0]) > 24)
@@ -43,21 +51,46 @@ impl Image {
 /// Runs Barro under Vulkan's validation layer. Returns false, aloud, where there is no Vulkan.
 fn draw(sandbox: &Sandbox, arguments: &[&str]) -> bool {
     let outcome = Outcome::of(sandbox.command(arguments).env("BARRO_VALIDATE", "1"));
-    if !require(!outcome.stderr.contains("mesa-vulkan-drivers"), "a Vulkan driver") {
+    if !require(
+        !outcome.stderr.contains("mesa-vulkan-drivers"),
+        "a Vulkan driver",
+    ) {
         return false;
     }
-    assert!(!outcome.assert_success().stderr.contains("vulkan validation"), "{}", outcome.stderr);
+    assert!(
+        !outcome
+            .assert_success()
+            .stderr
+            .contains("vulkan validation"),
+        "{}",
+        outcome.stderr
+    );
     true
 }
 
 #[test]
 fn render_draws_the_model_and_plain_leaves_the_rest_black() {
     let sandbox = Sandbox::new();
-    sandbox.write("ring.obj", models::obj(&models::torus(30.0, 10.0, |at| at + DVec3::X * 5000.0)));
-    if draw(&sandbox, &["render", "ring.obj", "ring.png", "--resolution", "64"])
-        && draw(&sandbox, &["render", "ring.obj", "plain.png", "--resolution", "64", "--plain"])
-    {
-        let [ring, plain] = ["ring.png", "plain.png"].map(|name| Image::read_png(&sandbox.path(name)));
+    sandbox.write(
+        "ring.obj",
+        models::obj(&models::torus(30.0, 10.0, |at| at + DVec3::X * 5000.0)),
+    );
+    if draw(
+        &sandbox,
+        &["render", "ring.obj", "ring.png", "--resolution", "64"],
+    ) && draw(
+        &sandbox,
+        &[
+            "render",
+            "ring.obj",
+            "plain.png",
+            "--resolution",
+            "64",
+            "--plain",
+        ],
+    ) {
+        let [ring, plain] =
+            ["ring.png", "plain.png"].map(|name| Image::read_png(&sandbox.path(name)));
         assert!((0.15..0.6).contains(&ring.clay_share()) && ring.pixels[0] != [0; 3]);
         let hole = plain.pixels.len() / 2 + plain.width / 2;
         assert_eq!([plain.pixels[0], plain.pixels[hole]], [[0; 3]; 2]);
@@ -67,7 +100,9 @@ fn render_draws_the_model_and_plain_leaves_the_rest_black() {
 
 #[test]
 fn a_script_carves_spot_and_the_picture_shows_the_cut() {
-    let Some(spot) = corpus("models/spot.obj") else { return };
+    let Some(spot) = corpus("models/spot.obj") else {
+        return;
+    };
     let sandbox = Sandbox::new();
     let stock = format!("[stock]\nfile = {spot:?}\nsize_mm = 100\nresolution = 160\n");
     let cut = "[[stroke]]\ntool = 'carve'\nradius_mm = 5\nspeed_mm_s = 30\n\
@@ -94,11 +129,20 @@ fn the_demo_makes_a_fruit_with_a_crown_of_six_points() {
     if !draw(&sandbox, &["demo", "--out", "out"]) {
         return;
     }
-    let files = ["forces.png", "model.stl", "report.json", "trace.csv", "view.png"];
+    let files = [
+        "forces.png",
+        "model.stl",
+        "report.json",
+        "trace.csv",
+        "view.png",
+    ];
     assert_eq!(sandbox.listing("out"), files);
     let report = std::fs::read(sandbox.path("out/report.json")).unwrap();
     let report: serde_json::Value = serde_json::from_slice(&report).unwrap();
-    if require(!report["validation_messages"].is_null(), "vulkan-validationlayers") {
+    if require(
+        !report["validation_messages"].is_null(),
+        "vulkan-validationlayers",
+    ) {
         assert_eq!(report["validation_messages"], 0);
     }
     assert!(Image::read_png(&sandbox.path("out/view.png")).clay_share() > 0.15);
@@ -109,7 +153,12 @@ fn the_demo_makes_a_fruit_with_a_crown_of_six_points() {
     for tip in model.vertices().filter(|vertex| vertex.y > 57.5) {
         occupied[(tip.x.atan2(tip.z).to_degrees().rem_euclid(360.0) / 5.0) as usize % 72] = true;
     }
-    assert_eq!((0..72).filter(|&at| occupied[at] && !occupied[(at + 1) % 72]).count(), 6);
+    assert_eq!(
+        (0..72)
+            .filter(|&at| occupied[at] && !occupied[(at + 1) % 72])
+            .count(),
+        6
+    );
     if let Some(admesh) = Admesh::inspect(&sandbox.path("out/model.stl")) {
         admesh.assert_nothing_to_repair();
     }

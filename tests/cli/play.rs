@@ -29,16 +29,33 @@ pub struct Row {
 /// Plays `script` into the folder `out`, without a picture.
 pub fn play(sandbox: &Sandbox, script: &str, options: &[&str]) -> (serde_json::Value, Vec<Row>) {
     sandbox.write("script.toml", script);
-    let arguments = ["play", "script.toml", "--out", "out", "--no-picture", "--json"];
+    let arguments = [
+        "play",
+        "script.toml",
+        "--out",
+        "out",
+        "--no-picture",
+        "--json",
+    ];
     let report = sandbox.run(&[&arguments, options].concat()).json();
     let trace = fs::read_to_string(sandbox.path("out/trace.csv")).unwrap();
     let mut lines = trace.lines();
-    assert_eq!(lines.next(), Some("t_s,stroke,x_mm,y_mm,z_mm,px_mm,py_mm,pz_mm,fx_n,fy_n,fz_n"));
+    assert_eq!(
+        lines.next(),
+        Some("t_s,stroke,x_mm,y_mm,z_mm,px_mm,py_mm,pz_mm,fx_n,fy_n,fz_n")
+    );
     let rows: Vec<Row> = lines
         .map(|line| {
-            let numbers: Vec<f64> = line.split(',').map(|number| number.parse().unwrap()).collect();
+            let numbers: Vec<f64> = line
+                .split(',')
+                .map(|number| number.parse().unwrap())
+                .collect();
             let [stylus, proxy, force] = [2, 5, 8].map(|at| DVec3::from_slice(&numbers[at..]));
-            Row { stylus, proxy, force }
+            Row {
+                stylus,
+                proxy,
+                force,
+            }
         })
         .collect();
     assert_eq!(report["ticks"], rows.len());
@@ -46,7 +63,10 @@ pub fn play(sandbox: &Sandbox, script: &str, options: &[&str]) -> (serde_json::V
 }
 
 fn distance_to_path(point: DVec3, rows: &[Row]) -> f64 {
-    rows.iter().map(|row| row.proxy.distance_squared(point)).fold(f64::MAX, f64::min).sqrt()
+    rows.iter()
+        .map(|row| row.proxy.distance_squared(point))
+        .fold(f64::MAX, f64::min)
+        .sqrt()
 }
 
 #[test]
@@ -61,8 +81,15 @@ fn a_groove_lies_within_one_sample_of_the_ball_swept_along_the_proxy() {
     for vertex in model.triangles.iter().map(|triangle| triangle[0]) {
         let cube = vertex.abs().max_element() - 50.0;
         let is_near = vertex.y > 40.0 && vertex.z.abs() < 8.0;
-        let tool = if is_near { distance_to_path(vertex, &rows) - 5.0 } else { f64::MAX };
-        assert!(cube.max(-tool).abs() < sample, "{vertex} is off the surface");
+        let tool = if is_near {
+            distance_to_path(vertex, &rows) - 5.0
+        } else {
+            f64::MAX
+        };
+        assert!(
+            cube.max(-tool).abs() < sample,
+            "{vertex} is off the surface"
+        );
         in_groove += usize::from(cube < -sample);
     }
     assert!(in_groove > 10_000);
@@ -99,12 +126,22 @@ fn a_fine_scratch_on_a_coarse_ball_has_its_detail_and_stays_small() {
     assert!(model.triangles.len() < 1_500_000);
     assert_within(model.volume(), PI / 6.0 * 1e6, 0.001);
 
-    let scratch: Vec<_> = model.triangles.iter().filter(|[a, ..]| a.length() < 49.95).collect();
-    let reach = scratch.iter().map(|[a, ..]| a.x).fold((0.0f64, 0.0f64), |(a, b), x| (a.min(x), b.max(x)));
+    let scratch: Vec<_> = model
+        .triangles
+        .iter()
+        .filter(|[a, ..]| a.length() < 49.95)
+        .collect();
+    let reach = scratch
+        .iter()
+        .map(|[a, ..]| a.x)
+        .fold((0.0f64, 0.0f64), |(a, b), x| (a.min(x), b.max(x)));
     assert!(reach.0 < -18.0 && reach.1 > 18.0, "{reach:?}");
     for [a, b, c] in scratch.iter().step_by(7) {
         let longest = a.distance(*b).max(b.distance(*c)).max(c.distance(*a));
-        assert!(longest < 0.025 * 3f64.sqrt(), "an edge of {longest} mm at {a}");
+        assert!(
+            longest < 0.025 * 3f64.sqrt(),
+            "an edge of {longest} mm at {a}"
+        );
         assert!((distance_to_path(*a, &rows) - 0.4).abs() < 0.025, "{a}");
     }
     if let Some(admesh) = Admesh::inspect(&sandbox.path("out/model.stl")) {
@@ -134,7 +171,13 @@ fn force_is_zero_in_the_air_and_stiffness_times_depth_in_a_press() {
 fn force_never_exceeds_the_devices_limit() {
     let script = GROOVE.replace("carve", "touch").replace("256", "32") + "hand = 'exact'";
     let (_, rows) = play(&Sandbox::new(), &script, &[]);
-    assert_within(rows.iter().map(|row| row.force.length()).fold(0.0, f64::max), 3.3, 1e-4);
+    assert_within(
+        rows.iter()
+            .map(|row| row.force.length())
+            .fold(0.0, f64::max),
+        3.3,
+        1e-4,
+    );
 }
 
 const MIXED: &str = r#"
@@ -162,7 +205,8 @@ fn two_runs_on_the_virtual_clock_give_the_same_bytes_whatever_the_cores() {
     let sandbox = Sandbox::new();
     sandbox.write("script.toml", MIXED);
     let [one, many] = ["1", "5"].map(|threads| {
-        let mut command = sandbox.command(&["play", "script.toml", "--no-picture", "--out", threads]);
+        let mut command =
+            sandbox.command(&["play", "script.toml", "--no-picture", "--out", threads]);
         Outcome::of(command.env("RAYON_NUM_THREADS", threads)).assert_success();
         ["model.stl", "trace.csv", "forces.png"]
             .map(|name| fs::read(sandbox.path(threads).join(name)).unwrap())
@@ -177,10 +221,14 @@ fn real_threads_and_a_late_volume_thread_carve_the_same_model() {
         let (report, _) = play(&sandbox, MIXED, options);
         Stl::read(&sandbox.path("out/model.stl")).assert_closed_manifold();
         for key in ["tick_us", "wake_late_us", "edit_to_geometry_ms"] {
-            let figures = ["p50", "p99", "p999", "max"].map(|part| report[key][part].as_f64().unwrap());
+            let figures =
+                ["p50", "p99", "p999", "max"].map(|part| report[key][part].as_f64().unwrap());
             assert!(figures.is_sorted(), "{key}: {figures:?}");
         }
-        (report["volume_mm3"].as_f64().unwrap() - PI / 6.0 * 64_000.0, report)
+        (
+            report["volume_mm3"].as_f64().unwrap() - PI / 6.0 * 64_000.0,
+            report,
+        )
     };
     let (change, _) = volume(&[]);
     let (late_change, late) = volume(&["--volume-delay-ms", "50"]);
@@ -197,10 +245,21 @@ fn real_threads_and_a_late_volume_thread_carve_the_same_model() {
 fn a_script_without_strokes_gives_its_stock() {
     let sandbox = Sandbox::new();
     sandbox.write("out/view.png", "from an earlier run");
-    let (report, rows) = play(&sandbox, "[stock]\nshape = 'sphere'\nsize_mm = 10\nresolution = 64", &[]);
+    let (report, rows) = play(
+        &sandbox,
+        "[stock]\nshape = 'sphere'\nsize_mm = 10\nresolution = 64",
+        &[],
+    );
     assert!(rows.is_empty());
-    assert_within(report["volume_mm3"].as_f64().unwrap(), PI / 6.0 * 1000.0, 0.002);
-    assert_eq!(sandbox.listing("out"), ["forces.png", "model.stl", "report.json", "trace.csv"]);
+    assert_within(
+        report["volume_mm3"].as_f64().unwrap(),
+        PI / 6.0 * 1000.0,
+        0.002,
+    );
+    assert_eq!(
+        sandbox.listing("out"),
+        ["forces.png", "model.stl", "report.json", "trace.csv"]
+    );
 }
 
 #[test]
@@ -208,7 +267,12 @@ fn a_merge_tolerance_trades_triangles_for_accuracy() {
     let script = "[stock]\nshape = 'sphere'\nsize_mm = 40\nresolution = 128\n[[stroke]]\ntool = 'add'\n\
                   radius_mm = 12\nspeed_mm_s = 200\npath_mm = [[0, 15, 0], [0, 45, 0]]";
     let [exact, loose] = ["0", "0.05"].map(|tolerance| {
-        play(&Sandbox::new(), &format!("merge_tolerance_mm = {tolerance}\n{script}"), &[]).0
+        play(
+            &Sandbox::new(),
+            &format!("merge_tolerance_mm = {tolerance}\n{script}"),
+            &[],
+        )
+        .0
     });
     let ratio = |key: &str| loose[key].as_f64().unwrap() / exact[key].as_f64().unwrap();
     assert!(ratio("triangles") < 0.75);

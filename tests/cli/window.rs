@@ -23,17 +23,37 @@ fn report(sandbox: &Sandbox) -> serde_json::Value {
 fn sculpt(work: impl FnOnce(&Desktop, Image)) -> Option<f64> {
     let desktop = Desktop::start()?;
     let sandbox = Sandbox::new();
-    let mut command = sandbox.command(&["--resolution", "96", "--device", "mouse", "--report", "report.json"]);
-    command.env("DISPLAY", &desktop.display).env("BARRO_VALIDATE", "1");
-    let mut barro = Process(command.stderr(File::create(sandbox.path("log")).unwrap()).spawn().unwrap());
+    let mut command = sandbox.command(&[
+        "--resolution",
+        "96",
+        "--device",
+        "mouse",
+        "--report",
+        "report.json",
+    ]);
+    command
+        .env("DISPLAY", &desktop.display)
+        .env("BARRO_VALIDATE", "1");
+    let mut barro = Process(
+        command
+            .stderr(File::create(sandbox.path("log")).unwrap())
+            .spawn()
+            .unwrap(),
+    );
     desktop.wait_for("the ball", |screen| screen.clay_share() > 0.05);
     desktop.act(&format!("search --name Barro windowfocus --sync {PARK}"));
-    work(&desktop, desktop.wait_for("the ball alone", |screen| screen.clay_share() > 0.05));
+    work(
+        &desktop,
+        desktop.wait_for("the ball alone", |screen| screen.clay_share() > 0.05),
+    );
 
     desktop.act("key ctrl+q");
     let status = barro.0.wait().unwrap();
     let log = fs::read_to_string(sandbox.path("log")).unwrap();
-    assert!(status.success() && !log.contains("vulkan validation"), "{log}");
+    assert!(
+        status.success() && !log.contains("vulkan validation"),
+        "{log}"
+    );
     report(&sandbox)["volume_mm3"].as_f64()
 }
 
@@ -41,9 +61,15 @@ fn sculpt(work: impl FnOnce(&Desktop, Image)) -> Option<f64> {
 fn wait_for_mark(desktop: &Desktop, before: &Image) {
     desktop.act(PARK);
     desktop.wait_for("a mark along the drag", |screen| {
-        let changed = screen.differences(before).into_iter().filter(|[x, _]| *x > 100);
+        let changed = screen
+            .differences(before)
+            .into_iter()
+            .filter(|[x, _]| *x > 100);
         let count = |xs: std::ops::Range<usize>| {
-            changed.clone().filter(|[x, y]| xs.contains(x) && y.abs_diff(400) < 60).count()
+            changed
+                .clone()
+                .filter(|[x, y]| xs.contains(x) && y.abs_diff(400) < 60)
+                .count()
         };
         count(560..580) > 50 && count(700..720) > 50 && count(510..770) == changed.clone().count()
     });
@@ -55,7 +81,10 @@ fn the_mouse_carves() {
         desktop.drag(1, [560, 400], [720, 400]);
         wait_for_mark(desktop, &ball);
     });
-    assert!(volume.is_none_or(|volume| (-2500.0..-400.0).contains(&(volume - BALL_MM3))), "{volume:?}");
+    assert!(
+        volume.is_none_or(|volume| (-2500.0..-400.0).contains(&(volume - BALL_MM3))),
+        "{volume:?}"
+    );
 }
 
 #[test]
@@ -66,14 +95,24 @@ fn the_mouse_adds() {
         desktop.act("keyup ctrl");
         wait_for_mark(desktop, &ball);
     });
-    assert!(volume.is_none_or(|volume| (200.0..2500.0).contains(&(volume - BALL_MM3))), "{volume:?}");
+    assert!(
+        volume.is_none_or(|volume| (200.0..2500.0).contains(&(volume - BALL_MM3))),
+        "{volume:?}"
+    );
 }
 
 #[test]
 fn the_mouse_orbits_pans_and_zooms() {
     let middle_column = |screen: &Image| {
-        let clay = screen.pixels.iter().enumerate().filter(|(_, [red, _, blue])| *red > blue.saturating_add(25));
-        clay.clone().map(|(at, _)| (at % screen.width) as f64).sum::<f64>() / clay.count() as f64
+        let clay = screen
+            .pixels
+            .iter()
+            .enumerate()
+            .filter(|(_, [red, _, blue])| *red > blue.saturating_add(25));
+        clay.clone()
+            .map(|(at, _)| (at % screen.width) as f64)
+            .sum::<f64>()
+            / clay.count() as f64
     };
     sculpt(|desktop, ball| {
         desktop.drag(1, [560, 400], [720, 400]);
@@ -81,7 +120,9 @@ fn the_mouse_orbits_pans_and_zooms() {
         // The window's height is half a turn, which takes the mark to the back.
         desktop.drag(3, [200, 700], [1000, 700]);
         desktop.act(PARK);
-        desktop.wait_for("the unmarked back", |screen| screen.differences(&ball).iter().all(|[x, _]| *x < 100));
+        desktop.wait_for("the unmarked back", |screen| {
+            screen.differences(&ball).iter().all(|[x, _]| *x < 100)
+        });
 
         desktop.drag(2, [300, 700], [500, 700]);
         desktop.act(PARK);
@@ -90,20 +131,37 @@ fn the_mouse_orbits_pans_and_zooms() {
         });
 
         desktop.act(&format!("mousemove 840 400 click --repeat 5 5 {PARK}"));
-        desktop.wait_for("a smaller ball", |screen| (0.05..0.45).contains(&(screen.clay_share() / ball.clay_share())));
+        desktop.wait_for("a smaller ball", |screen| {
+            (0.05..0.45).contains(&(screen.clay_share() / ball.clay_share()))
+        });
     });
 }
 
 #[test]
 fn a_script_plays_in_the_window_until_the_time_is_up() {
-    let Some(desktop) = Desktop::start() else { return };
+    let Some(desktop) = Desktop::start() else {
+        return;
+    };
     let sandbox = Sandbox::new();
     sandbox.write(
         "ball.toml",
         "[stock]\nshape = 'cube'\nsize_mm = 20\nresolution = 32\n\
          [[stroke]]\ntool = 'add'\nradius_mm = 8\nspeed_mm_s = 30\nhand = 'exact'\npath_mm = [[0, 25, 0]]",
     );
-    let arguments = ["--device", "sim", "--play", "ball.toml", "--exit-after", "3", "--report", "report.json"];
+    let arguments = [
+        "--device",
+        "sim",
+        "--play",
+        "ball.toml",
+        "--exit-after",
+        "3",
+        "--report",
+        "report.json",
+    ];
     Outcome::of(sandbox.command(&arguments).env("DISPLAY", &desktop.display)).assert_success();
-    assert_within(report(&sandbox)["volume_mm3"].as_f64().unwrap(), 8000.0 + PI / 0.75 * 512.0, 0.005);
+    assert_within(
+        report(&sandbox)["volume_mm3"].as_f64().unwrap(),
+        8000.0 + PI / 0.75 * 512.0,
+        0.005,
+    );
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
 
 use glam::Vec3;
 
@@ -54,6 +55,8 @@ pub struct Edit<P> {
     pub from_mm: Vec3,
     /// Where it ended.
     pub to_mm: Vec3,
+    /// How long the sweep took.
+    pub duration: Duration,
     /// The settings that it was made with.
     pub tool: Tool<P>,
 }

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use glam::Vec3;
 
 use super::links::{ClayEvent, Edit};
+use crate::TICK;
 use crate::proxy::distance_to_segment;
 use crate::sync::Producer;
 use crate::tool::Tool;
@@ -71,12 +72,14 @@ impl<P: Copy> Outbox<P> {
         }
         if let Some(edit) = &mut self.open {
             edit.to_mm = to_mm;
+            edit.duration += TICK;
         } else {
             self.sequence += 1;
             self.open = Some(Edit {
                 sequence: self.sequence,
                 from_mm,
                 to_mm,
+                duration: TICK,
                 tool,
             });
         }

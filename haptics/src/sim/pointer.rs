@@ -1,22 +1,23 @@
 //! The mouse as a stylus.
 
+use std::time::Duration;
+
 use glam::Vec3;
 
 use super::hand::Hand;
 use super::profile::StylusProfile;
 use super::stylus::SimulatedStylus;
+use crate::TICK;
 use crate::device::{Device, DeviceLimits, Reading, SafeForce};
 use crate::sync::{Consumer, Producer, queue};
 
-/// The hand glides to each new target over about one frame of a 60 Hz display.
-const GLIDE_TICKS: u32 = 16;
 /// Stiff and about critically damped, so that it neither lags nor overshoots.
 const HAND: Hand = Hand::gripping(4.0, 0.022, 0.01);
 const CAPACITY: usize = 1024;
 
 #[derive(Clone, Copy)]
 enum Gesture {
-    Move(Vec3),
+    Move { target_mm: Vec3, ticks: f32 },
     Place(Vec3),
     Button(bool),
 }
@@ -30,9 +31,15 @@ pub struct Pointer {
 }
 
 impl Pointer {
-    /// Pulls the stylus toward `target_mm`, through whatever is in the way.
-    pub fn move_to(&mut self, target_mm: Vec3) -> bool {
-        target_mm.is_finite() && self.gestures.push(Gesture::Move(target_mm)).is_ok()
+    /// Pulls the stylus toward `target_mm`, through whatever is in the way. The hand takes
+    /// `duration` for it, so that moves which arrive together keep their path and their pace.
+    pub fn move_to(&mut self, target_mm: Vec3, duration: Duration) -> bool {
+        let ticks = duration.div_duration_f32(TICK).max(f32::MIN_POSITIVE);
+        target_mm.is_finite()
+            && self
+                .gestures
+                .push(Gesture::Move { target_mm, ticks })
+                .is_ok()
     }
 
     /// Lifts the stylus, which releases the button, and puts it down at `position_mm`.
@@ -50,12 +57,13 @@ impl Pointer {
 /// force law as any other device.
 pub struct PointerDevice {
     gestures: Consumer<Gesture>,
-    /// A gesture that waits for the glide to end.
+    /// A gesture that waits for the next tick.
     deferred: Option<Gesture>,
     stylus: SimulatedStylus,
     aim_mm: Vec3,
     target_mm: Vec3,
-    glide_ticks: u32,
+    /// What is left of the present move.
+    glide_ticks: f32,
     button: bool,
 }
 
@@ -69,38 +77,41 @@ impl PointerDevice {
             stylus: SimulatedStylus::new(StylusProfile::POINTER, HAND, position_mm),
             aim_mm: position_mm,
             target_mm: position_mm,
-            glide_ticks: 0,
+            glide_ticks: 0.0,
             button: false,
         };
         (device, Pointer { gestures: producer })
     }
 
-    /// Takes gestures up to the next change of the button, which gets a tick to itself so that no
-    /// click goes unseen.
+    /// Takes one tick's worth of gestures. A change of the button ends the tick, so that no click
+    /// goes unseen.
     fn take_gestures(&mut self) {
+        let mut ticks_left = 1.0;
         for _ in 0..CAPACITY {
-            let Some(gesture) = self.deferred.take().or_else(|| self.gestures.pop()) else {
+            if self.glide_ticks > ticks_left {
+                self.aim_mm = self
+                    .aim_mm
+                    .lerp(self.target_mm, ticks_left / self.glide_ticks);
+                self.glide_ticks -= ticks_left;
                 return;
-            };
-            match gesture {
-                Gesture::Move(target_mm) if target_mm == self.target_mm => {}
-                Gesture::Move(target_mm) => {
-                    (self.target_mm, self.glide_ticks) = (target_mm, GLIDE_TICKS);
+            }
+            ticks_left -= std::mem::take(&mut self.glide_ticks);
+            self.aim_mm = self.target_mm;
+            match self.deferred.take().or_else(|| self.gestures.pop()) {
+                None => return,
+                Some(Gesture::Move { target_mm, ticks }) => {
+                    (self.target_mm, self.glide_ticks) = (target_mm, ticks);
                 }
-                Gesture::Button(held) if held == self.button => {}
-                Gesture::Place(position_mm) if !self.button => {
+                Some(Gesture::Place(position_mm)) if !self.button => {
                     self.stylus.place(position_mm);
-                    (self.aim_mm, self.target_mm, self.glide_ticks) = (position_mm, position_mm, 0);
+                    self.target_mm = position_mm;
                 }
-                _ if self.glide_ticks > 0 => {
-                    self.deferred = Some(gesture);
+                Some(place @ Gesture::Place(_)) => {
+                    (self.button, self.deferred) = (false, Some(place));
                     return;
                 }
-                Gesture::Place(_) => {
-                    (self.button, self.deferred) = (false, Some(gesture));
-                    return;
-                }
-                Gesture::Button(held) => {
+                Some(Gesture::Button(held)) if held == self.button => {}
+                Some(Gesture::Button(held)) => {
                     self.button = held;
                     return;
                 }
@@ -116,12 +127,6 @@ impl Device for PointerDevice {
 
     fn read(&mut self) -> Reading {
         self.take_gestures();
-        if self.glide_ticks > 0 {
-            self.aim_mm = self
-                .aim_mm
-                .lerp(self.target_mm, 1.0 / self.glide_ticks as f32);
-            self.glide_ticks -= 1;
-        }
         self.stylus.aim(self.aim_mm);
         self.stylus.set_button(self.button);
         self.stylus.read()

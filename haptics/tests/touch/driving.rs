@@ -114,7 +114,7 @@ fn a_mouse_drag_cuts_close_behind_the_pointer() {
         let mut x = -15.0;
         while x < 15.0 {
             x = (x + speed / 60.0_f32).min(15.0);
-            pointer.move_to(Vec3::X * x);
+            pointer.move_to(Vec3::X * x, 16 * TICK);
             let pose = (0..17).map(|_| rig.tick(&mut device)).last().unwrap();
             // The law itself lags by the force over the stiffness; allow the hand 10 ms more.
             let lag = (0.3 + speed / 120.0) / 0.5 + speed * 0.01;
@@ -148,7 +148,7 @@ fn clicks_between_two_ticks_all_count() {
     for spot in spots {
         assert!(pointer.place(spot) && pointer.set_button(true) && pointer.set_button(false));
     }
-    assert!(!pointer.move_to(Vec3::NAN));
+    assert!(!pointer.move_to(Vec3::NAN, TICK));
     for _ in 0..10 {
         rig.tick(&mut device);
     }

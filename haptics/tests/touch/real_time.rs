@@ -70,7 +70,7 @@ fn ticks_leave_the_heap_alone_when_channels_fill_and_their_other_ends_go() {
     let (mut servo, mut links) = Servo::new(tool, Material::CLAY, Some(slab(9.0, 1.0, 3.0)));
     let (mut device, mut pointer) = PointerDevice::new(Vec3::ZERO);
     let mut tick = |n: u32| {
-        pointer.move_to(Vec3::X * (n as f32 * 0.01).sin());
+        pointer.move_to(Vec3::X * (n as f32 * 0.01).sin(), TICK);
         pointer.set_button(n % 100 < 70);
         assert_eq!(heap_calls(|| servo.tick(&mut device)), 0);
     };

@@ -63,7 +63,7 @@ fn every_key_reaches_its_field() {
         detail_mm: None,
     };
     let expected = Script {
-merge_tolerance_mm: None,
+        merge_tolerance_mm: None,
         name: "s.toml".to_owned(),
         material: Material::WAX,
         device: StylusProfile::named("woodenhaptics-2019").unwrap(),

@@ -8,14 +8,27 @@ use glam::Vec3;
 
 use super::*;
 
-fn stroke(action: Action, radius_mm: f32, speed_mm_s: f32, path: &[Vec3], hand: Hand) -> Stroke<()> {
+fn stroke(
+    action: Action,
+    radius_mm: f32,
+    speed_mm_s: f32,
+    path: &[Vec3],
+    hand: Hand,
+) -> Stroke<()> {
     let tool = Tool::ball(radius_mm, radius_mm / 6.0, action, ()).unwrap();
     Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
 }
 
 fn station(clay: Clay, strokes: Vec<Stroke<()>>, settings: Settings) -> (Station, Front) {
     let script = Some(Performer::new(StylusProfile::TOUCH, strokes));
-    Station::new(clay, Stylus { script, mouse: None }, settings)
+    Station::new(
+        clay,
+        Stylus {
+            script,
+            mouse: None,
+        },
+        settings,
+    )
 }
 
 /// The outcome, and each stroke's poses.

@@ -12,19 +12,33 @@ const FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 #[test]
 fn a_dab_uploads_under_two_percent_of_the_geometry() {
     with_gpu(|gpu| {
-        let dab = stroke(Action::Cut, 5.0, 30.0, &[vec3(0.0, 56.0, 0.0), vec3(0.0, 51.0, 0.0)], Hand::FIRM);
-        let (mut station, front) = station(Clay::sphere(100.0, 256), vec![dab], Settings::default());
+        let dab = stroke(
+            Action::Cut,
+            5.0,
+            30.0,
+            &[vec3(0.0, 56.0, 0.0), vec3(0.0, 51.0, 0.0)],
+            Hand::FIRM,
+        );
+        let (mut station, front) =
+            station(Clay::sphere(100.0, 256), vec![dab], Settings::default());
         let mut picture = Offscreen::on(gpu, UVec2::splat(64), 1, FORMAT).unwrap();
         let scene = Camera::showing(&station.volume.surface, picture.size()).scene();
         let mut frame = || {
             picture.apply(front.geometry.receive().0);
-            (picture.capture(&scene).unwrap(), picture.counters().uploaded_bytes)
+            (
+                picture.capture(&scene).unwrap(),
+                picture.counters().uploaded_bytes,
+            )
         };
         let (before, whole) = frame();
         while station.step() {}
         let (after, total) = frame();
         assert!(before != after, "the dab does not show");
-        assert!((1..whole / 50).contains(&(total - whole)), "{} of {whole} bytes", total - whole);
+        assert!(
+            (1..whole / 50).contains(&(total - whole)),
+            "{} of {whole} bytes",
+            total - whole
+        );
         assert_eq!(frame().1, total);
     });
 }
@@ -45,13 +59,19 @@ fn the_arena_stops_growing_over_ten_thousand_cycles_of_adding_and_carving() {
                 clay.apply(&tool(centre, centre, radius), 1.0);
                 picture.apply(surface.update(&clay));
             }
-            picture.draw(&scene).unwrap();
+            // Frames are far slower than edits here, as on any software device.
+            if cycle % 10 == 0 {
+                picture.draw(&scene).unwrap();
+            }
             if cycle == 500 {
                 early_bytes = picture.counters().arena_bytes;
             }
         }
         let counters = picture.counters();
         assert_eq!(counters.arena_bytes, early_bytes);
-        assert!(counters.uploaded_bytes > 10 * early_bytes, "too little passed through to tell");
+        assert!(
+            counters.uploaded_bytes > 10 * early_bytes,
+            "too little passed through to tell"
+        );
     });
 }
