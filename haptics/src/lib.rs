@@ -36,6 +36,7 @@
 mod clock;
 mod collision;
 mod device;
+pub mod hardware;
 mod material;
 mod proxy;
 mod servo;
@@ -45,13 +46,14 @@ mod sync;
 mod tool;
 
 pub use clock::{Clock, Histogram, Timing};
-pub use collision::{SphereTree, SurfacePoint};
-pub use device::{Device, DeviceLimits, Reading, SafeForce};
+pub use collision::*;
+pub use device::{Device, DeviceLimits, Reading, SafeForce, Status};
 pub use material::Material;
-pub use servo::{ClayEvent, ClayLink, Controls, Edit, Links, Pose, Servo, Trace, TraceRow};
+pub use servo::clay_link::*;
+pub use servo::{Controls, Links, Pose, Servo, Trace, TraceRow};
 pub use setting::InvalidSetting;
 pub use sim::{Hand, Performer, Pointer, PointerDevice, SimulatedStylus, Stroke, StylusProfile};
-pub use tool::{Action, Tool};
+pub use tool::*;
 
 /// The servo's period.
 pub const TICK: std::time::Duration = std::time::Duration::from_millis(1);

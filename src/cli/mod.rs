@@ -3,6 +3,8 @@
 mod bench;
 mod convert;
 mod demo;
+mod devices;
+mod doctor;
 mod open;
 mod play;
 mod render;
@@ -34,6 +36,10 @@ enum Command {
     Convert(convert::Args),
     /// Draw one picture of a model
     Render(render::Args),
+    /// List the styluses that are plugged in
+    Devices(devices::Args),
+    /// Check that this machine is fit, and say how to mend what is not
+    Doctor(doctor::Args),
     /// Measure this machine
     Bench(bench::Args),
 }
@@ -46,6 +52,8 @@ pub fn run() -> ExitCode {
         Some(Command::Play(args)) => play::run(args),
         Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Render(args)) => render::run(args),
+        Some(Command::Devices(args)) => devices::run(args),
+        Some(Command::Doctor(args)) => doctor::run(args),
         Some(Command::Bench(args)) => bench::run(args),
     };
     match result {

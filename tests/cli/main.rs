@@ -2,8 +2,11 @@
 
 mod convert;
 mod desktop;
+mod hardware;
 mod pictures;
 mod play;
 mod refusals;
+mod safety;
 mod support;
+mod tools;
 mod window;

@@ -105,8 +105,8 @@ fn a_script_carves_spot_and_the_picture_shows_the_cut() {
     };
     let sandbox = Sandbox::new();
     let stock = format!("[stock]\nfile = {spot:?}\nsize_mm = 100\nresolution = 160\n");
-    let cut = "[[stroke]]\ntool = 'carve'\nradius_mm = 5\nspeed_mm_s = 30\n\
-               path_mm = [[22, 30, 18], [20, -15, 18]]";
+    let cut = "[[stroke]]\ntool = 'carve'\nradius_mm = 7\nspeed_mm_s = 30\n\
+               path_mm = [[-30, 7, 25], [8, 7, 25], [18, -5, 22], [19, -20, 20]]";
     sandbox.write("whole.toml", &stock);
     sandbox.write("cut.toml", stock + cut);
     for name in ["whole", "cut"] {

@@ -1,12 +1,12 @@
 //! What the servo needs of a stylus.
 
+mod limits;
 mod safety;
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
+pub use limits::DeviceLimits;
 pub use safety::SafeForce;
-
-use crate::setting::{InvalidSetting, checked};
 
 /// A stylus. Each method is called once a tick, and must not allocate, lock or wait.
 pub trait Device {
@@ -18,72 +18,60 @@ pub trait Device {
 
     /// Sets the force on the hand until the next call.
     fn write(&mut self, force: SafeForce);
+
+    /// The share of its peak current that the busiest motor would need for `force_n`, in the pose
+    /// last read. It must be proportional to the force's size.
+    fn motor_load(&self, force_n: Vec3) -> f32 {
+        force_n.length() / self.limits().max_force_n.max(f32::MIN_POSITIVE)
+    }
+
+    /// The sculptor says that the stylus now rests in its home pose.
+    fn home(&mut self) {}
 }
 
-/// The state of a stylus.
+/// Whether a [`Reading`] can be trusted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It is new.
+    #[default]
+    Fresh,
+    /// The device has said nothing since the last one, which this repeats.
+    Stale,
+    /// The position means nothing until the device has been homed or calibrated.
+    Unhomed,
+}
+
+/// The state of a stylus, in its own workspace: +X right, +Y up and +Z toward the sculptor.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Reading {
-    /// The tip, in the clay's coordinates.
+    /// The tip, from the middle of the workspace.
     pub position_mm: Vec3,
+    /// Unturned, the stylus points along −Z.
+    pub orientation: Quat,
     /// Whether the button is held.
     pub button: bool,
+    /// Whether the second button is held, which grabs the model.
+    pub clutch: bool,
     /// The stylus was lifted and put down here: any stroke ends, and the tool appears at the tip
     /// with no force and without sweeping the way.
     pub placed: bool,
+    /// Whether the rest can be trusted.
+    pub status: Status,
 }
 
 impl Reading {
-    /// A stylus that came here from where it last was.
+    /// An unturned stylus that came here from where it last was.
     pub fn new(position_mm: Vec3, button: bool) -> Self {
+        let (orientation, status) = (Quat::IDENTITY, Status::Fresh);
         Self {
             position_mm,
+            orientation,
             button,
+            clutch: false,
             placed: false,
+            status,
         }
-    }
-}
-
-/// The most that a device can show. These bound every material.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct DeviceLimits {
-    pub(crate) max_force_n: f32,
-    pub(crate) max_stiffness_n_per_mm: f32,
-    pub(crate) max_damping_n_s_per_mm: f32,
-}
-
-impl DeviceLimits {
-    /// Fails on a negative, absurd or non-finite limit.
-    pub fn new(
-        max_force_n: f32,
-        max_stiffness_n_per_mm: f32,
-        max_damping_n_s_per_mm: f32,
-    ) -> Result<Self, InvalidSetting> {
-        let stiffness = checked(
-            "max_stiffness_n_per_mm",
-            max_stiffness_n_per_mm,
-            0.01..=100.0,
-        )?;
-        let damping = checked("max_damping_n_s_per_mm", max_damping_n_s_per_mm, 0.0..=1.0)?;
-        Ok(Self {
-            max_force_n: checked("max_force_n", max_force_n, 0.0..=1000.0)?,
-            max_stiffness_n_per_mm: stiffness,
-            max_damping_n_s_per_mm: damping,
-        })
-    }
-
-    /// The greatest force that it is ever sent.
-    pub fn max_force_n(&self) -> f32 {
-        self.max_force_n
-    }
-
-    /// The stiffest contact that it is asked to show.
-    pub fn max_stiffness_n_per_mm(&self) -> f32 {
-        self.max_stiffness_n_per_mm
-    }
-
-    /// The strongest damping that it is asked to show.
-    pub fn max_damping_n_s_per_mm(&self) -> f32 {
-        self.max_damping_n_s_per_mm
     }
 }

@@ -1,6 +1,6 @@
 //! The surface that the servo knows, swapped between ticks without freeing anything.
 
-use super::links::SurfaceUpdate;
+use super::clay_link::SurfaceUpdate;
 use crate::collision::SphereTree;
 use crate::sync::{Consumer, Producer};
 

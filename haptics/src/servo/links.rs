@@ -2,13 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Duration;
 
 use glam::Vec3;
 
-use crate::collision::SphereTree;
+use super::ClayLink;
 use crate::material::Material;
-use crate::sync::{Consumer, Producer, Publisher, Subscriber};
+use crate::sync::{Consumer, Publisher, Subscriber};
 use crate::tool::Tool;
 
 /// Everything that other threads hold of a [`Servo`](super::Servo). No call on these waits.
@@ -20,84 +19,6 @@ pub struct Links<P> {
     pub controls: Controls<P>,
     /// For whoever records the ticks. It may be dropped.
     pub trace: Trace,
-}
-
-/// What the tool did to the clay. Events are numbered from 1, without gaps.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum ClayEvent<P> {
-    /// The tool swept through a capsule.
-    Edit(Edit<P>),
-    /// A stroke that made at least one edit is over.
-    StrokeEnd {
-        /// This event's number.
-        sequence: u64,
-    },
-}
-
-impl<P> ClayEvent<P> {
-    /// This event's number, for [`ClayLink::publish`].
-    pub fn sequence(&self) -> u64 {
-        match self {
-            Self::Edit(edit) => edit.sequence,
-            Self::StrokeEnd { sequence } => *sequence,
-        }
-    }
-}
-
-/// A straight sweep of the tool. Its ends may coincide.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Edit<P> {
-    /// This event's number.
-    pub sequence: u64,
-    /// Where the tool's centre began.
-    pub from_mm: Vec3,
-    /// Where it ended.
-    pub to_mm: Vec3,
-    /// How long the sweep took.
-    pub duration: Duration,
-    /// The settings that it was made with.
-    pub tool: Tool<P>,
-}
-
-pub(super) struct SurfaceUpdate {
-    pub surface: Option<SphereTree>,
-    pub sequence: u64,
-}
-
-/// Edits out, surfaces in.
-pub struct ClayLink<P> {
-    pub(super) events: Consumer<ClayEvent<P>>,
-    pub(super) updates: Producer<SurfaceUpdate>,
-    pub(super) retired: Consumer<SphereTree>,
-    pub(super) unsent: Option<SurfaceUpdate>,
-}
-
-impl<P> ClayLink<P> {
-    /// The oldest waiting event. Poll this regularly: it also frees replaced surfaces, and sends
-    /// on a published one that found the channel full.
-    pub fn next_event(&mut self) -> Option<ClayEvent<P>> {
-        self.exchange();
-        self.events.pop()
-    }
-
-    /// Gives the servo the surface (`None` if there is no clay) after all events up to number
-    /// `sequence`, or 0 before the first.
-    ///
-    /// Answer every batch of events, even one that changed nothing or only ended a stroke: the
-    /// tool stops cutting when it is almost a radius ahead, and a script waits for the answer.
-    pub fn publish(&mut self, surface: Option<SphereTree>, sequence: u64) {
-        self.unsent = Some(SurfaceUpdate { surface, sequence });
-        self.exchange();
-    }
-
-    fn exchange(&mut self) {
-        while self.retired.pop().is_some() {}
-        if let Some(update) = self.unsent.take() {
-            self.unsent = self.updates.push(update).err();
-        }
-    }
 }
 
 /// Where the tool is, as of one tick.

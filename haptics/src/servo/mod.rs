@@ -9,6 +9,7 @@
 //! | Replaced surfaces | The servo keeps the surface that it has. |
 //! | Trace | Rows are counted and lost. |
 
+pub(crate) mod clay_link;
 mod coupling;
 mod inbox;
 mod law;
@@ -18,7 +19,7 @@ mod outbox;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use links::{ClayEvent, ClayLink, Controls, Edit, Links, Pose, Trace, TraceRow};
+pub use links::{Controls, Links, Pose, Trace, TraceRow};
 
 use crate::TICK;
 use crate::collision::SphereTree;
@@ -26,6 +27,7 @@ use crate::device::{Device, SafeForce};
 use crate::material::Material;
 use crate::sync::{Producer, Publisher, Subscriber, latest, queue};
 use crate::tool::Tool;
+use clay_link::ClayLink;
 use inbox::Inbox;
 use law::Law;
 use outbox::Outbox;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use glam::Vec3;
 
-use super::links::{ClayEvent, Edit};
+use super::clay_link::{ClayEvent, Edit};
 use crate::TICK;
 use crate::proxy::distance_to_segment;
 use crate::sync::Producer;

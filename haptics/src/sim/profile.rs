@@ -16,14 +16,14 @@ pub struct StylusProfile {
 impl StylusProfile {
     /// The 3D Systems Touch: 3.3 N, in steps of 0.055 mm. The default.
     pub const TOUCH: Self = Self {
-        limits: limits(3.3, 1.0, 0.004),
+        limits: DeviceLimits::rated(3.3, 1.0, 0.004),
         mass_kg: 0.045,
         friction_n: 0.06,
         encoder_step_mm: 0.055,
     };
 
     const TOUCH_X: Self = Self {
-        limits: limits(7.9, 1.4, 0.005),
+        limits: DeviceLimits::rated(7.9, 1.4, 0.005),
         mass_kg: 0.035,
         friction_n: 0.04,
         encoder_step_mm: 0.023,
@@ -31,7 +31,7 @@ impl StylusProfile {
 
     /// The step is one of 2000 counts a turn, geared 12 to 1, at the end of the 245 mm link.
     const WOODEN_HAPTICS: Self = Self {
-        limits: limits(5.0, 1.0, 0.008),
+        limits: DeviceLimits::rated(5.0, 1.0, 0.008),
         mass_kg: 0.2,
         friction_n: 0.15,
         encoder_step_mm: 0.064,
@@ -39,7 +39,7 @@ impl StylusProfile {
 
     /// What the mouse drags: light, smooth, and strong enough to cut as fast as a mouse moves.
     pub(super) const POINTER: Self = Self {
-        limits: limits(8.0, 1.0, 0.004),
+        limits: DeviceLimits::rated(8.0, 1.0, 0.004),
         mass_kg: 0.02,
         friction_n: 0.0,
         encoder_step_mm: 0.0,
@@ -73,13 +73,5 @@ impl StylusProfile {
 impl Default for StylusProfile {
     fn default() -> Self {
         Self::TOUCH
-    }
-}
-
-const fn limits(force_n: f32, stiffness_n_per_mm: f32, damping_n_s_per_mm: f32) -> DeviceLimits {
-    DeviceLimits {
-        max_force_n: force_n,
-        max_stiffness_n_per_mm: stiffness_n_per_mm,
-        max_damping_n_s_per_mm: damping_n_s_per_mm,
     }
 }

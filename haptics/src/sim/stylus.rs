@@ -91,9 +91,8 @@ impl Device for SimulatedStylus {
             Some(_) => self.position_mm,
         };
         Reading {
-            position_mm: position_mm.as_vec3(),
-            button: self.button,
             placed: std::mem::take(&mut self.placed),
+            ..Reading::new(position_mm.as_vec3(), self.button)
         }
     }
 
