@@ -36,6 +36,7 @@
 mod clock;
 mod collision;
 mod device;
+mod guide;
 pub mod hardware;
 mod material;
 mod proxy;
@@ -44,16 +45,19 @@ mod setting;
 mod sim;
 mod sync;
 mod tool;
+mod workspace;
 
-pub use clock::{Clock, Histogram, Timing};
+pub use clock::{Clock, Histogram, Timing, request_real_time};
 pub use collision::*;
-pub use device::{Device, DeviceLimits, Reading, SafeForce, Status};
+pub use device::{Device, DeviceLimits, ForceState, Reading, SafeForce, Status};
+pub use guide::Guide;
 pub use material::Material;
 pub use servo::clay_link::*;
 pub use servo::{Controls, Links, Pose, Servo, Trace, TraceRow};
 pub use setting::InvalidSetting;
 pub use sim::{Hand, Performer, Pointer, PointerDevice, SimulatedStylus, Stroke, StylusProfile};
 pub use tool::*;
+pub use workspace::Workspace;
 
 /// The servo's period.
 pub const TICK: std::time::Duration = std::time::Duration::from_millis(1);

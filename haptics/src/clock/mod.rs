@@ -9,6 +9,12 @@ pub use histogram::Histogram;
 
 use crate::TICK;
 
+/// Asks the system to run the calling thread ahead of all ordinary ones (`SCHED_FIFO`). Threads
+/// that it starts do not inherit this.
+pub fn request_real_time() -> std::io::Result<()> {
+    platform::request_real_time()
+}
+
 /// Runs ticks in real time or back to back, and measures them. It never allocates after it is made.
 pub struct Clock {
     paced: bool,
@@ -64,6 +70,11 @@ impl Clock {
         self.timing.tick.record(start.elapsed());
         self.timing.ticks += 1;
         result
+    }
+
+    /// Starts counting deadlines afresh, so that a pause between two devices is no missed tick.
+    pub fn restart(&mut self) {
+        self.due = None;
     }
 
     /// The measurements so far.

@@ -1,6 +1,6 @@
 //! The operating system's monotonic clock, and sleeping until a time on it.
 
-pub(super) use system::{now, sharpen_timer, sleep_until};
+pub(super) use system::{now, request_real_time, sharpen_timer, sleep_until};
 
 #[cfg(target_os = "linux")]
 mod system {
@@ -25,6 +25,18 @@ mod system {
         {}
     }
 
+    pub fn request_real_time() -> std::io::Result<()> {
+        // Below the 50 of threaded interrupts, which deliver the stylus's reports.
+        let priority = libc::sched_param { sched_priority: 40 };
+        // SAFETY: `priority` outlives the call, and 0 names the calling thread.
+        match unsafe {
+            libc::sched_setscheduler(0, libc::SCHED_FIFO | libc::SCHED_RESET_ON_FORK, &priority)
+        } {
+            0 => Ok(()),
+            _ => Err(std::io::Error::last_os_error()),
+        }
+    }
+
     /// By default the kernel may wake an ordinary thread 50 µs late, to batch timers.
     pub fn sharpen_timer() {
         let slack_ns: libc::c_ulong = 1;
@@ -46,6 +58,10 @@ mod system {
 
     pub fn sleep_until(deadline: Duration) {
         std::thread::sleep(deadline.saturating_sub(now()));
+    }
+
+    pub fn request_real_time() -> std::io::Result<()> {
+        Err(std::io::ErrorKind::Unsupported.into())
     }
 
     pub fn sharpen_timer() {}

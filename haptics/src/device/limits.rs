@@ -91,6 +91,15 @@ impl DeviceLimits {
         })
     }
 
+    /// The same device, for lengths in a clay that is magnified by `scale`.
+    pub(crate) fn magnified(self, scale: f32) -> Self {
+        Self {
+            max_stiffness_n_per_mm: self.max_stiffness_n_per_mm * scale,
+            max_damping_n_s_per_mm: self.max_damping_n_s_per_mm * scale,
+            ..self
+        }
+    }
+
     /// The greatest force that it is ever sent.
     pub fn max_force_n(&self) -> f32 {
         self.max_force_n

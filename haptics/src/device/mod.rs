@@ -6,7 +6,8 @@ mod safety;
 use glam::{Quat, Vec3};
 
 pub use limits::DeviceLimits;
-pub use safety::SafeForce;
+pub(crate) use safety::{Admission, Safety};
+pub use safety::{ForceState, SafeForce};
 
 /// A stylus. Each method is called once a tick, and must not allocate, lock or wait.
 pub trait Device {

@@ -3,12 +3,15 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::ClayLink;
+use crate::device::ForceState;
+use crate::guide::Guide;
 use crate::material::Material;
 use crate::sync::{Consumer, Publisher, Subscriber};
 use crate::tool::Tool;
+use crate::workspace::Workspace;
 
 /// Everything that other threads hold of a [`Servo`](super::Servo). No call on these waits.
 #[non_exhaustive]
@@ -21,7 +24,7 @@ pub struct Links<P> {
     pub trace: Trace,
 }
 
-/// Where the tool is, as of one tick.
+/// Where the tool is in the clay's coordinates, as of one tick.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Pose {
@@ -29,18 +32,38 @@ pub struct Pose {
     pub stylus_mm: Vec3,
     /// The centre of the tool, which is where to draw it.
     pub proxy_mm: Vec3,
+    /// How the tool is turned.
+    pub orientation: Quat,
     /// The tool's radius.
     pub radius_mm: f32,
-    /// The force sent to the device.
+    /// The force sent to the device, in its own axes.
     pub force_n: Vec3,
     /// Whether the button is held.
     pub button: bool,
+    /// Whether the model is being held, so that the workspace follows the hand.
+    pub clutch: bool,
+    /// Where the stylus's workspace is.
+    pub workspace: Workspace,
+    /// Whether the stylus may push.
+    pub state: ForceState,
+}
+
+/// Keys that stand in for what a stylus lacks.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Keys {
+    pub button: bool,
+    pub clutch: bool,
+    /// How often homing has been asked for.
+    pub homings: u32,
 }
 
 /// Settings in, the tool's pose out. Only the newest of each counts, so nothing can fill up.
 pub struct Controls<P> {
     pub(super) tool: Publisher<Tool<P>>,
     pub(super) material: Publisher<Material>,
+    pub(super) workspace: Publisher<Workspace>,
+    pub(super) guide: Publisher<Option<Guide>>,
+    pub(super) keys: (Keys, Publisher<Keys>),
     pub(super) pose: Subscriber<Pose>,
 }
 
@@ -53,6 +76,32 @@ impl<P: Copy> Controls<P> {
     /// Changes the material from the next tick on.
     pub fn set_material(&mut self, material: Material) {
         self.material.set(material);
+    }
+
+    /// Moves the workspace. Any stroke ends, and the force fades and builds up anew.
+    pub fn set_workspace(&mut self, workspace: Workspace) {
+        self.workspace.set(workspace);
+    }
+
+    /// Fades to another guide, or to none.
+    pub fn set_guide(&mut self, guide: Option<Guide>) {
+        self.guide.set(guide);
+    }
+
+    /// Holds the button and the clutch from a key or a pedal, besides the stylus's own.
+    pub fn hold(&mut self, button: bool, clutch: bool) {
+        self.keys.0 = Keys {
+            button,
+            clutch,
+            ..self.keys.0
+        };
+        self.keys.1.set(self.keys.0);
+    }
+
+    /// Tells the stylus that it rests in its home pose.
+    pub fn home(&mut self) {
+        self.keys.0.homings = self.keys.0.homings.wrapping_add(1);
+        self.keys.1.set(self.keys.0);
     }
 
     /// The pose after the latest tick.

@@ -14,22 +14,31 @@ mod coupling;
 mod inbox;
 mod law;
 mod links;
+mod mapping;
 mod outbox;
+#[cfg(test)]
+mod stability;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+
+use glam::Vec3;
 
 pub use links::{Controls, Links, Pose, Trace, TraceRow};
 
 use crate::TICK;
 use crate::collision::SphereTree;
-use crate::device::{Device, SafeForce};
+use crate::device::{Admission, Device, DeviceLimits, Reading, Safety};
+use crate::guide::Guide;
 use crate::material::Material;
 use crate::sync::{Producer, Publisher, Subscriber, latest, queue};
 use crate::tool::Tool;
+use crate::workspace::Workspace;
 use clay_link::ClayLink;
 use inbox::Inbox;
 use law::Law;
+use links::Keys;
+use mapping::Mapping;
 use outbox::Outbox;
 
 /// About two seconds of steady cutting.
@@ -42,8 +51,15 @@ const TRACE_CAPACITY: usize = 16_384;
 /// `P` is the application's part of a [`Tool`]. Dropping a servo frees memory.
 pub struct Servo<P> {
     law: Law<P>,
+    mapping: Mapping,
+    safety: Safety,
+    stop_flags: Vec<Arc<AtomicBool>>,
     new_tool: Subscriber<Tool<P>>,
-    new_material: Subscriber<Material>,
+    material: Subscriber<Material>,
+    new_workspace: Subscriber<Workspace>,
+    new_guide: Subscriber<Option<Guide>>,
+    keys: Subscriber<Keys>,
+    homings: u32,
     pose: Pose,
     latest_pose: Publisher<Pose>,
     rows: Producer<TraceRow>,
@@ -65,6 +81,9 @@ impl<P: Copy> Servo<P> {
         let (rows_in, rows_out) = queue(TRACE_CAPACITY);
         let (tool_in, tool_out) = latest(tool);
         let (material_in, material_out) = latest(material);
+        let (workspace_in, workspace_out) = latest(Workspace::IDENTITY);
+        let (guide_in, guide_out) = latest(None);
+        let (keys_in, keys_out) = latest(Keys::default());
         let (pose_in, pose_out) = latest(pose);
         let lost_rows = Arc::new(AtomicU64::new(0));
 
@@ -78,6 +97,9 @@ impl<P: Copy> Servo<P> {
             controls: Controls {
                 tool: tool_in,
                 material: material_in,
+                workspace: workspace_in,
+                guide: guide_in,
+                keys: (Keys::default(), keys_in),
                 pose: pose_out,
             },
             trace: Trace {
@@ -89,7 +111,14 @@ impl<P: Copy> Servo<P> {
         let servo = Self {
             law: Law::new(tool, material, Outbox::new(events_in), inbox),
             new_tool: tool_out,
-            new_material: material_out,
+            material: material_out,
+            new_workspace: workspace_out,
+            new_guide: guide_out,
+            keys: keys_out,
+            homings: 0,
+            mapping: Mapping::default(),
+            safety: Safety::new(),
+            stop_flags: Vec::new(),
             pose,
             latest_pose: pose_in,
             rows: rows_in,
@@ -100,31 +129,122 @@ impl<P: Copy> Servo<P> {
         (servo, links)
     }
 
+    /// Holds the force at zero whenever `flag` is set, from the next tick on. Anything may set it,
+    /// a signal handler too. This call allocates.
+    pub fn stop_on(&mut self, flag: Arc<AtomicBool>) {
+        self.stop_flags.push(flag);
+    }
+
+    /// Limits the force further than the device does. What is not a positive number means none.
+    pub fn limit_force(&mut self, max_force_n: f32) {
+        self.safety.force_cap_n = Some(max_force_n.max(0.0));
+    }
+
+    /// Call this when the device goes or another takes over. Any stroke ends, and the next reading
+    /// starts with no force.
+    pub fn change_device(&mut self) {
+        self.safety.restart();
+        self.lift();
+    }
+
     /// Reads the device, moves the tool, and writes the force. Call it once every [`TICK`].
-    ///
-    /// A position that is not finite ends the stroke and gives no force.
     pub fn tick(&mut self, device: &mut (impl Device + ?Sized)) {
-        if let Some(tool) = self.new_tool.take_new() {
-            self.set_tool(tool);
+        self.prepare();
+        let keys = self.keys.get();
+        if std::mem::replace(&mut self.homings, keys.homings) != keys.homings {
+            device.home();
+            self.safety.restart();
         }
-        if let Some(material) = self.new_material.take_new() {
-            self.law.material = material;
-        }
-        let (limits, reading) = (device.limits(), device.read());
-        let force = SafeForce::limit(self.law.step(reading, &limits), &limits);
+        let mut reading = device.read();
+        let limits = self.safety.limits(device);
+        self.safety.set_stopped(
+            self.stop_flags
+                .iter()
+                .any(|flag| flag.load(Ordering::Relaxed)),
+        );
+        let admission = self.safety.admit(&reading, &limits);
+        reading.placed = admission == Admission::Place;
+        reading.button |= keys.button;
+        reading.clutch |= keys.clutch;
+
+        let was_held = self.pose.button;
+        let wanted_n = if admission == Admission::Ignore {
+            self.lift();
+            Vec3::ZERO
+        } else {
+            self.follow(reading, &limits)
+        };
+        let force = self.safety.limit(wanted_n, device);
         device.write(force);
 
-        let released = self.pose.button && !reading.button;
         self.pose = Pose {
-            stylus_mm: reading.position_mm,
             proxy_mm: self.law.proxy_mm(),
             radius_mm: self.law.tool().radius_mm(),
             force_n: force.newtons(),
-            button: reading.button,
+            clutch: self.mapping.is_gripping(),
+            workspace: self.mapping.workspace,
+            state: self.safety.state(),
+            ..self.pose
         };
         self.latest_pose.set(self.pose);
         self.record();
-        self.stroke += usize::from(released);
+        self.stroke += usize::from(was_held && !self.pose.button);
+    }
+
+    /// The latest pose.
+    pub fn pose(&self) -> &Pose {
+        &self.pose
+    }
+
+    /// Takes the settings that have changed, and returns the workspace.
+    pub(crate) fn prepare(&mut self) -> Workspace {
+        if let Some(tool) = self.new_tool.take_new() {
+            self.law.set_tool(tool);
+        }
+        if let Some(workspace) = self.new_workspace.take_new() {
+            self.mapping.replace_workspace(workspace, self.pose.force_n);
+        }
+        if let Some(guide) = self.new_guide.take_new() {
+            self.mapping.guiding.wanted = guide;
+        }
+        self.mapping.workspace
+    }
+
+    /// Moves the tool after the stylus, and returns the force that the hand should feel.
+    fn follow(&mut self, reading: Reading, limits: &DeviceLimits) -> Vec3 {
+        let scale = self.mapping.workspace.scale();
+        let in_clay = limits.magnified(scale);
+        self.law.material = self.material.get().at(self.law.proxy_mm(), scale);
+        let stiffness = self
+            .law
+            .material
+            .stiffness_n_per_mm()
+            .min(in_clay.max_stiffness_n_per_mm);
+
+        let (stylus_mm, goal) = self
+            .mapping
+            .carry_in(reading, self.law.proxy_mm(), stiffness);
+        let wanted_n = self
+            .mapping
+            .carry_out(self.law.step(goal, &in_clay), limits);
+        self.pose = Pose {
+            stylus_mm,
+            orientation: goal.orientation,
+            button: goal.button,
+            ..self.pose
+        };
+        let stretch_mm = self.law.proxy_mm().distance(goal.position_mm) * scale;
+        self.safety
+            .damp(wanted_n, stretch_mm, stiffness / scale, limits)
+    }
+
+    /// Ends any stroke, and leaves the tool where it is.
+    fn lift(&mut self) {
+        self.law.step(
+            Reading::new(Vec3::NAN, false),
+            &DeviceLimits::rated(0.0, 1.0, 0.0),
+        );
+        self.pose.button = false;
     }
 
     /// Whether the known surface includes every event so far.
@@ -136,12 +256,14 @@ impl<P: Copy> Servo<P> {
         self.law.is_stalled()
     }
 
-    pub(crate) fn pose(&self) -> &Pose {
-        &self.pose
+    /// Whether the tool is at the stylus, so that there is no force to give.
+    pub(crate) fn is_slack(&self) -> bool {
+        self.pose.proxy_mm == self.pose.stylus_mm
     }
 
-    pub(crate) fn set_tool(&mut self, tool: Tool<P>) {
+    pub(crate) fn equip(&mut self, tool: Tool<P>, guide: Option<Guide>) {
         self.law.set_tool(tool);
+        self.mapping.guiding.wanted = guide;
     }
 
     /// Sets the stroke index of the next row of the trace.

@@ -7,6 +7,7 @@ use super::profile::StylusProfile;
 use super::stroke::Stroke;
 use super::stylus::SimulatedStylus;
 use crate::TICK;
+use crate::device::ForceState;
 use crate::servo::Servo;
 use crate::tool::Action;
 
@@ -74,15 +75,19 @@ impl<P: Copy> Performer<P> {
         let Some(stroke) = self.strokes.get(self.index) else {
             return;
         };
+        let workspace = servo.prepare();
+        let point_at = |time_s| workspace.to_device(stroke.point_at(time_s));
         if let Phase::Placing = self.phase {
-            servo.set_tool(stroke.tool);
-            self.stylus = SimulatedStylus::new(self.profile, stroke.hand, stroke.point_at(0.0));
+            servo.equip(stroke.tool, stroke.guide);
+            self.stylus = SimulatedStylus::new(self.profile, stroke.hand, point_at(0.0));
+            self.stylus
+                .turn(workspace.device_to_clay().inverse() * stroke.orientation);
             self.stylus
                 .set_button(stroke.tool.action() != Action::Touch);
         }
         let time_s = |ticks| ticks as f64 * TICK.as_secs_f64();
         match self.phase {
-            Phase::Following { ticks } => self.stylus.aim(stroke.point_at(time_s(ticks))),
+            Phase::Following { ticks } => self.stylus.aim(point_at(time_s(ticks))),
             Phase::LettingGo => self.stylus.set_button(false),
             Phase::Placing | Phase::Waiting(_) => {}
         }
@@ -108,14 +113,18 @@ impl<P: Copy> Performer<P> {
 
 impl Wait {
     fn after_tick<P: Copy>(mut self, servo: &Servo<P>) -> Phase {
-        let now = [servo.pose().stylus_mm, servo.pose().proxy_mm];
+        let pose = servo.pose();
+        let now = [pose.stylus_mm, pose.proxy_mm];
         self.ticks += 1;
         self.still_ticks += 1;
-        if (0..2).any(|i| now[i].distance(self.still_at[i]) > REST_MM) {
+        if (0..2).any(|i| now[i].distance(self.still_at[i]) * pose.workspace.scale() > REST_MM) {
             (self.still_at, self.still_ticks) = (now, 0);
         }
         // A tool that only stands because it is too far ahead of the surface is not at rest.
-        let rests = self.still_ticks >= REST_TICKS && !servo.is_stalled();
+        // Nor is one whose force is still being held back.
+        let is_felt =
+            matches!(pose.state, ForceState::Live | ForceState::Derated) || servo.is_slack();
+        let rests = self.still_ticks >= REST_TICKS && !servo.is_stalled() && is_felt;
         if rests || self.ticks >= MAX_WAIT_TICKS {
             Phase::LettingGo
         } else {

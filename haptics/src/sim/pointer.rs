@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::hand::Hand;
 use super::profile::StylusProfile;
@@ -19,6 +19,7 @@ const CAPACITY: usize = 1024;
 enum Gesture {
     Move { target_mm: Vec3, ticks: f32 },
     Place(Vec3),
+    Turn(Quat),
     Button(bool),
 }
 
@@ -45,6 +46,11 @@ impl Pointer {
     /// Lifts the stylus, which releases the button, and puts it down at `position_mm`.
     pub fn place(&mut self, position_mm: Vec3) -> bool {
         position_mm.is_finite() && self.gestures.push(Gesture::Place(position_mm)).is_ok()
+    }
+
+    /// Turns the stylus, once the hand has finished the moves before it.
+    pub fn turn(&mut self, orientation: Quat) -> bool {
+        orientation.is_finite() && self.gestures.push(Gesture::Turn(orientation)).is_ok()
     }
 
     /// Presses or releases the button, once the hand has finished the moves before it.
@@ -110,6 +116,7 @@ impl PointerDevice {
                     (self.button, self.deferred) = (false, Some(place));
                     return;
                 }
+                Some(Gesture::Turn(orientation)) => self.stylus.turn(orientation),
                 Some(Gesture::Button(held)) if held == self.button => {}
                 Some(Gesture::Button(held)) => {
                     self.button = held;

@@ -1,6 +1,9 @@
 //! The physical figures of the styluses that can be simulated.
 
 use crate::device::DeviceLimits;
+use crate::setting::{InvalidSetting, checked};
+
+pub(super) const MAX_EXTRA_DELAY_TICKS: usize = 8;
 
 /// A kind of stylus. Force limits and encoder steps follow published figures; masses and
 /// friction are estimates.
@@ -11,38 +14,27 @@ pub struct StylusProfile {
     pub(super) friction_n: f32,
     /// Zero for none.
     pub(super) encoder_step_mm: f32,
+    /// Between a force being written and acting, beyond the one tick that every stylus has.
+    pub(super) extra_delay_ticks: usize,
 }
 
 impl StylusProfile {
     /// The 3D Systems Touch: 3.3 N, in steps of 0.055 mm. The default.
-    pub const TOUCH: Self = Self {
-        limits: DeviceLimits::rated(3.3, 1.0, 0.004),
-        mass_kg: 0.045,
-        friction_n: 0.06,
-        encoder_step_mm: 0.055,
-    };
-
-    const TOUCH_X: Self = Self {
-        limits: DeviceLimits::rated(7.9, 1.4, 0.005),
-        mass_kg: 0.035,
-        friction_n: 0.04,
-        encoder_step_mm: 0.023,
-    };
-
+    pub const TOUCH: Self = Self::of((3.3, 1.0, 0.004), 0.88, 0.045, 0.06, 0.055);
+    const TOUCH_X: Self = Self::of((7.9, 1.4, 0.005), 1.75, 0.035, 0.04, 0.023);
     /// The step is one of 2000 counts a turn, geared 12 to 1, at the end of the 245 mm link.
-    const WOODEN_HAPTICS: Self = Self {
-        limits: DeviceLimits::rated(5.0, 1.0, 0.008),
-        mass_kg: 0.2,
-        friction_n: 0.15,
-        encoder_step_mm: 0.064,
-    };
+    const WOODEN_HAPTICS: Self = Self::of((5.0, 1.0, 0.008), 2.5, 0.2, 0.15, 0.064);
+    const POLHEM: Self = Self::of((5.0, 0.8, 0.008), 2.5, 0.12, 0.1, 0.055);
+    const ALUHAPTICS: Self = Self::of((5.0, 1.0, 0.008), 2.5, 0.12, 0.1, 0.057);
+    const OMEGA: Self = Self::of((12.0, 5.0, 0.03), 6.0, 0.3, 0.1, 0.01);
+    const FALCON: Self = Self::of((8.0, 3.0, 0.02), 4.0, 0.3, 0.3, 0.06);
 
     /// What the mouse drags: light, smooth, and strong enough to cut as fast as a mouse moves.
-    pub(super) const POINTER: Self = Self {
-        limits: DeviceLimits::rated(8.0, 1.0, 0.004),
-        mass_kg: 0.02,
-        friction_n: 0.0,
-        encoder_step_mm: 0.0,
+    /// Having no motors, it is never too fast or too warm.
+    pub(super) const POINTER: Self = {
+        let mut pointer = Self::of((8.0, 1.0, 0.004), 8.0, 0.02, 0.0, 0.0);
+        pointer.limits.max_speed_mm_s = f32::INFINITY;
+        pointer
     };
 
     /// The profiles, with their names in a stroke script.
@@ -51,7 +43,45 @@ impl StylusProfile {
         ("touch-x", Self::TOUCH_X),
         ("woodenhaptics-2015", Self::WOODEN_HAPTICS),
         ("woodenhaptics-2019", Self::WOODEN_HAPTICS),
+        ("polhem-1", Self::POLHEM),
+        ("aluhaptics-2", Self::ALUHAPTICS),
+        ("omega", Self::OMEGA),
+        ("falcon", Self::FALCON),
     ];
+
+    const fn of(
+        (force_n, stiffness_n_per_mm, damping_n_s_per_mm): (f32, f32, f32),
+        continuous_n: f32,
+        mass_kg: f32,
+        friction_n: f32,
+        encoder_step_mm: f32,
+    ) -> Self {
+        let rated = DeviceLimits::rated(force_n, stiffness_n_per_mm, damping_n_s_per_mm);
+        let limits = DeviceLimits {
+            continuous_load: continuous_n / force_n,
+            ..rated
+        };
+        Self {
+            limits,
+            mass_kg,
+            friction_n,
+            encoder_step_mm,
+            extra_delay_ticks: 0,
+        }
+    }
+
+    /// The same stylus, with motors that answer up to 8 ms later still.
+    pub fn with_extra_delay_ms(self, delay_ms: u32) -> Result<Self, InvalidSetting> {
+        checked(
+            "extra_delay_ms",
+            delay_ms as f32,
+            0.0..=MAX_EXTRA_DELAY_TICKS as f32,
+        )?;
+        Ok(Self {
+            extra_delay_ticks: delay_ms as usize,
+            ..self
+        })
+    }
 
     /// The profile of that name.
     pub fn named(name: &str) -> Option<Self> {

@@ -1,8 +1,9 @@
 //! One stroke of a script.
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::hand::Hand;
+use crate::guide::Guide;
 use crate::setting::{InvalidSetting, checked};
 use crate::tool::Tool;
 
@@ -11,6 +12,8 @@ use crate::tool::Tool;
 pub struct Stroke<P> {
     pub(super) tool: Tool<P>,
     pub(super) hand: Hand,
+    pub(super) orientation: Quat,
+    pub(super) guide: Option<Guide>,
     speed_mm_s: f32,
     /// Each point, with its distance along the path.
     path: Vec<(f64, Vec3)>,
@@ -41,9 +44,27 @@ impl<P> Stroke<P> {
         Ok(Self {
             tool,
             hand,
+            orientation: Quat::IDENTITY,
+            guide: None,
             speed_mm_s: checked("speed_mm_s", speed_mm_s, 0.001..=100_000.0)?,
             path,
         })
+    }
+
+    /// Holds the stylus turned like this, in the clay's axes.
+    pub fn with_orientation(self, orientation: Quat) -> Self {
+        Self {
+            orientation,
+            ..self
+        }
+    }
+
+    /// Makes the stroke along a guide.
+    pub fn with_guide(self, guide: Guide) -> Self {
+        Self {
+            guide: Some(guide),
+            ..self
+        }
     }
 
     /// The time that the hand takes along the path, without the wait at its end.

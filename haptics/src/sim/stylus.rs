@@ -1,9 +1,9 @@
 //! The physics of a stylus in a hand.
 
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Quat, Vec3};
 
 use super::hand::{Grip, Hand};
-use super::profile::StylusProfile;
+use super::profile::{MAX_EXTRA_DELAY_TICKS, StylusProfile};
 use crate::TICK;
 use crate::device::{Device, DeviceLimits, Reading, SafeForce};
 
@@ -23,8 +23,9 @@ pub struct SimulatedStylus {
     velocity_mm_s: DVec3,
     /// Where the hand aims as the tick begins, and as it ends.
     aim_mm: [DVec3; 2],
-    /// The force written last tick, which the motors give during this one.
-    motor_force_n: DVec3,
+    /// The forces written on earlier ticks, newest first. The motors give one of them.
+    written_n: [Vec3; MAX_EXTRA_DELAY_TICKS + 1],
+    orientation: Quat,
     button: bool,
     placed: bool,
 }
@@ -38,7 +39,8 @@ impl SimulatedStylus {
             position_mm: position_mm.as_dvec3(),
             velocity_mm_s: DVec3::ZERO,
             aim_mm: [position_mm.as_dvec3(); 2],
-            motor_force_n: DVec3::ZERO,
+            written_n: [Vec3::ZERO; _],
+            orientation: Quat::IDENTITY,
             button: false,
             placed: true,
         }
@@ -46,12 +48,20 @@ impl SimulatedStylus {
 
     /// Lifts the stylus, and puts it down at rest at `position_mm` with its button up.
     pub fn place(&mut self, position_mm: Vec3) {
-        *self = Self::new(self.profile, self.hand, position_mm);
+        *self = Self {
+            orientation: self.orientation,
+            ..Self::new(self.profile, self.hand, position_mm)
+        };
     }
 
     /// Moves the hand's aim to `target_mm` over the next tick.
     pub fn aim(&mut self, target_mm: Vec3) {
         self.aim_mm[1] = target_mm.as_dvec3();
+    }
+
+    /// Turns the stylus at once. No torque acts on it.
+    pub fn turn(&mut self, orientation: Quat) {
+        self.orientation = orientation;
     }
 
     /// Presses or releases the button.
@@ -66,7 +76,7 @@ impl SimulatedStylus {
         let speed_per_newton = step_s * MM_PER_M / f64::from(self.profile.mass_kg + grip.mass_kg);
         for substep in 0..SUBSTEPS {
             let aim = start.lerp(end, f64::from(substep) / f64::from(SUBSTEPS));
-            let force = self.motor_force_n
+            let force = self.written_n[self.profile.extra_delay_ticks].as_dvec3()
                 + (aim - self.position_mm) * f64::from(grip.stiffness_n_per_mm)
                 + (aim_velocity - self.velocity_mm_s) * f64::from(grip.damping_n_s_per_mm);
             let velocity = self.velocity_mm_s + force * speed_per_newton;
@@ -92,6 +102,7 @@ impl Device for SimulatedStylus {
         };
         Reading {
             placed: std::mem::take(&mut self.placed),
+            orientation: self.orientation,
             ..Reading::new(position_mm.as_vec3(), self.button)
         }
     }
@@ -101,6 +112,7 @@ impl Device for SimulatedStylus {
             self.integrate(grip);
         }
         self.aim_mm[0] = self.aim_mm[1];
-        self.motor_force_n = force.newtons().as_dvec3();
+        self.written_n.rotate_right(1);
+        self.written_n[0] = force.newtons();
     }
 }

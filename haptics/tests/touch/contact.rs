@@ -38,7 +38,8 @@ fn a_still_press_gives_stiffness_times_depth_for_any_tool_on_any_detail() {
                 for depth in [0.1, 2.0] {
                     let path = [[0.3, radius + 1.0, 0.7], [0.3, radius - depth, 0.7]];
                     let poses = rig.play(touch(radius, &path, 30.0, Hand::EXACT));
-                    let expected = Vec3::Y * depth * material.stiffness_n_per_mm();
+                    let most = StylusProfile::TOUCH.limits().max_stiffness_n_per_mm();
+                    let expected = Vec3::Y * depth * material.stiffness_n_per_mm().min(most);
                     let force = poses.last().unwrap().force_n;
                     assert!(
                         force.distance(expected) < 0.02 * expected.y,
@@ -230,32 +231,6 @@ fn the_force_on_a_faceted_ball_follows_the_smooth_normal() {
                 error < 2.0,
                 "{cells} cells, radius {radius}: {error} degrees"
             );
-        }
-    }
-}
-
-#[test]
-fn every_stylus_comes_to_rest_on_every_material() {
-    let surface = slab(20.0, 10.0, 1.0);
-    for (device, profile) in StylusProfile::PRESETS {
-        for (name, material) in Material::PRESETS {
-            for hand in [Hand::LIGHT, Hand::FIRM] {
-                let mut rig = Rig::fixed(Some(surface.clone()), *material);
-                let mut stylus = SimulatedStylus::new(*profile, hand, Vec3::Y * 7.0);
-                let mut tick = |n: i32| {
-                    stylus.aim(Vec3::Y * (7.0 - 0.1 * n as f32).max(2.0));
-                    rig.tick(&mut stylus)
-                };
-                let poses: Vec<_> = (0..1500).map(&mut tick).collect();
-                for pose in &poses[1000..] {
-                    let wander = pose.stylus_mm.distance(poses[1000].stylus_mm);
-                    assert!(
-                        wander <= 1.01 * profile.encoder_step_mm(),
-                        "{device} on {name}"
-                    );
-                    assert!(pose.force_n.y > 0.3);
-                }
-            }
         }
     }
 }

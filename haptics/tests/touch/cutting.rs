@@ -50,14 +50,21 @@ fn nothing_is_cut_below_yield_or_with_the_button_up() {
 #[test]
 fn a_plunge_needs_yield_plus_speed_over_flow_and_stops_at_yield() {
     for (name, material) in Material::PRESETS {
+        // Grain would vary the yield from place to place.
+        let material = &material.with_grain(0.0).unwrap();
         let speed = 0.5 * material.flow_mm_s_per_n().min(40.0);
         let mut rig = Rig::sculpting(block(1.0), *material, 10);
-        let poses = rig.play(carve(
-            5.0,
-            &[[0.0, 6.0, 0.0], [0.0, -7.0, 0.0]],
-            speed,
-            Hand::EXACT,
-        ));
+        // The plunge into stone is long enough to warm a weaker stylus's motors.
+        let strong = StylusProfile::named("omega").unwrap();
+        let poses = rig.play_on(
+            strong,
+            vec![carve(
+                5.0,
+                &[[0.0, 6.0, 0.0], [0.0, -7.0, 0.0]],
+                speed,
+                Hand::EXACT,
+            )],
+        );
         let steady = mean_force_n(&poses, |pose| (-6.0..-4.0).contains(&pose.stylus_mm.y));
         let expected = cutting_force_n(*material, speed);
         assert!(

@@ -157,25 +157,6 @@ fn clicks_between_two_ticks_all_count() {
 }
 
 #[test]
-fn a_position_that_is_not_a_number_gives_no_force_and_passes() {
-    let mut rig = Rig::fixed(Some(slab(20.0, 10.0, 1.0)), Material::CLAY);
-    let press = |rig: &mut Rig| {
-        rig.hold(Vec3::Y * 6.0, false);
-        (0..50)
-            .map(|_| rig.hold(Vec3::Y * 4.0, false))
-            .last()
-            .unwrap()
-    };
-    for bad in [Vec3::NAN, Vec3::INFINITY, Vec3::MAX] {
-        assert_near(press(&mut rig).force_n.y, 0.5, 0.001);
-        let pose = rig.hold(bad, false);
-        assert!(pose.force_n == Vec3::ZERO && pose.proxy_mm.is_finite());
-    }
-    rig.links.controls.set_material(Material::STONE);
-    assert_near(press(&mut rig).force_n.y, 1.0, 0.001);
-}
-
-#[test]
 fn bad_settings_are_named() {
     let error = Tool::ball(-1.0, 1.0, Action::Cut, ()).unwrap_err();
     assert_eq!(

@@ -6,4 +6,6 @@ mod cutting;
 mod driving;
 mod queries;
 mod real_time;
+mod safety;
 mod support;
+mod workspace;
