@@ -1,13 +1,21 @@
 //! Real styluses: finding them, opening them and driving them.
+//!
+//! A back end reports what its device says, and converts forces. When force is allowed is for the
+//! safety stage to decide. `docs/devices.md` describes each back end.
+
+mod arm;
+mod axes;
+mod choice;
+mod discovery;
+mod error;
+mod usb;
+mod vendor;
+
+pub use choice::Choice;
+pub use discovery::{Found, discover, other_hid_devices};
+pub use error::DeviceError;
 
 use crate::{Clock, Device};
-
-/// Why a stylus cannot be used. The message names the device, the cause and the way out.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
-pub struct DeviceError {
-    message: String,
-}
 
 /// One tick's work on a stylus. It returns whether to go on.
 pub type Tick<'a> = dyn FnMut(&mut dyn Device) -> bool + Send + 'a;
