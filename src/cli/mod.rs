@@ -46,6 +46,13 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
+    tracing_subscriber::fmt()
+        .with_writer(io::stderr)
+        .without_time()
+        .with_target(false)
+        .with_level(false)
+        .log_internal_errors(false)
+        .init();
     let result = match arguments.command {
         None => open::run(arguments.open),
         Some(Command::Demo(args)) => demo::run(args),

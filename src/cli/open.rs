@@ -1,11 +1,12 @@
 //! `barro [FILE]`: opens the station.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use barro_haptics::PointerDevice;
+use barro_haptics::hardware::Choice;
 use clap::ValueEnum;
 use glam::Vec3;
 
@@ -13,7 +14,8 @@ use super::{demo, source};
 use crate::files::atomic;
 use crate::files::script::Script;
 use crate::files::stock::{Shape, Stock};
-use crate::station::{self, Settings, Station, Stylus};
+use crate::files::trace::TraceWriter;
+use crate::station::{self, Recorder, Settings, Station, Stylus, Wanted};
 
 const DEFAULT_SIZE_MM: f64 = 100.0;
 
@@ -23,9 +25,12 @@ pub struct Args {
     file: Option<PathBuf>,
     #[command(flatten)]
     source: source::Options,
-    /// What moves the tool
-    #[arg(long, value_enum, default_value_t = Device::Auto)]
-    device: Device,
+    /// What moves the tool: auto, mouse, sim, or a stylus (see `barro devices`)
+    #[arg(long, value_name = "NAME", default_value = "auto")]
+    device: String,
+    /// Never push with more than this many newtons
+    #[arg(long, value_name = "N", value_parser = parse_newtons)]
+    max_force: Option<f32>,
     /// Where the picture goes
     #[arg(long, value_enum, default_value_t = Display::Window)]
     display: Display,
@@ -38,22 +43,17 @@ pub struct Args {
     /// On closing, write the figures of the run to this JSON file
     #[arg(long, value_name = "FILE")]
     report: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Device {
-    /// The best that is there
-    Auto,
-    /// The mouse
-    Mouse,
-    /// The simulated stylus alone, which plays --play or else the demo
-    Sim,
+    /// Write every haptic tick to this CSV file
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Display {
     /// A window on the desktop
     Window,
+    /// Nowhere: a stylus or a script works by touch alone
+    None,
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
@@ -64,13 +64,27 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("give a number of seconds, such as 2.5")
 }
 
+fn parse_newtons(text: &str) -> Result<f32, &'static str> {
+    let newtons = text
+        .parse()
+        .ok()
+        .filter(|newtons| (0.0..=1000.0).contains(newtons));
+    newtons.ok_or("give a force from 0 to 1000 newtons, such as 1.5")
+}
+
 pub fn run(args: Args) -> Result<()> {
     args.report
         .as_deref()
         .map_or(Ok(()), atomic::check_writable)?;
+    let real = match args.device.as_str() {
+        "mouse" | "sim" => None,
+        "auto" => Some(Wanted::Auto),
+        name => Some(Wanted::Named(Choice::parse(name)?)),
+    };
+    let is_simulated = args.device == "sim";
     let script = match &args.play {
         Some(path) => Some(Script::read(path)?),
-        None => (args.device == Device::Sim && args.file.is_none())
+        None => (is_simulated && args.file.is_none())
             .then(demo::script)
             .transpose()?,
     };
@@ -90,27 +104,56 @@ pub fn run(args: Args) -> Result<()> {
         }
     };
     let clay = source::load(&stock)?;
-    let (mouse, pointer) = (args.device != Device::Sim)
-        .then(|| PointerDevice::new(Vec3::ZERO))
-        .unzip();
+    let has_mouse = !is_simulated && matches!(args.display, Display::Window);
+    let (mouse, pointer) = has_mouse.then(|| PointerDevice::new(Vec3::ZERO)).unzip();
     let performer = script
         .as_ref()
         .map(|script| station::performer(script, &clay))
         .transpose()?;
-    let settings = script.as_ref().map(Settings::of).unwrap_or_default();
-    let station = Station::new(
+    let settings = Settings {
+        max_force_n: args.max_force,
+        ..script.as_ref().map(Settings::of).unwrap_or_default()
+    };
+    let parts = Station::new(
         clay,
         Stylus {
             script: performer,
+            real,
             mouse,
         },
         settings,
     );
+    parts.1.stops.catch_panics();
+    parts.1.stops.catch_signals()?;
 
-    let (outcome, counters) = match args.display {
-        Display::Window => station::run_in_window(station, pointer, &name, args.exit_after)?,
-    };
+    let (outcome, counters) = with_trace(args.trace.as_deref(), |record| match args.display {
+        Display::Window => station::run_in_window(parts, pointer, &name, args.exit_after, record),
+        Display::None => Ok((
+            station::run_unseen(parts, args.exit_after, record)?,
+            Default::default(),
+        )),
+    })?;
     args.report.as_deref().map_or(Ok(()), |path| {
         atomic::write_file(path, |out| writeln!(out, "{:#}", outcome.report(counters)))
     })
+}
+
+/// Runs `work`, and keeps the rows that it records at `path`, if there is one.
+fn with_trace<T>(path: Option<&Path>, work: impl FnOnce(&mut Recorder) -> Result<T>) -> Result<T> {
+    let Some(path) = path else {
+        return work(&mut |_| Ok(()));
+    };
+    let mut result = None;
+    atomic::write_file(path, |out| {
+        let mut trace = TraceWriter::new(out)?;
+        let mut record = |row: &_| {
+            trace
+                .push(row)
+                .with_context(|| format!("cannot write {}", path.display()))
+        };
+        // A run that failed still leaves its trace, which is what explains it.
+        result = Some(work(&mut record));
+        trace.finish()
+    })?;
+    result.expect("the file was filled")
 }

@@ -57,7 +57,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     let clay = source::load(&script.stock)?;
     let stylus = Stylus {
         script: Some(station::performer(script, &clay)?),
-        mouse: None,
+        ..Stylus::default()
     };
     let settings = Settings {
         volume_delay: Duration::from_millis(options.volume_delay_ms),
@@ -72,15 +72,13 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     let trace_failure = |error| folder.failure("trace.csv", &error);
     let mut trace = TraceWriter::new(folder.stream("trace.csv")?).map_err(trace_failure)?;
     let mut plot = ForcePlot::default();
-    let outcome = station::play(
-        Station::new(clay, stylus, settings),
-        pace,
-        picture.as_mut(),
-        |row| {
-            plot.push(row);
-            trace.push(row).map_err(trace_failure)
-        },
-    )?;
+    let parts = Station::new(clay, stylus, settings);
+    parts.1.stops.catch_panics();
+    parts.1.stops.catch_signals()?;
+    let outcome = station::play(parts, pace, picture.as_mut(), &mut |row| {
+        plot.push(row);
+        trace.push(row).map_err(trace_failure)
+    })?;
     trace.finish().map_err(trace_failure)?;
 
     folder.write("model.stl", |out| {

@@ -1,9 +1,98 @@
-//! Connecting to the desktop's window system, with an explanation when that fails.
+//! The desktop's window system: connecting to it, and taking its events on the main thread.
 
-use anyhow::{Result, anyhow, bail};
-use winit::event_loop::EventLoop;
+use std::thread;
 
-pub fn connect() -> Result<EventLoop<()>> {
+use anyhow::{Context, Result, anyhow, bail};
+use crossbeam_channel::{Receiver, Sender};
+use glam::UVec2;
+use winit::application::ApplicationHandler;
+use winit::dpi::LogicalSize;
+use winit::error::OsError;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
+use winit::window::{Window, WindowId};
+
+use super::Input;
+
+/// Opens a window, and passes its events to `render` on another thread until that returns.
+pub fn serve<T: Send>(
+    size: UVec2,
+    watch: impl Fn(&Input),
+    render: impl FnOnce(Window, &Receiver<WindowEvent>) -> Result<T> + Send,
+) -> Result<T> {
+    let event_loop = connect()?;
+    let (window_sender, window) = crossbeam_channel::bounded(1);
+    let (event_sender, events) = crossbeam_channel::unbounded();
+    let end_loop = EndLoop(event_loop.create_proxy());
+    thread::scope(|scope| {
+        let renderer =
+            thread::Builder::new()
+                .name("render".into())
+                .spawn_scoped(scope, move || {
+                    let _end_loop = end_loop;
+                    let window: Result<Window, OsError> = window.recv()?;
+                    render(
+                        window.map_err(|cause| anyhow!("cannot open a window: {cause}"))?,
+                        &events,
+                    )
+                })?;
+        let mut relay = Relay {
+            size,
+            window: Some(window_sender),
+            events: event_sender,
+            watch,
+        };
+        let connection = event_loop.run_app(&mut relay);
+        drop(relay);
+        let result = renderer
+            .join()
+            .map_err(|_| anyhow!("the render thread failed; please report this"))?;
+        connection
+            .context("the connection to the display was lost")
+            .and(result)
+    })
+}
+
+/// Ends the event loop when dropped, so also when the render thread panics.
+struct EndLoop(EventLoopProxy<()>);
+
+impl Drop for EndLoop {
+    fn drop(&mut self) {
+        self.0.send_event(()).ok();
+    }
+}
+
+struct Relay<W> {
+    size: UVec2,
+    window: Option<Sender<Result<Window, OsError>>>,
+    events: Sender<WindowEvent>,
+    watch: W,
+}
+
+impl<W: Fn(&Input)> ApplicationHandler for Relay<W> {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if let Some(sender) = self.window.take() {
+            let size = LogicalSize::new(self.size.x, self.size.y);
+            let attributes = Window::default_attributes()
+                .with_title("Barro")
+                .with_inner_size(size);
+            sender.send(event_loop.create_window(attributes)).ok();
+        }
+    }
+
+    fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        Input::from_window_event(&event)
+            .iter()
+            .for_each(&self.watch);
+        self.events.send(event).ok();
+    }
+
+    fn user_event(&mut self, event_loop: &ActiveEventLoop, (): ()) {
+        event_loop.exit();
+    }
+}
+
+fn connect() -> Result<EventLoop<()>> {
     #[cfg(target_os = "linux")]
     linux::check()?;
     EventLoop::new().map_err(|cause| {

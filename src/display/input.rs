@@ -26,6 +26,7 @@ pub enum Input {
     Wheel(f32),
     /// A typed character, in lower case. It repeats while the key is held.
     Key(char),
+    KeyReleased(char),
     Modifiers {
         ctrl: bool,
         shift: bool,
@@ -57,19 +58,24 @@ impl Input {
                 MouseScrollDelta::LineDelta(_, notches) => *notches,
                 MouseScrollDelta::PixelDelta(pixels) => pixels.y as f32 / PIXELS_PER_NOTCH,
             }),
-            // Synthetic presses are keys that were already down when the window gained focus.
             WindowEvent::KeyboardInput {
                 event,
-                is_synthetic: false,
+                is_synthetic,
                 ..
-            } if event.state.is_pressed() => Self::Key(
-                event
+            } => {
+                let key = event
                     .logical_key
                     .to_text()?
                     .chars()
                     .next()?
-                    .to_ascii_lowercase(),
-            ),
+                    .to_ascii_lowercase();
+                match event.state {
+                    // These are keys that were already down when the window gained focus.
+                    ElementState::Pressed if *is_synthetic => return None,
+                    ElementState::Pressed => Self::Key(key),
+                    ElementState::Released => Self::KeyReleased(key),
+                }
+            }
             WindowEvent::ModifiersChanged(modifiers) => Self::Modifiers {
                 ctrl: modifiers.state().control_key(),
                 shift: modifiers.state().shift_key(),

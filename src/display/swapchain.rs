@@ -30,7 +30,7 @@ pub struct Swapchain {
     /// Taken in turn. There is one more than the frames in flight, so the next is always unused.
     acquired: Vec<Owned<vk::Semaphore>>,
     gpu: Arc<Gpu>,
-    surface: Arc<Surface>,
+    _surface: Arc<Surface>,
 }
 
 impl Swapchain {
@@ -85,7 +85,7 @@ impl Swapchain {
             images: Vec::new(),
             acquired,
             gpu: gpu.clone(),
-            surface: surface.clone(),
+            _surface: surface.clone(),
         };
         // SAFETY: the swapchain is alive.
         for image in unsafe { swapchain.functions.get_swapchain_images(handle) }? {
@@ -129,7 +129,6 @@ impl Swapchain {
             .wait_semaphores(&waits)
             .swapchains(&swapchains)
             .image_indices(&indices);
-        self.surface.window().pre_present_notify();
         // SAFETY: the queue is locked, and the frame that signals `drawn` has been submitted.
         match unsafe { self.functions.queue_present(*self.gpu.queue(), &info) } {
             // A merely suboptimal swapchain is kept: a resize replaces it anyway, and some drivers

@@ -5,12 +5,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use ash::vk;
+use crossbeam_channel::{Receiver, RecvTimeoutError};
 use glam::UVec2;
-use winit::application::ApplicationHandler;
-use winit::dpi::{LogicalSize, PhysicalSize};
+use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, ControlFlow};
-use winit::window::{Window, WindowId};
+use winit::window::Window;
 
 use super::surface::Surface;
 use super::swapchain::{Presented, Swapchain};
@@ -34,7 +33,7 @@ pub struct Frame {
     pub title: String,
 }
 
-/// The program behind a window.
+/// The program behind a window. It runs on the render thread.
 pub trait WindowClient {
     /// The first input is `Input::Resized`, and comes before the first frame.
     fn input(&mut self, input: Input);
@@ -44,84 +43,25 @@ pub trait WindowClient {
     fn next_frame(&mut self) -> Result<Option<Frame>>;
 }
 
-/// Opens a window of `size` logical pixels, and serves it until the user or the client closes it.
-/// A process may call this once, on its main thread.
-pub fn run_window(size: UVec2, client: &mut impl WindowClient) -> Result<Counters> {
-    let mut application = Application {
-        client,
-        size,
-        open: None,
-        outcome: Ok(Counters::default()),
-    };
-    desktop::connect()?
-        .run_app(&mut application)
-        .context("the connection to the display was lost")?;
-    application.outcome
-}
-
-struct Application<'a, C> {
-    client: &'a mut C,
+/// Opens a window of `size` logical pixels, makes a client for it, and serves that on a render
+/// thread until the user or the client closes it. `watch` sees each input first, on this thread,
+/// which no frame holds up. A process may call this once, on its main thread.
+pub fn run_window<C: WindowClient + Send>(
     size: UVec2,
-    open: Option<OpenWindow>,
-    outcome: Result<Counters>,
-}
-
-impl<C: WindowClient> Application<'_, C> {
-    fn close(&mut self, event_loop: &ActiveEventLoop, reason: Result<()>) {
-        let counters = self.open.take().map(|open| open.renderer.counters());
-        self.outcome = reason.map(|()| counters.unwrap_or_default());
-        event_loop.exit();
-    }
-}
-
-impl<C: WindowClient> ApplicationHandler for Application<'_, C> {
-    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.open.is_some() {
-            return;
+    make_client: impl FnOnce() -> Result<C> + Send,
+    watch: impl Fn(&Input),
+) -> Result<(C, Counters)> {
+    desktop::serve(size, watch, |window, events| {
+        let mut open = OpenWindow::new(window)?;
+        let mut client = make_client()?;
+        client.input(Input::Resized(open.size));
+        while open.take_events(events, &mut client)
+            && let Some(frame) = client.next_frame()?
+        {
+            open.show(frame)?;
         }
-        match OpenWindow::new(event_loop, self.size) {
-            Ok(open) => {
-                self.client.input(Input::Resized(open.size));
-                self.open = Some(open);
-            }
-            Err(error) => self.close(event_loop, Err(error)),
-        }
-    }
-
-    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(open) = &mut self.open else { return };
-        if let Some(input) = Input::from_window_event(&event) {
-            self.client.input(input);
-        }
-        match event {
-            WindowEvent::CloseRequested | WindowEvent::Destroyed => self.close(event_loop, Ok(())),
-            WindowEvent::Resized(size) => {
-                open.size = pixels(size);
-                (open.swapchain, open.is_stale) = (None, true);
-            }
-            WindowEvent::Occluded(is_hidden) => (open.is_hidden, open.is_stale) = (is_hidden, true),
-            WindowEvent::RedrawRequested => {
-                if let Err(error) = open.draw() {
-                    self.close(event_loop, Err(error));
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
-        let Some(open) = &mut self.open else { return };
-        match self.client.next_frame() {
-            Ok(Some(frame)) => open.show(frame),
-            ended => self.close(event_loop, ended.map(drop)),
-        }
-        event_loop.set_control_flow(ControlFlow::WaitUntil(Instant::now() + IDLE_PERIOD));
-    }
-
-    fn exiting(&mut self, _: &ActiveEventLoop) {
-        // The surface must go while the display is still connected.
-        self.open = None;
-    }
+        Ok((client, open.renderer.counters()))
+    })
 }
 
 struct OpenWindow {
@@ -142,16 +82,8 @@ struct OpenWindow {
 }
 
 impl OpenWindow {
-    fn new(event_loop: &ActiveEventLoop, size: UVec2) -> Result<Self> {
-        let title = String::from("Barro");
-        let attributes = Window::default_attributes()
-            .with_title(&title)
-            .with_inner_size(LogicalSize::new(size.x, size.y));
-        let surface = Surface::new(
-            event_loop
-                .create_window(attributes)
-                .context("cannot open a window")?,
-        )?;
+    fn new(window: Window) -> Result<Self> {
+        let surface = Surface::new(window)?;
         let size = pixels(surface.window().inner_size());
         let gpu = surface.open_gpu()?;
         let format = surface.format(&gpu)?;
@@ -170,10 +102,39 @@ impl OpenWindow {
             size,
             scene: None,
             draft_until: Instant::now(),
-            title,
+            title: String::new(),
             is_stale: true,
             is_hidden: false,
         })
+    }
+
+    /// Waits a moment for events, and passes on all that have come. Returns false once closed.
+    fn take_events(
+        &mut self,
+        events: &Receiver<WindowEvent>,
+        client: &mut impl WindowClient,
+    ) -> bool {
+        let first = match events.recv_timeout(IDLE_PERIOD) {
+            Err(RecvTimeoutError::Disconnected) => return false,
+            first => first.ok(),
+        };
+        for event in first.into_iter().chain(events.try_iter()) {
+            if let Some(input) = Input::from_window_event(&event) {
+                client.input(input);
+            }
+            match event {
+                WindowEvent::CloseRequested | WindowEvent::Destroyed => return false,
+                WindowEvent::Resized(size) => {
+                    (self.size, self.swapchain, self.is_stale) = (pixels(size), None, true)
+                }
+                WindowEvent::Occluded(is_hidden) => {
+                    (self.is_hidden, self.is_stale) = (is_hidden, true)
+                }
+                WindowEvent::RedrawRequested => self.is_stale = true,
+                _ => {}
+            }
+        }
+        true
     }
 
     fn show(
@@ -183,7 +144,7 @@ impl OpenWindow {
             mut scene,
             title,
         }: Frame,
-    ) {
+    ) -> Result<()> {
         let window = self.surface.window();
         if title != self.title {
             window.set_title(&title);
@@ -205,8 +166,9 @@ impl OpenWindow {
         self.renderer.apply(changes);
         self.scene = Some(scene);
         if self.is_stale && !self.is_hidden && self.size.min_element() > 0 {
-            window.request_redraw();
+            self.draw()?;
         }
+        Ok(())
     }
 
     fn draw(&mut self) -> Result<()> {

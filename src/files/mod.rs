@@ -7,6 +7,7 @@ pub mod atomic;
 pub mod model;
 pub mod picture;
 pub mod plot;
+pub mod remembered;
 pub mod script;
 mod settings;
 pub mod stock;

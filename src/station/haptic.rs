@@ -1,11 +1,15 @@
 //! The haptic thread's part: the servo, and whatever moves its stylus.
 
-use barro_haptics::{Clock, Performer, PointerDevice, Servo};
+use barro_haptics::hardware::{Connection, DeviceError};
+use barro_haptics::{Clock, ForceState, Performer, PointerDevice, Servo};
 
-/// A script is played first; then the mouse, if there is one, takes over.
+use super::{Stops, Wanted};
+
+/// A script is played first. Then a real stylus has the tool while it is there, and else the mouse.
 #[derive(Default)]
 pub struct Stylus {
     pub script: Option<Performer<()>>,
+    pub real: Option<Wanted>,
     pub mouse: Option<PointerDevice>,
 }
 
@@ -13,6 +17,7 @@ pub(super) struct Haptic {
     pub servo: Servo<()>,
     pub stylus: Stylus,
     pub clock: Clock,
+    pub stops: Stops,
 }
 
 impl Haptic {
@@ -23,7 +28,8 @@ impl Haptic {
             .is_some_and(|script| !script.is_finished())
     }
 
-    /// Waits for the clock and runs one tick. Returns false, at once, if nothing moves the stylus.
+    /// Waits for the clock and runs one tick of the script or the mouse. Returns false, at once, if
+    /// there is neither.
     pub fn tick(&mut self) -> bool {
         match &mut self.stylus {
             Stylus {
@@ -37,6 +43,33 @@ impl Haptic {
             } => self.clock.tick(|| self.servo.tick(mouse)),
             _ => return false,
         }
+        self.stops
+            .note_tick(self.servo.pose().state == ForceState::Stopped);
         true
+    }
+
+    /// Ticks on a real stylus until it is lost, or `go_on` says no. `go_on` is told the radius of
+    /// the stylus's workspace.
+    pub fn drive(
+        &mut self,
+        connection: &mut dyn Connection,
+        mut go_on: impl FnMut(f32) -> bool + Send,
+    ) -> Result<(), DeviceError> {
+        let Self {
+            servo,
+            clock,
+            stops,
+            ..
+        } = self;
+        servo.change_device();
+        clock.restart();
+        let result = connection.drive(clock, &mut |device| {
+            servo.tick(device);
+            stops.note_tick(servo.pose().state == ForceState::Stopped);
+            go_on(device.limits().workspace_radius_mm())
+        });
+        servo.change_device();
+        clock.restart();
+        result
     }
 }

@@ -1,14 +1,14 @@
-//! Plays a script through the whole station without a display.
+//! Runs the station without a display.
 
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use barro_haptics::TICK;
-use glam::DVec3;
+use barro_haptics::{Action, TICK};
 
-use super::{Front, Outcome, Station};
+use super::live::{Live, Recorder};
+use super::strokes::default_detail_mm;
+use super::{Front, Geometry, Outcome, Station, Tool};
 use crate::display::Offscreen;
-use crate::files::trace::TraceRow;
 use crate::ui::Camera;
 
 /// On the virtual clock nobody watches, so frames are only frequent enough to keep uploads small.
@@ -24,21 +24,19 @@ pub enum Pace {
 
 /// Runs until the script ends, passing each tick to `record`. Afterwards `picture` holds the final
 /// geometry.
-pub fn play(
+pub fn play<'a>(
     (mut station, mut front): (Station, Front),
     pace: Pace,
     mut picture: Option<&mut Offscreen>,
-    mut record: impl FnMut(&TraceRow) -> Result<()>,
+    record: &'a mut Recorder<'a>,
 ) -> Result<Outcome> {
-    let origin_mm = station.volume.clay.lattice().origin_mm;
+    const INTERRUPTED: &str = "interrupted; nothing was written";
     let camera = picture
         .as_ref()
         .map(|picture| Camera::showing(&station.volume.surface, picture.size()));
-    let mut frame = |front: &mut Front, draw: bool| -> Result<()> {
-        while let Some(row) = front.trace.next_row() {
-            record(&in_model_coordinates(row, origin_mm))?;
-        }
-        let (changes, _) = front.geometry.receive();
+    let geometry = front.geometry.clone();
+    let mut frame = |geometry: &Geometry, draw: bool| -> Result<()> {
+        let (changes, _) = geometry.receive();
         if let (Some(picture), Some(camera)) = (&mut picture, camera) {
             picture.apply(changes);
             if draw {
@@ -48,38 +46,51 @@ pub fn play(
         Ok(())
     };
 
-    frame(&mut front, true)?;
+    frame(&geometry, true)?;
     let outcome = match pace {
         Pace::Virtual => {
-            while (0..VIRTUAL_FRAME_TICKS).all(|_| station.step()) {
-                frame(&mut front, true)?;
+            let lattice = station.volume.clay.lattice();
+            while (0..VIRTUAL_FRAME_TICKS).all(|_| station.step() && !front.stops.is_ending()) {
+                front.record(lattice, record)?;
+                frame(&geometry, true)?;
             }
+            ensure!(!front.stops.is_ending(), INTERRUPTED);
+            front.record(lattice, record)?;
             station.finish()
         }
         Pace::Real => {
-            let running = station.start()?;
-            while running.is_playing_script() && !running.has_failed() {
+            let mut live = Live::start((station, front), None, record)?;
+            while !live.running.is_idle() {
                 std::thread::sleep(REAL_FRAME_PERIOD);
-                frame(&mut front, true)?;
+                frame(&geometry, true)?;
+                ensure!(live.attend()?, INTERRUPTED);
             }
-            running.finish()?
+            let lost = TICK * live.front.trace.lost_rows() as u32;
+            ensure!(
+                lost.is_zero(),
+                "frames took so long that {lost:?} of the trace were lost; use --no-picture, or leave out --realtime"
+            );
+            live.finish()?
         }
     };
-    frame(&mut front, false)?;
-    let lost = TICK * front.trace.lost_rows() as u32;
-    ensure!(
-        lost.is_zero(),
-        "frames took so long that {lost:?} of the trace were lost; use --no-picture, or leave out --realtime"
-    );
+    frame(&geometry, false)?;
     Ok(outcome)
 }
 
-fn in_model_coordinates(row: barro_haptics::TraceRow, origin_mm: DVec3) -> TraceRow {
-    TraceRow {
-        time_s: row.time_s,
-        stroke: row.stroke,
-        stylus_mm: origin_mm + row.pose.stylus_mm.as_dvec3(),
-        proxy_mm: origin_mm + row.pose.proxy_mm.as_dvec3(),
-        force_n: row.pose.force_n.as_dvec3(),
+/// Lets a stylus carve by touch alone, with a 5 mm ball, until a signal comes or the time is up.
+pub fn run_unseen<'a>(
+    (station, mut front): (Station, Front),
+    duration: Option<Duration>,
+    record: &'a mut Recorder<'a>,
+) -> Result<Outcome> {
+    const RADIUS_MM: f32 = 5.0;
+    let detail_mm = default_detail_mm(RADIUS_MM, station.volume.clay.lattice());
+    front
+        .controls
+        .set_tool(Tool::ball(RADIUS_MM, detail_mm, Action::Cut, ())?);
+    let mut live = Live::start((station, front), duration, record)?;
+    while live.attend()? && !live.running.is_idle() {
+        std::thread::sleep(REAL_FRAME_PERIOD);
     }
+    live.finish()
 }

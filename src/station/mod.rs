@@ -6,10 +6,14 @@
 
 mod collision;
 mod geometry;
+mod hand;
 mod haptic;
 mod headless;
+mod live;
 mod mouse;
+mod plug;
 mod report;
+mod stops;
 mod strokes;
 #[cfg(test)]
 mod tests;
@@ -19,16 +23,21 @@ mod window;
 
 use std::time::Duration;
 
-use barro_haptics::{Clock, Controls, Material, Servo, SphereTree, TICK, Trace};
+use anyhow::Result;
+use barro_haptics::{Clock, Controls, Material, Servo, SphereTree, TICK, Trace, Workspace};
 
-use crate::clay::Clay;
+use crate::clay::{Clay, Lattice};
 use crate::files::script::Script;
+use crate::files::trace::TraceRow;
 use crate::surface::Surface;
 pub use geometry::Geometry;
 use haptic::Haptic;
 pub use haptic::Stylus;
-pub use headless::{Pace, play};
+pub use headless::{Pace, play, run_unseen};
+pub use live::Recorder;
+pub use plug::Wanted;
 pub use report::Outcome;
+pub use stops::Stops;
 pub use strokes::performer;
 use volume::Volume;
 pub use window::run_in_window;
@@ -43,6 +52,10 @@ pub struct Settings {
     pub merge_tolerance_mm: Option<f32>,
     /// How much later than it could the volume thread answers.
     pub volume_delay: Duration,
+    /// For a script, or a stylus without a picture.
+    pub workspace: Workspace,
+    /// A limit below the stylus's own.
+    pub max_force_n: Option<f32>,
 }
 
 impl Settings {
@@ -50,7 +63,7 @@ impl Settings {
         Self {
             material: script.material,
             merge_tolerance_mm: script.merge_tolerance_mm,
-            volume_delay: Duration::ZERO,
+            ..Self::default()
         }
     }
 }
@@ -60,6 +73,23 @@ pub struct Front {
     pub controls: Controls<()>,
     pub trace: Trace,
     pub geometry: Geometry,
+    pub stops: Stops,
+}
+
+impl Front {
+    /// Passes on the ticks since the last call, in the model's coordinates.
+    fn record(&mut self, lattice: Lattice, record: &mut Recorder) -> Result<()> {
+        while let Some(row) = self.trace.next_row() {
+            record(&TraceRow {
+                time_s: row.time_s,
+                stroke: row.stroke,
+                stylus_mm: lattice.origin_mm + row.pose.stylus_mm.as_dvec3(),
+                proxy_mm: lattice.origin_mm + row.pose.proxy_mm.as_dvec3(),
+                force_n: row.pose.force_n.as_dvec3(),
+            })?;
+        }
+        Ok(())
+    }
 }
 
 pub struct Station {
@@ -72,13 +102,21 @@ impl Station {
     pub fn new(clay: Clay, stylus: Stylus, settings: Settings) -> (Self, Front) {
         let surface = TouchableSurface::with_companion(&clay);
         let idle_tool = strokes::idle_tool();
-        let (servo, links) = Servo::new(idle_tool, settings.material, surface.companion().cloned());
+        let (mut servo, mut links) =
+            Servo::new(idle_tool, settings.material, surface.companion().cloned());
+        let stops = Stops::default();
+        stops.guard(&mut servo);
+        if let Some(max_force_n) = settings.max_force_n {
+            servo.limit_force(max_force_n);
+        }
+        links.controls.set_workspace(settings.workspace);
         let geometry = Geometry::new(&surface);
         let station = Self {
             haptic: Haptic {
                 servo,
                 stylus,
                 clock: Clock::lockstep(),
+                stops: stops.clone(),
             },
             volume: Volume::new(clay, surface, links.clay, geometry.clone(), settings),
             virtual_time: Duration::ZERO,
@@ -89,6 +127,7 @@ impl Station {
                 controls: links.controls,
                 trace: links.trace,
                 geometry,
+                stops,
             },
         )
     }

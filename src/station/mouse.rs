@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use barro_haptics::{Action, Pointer, SphereTree};
+use barro_haptics::{Action, Pointer, SphereTree, Workspace};
 use glam::Vec3;
 
 use crate::ui::Ray;
@@ -42,6 +42,7 @@ struct Stroke {
 
 pub(super) struct Mouse {
     pointer: Pointer,
+    workspace: Workspace,
     stroke: Option<Stroke>,
     hover_mm: Option<Vec3>,
 }
@@ -50,9 +51,16 @@ impl Mouse {
     pub fn new(pointer: Pointer) -> Self {
         Self {
             pointer,
+            workspace: Workspace::IDENTITY,
             stroke: None,
             hover_mm: None,
         }
+    }
+
+    /// Ends any stroke, as the servo does when its workspace changes.
+    pub fn set_workspace(&mut self, workspace: Workspace) {
+        self.release();
+        (self.workspace, self.hover_mm) = (workspace, None);
     }
 
     pub fn release(&mut self) {
@@ -88,7 +96,7 @@ impl Mouse {
         let resting_mm = anchor_mm + normal * radius_mm;
         if !intent.is_sculpting {
             if self.hover_mm.replace(resting_mm) != Some(resting_mm) {
-                self.pointer.place(resting_mm);
+                self.pointer.place(self.workspace.to_device(resting_mm));
             }
             return hit.map(|hit| hit.position_mm);
         }
@@ -106,12 +114,17 @@ impl Mouse {
             deeper_mm < CLIFF * (radius_mm + sideways_mm)
         });
         if !continues {
-            self.pointer
-                .place(if is_adding { working_mm } else { resting_mm });
+            self.pointer.place(self.workspace.to_device(if is_adding {
+                working_mm
+            } else {
+                resting_mm
+            }));
             self.pointer.set_button(true);
         }
-        self.pointer
-            .move_to(working_mm, if continues { duration } else { PRESS_TIME });
+        self.pointer.move_to(
+            self.workspace.to_device(working_mm),
+            if continues { duration } else { PRESS_TIME },
+        );
         let surface = self
             .stroke
             .take()

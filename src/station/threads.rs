@@ -6,9 +6,11 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
-use barro_haptics::Clock;
+use barro_haptics::{Clock, TICK, request_real_time};
+use crossbeam_channel::Receiver;
 
 use super::haptic::Haptic;
+use super::plug::{self, Plugged, Socket};
 use super::volume::Volume;
 use super::{Outcome, Station};
 
@@ -55,10 +57,13 @@ impl<T: Send + 'static> Worker<T> {
 }
 
 pub(super) struct Running {
-    /// It hands its part back instead of dropping it, so that it never frees memory.
+    /// It hands its part back instead of dropping it.
     haptic: Worker<Haptic>,
     volume: Worker<Volume>,
     playing_script: Arc<AtomicBool>,
+    socket: Arc<Socket>,
+    /// What the sculptor should be told.
+    pub notices: Receiver<String>,
 }
 
 impl Station {
@@ -83,9 +88,48 @@ impl Station {
                 }
             }
         })?;
+        let (notify, notices) = crossbeam_channel::unbounded();
+        let (report_loss, losses) = crossbeam_channel::bounded(1);
+        let socket = Arc::new(Socket::default());
+        let wanted = haptic.stylus.real.take();
+        let awaits_stylus = wanted.is_some();
+        if let Some(wanted) = wanted {
+            let (socket, notify) = (socket.clone(), notify.clone());
+            // Not joined, since a vendor's library may take long to open. It ends by itself.
+            (thread::Builder::new().name("search".into()))
+                .spawn(move || plug::search(&wanted, &socket, &losses, &notify))
+                .context("cannot start the thread that looks for a stylus")?;
+        }
+        let haptic_socket = socket.clone();
         let haptic = Worker::spawn("haptic", move |stop| {
-            while !stop.load(Ordering::Acquire) && haptic.tick() {
-                playing.store(haptic.is_playing_script(), Ordering::Relaxed);
+            if let Err(error) = request_real_time() {
+                let advice =
+                    "so the force may stutter under load; `barro doctor` says how to allow it";
+                notify
+                    .send(format!(
+                        "real-time priority (SCHED_FIFO) was refused ({error}), {advice}"
+                    ))
+                    .ok();
+            }
+            let (socket, goes_on) = (haptic_socket, || !stop.load(Ordering::Acquire));
+            while goes_on() {
+                let is_free = !haptic.is_playing_script();
+                playing.store(!is_free, Ordering::Relaxed);
+                if is_free && let Some(mut connection) = socket.take_offer() {
+                    let result = haptic.drive(&mut *connection, |radius_mm| {
+                        socket.set_workspace_radius(radius_mm);
+                        goes_on()
+                    });
+                    socket.set_workspace_radius(0.0);
+                    // No force is on now, so closing and waking the search may take their time.
+                    drop(connection);
+                    result.or_else(|loss| report_loss.send(loss)).ok();
+                } else if !haptic.tick() {
+                    if !awaits_stylus {
+                        break;
+                    }
+                    thread::sleep(TICK);
+                }
             }
             haptic
         })?;
@@ -93,18 +137,24 @@ impl Station {
             haptic,
             volume,
             playing_script,
+            socket,
+            notices,
         })
     }
 }
 
 impl Running {
     pub fn is_playing_script(&self) -> bool {
-        self.playing_script.load(Ordering::Relaxed) && !self.haptic.thread.is_finished()
+        self.playing_script.load(Ordering::Relaxed) && !self.is_idle()
     }
 
-    /// Whether the volume thread has ended unasked. [`Self::finish`] then says so.
-    pub fn has_failed(&self) -> bool {
-        self.volume.thread.is_finished()
+    /// Whether nothing is left that could move the tool.
+    pub fn is_idle(&self) -> bool {
+        self.haptic.thread.is_finished()
+    }
+
+    pub fn plugged(&self) -> Option<Plugged> {
+        self.socket.plugged()
     }
 
     pub fn finish(self) -> Result<Outcome> {

@@ -3,7 +3,7 @@
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use barro_calibration::{Frustum, View};
-use glam::{Mat4, Quat, UVec2, Vec2, Vec3};
+use glam::{EulerRot, Mat4, Quat, UVec2, Vec2, Vec3};
 
 use crate::clay::Bounds;
 use crate::render::{Scene, corners};
@@ -37,6 +37,8 @@ pub struct Camera {
     yaw_rad: f32,
     /// Positive when the camera is above the pivot.
     pitch_rad: f32,
+    /// About the line of sight. Only a grab with the stylus gives any.
+    roll_rad: f32,
     size: Vec2,
 }
 
@@ -50,6 +52,7 @@ impl Camera {
             framing_distance_mm: 300.0,
             yaw_rad: FIRST_YAW_RAD,
             pitch_rad: FIRST_PITCH_RAD,
+            roll_rad: 0.0,
             size: Vec2::ONE,
         };
         camera.resize(size);
@@ -67,8 +70,9 @@ impl Camera {
         )
     }
 
-    /// Brings all of `bounds`, in millimetres, into the picture, without turning.
+    /// Brings all of `bounds`, in millimetres, into the picture, and stands upright.
     pub fn frame(&mut self, bounds: Bounds) {
+        self.roll_rad = 0.0;
         // Few models reach the corners of their box, so the corners need little margin.
         self.fit(corners(&bounds).into_iter(), 0.96);
     }
@@ -153,8 +157,24 @@ impl Camera {
         Scene::new(vec![view], self.eye_to_world())
     }
 
-    fn eye_to_world(&self) -> Quat {
-        Quat::from_rotation_y(self.yaw_rad) * Quat::from_rotation_x(-self.pitch_rad)
+    /// Turns to `eye_to_world` about a new pivot, at the same distance.
+    pub fn look(&mut self, pivot: Vec3, eye_to_world: Quat) {
+        let (yaw_rad, dip_rad, roll_rad) = eye_to_world.to_euler(EulerRot::YXZ);
+        (self.pivot, self.yaw_rad, self.pitch_rad, self.roll_rad) =
+            (pivot, yaw_rad, -dip_rad, roll_rad);
+    }
+
+    pub fn pivot(&self) -> Vec3 {
+        self.pivot
+    }
+
+    /// From the pivot to the top of the picture.
+    pub fn half_height_mm(&self) -> f32 {
+        self.half_extent().y * self.distance_mm
+    }
+
+    pub fn eye_to_world(&self) -> Quat {
+        Quat::from_euler(EulerRot::YXZ, self.yaw_rad, -self.pitch_rad, self.roll_rad)
     }
 
     fn eye(&self) -> Vec3 {

@@ -9,6 +9,11 @@
 //! | Middle drag, Shift and right drag | Pans |
 //! | Wheel | Zooms toward the pointer |
 //! | F | Frames the model |
+//! | M | Changes the material |
+//! | P, L | Sets or removes a plane or a line guide |
+//! | Space, Escape | Stops the force; Enter resumes |
+//! | B, G | Hold the stylus's button, and grab the model |
+//! | H | Homes the stylus |
 //! | Ctrl+Q | Quits |
 
 use glam::{UVec2, Vec2, Vec3};
@@ -23,6 +28,25 @@ const SIZE_PER_PRESS: f32 = 1.2;
 /// The tool's radius as shares of the model's longest side: at first, at least and at most.
 const FIRST_RADIUS_SHARE: f32 = 0.05;
 const RADIUS_SHARES: (f32, f32) = (0.002, 0.5);
+
+/// What a key asks of the station.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Command {
+    Quit,
+    Home,
+    NextMaterial,
+    PlaneGuide,
+    LineGuide,
+}
+
+/// Whether `input` stops the force or resumes it. The keys differ, so that hammering one is safe.
+pub fn stop_request(input: &Input) -> Option<bool> {
+    match input {
+        Input::Key(' ' | '\x1b') => Some(true),
+        Input::Key('\r') => Some(false),
+        _ => None,
+    }
+}
 
 /// What the first button to go down started. It lasts until that button comes up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,7 +68,8 @@ pub struct Controls {
     shift: bool,
     chosen_mode: ToolMode,
     radius_mm: f32,
-    wants_to_quit: bool,
+    /// Whether the keys for the stylus's button and clutch are down.
+    held_keys: (bool, bool),
 }
 
 impl Controls {
@@ -68,7 +93,7 @@ impl Controls {
             ctrl: false,
             shift: false,
             chosen_mode: ToolMode::Carve,
-            wants_to_quit: false,
+            held_keys: (false, false),
             radius_mm: FIRST_RADIUS_SHARE * model_size_mm,
         }
     }
@@ -96,8 +121,13 @@ impl Controls {
         }
     }
 
-    pub fn wants_to_quit(&self) -> bool {
-        self.wants_to_quit
+    /// Whether the keys for the stylus's button and clutch are down.
+    pub fn held_keys(&self) -> (bool, bool) {
+        self.held_keys
+    }
+
+    pub fn camera_mut(&mut self) -> &mut Camera {
+        &mut self.camera
     }
 
     pub fn is_sculpting(&self) -> bool {
@@ -115,7 +145,7 @@ impl Controls {
         self.radius_mm
     }
 
-    pub fn handle(&mut self, input: Input) {
+    pub fn handle(&mut self, input: Input) -> Option<Command> {
         match input {
             Input::Resized(size) => self.camera.resize(size),
             Input::PointerMoved(pixel) => self.move_pointer(pixel),
@@ -126,11 +156,17 @@ impl Controls {
             }
             Input::Released(button) => self.drag = self.drag.filter(|(held, _)| *held != button),
             Input::Wheel(notches) => self.zoom(notches),
-            Input::Key(key) => self.press_key(key),
+            Input::Key(key) => return self.press_key(key),
+            Input::KeyReleased('b') => self.held_keys.0 = false,
+            Input::KeyReleased('g') => self.held_keys.1 = false,
+            Input::KeyReleased(_) => {}
             Input::Modifiers { ctrl, shift } => (self.ctrl, self.shift) = (ctrl, shift),
             // The releases will go to another window.
-            Input::FocusLost => (self.drag, self.ctrl, self.shift) = (None, false, false),
+            Input::FocusLost => {
+                (self.drag, self.ctrl, self.shift, self.held_keys) = Default::default()
+            }
         }
+        None
     }
 
     fn drag_of(&self, button: Button) -> Drag {
@@ -162,17 +198,24 @@ impl Controls {
         }
     }
 
-    fn press_key(&mut self, key: char) {
+    fn press_key(&mut self, key: char) -> Option<Command> {
         match key {
             '[' => self.scale_tool(1.0 / SIZE_PER_PRESS),
             ']' => self.scale_tool(SIZE_PER_PRESS),
-            'q' if self.ctrl => self.wants_to_quit = true,
+            'q' if self.ctrl => return Some(Command::Quit),
+            'h' => return Some(Command::Home),
+            'm' => return Some(Command::NextMaterial),
+            'p' => return Some(Command::PlaneGuide),
+            'l' => return Some(Command::LineGuide),
+            'b' => self.held_keys.0 = true,
+            'g' => self.held_keys.1 = true,
             'c' if !self.ctrl => self.chosen_mode = ToolMode::Carve,
             'a' if !self.ctrl => self.chosen_mode = ToolMode::Add,
             // A jump of the camera would drag the tool across the model.
             'f' if !self.ctrl && !self.is_sculpting() => self.camera.frame(self.bounds),
             _ => {}
         }
+        None
     }
 
     fn scale_tool(&mut self, factor: f32) {

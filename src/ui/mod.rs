@@ -4,4 +4,4 @@ mod camera;
 mod controls;
 
 pub use camera::{Camera, Ray};
-pub use controls::Controls;
+pub use controls::{Command, Controls, stop_request};

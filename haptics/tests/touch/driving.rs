@@ -5,7 +5,6 @@ use glam::Vec3;
 
 use crate::support::assert_near;
 use crate::support::clay::Clay;
-use crate::support::meshes::slab;
 use crate::support::rig::*;
 
 fn block() -> Clay {

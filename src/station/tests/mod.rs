@@ -25,7 +25,7 @@ fn station(clay: Clay, strokes: Vec<Stroke<()>>, settings: Settings) -> (Station
         clay,
         Stylus {
             script,
-            mouse: None,
+            ..Stylus::default()
         },
         settings,
     )

@@ -205,8 +205,8 @@ fn carving_everything_away_by_hand_leaves_one_leaf() {
 fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
     let (device, pointer) = PointerDevice::new(Vec3::ZERO);
     let stylus = Stylus {
-        script: None,
         mouse: Some(device),
+        ..Stylus::default()
     };
     let (mut station, mut front) =
         Station::new(Clay::sphere(100.0, 128), stylus, Settings::default());

@@ -18,7 +18,7 @@ fn after(inputs: &[Input]) -> Controls {
         UVec2::new(800, 500),
     );
     controls.handle(Input::PointerMoved(START));
-    inputs.iter().for_each(|&input| controls.handle(input));
+    inputs.iter().for_each(|&input| _ = controls.handle(input));
     controls
 }
 
