@@ -2,12 +2,17 @@
 
 use std::path::{self, Path, PathBuf};
 use std::str::FromStr;
+use std::sync::atomic::AtomicBool;
 use std::{env, fmt};
 
+use glam::Vec3;
+
 use super::arm::{Arm, Profile, board};
+use super::motor_check::{Aim, MotorCheck};
 use super::usb::UsbId;
 use super::vendor::Vendor;
 use super::{Connection, DeviceError};
+use crate::Clock;
 
 /// Which stylus to use. It is displayed as a name that parses back in any folder.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,6 +83,33 @@ impl Choice {
             Kind::Vendor { vendor, library } => vendor.open(library.as_deref()),
             Kind::Arm { profile, board } => Ok(Box::new(Arm::open(profile, *board)?)),
         }
+    }
+
+    /// Opens the stylus, waits until it is homed and at rest, and tries each motor with short
+    /// pulses of under a newton. It returns a line for each, or stops at the first that is wrong.
+    ///
+    /// Another thread sets `home` to say that the stylus is in its home pose, or `stop` to give up.
+    pub fn check_motors(
+        &self,
+        home: &AtomicBool,
+        stop: &AtomicBool,
+    ) -> Result<Vec<String>, DeviceError> {
+        let mut clock = Clock::real_time();
+        let check = match &self.0 {
+            Kind::Vendor { .. } => {
+                let mut check = MotorCheck::new(Aim::Axes, home, stop);
+                self.open()?.drive(&mut clock, &mut |device| {
+                    check.tick(device, Some(Vec3::AXES))
+                })?;
+                check
+            }
+            Kind::Arm { profile, board } => {
+                let mut check = MotorCheck::new(Aim::Motors, home, stop);
+                Arm::open(profile, *board)?.check_motors(&mut clock, &mut check)?;
+                check
+            }
+        };
+        check.verdict(&self.to_string())
     }
 }
 

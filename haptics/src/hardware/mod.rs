@@ -8,6 +8,7 @@ mod axes;
 mod choice;
 mod discovery;
 mod error;
+mod motor_check;
 mod usb;
 mod vendor;
 

@@ -62,3 +62,15 @@ impl Linkage {
         }
     }
 }
+
+impl Pose {
+    /// For each motor, the unit force that it makes alone. `None` where the arm is nearly folded or
+    /// stretched, as two motors then push the same way.
+    pub fn single_motor_directions(&self) -> Option<[DVec3; 3]> {
+        let [a, b, c] =
+            [0, 1, 2].map(|motor| self.amperes_per_newton.row(motor).normalize_or_zero());
+        let volume = a.dot(b.cross(c));
+        let directions = [b.cross(c), c.cross(a), a.cross(b)];
+        (volume.abs() > 0.3).then(|| directions.map(|direction| (direction / volume).normalize()))
+    }
+}

@@ -5,12 +5,15 @@ mod counters;
 mod kinematics;
 mod profile;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod wire;
 
 use std::panic::{self, AssertUnwindSafe};
 
 use glam::{DVec3, Vec3};
 
+use super::motor_check::MotorCheck;
 use super::usb::UsbId;
 use super::{Connection, DeviceError, Tick, axes};
 use crate::{Clock, Device, DeviceLimits, Reading, SafeForce, Status};
@@ -66,8 +69,22 @@ impl<L: Link> Arm<L> {
         }
     }
 
+    pub fn check_motors(
+        &mut self,
+        clock: &mut Clock,
+        check: &mut MotorCheck,
+    ) -> Result<(), DeviceError> {
+        self.run(clock, |arm| {
+            let directions = arm.pose.single_motor_directions();
+            check.tick(
+                arm,
+                directions.map(|all| all.map(axes::direction_from_desk)),
+            )
+        })
+    }
+
     /// [`Connection::drive`], for a tick that needs to know the arm.
-    pub fn run(
+    fn run(
         &mut self,
         clock: &mut Clock,
         mut tick: impl FnMut(&mut Self) -> bool,

@@ -1,0 +1,80 @@
+/* What both stand-in libraries share: a stylus with mass and friction, a hand, and a log.
+ * Millimetres and newtons; +X right, +Y up, +Z toward the user, from the middle of the workspace.
+ *
+ * LOG names the log. With CARVES the hand draws a groove across the top of a 100 mm ball, presses
+ * on the ball with the button up, and logs "pressing". REVERSED_AXIS turns one axis's force round.
+ * Switches that end in _AT name the step at which something happens. */
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+
+#ifndef BUTTONS
+#define BUTTONS 0
+#endif
+#ifndef LOST_AT
+#define LOST_AT -1
+#endif
+#ifndef TRIPS_AT
+#define TRIPS_AT -1
+#endif
+#ifndef REVERSED_AXIS
+#define REVERSED_AXIS -1
+#endif
+
+static double position[3] = {10, 70, 30}, velocity[3], force[3];
+static int steps, buttons = BUTTONS;
+
+static void note(const char *format, ...) {
+    FILE *log = fopen(LOG, "a");
+    if (!log) return;
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(log, format, arguments);
+    va_end(arguments);
+    fputc('\n', log);
+    fclose(log);
+}
+
+static void require(bool is_met, const char *rule) {
+    if (!is_met) note("misuse: %s", rule);
+}
+
+__attribute__((constructor)) static void on_load(void) { note("load"); }
+
+static void set_motors(double x, double y, double z) {
+    /* Adding zero turns -0 into 0. */
+    double next[3] = {x + 0.0, y + 0.0, z + 0.0};
+    if (memcmp(next, force, sizeof force)) note("force %.3f %.3f %.3f", next[0], next[1], next[2]);
+    memcpy(force, next, sizeof force);
+}
+
+static double hand_force(int axis) {
+#ifdef CARVES
+    static const struct { int step, buttons; double at[3]; } path[] = {
+        {0, 0, {10, 70, 30}},   {400, 0, {-35, 50, 0}},  {500, 1, {-35, 50, 0}}, {2000, 0, {35, 50, 0}},
+        {2300, 0, {0, 30, 60}}, {2500, 0, {0, 0, 65}},   {2800, 0, {0, 0, 52}},  {1 << 30, 0, {0, 0, 52}},
+    };
+    int leg = 0;
+    while (steps >= path[leg + 1].step) leg++;
+    buttons = path[leg].buttons;
+    if (steps == 3000 && axis == 0) note("pressing");
+    double share = (double)(steps - path[leg].step) / (path[leg + 1].step - path[leg].step);
+    double target = path[leg].at[axis] + share * (path[leg + 1].at[axis] - path[leg].at[axis]);
+    return 2.0 * (target - position[axis]) - 0.015 * velocity[axis];
+#else
+    return 0;
+#endif
+}
+
+/* One millisecond of a 100 g tip with 0.05 N of dry friction on each axis. */
+static void step(void) {
+    const double speed_per_newton = 10, friction = 0.05 * speed_per_newton;
+    for (int axis = 0; axis < 3; axis++) {
+        double motor = axis == REVERSED_AXIS ? -force[axis] : force[axis];
+        double speed = velocity[axis] + speed_per_newton * (motor + hand_force(axis));
+        velocity[axis] = speed > friction ? speed - friction : speed < -friction ? speed + friction : 0;
+        position[axis] += velocity[axis] / 1000;
+    }
+    steps++;
+}
