@@ -15,6 +15,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
 
 /// Clay that you can feel: a haptic sculpting station. Without a command, it opens in a window.
 #[derive(Parser)]
@@ -46,13 +48,7 @@ enum Command {
 
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
-    tracing_subscriber::fmt()
-        .with_writer(io::stderr)
-        .without_time()
-        .with_target(false)
-        .with_level(false)
-        .log_internal_errors(false)
-        .init();
+    log_to_standard_error();
     let result = match arguments.command {
         None => open::run(arguments.open),
         Some(Command::Demo(args)) => demo::run(args),
@@ -70,6 +66,19 @@ pub fn run() -> ExitCode {
             ExitCode::FAILURE
         }
     }
+}
+
+/// Shows Barro's own notices, as plain lines, and not those of its libraries.
+fn log_to_standard_error() {
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .without_time();
+    let lines = lines
+        .with_target(false)
+        .with_level(false)
+        .log_internal_errors(false);
+    let own = Targets::new().with_target("barro", tracing::Level::INFO);
+    tracing_subscriber::registry().with(lines).with(own).init();
 }
 
 /// Prints a command's result. Unlike `println!`, it does not panic on a closed pipe.

@@ -64,7 +64,7 @@ pub fn load(stock: &Stock) -> Result<Clay> {
             let (clay, repairs) = mesh_to_clay(read_mesh(path)?, resolution, size_mm)
                 .with_context(|| path.display().to_string())?;
             if let Some(repairs) = describe(repairs) {
-                eprintln!(
+                tracing::warn!(
                     "note: {} is not a closed solid as it stands: {repairs}",
                     path.display()
                 );

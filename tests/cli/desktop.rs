@@ -11,6 +11,15 @@ use crate::support::{Outcome, require_program};
 /// Only a hang takes this long, also on a busy machine without a GPU.
 const PATIENCE: Duration = Duration::from_secs(120);
 
+#[track_caller]
+pub fn wait_until(what: &str, mut is_there: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_there() {
+        assert!(start.elapsed() < PATIENCE, "waited in vain for {what}");
+        sleep(Duration::from_millis(20));
+    }
+}
+
 /// Kills its process when dropped, so that a failed test leaves nothing running.
 pub struct Process(pub Child);
 
@@ -108,16 +117,12 @@ impl Desktop {
     /// Waits for a screen that passes `is_expected` and has stopped changing.
     #[track_caller]
     pub fn wait_for(&self, what: &str, is_expected: impl Fn(&Image) -> bool) -> Image {
-        let start = Instant::now();
-        let mut before = self.screenshot();
-        while start.elapsed() < PATIENCE {
+        let mut screen = self.screenshot();
+        wait_until(what, || {
             sleep(Duration::from_millis(700));
-            let now = self.screenshot();
-            if now.pixels == before.pixels && is_expected(&now) {
-                return now;
-            }
-            before = now;
-        }
-        panic!("the screen never showed {what}");
+            let before = std::mem::replace(&mut screen, self.screenshot());
+            screen.pixels == before.pixels && is_expected(&screen)
+        });
+        screen
     }
 }

@@ -2,6 +2,7 @@
 
 mod convert;
 mod desktop;
+mod feel;
 mod hardware;
 mod pictures;
 mod play;

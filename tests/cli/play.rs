@@ -21,6 +21,7 @@ path_mm = [[-70, 48, 0], [70, 48, 0]]
 "#;
 
 pub struct Row {
+    pub stroke: usize,
     pub stylus: DVec3,
     pub proxy: DVec3,
     pub force: DVec3,
@@ -52,6 +53,7 @@ pub fn play(sandbox: &Sandbox, script: &str, options: &[&str]) -> (serde_json::V
                 .collect();
             let [stylus, proxy, force] = [2, 5, 8].map(|at| DVec3::from_slice(&numbers[at..]));
             Row {
+                stroke: numbers[1] as usize,
                 stylus,
                 proxy,
                 force,

@@ -1,6 +1,7 @@
 //! The whole station on the virtual clock, with the real mesher under the real servo.
 
 mod picture;
+mod stops;
 mod touch;
 
 use barro_haptics::{Action, Hand, Performer, Pose, Stroke, StylusProfile};

@@ -117,3 +117,18 @@ fn zooming_magnifies_about_its_anchor_and_never_passes_it() {
     (0..100).for_each(|_| camera.zoom(2.0, anchor));
     assert!(pixel_of(&camera, anchor).abs_diff_eq(anchor_pixel, 0.5));
 }
+
+#[test]
+fn looking_takes_any_turn_and_keeps_the_distance() {
+    let mut camera = Camera::framing(std::iter::empty(), UVec2::new(800, 600));
+    let (half_height, turn) = (
+        camera.half_height_mm(),
+        Quat::from_scaled_axis(Vec3::new(2.0, -1.0, 0.7)),
+    );
+    camera.look(Vec3::X, turn);
+    assert!(camera.eye_to_world().angle_between(turn) < 1e-3);
+    assert_eq!(
+        (camera.pivot(), camera.half_height_mm()),
+        (Vec3::X, half_height)
+    );
+}

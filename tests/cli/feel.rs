@@ -1,0 +1,96 @@
+//! What the hand feels, with the real mesher behind the servo.
+
+use crate::play::{GROOVE, Row, play};
+use crate::support::Sandbox;
+
+fn worst_jolt_n(rows: &[Row]) -> f64 {
+    let pairs = rows
+        .windows(2)
+        .filter(|pair| pair[0].stroke == pair[1].stroke);
+    pairs
+        .map(|pair| pair[0].force.distance(pair[1].force))
+        .fold(0.0, f64::max)
+}
+
+#[test]
+fn a_groove_never_jolts_the_hand_even_when_the_clay_answers_late() {
+    let stopping_inside = GROOVE.replace("[70, 48, 0]", "[10, 44, 20]");
+    for (script, delay_ms) in [(GROOVE, "0"), (GROOVE, "100"), (&stopping_inside, "100")] {
+        let (_, rows) = play(&Sandbox::new(), script, &["--volume-delay-ms", delay_ms]);
+        assert!(rows.iter().any(|row| row.force.length() > 0.5));
+        assert!(
+            worst_jolt_n(&rows) <= 0.15,
+            "{} N at {delay_ms} ms",
+            worst_jolt_n(&rows)
+        );
+    }
+}
+
+#[test]
+fn clay_that_appears_around_the_tool_does_not_jolt_it() {
+    let stroke = |tool: &str, path: &str| {
+        format!("[[stroke]]\ntool = '{tool}'\nradius_mm = 5\nspeed_mm_s = 30\npath_mm = {path}\n")
+    };
+    let script = [
+        "[stock]\nshape = 'cube'\nsize_mm = 40\nresolution = 100\n".to_owned(),
+        stroke("add", "[[-10, 30, 0], [0, 21, 0], [10, 21, 0]]"),
+        stroke("touch", "[[10, 21, 0], [10, 23, 12], [0, 40, 0]]"),
+        stroke("touch", "[[0, 29, 0], [0, 28, 0], [10, 28, 0]]"),
+    ];
+    for delay_ms in ["0", "100"] {
+        let (_, rows) = play(
+            &Sandbox::new(),
+            &script.concat(),
+            &["--volume-delay-ms", delay_ms],
+        );
+        assert!(
+            worst_jolt_n(&rows) <= 0.15,
+            "{} N at {delay_ms} ms",
+            worst_jolt_n(&rows)
+        );
+    }
+}
+
+#[test]
+fn without_friction_the_force_on_a_ball_is_along_its_normal() {
+    let arc = (0..=60).map(|step| {
+        let (sin, cos) = (f64::from(step) * 0.025).sin_cos();
+        format!(
+            "[{}, {}, {}]",
+            53.0 * 0.8 * sin,
+            53.0 * cos,
+            53.0 * 0.6 * sin
+        )
+    });
+    let path = arc.collect::<Vec<_>>().join(", ");
+    for (hand, resolution) in [("exact", 48), ("exact", 256), ("firm", 128)] {
+        let script = format!(
+            "material = {{ friction = 0 }}\n[stock]\nshape = 'sphere'\nsize_mm = 100\nresolution = {resolution}\n\
+             [[stroke]]\ntool = 'touch'\nradius_mm = 5\nspeed_mm_s = 30\nhand = '{hand}'\npath_mm = [[0, 58, 0], {path}]"
+        );
+        let (_, rows) = play(&Sandbox::new(), &script, &[]);
+        let worst = rows[200..]
+            .iter()
+            .map(|row| row.force.angle_between(row.proxy).to_degrees());
+        let worst = worst.fold(0.0, f64::max);
+        assert!(
+            worst < 2.0 && rows[200].force.length() > 0.5,
+            "{worst} degrees: {hand}, {resolution}"
+        );
+    }
+}
+
+#[test]
+fn harder_material_cuts_more_slowly_under_the_same_hand() {
+    let ticks_to_sink = ["clay", "wax", "wood", "stone"].map(|material| {
+        let script = format!(
+            "material = '{material}'\n[stock]\nshape = 'cube'\nsize_mm = 40\nresolution = 64\n\
+             [[stroke]]\ntool = 'carve'\nradius_mm = 5\nspeed_mm_s = 60\npath_mm = [[0, 26, 0], [0, 12, 0]]"
+        );
+        play(&Sandbox::new(), &script, &[]).1.iter().position(|row| row.proxy.y < 21.0).unwrap()
+    });
+    assert!(
+        ticks_to_sink.is_sorted_by(|softer, harder| softer + 10 < *harder),
+        "{ticks_to_sink:?}"
+    );
+}
