@@ -12,6 +12,9 @@ run_packages=(
 # Vulkan's validation, a display with a mouse and screenshots, and an outside reader of STL.
 test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh)
 
+# For scripts/with-uhid, which boots a kernel that an emulated arm can be plugged into.
+test_packages+=(qemu-system-x86 cpio kmod xz-utils)
+
 say() {
     printf '%s\n' "$*" >&2
 }

@@ -1,1 +1,50 @@
-//! hardware
+//! Styluses, as far as they can be tested without one.
+
+mod arm;
+mod doctor;
+mod vendors;
+
+use std::fs;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::support::{Outcome, Sandbox};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// Compiles a C file of the repository into the sandbox.
+fn compile(sandbox: &Sandbox, source: &str, output: &str, options: &[&str]) {
+    let mut compiler = Command::new("cc");
+    compiler
+        .args(["-O1", "-Wall", "-Werror", "-o"])
+        .arg(sandbox.path(output));
+    Outcome::of(compiler.arg(format!("{ROOT}/{source}")).args(options)).assert_success();
+}
+
+fn read(sandbox: &Sandbox, name: &str) -> String {
+    fs::read_to_string(sandbox.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+fn read_json(sandbox: &Sandbox, name: &str) -> Value {
+    serde_json::from_str(&read(sandbox, name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+}
+
+/// How much less than the uncut 100 mm ball, at a resolution of 64, a station's report says is left.
+fn removed_mm3(sandbox: &Sandbox, report: &str) -> f64 {
+    sandbox.write(
+        "uncut.toml",
+        "[stock]\nshape = \"sphere\"\nsize_mm = 100\nresolution = 64\n",
+    );
+    sandbox
+        .run(&["play", "uncut.toml", "--out", "uncut", "--no-picture"])
+        .assert_success();
+    let volume = |name| read_json(sandbox, name)["volume_mm3"].as_f64().unwrap();
+    volume("uncut/report.json") - volume(report)
+}
+
+/// The cross-section that a 5 mm ball cuts when it is `depth_mm` deep.
+fn groove_mm2(depth_mm: f64) -> f64 {
+    let half_angle = (1.0 - depth_mm / 5.0).acos();
+    25.0 * (half_angle - half_angle.sin() * half_angle.cos())
+}

@@ -1,0 +1,129 @@
+//! The built program and an emulated arm, through the real hidapi and a real kernel.
+
+use std::f64::consts::PI;
+
+use serde_json::json;
+
+use super::*;
+use crate::support::require;
+
+/// One test, as the kernel takes seconds to boot. `session.sh` runs the programs.
+#[test]
+fn an_emulated_arm_is_listed_checked_and_carves_through_an_unplug() {
+    let sandbox = Sandbox::new();
+    let with_uhid = |arguments: &[&str]| {
+        let mut command = Command::new(format!("{ROOT}/scripts/with-uhid"));
+        Outcome::of(command.args(arguments).current_dir(sandbox.path("")))
+    };
+    let prepared = with_uhid(&["--prepare"]);
+    if !require(
+        prepared.status == Some(0),
+        &format!("a kernel with uhid ({})", prepared.stderr.trim()),
+    ) {
+        return;
+    }
+    compile(
+        &sandbox,
+        "tests/cli/hardware/arm_emulator.c",
+        "arm_emulator",
+        &["-lm"],
+    );
+    let session = format!("{ROOT}/tests/cli/hardware/session.sh");
+    let outcome = with_uhid(&[
+        "timeout",
+        "900",
+        "bash",
+        &session,
+        env!("CARGO_BIN_EXE_barro"),
+    ]);
+    println!("{}", outcome.stdout);
+    outcome.assert_success();
+
+    assert_listed_and_left_alone(&sandbox);
+    assert_motors_checked(&sandbox);
+    for board in ["mbed", "teensy"] {
+        assert_carved(&sandbox, board);
+    }
+}
+
+fn recorded(sandbox: &Sandbox, name: &str) -> Outcome {
+    Outcome {
+        status: read(sandbox, &format!("{name}.status")).trim().parse().ok(),
+        stdout: read(sandbox, &format!("{name}.out")),
+        stderr: read(sandbox, &format!("{name}.err")),
+    }
+}
+
+/// What the emulator saw, once it is known to have been treated by the rules.
+fn seen(sandbox: &Sandbox, name: &str) -> Value {
+    let seen = read_json(sandbox, &format!("{name}.json"));
+    println!("{name}: {seen}");
+    assert_eq!(
+        (&seen["malformed"], &seen["unhomed_ma"]),
+        (&json!(0), &json!(0))
+    );
+    assert_eq!(seen["last_ma"], json!([0, 0, 0]));
+    assert!(seen["peak_ma"].as_i64().unwrap() <= 2000);
+    seen
+}
+
+fn assert_listed_and_left_alone(sandbox: &Sandbox) {
+    recorded(sandbox, "absent").assert_failure(&["woodenhaptics-2019", "not plugged in"]);
+    let list = recorded(sandbox, "listed").json();
+    let board = list["devices"].as_array().unwrap().last().unwrap();
+    assert_eq!(
+        (&board["usb_id"], &board["fault"]),
+        (&json!("16c0:0486"), &Value::Null)
+    );
+
+    let rules = fs::read_to_string(format!("{ROOT}/packaging/60-barro.rules")).unwrap();
+    let rule = rules.lines().find(|rule| rule.contains("16c0")).unwrap();
+    assert!(
+        recorded(sandbox, "forbidden-list")
+            .assert_success()
+            .stdout
+            .contains(rule)
+    );
+    recorded(sandbox, "forbidden-open").assert_failure(&["no permission", rule]);
+    recorded(sandbox, "unasked").assert_success();
+    assert_eq!(seen(sandbox, "idle")["messages"], 0);
+}
+
+fn assert_motors_checked(sandbox: &Sandbox) {
+    let sound = recorded(sandbox, "reversed-none");
+    assert_eq!(
+        sound
+            .assert_success()
+            .stdout
+            .matches("followed its pulse")
+            .count(),
+        3
+    );
+    let reversed = recorded(sandbox, "reversed-b");
+    assert!(
+        reversed.status == Some(1) && reversed.stderr.contains("motor b is reversed"),
+        "{reversed:?}"
+    );
+    for name in ["reversed-none", "reversed-b"] {
+        assert!(seen(sandbox, name)["strayed_mm"].as_f64().unwrap() < 10.0);
+    }
+}
+
+fn assert_carved(sandbox: &Sandbox, board: &str) {
+    println!("{}", recorded(sandbox, board).assert_success().stderr);
+    let seen = seen(sandbox, board);
+    assert_eq!(seen["homings"], 2);
+
+    // The hand is 2 mm inside the ball's reach, through its own 2 N/mm and the clay's 0.5 N/mm:
+    // 0.8 N toward the user, with at most the clay's friction of 0.3 across it.
+    let [toward, right, up] = [0, 1, 2].map(|axis| seen["felt_n"][axis].as_f64().unwrap());
+    assert!((0.6..1.0).contains(&toward) && right.hypot(up) < 0.35 * toward);
+
+    // The hand keeps the tool 5 mm deep over 60°, and the clay's yield holds it back by under 2 mm.
+    // Half of that groove is less than the lower bound, so both halves were cut.
+    let length_mm = 48.0 * PI / 3.0;
+    let bounds = groove_mm2(3.4) * length_mm..groove_mm2(5.0) * length_mm + 2.0 / 3.0 * PI * 125.0;
+    let removed = removed_mm3(sandbox, &format!("{board}-report.json"));
+    println!("{board} removed {removed} mm³");
+    assert!(bounds.contains(&removed), "{removed} is not in {bounds:?}");
+}
