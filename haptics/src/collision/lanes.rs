@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Mul, Sub};
 
-use glam::Vec3;
+use glam::{Mat3, Vec3};
 use wide::f32x8;
 
 /// Eight vectors, one to a lane.
@@ -47,6 +47,13 @@ impl Vec3x8 {
             y: self.z * other.x - self.x * other.z,
             z: self.x * other.y - self.y * other.x,
         }
+    }
+
+    #[inline]
+    pub fn turned(self, by: &Mat3) -> Self {
+        Self::splat(by.x_axis) * self.x
+            + Self::splat(by.y_axis) * self.y
+            + Self::splat(by.z_axis) * self.z
     }
 
     #[inline]

@@ -3,6 +3,7 @@
 pub(crate) mod lanes;
 mod leaf;
 mod nearest;
+mod pairs;
 mod patch;
 mod primitives;
 mod ray;
@@ -10,6 +11,7 @@ mod touching;
 mod tree;
 mod walk;
 
-pub(crate) use primitives::{Pieces, nearest_on_segment};
+pub(crate) use pairs::{Meeting, Pairs, ToolFrame, ToolNode, ToolTree};
+pub(crate) use primitives::{Discs, Pieces, Spheres, Triangles, nearest_on_segment};
 pub(crate) use touching::{Collector, Effort};
 pub use tree::{SphereTree, SurfacePoint};

@@ -2,8 +2,8 @@
 //!
 //! The distance to a convex piece is a convex function, so its tangent plane never promises more
 //! room than there is. A step that respects the planes of all the pieces within the ball's radius
-//! plus that step cannot pass through any of them. This is the only file that turns the tool's
-//! shape into constraints.
+//! plus that step cannot pass through any of them. Other shapes make their planes in
+//! `shaped::planes`.
 
 use glam::Vec3;
 use wide::f32x8;
@@ -68,10 +68,12 @@ pub(super) struct Survey {
 }
 
 impl Contacts {
+    /// A packet of pieces gives at most two of planes.
+    pub const CAPACITY: usize = 2 * BUDGET;
+
     pub fn new() -> Self {
         Self {
-            // A packet of pieces gives at most two of planes.
-            planes: Vec::with_capacity(2 * BUDGET),
+            planes: Vec::with_capacity(Self::CAPACITY),
             level: 0,
             failed_level: 0,
             retry_in: 0,
@@ -81,6 +83,10 @@ impl Contacts {
 
     pub fn planes(&self) -> &[Planes] {
         &self.planes
+    }
+
+    pub fn planes_mut(&mut self) -> &mut [Planes] {
+        &mut self.planes
     }
 
     pub fn effort(&self, radius_mm: f32) -> Effort {
@@ -93,13 +99,21 @@ impl Contacts {
     /// Finds the planes at the finest level that fits the budget. `None` if no level does.
     pub fn gather(&mut self, surface: &SphereTree, probe: Probe) -> Option<Survey> {
         let reach_mm = probe.radius_mm + probe.skin_mm;
+        self.gather_with(probe.radius_mm, |effort, planes| {
+            surface.gather(probe.centre, reach_mm, effort, &mut Sink { probe, planes })
+        })
+    }
+
+    /// The same for any tool. `search` adds the planes and returns its work, if the effort sufficed.
+    pub fn gather_with(
+        &mut self,
+        radius_mm: f32,
+        mut search: impl FnMut(Effort, &mut Vec<Planes>) -> Option<usize>,
+    ) -> Option<Survey> {
         let mut wasted = 0;
         let work = loop {
-            let effort = self.effort(probe.radius_mm);
             self.planes.clear();
-            let planes = &mut self.planes;
-            let mut sink = Sink { probe, planes };
-            if let Some(work) = surface.gather(probe.centre, reach_mm, effort, &mut sink) {
+            if let Some(work) = search(self.effort(radius_mm), &mut self.planes) {
                 break work;
             }
             if self.level == COARSEST_LEVEL {

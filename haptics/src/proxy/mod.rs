@@ -4,17 +4,19 @@ mod contacts;
 mod flight;
 mod friction;
 mod shading;
+mod shaped;
 mod solver;
 mod trail;
 
 use glam::Vec3;
 
+pub(crate) use shaped::{ShapedProxy, Twist, turn_between};
 pub(crate) use trail::{Trail, distance_to_segment};
 
 use crate::collision::SphereTree;
 use contacts::{BUDGET, CORE, Contacts, Probe, Survey};
 use friction::Friction;
-use solver::{Give, Solution, solve};
+use solver::{Give, solve_with_friction};
 
 // Lengths here are fractions of the radius.
 /// The longest step on one set of contacts.
@@ -252,7 +254,9 @@ impl Proxy {
             self.contacts
                 .ease(self.overlap_mm - survey.depth_mm, slack_mm);
 
-            let solution = self.solve_with_friction(wanted, pull.friction, softness);
+            let give = Give::new(softness, self.max_squeeze_mm(), self.radius_mm, wanted);
+            let (contacts, friction) = (&self.contacts, &mut self.friction);
+            let solution = solve_with_friction(contacts, friction, pull.friction, wanted, give);
             last = Some((self.centre, solution));
             stride_mm = self.advance(
                 solution.step.clamp_length_max(skin_mm.min(travel_mm)),
@@ -276,7 +280,10 @@ impl Proxy {
         if softness == SOFTNESS {
             let normal_mm = load.distance(self.friction.held());
             let share = normal_mm / pull.goal.distance(self.centre).max(normal_mm + 1e-9);
-            touch.tilt = shading::tilt(surface, centre, self.radius_mm, &solution) * share;
+            touch.tilt = share
+                * shading::tilt(surface, self.radius_mm, &solution, |support| {
+                    centre - support.normal.as_vec3() * support.distance_mm
+                });
         }
         touch
     }
@@ -311,24 +318,5 @@ impl Proxy {
             let core_mm = self.clearance_mm.min(CORE * self.radius_mm);
             self.contacts.forgive(self.overlap_mm, core_mm);
         }
-    }
-
-    /// Friction starts from what it held last time. That keeps the trial step short, so that its
-    /// reaction is the one here and not that of a facet further on.
-    fn solve_with_friction(&mut self, wanted: Vec3, friction: f32, softness: f32) -> Solution {
-        let max_squeeze_mm = self.max_squeeze_mm();
-        let give = Give {
-            softness: softness.min(max_squeeze_mm / wanted.length()),
-            max_squeeze_mm,
-            tolerance_mm: 1e-6 * (self.radius_mm + wanted.length()),
-        };
-        let held = self.friction.held();
-        let trial = solve(&self.contacts, wanted - held, give);
-        self.friction
-            .resist(friction, trial.step, trial.step - (wanted - held));
-        if self.friction.held() == held {
-            return trial;
-        }
-        solve(&self.contacts, wanted - self.friction.held(), give)
     }
 }

@@ -8,6 +8,7 @@
 use glam::{DVec3, Vec3};
 
 use super::contacts::Contacts;
+use super::friction::Friction;
 
 /// Three coordinates and the squeeze are held by four planes, and one more is on trial.
 const MAX_ACTIVE: usize = 5;
@@ -16,6 +17,8 @@ const MAX_ROUNDS: usize = 16;
 /// A plane that bears load.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Support {
+    /// Its place among the contacts.
+    pub index: usize,
     pub normal: DVec3,
     /// From the centre to the touched point of the surface.
     pub distance_mm: f32,
@@ -40,6 +43,35 @@ pub(super) struct Give {
     pub max_squeeze_mm: f32,
     /// Planes crossed by less than this are ignored.
     pub tolerance_mm: f32,
+}
+
+impl Give {
+    /// For a tool that is pulled by `wanted`.
+    pub fn new(softness: f32, max_squeeze_mm: f32, radius_mm: f32, wanted: Vec3) -> Self {
+        Self {
+            softness: softness.min(max_squeeze_mm / wanted.length()),
+            max_squeeze_mm,
+            tolerance_mm: 1e-6 * (radius_mm + wanted.length()),
+        }
+    }
+}
+
+/// Friction starts from what it held last time. That keeps the trial step short, so that its
+/// reaction is the one here and not that of a facet further on.
+pub(super) fn solve_with_friction(
+    contacts: &Contacts,
+    friction: &mut Friction,
+    coefficient: f32,
+    wanted: Vec3,
+    give: Give,
+) -> Solution {
+    let held = friction.held();
+    let trial = solve(contacts, wanted - held, give);
+    friction.resist(coefficient, trial.step, trial.step - (wanted - held));
+    if friction.held() == held {
+        return trial;
+    }
+    solve(contacts, wanted - friction.held(), give)
 }
 
 /// `goal` and the step are both relative to the centre at which the contacts were gathered.
@@ -96,6 +128,7 @@ impl Problem {
         let (planes, lane) = (&contacts.planes()[index / 8], index % 8);
         let slot = self.solution.count.min(MAX_ACTIVE - 1);
         self.solution.supports[slot] = Support {
+            index,
             normal: planes.normal.lane(lane).as_dvec3(),
             distance_mm: planes.distance.as_array()[lane],
             load_mm: 0.0,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use crate::collision::SphereTree;
 use crate::sync::{Consumer, Producer};
@@ -12,7 +12,7 @@ use crate::tool::Tool;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum ClayEvent<P> {
-    /// The tool swept through a capsule.
+    /// The tool swept along a straight line.
     Edit(Edit<P>),
     /// A stroke that made at least one edit is over.
     StrokeEnd {
@@ -41,6 +41,8 @@ pub struct Edit<P> {
     pub from_mm: Vec3,
     /// Where it ended.
     pub to_mm: Vec3,
+    /// From the tool's frame to the clay's, all along the sweep. A ball is never turned.
+    pub orientation: Quat,
     /// How long the sweep took.
     pub duration: Duration,
     /// The settings that it was made with.

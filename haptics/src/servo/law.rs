@@ -1,6 +1,6 @@
 //! The force law: how the tool moves through one tick when it touches, cuts or adds.
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::coupling::Coupling;
 use super::inbox::Inbox;
@@ -8,21 +8,27 @@ use super::outbox::Outbox;
 use crate::TICK_S;
 use crate::device::{DeviceLimits, Reading};
 use crate::material::Material;
-use crate::proxy::{Proxy, Pull, Touch, Trail};
-use crate::tool::{Action, Tool};
+use crate::proxy::{Proxy, Pull, ShapedProxy, Touch, Trail, Twist};
+use crate::tool::{Action, Shape, Tool};
 
 /// The most force that the proxy sheds in a tick by catching up, as when it breaks through a wall.
 const RELEASE_N: f32 = 0.05;
 /// The force that overlap with new clay may add in a tick.
 const LET_GO_N: f32 = 0.002;
+/// The force that turning against the clay may add in a tick.
+const LEVER_N: f32 = 0.02;
 
 pub(super) struct Law<P> {
     pub material: Material,
     pub outbox: Outbox<P>,
     pub inbox: Inbox,
     tool: Tool<P>,
+    /// These two serve a ball, and `shaped` any other tool.
     proxy: Proxy,
     trail: Trail,
+    shaped: ShapedProxy,
+    /// The stylus's last sound orientation.
+    aim: Quat,
     coupling: Coupling,
     /// Where the stylus was last tick; unknown at first and after a bad reading.
     stylus_mm: Option<Vec3>,
@@ -41,6 +47,8 @@ impl<P: Copy> Law<P> {
             tool,
             proxy: Proxy::new(tool.radius_mm()),
             trail,
+            shaped: ShapedProxy::new(tool.shape(), tool.radius_mm()),
+            aim: Quat::IDENTITY,
             coupling: Coupling::default(),
             stylus_mm: None,
             stalled: false,
@@ -52,7 +60,20 @@ impl<P: Copy> Law<P> {
     }
 
     pub fn proxy_mm(&self) -> Vec3 {
-        self.proxy.centre()
+        if self.holds_ball() {
+            self.proxy.centre()
+        } else {
+            self.shaped.centre()
+        }
+    }
+
+    /// From the tool's frame to the clay's. It lags the stylus where the clay is in the way.
+    pub fn orientation(&self) -> Quat {
+        if self.holds_ball() {
+            self.aim
+        } else {
+            self.shaped.orientation()
+        }
     }
 
     pub fn is_caught_up(&self) -> bool {
@@ -65,9 +86,11 @@ impl<P: Copy> Law<P> {
 
     pub fn set_tool(&mut self, tool: Tool<P>) {
         self.outbox.close();
-        if tool.radius_mm() != self.tool.radius_mm() {
+        if (tool.shape(), tool.radius_mm()) != (self.tool.shape(), self.tool.radius_mm()) {
             self.proxy.resize(tool.radius_mm());
             self.trail.restart(tool.radius_mm());
+            self.shaped.reshape(tool.shape(), tool.radius_mm());
+            self.place(self.proxy_mm(), self.orientation());
         }
         self.tool = tool;
     }
@@ -78,6 +101,7 @@ impl<P: Copy> Law<P> {
             let (sequence, in_stroke) = (self.inbox.sequence(), self.outbox.in_stroke());
             self.trail.forget_through(sequence, in_stroke);
             self.proxy.disturb();
+            self.shaped.catch_up(sequence);
         }
         self.outbox.send();
         self.stalled = !self.outbox.has_room();
@@ -92,13 +116,25 @@ impl<P: Copy> Law<P> {
         force
     }
 
+    fn holds_ball(&self) -> bool {
+        self.tool.shape() == Shape::BALL
+    }
+
+    fn place(&mut self, centre: Vec3, orientation: Quat) {
+        self.proxy.place(centre);
+        self.shaped.place(centre, orientation);
+    }
+
     fn move_tool(&mut self, reading: Reading, limits: &DeviceLimits) -> Vec3 {
+        if reading.orientation.length_squared().is_normal() {
+            self.aim = reading.orientation.normalize();
+        }
         let goal = reading.position_mm;
         let moved_mm = match self.stylus_mm.replace(goal) {
             Some(before) if !reading.placed => before.distance(goal),
             _ => {
                 self.outbox.end_stroke();
-                self.proxy.place(goal);
+                self.place(goal, self.aim);
                 self.coupling = Coupling::default();
                 0.0
             }
@@ -118,17 +154,35 @@ impl<P: Copy> Law<P> {
                 0.0
             },
         };
+        let twist = Twist {
+            goal: self.aim,
+            lever_mm: LEVER_N / stiffness,
+        };
         let touch = match self.tool.action() {
-            Action::Cut if reading.button => self.cut(pull, stiffness, limits),
+            Action::Cut if reading.button && self.holds_ball() => self.cut(pull, stiffness, limits),
+            Action::Cut if reading.button => self.cut_shaped(pull, twist, stiffness, limits),
             Action::Add if reading.button => self.add(pull),
             _ => {
                 self.outbox.end_stroke();
-                self.proxy.follow(self.inbox.surface(), &self.trail, pull)
+                let surface = self.inbox.surface();
+                if self.holds_ball() {
+                    self.proxy.follow(surface, &self.trail, pull)
+                } else {
+                    self.shaped.follow(surface, pull, twist, false)
+                }
             }
         };
-        let stretch_mm = self.proxy.centre() - goal;
+        let stretch_mm = self.proxy_mm() - goal;
         self.coupling
             .force(stretch_mm, touch.tilt, moved_mm, stiffness, limits)
+    }
+
+    /// How far the force above yield sinks the tool in this tick; negative below yield.
+    fn sinking_mm(&self, touch: Touch, stiffness: f32, limits: &DeviceLimits) -> f32 {
+        let force_n = (touch.load_mm * stiffness).min(limits.max_force_n);
+        let excess_n = force_n - self.material.yield_under_n(self.tool.radius_mm());
+        // However runny the material, sinking stops where the force has fallen to yield.
+        excess_n * (self.material.flow_mm_s_per_n() * TICK_S).min(1.0 / stiffness)
     }
 
     /// Slides as far as the clay allows, then sinks at a speed set by the force above yield.
@@ -137,10 +191,7 @@ impl<P: Copy> Law<P> {
         let touch = (self.proxy.hold_if_buried(surface, pull.goal))
             .unwrap_or_else(|| self.proxy.follow(surface, &self.trail, pull));
 
-        let force_n = (touch.load_mm * stiffness).min(limits.max_force_n);
-        let excess_n = force_n - self.material.yield_under_n(self.tool.radius_mm());
-        // However runny the material, sinking stops where the force has fallen to yield.
-        let depth_mm = excess_n * (self.material.flow_mm_s_per_n() * TICK_S).min(1.0 / stiffness);
+        let depth_mm = self.sinking_mm(touch, stiffness, limits);
         // A stroke that begins inside the clay first makes room for the tool. One under way shaves
         // any lip that the ball squeezes past, or the groove would be too tight to enter again.
         let makes_room = if self.outbox.in_stroke() {
@@ -159,8 +210,50 @@ impl<P: Copy> Law<P> {
         let to = self.proxy.centre();
         if to != slid_to || (makes_room && self.outbox.has_room()) {
             let from = self.outbox.open_end().unwrap_or(slid_to);
-            let sequence = self.outbox.sweep(from, to, self.tool);
+            let sequence = self.outbox.sweep(from, to, Quat::IDENTITY, self.tool);
             self.trail.extend(from, to, sequence);
+        } else {
+            self.outbox.close();
+        }
+        touch
+    }
+
+    /// The same law for a tool that is not a ball.
+    fn cut_shaped(
+        &mut self,
+        mut pull: Pull,
+        twist: Twist,
+        stiffness: f32,
+        limits: &DeviceLimits,
+    ) -> Touch {
+        let start = self.shaped.centre();
+        let was_ahead = self.shaped.is_ahead();
+        if self.outbox.in_stroke() {
+            // The mesh of a cut rounds its edges, so pushing out of it would only cut them again.
+            pull.let_go_mm = 0.0;
+        }
+        if was_ahead && !self.outbox.has_room() {
+            pull.travel_mm = 0.0;
+        }
+        let touch = self.shaped.follow(self.inbox.surface(), pull, twist, true);
+        let slid_to = self.shaped.centre();
+        let depth_mm = self.sinking_mm(touch, stiffness, limits);
+        if !self.outbox.has_room() {
+            self.outbox.close();
+            return touch;
+        }
+        if depth_mm > 0.0 {
+            let travel_mm = (pull.travel_mm - start.distance(slid_to)).max(0.0);
+            self.stalled = !(self.shaped).sink(pull.goal, twist.goal, depth_mm.min(travel_mm));
+        }
+        let to = self.shaped.centre();
+        // Ahead of the known surface, even a slide may pass through clay.
+        let slid_blind = was_ahead && slid_to != start;
+        let makes_room = !self.outbox.in_stroke() && self.shaped.is_embedded();
+        if self.shaped.has_sunk() || slid_blind || makes_room {
+            let from = (self.outbox.open_end()).unwrap_or(if slid_blind { start } else { slid_to });
+            let sequence = (self.outbox).sweep(from, to, self.shaped.orientation(), self.tool);
+            self.shaped.assign(sequence);
         } else {
             self.outbox.close();
         }
@@ -169,12 +262,18 @@ impl<P: Copy> Law<P> {
 
     /// Follows the stylus through anything, since the tool is inside its own new clay anyway.
     fn add(&mut self, pull: Pull) -> Touch {
-        let from = self.proxy.centre();
+        let from = self.proxy_mm();
         let to = from.move_towards(pull.goal, pull.travel_mm);
-        if self.outbox.has_room() && (to != from || !self.outbox.in_stroke()) {
-            self.proxy.place(to);
+        let (orientation, turns) = if self.holds_ball() {
+            (Quat::IDENTITY, false)
+        } else {
+            let swung = self.shaped.swung_toward(self.aim);
+            (swung, swung != self.shaped.orientation())
+        };
+        if self.outbox.has_room() && (to != from || turns || !self.outbox.in_stroke()) {
+            self.place(to, orientation);
             self.trail.restart(self.tool.radius_mm());
-            self.outbox.sweep(from, to, self.tool);
+            self.outbox.sweep(from, to, orientation, self.tool);
         } else {
             self.outbox.close();
         }

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::clay_link::{ClayEvent, Edit};
 use crate::TICK;
-use crate::proxy::distance_to_segment;
+use crate::proxy::{distance_to_segment, turn_between};
 use crate::sync::Producer;
 use crate::tool::Tool;
 
@@ -62,11 +62,14 @@ impl<P: Copy> Outbox<P> {
 
     /// Records one tick's sweep, which must begin where any open edit ends. Returns the number of
     /// the edit that it is part of.
-    pub fn sweep(&mut self, from_mm: Vec3, to_mm: Vec3, tool: Tool<P>) -> u64 {
+    pub fn sweep(&mut self, from_mm: Vec3, to_mm: Vec3, orientation: Quat, tool: Tool<P>) -> u64 {
         if let Some(edit) = self.open {
             let tolerance_mm = MAX_DEVIATION * tool.detail_mm();
             let strays = |&point| distance_to_segment(point, edit.from_mm, to_mm) > tolerance_mm;
-            if self.passed.iter().any(strays) {
+            // A corner of the box around a tool is less than two radii from its centre.
+            let swing_mm =
+                turn_between(edit.orientation, orientation).length() * 2.0 * tool.radius_mm();
+            if swing_mm > tolerance_mm || self.passed.iter().any(strays) {
                 self.close();
             }
         }
@@ -79,6 +82,7 @@ impl<P: Copy> Outbox<P> {
                 sequence: self.sequence,
                 from_mm,
                 to_mm,
+                orientation,
                 duration: TICK,
                 tool,
             });

@@ -1,5 +1,15 @@
 //! What the hand holds.
 
+mod grid;
+mod mesh;
+mod octree;
+mod shape;
+mod taper;
+
+pub use mesh::InvalidMesh;
+pub(crate) use shape::Sample;
+pub use shape::Shape;
+
 use crate::setting::{InvalidSetting, checked};
 
 /// What a tool does while the button is held.
@@ -17,6 +27,7 @@ pub enum Action {
 /// A tool's settings. `P` is the application's own part, which comes back in every edit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tool<P> {
+    shape: Shape,
     radius_mm: f32,
     detail_mm: f32,
     action: Action,
@@ -33,6 +44,7 @@ impl<P: Copy> Tool<P> {
         payload: P,
     ) -> Result<Self, InvalidSetting> {
         Ok(Self {
+            shape: Shape::BALL,
             radius_mm: checked("radius_mm", radius_mm, 0.01..=1000.0)?,
             detail_mm: checked("detail_mm", detail_mm, 0.0001..=1000.0)?,
             action,
@@ -40,7 +52,22 @@ impl<P: Copy> Tool<P> {
         })
     }
 
-    /// The ball's radius.
+    /// The same tool in another shape, scaled by the radius. The first use of a shape builds its
+    /// sphere tree, so do not call this in a tick.
+    #[must_use]
+    pub fn with_shape(self, shape: Shape) -> Self {
+        if shape != Shape::BALL {
+            shape.hull();
+        }
+        Self { shape, ..self }
+    }
+
+    /// Its shape.
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// Half of the longest side of the box around the tool.
     pub fn radius_mm(&self) -> f32 {
         self.radius_mm
     }

@@ -1,0 +1,203 @@
+//! The shapes that a tool can have.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use glam::Vec3;
+use wide::f32x8;
+
+use super::grid::Grid;
+use super::mesh::{InvalidMesh, sample_mesh};
+use super::octree::Hull;
+use super::taper::Taper;
+use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
+
+/// The radius of the presets' edges. A sharper edge would be lost between the clay's samples.
+const EDGE: f32 = 0.04;
+/// A sweep is searched in stretches of this length, along which even a concave shape has about one
+/// nearest pose.
+const STRETCH: f32 = 0.125;
+
+/// A tool's shape, as one signed distance function that is felt, cut with and drawn.
+///
+/// Lengths are in the tool's own frame, in units of its radius. Every shape is centred in the cube
+/// from −1 to 1, and its working end is toward −Z. Copying one copies a pointer.
+#[derive(Clone, Copy)]
+pub struct Shape(Source);
+
+#[derive(Clone, Copy)]
+enum Source {
+    Preset(usize),
+    Mesh(&'static Form),
+}
+
+struct Form {
+    field: Field,
+    detail: f32,
+    hull: OnceLock<Hull>,
+}
+
+enum Field {
+    Taper(Taper),
+    Grid(Grid),
+}
+
+/// Signed distances to a shape, negative inside, and the directions in which they grow.
+#[derive(Clone, Copy)]
+pub(crate) struct Sample {
+    pub distance: f32x8,
+    pub outward: Vec3x8,
+}
+
+const fn preset(taper: Taper, samples_in_radius: f32) -> Form {
+    Form {
+        field: Field::Taper(taper),
+        detail: 1.0 / samples_in_radius,
+        hull: OnceLock::new(),
+    }
+}
+
+static FORMS: [Form; 5] = [
+    preset(Taper::round([1.0, 1.0], 1.0), 6.0),
+    preset(Taper::round([1.0, 1.0], EDGE), 10.0),
+    preset(Taper::round([EDGE, 1.0], EDGE), 10.0),
+    preset(Taper::flat(1.0, [0.12, 0.12], EDGE), 12.0),
+    preset(Taper::flat(0.06, [EDGE, 0.5], EDGE), 25.0),
+];
+
+impl Shape {
+    /// A ball of radius 1.
+    pub const BALL: Self = Self(Source::Preset(0));
+    /// A cylinder along Z, of radius 1 and length 2.
+    pub const CYLINDER: Self = Self(Source::Preset(1));
+    /// A cone with its tip at Z = −1 and a base of radius 1 at Z = 1.
+    pub const CONE: Self = Self(Source::Preset(2));
+    /// A square plate of side 2, which is 0.24 thick along Y.
+    pub const SCRAPER: Self = Self(Source::Preset(3));
+    /// A blade 0.12 thick along X, which widens along Y from a point at Z = −1 to 1 at Z = 1.
+    pub const KNIFE: Self = Self(Source::Preset(4));
+
+    /// The built-in shapes, by the names that a stroke script uses.
+    pub const PRESETS: &[(&str, Self)] = &[
+        ("ball", Self::BALL),
+        ("cylinder", Self::CYLINDER),
+        ("cone", Self::CONE),
+        ("scraper", Self::SCRAPER),
+        ("knife", Self::KNIFE),
+    ];
+
+    /// The solid that a closed mesh winds round, convex or not. Its box is centred, and scaled so
+    /// that the longest side is 2.
+    ///
+    /// The shape takes about a megabyte, which is never freed, so that a tick can drop a tool.
+    pub fn from_mesh(positions: &[Vec3], triangles: &[[u32; 3]]) -> Result<Self, InvalidMesh> {
+        let grid = sample_mesh(positions, triangles)?;
+        let form = Form {
+            // Three samples across the thickest part, for a mesh that is a blade.
+            detail: (grid.depth() / 1.5).clamp(1.0 / 64.0, 1.0 / 16.0),
+            field: Field::Grid(grid),
+            hull: OnceLock::new(),
+        };
+        Ok(Self(Source::Mesh(Box::leak(Box::new(form)))))
+    }
+
+    /// Half of each side of the box around the shape.
+    pub fn half_extent(&self) -> Vec3 {
+        match &self.form().field {
+            Field::Taper(taper) => taper.half_extent(),
+            Field::Grid(grid) => grid.half_extent(),
+        }
+    }
+
+    /// The widest sample spacing at which clay takes on the shape.
+    pub fn coarsest_detail(&self) -> f32 {
+        self.form().detail
+    }
+
+    /// The signed distance from `point` to the shape, negative inside. Far from a mesh's shape it
+    /// may be too small.
+    pub fn distance(&self, point: Vec3) -> f32 {
+        self.sample(Vec3x8::splat(point)).distance.as_array()[0]
+    }
+
+    /// For eight points, given as their X, Y and Z, the least [`Self::distance`] while the shape
+    /// moves straight from the origin to `travel`. The cost grows with the travel's length.
+    pub fn swept_distances(&self, points: [[f32; 8]; 3], travel: Vec3) -> [f32; 8] {
+        let [x, y, z] = points.map(f32x8::from_array);
+        let (points, along) = (Vec3x8 { x, y, z }, Vec3x8::splat(travel));
+        let pose = |share: f32x8| {
+            let sample = self.sample(points - along * share);
+            [share, sample.distance, -sample.outward.dot(along)]
+        };
+        let stretches = (travel.length() / STRETCH).ceil();
+        let mut start = pose(f32x8::ZERO);
+        let mut least = start[1];
+        for stretch in 1..=stretches as u32 {
+            let end = pose(f32x8::splat(stretch as f32 / stretches));
+            least = least.fast_min(end[1]);
+            // Where the distance falls and then rises, its least is near where the tangents meet.
+            let [mut falling, mut rising] = [start, end];
+            if (start[2].simd_lt(f32x8::ZERO) & end[2].simd_gt(f32x8::ZERO)).any() {
+                for _ in 0..2 {
+                    let span = rising[0] - falling[0];
+                    let meeting = (falling[1] - rising[1] + rising[2] * span)
+                        / ((rising[2] - falling[2]) * span).fast_max(TINY);
+                    let middle = pose(falling[0] + span * clamp_to_unit(meeting));
+                    least = least.fast_min(middle[1]);
+                    let falls = middle[2].simd_lt(f32x8::ZERO);
+                    falling = [0, 1, 2].map(|i| falls.select(middle[i], falling[i]));
+                    rising = [0, 1, 2].map(|i| falls.select(rising[i], middle[i]));
+                }
+            }
+            start = end;
+        }
+        least.to_array()
+    }
+
+    #[inline]
+    pub(crate) fn sample(&self, points: Vec3x8) -> Sample {
+        match &self.form().field {
+            Field::Taper(taper) => taper.sample(points),
+            Field::Grid(grid) => grid.sample(points),
+        }
+    }
+
+    /// Allocates on the first call, which [`super::Tool::with_shape`] makes.
+    pub(crate) fn hull(&self) -> &'static Hull {
+        let form = self.form();
+        form.hull.get_or_init(|| match &form.field {
+            Field::Taper(taper) => Hull::new(*self, taper.rounding()),
+            Field::Grid(_) => Hull::new(*self, 0.0),
+        })
+    }
+
+    #[inline]
+    fn form(&self) -> &'static Form {
+        match self.0 {
+            Source::Preset(index) => &FORMS[index],
+            Source::Mesh(form) => form,
+        }
+    }
+}
+
+impl Default for Shape {
+    fn default() -> Self {
+        Self::BALL
+    }
+}
+
+/// Shapes from meshes are equal only if one is a copy of the other.
+impl PartialEq for Shape {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self.form(), other.form())
+    }
+}
+
+impl fmt::Debug for Shape {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.0 {
+            Source::Preset(index) => Self::PRESETS[index].0,
+            Source::Mesh(_) => "mesh",
+        })
+    }
+}

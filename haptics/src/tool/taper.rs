@@ -1,0 +1,118 @@
+//! The built-in shapes: a trapezium, spun about Z or drawn out along X, with rounded edges.
+
+use glam::Vec3;
+use wide::f32x8;
+
+use super::shape::Sample;
+use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
+
+/// All points within `rounding` of a core. The other lengths are the core's.
+pub(super) struct Taper {
+    /// Half of the trapezium's width at its −Z end and at its +Z end.
+    half_widths: [f32; 2],
+    half_length: f32,
+    /// Along X; `None` if the trapezium is spun.
+    half_thickness: Option<f32>,
+    rounding: f32,
+}
+
+impl Taper {
+    /// The radii at the −Z and +Z ends include the rounding.
+    pub const fn round([tip, base]: [f32; 2], rounding: f32) -> Self {
+        Self {
+            half_widths: [tip - rounding, base - rounding],
+            half_length: 1.0 - rounding,
+            half_thickness: None,
+            rounding,
+        }
+    }
+
+    /// The sizes along X, and along Y at either end, include the rounding.
+    pub const fn flat(half_thickness: f32, half_widths: [f32; 2], rounding: f32) -> Self {
+        Self {
+            half_thickness: Some(half_thickness - rounding),
+            ..Self::round(half_widths, rounding)
+        }
+    }
+
+    pub fn rounding(&self) -> f32 {
+        self.rounding
+    }
+
+    pub fn half_extent(&self) -> Vec3 {
+        let widest = self.half_widths[0].max(self.half_widths[1]);
+        let across = self.half_thickness.unwrap_or(widest);
+        Vec3::new(across, widest, self.half_length) + self.rounding
+    }
+
+    #[inline]
+    pub fn sample(&self, Vec3x8 { x, y, z }: Vec3x8) -> Sample {
+        let Some(half_thickness) = self.half_thickness else {
+            let radius = (x * x + y * y + TINY).sqrt();
+            let [distance, aside, along] = self.trapezium(radius, z);
+            let aside = aside / radius;
+            return Sample {
+                distance: distance - self.rounding,
+                outward: Vec3x8 {
+                    x: x * aside,
+                    y: y * aside,
+                    z: along,
+                },
+            };
+        };
+        let [to_outline, aside, along] = self.trapezium(y.abs(), z);
+        let to_face = x.abs() - half_thickness;
+        let [past_outline, past_face] = [to_outline, to_face].map(|d| d.fast_max(f32x8::ZERO));
+        let outside = (past_outline * past_outline + past_face * past_face + TINY).sqrt();
+        let deepest = to_outline.fast_max(to_face);
+        let inside = deepest.simd_le(f32x8::ZERO);
+        let face_is_nearer = to_face.simd_gt(to_outline) & f32x8::ONE;
+        let of_face = inside.select(face_is_nearer, past_face / outside);
+        let of_outline = inside.select(f32x8::ONE - face_is_nearer, past_outline / outside);
+        Sample {
+            distance: inside.select(deepest, outside) - self.rounding,
+            outward: Vec3x8 {
+                x: of_face.flipsign(x),
+                y: (aside * of_outline).flipsign(y),
+                z: along * of_outline,
+            },
+        }
+    }
+
+    /// The signed distance, and its gradient away from the axis and along it. `aside` is at least 0.
+    #[inline]
+    fn trapezium(&self, aside: f32x8, z: f32x8) -> [f32x8; 3] {
+        let [tip, base] = self.half_widths;
+        let (flare, length) = (base - tip, 2.0 * self.half_length);
+        let slant = (flare * flare + length * length).sqrt().max(1e-10);
+        let (sin, cos) = (flare / slant, length / slant);
+
+        let (u, v) = (aside - tip, z + self.half_length);
+        let past_side = u * cos - v * sin;
+        let past_end = z.abs() - self.half_length;
+        let deepest = past_side.fast_max(past_end);
+        let side_is_nearer = past_side.simd_gt(past_end);
+        let within = [
+            deepest,
+            side_is_nearer & f32x8::splat(cos),
+            side_is_nearer.select(f32x8::splat(-sin), f32x8::ONE.flipsign(z)),
+        ];
+
+        let share = clamp_to_unit((u * sin + v * cos) * slant.recip());
+        let from_side = [u - share * flare, v - share * length];
+        let end_width = (z.simd_lt(f32x8::ZERO)).select(f32x8::splat(tip), f32x8::splat(base));
+        let from_end = [
+            (aside - end_width).fast_max(f32x8::ZERO),
+            past_end.flipsign(z),
+        ];
+        let [to_side, to_end] = [from_side, from_end].map(|[u, v]| u * u + v * v);
+        let [u, v] = [0, 1].map(|i| to_side.simd_lt(to_end).select(from_side[i], from_end[i]));
+        let distance = (to_side.fast_min(to_end) + TINY).sqrt();
+        let scale = f32x8::ONE / distance;
+        let without = [distance, u * scale, v * scale];
+
+        // Just outside, the offset is mostly rounding error and has no direction.
+        let inside = deepest.simd_lt(f32x8::ZERO) | distance.simd_lt(f32x8::splat(1e-5));
+        [0, 1, 2].map(|i| inside.select(within[i], without[i]))
+    }
+}
