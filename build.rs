@@ -10,7 +10,10 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 /// The modules that exist for each quality, and their files. WGSL has no imports, so they are joined.
 const SCREEN_MODULES: [(&str, &[&str]); 3] = [
     ("cavity", &["cover", "screen", "cavity"]),
-    ("shade", &["cover", "screen", "clay", "tool", "shade"]),
+    (
+        "shade",
+        &["cover", "screen", "clay", "tool", "shaped_tool", "shade"],
+    ),
     ("deliver", &["cover", "deliver"]),
 ];
 

@@ -9,7 +9,7 @@ struct Eye {
     // Turns directions of the lamps' frame: +X right, +Y up, +Z toward the sculptor.
     lamps_to_eye: mat3x3f,
     tool_centre: vec3f,
-    // Zero when there is no tool.
+    // Of the ball around the tool; zero when there is no tool.
     tool_radius: f32,
     tool_colour: vec3f,
     // Set when the target's format does not encode sRGB by itself.
@@ -24,6 +24,12 @@ struct Eye {
     cavity_reach_px: f32,
     tool_gloom_radii: f32,
     tool_shadow_radii: f32,
+    // Turns and scales offsets into the frame of the tool's shape.
+    eye_to_tool: mat3x3f,
+    // The highest node of the shape's grid, in that frame; the lowest is opposite.
+    tool_grid_corner: vec3f,
+    // The length of that frame's unit; zero for a ball, which has no grid.
+    tool_unit: f32,
 }
 
 @group(0) @binding(0) var<uniform> eye: Eye;

@@ -37,7 +37,9 @@ fn cavity_cell(cell: vec2i, depth: f32) -> vec3f {
 
 fn lit_clay(pixel: vec2f, depth: f32, normal: vec3f, to_eye: vec3f) -> vec3f {
     var exposure = exposure_at(vec2i(pixel), depth);
-    if eye.tool_radius > 0.0 {
+    if eye.tool_unit > 0.0 {
+        exposure *= shape_exposure(point_at(pixel, depth));
+    } else if eye.tool_radius > 0.0 {
         let point = point_at(pixel, depth);
         exposure *= vec2f(tool_openness(point, normal), tool_shadow(point));
     }

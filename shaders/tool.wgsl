@@ -1,4 +1,4 @@
-// The ball tool and its shadow. Both are traced exactly, so they need no triangles.
+// The tool as glass, and a ball's shadow. Both are traced, so they need no triangles.
 
 // The share of the key lamp's light that passes the tool on its way to `point`.
 fn tool_shadow(point: vec3f) -> f32 {
@@ -22,7 +22,7 @@ fn tool_openness(point: vec3f, normal: vec3f) -> f32 {
     return 1.0 - 0.4 * saturate(dot(normal, to_tool) / gap) * size * size * fade;
 }
 
-// Lays the ball, as tinted glass, over the colour `behind`. `clay` is the nearest clay on the ray.
+// Lays the tool, as tinted glass, over the colour `behind`. `clay` is the nearest clay on the ray.
 fn with_tool(behind: vec3f, pixel: vec2f, origin: vec3f, direction: vec3f, clay: vec3f) -> vec3f {
     let along = dot(eye.tool_centre - origin, direction);
     let closest = origin + direction * along;
@@ -39,16 +39,34 @@ fn with_tool(behind: vec3f, pixel: vec2f, origin: vec3f, direction: vec3f, clay:
 
     let half_chord = sqrt(max(radius * radius - miss * miss, 0.0));
     let front = closest - direction * half_chord;
-    let normal = normalize(front - eye.tool_centre);
-    let grazing = 1.0 - half_chord / radius;
-    let outline = saturate(2.0 - inside_px);
+    var seen = Sighting(front, normalize(front - eye.tool_centre), inside_px, 0.2);
+    if eye.tool_unit > 2.0 * pixel_size {
+        seen = sight_shape(closest, direction, pixel_size);
+    }
+    return with_glass(behind, seen, direction, clay, pixel_size);
+}
+
+// Where a ray meets the tool.
+struct Sighting {
+    front: vec3f,
+    normal: vec3f,
+    // How far the ray is inside the outline.
+    inside_px: f32,
+    // Of a face that is seen squarely.
+    opacity: f32,
+}
+
+fn with_glass(behind: vec3f, seen: Sighting, direction: vec3f, clay: vec3f, pixel_size: f32) -> vec3f {
+    let normal = seen.normal;
+    let grazing = 1.0 - saturate(-dot(normal, direction));
+    let outline = saturate(2.0 - seen.inside_px);
     let lit = eye.tool_colour * (0.45 + 0.75 * soft_lambert(dot(normal, eye.key_direction), 0.6));
     let glint = 0.8 * highlight(dot(normal, normalize(eye.key_direction - direction)), 120.0);
 
-    // Where clay hides the ball, a ghost of it remains, so that the sculptor never loses the tool.
-    let exposed = saturate(dot(clay - front, direction) / pixel_size + 0.5);
-    let glass = max(0.2 + 0.6 * grazing * grazing, 0.8 * outline);
+    // Where clay hides the tool, a ghost of it remains, so that the sculptor never loses the tool.
+    let exposed = saturate(dot(clay - seen.front, direction) / pixel_size + 0.5);
+    let glass = max(mix(seen.opacity, 0.8, grazing * grazing), 0.8 * outline);
     let opacity = mix(0.04 + 0.25 * outline, glass, exposed);
     let colour = mix(behind, lit, opacity) + glint * exposed;
-    return mix(behind, colour, saturate(inside_px + 0.5));
+    return mix(behind, colour, saturate(seen.inside_px + 0.5));
 }

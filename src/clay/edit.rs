@@ -18,7 +18,7 @@ const UNTOUCHED_DEPTH: f32 = 1.5;
 
 /// A change to the clay: a reach, and a function from position and old value to new value.
 /// Positions are millimetres from the lattice's origin; values are signed distances in millimetres.
-pub trait Edit: Sync {
+pub trait Edit: Sync + Sized {
     /// A box around the reach.
     fn bounds(&self) -> Bounds;
 
@@ -31,6 +31,12 @@ pub trait Edit: Sync {
 
     /// Runs in the vectorised kernel, so keep it inlined and free of branches.
     fn value(&self, position: Vec3, old: f32) -> f32;
+
+    /// A brick's new samples. An edit that is too intricate for the compiler to vectorise
+    /// [`Self::value`] brings its own kernel.
+    fn samples(&self, region: Region, unit_mm: f32, old: &Samples) -> Samples {
+        edit_samples(self, region, unit_mm, old)
+    }
 }
 
 impl Clay {
@@ -183,7 +189,7 @@ impl<E: Edit> Pass<'_, E> {
             }
             (Overlap::Partial, _) => {
                 let old = node.samples()?;
-                let new = edit_samples(self.edit, region, self.unit_mm, old);
+                let new = self.edit.samples(region, self.unit_mm, old);
                 (new != *old)
                     .then(|| Node::leaf(&new))
                     .filter(|new| !new.is(node))

@@ -18,6 +18,7 @@ mod resample;
 mod split;
 mod stock;
 mod strays;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -30,4 +31,5 @@ pub use edit::Edit;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
 pub use region::{Bounds, Lattice, Octant, Region};
+pub use sweep::SweptShape;
 pub use tree::{Clay, map_octants};

@@ -1,5 +1,6 @@
 //! The stroke script: a stock, a material, a simulated stylus and the strokes to play.
 
+mod holding;
 #[cfg(test)]
 mod tests;
 
@@ -7,9 +8,11 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use barro_haptics::{Hand, InvalidSetting, Material, StylusProfile};
-use glam::DVec3;
+use barro_haptics::{Hand, InvalidSetting, Material, Shape, StylusProfile};
+use glam::{DVec3, Quat};
 
+pub use self::holding::{Guide, GuideKind, read_tool_shape};
+use self::holding::{Shapes, parse_guide, parse_orientation};
 use super::settings::{Document, Value};
 use super::stock::Stock;
 use super::text;
@@ -33,6 +36,10 @@ pub struct Script {
     pub device: StylusProfile,
     /// How far a merge may move the surface; `None` leaves it to each stroke's detail.
     pub merge_tolerance_mm: Option<f32>,
+    /// How far the stylus moves for each millimetre of the model.
+    pub workspace_scale: f32,
+    /// How much later than usual the simulated stylus applies each force.
+    pub extra_delay_ms: u32,
     pub stock: Stock,
     pub strokes: Vec<Stroke>,
 }
@@ -42,6 +49,10 @@ pub struct Stroke {
     /// The line of its `[[stroke]]`, counted from 1.
     pub line: usize,
     pub tool: ToolKind,
+    pub shape: Shape,
+    /// From the tool's frame to the model's.
+    pub orientation: Quat,
+    pub guide: Option<Guide>,
     pub radius_mm: f32,
     pub speed_mm_s: f32,
     /// At least one point, in the model's coordinates.
@@ -67,11 +78,13 @@ const TOOLS: [(&str, ToolKind); 3] = [
 
 type Setter = fn(Material, f32) -> Result<Material, InvalidSetting>;
 
-const MATERIAL_PROPERTIES: [(&str, Setter); 4] = [
+const MATERIAL_PROPERTIES: [(&str, Setter); 6] = [
     ("stiffness_n_per_mm", Material::with_stiffness_n_per_mm),
     ("friction", Material::with_friction),
     ("yield_n", Material::with_yield_n),
     ("flow_mm_s_per_n", Material::with_flow_mm_s_per_n),
+    ("grain", Material::with_grain),
+    ("grain_mm", Material::with_grain_mm),
 ];
 
 impl Script {
@@ -83,7 +96,7 @@ impl Script {
         Self::parse(&text, &name, path.parent().unwrap_or(Path::new("")))
     }
 
-    /// `name` stands for the script in messages. A stock's file is relative to `folder`.
+    /// `name` stands for the script in messages. The files that it names are relative to `folder`.
     pub fn parse(text: &str, name: &str, folder: &Path) -> Result<Self> {
         let document = Document::parse(
             text,
@@ -92,6 +105,8 @@ impl Script {
                 "material",
                 "device",
                 "merge_tolerance_mm",
+                "workspace_scale",
+                "extra_delay_ms",
                 "stock",
                 "stroke",
             ],
@@ -101,6 +116,9 @@ impl Script {
         let device = root
             .get("device")
             .map(|name| name.choice(StylusProfile::PRESETS));
+        let extra_delay_ms = root
+            .get("extra_delay_ms")
+            .map(|delay| delay.whole_number(0..=8));
         let stock = root.require("stock", "[stock] with shape = \"cube\" and size_mm = 100")?;
         Ok(Self {
             name: name.to_owned(),
@@ -109,8 +127,14 @@ impl Script {
             merge_tolerance_mm: root
                 .number("merge_tolerance_mm", 0.0..=100.0)?
                 .map(|mm| mm as f32),
+            workspace_scale: root
+                .number("workspace_scale", 0.001..=10_000.0)?
+                .unwrap_or(1.0) as f32,
+            extra_delay_ms: extra_delay_ms.transpose()?.unwrap_or(0),
             stock: Stock::parse(stock, folder)?,
-            strokes: root.get("stroke").map_or(Ok(Vec::new()), parse_strokes)?,
+            strokes: root
+                .get("stroke")
+                .map_or(Ok(Vec::new()), |strokes| parse_strokes(strokes, folder))?,
         })
     }
 }
@@ -130,17 +154,17 @@ fn parse_material(value: Value) -> Result<Material> {
     Ok(material)
 }
 
-fn parse_strokes(value: Value) -> Result<Vec<Stroke>> {
+fn parse_strokes(value: Value, folder: &Path) -> Result<Vec<Stroke>> {
     let tables = value.list("[[stroke]], in double brackets, above each stroke")?;
-    let mut travel_s = 0.0;
+    let (mut travel_s, mut shapes) = (0.0, Shapes::new(folder));
     tables
         .into_iter()
-        .map(|table| parse_stroke(table, &mut travel_s))
+        .map(|table| parse_stroke(table, &mut travel_s, &mut shapes))
         .collect()
 }
 
 /// Adds the stroke's time to `travel_s`.
-fn parse_stroke(value: Value, travel_s: &mut f64) -> Result<Stroke> {
+fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result<Stroke> {
     let table = value.table(&[
         "tool",
         "radius_mm",
@@ -148,6 +172,10 @@ fn parse_stroke(value: Value, travel_s: &mut f64) -> Result<Stroke> {
         "path_mm",
         "hand",
         "detail_mm",
+        "shape",
+        "direction",
+        "roll_deg",
+        "guide",
     ])?;
     let tool = table.require("tool", "tool = \"carve\"")?.choice(&TOOLS)?;
     let radius_mm = table
@@ -173,6 +201,11 @@ fn parse_stroke(value: Value, travel_s: &mut f64) -> Result<Stroke> {
     Ok(Stroke {
         line: table.line,
         tool,
+        shape: table
+            .get("shape")
+            .map_or(Ok(Shape::BALL), |shape| shapes.parse(shape))?,
+        orientation: parse_orientation(&table)?,
+        guide: table.get("guide").map(parse_guide).transpose()?,
         radius_mm: radius_mm as f32,
         speed_mm_s: speed_mm_s as f32,
         path_mm,
@@ -204,13 +237,20 @@ fn parse_path(value: Value) -> Result<Vec<DVec3>> {
     if points.is_empty() {
         return Err(value.mismatch(PATH));
     }
-    let parse_point = |point: Value| match point.list(POINT)?[..] {
+    points
+        .into_iter()
+        .map(|point| parse_triple(point, POINT))
+        .collect()
+}
+
+/// `expected` describes the three numbers, for the message if they are not that.
+fn parse_triple(value: Value, expected: &str) -> Result<DVec3> {
+    match value.list(expected)?[..] {
         [x, y, z] => Ok(DVec3::new(
             x.number(COORDINATES_MM)?,
             y.number(COORDINATES_MM)?,
             z.number(COORDINATES_MM)?,
         )),
-        _ => Err(point.mismatch(POINT)),
-    };
-    points.into_iter().map(parse_point).collect()
+        _ => Err(value.mismatch(expected)),
+    }
 }

@@ -33,6 +33,7 @@ impl Damage {
         let Some(before) = before.filter(|&before| {
             *now == Scene {
                 tool: now.tool,
+                tool_form: now.tool_form,
                 ..before.clone()
             }
         }) else {
@@ -52,7 +53,7 @@ impl Damage {
         let cavity = geometry.map(|area| area.grown(cavity_reach_px(size) + 1, size));
         let tool_areas = [before, now]
             .into_iter()
-            .filter(|_| before.tool != now.tool)
+            .filter(|_| (before.tool, before.tool_form) != (now.tool, now.tool_form))
             .flat_map(|scene| tool_areas(scene, size));
         let shade =
             Area::around(tool_areas.chain(cavity.map(|area| area.grown(CAVITY_BLUR_PX, size))));

@@ -47,7 +47,7 @@ impl GeometryPass {
             cleared: true,
         });
         let pass = Pass::new(gpu, &attachments, samples, Some(view_count))?;
-        let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::VERTEX, 0)?;
+        let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::VERTEX, 0, 0)?;
         let attribute = |location, format, offset: usize| vk::VertexInputAttributeDescription {
             location,
             binding: 0,

@@ -13,13 +13,14 @@ mod screen_pass;
 mod target;
 #[cfg(test)]
 pub mod testing;
+mod tool_field;
 mod uniforms;
 pub mod vulkan;
 
 pub use area::corners;
 pub use quality::Quality;
 pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
-pub use scene::{Scene, Tool, ToolMode};
+pub use scene::{Scene, Tool, ToolForm, ToolMode};
 pub use target::{Target, TargetFormat};
 
 const MOST_VIEWS: usize = 2;

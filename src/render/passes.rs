@@ -16,6 +16,7 @@ use super::arena::Arena;
 use super::damage::Damage;
 use super::geometry_pass::{GeometryImages, GeometryPass};
 use super::screen_pass::ScreenPass;
+use super::tool_field::ToolField;
 use super::uniforms::{self, Eye};
 use super::vulkan::{
     Access, Attachment, Buffer, DescriptorSet, Framebuffer, Gpu, Image, Owned, Recorder, spirv,
@@ -39,6 +40,7 @@ pub struct Passes {
 pub struct Canvas {
     eyes: Vec<EyeCanvas>,
     geometry: GeometryImages,
+    tool_field: ToolField,
     /// What the images show, if they are up to date with the arena's previous frame.
     shown: Option<Scene>,
 }
@@ -95,7 +97,7 @@ impl Passes {
             cavity: ScreenPass::new(
                 gpu,
                 cavity,
-                2,
+                (2, 0),
                 Attachment::Kept {
                     format: CAVITY_FORMAT,
                     cleared: false,
@@ -104,13 +106,13 @@ impl Passes {
             shade: ScreenPass::new(
                 gpu,
                 shade,
-                3,
+                (3, 1),
                 Attachment::Kept {
                     format: format.picture_format(),
                     cleared: false,
                 },
             )?,
-            deliver: ScreenPass::new(gpu, deliver, 1, target)?,
+            deliver: ScreenPass::new(gpu, deliver, (1, 0), target)?,
         })
     }
 
@@ -125,17 +127,24 @@ impl Passes {
         let geometry = self
             .geometry
             .images(self.quality.picture_size(target_size))?;
+        let tool_field = ToolField::new(&self.gpu)?;
         let eyes = (0..self.format.view_count)
-            .map(|layer| self.eye_canvas(&geometry, layer))
+            .map(|layer| self.eye_canvas(&geometry, &tool_field, layer))
             .collect::<Result<_>>()?;
         Ok(Canvas {
             eyes,
             geometry,
+            tool_field,
             shown: None,
         })
     }
 
-    fn eye_canvas(&self, geometry: &GeometryImages, layer: u32) -> Result<EyeCanvas> {
+    fn eye_canvas(
+        &self,
+        geometry: &GeometryImages,
+        tool_field: &ToolField,
+        layer: u32,
+    ) -> Result<EyeCanvas> {
         let GeometryImages {
             depths, normals, ..
         } = geometry;
@@ -158,9 +167,11 @@ impl Passes {
             vk::BufferUsageFlags::UNIFORM_BUFFER,
         )?;
         Ok(EyeCanvas {
-            cavity_inputs: self
-                .cavity
-                .inputs(&uniforms, vec![depths.layer(layer)?, normals.layer(layer)?])?,
+            cavity_inputs: self.cavity.inputs(
+                &uniforms,
+                vec![depths.layer(layer)?, normals.layer(layer)?],
+                &[],
+            )?,
             cavity_output: self.cavity.output(cavities.layer(0)?, cavities.size())?,
             shade_inputs: self.shade.inputs(
                 &uniforms,
@@ -169,9 +180,12 @@ impl Passes {
                     normals.layer(layer)?,
                     cavities.layer(0)?,
                 ],
+                &[tool_field.buffer()],
             )?,
             shade_output: self.shade.output(picture.layer(0)?, picture.size())?,
-            deliver_inputs: self.deliver.inputs(&uniforms, vec![picture.layer(0)?])?,
+            deliver_inputs: self
+                .deliver
+                .inputs(&uniforms, vec![picture.layer(0)?], &[])?,
             uniforms,
             cavities,
             picture,
@@ -197,6 +211,7 @@ impl Passes {
                 &Eye::new(scene, view, size).encoding_srgb(!self.format.encodes_srgb()),
             );
         }
+        canvas.tool_field.upload(recorder, scene.tool_form.shape);
         recorder.barrier(Access::TRANSFER, Access::DRAW);
 
         let before = canvas.shown.replace(scene.clone());

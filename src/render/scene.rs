@@ -1,6 +1,7 @@
 //! What a frame shows, apart from the clay's triangles.
 
 use barro_calibration::View;
+use barro_haptics::Shape;
 use glam::{Affine3A, Mat4, Quat, Vec3};
 
 use super::Quality;
@@ -11,12 +12,19 @@ pub enum ToolMode {
     Add,
 }
 
-/// The ball in the sculptor's hand, in world coordinates.
+/// The tool in the sculptor's hand, in world coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tool {
     pub centre_mm: Vec3,
     pub radius_mm: f32,
     pub mode: ToolMode,
+}
+
+/// The tool's shape, and how it is turned. The default is a ball.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct ToolForm {
+    pub shape: Shape,
+    pub tool_to_world: Quat,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +37,7 @@ pub struct Scene {
     /// the world and not to a view, so that both eyes, mirrored or not, see the same light.
     pub lamps_to_world: Quat,
     pub tool: Option<Tool>,
+    pub tool_form: ToolForm,
     /// Shows only the model, on black.
     pub plain: bool,
     pub quality: Quality,
@@ -42,6 +51,7 @@ impl Scene {
             clay_to_world: Affine3A::IDENTITY,
             lamps_to_world,
             tool: None,
+            tool_form: ToolForm::default(),
             plain: false,
             quality: Quality::Fine,
         }

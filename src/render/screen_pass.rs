@@ -19,15 +19,20 @@ pub struct ScreenPass {
 }
 
 impl ScreenPass {
-    /// The shader reads an `Eye` and then `texture_count` textures.
+    /// The shader reads an `Eye` and then `texture_count` textures and `array_count` arrays.
     pub fn new(
         gpu: &Arc<Gpu>,
         spirv: &[u8],
-        texture_count: usize,
+        (texture_count, array_count): (usize, usize),
         output: Attachment,
     ) -> Result<Self> {
         let pass = Pass::new(gpu, &[output], vk::SampleCountFlags::TYPE_1, None)?;
-        let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::FRAGMENT, texture_count)?;
+        let layout = DescriptorLayout::new(
+            gpu,
+            vk::ShaderStageFlags::FRAGMENT,
+            texture_count,
+            array_count,
+        )?;
         let pipeline = PipelineRecipe {
             spirv,
             ..Default::default()
@@ -44,12 +49,14 @@ impl ScreenPass {
         &self,
         eye: &Buffer,
         textures: Vec<Owned<vk::ImageView>>,
+        arrays: &[&Buffer],
     ) -> Result<DescriptorSet> {
         let textures = textures.into_iter().map(Binding::Texture);
         self.layout.bind(
             [Binding::Uniforms(eye)]
                 .into_iter()
                 .chain(textures)
+                .chain(arrays.iter().copied().map(Binding::Array))
                 .collect(),
         )
     }

@@ -1,10 +1,12 @@
 //! A scene in the form that the shaders read.
 
 use barro_calibration::View;
+use barro_haptics::Shape;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec3, Vec4};
 
-use super::{MOST_VIEWS, Scene, ToolMode};
+use super::tool_field::grid_corner;
+use super::{MOST_VIEWS, Scene, ToolForm, ToolMode};
 use crate::clay::Bounds;
 
 // Linear colours.
@@ -14,7 +16,7 @@ const CARVE_COLOUR: Vec3 = Vec3::new(0.36, 0.68, 1.0);
 const ADD_COLOUR: Vec3 = Vec3::new(0.50, 0.95, 0.42);
 
 /// Toward the key lamp, in the lamps' frame.
-const KEY_DIRECTION: Vec3 = Vec3::new(-0.48, 0.64, 0.6);
+pub const KEY_DIRECTION: Vec3 = Vec3::new(-0.48, 0.64, 0.6);
 /// How far the tool darkens the clay around it, and how long its shadow is, in tool radii. The
 /// shadow's radius at that length stays within the first.
 const TOOL_GLOOM_RADII: f32 = 2.5;
@@ -65,6 +67,9 @@ pub struct Eye {
     tool_gloom_radii: f32,
     tool_shadow_radii: f32,
     padding: [f32; 2],
+    eye_to_tool: [Vec4; 3],
+    tool_grid_corner: Vec3,
+    tool_unit: f32,
 }
 
 impl Eye {
@@ -98,6 +103,18 @@ impl Eye {
         if let Some(tool) = scene.tool {
             eye.tool_centre = view.world_to_eye.transform_point3(tool.centre_mm);
             eye.tool_radius = tool.radius_mm * view.world_to_eye.x_axis.length();
+            let ToolForm {
+                shape,
+                tool_to_world,
+            } = scene.tool_form;
+            if shape != Shape::BALL {
+                let tool_to_eye = view.world_to_eye * Mat4::from_quat(tool_to_world);
+                let eye_to_tool = tool_to_eye.inverse();
+                eye.eye_to_tool = [0, 1, 2].map(|axis| eye_to_tool.col(axis) / tool.radius_mm);
+                eye.tool_grid_corner = grid_corner(shape);
+                eye.tool_unit = eye.tool_radius;
+                eye.tool_radius *= shape.half_extent().length();
+            }
             eye.tool_colour = match tool.mode {
                 ToolMode::Carve => CARVE_COLOUR,
                 ToolMode::Add => ADD_COLOUR,

@@ -3,12 +3,12 @@
 use std::f64::consts::TAU;
 
 use anyhow::{Context, Result, ensure};
-use barro_haptics::{Action, Performer};
+use barro_haptics::{Action, Guide, Performer, Shape};
 use glam::Vec3;
 
 use super::Tool;
 use crate::clay::{Clay, Lattice};
-use crate::files::script::{Script, Stroke, ToolKind};
+use crate::files::script::{GuideKind, Script, Stroke, ToolKind};
 use crate::shapes::limits::check_area_fits;
 
 /// The default detail keeps between these many samples along a tool's radius.
@@ -20,6 +20,15 @@ pub(super) fn default_detail_mm(radius_mm: f32, lattice: Lattice) -> f32 {
     lattice
         .spacing_at_mm(0)
         .clamp(radius_mm / most, radius_mm / fewest)
+}
+
+/// The same for any shape, whose edges or blade may need finer samples than a ball.
+pub(super) fn default_shaped_detail_mm(shape: Shape, radius_mm: f32, lattice: Lattice) -> f32 {
+    let of_ball_mm = default_detail_mm(radius_mm, lattice);
+    if shape == Shape::BALL {
+        return of_ball_mm;
+    }
+    of_ball_mm.min(shape.coarsest_detail() * radius_mm)
 }
 
 /// What the servo holds until a script or the interface chooses.
@@ -43,23 +52,34 @@ fn prepare(stroke: &Stroke, clay: &Clay) -> Result<barro_haptics::Stroke<()>> {
         .iter()
         .map(|&point| (point - lattice.origin_mm).as_vec3())
         .collect();
-    let detail_mm =
-        (stroke.detail_mm).unwrap_or_else(|| default_detail_mm(stroke.radius_mm, lattice));
+    let detail_mm = (stroke.detail_mm)
+        .unwrap_or_else(|| default_shaped_detail_mm(stroke.shape, stroke.radius_mm, lattice));
     let action = match stroke.tool {
         ToolKind::Touch => Action::Touch,
         ToolKind::Carve => Action::Cut,
         ToolKind::Add => Action::Add,
     };
     if action != Action::Touch {
-        check_fits(&path, stroke.radius_mm, detail_mm, action, clay)?;
+        // The corners of any shape but a ball reach beyond its radius.
+        let corner = if stroke.shape == Shape::BALL {
+            1.0
+        } else {
+            stroke.shape.half_extent().length()
+        };
+        check_fits(&path, corner * stroke.radius_mm, detail_mm, action, clay)?;
     }
     let tool = Tool::ball(stroke.radius_mm, detail_mm, action, ())?;
-    Ok(barro_haptics::Stroke::new(
-        tool,
-        path,
-        stroke.speed_mm_s,
-        stroke.hand,
-    )?)
+    let tool = tool.with_shape(stroke.shape);
+    let prepared = barro_haptics::Stroke::new(tool, path, stroke.speed_mm_s, stroke.hand)?
+        .with_orientation(stroke.orientation);
+    let Some(guide) = stroke.guide else {
+        return Ok(prepared);
+    };
+    let through_mm = (guide.through_mm - lattice.origin_mm).as_vec3();
+    Ok(prepared.with_guide(match guide.kind {
+        GuideKind::Plane => Guide::plane(through_mm, guide.axis)?,
+        GuideKind::Line => Guide::line(through_mm, guide.axis)?,
+    }))
 }
 
 fn check_fits(

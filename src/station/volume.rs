@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram};
+use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram, Shape};
 
 use super::{Geometry, Settings, TouchableSurface};
-use crate::clay::{Capsule, Clay, Fill, SweptBall};
+use crate::clay::{Capsule, Clay, Fill, SweptBall, SweptShape};
 use crate::surface::MeshChange;
 
 /// The default merge tolerance, in samples of the stroke's detail. It is below what a tool's own
@@ -109,13 +109,21 @@ impl Volume {
             finest_detail_mm: detail_mm,
         });
         stroke.finest_detail_mm = stroke.finest_detail_mm.min(detail_mm);
-        let capsule = Capsule::new(edit.from_mm, edit.to_mm, edit.tool.radius_mm());
         let fill = if edit.tool.action() == Action::Add {
             Fill::Clay
         } else {
             Fill::Air
         };
-        self.clay.apply(&SweptBall { capsule, fill }, detail_mm);
+        let (shape, radius_mm) = (edit.tool.shape(), edit.tool.radius_mm());
+        if shape == Shape::BALL {
+            let capsule = Capsule::new(edit.from_mm, edit.to_mm, radius_mm);
+            self.clay.apply(&SweptBall { capsule, fill }, detail_mm);
+        } else {
+            let path = [edit.from_mm, edit.to_mm];
+            for part in SweptShape::along(path, shape, edit.orientation, radius_mm, fill) {
+                self.clay.apply(&part, detail_mm);
+            }
+        }
     }
 
     fn end_stroke(&mut self) {

@@ -178,7 +178,7 @@ fn a_sudden_turn_against_the_floor_lifts_the_tool_gently() {
             "{shape:?}: {}",
             worst_jolt_n(&poses)
         );
-        let sunk = reach_down_mm(shape, turned) - poses[1799].proxy_mm.y;
+        let sunk = reach_down_mm(shape, turned).max(pressed) - poses[1799].proxy_mm.y;
         assert!(sunk.abs() < 0.18, "{shape:?}: {sunk}");
     }
 }

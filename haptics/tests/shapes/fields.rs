@@ -58,7 +58,7 @@ fn a_sweep_is_the_least_distance_over_all_its_poses() {
                 let poses = (0..=1000).map(|step| point - travel * step as f32 / 1000.0);
                 let least = poses.map(|p| shape.distance(p)).fold(f32::MAX, f32::min);
                 // Only what is near the surface shapes the clay.
-                if least > -0.05 {
+                if (-0.05..0.125).contains(&least) {
                     assert!(
                         (found - least).abs() < 0.1 * shape.coarsest_detail(),
                         "{shape:?}: {found} for {least}"

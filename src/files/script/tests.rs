@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use glam::dvec3;
+use glam::{Vec3, dvec3};
 
 use super::*;
 use crate::files::stock::Shape;
@@ -47,6 +47,9 @@ fn every_key_reaches_its_field() {
     let carve = Stroke {
         line: 9,
         tool: ToolKind::Carve,
+        shape: barro_haptics::Shape::BALL,
+        orientation: Quat::IDENTITY,
+        guide: None,
         radius_mm: 5.0,
         speed_mm_s: 30.5,
         path_mm: vec![dvec3(-70.0, 48.0, 0.0), dvec3(70.0, 48.0, 0.25)],
@@ -56,6 +59,9 @@ fn every_key_reaches_its_field() {
     let add = Stroke {
         line: 18,
         tool: ToolKind::Add,
+        shape: barro_haptics::Shape::BALL,
+        orientation: Quat::IDENTITY,
+        guide: None,
         radius_mm: 2.5,
         speed_mm_s: 10.0,
         path_mm: vec![dvec3(1.0, 2.0, 3.0)],
@@ -64,6 +70,8 @@ fn every_key_reaches_its_field() {
     };
     let expected = Script {
         merge_tolerance_mm: None,
+        workspace_scale: 1.0,
+        extra_delay_ms: 0,
         name: "s.toml".to_owned(),
         material: Material::WAX,
         device: StylusProfile::named("woodenhaptics-2019").unwrap(),
@@ -74,6 +82,38 @@ fn every_key_reaches_its_field() {
         strokes: vec![carve, add],
     };
     assert_eq!(parse(SCRIPT).unwrap(), expected);
+}
+
+#[test]
+fn the_keys_for_holding_the_tool_reach_their_fields() {
+    let keys = "shape = 'knife'\ndirection = [0, -3, 0]\nroll_deg = 90\n\
+                guide = { plane = [0, 0, 2], through_mm = [1, 2, 3] }";
+    let top = "workspace_scale = 20\nextra_delay_ms = 2\n";
+    let script = parse(&(top.to_owned() + &with_line(15, keys))).unwrap();
+    assert_eq!((script.workspace_scale, script.extra_delay_ms), (20.0, 2));
+    let stroke = &script.strokes[0];
+    assert_eq!(stroke.shape, barro_haptics::Shape::KNIFE);
+    assert!((stroke.orientation * Vec3::NEG_Z).abs_diff_eq(Vec3::NEG_Y, 1e-6));
+    // Clockwise, seen from above along the tool.
+    assert!((stroke.orientation * Vec3::X).abs_diff_eq(Vec3::Z, 1e-6));
+    let guide = Guide {
+        kind: GuideKind::Plane,
+        axis: Vec3::Z,
+        through_mm: dvec3(1.0, 2.0, 3.0),
+    };
+    assert_eq!(stroke.guide, Some(guide));
+}
+
+#[test]
+fn strokes_share_the_shape_of_one_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let obj = "v 0 0 0\nv 4 0 0\nv 0 2 0\nv 0 0 1\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n";
+    fs::write(folder.path().join("stamp.obj"), obj).unwrap();
+    let key = "shape = { file = 'stamp.obj' }";
+    let script = Script::parse(&(with_line(15, key) + "\n" + key), "s.toml", folder.path());
+    let strokes = script.unwrap().strokes;
+    assert_eq!(strokes[0].shape.half_extent(), Vec3::new(1.0, 0.5, 0.25));
+    assert_eq!(strokes[0].shape, strokes[1].shape);
 }
 
 #[test]
@@ -194,6 +234,25 @@ fn a_bad_line_is_named_with_its_key_and_the_way_out() {
             "detail_mm = 0.001",
             "from 0.01 to 10 for a tool of radius 5 mm",
         ),
+        (
+            2,
+            "workspace_scale = 0",
+            "`workspace_scale` needs a number from 0.001",
+        ),
+        (2, "extra_delay_ms = 9", "a whole number from 0 to 8"),
+        (1, "material = { grain = 1 }", "grain is 1, but must be"),
+        (15, "shape = 'knive'", "did you mean `knife`?"),
+        (15, "shape = { file = 'no.stl' }", "no.stl"),
+        (15, "shape = {}", "has no `file`"),
+        (15, "direction = [0, 0, 0]", "`direction` needs a direction"),
+        (15, "direction = [0, 1]", "`direction` needs a direction"),
+        (15, "roll_deg = nan", "`roll_deg` needs a number"),
+        (
+            15,
+            "guide = { through_mm = [0, 0, 0] }",
+            "either a `plane` or a `line`",
+        ),
+        (15, "guide = { line = [1, 0, 0] }", "has no `through_mm`"),
         (22, "path_mm = []", "`path_mm` needs a list of points"),
         (22, "path_mm = [1, 2, 3]", "inside the path's own brackets"),
     ] {

@@ -175,12 +175,21 @@ impl Recorder<'_> {
 
     /// Overwrites a whole uniform buffer.
     pub fn write(&self, to: &Buffer, value: &impl bytemuck::Pod) {
-        let bytes = bytemuck::bytes_of(value);
+        self.write_words(to, bytemuck::cast_slice(std::slice::from_ref(value)));
+    }
+
+    /// Overwrites a whole buffer. The words travel in the commands, so keep them few or rare.
+    pub fn write_words(&self, to: &Buffer, words: &[u32]) {
+        /// The most that Vulkan takes in one update.
+        const PART_BYTES: usize = 65_536;
+        let bytes: &[u8] = bytemuck::cast_slice(words);
         assert_eq!(bytes.len() as u64, to.size());
-        // SAFETY: the bytes fit the buffer.
-        unsafe {
-            self.device
-                .cmd_update_buffer(self.buffer, to.handle(), 0, bytes)
+        for (offset, part) in (0..).step_by(PART_BYTES).zip(bytes.chunks(PART_BYTES)) {
+            // SAFETY: the part is whole words, is within the limit, and fits the buffer.
+            unsafe {
+                self.device
+                    .cmd_update_buffer(self.buffer, to.handle(), offset, part)
+            }
         }
     }
 

@@ -12,9 +12,11 @@ pub enum Binding<'a> {
     Uniforms(&'a Buffer),
     /// An image that a pass has left ready for shaders to read.
     Texture(Owned<vk::ImageView>),
+    /// A storage buffer.
+    Array(&'a Buffer),
 }
 
-/// The bindings of a shader's group 0: a uniform buffer, and then some textures.
+/// The bindings of a shader's group 0: a uniform buffer, then some textures, then some arrays.
 pub struct DescriptorLayout {
     set: Owned<vk::DescriptorSetLayout>,
     pipeline: Owned<vk::PipelineLayout>,
@@ -22,9 +24,15 @@ pub struct DescriptorLayout {
 }
 
 impl DescriptorLayout {
-    pub fn new(gpu: &Arc<Gpu>, stage: vk::ShaderStageFlags, texture_count: usize) -> Result<Self> {
+    pub fn new(
+        gpu: &Arc<Gpu>,
+        stage: vk::ShaderStageFlags,
+        texture_count: usize,
+        array_count: usize,
+    ) -> Result<Self> {
         let mut kinds = vec![vk::DescriptorType::SAMPLED_IMAGE; 1 + texture_count];
         kinds[0] = vk::DescriptorType::UNIFORM_BUFFER;
+        kinds.extend(vec![vk::DescriptorType::STORAGE_BUFFER; array_count]);
         let bindings: Vec<_> = (0..)
             .zip(&kinds)
             .map(|(index, &kind)| {
@@ -86,9 +94,9 @@ impl DescriptorLayout {
                 .descriptor_type(kind);
             let (buffer, image);
             let write = match binding {
-                Binding::Uniforms(uniforms) => {
+                Binding::Uniforms(data) | Binding::Array(data) => {
                     buffer = [vk::DescriptorBufferInfo::default()
-                        .buffer(uniforms.handle())
+                        .buffer(data.handle())
                         .range(vk::WHOLE_SIZE)];
                     write.buffer_info(&buffer)
                 }

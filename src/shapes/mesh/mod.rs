@@ -12,6 +12,7 @@ mod solid;
 mod tests;
 
 use anyhow::{Context, Result, ensure};
+use barro_haptics::Shape;
 use glam::DVec3;
 
 pub use self::repair::Repairs;
@@ -72,6 +73,20 @@ pub fn mesh_to_clay(
         Clay::build(lattice, resolution as f32 / 2.0, &solid),
         repairs,
     ))
+}
+
+/// Makes a tool of `mesh`, after the same repairs as for clay.
+pub fn mesh_to_tool(mut mesh: TriangleMesh) -> Result<Shape> {
+    repair(&mut mesh);
+    let (low, high) = mesh
+        .bounds()
+        .context("every face is a mere point or line; export the model again")?;
+    // Centred and scaled first, so that `f32` keeps the digits of any model.
+    let (middle, longest) = (low.midpoint(high), (high - low).max_element());
+    let positions: Vec<_> = (mesh.positions.iter())
+        .map(|&position| ((position - middle) / longest).as_vec3())
+        .collect();
+    Ok(Shape::from_mesh(&positions, &mesh.triangles)?)
 }
 
 /// How far the vertices stray from a plane through three of them that lie far apart.

@@ -1,0 +1,102 @@
+//! A stroke's keys for the tool in the hand: its shape, how it is turned, and its guide.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use barro_haptics::Shape;
+use glam::{DVec3, Quat, Vec3};
+
+use super::parse_triple;
+use crate::files::model::read_mesh;
+use crate::files::settings::{Table, Value};
+use crate::shapes::mesh_to_tool;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Guide {
+    pub kind: GuideKind,
+    /// A plane's normal or a line's direction, of unit length.
+    pub axis: Vec3,
+    /// In the model's coordinates.
+    pub through_mm: DVec3,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum GuideKind {
+    Plane,
+    Line,
+}
+
+/// Reads a model as a tool's shape. Each call keeps about a megabyte for good.
+pub fn read_tool_shape(path: &Path) -> Result<Shape> {
+    mesh_to_tool(read_mesh(path)?).with_context(|| path.display().to_string())
+}
+
+/// The shapes of one script, which reads each file once.
+pub(super) struct Shapes<'a> {
+    folder: &'a Path,
+    read: HashMap<PathBuf, Shape>,
+}
+
+impl<'a> Shapes<'a> {
+    pub fn new(folder: &'a Path) -> Self {
+        Self {
+            folder,
+            read: HashMap::new(),
+        }
+    }
+
+    /// A preset's name, or a table that names a file.
+    pub fn parse(&mut self, value: Value) -> Result<Shape> {
+        if !value.is_table() {
+            return value.choice(Shape::PRESETS);
+        }
+        let file = value
+            .table(&["file"])?
+            .require("file", "file = \"stamp.stl\"")?;
+        let path = self.folder.join(file.string()?);
+        if let Some(&shape) = self.read.get(&path) {
+            return Ok(shape);
+        }
+        let shape = read_tool_shape(&path)
+            .map_err(|cause| file.fault(format!("cannot be a tool: {cause:#}")))?;
+        self.read.insert(path, shape);
+        Ok(shape)
+    }
+}
+
+/// The shortest turn that points the tool along `direction`, and then `roll_deg` about that.
+pub(super) fn parse_orientation(stroke: &Table) -> Result<Quat> {
+    let direction = (stroke.get("direction")).map_or(Ok(Vec3::NEG_Z), parse_direction)?;
+    let roll_deg = stroke.number("roll_deg", -360.0..=360.0)?.unwrap_or(0.0);
+    // Straight backward every turn is as short as any other, so it is fixed to be about X.
+    let axis = Vec3::NEG_Z.cross(direction);
+    let pointing = Quat::from_axis_angle(
+        axis.normalize_or(Vec3::X),
+        axis.length().atan2(-direction.z),
+    );
+    Ok(Quat::from_axis_angle(direction, roll_deg.to_radians() as f32) * pointing)
+}
+
+pub(super) fn parse_guide(value: Value) -> Result<Guide> {
+    let table = value.table(&["plane", "line", "through_mm"])?;
+    let (kind, axis) = match (table.get("plane"), table.get("line")) {
+        (Some(normal), None) => (GuideKind::Plane, normal),
+        (None, Some(direction)) => (GuideKind::Line, direction),
+        _ => {
+            return Err(table.fault("needs either a `plane` or a `line`, such as plane = [0, 1, 0]"));
+        }
+    };
+    let through = table.require("through_mm", "through_mm = [0, 0, 0]")?;
+    Ok(Guide {
+        kind,
+        axis: parse_direction(axis)?,
+        through_mm: parse_triple(through, "a point as [x, y, z]")?,
+    })
+}
+
+fn parse_direction(value: Value) -> Result<Vec3> {
+    const DIRECTION: &str = "a direction as [x, y, z], not all zero";
+    let unit = parse_triple(value, DIRECTION)?.try_normalize();
+    Ok(unit.ok_or_else(|| value.mismatch(DIRECTION))?.as_vec3())
+}
