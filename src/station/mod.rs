@@ -25,6 +25,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 use barro_haptics::{Clock, Controls, Material, Servo, SphereTree, TICK, Trace, Workspace};
+use glam::{Quat, Vec3};
 
 use crate::clay::{Clay, Lattice};
 use crate::files::script::Script;
@@ -63,6 +64,8 @@ impl Settings {
         Self {
             material: script.material,
             merge_tolerance_mm: script.merge_tolerance_mm,
+            workspace: Workspace::new(Vec3::ZERO, Quat::IDENTITY, script.workspace_scale)
+                .unwrap_or_default(),
             ..Self::default()
         }
     }

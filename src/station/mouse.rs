@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use barro_haptics::{Action, Pointer, SphereTree, Workspace};
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use crate::ui::Ray;
 
@@ -26,6 +26,7 @@ const PRESS_TIME: Duration = Duration::from_millis(40);
 #[derive(Clone, Copy)]
 pub(super) struct Intent {
     pub ray: Ray,
+    pub eye_to_world: Quat,
     /// Where to put the tool when the ray meets no clay.
     pub fallback_mm: Vec3,
     pub is_sculpting: bool,
@@ -94,6 +95,12 @@ impl Mouse {
             (None, None) => (intent.fallback_mm, Vec3::ZERO),
         };
         let resting_mm = anchor_mm + normal * radius_mm;
+        // The tool points into the clay, with its blade upright on the screen.
+        let pointing = (-normal).normalize_or(ray.direction);
+        self.pointer.turn(
+            Quat::from_rotation_arc(intent.eye_to_world * Vec3::NEG_Z, pointing)
+                * intent.eye_to_world,
+        );
         if !intent.is_sculpting {
             if self.hover_mm.replace(resting_mm) != Some(resting_mm) {
                 self.pointer.place(self.workspace.to_device(resting_mm));

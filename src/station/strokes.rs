@@ -42,7 +42,10 @@ pub fn performer(script: &Script, clay: &Clay) -> Result<Performer<()>> {
         prepare(stroke, clay).with_context(|| format!("{}, line {}", script.name, stroke.line))
     };
     let strokes = script.strokes.iter().map(prepare).collect::<Result<_>>()?;
-    Ok(Performer::new(script.device, strokes))
+    Ok(Performer::new(
+        script.device.with_extra_delay_ms(script.extra_delay_ms)?,
+        strokes,
+    ))
 }
 
 fn prepare(stroke: &Stroke, clay: &Clay) -> Result<barro_haptics::Stroke<()>> {

@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use barro_haptics::{Action, Guide, Material, Pointer};
+use barro_haptics::{Action, Guide, Material, Pointer, Shape};
 use glam::{UVec2, Vec3};
 
 use super::hand::Hand;
 use super::live::{Live, Recorder, describe};
 use super::mouse::Intent;
-use super::strokes::default_detail_mm;
+use super::strokes::default_shaped_detail_mm;
 use super::{Front, Outcome, Station, Tool, TouchableSurface};
 use crate::clay::Bounds;
 use crate::display::{Frame, Input, WindowClient, run_window};
@@ -48,6 +48,7 @@ pub fn run_in_window<'a>(
             name,
             tool: None,
             material: 0,
+            shape: 0,
             guide: None,
             is_quitting: false,
         })
@@ -66,6 +67,7 @@ struct Studio<'a> {
     tool: Option<Tool>,
     /// Which of the presets.
     material: usize,
+    shape: usize,
     /// The command that made the guide, if there is one.
     guide: Option<Command>,
     is_quitting: bool,
@@ -78,13 +80,13 @@ impl Studio<'_> {
             ToolMode::Add => Action::Add,
         };
         let radius_mm = self.controls.radius_mm().clamp(0.01, 1000.0);
-        Tool::ball(
-            radius_mm,
-            default_detail_mm(radius_mm, self.live.lattice),
-            action,
-            (),
+        let shape = Shape::PRESETS[self.shape].1;
+        let detail_mm = default_shaped_detail_mm(shape, radius_mm, self.live.lattice);
+        Some(
+            Tool::ball(radius_mm, detail_mm, action, ())
+                .ok()?
+                .with_shape(shape),
         )
-        .ok()
     }
 
     /// `None` while the pointer is away, or is moving the camera.
@@ -92,6 +94,7 @@ impl Studio<'_> {
         let (ray, tool) = (self.controls.pointer_ray()?, self.chosen_tool()?);
         Some(Intent {
             ray,
+            eye_to_world: self.controls.camera().eye_to_world(),
             fallback_mm: self.controls.camera().at_pivot_depth(ray),
             is_sculpting: self.controls.is_sculpting(),
             action: tool.action(),
@@ -104,6 +107,7 @@ impl Studio<'_> {
         match command {
             Command::Quit => self.is_quitting = true,
             Command::Home => servo.home(),
+            Command::NextShape => self.shape = (self.shape + 1) % Shape::PRESETS.len(),
             Command::NextMaterial => {
                 self.material = (self.material + 1) % Material::PRESETS.len();
                 servo.set_material(Material::PRESETS[self.material].1);
@@ -198,6 +202,10 @@ impl WindowClient for Studio<'_> {
             radius_mm: pose.radius_mm,
             mode,
         });
+        scene.tool_form = render::ToolForm {
+            shape: pose.shape,
+            tool_to_world: pose.orientation,
+        };
         Ok(Some(Frame {
             changes,
             scene,

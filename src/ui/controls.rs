@@ -9,7 +9,7 @@
 //! | Middle drag, Shift and right drag | Pans |
 //! | Wheel | Zooms toward the pointer |
 //! | F | Frames the model |
-//! | M | Changes the material |
+//! | M, T | Changes the material, or the tool's shape |
 //! | P, L | Sets or removes a plane or a line guide |
 //! | Space, Escape | Stops the force; Enter resumes |
 //! | B, G | Hold the stylus's button, and grab the model |
@@ -35,6 +35,7 @@ pub enum Command {
     Quit,
     Home,
     NextMaterial,
+    NextShape,
     PlaneGuide,
     LineGuide,
 }
@@ -205,6 +206,7 @@ impl Controls {
             'q' if self.ctrl => return Some(Command::Quit),
             'h' => return Some(Command::Home),
             'm' => return Some(Command::NextMaterial),
+            't' => return Some(Command::NextShape),
             'p' => return Some(Command::PlaneGuide),
             'l' => return Some(Command::LineGuide),
             'b' => self.held_keys.0 = true,

@@ -94,3 +94,20 @@ fn harder_material_cuts_more_slowly_under_the_same_hand() {
         "{ticks_to_sink:?}"
     );
 }
+
+#[test]
+fn a_script_can_magnify_a_tiny_model_and_cut_along_a_guide() {
+    let script = "workspace_scale = 50\nextra_delay_ms = 2\n[stock]\nshape = 'cube'\nsize_mm = 1\nresolution = 64\n\
+                  [[stroke]]\ntool = 'carve'\nradius_mm = 0.1\nspeed_mm_s = 0.6\n\
+                  path_mm = [[-0.7, 0.46, -0.05], [0, 0.46, 0.05], [0.7, 0.46, -0.05]]\n\
+                  guide = { plane = [0, 0, 1], through_mm = [0, 0, 0] }";
+    let (_, rows) = play(&Sandbox::new(), script, &[]);
+    let cutting: Vec<&Row> = rows.iter().filter(|row| row.proxy.x.abs() < 0.3).collect();
+    assert!(cutting.len() > 900 && cutting.iter().any(|row| row.stylus.z > 0.03));
+    // 30 mm/s in the hand takes clay's 0.3 N of yield and 0.25 N more, and stays on the plane.
+    assert!(
+        cutting
+            .iter()
+            .all(|row| row.proxy.z.abs() < 0.002 && (row.force.x + 0.55).abs() < 0.15)
+    );
+}

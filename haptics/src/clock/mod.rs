@@ -65,6 +65,11 @@ impl Clock {
             platform::sleep_until(due);
             self.note_waking(due, platform::now());
         }
+        self.measure(work)
+    }
+
+    /// Runs and times `work` at once, for a tick that someone else paces.
+    pub(crate) fn measure<R>(&mut self, work: impl FnOnce() -> R) -> R {
         let start = Instant::now();
         let result = work();
         self.timing.tick.record(start.elapsed());

@@ -75,9 +75,9 @@ impl Patch {
         discs
     }
 
-    /// How much a disc's error grows because the patch is not flat: from one to two.
+    /// How much a disc's error grows because the patch is not flat: from one to four.
     pub fn roughness(&self) -> f32 {
-        2.0 - self.flatness
+        4.0 - 3.0 * self.flatness
     }
 }
 

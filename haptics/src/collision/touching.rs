@@ -26,7 +26,7 @@ pub(crate) trait Collector {
 /// How finely a query may look, and for how long.
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
-    /// Flat nodes of at most this radius, and rough ones of half, stand in by a disc.
+    /// Flat nodes of at most this radius, and rough ones of a quarter, stand in by a disc.
     pub grain_mm: f32,
     /// The most packets of discs to test, or their worth in triangles.
     pub budget: usize,

@@ -10,7 +10,7 @@ use crate::device::ForceState;
 use crate::guide::Guide;
 use crate::material::Material;
 use crate::sync::{Consumer, Publisher, Subscriber};
-use crate::tool::Tool;
+use crate::tool::{Shape, Tool};
 use crate::workspace::Workspace;
 
 /// Everything that other threads hold of a [`Servo`](super::Servo). No call on these waits.
@@ -34,6 +34,8 @@ pub struct Pose {
     pub proxy_mm: Vec3,
     /// How the tool is turned.
     pub orientation: Quat,
+    /// The tool's shape.
+    pub shape: Shape,
     /// The tool's radius.
     pub radius_mm: f32,
     /// The force sent to the device, in its own axes.

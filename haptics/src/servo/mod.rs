@@ -180,6 +180,7 @@ impl<P: Copy> Servo<P> {
         self.pose = Pose {
             proxy_mm: self.law.proxy_mm(),
             radius_mm: self.law.tool().radius_mm(),
+            shape: self.law.tool().shape(),
             force_n: force.newtons(),
             clutch: self.mapping.is_gripping(),
             workspace: self.mapping.workspace,
@@ -229,7 +230,7 @@ impl<P: Copy> Servo<P> {
             .carry_out(self.law.step(goal, &in_clay), limits);
         self.pose = Pose {
             stylus_mm,
-            orientation: goal.orientation,
+            orientation: self.law.orientation(),
             button: goal.button,
             ..self.pose
         };

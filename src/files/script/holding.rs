@@ -84,7 +84,9 @@ pub(super) fn parse_guide(value: Value) -> Result<Guide> {
         (Some(normal), None) => (GuideKind::Plane, normal),
         (None, Some(direction)) => (GuideKind::Line, direction),
         _ => {
-            return Err(table.fault("needs either a `plane` or a `line`, such as plane = [0, 1, 0]"));
+            return Err(
+                table.fault("needs either a `plane` or a `line`, such as plane = [0, 1, 0]")
+            );
         }
     };
     let through = table.require("through_mm", "through_mm = [0, 0, 0]")?;

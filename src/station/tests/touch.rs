@@ -224,6 +224,7 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
             let intent = Intent {
                 ray,
                 fallback_mm: Vec3::ZERO,
+                eye_to_world: glam::Quat::IDENTITY,
                 is_sculpting,
                 action: Action::Cut,
                 radius_mm: 5.0,
