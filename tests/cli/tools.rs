@@ -145,6 +145,28 @@ fn a_knife_cuts_the_same_when_the_clay_answers_late() {
 }
 
 #[test]
+fn a_knife_much_finer_than_the_stock_finds_its_slit_again() {
+    let sandbox = Sandbox::new();
+    let keys = "shape = 'knife'\nspeed_mm_s = 30\n";
+    let script = script(&format!(
+        "tool = 'carve'\n{keys}path_mm = [[0, 10, -14], [0, 10, 14]]\n\
+         [[stroke]]\ntool = 'touch'\nradius_mm = 4\ndirection = [0, -1, 0]\n\
+         {keys}path_mm = [[0, 10, 14], [0, 10, -14]]"
+    ));
+    let (_, rows) = play(
+        &sandbox,
+        &script.replace("radius_mm = 4", "radius_mm = 1"),
+        &[],
+    );
+    assert!(rows.iter().all(|row| row.force.length() < 0.55));
+    assert!(
+        model(&sandbox)
+            .vertices()
+            .any(|vertex| vertex.distance(DVec3::Y * 9.0) < 0.1)
+    );
+}
+
+#[test]
 fn a_fast_scraper_adds_a_bar_without_scallops() {
     let sandbox = Sandbox::new();
     // Each tick moves the plate further than it is thick.

@@ -62,6 +62,11 @@ pub(crate) struct ShapedProxy {
     slid_mm: f32,
     /// The tool was cutting last tick.
     sinking: bool,
+    /// Its cut held it still last tick, and the surface is the same.
+    gripped: bool,
+    /// The overlap that a lip in the way is allowed, and for how many more ticks.
+    lip_mm: f32,
+    lip_ticks: u32,
     contacts: Contacts,
     marks: Vec<Marks>,
     pairs: Pairs<'static>,
@@ -85,6 +90,9 @@ impl ShapedProxy {
             clearance_mm: 0.0,
             slid_mm: 0.0,
             sinking: false,
+            gripped: false,
+            lip_mm: 0.0,
+            lip_ticks: 0,
             contacts: Contacts::new(),
             marks: Vec::with_capacity(Contacts::CAPACITY),
             pairs: Pairs::new(),
@@ -212,6 +220,10 @@ impl ShapedProxy {
         (self.centre - shift_mm, orientation)
     }
 
+    fn is_too_deep(&self) -> bool {
+        self.overlap_mm > BURIED_SHARE * self.shape.hull().depth * self.radius_mm
+    }
+
     fn reach_mm(&self) -> f32 {
         self.shape.hull().reach * self.radius_mm
     }
@@ -234,7 +246,7 @@ impl ShapedProxy {
     }
 
     fn disturb(&mut self) {
-        (self.disturbed, self.wedged) = (true, false);
+        (self.disturbed, self.wedged, self.gripped) = (true, false, false);
         (self.clearance_mm, self.let_go_mm) = (0.0, 0.0);
     }
 
@@ -272,10 +284,10 @@ impl ShapedProxy {
         if self.disturbed || self.buried {
             let (hull, (centre, orientation)) = (self.shape.hull(), self.anchor());
             self.disturbed = true;
-            self.buried = surface.contains(centre + orientation * hull.heart * self.radius_mm) || {
-                self.measure_overlap(surface);
-                self.overlap_mm > BURIED_SHARE * hull.depth * self.radius_mm
-            };
+            let heart = centre + orientation * hull.heart * self.radius_mm;
+            // A tool that was free is measured anyway when it slides.
+            self.buried =
+                surface.contains(heart) || (self.buried && self.is_still_too_deep(surface));
         }
         self.buried
     }

@@ -8,7 +8,7 @@
 use glam::{Mat3, Quat, Vec3};
 use wide::f32x8;
 
-use crate::collision::lanes::{FAR, TINY, Vec3x8};
+use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit};
 use crate::collision::{Discs, Meeting, Pieces, Spheres, ToolNode, Triangles};
 use crate::proxy::contacts::Planes;
 use crate::tool::{Sample, Shape};
@@ -40,8 +40,8 @@ pub(super) struct Probe {
     pub radius_mm: f32,
     /// The longest step that the planes must guard.
     pub skin: f32,
-    /// Where the tool is pulled.
-    pub heading: Vec3,
+    /// From the tool to where it is pulled.
+    pub wanted: Vec3,
     /// The depth to which clay is ignored.
     pub overlap: f32,
     /// The height of a ledge, beyond that, which the tool slides onto rather than against.
@@ -142,13 +142,14 @@ impl Sink<'_> {
     fn push(&mut self, search: &Search, face: Vec3x8, height: f32x8, near: f32x8) {
         let probe = self.probe;
         let Sample { distance, outward } = search.sample;
-        let heading = Vec3x8::splat(probe.heading);
-        let slide = heading - face * heading.dot(face);
-        let approach = slide.dot(outward) * probe.skin / (slide.length() + 1e-3);
+        let wanted = Vec3x8::splat(probe.wanted);
+        let slide = wanted - face * wanted.dot(face);
+        let share = clamp_to_unit(probe.skin / (slide.length() + TINY));
+        let approach = slide.dot(outward) * share;
         let face_gap = (height.fast_max(f32x8::splat(-probe.overlap))).fast_min(distance);
         let use_face = height.simd_gt(f32x8::splat(-probe.overlap - probe.kerb))
             & face.dot(outward).simd_lt(f32x8::splat(-0.01))
-            & face_gap.simd_ge(distance - approach.fast_max(f32x8::splat(SEARCH_ERROR)));
+            & (face_gap.simd_ge(distance - approach) | height.simd_ge(distance - SEARCH_ERROR));
 
         let to_clay = Mat3::from_quat(probe.orientation);
         let in_mm = |length: f32x8| near.select(length * probe.radius_mm, FAR);

@@ -7,7 +7,7 @@ use super::planes::{Probe, Sink};
 use super::{MAX_SWING, ShapedProxy, Twist, turn_between};
 use crate::collision::{SphereTree, ToolFrame};
 use crate::proxy::contacts::{BUDGET, Survey};
-use crate::proxy::solver::{Give, Solution, solve, solve_with_friction};
+use crate::proxy::solver::{Give, Solution, Support, solve, solve_with_friction};
 use crate::proxy::{MAX_PASSES, Pull, SETTLED_STEP, SOFTNESS, SPARE_SKIN, Touch, shading};
 
 // Lengths here are fractions of the radius.
@@ -22,6 +22,12 @@ const CUT_SKIN: f32 = 0.02;
 /// A fresh cut holds the tool still if its walls bear this share of the pull. Otherwise the tool
 /// would skate, as the newest walls are not in the known surface yet.
 const GRIP: f32 = 0.5;
+/// How far behind a contact the surface is looked at, to tell a lip from a wall.
+const LIP_LENGTH: f32 = 0.08;
+/// A lip is lower than [`MAX_SQUEEZE`] and higher than this, and gives by its height plus this.
+const LEAST_LIP: f32 = 0.004;
+/// The time that the tool has to get onto a lip.
+const LIP_TICKS: u32 = 10;
 /// Gaps and depths smaller than this are rounding.
 const HAIR: f32 = 1e-4;
 /// The softness of a tool that does not give.
@@ -32,12 +38,12 @@ impl ShapedProxy {
         MAX_SQUEEZE.min(MAX_SQUEEZE_SHARE * self.shape.hull().depth) * self.radius_mm
     }
 
-    /// Takes up whatever the surface has newly moved into the tool.
-    pub(super) fn measure_overlap(&mut self, surface: &SphereTree) {
-        // Only what is inside the tool counts, and in a fresh cut that is little.
+    /// Measures the overlap of a buried tool anew.
+    pub(super) fn is_still_too_deep(&mut self, surface: &SphereTree) -> bool {
         if let Some(survey) = self.gather(surface, 0.0, Vec3::ZERO) {
             self.take_up_overlap(&survey);
         }
+        self.is_too_deep()
     }
 
     /// Gathers contacts and steps along them, a few times over if the steps are long.
@@ -48,6 +54,11 @@ impl ShapedProxy {
         twist: Option<Twist>,
     ) -> Touch {
         self.friction.age();
+        // The planes still hold if neither the anchor nor the surface has moved since.
+        let was_gripped = std::mem::take(&mut self.gripped);
+        if was_gripped && twist.is_none() && self.grips(pull.goal - self.centre) {
+            return self.held(pull.goal);
+        }
         let mut work = twist.map_or(0, |twist| self.turn(surface, twist));
         let in_fresh_cut = twist.is_none() || self.is_ahead();
         let settled_mm = SETTLED_STEP * self.radius_mm;
@@ -65,18 +76,30 @@ impl ShapedProxy {
             };
             work += survey.work;
             self.take_up_overlap(&survey);
+            if self.is_too_deep() {
+                self.buried = true;
+                return self.held(pull.goal);
+            }
             self.clearance_mm = survey.clearance_mm.clamp(0.0, skin_mm);
-            if in_fresh_cut && pass == 0 && self.is_gripped(wanted) {
+            if in_fresh_cut && pass == 0 && self.grips(wanted) {
                 return self.held(pull.goal);
             }
             if pass == 0 && !self.wedged {
                 self.let_go_mm = pull.let_go_mm.min(self.overlap_mm);
+            }
+            if self.lip_ticks > 0 {
+                self.lip_ticks -= 1;
+                (self.overlap_mm, self.let_go_mm) = (self.overlap_mm.max(self.lip_mm), 0.0);
             }
             self.forgive(self.overlap_mm - self.let_go_mm);
 
             let give = self.give(SOFTNESS, wanted);
             let (contacts, friction) = (&self.contacts, &mut self.friction);
             let solution = solve_with_friction(contacts, friction, pull.friction, wanted, give);
+            if let Some(height_mm) = self.lip_height_mm(surface, &solution, wanted) {
+                let slack_mm = height_mm + LEAST_LIP * self.radius_mm;
+                (self.lip_mm, self.lip_ticks) = (slack_mm.min(self.max_squeeze_mm()), LIP_TICKS);
+            }
             last = Some((self.centre, solution));
             let step = solution.step.clamp_length_max(skin_mm.min(travel_mm));
             stride_mm = self.advance(step, pull.goal);
@@ -124,7 +147,7 @@ impl ShapedProxy {
             orientation,
             radius_mm,
             skin: skin_mm / radius_mm,
-            heading: orientation.inverse() * pulled.normalize_or_zero(),
+            wanted: orientation.inverse() * pulled / radius_mm,
             overlap: self.overlap_mm / radius_mm,
             kerb: self.max_squeeze_mm() / radius_mm,
         };
@@ -165,12 +188,44 @@ impl ShapedProxy {
     }
 
     /// Whether the walls of a fresh cut, which fits the tool exactly, hold it against `wanted`.
-    fn is_gripped(&mut self, wanted: Vec3) -> bool {
+    fn grips(&mut self, wanted: Vec3) -> bool {
         for planes in self.contacts.planes_mut() {
             planes.gap = planes.distance.fast_max(f32x8::ZERO);
         }
         let step = solve(&self.contacts, wanted, self.give(RIGID, wanted)).step;
-        step.distance(wanted) > GRIP * wanted.length()
+        self.gripped = step.distance(wanted) > GRIP * wanted.length();
+        self.gripped
+    }
+
+    /// The height of the lip that stops the tool, if it is one. Meshing leaves such lips in the
+    /// corners of a cut, where a sharp edge would jam on its way back in. Just behind a lip, the
+    /// surface runs the way that the tool wants to go, and only grazes it.
+    fn lip_height_mm(&self, surface: &SphereTree, touch: &Solution, wanted: Vec3) -> Option<f32> {
+        let heading = wanted.try_normalize()?;
+        let (centre, orientation) = self.anchor();
+        let look = heading * LIP_LENGTH * self.radius_mm;
+        let ahead = centre + look;
+        // How deep a point of the surface would be in the tool, once that is well past it.
+        let depth_mm = |point: Vec3| {
+            let in_tool = orientation.inverse() * (point - ahead - look) / self.radius_mm;
+            -self.shape.distance(in_tool) * self.radius_mm
+        };
+        (touch.supports().iter())
+            .filter(|support| support.normal.as_vec3().dot(heading) < -0.5)
+            .filter_map(|support| {
+                surface.nearest(ahead + self.offset_of(support), self.max_squeeze_mm())
+            })
+            .filter(|behind| behind.normal.dot(heading).abs() < 0.5)
+            .map(|behind| behind.distance_mm.max(depth_mm(behind.position_mm)))
+            .reduce(f32::max)
+            .filter(|height_mm| {
+                (LEAST_LIP * self.radius_mm..self.max_squeeze_mm()).contains(height_mm)
+            })
+    }
+
+    /// From the anchor, as it was at the last gather, to the point that a support touches.
+    fn offset_of(&self, support: &Support) -> Vec3 {
+        self.marks[support.index / 8].offset.lane(support.index % 8)
     }
 
     fn give(&self, softness: f32, wanted: Vec3) -> Give {
@@ -199,7 +254,7 @@ impl ShapedProxy {
         let share = normal_mm / goal.distance(self.centre).max(normal_mm + 1e-9);
         let anchor = centre - self.lead.total().shift_mm;
         let tilt = shading::tilt(surface, self.radius_mm, solution, |support| {
-            anchor + self.marks[support.index / 8].offset.lane(support.index % 8)
+            anchor + self.offset_of(support)
         });
         Touch {
             load_mm: load.length(),
