@@ -41,31 +41,50 @@ pub(super) fn sample_mesh(positions: &[Vec3], indices: &[[u32; 3]]) -> Result<Gr
     let inside = enclosed_nodes(&triangles, layout);
     let tree = tree_of(&mut triangles).ok_or(InvalidMesh::Thin)?;
 
-    let shortest_step = layout.cell().min_element();
     let distances = (0..NODES.pow(3)).map(|index| {
         let nearest = tree.nearest(layout.position(index), f32::INFINITY);
         let distance = nearest.map_or(0.0, |point| point.distance_mm);
-        if !inside[index] {
-            return distance;
-        }
-        // Where parts overlap, the nearest triangle may be buried, and is then no surface.
-        let is_surrounded = [1, NODES, NODES * NODES].into_iter().all(|stride| {
-            [index.wrapping_sub(stride), index + stride]
-                .map(|neighbour| inside.get(neighbour))
-                .eq(&[Some(&true); 2])
-        });
-        -distance.max(if is_surrounded {
-            0.5 * shortest_step
-        } else {
-            0.0
-        })
+        if inside[index] { -distance } else { distance }
     });
-    let distances = distances.collect();
+    let mut distances: Box<[f32]> = distances.collect();
+    deepen_overlaps(&mut distances, &inside, layout);
     let grid = Grid { layout, distances };
     if grid.depth() < 0.01 {
         return Err(InvalidMesh::Thin);
     }
     Ok(grid)
+}
+
+/// Where parts overlap, the nearest triangle may be buried, and is then no surface. Each node in
+/// the air has a ball of air around it, so there the depth is the distance to the nearest ball.
+fn deepen_overlaps(distances: &mut [f32], inside: &[bool], layout: Layout) {
+    let mut nearest_air: Vec<_> = (0..inside.len())
+        .map(|at| (!inside[at]).then_some(at))
+        .collect();
+    let depth = |distances: &[f32], at: usize, air: usize| {
+        layout.position(at).distance(layout.position(air)) - distances[air]
+    };
+    // The grid's margin is air, so an enclosed node has all 26 neighbours.
+    let around = |at: usize| {
+        let first = at - 1 - NODES - NODES * NODES;
+        (0..27).map(move |n| first + n % 3 + n / 3 % 3 * NODES + n / 9 * NODES * NODES)
+    };
+    let enclosed = || (0..inside.len()).filter(|&at| inside[at]);
+    for at in enclosed().chain(enclosed().rev()) {
+        let known = around(at).filter_map(|neighbour| nearest_air[neighbour]);
+        let depths = known.map(|air| (depth(distances, at, air), air));
+        nearest_air[at] = depths
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|(_, air)| air);
+    }
+    // The balls leave small gaps, so a triangle that is about as near is the better measure.
+    let tolerance = 0.5 * layout.cell().max_element();
+    for at in enclosed() {
+        let depth = nearest_air[at].map_or(0.0, |air| depth(distances, at, air));
+        if depth > tolerance - distances[at] {
+            distances[at] = -depth;
+        }
+    }
 }
 
 /// Whether every edge is run along as often one way as the other.

@@ -16,7 +16,7 @@ use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
 const EDGE: f32 = 0.04;
 /// A sweep is searched in stretches of this length, along which even a concave shape has about one
 /// nearest pose.
-const STRETCH: f32 = 0.125;
+const STRETCH: f32 = 0.0625;
 
 /// A tool's shape, as one signed distance function that is felt, cut with and drawn.
 ///
@@ -138,7 +138,7 @@ impl Shape {
             // Where the distance falls and then rises, its least is near where the tangents meet.
             let [mut falling, mut rising] = [start, end];
             if (start[2].simd_lt(f32x8::ZERO) & end[2].simd_gt(f32x8::ZERO)).any() {
-                for _ in 0..2 {
+                for _ in 0..3 {
                     let span = rising[0] - falling[0];
                     let meeting = (falling[1] - rising[1] + rising[2] * span)
                         / ((rising[2] - falling[2]) * span).fast_max(TINY);

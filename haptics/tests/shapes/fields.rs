@@ -29,6 +29,8 @@ fn distances_are_those_of_the_documented_sizes() {
         (Shape::KNIFE, vec3(0.0, 0.0, -1.25), 0.25),
         (*FORK, vec3(0.1, 0.0, -0.7), 0.4),
         (*FORK, vec3(0.85, 0.0, -0.6), -0.15),
+        // On a face of one bar that is buried in another.
+        (*FORK, vec3(0.5, 0.0, 0.6), -0.4),
         (*FORK, vec3(0.75, 0.0, -2.0), 1.0),
     ];
     for (shape, point, expected) in cases {

@@ -24,8 +24,8 @@ const CUT_SKIN: f32 = 0.02;
 const GRIP: f32 = 0.5;
 /// How far behind a contact the surface is looked at, to tell a lip from a wall.
 const LIP_LENGTH: f32 = 0.08;
-/// A lip is lower than [`MAX_SQUEEZE`] and higher than this, and gives by its height plus this.
-const LEAST_LIP: f32 = 0.004;
+/// The tool gives by the height of a lip plus this.
+const LIP_SPARE: f32 = 0.004;
 /// The time that the tool has to get onto a lip.
 const LIP_TICKS: u32 = 10;
 /// Gaps and depths smaller than this are rounding.
@@ -97,7 +97,7 @@ impl ShapedProxy {
             let (contacts, friction) = (&self.contacts, &mut self.friction);
             let solution = solve_with_friction(contacts, friction, pull.friction, wanted, give);
             if let Some(height_mm) = self.lip_height_mm(surface, &solution, wanted) {
-                let slack_mm = height_mm + LEAST_LIP * self.radius_mm;
+                let slack_mm = height_mm + LIP_SPARE * self.radius_mm;
                 (self.lip_mm, self.lip_ticks) = (slack_mm.min(self.max_squeeze_mm()), LIP_TICKS);
             }
             last = Some((self.centre, solution));
@@ -204,23 +204,27 @@ impl ShapedProxy {
         let heading = wanted.try_normalize()?;
         let (centre, orientation) = self.anchor();
         let look = heading * LIP_LENGTH * self.radius_mm;
-        let ahead = centre + look;
-        // How deep a point of the surface would be in the tool, once that is well past it.
-        let depth_mm = |point: Vec3| {
-            let in_tool = orientation.inverse() * (point - ahead - look) / self.radius_mm;
+        // How deep a point would be in the tool, once that has gone `look` further.
+        let depth_mm = |offset: Vec3| {
+            let in_tool = orientation.inverse() * (offset - look) / self.radius_mm;
             -self.shape.distance(in_tool) * self.radius_mm
+        };
+        let height_mm = |support: &Support| {
+            let touched = self.offset_of(support);
+            let beyond = centre + touched + look;
+            let behind = surface.nearest(beyond, look.length())?;
+            let buried_mm = (behind.position_mm - beyond).dot(behind.normal);
+            // The far side of a lip may fall away, but that of a thin wall faces straight ahead.
+            (-0.5..0.9).contains(&behind.normal.dot(heading)).then(|| {
+                let further = behind.position_mm - centre - look;
+                buried_mm.max(depth_mm(touched)).max(depth_mm(further))
+            })
         };
         (touch.supports().iter())
             .filter(|support| support.normal.as_vec3().dot(heading) < -0.5)
-            .filter_map(|support| {
-                surface.nearest(ahead + self.offset_of(support), self.max_squeeze_mm())
-            })
-            .filter(|behind| behind.normal.dot(heading).abs() < 0.5)
-            .map(|behind| behind.distance_mm.max(depth_mm(behind.position_mm)))
+            .filter_map(height_mm)
             .reduce(f32::max)
-            .filter(|height_mm| {
-                (LEAST_LIP * self.radius_mm..self.max_squeeze_mm()).contains(height_mm)
-            })
+            .filter(|&height_mm| height_mm < self.max_squeeze_mm())
     }
 
     /// From the anchor, as it was at the last gather, to the point that a support touches.
