@@ -21,9 +21,6 @@ use super::tree::{Content, SphereTree};
 const CAPACITY: usize = 16_384;
 /// One sphere is tested against eight this many times in the time that a packet takes.
 const TESTS_IN_WORK: usize = 128;
-/// Grows a disc that is inscribed in a square patch until it covers it, so that a tool's point
-/// finds no gap between discs.
-const COVERING: f32 = std::f32::consts::SQRT_2;
 
 /// A sphere of a tool's tree, in the tool's frame.
 #[derive(Clone)]
@@ -186,7 +183,7 @@ impl<'t, M: Meeting> Descent<'_, 't, M> {
 
     fn stand_in(&mut self, discs: &Discs, wanted: f32x8, parents: Range<usize>, bit: u32) {
         let start = self.lists.open.len();
-        let (centre, radius) = (discs.centre, discs.radius * COVERING);
+        let Discs { centre, radius, .. } = *discs;
         if self.pair(&Spheres { centre, radius }, wanted, parents, bit, true) != 0 {
             let discs = Discs {
                 centre: self.frame.points(centre),
