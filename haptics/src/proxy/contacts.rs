@@ -145,6 +145,14 @@ impl Contacts {
         })
     }
 
+    /// Ends the wait for a finer level if the broad contact that ran over budget is gone. A ball
+    /// can sit out the wait, but a sharp point would dip between the stand-ins.
+    pub fn refine_if_sparse(&mut self, survey: &Survey) {
+        if self.planes.len() <= 2 && survey.work < BUDGET / 8 {
+            self.retry_in = 0;
+        }
+    }
+
     /// Moves every plane back by `overlap_mm`, but not so far that the centre could come within
     /// `core_mm` of the surface.
     pub fn forgive(&mut self, overlap_mm: f32, core_mm: f32) {

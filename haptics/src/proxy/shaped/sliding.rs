@@ -75,6 +75,7 @@ impl ShapedProxy {
                 return self.held(pull.goal);
             };
             work += survey.work;
+            self.contacts.refine_if_sparse(&survey);
             self.take_up_overlap(&survey);
             if self.is_too_deep() {
                 self.buried = true;
