@@ -20,6 +20,8 @@ const FINEST_GRAIN: f32 = 1.0 / 64.0;
 const COARSEST_LEVEL: u32 = 6;
 /// Gathers to wait, after one ran over budget, before trying its grain again.
 const RETRY_AFTER: u32 = 100;
+/// This many packets of planes, or fewer, are the contact of a point or an edge.
+const SPARSE_PACKETS: usize = 4;
 /// Neither cutting nor forgiven overlap takes the centre nearer the known surface than this
 /// fraction of the radius.
 pub(super) const CORE: f32 = 0.2;
@@ -128,8 +130,8 @@ impl Contacts {
         let level_changed = self.gathered_level != self.level;
         self.gathered_level = self.level;
         self.retry_in = self.retry_in.saturating_sub(1);
-        if work < BUDGET / 4 && (self.retry_in == 0 || self.level > self.failed_level + 1) {
-            self.level = self.level.saturating_sub(1);
+        if work < BUDGET / 4 {
+            self.refine();
         }
 
         let (mut distance, mut gap) = (FAR, f32x8::ZERO);
@@ -145,11 +147,22 @@ impl Contacts {
         })
     }
 
-    /// Ends the wait for a finer level if the broad contact that ran over budget is gone. A ball
-    /// can sit out the wait, but a sharp point would dip between the stand-ins.
+    /// Goes to a finer level sooner if little is touched, where a sharp point would dip between
+    /// the stand-ins. Large triangles nearby can keep the work up at any level, so it is no guide.
     pub fn refine_if_sparse(&mut self, survey: &Survey) {
-        if self.planes.len() <= 2 && survey.work < BUDGET / 8 {
+        if self.planes.len() > SPARSE_PACKETS {
+            return;
+        }
+        if survey.work < BUDGET / 8 {
             self.retry_in = 0;
+        }
+        self.refine();
+    }
+
+    /// Goes one level finer than the last gather, unless that level ran over budget lately.
+    fn refine(&mut self) {
+        if self.retry_in == 0 || self.gathered_level > self.failed_level + 1 {
+            self.level = self.gathered_level.saturating_sub(1);
         }
     }
 
