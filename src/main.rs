@@ -3,6 +3,7 @@
 mod clay;
 mod cli;
 mod display;
+mod document;
 mod files;
 mod render;
 mod shapes;

@@ -21,6 +21,11 @@ pub const NEAR: i16 = 2 * UNIT;
 
 pub type Samples = [i16; SAMPLES];
 
+/// For each sample: its sRGB colour, then how strongly it is masked.
+pub type Paint = [[u8; 4]; SAMPLES];
+/// Clay that has neither paint nor mask.
+pub const BARE: [u8; 4] = [200, 124, 88, 0];
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Brick {
     samples: Samples,

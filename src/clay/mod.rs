@@ -13,23 +13,30 @@ mod invariants;
 mod merge;
 mod neighbourhood;
 mod node;
+mod progress;
 mod region;
 mod resample;
+mod sculpt;
 mod split;
 mod stock;
 mod strays;
 mod sweep;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
 
 pub use ball::{Capsule, SweptBall};
 pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
+pub use brick::{BARE, Paint};
 pub use build::{Narrowed, Solid};
 #[cfg(test)]
 pub use edit::Edit;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
+pub use progress::{Cancelled, Progress};
 pub use region::{Bounds, Lattice, Octant, Region};
+pub use sculpt::{Brush, Dab, Sculpt};
 pub use sweep::SweptShape;
+pub use symmetry::{Axis, Symmetry};
 pub use tree::{Clay, map_octants};

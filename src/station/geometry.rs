@@ -51,7 +51,11 @@ impl Geometry {
         (
             meshes
                 .into_iter()
-                .map(|(region, mesh)| MeshChange { region, mesh })
+                .map(|(region, mesh)| MeshChange {
+                    piece: 0,
+                    region,
+                    mesh,
+                })
                 .collect(),
             surface,
         )

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use crate::clay::{Bounds, Region, round_to_i16};
+use crate::clay::{BARE, Bounds, Region, round_to_i16};
 
-/// A point of the surface, 16 bytes.
+/// A point of the surface, 20 bytes.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Vertex {
@@ -15,6 +15,8 @@ pub struct Vertex {
     pub position: Vec3,
     /// The outward normal, folded onto an octahedron about Z, as two signed normalised numbers.
     pub octahedral_normal: [i16; 2],
+    /// sRGB, then how strongly the clay is masked.
+    pub colour: [u8; 4],
 }
 
 impl Vertex {
@@ -36,6 +38,7 @@ impl Vertex {
         };
         Self {
             position,
+            colour: BARE,
             octahedral_normal: [round_to_i16(u * 32767.0), round_to_i16(v * 32767.0)],
         }
     }
@@ -82,6 +85,8 @@ impl LeafMesh {
 /// What became of one leaf's triangles in a remesh.
 #[derive(Clone, Debug)]
 pub struct MeshChange {
+    /// Tells apart the leaves of different pieces.
+    pub piece: u32,
     pub region: Region,
     /// Replaces whatever the region had; `None` leaves it without triangles.
     pub mesh: Option<Arc<LeafMesh>>,

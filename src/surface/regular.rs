@@ -65,8 +65,9 @@ impl Regular {
         vertices.clear();
         for first in (0..count.min(EDGES)).step_by(BATCH) {
             let [x, y, z, normal] = self.batch(first / BATCH * BATCH % EDGES, region, unit_mm);
-            let words: [[u32; 4]; BATCH] =
-                std::array::from_fn(|at| [x[at], y[at], z[at], normal[at]]);
+            let bare = u32::from_le_bytes(crate::clay::BARE);
+            let words: [[u32; 5]; BATCH] =
+                std::array::from_fn(|at| [x[at], y[at], z[at], normal[at], bare]);
             vertices.extend_from_slice(bytemuck::cast_slice(&words));
         }
         vertices.truncate(count);
@@ -87,6 +88,7 @@ impl Regular {
             let Vertex {
                 position,
                 octahedral_normal: [u, v],
+                ..
             } = crossing(low, high, unit_mm);
             words[0][lane] = position.x.to_bits();
             words[1][lane] = position.y.to_bits();

@@ -124,7 +124,7 @@ impl Follower {
     #[track_caller]
     fn follow(&mut self, clay: &Clay) {
         clay.check_invariants();
-        for MeshChange { region, mesh } in self.surface.update(clay) {
+        for MeshChange { region, mesh, .. } in self.surface.update(clay) {
             match mesh {
                 Some(mesh) => assert_ne!(self.copy.insert(region, mesh.clone()), Some(mesh)),
                 None => assert!(self.copy.remove(&region).is_some()),

@@ -119,6 +119,7 @@ impl<C: Companion> Surface<C> {
         let mut meshes = Vec::new();
         for_each_leaf(self.clay.root_region(), &self.root, &mut |region, mesh| {
             meshes.push(MeshChange {
+                piece: 0,
                 region,
                 mesh: Some(mesh.clone()),
             });
@@ -172,6 +173,7 @@ impl Remesh {
         }
         let mesh = Arc::new(mesh?);
         changes.push(MeshChange {
+            piece: 0,
             region,
             mesh: Some(mesh.clone()),
         });
@@ -276,7 +278,11 @@ fn wrap<C: Companion>(root: &Slot<C>) -> Slot<C> {
 
 fn remove<C>(region: Region, part: &Slot<C>, changes: &mut Vec<MeshChange>) {
     for_each_leaf(region, part, &mut |region, _| {
-        changes.push(MeshChange { region, mesh: None })
+        changes.push(MeshChange {
+            piece: 0,
+            region,
+            mesh: None,
+        })
     });
 }
 

@@ -2,12 +2,14 @@
 
 mod convert;
 mod desktop;
+mod documents;
 mod feel;
 mod hardware;
 mod pictures;
 mod play;
 mod refusals;
 mod safety;
+mod studio;
 mod support;
 mod tools;
 mod window;

@@ -112,7 +112,7 @@ impl Layout {
         let mut meshes = Vec::new();
         let mut touched = Vec::new();
         let mut changed = Vec::new();
-        for MeshChange { region, mesh } in changes {
+        for MeshChange { region, mesh, .. } in changes {
             if let Some(&entry) = self.entries.get(&region) {
                 self.retired.push_back((frame, self.owners[entry].span));
                 changed.push(self.owners[entry].bounds);

@@ -76,6 +76,7 @@ fn an_edge_through_the_middle_of_a_pixel_gives_half_the_light() {
         };
         let mut offscreen = offscreen(gpu, 1);
         offscreen.apply([MeshChange {
+            piece: 0,
             region: Region::root(0),
             mesh: Some(Arc::new(mesh)),
         }]);

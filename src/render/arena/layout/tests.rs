@@ -15,6 +15,7 @@ fn change(number: i32, vertices: usize) -> MeshChange {
         triangles: vec![[0; 3]; 2 * vertices].into(),
     };
     MeshChange {
+        piece: 0,
         region: region(number),
         mesh: Some(Arc::new(mesh)),
     }
@@ -22,6 +23,7 @@ fn change(number: i32, vertices: usize) -> MeshChange {
 
 fn removal(number: i32) -> MeshChange {
     MeshChange {
+        piece: 0,
         region: region(number),
         mesh: None,
     }

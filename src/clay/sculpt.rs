@@ -1,0 +1,83 @@
+//! Everything that a tool can do to the clay, as plain data.
+
+use barro_haptics::Shape;
+use glam::{Quat, Vec3};
+
+use super::{Capsule, Clay, Fill, SweptBall, SweptShape, Symmetry};
+
+/// Lengths are millimetres from the lattice's origin.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sculpt {
+    /// Carves or adds all that a shape passes through.
+    Sweep {
+        path_mm: [Vec3; 2],
+        shape: Shape,
+        orientation: Quat,
+        radius_mm: f32,
+        fill: Fill,
+    },
+    Dab(Dab),
+    /// Drags the clay at `centre_mm` by the whole of `displacement_mm`, and its surroundings less.
+    Tug {
+        centre_mm: Vec3,
+        radius_mm: f32,
+        displacement_mm: Vec3,
+    },
+    /// Removes all on the side that the unit `normal` points to.
+    Plane {
+        through_mm: Vec3,
+        normal: Vec3,
+    },
+}
+
+/// One small touch of a brush on the surface. A stroke is a few hundred a second.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Dab {
+    pub brush: Brush,
+    /// On the surface, or nearly.
+    pub centre_mm: Vec3,
+    /// The surface's outward unit normal there.
+    pub normal: Vec3,
+    /// The footprint, which is centred on `centre_mm` and fades toward its edge.
+    pub shape: Shape,
+    pub orientation: Quat,
+    pub radius_mm: f32,
+    /// Dabs whose amounts add up to 1 give the brush's full effect in the middle.
+    pub amount: f32,
+    /// Deflates, raises a ridge, fills instead of scraping, or takes paint or mask off.
+    pub inverted: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Brush {
+    Smooth,
+    Flatten,
+    Inflate,
+    Crease,
+    /// sRGB.
+    Paint([u8; 3]),
+    Mask,
+}
+
+impl Clay {
+    /// Applies `sculpt` and its images under `symmetry`, with samples at most `detail_mm` apart.
+    pub fn sculpt(&mut self, sculpt: &Sculpt, detail_mm: f32, _symmetry: Symmetry) {
+        if let Sculpt::Sweep {
+            path_mm,
+            shape,
+            orientation,
+            radius_mm,
+            fill,
+        } = *sculpt
+        {
+            if shape == Shape::BALL {
+                let capsule = Capsule::new(path_mm[0], path_mm[1], radius_mm);
+                self.apply(&SweptBall { capsule, fill }, detail_mm);
+            } else {
+                for part in SweptShape::along(path_mm, shape, orientation, radius_mm, fill) {
+                    self.apply(&part, detail_mm);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! A sculptor's work: named pieces of clay, their history, and how the desk was left.
+
+mod history;
+mod setup;
+
+use glam::{DVec3, Vec3};
+
+use crate::clay::Clay;
+pub use history::History;
+pub use setup::{BrushSetup, MaterialSetup, Setup, Shading, ToolKind, ViewSetup};
+
+/// Names a piece for as long as it is in its document.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PieceId(pub u32);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Piece {
+    pub id: PieceId,
+    pub name: String,
+    pub visible: bool,
+    pub locked: bool,
+    /// Its lattice's origin is where the piece stands, so a move changes no sample.
+    pub clay: Clay,
+}
+
+/// Cloning a document is a snapshot: the clay is shared.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Document {
+    /// The model coordinates of the station's origin.
+    pub origin_mm: DVec3,
+    /// At least one, each with an id of its own.
+    pub pieces: Vec<Piece>,
+    /// The piece that the tool shapes. It is one of `pieces`.
+    pub active: PieceId,
+}
+
+impl Document {
+    pub fn of(name: &str, clay: Clay) -> Self {
+        let origin_mm = clay.lattice().origin_mm;
+        let piece = Piece {
+            id: PieceId(0),
+            name: name.into(),
+            visible: true,
+            locked: false,
+            clay,
+        };
+        Self {
+            origin_mm,
+            active: piece.id,
+            pieces: vec![piece],
+        }
+    }
+
+    pub fn piece(&self, id: PieceId) -> Option<&Piece> {
+        self.pieces.iter().find(|piece| piece.id == id)
+    }
+
+    pub fn piece_mut(&mut self, id: PieceId) -> Option<&mut Piece> {
+        self.pieces.iter_mut().find(|piece| piece.id == id)
+    }
+
+    pub fn active_piece(&self) -> &Piece {
+        self.piece(self.active)
+            .expect("the active piece is in the document")
+    }
+
+    pub fn visible_pieces(&self) -> impl Iterator<Item = &Piece> {
+        self.pieces.iter().filter(|piece| piece.visible)
+    }
+
+    /// From the station's origin to the piece's.
+    pub fn offset_mm(&self, piece: &Piece) -> Vec3 {
+        (piece.clay.lattice().origin_mm - self.origin_mm).as_vec3()
+    }
+
+    /// Adds a piece, numbering its name if that is taken, and makes it the active one.
+    pub fn add(&mut self, name: &str, clay: Clay) {
+        let is_free = |name: &String| self.pieces.iter().all(|piece| piece.name != *name);
+        let numbered = (2..).map(|number| format!("{name} {number}"));
+        let name = std::iter::once(name.to_owned())
+            .chain(numbered)
+            .find(is_free)
+            .unwrap_or_default();
+        let id = (0..)
+            .map(PieceId)
+            .find(|&id| self.piece(id).is_none())
+            .unwrap_or(self.active);
+        self.pieces.push(Piece {
+            id,
+            name,
+            visible: true,
+            locked: false,
+            clay,
+        });
+        self.active = id;
+    }
+
+    /// Removes a piece, unless it is the only one.
+    pub fn remove(&mut self, id: PieceId) {
+        if self.pieces.len() > 1 {
+            self.pieces.retain(|piece| piece.id != id);
+            if self.active == id {
+                self.active = self.pieces[self.pieces.len() - 1].id;
+            }
+        }
+    }
+
+    /// Whether both hold the very same work, without comparing samples. Which piece is active does
+    /// not count.
+    pub fn is(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&Piece, &Piece)| {
+            (a.id, &a.name, a.visible, a.locked) == (b.id, &b.name, b.visible, b.locked)
+                && a.clay.lattice() == b.clay.lattice()
+                && a.clay.root().is(b.clay.root())
+        };
+        self.pieces.len() == other.pieces.len()
+            && self.pieces.iter().zip(&other.pieces).all(is_same)
+    }
+}

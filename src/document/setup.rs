@@ -1,0 +1,132 @@
+//! How the desk was left: the tool, the symmetry, the material and the view.
+//!
+//! It is stored with the document as JSON, and is no part of undo. A missing key takes its default,
+//! so keys may be added but never renamed.
+
+use barro_haptics::{InvalidSetting, Material};
+use serde::{Deserialize, Serialize};
+
+use crate::clay::Symmetry;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Setup {
+    pub brush: BrushSetup,
+    pub symmetry: Symmetry,
+    pub material: MaterialSetup,
+    pub shading: Shading,
+    /// `None` frames the model.
+    pub view: Option<ViewSetup>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum ToolKind {
+    /// Feels the clay with the button up.
+    Touch,
+    #[default]
+    Carve,
+    Add,
+    Smooth,
+    Flatten,
+    Inflate,
+    Crease,
+    Tug,
+    /// Cuts away all on one side of a plane.
+    Plane,
+    Paint,
+    Mask,
+    /// Moves the active piece.
+    Move,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct BrushSetup {
+    pub tool: ToolKind,
+    /// `None` suits the model's size.
+    pub radius_mm: Option<f32>,
+    /// From 0 to 1.
+    pub strength: f32,
+    /// A preset's name, or the path of a mesh.
+    pub shape: String,
+    /// The sample spacing under the tool; `None` follows its size.
+    pub detail_mm: Option<f32>,
+    /// sRGB.
+    pub colour: [u8; 3],
+}
+
+impl Default for BrushSetup {
+    fn default() -> Self {
+        let (shape, colour) = ("ball".into(), [0x9C, 0x1F, 0x2E]);
+        Self {
+            tool: ToolKind::Carve,
+            radius_mm: None,
+            strength: 0.5,
+            shape,
+            detail_mm: None,
+            colour,
+        }
+    }
+}
+
+/// A [`Material`] as plain numbers, which may be out of range.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct MaterialSetup {
+    pub stiffness_n_per_mm: f32,
+    pub friction: f32,
+    pub yield_n: f32,
+    pub flow_mm_s_per_n: f32,
+    pub grain: f32,
+    pub grain_mm: f32,
+}
+
+impl MaterialSetup {
+    pub fn checked(self) -> Result<Material, InvalidSetting> {
+        (Material::CLAY.with_stiffness_n_per_mm(self.stiffness_n_per_mm)?)
+            .with_friction(self.friction)?
+            .with_yield_n(self.yield_n)?
+            .with_flow_mm_s_per_n(self.flow_mm_s_per_n)?
+            .with_grain(self.grain)?
+            .with_grain_mm(self.grain_mm)
+    }
+}
+
+impl From<Material> for MaterialSetup {
+    fn from(material: Material) -> Self {
+        Self {
+            stiffness_n_per_mm: material.stiffness_n_per_mm(),
+            friction: material.friction(),
+            yield_n: material.yield_n(),
+            flow_mm_s_per_n: material.flow_mm_s_per_n(),
+            grain: material.grain(),
+            grain_mm: material.grain_mm(),
+        }
+    }
+}
+
+impl Default for MaterialSetup {
+    fn default() -> Self {
+        Material::default().into()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Shading {
+    #[default]
+    Smooth,
+    Flat,
+    Wireframe,
+}
+
+/// The camera, in the station's coordinates.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ViewSetup {
+    pub pivot_mm: [f32; 3],
+    /// A unit quaternion: x, y, z, w.
+    pub eye_to_world: [f32; 4],
+    pub distance_mm: f32,
+    pub orthographic: bool,
+}
