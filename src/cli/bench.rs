@@ -64,7 +64,7 @@ fn mesh_mtri_per_s() -> Result<f64> {
 /// Cuts along the equator of a 256-sample ball, a quarter of their radius apart.
 fn dab_ms(radius: f32, dabs: u32) -> f64 {
     let mut clay = Clay::sphere(256.0, 256);
-    let mut surface = Surface::<SphereTree>::with_companion(&clay);
+    let mut surface = Surface::<SphereTree>::placed(&clay, 0, Vec3::ZERO);
     1e3 * median_s(dabs, |dab| {
         let (sin, cos) = (dab as f32 * radius / 4.0 / 128.0).sin_cos();
         let centre = Vec3::new(cos, sin, 0.0) * 128.0;

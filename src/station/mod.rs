@@ -103,7 +103,7 @@ pub struct Station {
 
 impl Station {
     pub fn new(clay: Clay, stylus: Stylus, settings: Settings) -> (Self, Front) {
-        let surface = TouchableSurface::with_companion(&clay);
+        let surface = TouchableSurface::placed(&clay, 0, Vec3::ZERO);
         let idle_tool = strokes::idle_tool();
         let (mut servo, mut links) =
             Servo::new(idle_tool, settings.material, surface.companion().cloned());

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::Vec3;
+
 use super::leaf_mesh::{LeafMesh, MeshChange};
 use super::mesher::mesh_leaf;
 use super::triangle_mesh::TriangleMesh;
@@ -32,6 +34,8 @@ struct Part<C> {
     triangles: usize,
     /// In millimetres.
     bounds: Bounds,
+ /// The signed volume between its triangles and the origin.
+ volume_mm3: f64,
 }
 
 type Slot<C> = Option<Arc<Part<C>>>;
@@ -47,22 +51,28 @@ pub struct Surface<C = ()> {
     /// What the meshes were made from; the next update compares with it.
     clay: Clay,
     root: Slot<C>,
+ piece: u32,
+ /// Added to every vertex.
+ offset_mm: Vec3,
 }
 
 impl Surface {
     pub fn new(clay: &Clay) -> Self {
-        Self::with_companion(clay)
+        Self::placed(clay, 0, Vec3::ZERO)
     }
 }
 
 impl<C: Companion> Surface<C> {
-    pub fn with_companion(clay: &Clay) -> Self {
-        let mut surface = Self {
-            clay: Clay::empty(clay.lattice()),
-            root: None,
-        };
+    /// The surface of one of several pieces, whose lattice has its origin at `offset_mm`.
+    pub fn placed(clay: &Clay, piece: u32, offset_mm: Vec3) -> Self {
+        let mut surface = Self { clay: Clay::empty(clay.lattice()), root: None, piece, offset_mm };
         surface.update(clay);
         surface
+    }
+
+    /// Whether [`Self::update`] can follow `clay`, standing at `offset_mm`.
+    pub fn can_follow(&self, clay: &Clay, offset_mm: Vec3) -> bool {
+        (clay.lattice(), offset_mm) == (self.clay.lattice(), self.offset_mm)
     }
 
     /// Follows `clay`, which may be any version on the same lattice, by meshing again the leaves
@@ -81,7 +91,7 @@ impl<C: Companion> Surface<C> {
 
         let mut changes = Vec::new();
         let remesh = Remesh {
-            unit_mm: clay.lattice().spacing_at_mm(0),
+            unit_mm: clay.lattice().spacing_at_mm(0), offset_mm: self.offset_mm,
         };
         let dirty = self.clay.changes_since(&before);
         if !dirty.is_empty() {
@@ -89,6 +99,7 @@ impl<C: Companion> Surface<C> {
             let root = self.clay.root_region();
             self.root = remesh.node(root, &around, &self.root, &dirty, &mut changes);
         }
+ changes.iter_mut().for_each(|change| change.piece = self.piece);
         changes
     }
 
@@ -101,25 +112,20 @@ impl<C: Companion> Surface<C> {
         self.root.as_ref().map_or(0, |part| part.triangles)
     }
 
-    /// In millimetres from the lattice's origin; `None` when no clay is left.
+    /// `None` when no clay is left.
     pub fn bounds(&self) -> Option<Bounds> {
         self.root.as_ref().map(|part| part.bounds)
     }
 
     pub fn volume_mm3(&self) -> f64 {
-        let mut volume = 0.0;
-        for_each_leaf(self.clay.root_region(), &self.root, &mut |_, mesh| {
-            volume += mesh.cone_volume_mm3()
-        });
-        volume
+        self.root.as_ref().map_or(0.0, |part| part.volume_mm3)
     }
 
     /// Every leaf's mesh, as the changes that would create it.
     pub fn meshes(&self) -> Vec<MeshChange> {
         let mut meshes = Vec::new();
         for_each_leaf(self.clay.root_region(), &self.root, &mut |region, mesh| {
-            meshes.push(MeshChange {
-                piece: 0,
+            meshes.push(MeshChange { piece: self.piece,
                 region,
                 mesh: Some(mesh.clone()),
             });
@@ -131,12 +137,13 @@ impl<C: Companion> Surface<C> {
     pub fn to_mesh(&self) -> TriangleMesh {
         let meshes = self.meshes();
         let leaves = meshes.iter().filter_map(|change| change.mesh.as_deref());
-        TriangleMesh::weld(leaves, self.clay.lattice().origin_mm)
+        TriangleMesh::weld(leaves, self.clay.lattice().origin_mm - self.offset_mm.as_dvec3())
     }
 }
 
 struct Remesh {
     unit_mm: f32,
+ offset_mm: Vec3,
 }
 
 impl Remesh {
@@ -163,7 +170,8 @@ impl Remesh {
         old: &Slot<C>,
         changes: &mut Vec<MeshChange>,
     ) -> Slot<C> {
-        let mesh = mesh_leaf(region, around, self.unit_mm);
+        let mut mesh = mesh_leaf(region, around, self.unit_mm);
+ if let Some(mesh) = mesh.as_mut().filter(|_| self.offset_mm != Vec3::ZERO) { mesh.vertices.iter_mut().for_each(|vertex| vertex.position += self.offset_mm); }
         match (old.as_ref().map(|part| &part.content), &mesh) {
             (Some(Content::Leaf(old_mesh)), Some(mesh)) if **old_mesh == *mesh => {
                 return old.clone();
@@ -180,7 +188,7 @@ impl Remesh {
         Some(Arc::new(Part {
             companion: C::of_leaf(&mesh),
             triangles: mesh.triangles.len(),
-            bounds: mesh.bounds(),
+            bounds: mesh.bounds(), volume_mm3: mesh.cone_volume_mm3(),
             content: Content::Leaf(mesh),
         }))
     }
@@ -251,6 +259,7 @@ fn join<C: Companion>(children: [Slot<C>; 8]) -> Slot<C> {
     let parts = || children.iter().flatten();
     let bounds = parts().map(|part| part.bounds).reduce(Bounds::union)?;
     let triangles = parts().map(|part| part.triangles).sum();
+    let volume_mm3 = parts().map(|part| part.volume_mm3).sum();
     let companion = C::of_branch(
         children
             .each_ref()
@@ -260,7 +269,7 @@ fn join<C: Companion>(children: [Slot<C>; 8]) -> Slot<C> {
         content: Content::Branch(children),
         companion,
         triangles,
-        bounds,
+        bounds, volume_mm3,
     }))
 }
 
