@@ -25,10 +25,18 @@ pub type Samples = [i16; SAMPLES];
 pub type Paint = [[u8; 4]; SAMPLES];
 /// Clay that has neither paint nor mask.
 pub const BARE: [u8; 4] = [200, 124, 88, 0];
+/// Where a sample's paint holds its mask.
+pub const MASK: usize = 3;
+/// One bit for each [`Direction`].
+const EVERYWHERE: u32 = (1 << 27) - 1;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Brick {
     samples: Samples,
+    /// `None` where all is [`BARE`].
+    paint: Option<Box<Paint>>,
+    /// Whether any sample has a mask.
+    masked: bool,
     /// For each [`Direction`], whether the face, edge or corner there holds clay.
     clay_toward: u32,
     /// The same for air.
@@ -36,11 +44,20 @@ pub struct Brick {
 }
 
 impl Brick {
-    /// A brick of these samples, or the fill that stands for them when none is near the surface.
-    pub fn classify(samples: &Samples) -> Result<Self, Fill> {
-        let (clay_toward, air_toward) = classify(samples)?;
+    /// A brick of these samples, or the fill that stands for them when none is near the surface or
+    /// masked.
+    pub fn classify(samples: &Samples, paint: Option<&Paint>) -> Result<Self, Fill> {
+        let paint = paint.filter(|paint| **paint != [BARE; SAMPLES]);
+        let masked = paint.is_some_and(|paint| paint.iter().any(|sample| sample[MASK] != 0));
+        let (clay_toward, air_toward) = match classify(samples) {
+            Err(Fill::Air) if masked => (0, EVERYWHERE),
+            Err(Fill::Clay) if masked => (EVERYWHERE, 0),
+            toward => toward?,
+        };
         Ok(Self {
             samples: *samples,
+            paint: paint.map(|paint| Box::new(*paint)),
+            masked,
             clay_toward,
             air_toward,
         })
@@ -49,6 +66,17 @@ impl Brick {
     #[inline]
     pub fn samples(&self) -> &Samples {
         &self.samples
+    }
+
+    /// `None` where all is [`BARE`].
+    #[inline]
+    pub fn paint(&self) -> Option<&Paint> {
+        self.paint.as_deref()
+    }
+
+    #[inline]
+    pub fn is_masked(&self) -> bool {
+        self.masked
     }
 
     /// Whether the outermost samples in `direction` (all of them for the centre) include `fill`.
@@ -101,7 +129,6 @@ fn classify(samples: &Samples) -> Result<(u32, u32), Fill> {
     for &value in samples {
         (lowest, highest) = (lowest.min(value), highest.max(value));
     }
-    const EVERYWHERE: u32 = (1 << 27) - 1;
     match (lowest, highest) {
         (NEAR.., _) => return Err(Fill::Air),
         _ if highest <= -NEAR => return Err(Fill::Clay),

@@ -12,7 +12,7 @@ impl Clay {
         self.walk(&mut |region, node| {
             if let Node::Brick(brick) = node {
                 assert_eq!(
-                    Brick::classify(brick.samples()).as_ref(),
+                    Brick::classify(brick.samples(), brick.paint()).as_ref(),
                     Ok(&**brick),
                     "{region:?}"
                 );

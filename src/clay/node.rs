@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::brick::{Brick, SAMPLES, SATURATED, Samples};
+use super::brick::{Brick, Paint, SAMPLES, SATURATED, Samples};
 use super::neighbourhood::Direction;
 
 /// What a uniform leaf is made of.
@@ -55,7 +55,14 @@ impl Node {
 
     /// The leaf that holds these samples: uniform if none is near the surface.
     pub fn leaf(samples: &Samples) -> Self {
-        Brick::classify(samples).map_or_else(Self::Uniform, |brick| Self::Brick(Arc::new(brick)))
+        Self::painted_leaf(samples, None)
+    }
+
+    /// The leaf that holds these samples and their paint: uniform if none is near the surface or
+    /// masked.
+    pub fn painted_leaf(samples: &Samples, paint: Option<&Paint>) -> Self {
+        Brick::classify(samples, paint)
+            .map_or_else(Self::Uniform, |brick| Self::Brick(Arc::new(brick)))
     }
 
     pub fn branch(children: [Node; 8]) -> Self {
@@ -70,6 +77,21 @@ impl Node {
             Self::Brick(brick) => Some(brick.samples()),
             Self::Branch(_) => None,
         }
+    }
+
+    /// A leaf's paint, if it has any.
+    #[inline]
+    pub fn paint(&self) -> Option<&Paint> {
+        match self {
+            Self::Brick(brick) => brick.paint(),
+            _ => None,
+        }
+    }
+
+    /// Whether this is a leaf with a masked sample.
+    #[inline]
+    pub fn is_masked(&self) -> bool {
+        matches!(self, Self::Brick(brick) if brick.is_masked())
     }
 
     #[inline]
@@ -121,7 +143,9 @@ impl Node {
         const COUNTS: usize = 2 * size_of::<usize>();
         match self {
             Self::Uniform(_) => 0,
-            Self::Brick(_) => COUNTS + size_of::<Brick>(),
+            Self::Brick(brick) => {
+                COUNTS + size_of::<Brick>() + brick.paint().map_or(0, size_of_val)
+            }
             Self::Branch(children) => {
                 COUNTS + size_of::<[Node; 8]>() + children.iter().map(Self::bytes).sum::<usize>()
             }
