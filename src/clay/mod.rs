@@ -3,6 +3,7 @@
 //! Bricks live at different levels, and leaves that touch (at a face, edge or corner) differ by at
 //! most one level. Nodes are shared and copied on write, so cloning a [`Clay`] is a snapshot.
 
+mod assemble;
 mod ball;
 mod brick;
 mod build;

@@ -26,6 +26,15 @@ impl Clay {
         }
     }
 
+    /// Checks nothing; see [`Self::assemble`].
+    pub(super) fn from_parts(lattice: Lattice, root_level: i32, root: Node) -> Self {
+        Self {
+            lattice,
+            root,
+            root_level,
+        }
+    }
+
     pub fn lattice(&self) -> Lattice {
         self.lattice
     }

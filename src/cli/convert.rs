@@ -7,16 +7,16 @@ use anyhow::{Result, ensure};
 use serde_json::json;
 
 use super::{four_digits, print, source};
-use crate::files::atomic;
-use crate::files::model::OutputFormat;
-use crate::surface::Surface;
+use crate::clay::Progress;
+use crate::files::document::Target;
+use crate::files::{atomic, document};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to read: OBJ or STL
+    /// The model to read: OBJ, STL or a .barro document
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The file to write; its extension picks the format: .stl
+    /// The file to write; its extension picks the format: .stl or .barro
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
@@ -27,7 +27,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let format = OutputFormat::of(&args.output)?;
+    let target = Target::of(&args.output)?;
     atomic::check_writable(&args.output)?;
     ensure!(
         !is_same_file(&args.input, &args.output),
@@ -35,22 +35,28 @@ pub fn run(args: Args) -> Result<()> {
         args.output.display()
     );
 
-    let clay = source::load(&args.source.stock(&args.input))?;
-    let mesh = Surface::new(&clay).to_mesh();
-    atomic::write_file(&args.output, |out| format.write(&mesh, out))?;
+    let progress = Progress::default();
+    let is_sampled = !document::is_opened_as_document(&args.input);
+    let (work, setup) = source::load_document(&args.source.stock(&args.input), &progress)?;
+    let mesh = document::mesh(&work);
+    match target {
+        Target::Document => document::save(&args.output, &work, &setup, &progress)?,
+        Target::Mesh(format) => document::write_mesh(&args.output, format, &mesh)?,
+    }
 
     let (low, high) = mesh.bounds().unwrap_or_default();
     let summary = if args.json {
         let report = json!({
             "input": args.input.to_string_lossy(),
             "output": args.output.to_string_lossy(),
-            "resolution": args.source.resolution,
-            "spacing_mm": clay.lattice().spacing_mm,
+            "resolution": is_sampled.then_some(args.source.resolution),
+            "pieces": work.pieces.len(),
+            "spacing_mm": work.active_piece().clay.lattice().spacing_mm,
             "triangles": mesh.triangles.len(),
             "volume_mm3": mesh.volume_mm3(),
             "min_mm": low.to_array(),
             "max_mm": high.to_array(),
-            "clay_bytes": clay.bytes(),
+            "clay_bytes": work.pieces.iter().map(|piece| piece.clay.bytes()).sum::<usize>(),
         });
         format!("{report:#}")
     } else {

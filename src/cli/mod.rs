@@ -7,6 +7,7 @@ mod devices;
 mod doctor;
 mod open;
 mod play;
+mod recover;
 mod render;
 mod source;
 
@@ -38,6 +39,8 @@ enum Command {
     Convert(convert::Args),
     /// Draw one picture of a model
     Render(render::Args),
+    /// List the unsaved work that a crash left behind, or write it to a file
+    Recover(recover::Args),
     /// List the styluses that are plugged in
     Devices(devices::Args),
     /// Check that this machine is fit, and say how to mend what is not
@@ -55,6 +58,7 @@ pub fn run() -> ExitCode {
         Some(Command::Play(args)) => play::run(args),
         Some(Command::Convert(args)) => convert::run(args),
         Some(Command::Render(args)) => render::run(args),
+        Some(Command::Recover(args)) => recover::run(args),
         Some(Command::Devices(args)) => devices::run(args),
         Some(Command::Doctor(args)) => doctor::run(args),
         Some(Command::Bench(args)) => bench::run(args),

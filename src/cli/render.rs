@@ -7,6 +7,7 @@ use glam::UVec2;
 use serde_json::json;
 
 use super::{print, source};
+use crate::clay::Progress;
 use crate::display::{Offscreen, Picture};
 use crate::files::atomic;
 use crate::files::picture::write_png;
@@ -18,7 +19,7 @@ pub const PICTURE_SIZE: UVec2 = UVec2::new(1280, 960);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to draw: OBJ or STL
+    /// The model to draw: OBJ, STL or a .barro document
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The PNG file to write
@@ -43,10 +44,22 @@ pub fn run(args: Args) -> Result<()> {
         args.output.display()
     );
     atomic::check_writable(&args.output)?;
-    let surface = Surface::new(&source::load(&args.source.stock(&args.input))?);
+    let (document, _) =
+        source::load_document(&args.source.stock(&args.input), &Progress::default())?;
+    let surfaces: Vec<Surface> = document
+        .visible_pieces()
+        .map(|piece| Surface::placed(&piece.clay, piece.id.0, document.offset_mm(piece)))
+        .collect();
+    let leaves: Vec<_> = surfaces.iter().flat_map(Surface::meshes).collect();
+    let meshes = leaves.iter().filter_map(|leaf| leaf.mesh.as_ref());
+    let points = meshes.flat_map(|mesh| mesh.vertices.iter().map(|vertex| vertex.position));
+    let scene = Scene {
+        plain: args.plain,
+        ..Camera::framing(points, PICTURE_SIZE).scene()
+    };
     let mut offscreen = Offscreen::new(PICTURE_SIZE, 1)?;
-    offscreen.apply(surface.meshes());
-    let picture = portrait(&mut offscreen, &surface, args.plain)?;
+    offscreen.apply(leaves);
+    let picture = offscreen.capture(&scene)?.remove(0);
     atomic::write_file(&args.output, |out| {
         write_png(out, picture.size.into(), &picture.rgba)
     })?;
@@ -55,7 +68,7 @@ pub fn run(args: Args) -> Result<()> {
         print(json!({
             "output": args.output.to_string_lossy(),
             "pixels": picture.size.to_array(),
-            "triangles": surface.triangle_count(),
+            "triangles": surfaces.iter().map(Surface::triangle_count).sum::<usize>(),
         }))
     } else {
         print(format_args!("Wrote {}", args.output.display()))

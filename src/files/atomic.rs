@@ -223,11 +223,11 @@ fn keep_permissions(old: &Path, new: &Path) -> io::Result<()> {
 }
 
 /// Makes a rename survive a power cut. Not every file system can, and the output is whole anyway.
-fn sync_folder(folder: &Path) {
+pub(super) fn sync_folder(folder: &Path) {
     File::open(folder).and_then(|folder| folder.sync_all()).ok();
 }
 
-fn write_failure(path: &Path, error: &io::Error) -> anyhow::Error {
+pub(super) fn write_failure(path: &Path, error: &io::Error) -> anyhow::Error {
     let cause = match error.kind() {
         ErrorKind::NotFound => "its folder does not exist; create it or choose another",
         ErrorKind::NotADirectory => "a part of its path is a file; choose another folder",
@@ -236,6 +236,9 @@ fn write_failure(path: &Path, error: &io::Error) -> anyhow::Error {
         }
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => {
             "the disk is full; free some space or choose another disk"
+        }
+        ErrorKind::FileTooLarge => {
+            "it is larger than a file may be there; choose another disk, or raise the limit"
         }
         _ => &error.to_string(),
     };

@@ -4,6 +4,8 @@
 //! Writers take any `Write`; [`atomic`] puts what they write on the disk whole or not at all.
 
 pub mod atomic;
+pub mod document;
+pub mod journal;
 pub mod model;
 pub mod picture;
 pub mod plot;

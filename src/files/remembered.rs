@@ -1,12 +1,26 @@
 //! What Barro keeps for the user between runs, in the XDG folders.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::ops::RangeInclusive;
+use std::path::{self, Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result};
 
-use super::{atomic, text};
+use super::{atomic, settings, text};
+
+const MAX_RECENT: usize = 10;
+const MAX_SETTINGS_BYTES: u64 = 1_000_000;
+const KEYS: [&str; 5] = [
+    "recent",
+    "undo_budget_mb",
+    "ui_scale",
+    "merge_tolerance_mm",
+    "seen_help",
+];
+const UNDO_BUDGETS_MB: RangeInclusive<u32> = 0..=1_000_000;
+const UI_SCALES: RangeInclusive<f64> = 0.25..=8.0;
+const MERGE_TOLERANCES_MM: RangeInclusive<f64> = 0.0..=100.0;
 
 /// Barro's folder under the one that `variable` names, or else under `fallback` in the home folder.
 fn folder(variable: &str, fallback: &str) -> Option<PathBuf> {
@@ -24,6 +38,10 @@ fn config_folder() -> Option<PathBuf> {
     folder("XDG_CONFIG_HOME", ".config")
 }
 
+pub(super) fn state_folder() -> Result<PathBuf> {
+    folder("XDG_STATE_HOME", ".local/state").context("there is no home folder; set XDG_STATE_HOME")
+}
+
 /// The stylus that was last chosen by name and opened.
 pub fn device() -> Option<String> {
     let bytes = fs::read(config_folder()?.join("device")).ok()?;
@@ -37,4 +55,119 @@ pub fn store_device(name: &str) -> Result<()> {
         atomic::write_file(&folder.join("device"), |out| writeln!(out, "{name}"))
     };
     store().context("the stylus cannot be remembered")
+}
+
+/// The content of `settings.toml`, which people may edit.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Preferences {
+    /// Newest first.
+    pub recent: Vec<PathBuf>,
+    pub undo_budget_mb: u32,
+    /// On top of the display's own scale.
+    pub ui_scale: f32,
+    /// `None` follows each stroke's sample spacing.
+    pub merge_tolerance_mm: Option<f32>,
+    pub seen_help: bool,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self {
+            recent: Vec::new(),
+            undo_budget_mb: 1024,
+            ui_scale: 1.0,
+            merge_tolerance_mm: None,
+            seen_help: false,
+        }
+    }
+}
+
+impl Preferences {
+    /// The defaults, if there is no file yet.
+    pub fn load() -> Result<Self> {
+        config_folder().map_or_else(
+            || Ok(Self::default()),
+            |folder| Self::load_from(&folder.join("settings.toml")),
+        )
+    }
+
+    /// Fails, and leaves the file alone, if [`Self::load`] cannot read it.
+    pub fn store(&self) -> Result<()> {
+        let folder = config_folder().context("there is no home folder; set XDG_CONFIG_HOME");
+        folder
+            .and_then(|folder| self.store_in(&folder))
+            .context("the settings are not stored")
+    }
+
+    /// Puts `path` first among the recent files.
+    pub fn note_recent(&mut self, path: impl AsRef<Path>) {
+        let path = path.as_ref();
+        let full = fs::canonicalize(path).or_else(|_| path::absolute(path));
+        let path = full.unwrap_or_else(|_| path.to_owned());
+        self.recent.retain(|other| *other != path);
+        self.recent.insert(0, path);
+        self.recent.truncate(MAX_RECENT);
+    }
+
+    fn load_from(path: &Path) -> Result<Self> {
+        if path.try_exists().is_ok_and(|exists| !exists) {
+            return Ok(Self::default());
+        }
+        let name = path.display().to_string();
+        let bytes = text::read_bytes(path, MAX_SETTINGS_BYTES)?;
+        let text = text::decode(&bytes)
+            .with_context(|| format!("{name}: is not text; delete it to get the defaults"))?;
+        Self::parse(&text, &name)
+    }
+
+    fn store_in(&self, folder: &Path) -> Result<()> {
+        let path = folder.join("settings.toml");
+        let text = self.to_toml();
+        // Rewriting drops the user's comments, so it waits for a real change.
+        if Self::load_from(&path)? == Self::parse(&text, &path.display().to_string())? {
+            return Ok(());
+        }
+        fs::create_dir_all(folder).map_err(|error| atomic::write_failure(folder, &error))?;
+        atomic::write_file(&path, |out| out.write_all(text.as_bytes()))
+    }
+
+    fn parse(text: &str, name: &str) -> Result<Self> {
+        let file = settings::Document::parse(text, name, &KEYS)?;
+        let table = file.root()?;
+        let mut read = Self::default();
+        if let Some(recent) = table.get("recent") {
+            for path in recent.list("a list of paths in quotes")? {
+                read.recent.push(path.string()?.into());
+            }
+            read.recent.truncate(MAX_RECENT);
+        }
+        if let Some(budget) = table.get("undo_budget_mb") {
+            read.undo_budget_mb = budget.whole_number(UNDO_BUDGETS_MB)?;
+        }
+        if let Some(scale) = table.number("ui_scale", UI_SCALES)? {
+            read.ui_scale = scale as f32;
+        }
+        let tolerance_mm = table.number("merge_tolerance_mm", MERGE_TOLERANCES_MM)?;
+        read.merge_tolerance_mm = tolerance_mm.map(|tolerance_mm| tolerance_mm as f32);
+        if let Some(seen) = table.get("seen_help") {
+            read.seen_help = seen.flag()?;
+        }
+        Ok(read)
+    }
+
+    fn to_toml(&self) -> String {
+        let mut text = format!(
+            "undo_budget_mb = {}\nui_scale = {:?}\n",
+            self.undo_budget_mb, self.ui_scale
+        );
+        if let Some(tolerance_mm) = self.merge_tolerance_mm {
+            text += &format!("merge_tolerance_mm = {tolerance_mm:?}\n");
+        }
+        text += &format!("seen_help = {}\nrecent = [\n", self.seen_help);
+        // TOML cannot spell a path that is not Unicode.
+        for path in self.recent.iter().filter_map(|path| path.to_str()) {
+            text += &format!("    {},\n", toml::Value::from(path));
+        }
+        text + "]\n"
+    }
 }

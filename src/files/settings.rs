@@ -183,6 +183,11 @@ impl<'a> Value<'a> {
         allowed.ok_or_else(|| self.mismatch(expected()))
     }
 
+    pub fn flag(self) -> Result<bool> {
+        let flag = self.value.get_ref().as_bool();
+        flag.ok_or_else(|| self.mismatch("true or false, without quotes"))
+    }
+
     pub fn string(self) -> Result<&'a str> {
         self.value
             .get_ref()

@@ -1,0 +1,199 @@
+//! Turns compressed bytes back into a document, trusting none of them.
+
+use std::io::{BufReader, Read};
+
+use anyhow::{Result, anyhow, bail, ensure};
+use glam::DVec3;
+
+use super::brick::{unpack_paint, unpack_samples};
+use super::{
+    Fault, LOCKED, MAX_NAME_BYTES, MAX_PIECES, OCTREE_PIECE, VISIBLE, check_pieces, piece_label,
+    tag,
+};
+use crate::clay::{Clay, Fill, Lattice, Node, Progress};
+use crate::document::{Document, Piece, PieceId};
+use crate::shapes::limits::check_area_fits;
+
+/// The decompressor's window is at most 8 MiB.
+const MAX_WINDOW_LOG: u32 = 23;
+/// The surface, in square samples, that takes as much memory as a painted brick, with some to spare.
+const BRICK_AREA: f64 = 16.0;
+
+/// The document that [`super::encode_change`] was given. An error's text continues a sentence that
+/// begins with the file's name.
+pub fn apply_change(before: Option<&Document>, bytes: &[u8]) -> Result<Document> {
+    apply_change_with(before, bytes, &Progress::default())
+}
+
+pub fn apply_change_with(
+    before: Option<&Document>,
+    bytes: &[u8],
+    progress: &Progress,
+) -> Result<Document> {
+    let mut decompressor = zstd::Decoder::with_buffer(bytes)?;
+    decompressor.window_log_max(MAX_WINDOW_LOG)?;
+    let mut decoder = Decoder {
+        input: BufReader::new(decompressor),
+        branches_left: 0,
+        bricks_left: 0,
+        progress,
+    };
+    decoder.document(before)
+}
+
+struct Decoder<'a, R> {
+    input: R,
+    /// Of the counts declared at the start, which bound the memory that a small file can claim.
+    branches_left: u64,
+    bricks_left: u64,
+    progress: &'a Progress,
+}
+
+impl<R: Read> Decoder<'_, R> {
+    fn document(&mut self, before: Option<&Document>) -> Result<Document> {
+        self.branches_left = u64::from_le_bytes(self.bytes()?);
+        self.bricks_left = u64::from_le_bytes(self.bytes()?);
+        check_area_fits(self.branches_left as f64 + self.bricks_left as f64 * BRICK_AREA).map_err(
+            |error| anyhow!("is too large: {error}; close other programs, or use a larger machine"),
+        )?;
+        self.progress
+            .begin(self.branches_left.saturating_add(self.bricks_left));
+
+        let origin_mm = self.point()?;
+        let active = PieceId(self.word()?);
+        let count = self.word()? as usize;
+        ensure!(
+            count <= MAX_PIECES,
+            Fault::damaged(format!("it has {count} pieces"))
+        );
+        let mut pieces = Vec::new();
+        for _ in 0..count {
+            pieces.push(self.piece(before)?);
+        }
+        let surplus = self.input.read(&mut [0]).map_err(Fault::damaged)?;
+        ensure!(
+            (surplus, self.branches_left, self.bricks_left) == (0, 0, 0),
+            Fault::damaged("its pieces do not match their counts")
+        );
+        let document = Document {
+            origin_mm,
+            pieces,
+            active,
+        };
+        check_pieces(&document).map_err(Fault::damaged)?;
+        Ok(document)
+    }
+
+    fn piece(&mut self, before: Option<&Document>) -> Result<Piece> {
+        let [kind] = self.bytes()?;
+        ensure!(
+            kind == OCTREE_PIECE,
+            Fault::Newer(format!("a piece of kind {kind}"))
+        );
+        let id = PieceId(self.word()?);
+        let [flags] = self.bytes()?;
+        let name = self.name()?;
+        let lattice = Lattice {
+            origin_mm: self.point()?,
+            spacing_mm: f64::from_le_bytes(self.bytes()?),
+        };
+        let root_level = i32::from_le_bytes(self.bytes()?);
+        let base = match self.bytes()? {
+            [0] => None,
+            _ => {
+                let id = PieceId(self.word()?);
+                let base = before.and_then(|before| before.piece(id));
+                Some(
+                    &base
+                        .ok_or_else(|| Fault::damaged("it builds on a piece that is missing"))?
+                        .clay,
+                )
+            }
+        };
+        let root = self.node(base.map(|base| base.root_at(root_level)).as_ref(), 0)?;
+        let is_unchanged = |base: &&Clay| {
+            base.root().is(&root)
+                && (base.lattice(), base.root_region().level) == (lattice, root_level)
+        };
+        let clay = match base.filter(is_unchanged) {
+            Some(base) => base.clone(),
+            None => Clay::assemble(lattice, root_level, root)
+                .map_err(|error| Fault::damaged(error.context(piece_label(&name))))?,
+        };
+        Ok(Piece {
+            id,
+            name,
+            visible: flags & VISIBLE != 0,
+            locked: flags & LOCKED != 0,
+            clay,
+        })
+    }
+
+    fn node(&mut self, base: Option<&Node>, depth: i32) -> Result<Node> {
+        let [kind] = self.bytes()?;
+        Ok(match (kind, base) {
+            (tag::AIR, _) => Node::AIR,
+            (tag::CLAY, _) => Node::Uniform(Fill::Clay),
+            (tag::UNCHANGED, Some(base)) => base.clone(),
+            (tag::BRANCH, _) => {
+                ensure!(
+                    depth < Clay::MAX_DEPTH,
+                    Fault::damaged("a tree is too deep")
+                );
+                spend(&mut self.branches_left, self.progress)?;
+                let bases = base.and_then(Node::children);
+                let mut children = [Node::AIR; 8];
+                for (at, child) in children.iter_mut().enumerate() {
+                    *child = self.node(bases.map(|bases| &bases[at]), depth + 1)?;
+                }
+                Node::branch(children)
+            }
+            (tag::BRICK | tag::PAINTED_BRICK, _) => {
+                spend(&mut self.bricks_left, self.progress)?;
+                let samples = unpack_samples(&self.bytes()?);
+                let paint = match kind {
+                    tag::PAINTED_BRICK => Some(unpack_paint(&self.bytes()?)),
+                    _ => None,
+                };
+                Node::painted_leaf(&samples, paint.as_ref())
+            }
+            _ => bail!(Fault::damaged(format!("a node has the tag {kind}"))),
+        })
+    }
+
+    fn name(&mut self) -> Result<String> {
+        let length = self.word()? as usize;
+        ensure!(
+            length <= MAX_NAME_BYTES,
+            Fault::damaged("a name is too long")
+        );
+        let mut bytes = vec![0; length];
+        self.input.read_exact(&mut bytes).map_err(Fault::damaged)?;
+        Ok(String::from_utf8(bytes).map_err(|_| Fault::damaged("a name is not UTF-8"))?)
+    }
+
+    fn point(&mut self) -> Result<DVec3> {
+        Ok([self.bytes()?, self.bytes()?, self.bytes()?]
+            .map(f64::from_le_bytes)
+            .into())
+    }
+
+    fn word(&mut self) -> Result<u32> {
+        self.bytes().map(u32::from_le_bytes)
+    }
+
+    fn bytes<const N: usize>(&mut self) -> Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.input.read_exact(&mut bytes).map_err(Fault::damaged)?;
+        Ok(bytes)
+    }
+}
+
+fn spend(left: &mut u64, progress: &Progress) -> Result<()> {
+    ensure!(
+        *left > 0,
+        Fault::damaged("it has more nodes than it declares")
+    );
+    *left -= 1;
+    Ok(progress.advance(1)?)
+}
