@@ -9,17 +9,29 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 /// The modules that exist for each quality, and their files. WGSL has no imports, so they are joined.
 const SCREEN_MODULES: [(&str, &[&str]); 3] = [
-    ("cavity", &["cover", "screen", "cavity"]),
+    ("cavity", &["cover", "eye", "screen", "cavity"]),
     (
         "shade",
-        &["cover", "screen", "clay", "tool", "shaped_tool", "shade"],
+        &[
+            "cover",
+            "eye",
+            "screen",
+            "srgb",
+            "clay",
+            "tool",
+            "shaped_tool",
+            "shade",
+        ],
     ),
-    ("deliver", &["cover", "deliver"]),
+    ("deliver", &["cover", "eye", "srgb", "deliver"]),
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=shaders");
-    build("geometry", &["geometry"])?;
+    for name in ["geometry", "facets", "wires", "lines"] {
+        build(name, &["placing", name])?;
+    }
+    build("panels", &["panels"])?;
     for quality in ["fine", "draft"] {
         for (name, files) in SCREEN_MODULES {
             build(&format!("{quality}_{name}"), &[&[quality], files].concat())?;

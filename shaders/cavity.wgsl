@@ -70,7 +70,7 @@ fn hidden_key(site: Site) -> f32 {
 }
 
 @fragment
-fn fragment(@builtin(position) position: vec4f) -> @location(0) u32 {
+fn fragment(@builtin(position) position: vec4f) -> @location(0) vec2u {
     let cell = vec2i(position.xy);
     let pixel = min(cell * 2, last_pixel());
     let depth = textureLoad(depths, pixel, 0);

@@ -3,4 +3,4 @@
 const SAMPLES = 1;
 const MAGNIFICATION = 2;
 alias Depths = texture_depth_2d;
-alias Normals = texture_2d<f32>;
+alias Colours = texture_2d<f32>;

@@ -3,4 +3,4 @@
 const SAMPLES = 4;
 const MAGNIFICATION = 1;
 alias Depths = texture_depth_multisampled_2d;
-alias Normals = texture_multisampled_2d<f32>;
+alias Colours = texture_multisampled_2d<f32>;

@@ -1,6 +1,8 @@
 // Makes one eye's finished picture: backdrop, lit clay, tool, and sRGB encoding.
 
 @group(0) @binding(3) var cavities: texture_2d<u32>;
+// sRGB, and how much of it is the ink of a line. Where there is no clay, it is premultiplied.
+@group(0) @binding(4) var paints: Colours;
 
 fn backdrop(pixel: vec2f) -> vec3f {
     let offset = pixel / vec2f(eye.width, eye.height) - 0.5;
@@ -30,24 +32,36 @@ fn cavity_row(cell: vec2i, depth: f32, before: f32, after: f32) -> vec3f {
 
 // The weighted hidden shares, and the weight.
 fn cavity_cell(cell: vec2i, depth: f32) -> vec3f {
-    let packed = textureLoad(cavities, clamp(cell, vec2i(0), last_pixel() / 2), 0).x;
-    let weight = saturate(1.5 - abs(cavity_depth(packed) - depth) * (100.0 / depth));
+    let packed = textureLoad(cavities, clamp(cell, vec2i(0), last_pixel() / 2), 0).xy;
+    let weight = saturate(1.5 - abs(cavity_depth(packed) - depth) * (100.0 / depth_scale(depth)));
     return vec3f(cavity_hidden(packed), 1.0) * weight;
 }
 
-fn lit_clay(pixel: vec2f, depth: f32, normal: vec3f, to_eye: vec3f) -> vec3f {
+fn lit_clay(pixel: vec2f, depth: f32, normal: vec3f, paint: vec4f, to_eye: vec3f) -> vec3f {
     var exposure = exposure_at(vec2i(pixel), depth);
     if eye.tool_unit > 0.0 {
-        exposure *= shape_exposure(point_at(pixel, depth));
+        exposure *= mix(vec2f(1.0), shape_exposure(point_at(pixel, depth)), eye.tool_opacity);
     } else if eye.tool_radius > 0.0 {
         let point = point_at(pixel, depth);
-        exposure *= vec2f(tool_openness(point, normal), tool_shadow(point));
+        exposure *= mix(vec2f(1.0), vec2f(tool_openness(point, normal), tool_shadow(point)), eye.tool_opacity);
     }
-    return clay_colour(normal, to_eye, exposure.x, exposure.y);
+    let colour = roughly_decode_srgb(paint.rgb);
+    // Ink is not lit, so that a line keeps its colour in a shadow.
+    return mix(clay_colour(colour, normal, to_eye, exposure.x, exposure.y), colour, paint.a);
 }
 
-fn encode_srgb(linear: vec3f) -> vec3f {
-    return select(1.055 * pow(linear, vec3f(1.0 / 2.4)) - 0.055, 12.92 * linear, linear <= vec3f(0.0031308));
+fn inked(behind: vec3f, ink: vec4f) -> vec3f {
+    return mix(behind, roughly_decode_srgb(ink.rgb / max(ink.a, 1e-3)), ink.a);
+}
+
+// Paint hardly varies within a pixel, unless a line crosses it.
+fn mean_paint(pixel: vec2i) -> vec4f {
+    let first = textureLoad(paints, pixel, 0);
+    if eye.has_lines == 0u {
+        return first;
+    }
+    return 0.25 * (first + textureLoad(paints, pixel, 1 % SAMPLES)
+        + textureLoad(paints, pixel, 2 % SAMPLES) + textureLoad(paints, pixel, 3 % SAMPLES));
 }
 
 // Adds about half a step of the 8-bit output, either way, to hide the bands in dark gradients.
@@ -73,18 +87,20 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let farthest = min(min(depth.x, depth.y), min(depth.z, depth.w));
 
     let behind = backdrop(position.xy);
-    var colour = behind;
+    let mean = mean_paint(pixel);
+    var colour = inked(behind, mean);
     if nearest != FAR {
         // A pixel that lies on one smooth surface is lit once, and a pixel on an edge for each sample.
-        let is_smooth = nearest - farthest < 0.003 * nearest
+        let is_smooth = nearest - farthest < 0.003 * depth_scale(nearest)
             && dot(normal_at(pixel, 0), normal_at(pixel, SAMPLES - 1)) > 0.98;
         let count = select(SAMPLES, 1, is_smooth);
         var sum = vec3f(0.0);
         // A software rasteriser would run the body once more if the test came first.
         var sample = 0;
         loop {
-            let clay = lit_clay(position.xy, depth[sample], normal_at(pixel, sample), -direction);
-            sum += select(clay, behind, depth[sample] == FAR);
+            let paint = select(textureLoad(paints, pixel, sample), mean, is_smooth);
+            let clay = lit_clay(position.xy, depth[sample], normal_at(pixel, sample), paint, -direction);
+            sum += select(clay, inked(behind, paint), depth[sample] == FAR);
             continuing {
                 sample++;
                 break if sample >= count;

@@ -2,7 +2,7 @@
 // shape's own frame unless they say otherwise.
 
 // `src/render/tool_field.rs` fills it, with X varying fastest.
-@group(0) @binding(4) var<storage, read> tool_field: array<f32>;
+@group(0) @binding(5) var<storage, read> tool_field: array<f32>;
 const FIELD_NODES = 64;
 
 // The shortest step along a ray. With it, the most steps cross the largest grid.

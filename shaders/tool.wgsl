@@ -65,8 +65,8 @@ fn with_glass(behind: vec3f, seen: Sighting, direction: vec3f, clay: vec3f, pixe
 
     // Where clay hides the tool, a ghost of it remains, so that the sculptor never loses the tool.
     let exposed = saturate(dot(clay - seen.front, direction) / pixel_size + 0.5);
-    let glass = max(mix(seen.opacity, 0.8, grazing * grazing), 0.8 * outline);
-    let opacity = mix(0.04 + 0.25 * outline, glass, exposed);
-    let colour = mix(behind, lit, opacity) + glint * exposed;
+    let glass = max(eye.tool_opacity * mix(seen.opacity, 0.8, grazing * grazing), 0.8 * outline);
+    let opacity = mix(0.04 * eye.tool_opacity + 0.25 * outline, glass, exposed);
+    let colour = mix(behind, lit, opacity) + glint * exposed * eye.tool_opacity;
     return mix(behind, colour, saturate(seen.inside_px + 0.5));
 }

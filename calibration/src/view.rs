@@ -60,6 +60,33 @@ impl View {
         }
     }
 
+    /// A view along parallel rays, of everything from the eye's plane to `depth_mm` in front of it.
+    /// The edges of `window_mm` are lengths in that plane.
+    pub fn orthographic(world_to_eye: Mat4, window_mm: Frustum, depth_mm: f32) -> Self {
+        let Frustum {
+            left,
+            right,
+            bottom,
+            top,
+        } = window_mm;
+        let (width, height) = (right - left, top - bottom);
+        let eye_to_clip = Mat4::from_cols(
+            Vec4::new(2.0 / width, 0.0, 0.0, 0.0),
+            Vec4::new(0.0, -2.0 / height, 0.0, 0.0),
+            Vec4::new(0.0, 0.0, 1.0 / depth_mm, 0.0),
+            Vec4::new(-(right + left) / width, (top + bottom) / height, 1.0, 1.0),
+        );
+        Self {
+            world_to_eye,
+            eye_to_clip,
+        }
+    }
+
+    /// Whether the rays are parallel.
+    pub fn is_orthographic(&self) -> bool {
+        self.eye_to_clip.z_axis.w == 0.0
+    }
+
     /// Whether the picture is a mirror image of the world, so that triangles wind the other way.
     pub fn is_mirrored(&self) -> bool {
         // An ordinary projection has a negative determinant, because clip space has +Y down.
@@ -92,6 +119,16 @@ mod tests {
             assert!(project(0.1, 0.2).abs_diff_eq(Vec2::NEG_ONE, 1e-5));
             assert!(project(0.9, -0.5).abs_diff_eq(Vec2::ONE, 1e-5));
         }
+    }
+
+    #[test]
+    fn an_orthographic_view_maps_its_box_onto_clip_space_unmirrored() {
+        let view = View::orthographic(Mat4::IDENTITY, OFF_AXIS, 8.0);
+        let project = |x, y, z| view.eye_to_clip.project_point3(Vec3::new(x, y, z));
+        assert!(project(0.1, 0.2, 0.0).abs_diff_eq(Vec3::new(-1.0, -1.0, 1.0), 1e-5));
+        assert!(project(0.9, -0.5, -8.0).abs_diff_eq(Vec3::new(1.0, 1.0, 0.0), 1e-5));
+        assert!(view.is_orthographic() && !view.is_mirrored());
+        assert!(!View::perspective(Mat4::IDENTITY, OFF_AXIS, 1.0).is_orthographic());
     }
 
     #[test]

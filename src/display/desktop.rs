@@ -13,6 +13,7 @@ use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
 use winit::window::{Window, WindowId};
 
 use super::Input;
+use super::input::InputReader;
 
 /// Opens a window, and passes its events to `render` on another thread until that returns.
 pub fn serve<T: Send>(
@@ -40,6 +41,7 @@ pub fn serve<T: Send>(
             size,
             window: Some(window_sender),
             events: event_sender,
+            reader: InputReader::default(),
             watch,
         };
         let connection = event_loop.run_app(&mut relay);
@@ -66,6 +68,7 @@ struct Relay<W> {
     size: UVec2,
     window: Option<Sender<Result<Window, OsError>>>,
     events: Sender<WindowEvent>,
+    reader: InputReader,
     watch: W,
 }
 
@@ -81,9 +84,7 @@ impl<W: Fn(&Input)> ApplicationHandler for Relay<W> {
     }
 
     fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        Input::from_window_event(&event)
-            .iter()
-            .for_each(&self.watch);
+        self.reader.read(&event).iter().for_each(&self.watch);
         self.events.send(event).ok();
     }
 

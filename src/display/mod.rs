@@ -1,6 +1,7 @@
 //! Where views come from and pictures go: an image in memory, or a window.
 
 mod desktop;
+mod gui;
 mod input;
 mod offscreen;
 mod surface;

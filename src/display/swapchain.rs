@@ -11,7 +11,7 @@ use crate::render::vulkan::{Gpu, Owned, Semaphores};
 use crate::render::{FRAMES_IN_FLIGHT, Renderer, Scene, Target};
 
 /// A hidden window may never free an image, and must not hold up the station.
-const ACQUIRE_TIMEOUT_NS: u64 = 100_000_000;
+const ACQUIRE_TIMEOUT_NS: u64 = 20_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Presented {

@@ -11,6 +11,8 @@ use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
 use winit::window::Window;
 
+use super::gui::Gui;
+use super::input::InputReader;
 use super::surface::Surface;
 use super::swapchain::{Presented, Swapchain};
 use super::{Input, desktop};
@@ -18,8 +20,8 @@ use crate::render::vulkan::Gpu;
 use crate::render::{Counters, Quality, Renderer, Scene, TargetFormat};
 use crate::surface::MeshChange;
 
-/// The longest wait between two calls of `WindowClient::next_frame`, when no frame is being drawn.
-const IDLE_PERIOD: Duration = Duration::from_millis(4);
+/// The least time from one call of `WindowClient::next_frame` to the next.
+const FRAME_PERIOD: Duration = Duration::from_millis(16);
 
 /// On a software device, frames are drafts until the camera has been still for this long.
 const SETTLING_TIME: Duration = Duration::from_millis(250);
@@ -35,16 +37,18 @@ pub struct Frame {
 
 /// The program behind a window. It runs on the render thread.
 pub trait WindowClient {
+    /// Gets every input, whether or not egui uses it too.
     /// The first input is `Input::Resized`, and comes before the first frame.
     fn input(&mut self, input: Input);
 
-    /// Called after each batch of input and every few milliseconds, also while the window is hidden.
-    /// The picture is drawn only if something has changed. `None` closes the window.
-    fn next_frame(&mut self) -> Result<Option<Frame>>;
+    /// Called about 60 times a second at most, also while the window is hidden, with egui's root.
+    /// The picture is drawn only if the scene, the meshes or the panels have changed. `None` closes
+    /// the window.
+    fn next_frame(&mut self, ui: &mut egui::Ui) -> Result<Option<Frame>>;
 }
 
 /// Opens a window of `size` logical pixels, makes a client for it, and serves that on a render
-/// thread until the user or the client closes it. `watch` sees each input first, on this thread,
+/// thread until the client closes it or it is destroyed. `watch` sees each input first, on this thread,
 /// which no frame holds up. A process may call this once, on its main thread.
 pub fn run_window<C: WindowClient + Send>(
     size: UVec2,
@@ -56,7 +60,7 @@ pub fn run_window<C: WindowClient + Send>(
         let mut client = make_client()?;
         client.input(Input::Resized(open.size));
         while open.take_events(events, &mut client)
-            && let Some(frame) = client.next_frame()?
+            && let Some(frame) = open.next_frame(&mut client)?
         {
             open.show(frame)?;
         }
@@ -70,13 +74,17 @@ struct OpenWindow {
     renderer: Renderer,
     format: vk::SurfaceFormatKHR,
     gpu: Arc<Gpu>,
+    /// Before the surface, as it may use the window's connection.
+    gui: Gui,
+    reader: InputReader,
     surface: Arc<Surface>,
     /// As last reported. Asking winit panics if another program has just destroyed the window.
     size: UVec2,
     scene: Option<Scene>,
+    frame_due: Instant,
     draft_until: Instant,
     title: String,
-    /// Whether the screen lags behind the scene or the clay.
+    /// Whether the screen lags behind the scene, the clay or the panels.
     is_stale: bool,
     is_hidden: bool,
 }
@@ -95,6 +103,9 @@ impl OpenWindow {
         let renderer = Renderer::new(&gpu, targets)?;
         Ok(Self {
             swapchain: None,
+            gui: Gui::new(surface.window(), gpu.limits().max_image_dimension2_d),
+            reader: InputReader::default(),
+            frame_due: Instant::now(),
             renderer,
             format,
             gpu,
@@ -108,33 +119,49 @@ impl OpenWindow {
         })
     }
 
-    /// Waits a moment for events, and passes on all that have come. Returns false once closed.
+    /// Passes on events as they come, until a frame is due. Returns false once the window is gone.
     fn take_events(
         &mut self,
         events: &Receiver<WindowEvent>,
         client: &mut impl WindowClient,
     ) -> bool {
-        let first = match events.recv_timeout(IDLE_PERIOD) {
-            Err(RecvTimeoutError::Disconnected) => return false,
-            first => first.ok(),
-        };
-        for event in first.into_iter().chain(events.try_iter()) {
-            if let Some(input) = Input::from_window_event(&event) {
-                client.input(input);
-            }
-            match event {
-                WindowEvent::CloseRequested | WindowEvent::Destroyed => return false,
-                WindowEvent::Resized(size) => {
-                    (self.size, self.swapchain, self.is_stale) = (pixels(size), None, true)
-                }
-                WindowEvent::Occluded(is_hidden) => {
-                    (self.is_hidden, self.is_stale) = (is_hidden, true)
-                }
-                WindowEvent::RedrawRequested => self.is_stale = true,
-                _ => {}
+        // Counted first, so that a flood of events cannot hold the frame back.
+        let mut overdue = events.len();
+        while overdue > 0 || Instant::now() < self.frame_due {
+            overdue = overdue.saturating_sub(1);
+            match events.recv_deadline(self.frame_due) {
+                Ok(WindowEvent::Destroyed) | Err(RecvTimeoutError::Disconnected) => return false,
+                Ok(event) => self.take_event(&event, client),
+                Err(RecvTimeoutError::Timeout) => break,
             }
         }
         true
+    }
+
+    fn take_event(&mut self, event: &WindowEvent, client: &mut impl WindowClient) {
+        self.gui.take_event(self.surface.window(), event);
+        for input in self.reader.read(event) {
+            client.input(input);
+        }
+        match *event {
+            WindowEvent::Resized(size) => {
+                (self.size, self.swapchain, self.is_stale) = (pixels(size), None, true)
+            }
+            WindowEvent::Occluded(is_hidden) => (self.is_hidden, self.is_stale) = (is_hidden, true),
+            WindowEvent::RedrawRequested => self.is_stale = true,
+            _ => {}
+        }
+    }
+
+    fn next_frame(&mut self, client: &mut impl WindowClient) -> Result<Option<Frame>> {
+        self.frame_due = Instant::now() + FRAME_PERIOD;
+        let window = self.surface.window();
+        let (frame, have_panels_changed) =
+            self.gui.run(window, self.size, &mut self.renderer, |ui| {
+                client.next_frame(ui)
+            });
+        self.is_stale |= have_panels_changed;
+        frame
     }
 
     fn show(

@@ -33,10 +33,8 @@ impl Area {
             let pixel = (clip.xy() / clip.w + 1.0) / 2.0 * size.as_vec2();
             (low, high) = (low.min(pixel), high.max(pixel));
         }
-        // The casts stop at zero.
-        let low = (low - margin as f32).floor().as_uvec2();
-        let high = (high + margin as f32).ceil().as_uvec2().min(size);
-        low.cmplt(high).all().then_some(Self { low, high })
+        let margin = margin as f32;
+        Self::between((low - margin).floor(), (high + margin).ceil(), size)
     }
 
     /// The smallest area that holds all of these.
@@ -45,6 +43,18 @@ impl Area {
             low: a.low.min(b.low),
             high: a.high.max(b.high),
         })
+    }
+
+    /// The pixels of a picture from the one with the corner `low` to the one before `high`.
+    pub fn between(low: Vec2, high: Vec2, size: UVec2) -> Option<Self> {
+        // The casts stop at zero.
+        let (low, high) = (low.as_uvec2(), high.as_uvec2().min(size));
+        low.cmplt(high).all().then_some(Self { low, high })
+    }
+
+    pub fn within(self, other: Self) -> Option<Self> {
+        let (low, high) = (self.low.max(other.low), self.high.min(other.high));
+        low.cmplt(high).all().then_some(Self { low, high })
     }
 
     pub fn grown(self, margin: u32, size: UVec2) -> Self {

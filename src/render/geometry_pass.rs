@@ -1,4 +1,5 @@
-//! Draws the arena's triangles into normals and depths, for all views at once.
+//! Draws the arena's triangles into normals, paints and depths, and then wires and lines into the
+//! paints, for all views at once.
 
 use std::mem::offset_of;
 use std::sync::Arc;
@@ -10,31 +11,78 @@ use glam::UVec2;
 use super::Scene;
 use super::area::Area;
 use super::arena::Arena;
+use super::lines::{LineEnd, Lines};
 use super::uniforms::Projections;
 use super::vulkan::{
-    Attachment, Binding, Buffer, DescriptorLayout, DescriptorSet, Framebuffer, Gpu, Image, Pass,
-    Pipeline, PipelineRecipe, Recorder, spirv,
+    Attachment, Binding, Buffer, DescriptorLayout, DescriptorSet, Drawing, Figure, Framebuffer,
+    Gpu, Image, Pass, Pipeline, PipelineRecipe, Recorder, attribute, spirv,
 };
+use crate::document::Shading;
 use crate::surface::Vertex;
 
 const NORMAL_FORMAT: vk::Format = vk::Format::A2B10G10R10_UNORM_PACK32;
+const PAINT_FORMAT: vk::Format = vk::Format::R8G8B8A8_UNORM;
 const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
+
+/// What the device holds for a frame to draw.
+#[derive(Clone, Copy)]
+pub struct Geometry<'a> {
+    pub arena: &'a Arena,
+    pub lines: &'a Lines,
+}
 
 /// What the pass draws, with a layer for each view.
 pub struct GeometryImages {
-    framebuffer: Framebuffer,
+    for_surface: Framebuffer,
+    for_overlay: Framebuffer,
     pub normals: Image,
+    pub paints: Image,
     pub depths: Image,
 }
 
-pub struct GeometryPass {
-    pass: Pass,
-    view_count: u32,
-    samples: vk::SampleCountFlags,
+/// One way of drawing triangles, for each winding that the views can give them.
+struct Windings {
     ordinary: Pipeline,
     mirrored: Pipeline,
     /// For views of both kinds in one pass, where no winding can be culled.
     two_sided: Pipeline,
+}
+
+impl Windings {
+    fn new(recipe: PipelineRecipe, pass: &Pass, layout: &DescriptorLayout) -> Result<Self> {
+        let culling = |cull| PipelineRecipe { cull, ..recipe }.build(pass, layout);
+        Ok(Self {
+            ordinary: culling(vk::CullModeFlags::BACK)?,
+            mirrored: culling(vk::CullModeFlags::FRONT)?,
+            two_sided: culling(vk::CullModeFlags::NONE)?,
+        })
+    }
+
+    fn for_scene(&self, scene: &Scene) -> &Pipeline {
+        let clay_is_mirrored = scene.clay_to_world.matrix3.determinant() < 0.0;
+        let views = scene.views.iter();
+        match views
+            .filter(|view| view.is_mirrored() != clay_is_mirrored)
+            .count()
+        {
+            0 => &self.ordinary,
+            mirrored if mirrored == scene.views.len() => &self.mirrored,
+            _ => &self.two_sided,
+        }
+    }
+}
+
+pub struct GeometryPass {
+    surface: Pass,
+    /// Leaves normals and depths alone, so that lines cast no shadows.
+    overlay: Pass,
+    view_count: u32,
+    samples: vk::SampleCountFlags,
+    smooth: Windings,
+    flat: Windings,
+    /// A device that cannot draw edges shows facets instead.
+    wires: Option<Windings>,
+    lines: Pipeline,
     bindings: DescriptorSet,
     projections: Buffer,
     _layout: DescriptorLayout,
@@ -42,39 +90,51 @@ pub struct GeometryPass {
 
 impl GeometryPass {
     pub fn new(gpu: &Arc<Gpu>, view_count: u32, samples: vk::SampleCountFlags) -> Result<Self> {
-        let attachments = [NORMAL_FORMAT, DEPTH_FORMAT].map(|format| Attachment::Kept {
-            format,
-            cleared: true,
-        });
-        let pass = Pass::new(gpu, &attachments, samples, Some(view_count))?;
-        let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::VERTEX, 0, 0)?;
-        let attribute = |location, format, offset: usize| vk::VertexInputAttributeDescription {
-            location,
-            binding: 0,
-            format,
-            offset: offset as u32,
+        let pass = |formats: &[vk::Format], cleared| {
+            let kept = formats
+                .iter()
+                .map(|&format| Attachment::Kept { format, cleared });
+            Pass::new(gpu, &Vec::from_iter(kept), samples, Some(view_count))
         };
-        let pipeline = |cull| {
-            PipelineRecipe {
-                spirv: spirv!("geometry"),
-                vertex_bindings: &[
-                    vk::VertexInputBindingDescription::default().stride(size_of::<Vertex>() as u32),
-                ],
-                vertex_attributes: &[
-                    attribute(
-                        0,
-                        vk::Format::R32G32B32_SFLOAT,
-                        offset_of!(Vertex, position),
-                    ),
-                    attribute(
-                        1,
-                        vk::Format::R16G16_SNORM,
-                        offset_of!(Vertex, octahedral_normal),
-                    ),
-                ],
-                cull,
-            }
-            .build(&pass, &layout)
+        let surface = pass(&[NORMAL_FORMAT, PAINT_FORMAT, DEPTH_FORMAT], true)?;
+        let overlay = pass(&[PAINT_FORMAT, DEPTH_FORMAT], false)?;
+        let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::VERTEX, 0, 0)?;
+        let stride = |bytes| [vk::VertexInputBindingDescription::default().stride(bytes as u32)];
+        let (point, colour) = (vk::Format::R32G32B32_SFLOAT, vk::Format::R8G8B8A8_UNORM);
+        let smooth = PipelineRecipe {
+            spirv: spirv!("geometry"),
+            vertex_bindings: &stride(size_of::<Vertex>()),
+            vertex_attributes: &[
+                attribute(0, point, offset_of!(Vertex, position)),
+                attribute(1, colour, offset_of!(Vertex, colour)),
+                attribute(
+                    2,
+                    vk::Format::R16G16_SNORM,
+                    offset_of!(Vertex, octahedral_normal),
+                ),
+            ],
+            ..Default::default()
+        };
+        let flat = PipelineRecipe {
+            spirv: spirv!("facets"),
+            ..smooth
+        };
+        let wires = PipelineRecipe {
+            spirv: spirv!("wires"),
+            vertex_attributes: &smooth.vertex_attributes[..2],
+            figure: Figure::EdgesOfTriangles,
+            ..smooth
+        };
+        let lines = PipelineRecipe {
+            spirv: spirv!("lines"),
+            vertex_bindings: &stride(size_of::<LineEnd>()),
+            vertex_attributes: &[
+                attribute(0, point, offset_of!(LineEnd, position)),
+                attribute(1, colour, offset_of!(LineEnd, colour)),
+            ],
+            figure: Figure::Lines,
+            blends: true,
+            ..Default::default()
         };
         let projections = Buffer::on_device(
             gpu,
@@ -82,11 +142,16 @@ impl GeometryPass {
             vk::BufferUsageFlags::UNIFORM_BUFFER,
         )?;
         Ok(Self {
-            ordinary: pipeline(vk::CullModeFlags::BACK)?,
-            mirrored: pipeline(vk::CullModeFlags::FRONT)?,
-            two_sided: pipeline(vk::CullModeFlags::NONE)?,
+            smooth: Windings::new(smooth, &surface, &layout)?,
+            flat: Windings::new(flat, &surface, &layout)?,
+            wires: gpu
+                .draws_edges()
+                .then(|| Windings::new(wires, &overlay, &layout))
+                .transpose()?,
+            lines: lines.build(&overlay, &layout)?,
             bindings: layout.bind(vec![Binding::Uniforms(&projections)])?,
-            pass,
+            surface,
+            overlay,
             view_count,
             samples,
             projections,
@@ -96,23 +161,28 @@ impl GeometryPass {
 
     pub fn images(&self, size: UVec2) -> Result<GeometryImages> {
         let image = |format, usage| {
+            let usage = usage | vk::ImageUsageFlags::SAMPLED;
             Image::new(
-                self.pass.gpu(),
+                self.surface.gpu(),
                 format,
                 size,
                 self.view_count,
                 self.samples,
-                usage | vk::ImageUsageFlags::SAMPLED,
+                usage,
             )
         };
         let normals = image(NORMAL_FORMAT, vk::ImageUsageFlags::COLOR_ATTACHMENT)?;
+        let paints = image(PAINT_FORMAT, vk::ImageUsageFlags::COLOR_ATTACHMENT)?;
         let depths = image(DEPTH_FORMAT, vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT)?;
-        let framebuffer = self
-            .pass
-            .framebuffer(vec![normals.all_layers()?, depths.all_layers()?], size)?;
+        let framebuffer = |pass: &Pass, images: &[&Image]| {
+            let views = images.iter().map(|image| image.all_layers());
+            pass.framebuffer(views.collect::<Result<_>>()?, size)
+        };
         Ok(GeometryImages {
-            framebuffer,
+            for_surface: framebuffer(&self.surface, &[&normals, &paints, &depths])?,
+            for_overlay: framebuffer(&self.overlay, &[&paints, &depths])?,
             normals,
+            paints,
             depths,
         })
     }
@@ -125,41 +195,46 @@ impl GeometryPass {
         &self,
         recorder: &Recorder,
         scene: &Scene,
-        arena: &Arena,
+        Geometry { arena, lines }: Geometry,
         images: &GeometryImages,
         area: Area,
     ) {
-        let clay_is_mirrored = scene.clay_to_world.matrix3.determinant() < 0.0;
-        let pipeline = match scene
-            .views
-            .iter()
-            .filter(|view| view.is_mirrored() != clay_is_mirrored)
-            .count()
-        {
-            0 => &self.ordinary,
-            mirrored if mirrored == scene.views.len() => &self.mirrored,
-            _ => &self.two_sided,
-        };
         let size = images.depths.size();
         let beams: Vec<_> = scene
             .clay_to_clip()
             .map(|to_clip| area.beam(to_clip, size))
             .collect();
-        recorder.pass(
-            &self.pass,
-            &images.framebuffer,
-            area.into(),
-            pipeline,
-            &self.bindings,
-            |drawing| {
-                if area == Area::whole(size) {
-                    arena.draw(drawing);
-                } else {
-                    arena.draw_where(drawing, |bounds| {
-                        beams.iter().any(|beam| beam.may_meet(bounds))
-                    });
-                }
-            },
-        );
+        let draw_clay = |drawing: &Drawing, windings: &Windings| {
+            drawing.use_pipeline(windings.for_scene(scene));
+            if area == Area::whole(size) {
+                arena.draw(drawing);
+            } else {
+                arena.draw_where(drawing, |bounds| {
+                    beams.iter().any(|beam| beam.may_meet(bounds))
+                });
+            }
+        };
+        let (surface, wires) = match (scene.shading, &self.wires) {
+            (Shading::Smooth, _) => (&self.smooth, None),
+            (Shading::Wireframe, Some(wires)) => (&self.smooth, Some(wires)),
+            (Shading::Flat | Shading::Wireframe, _) => (&self.flat, None),
+        };
+        recorder.pass(&self.surface, &images.for_surface, area.into(), |drawing| {
+            drawing.use_bindings(&self.bindings);
+            draw_clay(drawing, surface);
+        });
+        if wires.is_none() && lines.ends().is_none() {
+            return;
+        }
+        recorder.pass(&self.overlay, &images.for_overlay, area.into(), |drawing| {
+            drawing.use_bindings(&self.bindings);
+            if let Some(wires) = wires {
+                draw_clay(drawing, wires);
+            }
+            if let Some(ends) = lines.ends() {
+                drawing.use_pipeline(&self.lines);
+                drawing.draw_vertices::<LineEnd>(ends);
+            }
+        });
     }
 }

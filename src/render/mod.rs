@@ -5,6 +5,8 @@ mod area;
 mod arena;
 mod damage;
 mod geometry_pass;
+mod lines;
+mod panels;
 mod passes;
 mod quality;
 mod renderer;
@@ -20,7 +22,7 @@ pub mod vulkan;
 pub use area::corners;
 pub use quality::Quality;
 pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
-pub use scene::{Scene, Tool, ToolForm, ToolMode};
+pub use scene::{Line, Scene, Tool, ToolForm};
 pub use target::{Target, TargetFormat};
 
 const MOST_VIEWS: usize = 2;

@@ -1,8 +1,8 @@
 //! The passes of a frame at one quality, and the images between them.
 //!
 //! ```text
-//! arena -> geometry -> normals, depths -> cavity -> shade -> picture -> deliver -> target
-//!                            +------------------------^
+//! arena, lines -> geometry -> normals, paints, depths -> cavity -> shade -> picture -> deliver -> target
+//!                                       +----------------------------^       panels ------^
 //! ```
 
 use std::sync::Arc;
@@ -12,9 +12,8 @@ use ash::vk;
 use glam::UVec2;
 
 use super::area::Area;
-use super::arena::Arena;
 use super::damage::Damage;
-use super::geometry_pass::{GeometryImages, GeometryPass};
+use super::geometry_pass::{Geometry, GeometryImages, GeometryPass};
 use super::screen_pass::ScreenPass;
 use super::tool_field::ToolField;
 use super::uniforms::{self, Eye};
@@ -24,7 +23,7 @@ use super::vulkan::{
 use super::{Quality, Scene, Target, TargetFormat};
 use crate::clay::Bounds;
 
-const CAVITY_FORMAT: vk::Format = vk::Format::R32_UINT;
+const CAVITY_FORMAT: vk::Format = vk::Format::R32G32_UINT;
 
 pub struct Passes {
     gpu: Arc<Gpu>,
@@ -56,7 +55,11 @@ impl Canvas {
             .eyes
             .iter()
             .flat_map(|eye| [&eye.cavities, &eye.picture]);
-        of_eyes.chain([&self.geometry.normals, &self.geometry.depths])
+        of_eyes.chain([
+            &self.geometry.normals,
+            &self.geometry.paints,
+            &self.geometry.depths,
+        ])
     }
 }
 
@@ -106,13 +109,13 @@ impl Passes {
             shade: ScreenPass::new(
                 gpu,
                 shade,
-                (3, 1),
+                (4, 1),
                 Attachment::Kept {
                     format: format.picture_format(),
                     cleared: false,
                 },
             )?,
-            deliver: ScreenPass::new(gpu, deliver, (1, 0), target)?,
+            deliver: ScreenPass::new(gpu, deliver, (2, 0), target)?,
         })
     }
 
@@ -123,13 +126,14 @@ impl Passes {
         })
     }
 
-    pub fn canvas(&self, target_size: UVec2) -> Result<Canvas> {
+    /// `panels` is as large as the targets, and must outlive the canvas.
+    pub fn canvas(&self, panels: &Image) -> Result<Canvas> {
         let geometry = self
             .geometry
-            .images(self.quality.picture_size(target_size))?;
+            .images(self.quality.picture_size(panels.size()))?;
         let tool_field = ToolField::new(&self.gpu)?;
         let eyes = (0..self.format.view_count)
-            .map(|layer| self.eye_canvas(&geometry, &tool_field, layer))
+            .map(|layer| self.eye_canvas(&geometry, &tool_field, panels, layer))
             .collect::<Result<_>>()?;
         Ok(Canvas {
             eyes,
@@ -143,10 +147,14 @@ impl Passes {
         &self,
         geometry: &GeometryImages,
         tool_field: &ToolField,
+        panels: &Image,
         layer: u32,
     ) -> Result<EyeCanvas> {
         let GeometryImages {
-            depths, normals, ..
+            depths,
+            normals,
+            paints,
+            ..
         } = geometry;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
         let image = |format, size| {
@@ -179,13 +187,16 @@ impl Passes {
                     depths.layer(layer)?,
                     normals.layer(layer)?,
                     cavities.layer(0)?,
+                    paints.layer(layer)?,
                 ],
                 &[tool_field.buffer()],
             )?,
             shade_output: self.shade.output(picture.layer(0)?, picture.size())?,
-            deliver_inputs: self
-                .deliver
-                .inputs(&uniforms, vec![picture.layer(0)?], &[])?,
+            deliver_inputs: self.deliver.inputs(
+                &uniforms,
+                vec![picture.layer(0)?, panels.layer(0)?],
+                &[],
+            )?,
             uniforms,
             cavities,
             picture,
@@ -197,14 +208,14 @@ impl Passes {
         &self,
         recorder: &Recorder,
         scene: &Scene,
-        arena: &Arena,
+        geometry: Geometry,
         changed_clay: Option<Bounds>,
         canvas: &mut Canvas,
         targets: &[Target],
     ) -> u64 {
         let size = canvas.geometry.depths.size();
         self.geometry
-            .upload(recorder, &uniforms::projections(scene));
+            .upload(recorder, &uniforms::projections(scene, size));
         for (eye, view) in canvas.eyes.iter().zip(&scene.views) {
             recorder.write(
                 &eye.uniforms,
@@ -223,7 +234,7 @@ impl Passes {
         let damage = Damage::between(before.as_ref(), scene, changed_clay, size);
         if let Some(area) = damage.geometry {
             self.geometry
-                .record(recorder, scene, arena, &canvas.geometry, area);
+                .record(recorder, scene, geometry, &canvas.geometry, area);
         }
         for (eye, Target { framebuffer }) in canvas.eyes.iter().zip(targets) {
             if let Some(area) = damage.cavity {

@@ -4,9 +4,13 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use ash::vk;
+use egui::{ClippedPrimitive, TexturesDelta};
 use glam::UVec2;
 
 use super::arena::{Arena, Staging};
+use super::geometry_pass::Geometry;
+use super::lines::Lines;
+use super::panels::{Panels, Sheet};
 use super::passes::{Canvas, Passes};
 use super::vulkan::{Access, Commands, Gpu, Recorder, Semaphores, layer_view};
 use super::{MOST_VIEWS, Quality, Scene, Target, TargetFormat};
@@ -18,10 +22,12 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     pub frames: u64,
-    /// Vertices, indices and entries of the draw list.
+    /// Vertices, indices, entries of the draw list, and lines.
     pub uploaded_bytes: u64,
     /// Pixels that were lit anew, rather than kept from the frame before.
     pub shaded_pixels: u64,
+    /// Pixels of the panels' sheet that were drawn anew.
+    pub panel_pixels: u64,
     /// The geometry arena's capacity.
     pub arena_bytes: u64,
     /// Warnings and errors from Vulkan's validation layer, or `None` when it is off.
@@ -36,15 +42,19 @@ struct FrameSlot {
 pub struct Renderer {
     /// First, because dropping a slot waits for its frame, which uses the other fields.
     slots: Vec<FrameSlot>,
-    /// For each quality, its passes, and its canvas once a frame of `target_size` has needed it.
+    /// For each quality, its passes, and its canvas once a frame of the sheet's size has needed it.
     fine: (Passes, Option<Canvas>),
     draft: (Passes, Option<Canvas>),
-    target_size: UVec2,
+    /// As large as the last targets. It comes after the canvases, which read it.
+    sheet: Option<Sheet>,
+    panels: Panels,
     arena: Arena,
+    lines: Lines,
     format: TargetFormat,
     frames: u64,
     uploaded_bytes: u64,
     shaded_pixels: u64,
+    panel_pixels: u64,
     /// Set when a frame has failed, after which the device may not hold what the arena expects.
     broken: bool,
     gpu: Arc<Gpu>,
@@ -67,12 +77,15 @@ impl Renderer {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
             fine: (Passes::new(gpu, format, Quality::Fine)?, None),
             draft: (Passes::new(gpu, format, Quality::Draft)?, None),
-            target_size: UVec2::ZERO,
+            sheet: None,
+            panels: Panels::new(gpu)?,
+            lines: Lines::default(),
             arena: Arena::new(gpu)?,
             format,
             frames: 0,
             uploaded_bytes: 0,
             shaded_pixels: 0,
+            panel_pixels: 0,
             broken: false,
             gpu: gpu.clone(),
         })
@@ -92,6 +105,16 @@ impl Renderer {
         changes
             .into_iter()
             .for_each(|change| self.arena.queue(change));
+    }
+
+    /// Lays egui's output over every view, from the next frame on. Returns whether it has changed.
+    pub fn set_panels(
+        &mut self,
+        primitives: Vec<ClippedPrimitive>,
+        textures: TexturesDelta,
+        pixels_per_point: f32,
+    ) -> bool {
+        self.panels.set(primitives, textures, pixels_per_point)
     }
 
     /// Starts drawing each of the scene's views into its target, and returns without waiting.
@@ -131,10 +154,14 @@ impl Renderer {
         size: UVec2,
         semaphores: Option<Semaphores>,
     ) -> Result<()> {
-        if std::mem::replace(&mut self.target_size, size) != size {
-            self.gpu.wait_until_idle();
-            (self.fine.1, self.draft.1) = (None, None);
-        }
+        let sheet = match &mut self.sheet {
+            Some(sheet) if sheet.image.size() == size => sheet,
+            unfit => {
+                self.gpu.wait_until_idle();
+                (self.fine.1, self.draft.1) = (None, None);
+                unfit.insert(self.panels.sheet(size)?)
+            }
+        };
         let ((passes, canvas), (_, other_canvas)) = match scene.quality {
             Quality::Fine => (&mut self.fine, &mut self.draft),
             Quality::Draft => (&mut self.draft, &mut self.fine),
@@ -142,7 +169,7 @@ impl Renderer {
         other_canvas.iter_mut().for_each(Canvas::miss_frame);
         let canvas = match canvas {
             Some(canvas) => canvas,
-            empty => empty.insert(passes.canvas(size)?),
+            empty => empty.insert(passes.canvas(&sheet.image)?),
         };
         let FrameSlot { commands, staging } =
             &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];
@@ -154,18 +181,23 @@ impl Renderer {
             let upload = self
                 .arena
                 .upload(recorder, staging, self.frames, finished)?;
-            self.uploaded_bytes += upload.bytes;
+            self.uploaded_bytes +=
+                upload.bytes + self.lines.upload(&self.gpu, &scene.lines, staging)?;
+            self.panel_pixels += self.panels.record(recorder, staging, sheet)?;
             self.shaded_pixels += passes.record(
                 recorder,
                 scene,
-                &self.arena,
+                Geometry {
+                    arena: &self.arena,
+                    lines: &self.lines,
+                },
                 upload.changed,
                 canvas,
                 targets,
             );
             Ok(())
         };
-        // SAFETY: outgrown buffers stay in the slot until it is next waited for. The canvas, the
+        // SAFETY: retired buffers and textures stay in the slot until it is next waited for. The canvas, the
         // targets and the renderer itself wait for the device before they go.
         unsafe { commands.submit(semaphores, record) }?;
         self.frames += 1;
@@ -177,6 +209,7 @@ impl Renderer {
             frames: self.frames,
             uploaded_bytes: self.uploaded_bytes,
             shaded_pixels: self.shaded_pixels,
+            panel_pixels: self.panel_pixels,
             arena_bytes: self.arena.capacity_bytes(),
             validation_messages: self
                 .gpu

@@ -1,15 +1,20 @@
 //! What a frame shows, apart from the clay's triangles.
 
+use std::sync::Arc;
+
 use barro_calibration::View;
 use barro_haptics::Shape;
 use glam::{Affine3A, Mat4, Quat, Vec3};
 
 use super::Quality;
+use crate::document::Shading;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ToolMode {
-    Carve,
-    Add,
+/// A line one pixel wide, in the coordinates of the meshes. Clay hides it, unless it lies on that clay.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Line {
+    pub ends_mm: [Vec3; 2],
+    /// sRGB and opacity, not premultiplied.
+    pub colour: [u8; 4],
 }
 
 /// The tool in the sculptor's hand, in world coordinates.
@@ -17,7 +22,10 @@ pub enum ToolMode {
 pub struct Tool {
     pub centre_mm: Vec3,
     pub radius_mm: f32,
-    pub mode: ToolMode,
+    /// sRGB.
+    pub tint: [u8; 3],
+    /// Of the body and its shadow: 1 is tinted glass, and 0 leaves only the outline.
+    pub opacity: f32,
 }
 
 /// The tool's shape, and how it is turned. The default is a ball.
@@ -27,7 +35,7 @@ pub struct ToolForm {
     pub tool_to_world: Quat,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Scene {
     /// One for each target: a single view, or the left and the right eye.
     pub views: Vec<View>,
@@ -38,9 +46,33 @@ pub struct Scene {
     pub lamps_to_world: Quat,
     pub tool: Option<Tool>,
     pub tool_form: ToolForm,
+    pub shading: Shading,
+    /// Uploaded whenever this is another allocation, so keep it while the lines stay the same.
+    pub lines: Arc<[Line]>,
     /// Shows only the model, on black.
     pub plain: bool,
     pub quality: Quality,
+}
+
+impl PartialEq for Scene {
+    fn eq(&self, other: &Self) -> bool {
+        let Self {
+            views,
+            clay_to_world,
+            lamps_to_world,
+            tool,
+            tool_form,
+            shading,
+            lines,
+            plain,
+            quality,
+        } = self;
+        (views, clay_to_world, lamps_to_world) == (&other.views, &other.clay_to_world, &other.lamps_to_world)
+            && (*tool, *tool_form) == (other.tool, other.tool_form)
+            && (*shading, *plain, *quality) == (other.shading, other.plain, other.quality)
+            // Scenes are compared in every frame, and the lines may be many.
+            && (Arc::ptr_eq(lines, &other.lines) || *lines == other.lines)
+    }
 }
 
 impl Scene {
@@ -52,6 +84,8 @@ impl Scene {
             lamps_to_world,
             tool: None,
             tool_form: ToolForm::default(),
+            shading: Shading::Smooth,
+            lines: Arc::default(),
             plain: false,
             quality: Quality::Fine,
         }

@@ -72,13 +72,10 @@ impl ScreenPass {
         output: &Framebuffer,
         area: Area,
     ) {
-        recorder.pass(
-            &self.pass,
-            output,
-            area.into(),
-            &self.pipeline,
-            inputs,
-            |drawing| drawing.cover_picture(),
-        );
+        recorder.pass(&self.pass, output, area.into(), |drawing| {
+            drawing.use_pipeline(&self.pipeline);
+            drawing.use_bindings(inputs);
+            drawing.cover_picture();
+        });
     }
 }

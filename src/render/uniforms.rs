@@ -3,17 +3,21 @@
 use barro_calibration::View;
 use barro_haptics::Shape;
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, UVec2, Vec3, Vec4};
+use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use super::tool_field::grid_corner;
-use super::{MOST_VIEWS, Scene, ToolForm, ToolMode};
+use super::{MOST_VIEWS, Scene, ToolForm};
 use crate::clay::Bounds;
+use crate::document::Shading;
 
 // Linear colours.
 pub const BACKDROP_CENTRE: Vec3 = Vec3::new(0.052, 0.060, 0.074);
 pub const BACKDROP_EDGE: Vec3 = Vec3::new(0.012, 0.014, 0.019);
-const CARVE_COLOUR: Vec3 = Vec3::new(0.36, 0.68, 1.0);
-const ADD_COLOUR: Vec3 = Vec3::new(0.50, 0.95, 0.42);
+
+/// How far lines are brought toward the eye. It lets them win on slopes of up to 80 degrees.
+const LIFT_PX: f32 = 3.0;
+/// The distance from which an ordinary lens sees as much as an orthographic view, in its heights.
+const LENS_DISTANCE_HEIGHTS: f32 = 2.0;
 
 /// Toward the key lamp, in the lamps' frame.
 pub const KEY_DIRECTION: Vec3 = Vec3::new(-0.48, 0.64, 0.6);
@@ -28,26 +32,56 @@ pub fn cavity_reach_px(size: UVec2) -> u32 {
     3 + size.y / 14
 }
 
-/// `Projection` in `shaders/geometry.wgsl`.
+/// `Projection` in `shaders/placing.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Projection {
     clay_to_eye: Mat4,
     eye_to_clip: Mat4,
+    lift: Vec2,
+    padding: [f32; 2],
 }
 
 pub type Projections = [Projection; MOST_VIEWS];
 
-pub fn projections(scene: &Scene) -> Projections {
+pub fn projections(scene: &Scene, size: UVec2) -> Projections {
     let mut projections = Projections::zeroed();
     for (projection, view) in projections.iter_mut().zip(&scene.views) {
         projection.clay_to_eye = view.world_to_eye * Mat4::from(scene.clay_to_world);
         projection.eye_to_clip = view.eye_to_clip;
+        // In a perspective view this is a share of the distance, and otherwise a length.
+        let lift = LIFT_PX * picture_height(view) / size.y as f32;
+        projection.lift = if view.is_orthographic() {
+            Vec2::new(1.0, lift * view.eye_to_clip.z_axis.z)
+        } else {
+            Vec2::new(1.0 + lift, 0.0)
+        };
     }
     projections
 }
 
-/// `Eye` in `shaders/screen.wgsl`.
+/// In eye space, one unit in front of the eye.
+fn picture_height(view: &View) -> f32 {
+    2.0 / view.eye_to_clip.y_axis.y.abs()
+}
+
+/// See the function of this name in `shaders/screen.wgsl`.
+fn depth_scale(view: &View) -> Vec2 {
+    if view.is_orthographic() {
+        Vec2::Y * LENS_DISTANCE_HEIGHTS * picture_height(view) * view.eye_to_clip.z_axis.z
+    } else {
+        Vec2::X
+    }
+}
+
+fn decode_srgb(level: u8) -> f32 {
+    match f32::from(level) / 255.0 {
+        dark @ ..=0.04045 => dark / 12.92,
+        encoded => ((encoded + 0.055) / 1.055).powf(2.4),
+    }
+}
+
+/// `Eye` in `shaders/eye.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Eye {
@@ -66,10 +100,13 @@ pub struct Eye {
     cavity_reach_px: f32,
     tool_gloom_radii: f32,
     tool_shadow_radii: f32,
-    padding: [f32; 2],
+    tool_opacity: f32,
+    has_lines: u32,
     eye_to_tool: [Vec4; 3],
     tool_grid_corner: Vec3,
     tool_unit: f32,
+    depth_scale: Vec2,
+    padding: [f32; 2],
 }
 
 impl Eye {
@@ -94,6 +131,8 @@ impl Eye {
             cavity_reach_px: cavity_reach_px(size) as f32,
             tool_gloom_radii: TOOL_GLOOM_RADII,
             tool_shadow_radii: TOOL_SHADOW_RADII,
+            has_lines: (scene.shading == Shading::Wireframe || !scene.lines.is_empty()).into(),
+            depth_scale: depth_scale(view),
             ..Self::zeroed()
         };
         if scene.plain {
@@ -115,10 +154,8 @@ impl Eye {
                 eye.tool_unit = eye.tool_radius;
                 eye.tool_radius *= shape.half_extent().length();
             }
-            eye.tool_colour = match tool.mode {
-                ToolMode::Carve => CARVE_COLOUR,
-                ToolMode::Add => ADD_COLOUR,
-            };
+            eye.tool_colour = Vec3::from_array(tool.tint.map(decode_srgb));
+            eye.tool_opacity = tool.opacity.clamp(0.0, 1.0);
         }
         eye
     }

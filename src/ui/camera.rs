@@ -6,6 +6,7 @@ use barro_calibration::{Frustum, View};
 use glam::{EulerRot, Mat4, Quat, UVec2, Vec2, Vec3};
 
 use crate::clay::Bounds;
+use crate::document::ViewSetup;
 use crate::render::{Scene, corners};
 use crate::surface::{Companion, Surface};
 
@@ -18,6 +19,30 @@ const FIRST_PITCH_RAD: f32 = 24.0 * PI / 180.0;
 const NEAR_SHARE: f32 = 0.01;
 /// How far zooming may go in and out, as shares of the distance that frames the model.
 const ZOOM_RANGE: (f32, f32) = (1e-3, 30.0);
+/// How far an orthographic view reaches before and behind the pivot, as a share of the distance that
+/// frames the model, or of the present one if that is longer.
+const ORTHOGRAPHIC_REACH: f32 = 4.0;
+/// The nearest and farthest that a stored view may be. Beyond them the projection loses its precision.
+const STORED_RANGE_MM: (f32, f32) = (1e-6, 1e9);
+
+/// The side of the model that faces the camera. The front is +Z, the right +X and the top +Y.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Front,
+    Right,
+    Top,
+    Back,
+    Left,
+    Bottom,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Lens {
+    Perspective,
+    Orthographic,
+    /// Taken for a view from one side, and given up on turning away.
+    OrthographicForNow,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ray {
@@ -29,8 +54,9 @@ pub struct Ray {
 /// Pixels are counted from the picture's top left corner; the first one's centre is (0.5, 0.5).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
-    /// The point in the middle of the picture that the camera circles.
+    /// The point in the middle of the viewport that the camera circles.
     pivot: Vec3,
+    /// An orthographic view shows as much at the pivot as a perspective one from this distance.
     distance_mm: f32,
     framing_distance_mm: f32,
     /// About +Y. At zero the camera is on the +Z side of the pivot.
@@ -39,7 +65,10 @@ pub struct Camera {
     pitch_rad: f32,
     /// About the line of sight. Only a grab with the stylus gives any.
     roll_rad: f32,
+    lens: Lens,
     size: Vec2,
+    /// The corners of the part that the panels leave free, if they have said.
+    free_part: Option<[Vec2; 2]>,
 }
 
 impl Camera {
@@ -53,7 +82,9 @@ impl Camera {
             yaw_rad: FIRST_YAW_RAD,
             pitch_rad: FIRST_PITCH_RAD,
             roll_rad: 0.0,
+            lens: Lens::Perspective,
             size: Vec2::ONE,
+            free_part: None,
         };
         camera.resize(size);
         camera.fit(points, 0.84);
@@ -70,7 +101,7 @@ impl Camera {
         )
     }
 
-    /// Brings all of `bounds`, in millimetres, into the picture, and stands upright.
+    /// Brings all of `bounds`, in millimetres, into the viewport, and stands upright.
     pub fn frame(&mut self, bounds: Bounds) {
         self.roll_rad = 0.0;
         // Few models reach the corners of their box, so the corners need little margin.
@@ -90,9 +121,12 @@ impl Camera {
         }
         self.pivot = centre;
         let (world_to_eye, tangents) = (self.eye_to_world().inverse(), self.half_extent() * fill);
+        let foreshortening = if self.is_orthographic() { 0.0 } else { 1.0 };
         let distance_mm = points
             .map(|point| world_to_eye * (point - centre))
-            .map(|offset| offset.z + (offset.truncate().abs() / tangents).max_element())
+            .map(|offset| {
+                foreshortening * offset.z + (offset.truncate().abs() / tangents).max_element()
+            })
             // However thin the model is from here, stay outside it.
             .fold(0.6 * min.distance(max), f32::max);
         if distance_mm > 0.0 {
@@ -107,8 +141,83 @@ impl Camera {
         }
     }
 
+    /// Centres the pivot in this part of the picture, and frames models in it. The rest of the picture
+    /// is still drawn. While the part covers no pixel, the whole picture stands in for it.
+    pub fn set_viewport(&mut self, min: Vec2, max: Vec2) {
+        self.free_part = (min.is_finite() && max.is_finite()).then_some([min, max]);
+    }
+
+    pub fn set_orthographic(&mut self, orthographic: bool) {
+        self.lens = if orthographic {
+            Lens::Orthographic
+        } else {
+            Lens::Perspective
+        };
+    }
+
+    pub fn is_orthographic(&self) -> bool {
+        self.lens != Lens::Perspective
+    }
+
+    /// Looks squarely at one side, orthographically. Turning away brings perspective back, if it was on.
+    pub fn view_from(&mut self, side: Side) {
+        (self.yaw_rad, self.pitch_rad) = match side {
+            Side::Front => (0.0, 0.0),
+            Side::Right => (FRAC_PI_2, 0.0),
+            Side::Back => (PI, 0.0),
+            Side::Left => (PI + FRAC_PI_2, 0.0),
+            Side::Top => (0.0, FRAC_PI_2),
+            Side::Bottom => (0.0, -FRAC_PI_2),
+        };
+        self.roll_rad = 0.0;
+        if self.lens == Lens::Perspective {
+            self.lens = Lens::OrthographicForNow;
+        }
+    }
+
+    /// Looks from the right, the front and above, as at first.
+    pub fn view_three_quarter(&mut self) {
+        (self.yaw_rad, self.pitch_rad, self.roll_rad) = (FIRST_YAW_RAD, FIRST_PITCH_RAD, 0.0);
+        self.leave_side();
+    }
+
+    fn leave_side(&mut self) {
+        if self.lens == Lens::OrthographicForNow {
+            self.lens = Lens::Perspective;
+        }
+    }
+
+    pub fn to_setup(self) -> ViewSetup {
+        ViewSetup {
+            pivot_mm: self.pivot.to_array(),
+            eye_to_world: self.eye_to_world().to_array(),
+            distance_mm: self.distance_mm,
+            orthographic: self.is_orthographic(),
+        }
+    }
+
+    /// Ignores a setup that no camera could have had.
+    pub fn restore(&mut self, setup: ViewSetup) {
+        let (pivot, turn) = (
+            Vec3::from_array(setup.pivot_mm),
+            Quat::from_array(setup.eye_to_world),
+        );
+        let (nearest, farthest) = STORED_RANGE_MM;
+        if pivot.length() <= farthest
+            && (turn.length() - 1.0).abs() < 0.01
+            && (nearest..=farthest).contains(&setup.distance_mm)
+        {
+            self.look(pivot, turn.normalize());
+            self.distance_mm = setup.distance_mm;
+            self.set_orthographic(setup.orthographic);
+        }
+    }
+
     /// Turns the model with a drag. The picture's height is half a turn.
     pub fn orbit(&mut self, drag_px: Vec2) {
+        if drag_px != Vec2::ZERO {
+            self.leave_side();
+        }
         let turn = drag_px * PI / self.size.y;
         self.yaw_rad = (self.yaw_rad - turn.x).rem_euclid(TAU);
         self.pitch_rad = (self.pitch_rad + turn.y).clamp(-FRAC_PI_2, FRAC_PI_2);
@@ -123,8 +232,9 @@ impl Camera {
     pub fn zoom(&mut self, factor: f32, anchor: Vec3) {
         let (nearest, farthest) = ZOOM_RANGE;
         let distance_mm = (self.distance_mm / factor).clamp(
-            nearest * self.framing_distance_mm,
-            farthest * self.framing_distance_mm,
+            // A restored view may start outside the range.
+            self.distance_mm.min(nearest * self.framing_distance_mm),
+            self.distance_mm.max(farthest * self.framing_distance_mm),
         );
         self.pivot = anchor + (self.pivot - anchor) * (distance_mm / self.distance_mm);
         self.distance_mm = distance_mm;
@@ -142,33 +252,52 @@ impl Camera {
             + ray.direction * (self.pivot - ray.origin).dot(backward) / ray.direction.dot(backward)
     }
 
+    /// It starts at the eye, or in an orthographic view before all that is drawn.
     pub fn ray_through(&self, pixel: Vec2) -> Ray {
+        let (offset, direction) = if self.is_orthographic() {
+            (self.tangents(pixel) * self.distance_mm, Vec3::NEG_Z)
+        } else {
+            (Vec2::ZERO, self.tangents(pixel).extend(-1.0).normalize())
+        };
         Ray {
-            origin: self.eye(),
-            direction: self.eye_to_world() * self.tangents(pixel).extend(-1.0).normalize(),
+            origin: self.eye() + self.eye_to_world() * offset.extend(0.0),
+            direction: self.eye_to_world() * direction,
         }
+    }
+
+    /// The pixel that shows `point`, which may be outside the picture. `None` behind the camera.
+    pub fn project(&self, point: Vec3) -> Option<Vec2> {
+        let view = self.view();
+        let clip = view.eye_to_clip * (view.world_to_eye * point.extend(1.0));
+        (clip.z <= clip.w).then(|| (Vec2::new(clip.x, clip.y) / clip.w + 1.0) / 2.0 * self.size)
     }
 
     /// The model as this camera sees it, with the lamps turning as the camera does.
     pub fn scene(&self) -> Scene {
-        let world_to_eye =
-            Mat4::from_quat(self.eye_to_world().inverse()) * Mat4::from_translation(-self.eye());
-        let view = View::perspective(world_to_eye, self.frustum(), NEAR_SHARE * self.distance_mm);
-        Scene::new(vec![view], self.eye_to_world())
+        Scene::new(vec![self.view()], self.eye_to_world())
     }
 
     /// Turns to `eye_to_world` about a new pivot, at the same distance.
     pub fn look(&mut self, pivot: Vec3, eye_to_world: Quat) {
-        let (yaw_rad, dip_rad, roll_rad) = eye_to_world.to_euler(EulerRot::YXZ);
-        (self.pivot, self.yaw_rad, self.pitch_rad, self.roll_rad) =
-            (pivot, yaw_rad, -dip_rad, roll_rad);
+        if eye_to_world.angle_between(self.eye_to_world()) > 0.01 {
+            self.leave_side();
+        }
+        self.pivot = pivot;
+        let [right, up, backward] = Vec3::AXES.map(|axis| eye_to_world * axis);
+        // From straight above or below, Euler angles could put the yaw into the roll.
+        (self.yaw_rad, self.pitch_rad, self.roll_rad) = if right.y.abs() < 1e-5 && up.y > -1e-5 {
+            ((-right.z).atan2(right.x), backward.y.atan2(up.y), 0.0)
+        } else {
+            let (yaw_rad, dip_rad, roll_rad) = eye_to_world.to_euler(EulerRot::YXZ);
+            (yaw_rad, -dip_rad, roll_rad)
+        };
     }
 
     pub fn pivot(&self) -> Vec3 {
         self.pivot
     }
 
-    /// From the pivot to the top of the picture.
+    /// From the pivot to the top of the viewport.
     pub fn half_height_mm(&self) -> f32 {
         self.half_extent().y * self.distance_mm
     }
@@ -178,21 +307,58 @@ impl Camera {
     }
 
     fn eye(&self) -> Vec3 {
-        self.pivot + self.eye_to_world() * Vec3::Z * self.distance_mm
+        self.pivot + self.eye_to_world() * Vec3::Z * self.standoff_mm()
     }
 
-    fn frustum(&self) -> Frustum {
-        Frustum::symmetric(VERTICAL_ANGLE_RAD, self.size.x / self.size.y)
+    /// From the pivot to the eye. An orthographic eye stays outside the model at any zoom.
+    fn standoff_mm(&self) -> f32 {
+        if self.is_orthographic() {
+            ORTHOGRAPHIC_REACH * self.distance_mm.max(self.framing_distance_mm)
+        } else {
+            self.distance_mm
+        }
     }
 
-    /// The tangents of the picture's top right corner.
+    fn view(&self) -> View {
+        let world_to_eye =
+            Mat4::from_quat(self.eye_to_world().inverse()) * Mat4::from_translation(-self.eye());
+        let edges = |scale: f32| {
+            let [first, last] = [Vec2::ZERO, self.size].map(|corner| self.tangents(corner) * scale);
+            Frustum {
+                left: first.x,
+                right: last.x,
+                bottom: last.y,
+                top: first.y,
+            }
+        };
+        if self.is_orthographic() {
+            View::orthographic(
+                world_to_eye,
+                edges(self.distance_mm),
+                2.0 * self.standoff_mm(),
+            )
+        } else {
+            View::perspective(world_to_eye, edges(1.0), NEAR_SHARE * self.distance_mm)
+        }
+    }
+
+    /// Its top left and bottom right corners.
+    fn viewport(&self) -> [Vec2; 2] {
+        self.free_part
+            .map(|corners| corners.map(|corner| corner.clamp(Vec2::ZERO, self.size)))
+            .filter(|&[min, max]| (max - min).min_element() >= 1.0)
+            .unwrap_or([Vec2::ZERO, self.size])
+    }
+
+    /// The tangents of the viewport's top right corner.
     fn half_extent(&self) -> Vec2 {
-        let Frustum { right, top, .. } = self.frustum();
-        Vec2::new(right, top)
+        let [min, max] = self.viewport();
+        (max - min) / (max.y - min.y) * (VERTICAL_ANGLE_RAD / 2.0).tan()
     }
 
     fn tangents(&self, pixel: Vec2) -> Vec2 {
-        (2.0 * pixel / self.size - 1.0) * Vec2::new(1.0, -1.0) * self.half_extent()
+        let [min, max] = self.viewport();
+        (2.0 * (pixel - min) / (max - min) - 1.0) * Vec2::new(1.0, -1.0) * self.half_extent()
     }
 }
 

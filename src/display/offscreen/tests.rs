@@ -1,8 +1,11 @@
 //! The renderer, judged by its pixels. Every test also requires a silent validation layer.
 
 mod look;
+mod orthographic;
+mod panels;
 mod placement;
 mod redraws;
+mod shading;
 mod uploads;
 
 use barro_calibration::{Frustum, View};

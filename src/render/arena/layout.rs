@@ -40,9 +40,12 @@ pub struct Dirty {
     pub bounds: Option<Bounds>,
 }
 
+/// A piece, and one of its leaves.
+type Key = (u32, Region);
+
 #[derive(Clone, Copy)]
 struct Owner {
-    region: Region,
+    key: Key,
     span: Span,
     bounds: Bounds,
 }
@@ -52,11 +55,11 @@ pub struct Layout {
     space: FreeSpace,
     /// The latest change to each region since the last frame, in order of arrival.
     waiting: Vec<MeshChange>,
-    waiting_index: FxHashMap<Region, usize>,
+    waiting_index: FxHashMap<Key, usize>,
     /// Has no gaps. `owners` runs beside it, and `entries` indexes both.
     draws: Vec<Draw>,
     owners: Vec<Owner>,
-    entries: FxHashMap<Region, usize>,
+    entries: FxHashMap<Key, usize>,
     /// Replaced spans, oldest first, each with the number of the first frame that does not read it.
     retired: VecDeque<(u64, Span)>,
 }
@@ -65,7 +68,7 @@ impl Layout {
     pub fn queue(&mut self, change: MeshChange) {
         let index = *self
             .waiting_index
-            .entry(change.region)
+            .entry((change.piece, change.region))
             .or_insert(self.waiting.len());
         match self.waiting.get_mut(index) {
             Some(earlier) => *earlier = change,
@@ -112,8 +115,14 @@ impl Layout {
         let mut meshes = Vec::new();
         let mut touched = Vec::new();
         let mut changed = Vec::new();
-        for MeshChange { region, mesh, .. } in changes {
-            if let Some(&entry) = self.entries.get(&region) {
+        for MeshChange {
+            piece,
+            region,
+            mesh,
+        } in changes
+        {
+            let key = (piece, region);
+            if let Some(&entry) = self.entries.get(&key) {
                 self.retired.push_back((frame, self.owners[entry].span));
                 changed.push(self.owners[entry].bounds);
             }
@@ -123,17 +132,10 @@ impl Layout {
                     unplaced -= u64::from(span.length);
                     let bounds = bounds(&mesh);
                     changed.push(bounds);
-                    touched.push(self.set_entry(
-                        Owner {
-                            region,
-                            span,
-                            bounds,
-                        },
-                        &mesh,
-                    ));
+                    touched.push(self.set_entry(Owner { key, span, bounds }, &mesh));
                     meshes.push((span.start, mesh));
                 }
-                None => touched.extend(self.remove_entry(region)),
+                None => touched.extend(self.remove_entry(key)),
             }
         }
         touched.retain(|&entry| entry < self.draws.len());
@@ -163,7 +165,7 @@ impl Layout {
     }
 
     fn set_entry(&mut self, owner: Owner, mesh: &LeafMesh) -> usize {
-        let Owner { region, span, .. } = owner;
+        let Owner { key, span, .. } = owner;
         let draw = Draw {
             index_count: 3 * mesh.triangles.len() as u32,
             instance_count: 1,
@@ -171,7 +173,7 @@ impl Layout {
             first_vertex: span.start,
             first_instance: 0,
         };
-        let entry = *self.entries.entry(region).or_insert(self.draws.len());
+        let entry = *self.entries.entry(key).or_insert(self.draws.len());
         if entry == self.draws.len() {
             self.draws.push(draw);
             self.owners.push(owner);
@@ -183,11 +185,11 @@ impl Layout {
     }
 
     /// Moves the last entry into the gap, and returns where that was.
-    fn remove_entry(&mut self, region: Region) -> Option<usize> {
-        let entry = self.entries.remove(&region)?;
+    fn remove_entry(&mut self, key: Key) -> Option<usize> {
+        let entry = self.entries.remove(&key)?;
         self.draws.swap_remove(entry);
         self.owners.swap_remove(entry);
-        self.entries.insert(self.owners.get(entry)?.region, entry);
+        self.entries.insert(self.owners.get(entry)?.key, entry);
         Some(entry)
     }
 }

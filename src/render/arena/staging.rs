@@ -16,18 +16,19 @@ pub type Write<'a> = (u64, &'a [u8]);
 #[derive(Default)]
 pub struct Staging {
     buffer: Option<Buffer>,
-    outgrown: Vec<Buffer>,
+    retired: Vec<Box<dyn Send>>,
 }
 
 impl Staging {
     /// Call this when the frame that last used the staging has finished.
     pub fn recycle(&mut self) {
-        self.outgrown.clear();
+        self.retired.clear();
         self.buffer.take_if(|buffer| buffer.size() > USUAL_BYTES);
     }
 
-    pub fn keep_until_finished(&mut self, buffer: Buffer) {
-        self.outgrown.push(buffer);
+    /// Drops something that this frame or an earlier one uses, once they have all finished.
+    pub fn keep_until_finished(&mut self, used: impl Send + 'static) {
+        self.retired.push(Box::new(used));
     }
 
     /// Records all of a frame's writes, and returns their total size in bytes.

@@ -7,7 +7,7 @@ use super::*;
 use crate::clay::Clay;
 use crate::display::Offscreen;
 use crate::render::testing::with_gpu;
-use crate::render::{Scene, Tool, ToolForm, ToolMode};
+use crate::render::{Scene, Tool, ToolForm};
 use crate::surface::Surface;
 
 const SIDE_PX: u32 = 160;
@@ -29,7 +29,8 @@ fn scene(tool_form: Option<ToolForm>) -> Scene {
         tool: tool_form.map(|_| Tool {
             centre_mm: CENTRE,
             radius_mm: RADIUS_MM,
-            mode: ToolMode::Carve,
+            tint: [162, 215, 255],
+            opacity: 1.0,
         }),
         tool_form: tool_form.unwrap_or_default(),
         ..Scene::new(vec![view], Quat::IDENTITY)

@@ -1,12 +1,11 @@
 //! Recording work and submitting it.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::Result;
 use ash::vk;
 
-use super::{Buffer, DescriptorSet, Framebuffer, Gpu, Image, Owned, Pass, Pipeline};
+use super::{Buffer, Drawing, Framebuffer, Gpu, Image, Owned, Pass};
 
 /// Ties a submission to an image that something else also uses, such as a swapchain.
 #[derive(Clone, Copy)]
@@ -224,15 +223,61 @@ impl Recorder<'_> {
 
     /// Gives up an image's content, and makes it a texture, as a kept attachment must be.
     pub fn reset_texture(&self, image: &Image) {
+        self.change_layout(
+            image,
+            vk::ImageLayout::UNDEFINED,
+            vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+        );
+    }
+
+    /// Overwrites an area of a texture of four bytes a pixel, once earlier frames have read it.
+    pub fn write_texture(&self, from: &Buffer, to: &Image, area: vk::Rect2D) {
+        let vk::Rect2D {
+            offset: vk::Offset2D { x, y },
+            extent,
+        } = area;
+        assert!(x as u32 + extent.width <= to.size().x && y as u32 + extent.height <= to.size().y);
+        assert_eq!(
+            4 * u64::from(extent.width) * u64::from(extent.height),
+            from.size()
+        );
+        let region = vk::BufferImageCopy::default()
+            .image_subresource(
+                vk::ImageSubresourceLayers::default()
+                    .aspect_mask(vk::ImageAspectFlags::COLOR)
+                    .layer_count(1),
+            )
+            .image_offset(vk::Offset3D { x, y, z: 0 })
+            .image_extent(extent.into());
+        let (read, written) = (
+            vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL,
+            vk::ImageLayout::TRANSFER_DST_OPTIMAL,
+        );
+        self.change_layout(to, read, written);
+        // SAFETY: the area lies inside the image, and the buffer holds its pixels.
+        unsafe {
+            self.device.cmd_copy_buffer_to_image(
+                self.buffer,
+                from.handle(),
+                to.handle(),
+                written,
+                &[region],
+            )
+        }
+        self.change_layout(to, written, read);
+    }
+
+    fn change_layout(&self, image: &Image, from: vk::ImageLayout, to: vk::ImageLayout) {
         let barrier = vk::ImageMemoryBarrier::default()
             .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
             .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)
-            .new_layout(vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL)
+            .old_layout(from)
+            .new_layout(to)
             .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
             .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
             .image(image.handle())
             .subresource_range(image.whole());
-        let stages = vk::PipelineStageFlags::ALL_GRAPHICS;
+        let stages = vk::PipelineStageFlags::ALL_GRAPHICS | vk::PipelineStageFlags::TRANSFER;
         // SAFETY: the buffer is recording, outside a pass.
         unsafe {
             self.device.cmd_pipeline_barrier(
@@ -247,14 +292,12 @@ impl Recorder<'_> {
         }
     }
 
-    /// Runs a pass over an area of the framebuffer, with one pipeline and its bindings.
+    /// Runs a pass over an area of the framebuffer.
     pub fn pass(
         &self,
         pass: &Pass,
         framebuffer: &Framebuffer,
         area: vk::Rect2D,
-        pipeline: &Pipeline,
-        bindings: &DescriptorSet,
         draw: impl FnOnce(&Drawing),
     ) {
         let size = framebuffer.size();
@@ -272,74 +315,15 @@ impl Recorder<'_> {
             .framebuffer(framebuffer.framebuffer.handle())
             .render_area(area)
             .clear_values(&zeros);
-        let (device, buffer, graphics) =
-            (self.device, self.buffer, vk::PipelineBindPoint::GRAPHICS);
+        let (device, buffer) = (self.device, self.buffer);
         // SAFETY: the buffer is recording, and the area lies inside the framebuffer.
         unsafe {
             device.cmd_begin_render_pass(buffer, &begin, vk::SubpassContents::INLINE);
-            device.cmd_bind_pipeline(buffer, graphics, pipeline.handle());
-            device.cmd_bind_descriptor_sets(
-                buffer,
-                graphics,
-                bindings.layout,
-                0,
-                &[bindings.handle],
-                &[],
-            );
             device.cmd_set_viewport(buffer, 0, &[viewport]);
             device.cmd_set_scissor(buffer, 0, &[area]);
         }
         draw(&Drawing { device, buffer });
         // SAFETY: the pass was begun above.
         unsafe { device.cmd_end_render_pass(buffer) }
-    }
-}
-
-/// A command buffer inside a pass.
-pub struct Drawing<'a> {
-    device: &'a ash::Device,
-    buffer: vk::CommandBuffer,
-}
-
-impl Drawing<'_> {
-    /// Draws the one triangle of `shaders/cover.wgsl`.
-    pub fn cover_picture(&self) {
-        // SAFETY: a pass has begun, and the triangle reads no buffer.
-        unsafe { self.device.cmd_draw(self.buffer, 3, 1, 0, 0) }
-    }
-
-    /// Draws each run of entries of `list` with one call. `geometry` holds vertices and 16-bit indices.
-    pub fn draw_list(
-        &self,
-        geometry: &Buffer,
-        list: &Buffer,
-        runs: impl IntoIterator<Item = Range<usize>>,
-    ) {
-        let stride = size_of::<vk::DrawIndexedIndirectCommand>();
-        // SAFETY: a pass has begun.
-        unsafe {
-            self.device
-                .cmd_bind_vertex_buffers(self.buffer, 0, &[geometry.handle()], &[0]);
-            self.device.cmd_bind_index_buffer(
-                self.buffer,
-                geometry.handle(),
-                0,
-                vk::IndexType::UINT16,
-            );
-        }
-        for run in runs {
-            assert!((run.end * stride) as u64 <= list.size());
-            let (offset, count) = ((run.start * stride) as u64, run.len() as u32);
-            // SAFETY: the entries lie inside the list.
-            unsafe {
-                self.device.cmd_draw_indexed_indirect(
-                    self.buffer,
-                    list.handle(),
-                    offset,
-                    count,
-                    stride as u32,
-                )
-            }
-        }
     }
 }

@@ -14,9 +14,10 @@ pub enum Binding<'a> {
     Texture(Owned<vk::ImageView>),
     /// A storage buffer.
     Array(&'a Buffer),
+    Sampler(Owned<vk::Sampler>),
 }
 
-/// The bindings of a shader's group 0: a uniform buffer, then some textures, then some arrays.
+/// The bindings of a shader's group 0.
 pub struct DescriptorLayout {
     set: Owned<vk::DescriptorSetLayout>,
     pipeline: Owned<vk::PipelineLayout>,
@@ -24,6 +25,7 @@ pub struct DescriptorLayout {
 }
 
 impl DescriptorLayout {
+    /// A uniform buffer, then some textures, then some arrays.
     pub fn new(
         gpu: &Arc<Gpu>,
         stage: vk::ShaderStageFlags,
@@ -33,6 +35,14 @@ impl DescriptorLayout {
         let mut kinds = vec![vk::DescriptorType::SAMPLED_IMAGE; 1 + texture_count];
         kinds[0] = vk::DescriptorType::UNIFORM_BUFFER;
         kinds.extend(vec![vk::DescriptorType::STORAGE_BUFFER; array_count]);
+        Self::of(gpu, stage, kinds)
+    }
+
+    pub fn of(
+        gpu: &Arc<Gpu>,
+        stage: vk::ShaderStageFlags,
+        kinds: Vec<vk::DescriptorType>,
+    ) -> Result<Self> {
         let bindings: Vec<_> = (0..)
             .zip(&kinds)
             .map(|(index, &kind)| {
@@ -86,7 +96,7 @@ impl DescriptorLayout {
         // SAFETY: the pool was sized for this one set.
         let handle = unsafe { gpu.device().allocate_descriptor_sets(&info) }?[0];
 
-        let mut views = Vec::new();
+        let (mut views, mut samplers) = (Vec::new(), Vec::new());
         for ((index, binding), &kind) in (0..).zip(bindings).zip(&self.kinds) {
             let write = vk::WriteDescriptorSet::default()
                 .dst_set(handle)
@@ -107,6 +117,11 @@ impl DescriptorLayout {
                     views.push(view);
                     write.image_info(&image)
                 }
+                Binding::Sampler(sampler) => {
+                    image = [vk::DescriptorImageInfo::default().sampler(sampler.handle())];
+                    samplers.push(sampler);
+                    write.image_info(&image)
+                }
             };
             // SAFETY: the set is new, so no submitted work reads it.
             unsafe { gpu.device().update_descriptor_sets(&[write], &[]) };
@@ -116,6 +131,7 @@ impl DescriptorLayout {
             layout: self.pipeline_layout(),
             _pool: pool,
             _views: views,
+            _samplers: samplers,
         })
     }
 }
@@ -126,4 +142,5 @@ pub struct DescriptorSet {
     pub(super) layout: vk::PipelineLayout,
     _pool: Owned<vk::DescriptorPool>,
     _views: Vec<Owned<vk::ImageView>>,
+    _samplers: Vec<Owned<vk::Sampler>>,
 }

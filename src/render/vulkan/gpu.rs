@@ -94,6 +94,11 @@ impl Gpu {
         self.properties().device_type == vk::PhysicalDeviceType::CPU
     }
 
+    /// Whether triangles can be drawn as their edges. Every desktop driver can.
+    pub fn draws_edges(&self) -> bool {
+        draws_edges(self.instance.raw(), self.physical)
+    }
+
     fn properties(&self) -> vk::PhysicalDeviceProperties {
         // SAFETY: the device belongs to the instance.
         unsafe {
@@ -211,6 +216,11 @@ fn drawing_family(
         })
 }
 
+fn draws_edges(instance: &ash::Instance, physical: vk::PhysicalDevice) -> bool {
+    // SAFETY: the device belongs to the instance.
+    unsafe { instance.get_physical_device_features(physical) }.fill_mode_non_solid == vk::TRUE
+}
+
 fn open(
     instance: &ash::Instance,
     physical: vk::PhysicalDevice,
@@ -221,7 +231,9 @@ fn open(
         .queue_family_index(queue_family)
         .queue_priorities(&[1.0])];
     let extensions = Vec::from_iter(presents.then_some(khr::swapchain::NAME.as_ptr()));
-    let features = vk::PhysicalDeviceFeatures::default().multi_draw_indirect(true);
+    let features = vk::PhysicalDeviceFeatures::default()
+        .multi_draw_indirect(true)
+        .fill_mode_non_solid(draws_edges(instance, physical));
     let mut multiview = vk::PhysicalDeviceMultiviewFeatures::default().multiview(true);
     let info = vk::DeviceCreateInfo::default()
         .queue_create_infos(&queues)

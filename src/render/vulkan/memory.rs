@@ -77,6 +77,13 @@ impl Buffer {
         )
     }
 
+    /// A buffer that holds `bytes`, and that the device reads where the processor wrote them.
+    pub fn holding(gpu: &Arc<Gpu>, bytes: &[u8], usage: vk::BufferUsageFlags) -> Result<Self> {
+        let mut buffer = Self::new(gpu, bytes.len() as u64, usage, MemoryLocation::CpuToGpu)?;
+        buffer.bytes().copy_from_slice(bytes);
+        Ok(buffer)
+    }
+
     pub fn for_download(gpu: &Arc<Gpu>, size: u64) -> Result<Self> {
         Self::new(
             gpu,

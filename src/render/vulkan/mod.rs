@@ -5,6 +5,7 @@
 
 mod commands;
 mod descriptors;
+mod drawing;
 mod gpu;
 mod instance;
 mod memory;
@@ -13,12 +14,13 @@ mod pass;
 mod pipeline;
 mod validation;
 
-pub use commands::{Access, Commands, Drawing, Recorder, Semaphores};
+pub use commands::{Access, Commands, Recorder, Semaphores};
 pub use descriptors::{Binding, DescriptorLayout, DescriptorSet};
+pub use drawing::Drawing;
 pub use gpu::Gpu;
 pub use instance::Instance;
 pub use memory::{Buffer, Image, layer_view};
 pub use owned::Owned;
 pub use pass::{Attachment, Framebuffer, Pass};
 pub(crate) use pipeline::spirv;
-pub use pipeline::{Pipeline, PipelineRecipe};
+pub use pipeline::{Figure, Pipeline, PipelineRecipe, attribute};

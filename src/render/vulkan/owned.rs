@@ -36,6 +36,7 @@ device_children! {
     Pipeline: destroy_pipeline,
     PipelineLayout: destroy_pipeline_layout,
     RenderPass: destroy_render_pass,
+    Sampler: destroy_sampler,
     Semaphore: destroy_semaphore,
     ShaderModule: destroy_shader_module,
 }
@@ -73,6 +74,23 @@ impl Owned<vk::Semaphore> {
                 gpu.device().create_semaphore(&Default::default(), None)?,
             ))
         }
+    }
+}
+
+impl Owned<vk::Sampler> {
+    /// For an image without mipmaps.
+    pub fn sampler(
+        gpu: &Arc<Gpu>,
+        [magnifying, minifying]: [vk::Filter; 2],
+        wrapping: vk::SamplerAddressMode,
+    ) -> ash::prelude::VkResult<Self> {
+        let info = vk::SamplerCreateInfo::default()
+            .mag_filter(magnifying)
+            .min_filter(minifying)
+            .address_mode_u(wrapping)
+            .address_mode_v(wrapping);
+        // SAFETY: the description needs no optional feature, and the handle is new.
+        unsafe { Ok(Self::new(gpu, gpu.device().create_sampler(&info, None)?)) }
     }
 }
 

@@ -17,7 +17,31 @@ pub(crate) use spirv;
 
 pub type Pipeline = Owned<vk::Pipeline>;
 
-/// Opaque triangles, tested against a reversed depth buffer if the pass has one.
+/// What a pipeline makes of its vertices. Only triangles write depth.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Figure {
+    #[default]
+    Triangles,
+    /// Needs `Gpu::draws_edges`.
+    EdgesOfTriangles,
+    Lines,
+}
+
+/// One attribute of the vertices in binding 0.
+pub fn attribute(
+    location: u32,
+    format: vk::Format,
+    offset: usize,
+) -> vk::VertexInputAttributeDescription {
+    vk::VertexInputAttributeDescription {
+        location,
+        binding: 0,
+        format,
+        offset: offset as u32,
+    }
+}
+
+/// Figures are tested against a reversed depth buffer, if the pass has one.
 #[derive(Default)]
 pub struct PipelineRecipe<'a> {
     /// Has the entry points `vertex` and `fragment`.
@@ -26,6 +50,9 @@ pub struct PipelineRecipe<'a> {
     pub vertex_attributes: &'a [vk::VertexInputAttributeDescription],
     /// Front faces are counter-clockwise in the picture.
     pub cull: vk::CullModeFlags,
+    pub figure: Figure,
+    /// Lays premultiplied colour over what is there, rather than replacing it.
+    pub blends: bool,
 }
 
 impl PipelineRecipe<'_> {
@@ -48,12 +75,19 @@ impl PipelineRecipe<'_> {
         let vertices = vk::PipelineVertexInputStateCreateInfo::default()
             .vertex_binding_descriptions(self.vertex_bindings)
             .vertex_attribute_descriptions(self.vertex_attributes);
-        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default()
-            .topology(vk::PrimitiveTopology::TRIANGLE_LIST);
+        let (topology, polygon_mode) = match self.figure {
+            Figure::Triangles => (vk::PrimitiveTopology::TRIANGLE_LIST, vk::PolygonMode::FILL),
+            Figure::EdgesOfTriangles => {
+                (vk::PrimitiveTopology::TRIANGLE_LIST, vk::PolygonMode::LINE)
+            }
+            Figure::Lines => (vk::PrimitiveTopology::LINE_LIST, vk::PolygonMode::FILL),
+        };
+        let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(topology);
         let viewport = vk::PipelineViewportStateCreateInfo::default()
             .viewport_count(1)
             .scissor_count(1);
         let rasterisation = vk::PipelineRasterizationStateCreateInfo::default()
+            .polygon_mode(polygon_mode)
             .cull_mode(self.cull)
             .front_face(vk::FrontFace::COUNTER_CLOCKWISE)
             .line_width(1.0);
@@ -61,11 +95,16 @@ impl PipelineRecipe<'_> {
             vk::PipelineMultisampleStateCreateInfo::default().rasterization_samples(pass.samples);
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(pass.has_depth)
-            .depth_write_enable(pass.has_depth)
+            .depth_write_enable(pass.has_depth && self.figure == Figure::Triangles)
             .depth_compare_op(vk::CompareOp::GREATER);
-        let opaque = vk::PipelineColorBlendAttachmentState::default()
+        let colour = vk::PipelineColorBlendAttachmentState::default()
+            .blend_enable(self.blends)
+            .src_color_blend_factor(vk::BlendFactor::ONE)
+            .dst_color_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
+            .src_alpha_blend_factor(vk::BlendFactor::ONE)
+            .dst_alpha_blend_factor(vk::BlendFactor::ONE_MINUS_SRC_ALPHA)
             .color_write_mask(vk::ColorComponentFlags::RGBA);
-        let colours = vec![opaque; pass.colour_count];
+        let colours = vec![colour; pass.colour_count];
         let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&colours);
         let dynamic = vk::PipelineDynamicStateCreateInfo::default()
             .dynamic_states(&[vk::DynamicState::VIEWPORT, vk::DynamicState::SCISSOR]);

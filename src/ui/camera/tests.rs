@@ -132,3 +132,139 @@ fn looking_takes_any_turn_and_keeps_the_distance() {
         (Vec3::X, half_height)
     );
 }
+
+const VIEWPORT: [Vec2; 2] = [Vec2::new(200.0, 40.0), Vec2::new(500.0, 480.0)];
+
+#[test]
+fn either_lens_centres_frames_pans_and_zooms_in_the_viewport() {
+    for orthographic in [false, true] {
+        let (mut camera, [min, max]) = (camera(), VIEWPORT);
+        camera.set_viewport(min, max);
+        camera.set_orthographic(orthographic);
+        let bounds = Bounds::new(Vec3::splat(-20.0), Vec3::new(70.0, 10.0, 5.0));
+        camera.frame(bounds);
+        let (pivot, middle) = (camera.pivot(), min.midpoint(max));
+        assert!(pixel_of(&camera, pivot).abs_diff_eq(middle, 0.01));
+        let top = pivot + camera.eye_to_world() * Vec3::Y * camera.half_height_mm();
+        assert!(pixel_of(&camera, top).abs_diff_eq(middle.with_y(min.y), 0.01));
+        let reach = |corner| {
+            (2.0 * (pixel_of(&camera, corner) - middle) / (max - min))
+                .abs()
+                .max_element()
+        };
+        assert!((corners(&bounds).map(reach).into_iter().fold(0.0, f32::max) - 0.96).abs() < 1e-3);
+
+        camera.pan(Vec2::new(40.0, -25.0));
+        assert!(pixel_of(&camera, pivot).abs_diff_eq(middle + Vec2::new(40.0, -25.0), 0.01));
+        let pixel = Vec2::new(31.5, 402.5);
+        let ray = camera.ray_through(pixel);
+        let anchor = camera.at_pivot_depth(ray) - 30.0 * ray.direction;
+        camera.zoom(3.0, anchor);
+        assert!(pixel_of(&camera, anchor).abs_diff_eq(pixel, 0.02));
+        assert!(camera.project(anchor).unwrap().abs_diff_eq(pixel, 0.02));
+        let ray = camera.ray_through(pixel);
+        assert_eq!(camera.project(ray.origin - ray.direction), None);
+    }
+}
+
+#[test]
+fn a_viewport_without_pixels_stands_for_the_whole_picture() {
+    for [min, max] in [
+        [VIEWPORT[1], VIEWPORT[0]],
+        [Vec2::NAN; 2],
+        [Vec2::splat(900.0), Vec2::splat(990.0)],
+    ] {
+        let mut squeezed = camera();
+        squeezed.set_viewport(min, max);
+        assert_eq!(squeezed.scene(), camera().scene());
+    }
+}
+
+#[test]
+fn each_side_is_seen_along_parallel_rays_that_start_outside_the_model() {
+    let sides = [
+        Side::Right,
+        Side::Top,
+        Side::Front,
+        Side::Left,
+        Side::Bottom,
+        Side::Back,
+    ];
+    for (side, outward) in sides
+        .into_iter()
+        .zip([Vec3::AXES, Vec3::AXES.map(|axis| -axis)].concat())
+    {
+        let mut camera = camera();
+        camera.view_from(side);
+        camera.zoom(500.0, camera.pivot());
+        for pixel in [Vec2::ZERO, camera.size] {
+            let ray = camera.ray_through(pixel);
+            assert!(ray.direction.abs_diff_eq(-outward, 1e-5), "{side:?}");
+            assert!((ray.origin - camera.pivot()).dot(outward) > 50.0);
+        }
+    }
+}
+
+#[test]
+fn turning_away_from_a_side_returns_to_the_lens_from_before() {
+    let turns: [fn(&mut Camera); 2] = [|camera| camera.orbit(Vec2::X), Camera::view_three_quarter];
+    for was_orthographic in [false, true] {
+        for turn in turns {
+            let mut camera = camera();
+            camera.set_orthographic(was_orthographic);
+            camera.view_from(Side::Front);
+            camera.view_from(Side::Top);
+            camera.pan(Vec2::X);
+            assert!(camera.is_orthographic());
+            turn(&mut camera);
+            assert_eq!(camera.is_orthographic(), was_orthographic);
+        }
+    }
+}
+
+#[test]
+fn a_stored_view_comes_back_and_orbits_alike_even_from_the_pole() {
+    for drag in [Vec2::new(90.0, -70.0), Vec2::new(300.0, 5000.0)] {
+        let (mut left, mut reopened) = (camera(), camera());
+        left.orbit(drag);
+        left.zoom(2.0, Vec3::X);
+        left.set_orthographic(true);
+        reopened.restore(left.to_setup());
+        for _ in 0..2 {
+            let point = Vec3::new(20.0, 30.0, -10.0);
+            assert!(pixel_of(&reopened, point).abs_diff_eq(pixel_of(&left, point), 0.01));
+            left.orbit(Vec2::new(10.0, -40.0));
+            reopened.orbit(Vec2::new(10.0, -40.0));
+        }
+    }
+}
+
+#[test]
+fn a_nonsensical_stored_view_is_ignored() {
+    let sound = ViewSetup {
+        orthographic: true,
+        ..camera().to_setup()
+    };
+    for setup in [
+        ViewSetup {
+            distance_mm: 0.0,
+            ..sound
+        },
+        ViewSetup {
+            distance_mm: f32::INFINITY,
+            ..sound
+        },
+        ViewSetup {
+            pivot_mm: [0.0, f32::NAN, 0.0],
+            ..sound
+        },
+        ViewSetup {
+            eye_to_world: [0.0; 4],
+            ..sound
+        },
+    ] {
+        let mut restored = camera();
+        restored.restore(setup);
+        assert_eq!(restored, camera());
+    }
+}

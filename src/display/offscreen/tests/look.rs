@@ -2,9 +2,12 @@
 
 use super::*;
 use crate::clay::Region;
+use crate::render::Tool;
 use crate::render::testing::BACKDROP_CENTRE;
-use crate::render::{Tool, ToolMode};
 use crate::surface::{LeafMesh, Vertex};
+
+const BLUE: [u8; 3] = [162, 215, 255];
+const GREEN: [u8; 3] = [188, 249, 173];
 
 fn brightness(picture: &Picture, point: Vec3) -> f32 {
     colour(picture, pixel_of(point)).element_sum() / 3.0
@@ -15,12 +18,13 @@ fn srgb(linear: f32) -> f32 {
     255.0 * (1.055 * linear.powf(1.0 / 2.4) - 0.055)
 }
 
-fn with_tool(centre_mm: Vec3, mode: ToolMode) -> Scene {
+fn with_tool(centre_mm: Vec3, tint: [u8; 3]) -> Scene {
     Scene {
         tool: Some(Tool {
             centre_mm,
             radius_mm: 10.0,
-            mode,
+            tint,
+            opacity: 1.0,
         }),
         ..front_scene()
     }
@@ -56,7 +60,7 @@ fn a_plain_picture_has_neither_backdrop_nor_tool() {
     with_gpu(|gpu| {
         let scene = Scene {
             plain: true,
-            ..with_tool(Vec3::ZERO, ToolMode::Add)
+            ..with_tool(Vec3::ZERO, GREEN)
         };
         let picture = capture(&mut offscreen(gpu, 1), &scene);
         assert!(pixels().all(|pixel| colour(&picture, pixel) == Vec3::ZERO));
@@ -132,7 +136,7 @@ fn the_tools_shadow_falls_below_it_and_draws_nearer_as_it_lands() {
         let [low, high] = [12.0, 24.0].map(|height| {
             let picture = capture(
                 &mut offscreen,
-                &with_tool(Vec3::new(0.0, 0.0, 50.0 + height), ToolMode::Carve),
+                &with_tool(Vec3::new(0.0, 0.0, 50.0 + height), BLUE),
             );
             let darkening =
                 |pixel: &UVec2| (colour(&bare, *pixel) - colour(&picture, *pixel)).min_element();
@@ -145,25 +149,18 @@ fn the_tools_shadow_falls_below_it_and_draws_nearer_as_it_lands() {
 }
 
 #[test]
-fn the_tool_is_tinted_by_its_mode_and_shows_the_clay_behind_it() {
+fn the_tool_has_its_tint_and_shows_the_clay_behind_it() {
     with_gpu(|gpu| {
         let mut offscreen = offscreen(gpu, 1);
         let centre = Vec3::new(0.0, 0.0, 150.0);
-        let middle = |offscreen: &mut Offscreen, mode| {
-            colour(&capture(offscreen, &with_tool(centre, mode)), SIZE / 2)
+        let middle = |offscreen: &mut Offscreen, tint| {
+            colour(&capture(offscreen, &with_tool(centre, tint)), SIZE / 2)
         };
-        let (carve, add) = (
-            middle(&mut offscreen, ToolMode::Carve),
-            middle(&mut offscreen, ToolMode::Add),
-        );
-        assert_eq!(
-            (carve.max_position(), add.max_position()),
-            (2, 1),
-            "blue carves and green adds"
-        );
+        let (blue, green) = (middle(&mut offscreen, BLUE), middle(&mut offscreen, GREEN));
+        assert_eq!((blue.max_position(), green.max_position()), (2, 1));
         offscreen.apply(Surface::new(&Clay::cube(100.0, 16)).meshes());
         assert_eq!(
-            middle(&mut offscreen, ToolMode::Carve).max_position(),
+            middle(&mut offscreen, BLUE).max_position(),
             0,
             "the red of the clay prevails"
         );

@@ -3,7 +3,7 @@
 use glam::Affine3A;
 
 use super::*;
-use crate::render::{Tool, ToolMode};
+use crate::render::Tool;
 
 /// Checks each pixel against a ray from `eye`, which looks along -Z through `frustum`.
 fn assert_ball(
@@ -88,7 +88,8 @@ fn the_tool_lands_on_its_pixels_in_both_views() {
         scene.tool = Some(Tool {
             centre_mm,
             radius_mm: 12.0,
-            mode: ToolMode::Carve,
+            tint: [162, 215, 255],
+            opacity: 1.0,
         });
         let with = offscreen.capture(&scene).unwrap();
         for view in 0..2 {

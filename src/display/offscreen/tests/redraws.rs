@@ -1,13 +1,14 @@
 //! Frames that build on earlier frames show what a first frame would.
 
 use super::*;
-use crate::render::{Quality, Tool, ToolMode};
+use crate::render::{Quality, Tool};
 
 fn tool_at(centre_mm: Vec3, radius_mm: f32) -> Option<Tool> {
     Some(Tool {
         centre_mm,
         radius_mm,
-        mode: ToolMode::Carve,
+        tint: [162, 215, 255],
+        opacity: 1.0,
     })
 }
 

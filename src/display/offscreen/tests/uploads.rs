@@ -2,11 +2,11 @@
 
 use super::*;
 
-/// 16 bytes a vertex and 6 a triangle.
+/// 20 bytes a vertex and 6 a triangle.
 fn mesh_bytes(changes: &[MeshChange]) -> u64 {
     let meshes = changes.iter().flat_map(|change| &change.mesh);
     meshes
-        .map(|mesh| 16 * mesh.vertices.len() as u64 + 6 * mesh.triangles.len() as u64)
+        .map(|mesh| 20 * mesh.vertices.len() as u64 + 6 * mesh.triangles.len() as u64)
         .sum()
 }
 

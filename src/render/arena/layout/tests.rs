@@ -42,13 +42,13 @@ fn settle(
 #[test]
 fn a_span_is_reused_only_after_the_frames_that_read_it() {
     let mut layout = Layout::default();
-    // 16 vertices and 96 indices are 256 + 192 bytes, or 28 units.
+    // 16 vertices and 96 indices are 320 + 192 bytes, or 26 units.
     let mut place = |number, frame, finished| {
         settle(&mut layout, [change(number, 16)], frame, finished).meshes[0].0
     };
     assert_eq!(place(0, 0, 0), 0);
-    assert_eq!(place(0, 1, 0), 28, "frame 0 reads the old mesh");
-    assert_eq!(place(1, 2, 0), 56, "frame 0 is still running");
+    assert_eq!(place(0, 1, 0), 26, "frame 0 reads the old mesh");
+    assert_eq!(place(1, 2, 0), 52, "frame 0 is still running");
     assert_eq!(place(2, 3, 1), 0, "frame 0 has finished");
 }
 
@@ -126,7 +126,7 @@ fn dirty_entries_keep_a_copy_of_the_list_true_and_spans_never_overlap() {
 
         let bytes = |draw: &Draw| {
             (
-                16 * draw.first_vertex,
+                20 * draw.first_vertex,
                 2 * (draw.first_index + draw.index_count),
             )
         };

@@ -1,0 +1,39 @@
+// For passes that draw vertices, for every view at once.
+
+// `src/render/uniforms.rs` has the same layout.
+struct Projection {
+    clay_to_eye: mat4x4f,
+    eye_to_clip: mat4x4f,
+    // A factor and a term for clip space's Z, which bring a point a few pixels nearer the eye.
+    lift: vec2f,
+}
+
+@group(0) @binding(0) var<uniform> projections: array<Projection, 2>;
+
+// A software rasteriser loads `projections[view]` anew for each vertex, but a constant index once
+// for a whole batch.
+fn projection_of(view: u32) -> Projection {
+    if view == 0u {
+        return projections[0];
+    }
+    return projections[1];
+}
+
+// The inverse of the fold in `Vertex::new`.
+fn unfold(octahedral: vec2f) -> vec3f {
+    let z = 1.0 - abs(octahedral.x) - abs(octahedral.y);
+    let fold = vec2f(max(-z, 0.0));
+    return vec3f(octahedral + select(fold, -fold, octahedral >= vec2f(0.0)), z);
+}
+
+// Where a point of a line is drawn, so that it wins against a surface that it lies on.
+fn lifted(projection: Projection, position: vec3f) -> vec4f {
+    let clip = projection.eye_to_clip * (projection.clay_to_eye * vec4f(position, 1.0));
+    return vec4f(clip.xy, clip.z * projection.lift.x + projection.lift.y, clip.w);
+}
+
+// A vertex's paint in sRGB. A mask turns it toward slate, and leaves enough to tell paints apart.
+fn masked_paint(colour: vec4f) -> vec3f {
+    let slate = dot(colour.rgb, vec3f(0.3, 0.5, 0.2)) * vec3f(0.36, 0.48, 0.62) + vec3f(0.03, 0.05, 0.09);
+    return mix(colour.rgb, slate, 0.85 * colour.a);
+}
