@@ -171,3 +171,73 @@ impl Preferences {
         text + "]\n"
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn preferences_come_back_as_they_were_stored() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("settings.toml");
+        assert_eq!(
+            Preferences::load_from(&path).unwrap(),
+            Preferences::default()
+        );
+        let mut stored = Preferences {
+            ui_scale: 1.1,
+            merge_tolerance_mm: Some(1e-7),
+            seen_help: true,
+            undo_budget_mb: 7,
+            recent: Vec::new(),
+        };
+        for number in (0..12).chain([5]) {
+            stored.note_recent(format!("/a 'b' \"ñ\"\\\n/{number}"));
+        }
+        let names = stored.recent.iter().map(|path| path.file_name().unwrap());
+        assert!(names.eq(["5", "11", "10", "9", "8", "7", "6", "4", "3", "2"]));
+        stored.store_in(folder.path()).unwrap();
+        assert_eq!(Preferences::load_from(&path).unwrap(), stored);
+    }
+
+    #[test]
+    fn settings_from_a_windows_editor_are_read_and_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("settings.toml");
+        let text = "\u{FEFF}# mine\r\nui_scale = 2\r\nrecent = ['/año.barro']\r\n";
+        let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for bytes in [text.as_bytes(), &wide] {
+            fs::write(&path, bytes).unwrap();
+            let read = Preferences::load_from(&path).unwrap();
+            assert_eq!(
+                (read.ui_scale, read.recent[0].to_str()),
+                (2.0, Some("/año.barro"))
+            );
+            read.store_in(folder.path()).unwrap();
+            assert_eq!(fs::read(&path).unwrap(), bytes);
+        }
+    }
+
+    #[test]
+    fn broken_settings_are_explained_and_never_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("settings.toml");
+        for (text, words) in [
+            ("\nui_scal = 2", "did you mean `ui_scale`"),
+            ("\nui_scale = 1,5", "not valid TOML"),
+            ("\nui_scale = nan", "from 0.25 to 8"),
+            ("\nseen_help = 'yes'", "true or false"),
+        ] {
+            fs::write(&path, text).unwrap();
+            let message = Preferences::default()
+                .store_in(folder.path())
+                .unwrap_err()
+                .to_string();
+            assert!(
+                message.contains("settings.toml, line 2") && message.contains(words),
+                "{message}"
+            );
+            assert_eq!(fs::read_to_string(&path).unwrap(), text);
+        }
+    }
+}

@@ -6,6 +6,8 @@ mod encode;
 mod export;
 mod load;
 mod record;
+#[cfg(test)]
+mod tests;
 
 use std::fs::File;
 use std::io::{self, Read, Write};

@@ -70,7 +70,7 @@ impl Log {
         if is_saved && (is_news || !self.is_saved) {
             write_record(&mut bytes, SAVED, &[])?;
         }
-        if !bytes.is_empty() {
+        if !bytes.is_empty() || self.file.metadata()?.len() != self.length {
             self.append(&bytes)?;
             (self.work, self.is_saved) = (Arc::clone(work), is_saved);
             self.changes += 1;

@@ -5,6 +5,8 @@
 mod abandoned;
 mod log;
 mod slot;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 use std::path::{Path, PathBuf};
