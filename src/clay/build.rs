@@ -2,8 +2,12 @@
 
 use super::brick::{SAMPLES, quantise};
 use super::node::{Fill, Node};
+use super::progress::{Cancelled, Progress};
 use super::region::{Lattice, Region};
 use super::tree::{Clay, map_octants};
+
+/// Units of progress in the root: enough to divide by eight at every level.
+const WHOLE_WORK: u64 = 1 << 60;
 
 /// What a [`Solid`] knows about a region.
 pub enum Narrowed<Scope> {
@@ -33,27 +37,49 @@ impl Clay {
     /// Samples `solid`, which lies within `half_extent` lattice units of the origin along each
     /// axis, at level 0.
     pub fn build(lattice: Lattice, half_extent: f32, solid: &impl Solid) -> Self {
+        Self::build_with(lattice, half_extent, solid, &Progress::default())
+            .expect("nobody else holds the progress")
+    }
+
+    /// [`Self::build`], watched and perhaps called off.
+    pub fn build_with(
+        lattice: Lattice,
+        half_extent: f32,
+        solid: &impl Solid,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
         let mut clay = Self::empty(lattice);
         clay.make_room(half_extent + super::BAND);
         let root = clay.root_region();
-        clay.replace(root, build_node(solid, &solid.whole(), root));
+        progress.begin(WHOLE_WORK);
+        let node = build_node(solid, &solid.whole(), root, progress, WHOLE_WORK)?;
+        clay.replace(root, node);
         clay.balance();
-        clay
+        Ok(clay)
     }
 }
 
-fn build_node<S: Solid>(solid: &S, parent: &S::Scope, region: Region) -> Node {
+/// `work` is the region's share of the progress, which follows its volume.
+fn build_node<S: Solid>(
+    solid: &S,
+    parent: &S::Scope,
+    region: Region,
+    progress: &Progress,
+    work: u64,
+) -> Result<Node, Cancelled> {
     let scope = match solid.narrow(parent, region) {
-        Narrowed::Uniform(fill) => return Node::Uniform(fill),
+        Narrowed::Uniform(fill) => return progress.advance(work).map(|()| Node::Uniform(fill)),
         Narrowed::Near(scope) => scope,
     };
     if region.level == 0 {
         let mut distances = [0.0; SAMPLES];
         solid.fill(&scope, region, &mut distances);
-        return Node::leaf(&distances.map(quantise));
+        progress.advance(work)?;
+        return Ok(Node::leaf(&distances.map(quantise)));
     }
-    let children = map_octants(region.level > 1, |octant| {
-        build_node(solid, &scope, region.child(octant))
+    let [a, b, c, d, e, f, g, h] = map_octants(region.level > 1, |octant| {
+        build_node(solid, &scope, region.child(octant), progress, work / 8)
     });
-    Node::common_fill(&children).map_or_else(|| Node::branch(children), Node::Uniform)
+    let children = [a?, b?, c?, d?, e?, f?, g?, h?];
+    Ok(Node::common_fill(&children).map_or_else(|| Node::branch(children), Node::Uniform))
 }

@@ -9,7 +9,7 @@ use super::region::{Bounds, Octant, Region};
 use super::tree::Clay;
 
 impl Clay {
-    /// Boxes, in lattice units, around every sample whose value or gradient differs in `before`,
+    /// Boxes, in lattice units, around every sample whose value, gradient or paint differs in `before`,
     /// which must have a root of the same level.
     pub fn changes_since(&self, before: &Clay) -> Vec<Bounds> {
         debug_assert_eq!(self.root_region(), before.root_region());
@@ -31,7 +31,7 @@ fn compare(region: Region, node: &Node, before: &Node, changes: &mut Vec<Bounds>
         return;
     }
     let changed = match (node.samples(), before.samples()) {
-        (Some(samples), Some(before)) => differing(samples, before),
+        (Some(samples), Some(old)) if node.paint() == before.paint() => differing(samples, old),
         _ => Some((IVec3::ZERO, IVec3::splat(SIDE as i32 - 1))),
     };
     // Half a sample from centres to faces, and one more for the gradients beside them.

@@ -4,6 +4,7 @@ use glam::{IVec3, Vec3};
 use multiversion::multiversion;
 
 use super::brick::{BAND, Brick, SAMPLES, SIDE, Samples, dequantise, quantise};
+use super::mask::reshaped;
 use super::node::{Fill, Node};
 use super::region::{Bounds, Octant, Region};
 use super::tree::{Clay, map_octants};
@@ -181,19 +182,16 @@ impl<E: Edit> Pass<'_, E> {
                     }))
                 })
             }
-            (Overlap::Swallowed(fill), _) => Some(Node::Uniform(fill)),
+            (Overlap::Swallowed(fill), _) => reshaped(node, *fill.samples()),
             // Still coarse after splitting, so the reach's surface passes it by.
             (Overlap::Partial, Node::Uniform(_)) if region.level > self.level => {
                 let inside = self.edit.reach(region.middle() * self.unit_mm) < 0.0;
                 self.edit.core().filter(|_| inside).map(Node::Uniform)
             }
-            (Overlap::Partial, _) => {
-                let old = node.samples()?;
-                let new = self.edit.samples(region, self.unit_mm, old);
-                (new != *old)
-                    .then(|| Node::leaf(&new))
-                    .filter(|new| !new.is(node))
-            }
+            (Overlap::Partial, _) => reshaped(
+                node,
+                self.edit.samples(region, self.unit_mm, node.samples()?),
+            ),
         }
     }
 }

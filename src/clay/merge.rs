@@ -5,9 +5,9 @@ use rayon::prelude::*;
 use super::neighbourhood::Direction;
 use super::node::Node;
 use super::region::{Octant, Region};
-use super::resample;
 use super::split::ByLevel;
 use super::tree::Clay;
+use super::{repaint, resample};
 
 impl Clay {
     /// Merges where the clay differs from `before`, and around it as far as that frees neighbours.
@@ -44,22 +44,19 @@ impl Clay {
         if let Some(fill) = Node::common_fill(children) {
             return Some(Node::Uniform(fill));
         }
-        if tolerance_mm <= 0.0 || region == self.root_region() {
+        if tolerance_mm <= 0.0 || region == self.root_region() || !repaint::is_even(children) {
             return None;
         }
-        let samples = children
-            .each_ref()
-            .map(|child| child.samples().expect("they are leaves"));
         resample::coarsen(
             self,
             region,
-            samples,
+            children,
             tolerance_mm / self.lattice().spacing_at_mm(region.level - 1),
         )
     }
 
     /// Whether `region` must stay a branch because leaves two levels finer touch it.
-    fn holds_balance(&self, region: Region) -> bool {
+    pub(super) fn holds_balance(&self, region: Region) -> bool {
         region != self.root_region()
             && Direction::all().any(|direction| {
                 let step = direction.step();

@@ -5,19 +5,30 @@
 
 mod assemble;
 mod ball;
+mod boolean;
 mod brick;
+mod brush;
 mod build;
 mod diff;
 mod edit;
 #[cfg(test)]
 mod invariants;
+mod leaves;
+mod mask;
 mod merge;
+mod mirrored;
 mod neighbourhood;
 mod node;
+mod plane;
 mod progress;
 mod region;
+mod repaint;
 mod resample;
+mod rescale;
+mod sampler;
 mod sculpt;
+#[cfg(test)]
+mod sculpt_tests;
 mod split;
 mod stock;
 mod strays;
@@ -28,6 +39,7 @@ mod tests;
 mod tree;
 
 pub use ball::{Capsule, SweptBall};
+pub use boolean::Boolean;
 pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
 pub use brick::{BARE, Paint};
 pub use build::{Narrowed, Solid};

@@ -91,6 +91,15 @@ impl Region {
         }
     }
 
+    /// The region that holds a sample of `level`, counted from the lattice's origin.
+    #[inline]
+    pub(super) fn of_sample(level: i32, sample: IVec3) -> Self {
+        Self {
+            level,
+            centre: (sample >> 2) | 1,
+        }
+    }
+
     #[inline]
     pub fn child(self, octant: Octant) -> Self {
         Self {

@@ -1,11 +1,12 @@
 //! Carries the distances of a region from one level to the next.
 
-use glam::IVec3;
+use glam::{IVec3, Vec2};
 
 use super::brick::{BAND, Brick, NEAR, SIDE, Samples, dequantise, quantise};
 use super::neighbourhood::Direction;
 use super::node::Node;
 use super::region::{Octant, Region};
+use super::repaint;
 use super::tree::Clay;
 
 /// Samples along a side of eight siblings together.
@@ -56,9 +57,8 @@ pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
     let fine = doubled(&padded(clay, region, own), QUADRATIC);
     Octant::ALL.map(|octant| {
         let first = octant.offset() * SIDE as i32;
-        Node::leaf(&std::array::from_fn(|at| {
-            quantise(fine[first + Brick::coordinates(at)])
-        }))
+        let samples = std::array::from_fn(|at| quantise(fine[first + Brick::coordinates(at)]));
+        Node::painted_leaf(&samples, repaint::of_child(clay, region, octant).as_ref())
     })
 }
 
@@ -80,7 +80,7 @@ fn padded(clay: &Clay, region: Region, samples: &Samples) -> Block<PADDED> {
 }
 
 /// The distance at one of a node's samples, in those samples, unless saturation has lost it.
-fn known_distance(node: &Node, sample: IVec3) -> Option<f32> {
+pub fn known_distance(node: &Node, sample: IVec3) -> Option<f32> {
     match node {
         Node::Uniform(_) => None,
         Node::Brick(brick) => Some(dequantise(brick.samples()[Brick::index(sample)])),
@@ -143,33 +143,15 @@ fn doubled(coarse: &Block<PADDED>, [near, own, far]: [f32; 3]) -> Block<FINE> {
 
 /// One leaf for eight, if it puts the surface within `tolerance` (in the children's samples) of
 /// where they have it.
-pub fn coarsen(
-    clay: &Clay,
-    region: Region,
-    children: [&Samples; 8],
-    tolerance: f32,
-) -> Option<Node> {
+pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32) -> Option<Node> {
     if children
         .iter()
+        .filter_map(Node::samples)
         .any(|samples| bends_more_than(samples, tolerance))
     {
         return None;
     }
-    let mut fine = Block::<FINE>::new();
-    for at in Block::<FINE>::coordinates() {
-        fine[at] = dequantise(children[Octant::from_offset(at >> 3).index()][Brick::index(at)]);
-    }
-    widen_band(&mut fine);
-    let parent: Samples = std::array::from_fn(|index| {
-        let first = 2 * Brick::coordinates(index);
-        quantise(
-            Octant::ALL
-                .iter()
-                .map(|at| fine[first + at.offset()])
-                .sum::<f32>()
-                / 16.0,
-        )
-    });
+    let (fine, parent) = halved(children);
     let reproduced = doubled(&padded(clay, region, &parent), LINEAR);
     let pairs = fine.0.as_flattened().as_flattened().iter();
     pairs
@@ -181,7 +163,30 @@ pub fn coarsen(
                 is * was > 0.0
             }
         })
-        .then(|| Node::leaf(&parent))
+        .then(|| Node::painted_leaf(&parent, repaint::of_parent(children, &parent).as_ref()))
+}
+
+/// One leaf for eight, whatever that loses.
+pub fn average(children: &[Node; 8]) -> Node {
+    let (_, parent) = halved(children);
+    Node::painted_leaf(&parent, repaint::of_parent(children, &parent).as_ref())
+}
+
+/// The distances of eight leaves with a widened band, and their parent's samples.
+fn halved(children: &[Node; 8]) -> (Block<FINE>, Samples) {
+    let children = (children.each_ref()).map(|child| child.samples().expect("they are leaves"));
+    let mut fine = Block::<FINE>::new();
+    for at in Block::<FINE>::coordinates() {
+        fine[at] = dequantise(children[Octant::from_offset(at >> 3).index()][Brick::index(at)]);
+    }
+    widen_band(&mut fine);
+    let parent = std::array::from_fn(|index| {
+        let first = 2 * Brick::coordinates(index);
+        let [a, b, c, d, e, f, g, h] = Octant::ALL.map(|at| fine[first + at.offset()]);
+        // Added in pairs, so that mirrored input gives exactly mirrored output.
+        quantise((((a + b) + (c + d)) + ((e + f) + (g + h))) / 16.0)
+    });
+    (fine, parent)
 }
 
 /// A cheap refusal. Across two samples a straight line misses by half the second difference.
@@ -213,11 +218,14 @@ fn widen_band(fine: &mut Block<FINE>) {
     let mut layer = Vec::new();
     for _ in 0..limit as usize {
         unknown.retain(|&(at, sign)| {
-            let (sum, count) = (IVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]))
-                .filter(|&step| inside(at + 2 * step))
-                .map(|step| 2.0 * fine[at + step] - fine[at + 2 * step])
-                .filter(|guess| !guess.is_nan())
-                .fold((0.0, 0.0), |(sum, count), guess| (sum + guess, count + 1.0));
+            let guess = |step: IVec3| {
+                (inside(at + 2 * step).then(|| 2.0 * fine[at + step] - fine[at + 2 * step]))
+                    .filter(|guess| !guess.is_nan())
+                    .map_or(Vec2::ZERO, |guess| Vec2::new(guess, 1.0))
+            };
+            // Opposite guesses are added first, so that a mirror changes no rounding.
+            let guesses = IVec3::AXES.map(|axis| guess(axis) + guess(-axis));
+            let [sum, count] = guesses.iter().sum::<Vec2>().to_array();
             if count > 0.0 {
                 // It was saturated, or in a uniform leaf, so it is not near the surface.
                 layer.push((at, sign * (sign * sum / count).max(dequantise(NEAR))));

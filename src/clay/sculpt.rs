@@ -3,6 +3,7 @@
 use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
+use super::mirrored::Mirrored;
 use super::{Capsule, Clay, Fill, SweptBall, SweptShape, Symmetry};
 
 /// Lengths are millimetres from the lattice's origin.
@@ -44,7 +45,7 @@ pub struct Dab {
     pub radius_mm: f32,
     /// Dabs whose amounts add up to 1 give the brush's full effect in the middle.
     pub amount: f32,
-    /// Deflates, raises a ridge, fills instead of scraping, or takes paint or mask off.
+    /// Deflates, raises a ridge, flattens only by filling, or takes paint or mask off.
     pub inverted: bool,
 }
 
@@ -61,22 +62,39 @@ pub enum Brush {
 
 impl Clay {
     /// Applies `sculpt` and its images under `symmetry`, with samples at most `detail_mm` apart.
-    pub fn sculpt(&mut self, sculpt: &Sculpt, detail_mm: f32, _symmetry: Symmetry) {
-        if let Sculpt::Sweep {
-            path_mm,
-            shape,
-            orientation,
-            radius_mm,
-            fill,
-        } = *sculpt
-        {
-            if shape == Shape::BALL {
-                let capsule = Capsule::new(path_mm[0], path_mm[1], radius_mm);
-                self.apply(&SweptBall { capsule, fill }, detail_mm);
-            } else {
-                for part in SweptShape::along(path_mm, shape, orientation, radius_mm, fill) {
-                    self.apply(&part, detail_mm);
+    pub fn sculpt(&mut self, sculpt: &Sculpt, detail_mm: f32, symmetry: Symmetry) {
+        match *sculpt {
+            Sculpt::Sweep {
+                path_mm,
+                shape,
+                orientation,
+                radius_mm,
+                fill,
+            } => {
+                let paths = (symmetry.turns()).map(|turn| (turn, path_mm.map(|end| turn * end)));
+                if shape == Shape::BALL {
+                    let balls = paths.map(|(_, [start, end])| SweptBall {
+                        capsule: Capsule::new(start, end, radius_mm),
+                        fill,
+                    });
+                    Mirrored::new(balls, symmetry).apply_to(self, detail_mm);
+                } else {
+                    let parts = paths.flat_map(|(turn, path_mm)| {
+                        SweptShape::along(path_mm, shape, turn * orientation, radius_mm, fill)
+                    });
+                    Mirrored::new(parts, symmetry).apply_to(self, detail_mm);
                 }
+            }
+            Sculpt::Dab(dab) => self.dab(&dab, detail_mm, symmetry),
+            Sculpt::Tug {
+                centre_mm,
+                radius_mm,
+                displacement_mm,
+            } => {
+                self.tug(centre_mm, radius_mm, displacement_mm, detail_mm, symmetry);
+            }
+            Sculpt::Plane { through_mm, normal } => {
+                self.cut(through_mm, normal, detail_mm, symmetry);
             }
         }
     }

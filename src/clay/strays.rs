@@ -9,7 +9,7 @@ use super::region::{Bounds, Octant, Region};
 use super::tree::Clay;
 
 impl Clay {
-    /// Makes uniform each brick near `changes` that, like all its neighbours, has only one sign.
+    /// Makes uniform each unmasked brick near `changes` that, like all its neighbours, has only one sign.
     pub(super) fn drop_strays(&mut self, changes: &[Bounds]) {
         let mut strays = Vec::new();
         find(
@@ -35,6 +35,9 @@ fn find(
             !holds(around.centre(), fill)
                 && Direction::all().all(|at| !holds(around.node(at), fill))
         };
+        if around.centre().is_masked() {
+            return;
+        }
         if lacks(Fill::Clay) {
             strays.push((region, Fill::Air));
         } else if lacks(Fill::Air) {

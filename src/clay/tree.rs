@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::node::Node;
 use super::region::{Lattice, Octant, Region};
 
@@ -37,6 +39,20 @@ impl Clay {
 
     pub fn lattice(&self) -> Lattice {
         self.lattice
+    }
+
+    /// The same clay, standing `by_mm` further on. No sample changes.
+    pub fn moved(&self, by_mm: DVec3) -> Self {
+        let mut moved = self.clone();
+        moved.lattice.origin_mm += by_mm;
+        moved
+    }
+
+    /// The same clay, with what was `level` as its level 0.
+    pub(super) fn rebased(mut self, level: i32) -> Self {
+        self.lattice.spacing_mm *= f64::from(level).exp2();
+        self.root_level -= level;
+        self
     }
 
     pub fn root(&self) -> &Node {

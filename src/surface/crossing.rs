@@ -1,7 +1,7 @@
 //! Where the surface crosses the line between two samples. The regular and the seam path share
 //! this arithmetic, so that they give a shared vertex the same bits.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::leaf_mesh::Vertex;
 use crate::clay::SATURATED;
@@ -65,4 +65,12 @@ pub fn crossing(low: Sample, high: Sample, unit_mm: f32) -> Vertex {
         (low.centre + along * share) * unit_mm,
         gradient + toward_air,
     )
+}
+
+/// The paint where the surface crosses between two samples, from their values and their paint.
+pub fn crossing_colour([low, high]: [f32; 2], paint: [[u8; 4]; 2]) -> [u8; 4] {
+    let [from, to] = paint.map(|paint| Vec4::from(paint.map(f32::from)));
+    (from + (to - from) * (low / (low - high)) + 0.5)
+        .to_array()
+        .map(|part| part as u8)
 }

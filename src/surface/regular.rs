@@ -4,8 +4,9 @@ use glam::{IVec3, Vec3};
 
 use super::block::{self, BitRows, Block, LAYER, PLACES, ROWS, STRIDES, edge_slot, for_each_place};
 use super::cases::{CASES, MOST_TRIANGLES};
-use super::crossing::{Sample, crossing};
+use super::crossing::{Sample, crossing, crossing_colour};
 use super::leaf_mesh::Vertex;
+use super::seam::Surroundings;
 use crate::clay::Region;
 
 /// A power of two above the 3×9×9×8 edges of a leaf's regular cells.
@@ -71,6 +72,17 @@ impl Regular {
             vertices.extend_from_slice(bytemuck::cast_slice(&words));
         }
         vertices.truncate(count);
+    }
+
+    /// Colours the vertices that [`Self::compute_vertices`] gave.
+    pub fn paint_vertices(&self, leaf: &Surroundings, vertices: &mut [Vertex]) {
+        for (edge, vertex) in vertices.iter_mut().enumerate() {
+            let (place, axis) = (self.slots[edge] / 4, usize::from(self.slots[edge] % 4));
+            let low = block::sample_at(place);
+            let values = [0, 1].map(|end| f32::from(self.ends[end][0][edge]));
+            let paint = [low, low + IVec3::AXES[axis]].map(|at| leaf.paint(at));
+            vertex.colour = crossing_colour(values, paint);
+        }
     }
 
     /// The four words of each vertex, one array for each, which is the form that vectorises.

@@ -4,10 +4,10 @@ use glam::{IVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::block::{self, BitRows, Block};
-use super::crossing::{Sample, crossing, slope};
+use super::crossing::{Sample, crossing, crossing_colour, slope};
 use super::cube::{Edge, FACES, LoopPoint, trace_loops, triangulate};
 use super::leaf_mesh::Vertex;
-use crate::clay::{Brick, Direction, Neighbourhood, Octant, Region, SATURATED};
+use crate::clay::{BARE, Brick, Direction, Neighbourhood, Octant, Region, SATURATED};
 
 /// A sample near the leaf, of its level or the next coarser.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -42,13 +42,28 @@ impl Surroundings<'_> {
     /// The stored value at `at`, or a saturated one if the leaf there is of another level.
     fn value(&self, at: IVec3, coarse: bool) -> i16 {
         let samples = self.around.node(Direction::from_step(at >> 3)).samples();
-        let sample = if coarse {
+        (samples.filter(|_| self.is_coarse(at) == coarse))
+            .map_or(SATURATED, |samples| samples[self.index(at, coarse)])
+    }
+
+    /// Where the sample that covers `at` lies in its brick.
+    fn index(&self, at: IVec3, coarse: bool) -> usize {
+        Brick::index(if coarse {
             (at + 8 * self.region.octant().offset()) >> 1
         } else {
             at
-        };
-        (samples.filter(|_| self.is_coarse(at) == coarse))
-            .map_or(SATURATED, |samples| samples[Brick::index(sample)])
+        })
+    }
+
+    /// Whether the leaf or one around it has paint.
+    pub fn is_painted(&self) -> bool {
+        Direction::all().any(|direction| self.around.node(direction).paint().is_some())
+    }
+
+    /// The paint of the sample that covers `at`.
+    pub fn paint(&self, at: IVec3) -> [u8; 4] {
+        let paint = self.around.node(Direction::from_step(at >> 3)).paint();
+        paint.map_or(BARE, |paint| paint[self.index(at, self.is_coarse(at))])
     }
 
     fn sample(&self, Corner { at, coarse }: Corner) -> Sample {
@@ -111,7 +126,11 @@ impl Seams {
             let ends = edge.corners().map(|corner| corners[corner.index()]);
             let vertex = *self.vertex_between.entry(ends).or_insert_with(|| {
                 let [low, high] = ends.map(|corner| surroundings.sample(corner));
-                vertices.push(crossing(low, high, surroundings.unit_mm));
+                let paint = ends.map(|corner| surroundings.paint(corner.at.map(i32::from).into()));
+                vertices.push(Vertex {
+                    colour: crossing_colour([low.value, high.value], paint),
+                    ..crossing(low, high, surroundings.unit_mm)
+                });
                 (vertices.len() - 1) as u16
             });
             match self.points.iter_mut().find(|point| point.vertex == vertex) {
@@ -151,8 +170,15 @@ fn add_fan(points: &[LoopPoint], vertices: &mut Vec<Vertex>, triangles: &mut Vec
         .map(|vertex| vertex.normal())
         .sum::<Vec3>()
         .normalize_or(Vec3::Y);
+    let colour = std::array::from_fn(|part| {
+        let sum: usize = ring().map(|vertex| usize::from(vertex.colour[part])).sum();
+        (sum / points.len()) as u8
+    });
     let centre = vertices.len() as u16;
-    vertices.push(Vertex::new(position, normal));
+    vertices.push(Vertex {
+        colour,
+        ..Vertex::new(position, normal)
+    });
     for (at, point) in points.iter().enumerate() {
         triangles.push([centre, point.vertex, points[(at + 1) % points.len()].vertex]);
     }

@@ -19,7 +19,7 @@ pub use self::repair::Repairs;
 use self::repair::{area_vector, repair};
 use self::solid::MeshSolid;
 use super::limits::{SIZES_MM, check_memory, check_resolution};
-use crate::clay::{Clay, Lattice};
+use crate::clay::{Clay, Lattice, Progress};
 use crate::surface::TriangleMesh;
 
 /// A mesh is flat if it is thinner than this share of its length: the rounding of a text file.
@@ -30,9 +30,19 @@ const FLATNESS: f64 = 1e-5;
 /// The clay keeps the mesh's coordinates, unless `size_mm` scales that side and centres it on the
 /// origin. Coordinates must be finite and indices valid, as the readers make sure.
 pub fn mesh_to_clay(
+    mesh: TriangleMesh,
+    resolution: u32,
+    size_mm: Option<f64>,
+) -> Result<(Clay, Repairs)> {
+    mesh_to_clay_with(mesh, resolution, size_mm, &Progress::default())
+}
+
+/// [`mesh_to_clay`], watched and perhaps called off. The error is then [`crate::clay::Cancelled`].
+pub fn mesh_to_clay_with(
     mut mesh: TriangleMesh,
     resolution: u32,
     size_mm: Option<f64>,
+    progress: &Progress,
 ) -> Result<(Clay, Repairs)> {
     check_resolution(resolution)?;
     let repairs = repair(&mut mesh);
@@ -60,6 +70,7 @@ pub fn mesh_to_clay(
         origin_mm: low.midpoint(high),
         spacing_mm: longest / f64::from(resolution),
     };
+    progress.advance(0)?;
     let solid = MeshSolid::new(mesh, own_lattice);
     ensure!(
         !solid.is_empty(),
@@ -70,7 +81,7 @@ pub fn mesh_to_clay(
         spacing_mm: size_mm / f64::from(resolution),
     });
     Ok((
-        Clay::build(lattice, resolution as f32 / 2.0, &solid),
+        Clay::build_with(lattice, resolution as f32 / 2.0, &solid, progress)?,
         repairs,
     ))
 }

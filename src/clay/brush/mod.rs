@@ -1,0 +1,54 @@
+//! The brushes: tools that work on the surface under a footprint which fades toward its edge.
+//!
+//! Lengths here are lattice units, unless a name says otherwise.
+
+mod crease;
+mod flatten;
+mod flow;
+mod footprint;
+mod inflate;
+mod lanes;
+mod padded;
+mod paint;
+mod smooth;
+mod stencil;
+mod touch;
+mod tug;
+
+use self::touch::Touch;
+use super::{Brush, Clay, Dab, Symmetry};
+
+impl Clay {
+    pub(super) fn dab(&mut self, dab: &Dab, detail_mm: f32, symmetry: Symmetry) {
+        let is_finite = dab.centre_mm.is_finite() && (dab.amount * dab.radius_mm).is_finite();
+        if !(is_finite && dab.amount > 0.0 && dab.radius_mm > 0.0) {
+            return;
+        }
+        let touch = Touch::of_dab(self, dab, detail_mm, symmetry);
+        touch.prepare(self, dab.brush == Brush::Mask && !dab.inverted);
+        // Where images overlap their movements add up, so they share the amount.
+        let shared = &Dab {
+            amount: dab.amount / touch.overlap(),
+            ..*dab
+        };
+        match dab.brush {
+            Brush::Smooth => smooth::apply(self, &touch, shared),
+            Brush::Flatten => flatten::apply(self, &touch, shared),
+            Brush::Inflate => inflate::apply(self, &touch, shared),
+            Brush::Crease => crease::apply(self, &touch, shared),
+            Brush::Paint(colour) => paint::colour(self, &touch, dab, colour),
+            Brush::Mask => paint::mask(self, &touch, dab),
+        }
+    }
+}
+
+impl Dab {
+    /// The amount, negative if inverted.
+    fn signed_amount(&self) -> f32 {
+        if self.inverted {
+            -self.amount
+        } else {
+            self.amount
+        }
+    }
+}

@@ -1,0 +1,155 @@
+//! A leaf's distances with two more all round, taken from its neighbours at whatever level.
+
+use glam::{IVec3, Vec3};
+use wide::f32x8;
+
+use crate::clay::brick::dequantise;
+use crate::clay::resample::known_distance;
+use crate::clay::sampler::trilinear;
+use crate::clay::{BAND, BARE, Brick, Clay, Direction, Node, Octant, Region, SIDE};
+
+const PAD: i32 = 2;
+const WIDE: usize = SIDE + 2 * PAD as usize;
+/// From a place to the next along each axis.
+pub const STRIDES: [usize; 3] = [1, WIDE, WIDE * WIDE];
+
+pub struct Padded<'a> {
+    pub region: Region,
+    pub leaf: &'a Node,
+    /// For each [`Direction`]: the node there, and whether it is a coarser leaf.
+    around: [(&'a Node, bool); 27],
+    /// In the leaf's samples.
+    distances: Box<[f32; WIDE * WIDE * WIDE]>,
+}
+
+/// Where a sample, counted from the leaf's low corner, is kept.
+#[inline]
+pub fn place(sample: IVec3) -> usize {
+    let at = sample + PAD;
+    at.x as usize + at.y as usize * STRIDES[1] + at.z as usize * STRIDES[2]
+}
+
+impl<'a> Padded<'a> {
+    /// `None` if the leaf and all around it are the same fill.
+    pub fn gather(clay: &'a Clay, region: Region, leaf: &'a Node) -> Option<Self> {
+        let mut around = [(leaf, false); 27];
+        for direction in Direction::all() {
+            let (node, level) = clay.find(region.shifted(direction.step()));
+            around[direction.index()] = (node, level > region.level);
+        }
+        if around.iter().all(|(node, _)| node.is(leaf)) {
+            return None;
+        }
+        let mut padded = Self {
+            region,
+            leaf,
+            around,
+            distances: Box::new([0.0; _]),
+        };
+        Direction::all().for_each(|direction| padded.copy_from(direction));
+        Some(padded)
+    }
+
+    fn copy_from(&mut self, direction: Direction) {
+        let [xs, ys, zs] = direction.step().to_array().map(|step| match step {
+            -1 => -PAD..0,
+            0 => 0..8,
+            _ => 8..8 + PAD,
+        });
+        let (node, is_coarser) = self.around[direction.index()];
+        let in_parent = 8 * self.region.octant().offset();
+        for z in zs {
+            for y in ys.clone() {
+                let first = IVec3::new(xs.start, y, z);
+                let row = &mut self.distances[place(first)..][..xs.len()];
+                let samples = (0..).map(|x| first + IVec3::X * x);
+                match (node, node.samples()) {
+                    (Node::Brick(brick), _) if is_coarser => {
+                        row.iter_mut()
+                            .zip(samples)
+                            .for_each(|(to, at)| *to = from_coarser(brick, (at + in_parent) & 15));
+                    }
+                    (_, Some(values)) => {
+                        row.iter_mut()
+                            .zip(&values[Brick::index(first)..])
+                            .for_each(|(to, &value)| *to = dequantise(value));
+                    }
+                    _ => row
+                        .iter_mut()
+                        .zip(samples)
+                        .for_each(|(to, at)| *to = from_finer(node, at & 7)),
+                }
+            }
+        }
+    }
+
+    #[inline]
+    pub fn distance(&self, place: usize) -> f32 {
+        self.distances[place]
+    }
+
+    /// Eight distances along X.
+    #[inline]
+    pub fn row(&self, place: usize) -> f32x8 {
+        let row: [f32; SIDE] = self.distances[place..place + SIDE]
+            .try_into()
+            .expect("a row is eight long");
+        row.into()
+    }
+
+    /// Whether the leaf or one beside it has paint.
+    pub fn is_painted(&self) -> bool {
+        let is_painted = |node: &Node| node.paint().is_some();
+        (self.around.iter()).any(|(node, _)| {
+            is_painted(node)
+                || node
+                    .children()
+                    .is_some_and(|children| children.iter().any(is_painted))
+        })
+    }
+
+    /// The paint at a sample, counted from the leaf's low corner.
+    pub fn paint(&self, at: IVec3) -> [u8; 4] {
+        let of = |leaf: &Node, at| leaf.paint().map_or(BARE, |paint| paint[Brick::index(at)]);
+        match self.around[Direction::from_step(at >> 3).index()] {
+            (Node::Branch(children), _) => {
+                let child = &children[Octant::from_offset(at >> 2).index()];
+                let parts = Octant::ALL.map(|part| of(child, 2 * at + part.offset()));
+                std::array::from_fn(|part| {
+                    (parts
+                        .iter()
+                        .map(|paint| u16::from(paint[part]))
+                        .sum::<u16>()
+                        / 8) as u8
+                })
+            }
+            (leaf, true) => of(leaf, (at + 8 * self.region.octant().offset()) >> 1),
+            (leaf, false) => of(leaf, at),
+        }
+    }
+}
+
+/// The distance at one of the 16×16×16 finer samples in a brick. The arithmetic is exact.
+fn from_coarser(brick: &Brick, fine: IVec3) -> f32 {
+    let first = ((fine - 1) >> 1_i32).clamp(IVec3::ZERO, IVec3::splat(SIDE as i32 - 2));
+    let share: Vec3 = fine.as_vec3() * 0.5 - 0.25 - first.as_vec3();
+    let corners =
+        Octant::ALL.map(|at| dequantise(brick.samples()[Brick::index(first + at.offset())]));
+    (2.0 * trilinear(corners, share)).clamp(-BAND, BAND)
+}
+
+/// The distance at a sample of a branch's own level; saturated where its children's are.
+fn from_finer(branch: &Node, sample: IVec3) -> f32 {
+    known_distance(branch, sample).unwrap_or_else(|| {
+        let child = branch
+            .children()
+            .and_then(|children| children[Octant::from_offset(sample >> 2).index()].samples());
+        let sum = child.map_or(0.0, |values| {
+            Octant::ALL
+                .iter()
+                .map(|at| dequantise(values[Brick::index(2 * sample + at.offset())]))
+                .sum()
+        });
+        BAND.copysign(sum)
+    })
+}

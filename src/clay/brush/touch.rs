@@ -1,0 +1,154 @@
+//! A brush's footprints on the clay, and the leaves that they need.
+
+use glam::IVec3;
+
+use super::footprint::Footprint;
+use super::lanes::Vectors;
+use crate::clay::brick::{NEAR, UNIT};
+use crate::clay::{Brick, Clay, Dab, Direction, Node, Region, Samples, Symmetry};
+
+pub struct Touch {
+    /// One for each image, the original first.
+    pub footprints: Vec<Footprint>,
+    /// The coarsest level to work at.
+    pub level: i32,
+}
+
+impl Touch {
+    pub fn new(clay: &Clay, footprints: Vec<Footprint>, detail_mm: f32) -> Self {
+        let lattice = clay.lattice();
+        let finest_mm = Clay::finest_detail_mm(extent(&footprints) * lattice.spacing_at_mm(0));
+        Self {
+            footprints,
+            level: lattice.level_for(detail_mm.max(finest_mm)),
+        }
+    }
+
+    pub fn of_dab(clay: &Clay, dab: &Dab, detail_mm: f32, symmetry: Symmetry) -> Self {
+        let unit_mm = clay.lattice().spacing_at_mm(0);
+        let (centre, radius) = (dab.centre_mm / unit_mm, dab.radius_mm / unit_mm);
+        let normal = dab.normal.normalize_or_zero();
+        let footprints = (symmetry.placements()).map(|placement| {
+            Footprint::new(
+                placement,
+                centre,
+                normal,
+                radius,
+                dab.shape,
+                dab.orientation,
+            )
+        });
+        Self::new(clay, footprints.collect(), detail_mm)
+    }
+
+    pub fn radius(&self) -> f32 {
+        self.footprints[0].radius
+    }
+
+    /// The strength of all images together at the original's centre; at least 1.
+    pub fn overlap(&self) -> f32 {
+        let centre = Vectors::splat(self.footprints[0].centre);
+        let weights = (self.footprints.iter())
+            .map(|image| image.weights(image.offsets(centre)).to_array()[0]);
+        weights.sum::<f32>().max(1.0)
+    }
+
+    /// The footprints that touch `region`, with their numbers.
+    pub fn near(&self, region: Region) -> Vec<(usize, &Footprint)> {
+        let footprints = self.footprints.iter().enumerate();
+        footprints
+            .filter(|(_, footprint)| footprint.touches(region))
+            .collect()
+    }
+
+    pub fn leaves<'a>(&self, clay: &'a Clay) -> Vec<(Region, &'a Node)> {
+        clay.leaves_where(|region| {
+            self.footprints
+                .iter()
+                .any(|footprint| footprint.touches(region))
+        })
+    }
+
+    /// The size of the finest samples under the brush.
+    pub fn finest_sample(&self, clay: &Clay) -> f32 {
+        let bricks = self
+            .leaves(clay)
+            .into_iter()
+            .filter(|(_, leaf)| matches!(leaf, Node::Brick(_)));
+        Region::root(bricks.fold(self.level, |level, (region, _)| level.min(region.level)))
+            .sample_size()
+    }
+
+    /// Splits the bricks under the brush down to its level; uniform leaves too for a brush that
+    /// `fills_volume`.
+    pub fn prepare(&self, clay: &mut Clay, fills_volume: bool) {
+        clay.make_room(extent(&self.footprints) + 4.0 * Region::root(self.level).half_side());
+        loop {
+            let coarse: Vec<Region> = (self.leaves(clay).into_iter())
+                .filter(|(region, leaf)| {
+                    region.level > self.level && (fills_volume || matches!(leaf, Node::Brick(_)))
+                })
+                .map(|(region, _)| region)
+                .collect();
+            if coarse.is_empty() {
+                return;
+            }
+            clay.split(coarse);
+        }
+    }
+
+    /// Splits the coarser leaves that the surface is about to enter, so that it keeps its detail.
+    pub fn clear_the_way(&self, clay: &mut Clay) {
+        let mut in_the_way = Vec::new();
+        for (region, leaf) in self.leaves(clay) {
+            let Node::Brick(brick) = leaf else { continue };
+            // Only a neighbour outside the parent can be coarser.
+            let inward = 1 - 2 * region.octant().offset();
+            for direction in
+                Direction::all().filter(|direction| (direction.step() * inward).min_element() < 0)
+            {
+                let beside = region.shifted(direction.step());
+                let (neighbour, level) = clay.find(beside);
+                if level == region.level + 1
+                    && nearest_toward(brick.samples(), direction) < NEAR + UNIT / 2
+                    && is_clear(neighbour)
+                {
+                    in_the_way.push(Region {
+                        level,
+                        centre: (beside.centre >> 1) | 1,
+                    });
+                }
+            }
+        }
+        clay.split(in_the_way);
+    }
+}
+
+fn extent(footprints: &[Footprint]) -> f32 {
+    let extents = footprints
+        .iter()
+        .map(|footprint| footprint.centre.abs().max_element() + footprint.reach);
+    extents.fold(0.0, f32::max)
+}
+
+/// Whether the surface is at least a sample away from all of a leaf.
+fn is_clear(leaf: &Node) -> bool {
+    leaf.samples()
+        .is_some_and(|samples| samples.iter().all(|sample| sample.abs() >= UNIT))
+}
+
+/// The least distance on a brick's face, edge or corner.
+fn nearest_toward(samples: &Samples, direction: Direction) -> i16 {
+    let [xs, ys, zs] = direction.step().to_array().map(|step| match step {
+        -1 => 0..1,
+        0 => 0..8,
+        _ => 7..8,
+    });
+    let mut nearest = i16::MAX;
+    for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
+        for x in xs.clone() {
+            nearest = nearest.min(samples[Brick::index(IVec3::new(x, y, z))].abs());
+        }
+    }
+    nearest
+}

@@ -1,0 +1,94 @@
+//! Works on the leaves in part of the tree, for the operations that need more than an [`super::edit::Edit`].
+
+use glam::IVec3;
+use rayon::prelude::*;
+
+use super::brick::SIDE;
+use super::node::Node;
+use super::region::{Bounds, Octant, Region};
+use super::tree::Clay;
+
+/// Fewer leaves than this are done before another core has woken.
+const LEAVES_IN_A_TASK: usize = 64;
+
+impl Clay {
+    /// The leaves that `reaches` accepts. It must accept the branches above them too.
+    pub(super) fn leaves_where(&self, reaches: impl Fn(Region) -> bool) -> Vec<(Region, &Node)> {
+        let mut leaves = Vec::new();
+        let mut pending = vec![(self.root_region(), self.root())];
+        while let Some((region, node)) = pending.pop() {
+            match node.children() {
+                _ if !reaches(region) => {}
+                Some(children) => {
+                    pending.extend(Octant::ALL.map(|at| (region.child(at), &children[at.index()])));
+                }
+                None => leaves.push((region, node)),
+            }
+        }
+        leaves
+    }
+
+    /// The regions of all bricks.
+    pub(super) fn bricks(&self) -> Vec<Region> {
+        let mut bricks = Vec::new();
+        self.walk(&mut |region, node| {
+            if matches!(node, Node::Brick(_)) {
+                bricks.push(region);
+            }
+        });
+        bricks
+    }
+
+    /// The largest coordinate in any brick, in lattice units and ignoring sign.
+    pub(super) fn extent(&self) -> f32 {
+        let extents = self
+            .bricks()
+            .into_iter()
+            .map(|brick| brick.bounds().extent());
+        extents.fold(0.0, f32::max)
+    }
+
+    pub(super) fn replace_all(&mut self, nodes: Vec<(Region, Node)>) {
+        for (region, node) in nodes {
+            self.replace(region, node);
+        }
+    }
+
+    /// Splits leaves until none in any of the boxes, which are in lattice units, is coarser than
+    /// that box's level.
+    pub(super) fn split_within(&mut self, boxes: impl IntoIterator<Item = (Bounds, i32)>) {
+        let root = self.root_region();
+        let mut parents = Vec::new();
+        for (bounds, level) in boxes {
+            let level = (level + 1).min(root.level - 1);
+            let side = Region::root(level).sample_size() * SIDE as f32;
+            // Rounded outward in the same way at both ends, so that a mirror changes nothing.
+            let first = (bounds.low.max(root.bounds().low) / side)
+                .floor()
+                .as_ivec3();
+            let end = (bounds.high.min(root.bounds().high) / side)
+                .ceil()
+                .as_ivec3();
+            for z in first.z..end.z {
+                for y in first.y..end.y {
+                    let row = (first.x..end.x).map(|x| Region {
+                        level,
+                        centre: 2 * IVec3::new(x, y, z) + 1,
+                    });
+                    parents.extend(row.filter(|&parent| !self.find(parent).0.is_branch()));
+                }
+            }
+        }
+        self.split(parents);
+    }
+}
+
+/// What `work` gives for the items, on all cores if they are many.
+pub fn filter_map<I: Sync, T: Send>(
+    items: &[I],
+    work: impl Fn(&I) -> Option<T> + Sync + Send,
+) -> Vec<T> {
+    (items.par_iter().with_min_len(LEAVES_IN_A_TASK))
+        .filter_map(work)
+        .collect()
+}

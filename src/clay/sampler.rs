@@ -1,0 +1,178 @@
+//! Reads the clay's distance and paint at any point, whatever the level there.
+//!
+//! The arithmetic runs on coordinates without their signs, so mirrored clay reads exactly the same
+//! at mirrored points.
+
+use std::ops::{Add, Mul};
+
+use glam::{IVec3, Vec3, Vec4};
+
+use super::brick::{BARE, Brick, SATURATED, SIDE, dequantise};
+use super::node::Node;
+use super::region::{Octant, Region};
+use super::tree::Clay;
+
+/// Remembers the leaves that it found, so it is quick for points that lie together.
+pub struct Sampler<'a> {
+    clay: &'a Clay,
+    /// The level of the last point's leaf.
+    level: i32,
+    /// Results of [`Clay::find`], one for each parity of a region's place.
+    found: [Option<(Region, &'a Node, i32)>; 8],
+}
+
+/// What lies around a point.
+pub enum Cell<'a> {
+    /// No brick is near; this is the sign of the distance.
+    Far(f32),
+    Near {
+        /// Eight samples of one level, each as its brick and its index there.
+        corners: [(&'a Brick, usize); 8],
+        /// From the first corner to the last. It passes 0 or 1 where a brick has no like neighbour.
+        share: Vec3,
+        /// In lattice units.
+        sample_size: f32,
+    },
+}
+
+impl<'a> Sampler<'a> {
+    pub fn new(clay: &'a Clay) -> Self {
+        Self {
+            clay,
+            level: clay.root_region().level - 1,
+            found: [None; 8],
+        }
+    }
+
+    /// `position` is in lattice units.
+    pub fn at(&mut self, position: Vec3) -> Cell<'a> {
+        if position.abs().max_element() >= self.clay.root_region().half_side() {
+            return Cell::Far(1.0);
+        }
+        // Inverting the bits of a sample's number mirrors it.
+        let mirror = IVec3::select(position.cmplt(Vec3::ZERO), IVec3::NEG_ONE, IVec3::ZERO);
+        let (place, own) = loop {
+            let place = position.abs() / Region::root(self.level).sample_size();
+            match self.find(place.as_ivec3() ^ mirror) {
+                (Node::Branch(_), _) => self.level -= 1,
+                (_, level) if level >= self.clay.root_region().level => return Cell::Far(1.0),
+                (_, level) if level > self.level => self.level = level,
+                (leaf, _) => break (place, leaf),
+            }
+        };
+        let mut first = (place + 0.5).as_ivec3() - 1;
+        let mut anchor = match own {
+            Node::Brick(brick) => Some((&**brick, place.as_ivec3())),
+            _ => None,
+        };
+        if (first & 7).cmpeq(IVec3::splat(7)).any() {
+            let samples = Octant::ALL.map(|corner| first + corner.offset());
+            let bricks = samples.map(|sample| self.brick(sample ^ mirror));
+            if bricks.iter().all(Option::is_some) {
+                let corners = std::array::from_fn(|at| {
+                    (
+                        bricks[at].expect("all are bricks"),
+                        Brick::index(samples[at] ^ mirror),
+                    )
+                });
+                return self.cell(corners, place, first);
+            }
+            let apart = |sample: IVec3| (sample.as_vec3() + 0.5).distance_squared(place);
+            anchor = anchor.or_else(|| {
+                let known = bricks
+                    .into_iter()
+                    .zip(samples)
+                    .filter_map(|(brick, at)| Some((brick?, at)));
+                known.min_by(|a, b| apart(a.1).total_cmp(&apart(b.1)))
+            });
+        }
+        let Some((brick, inside)) = anchor else {
+            return Cell::Far(
+                own.samples()
+                    .map_or(1.0, |samples| samples[0].signum().into()),
+            );
+        };
+        first = first.clamp(inside & !7, (inside & !7) + (SIDE as i32 - 2));
+        let corners = Octant::ALL.map(|at| (brick, Brick::index((first + at.offset()) ^ mirror)));
+        self.cell(corners, place, first)
+    }
+
+    fn cell(&self, corners: [(&'a Brick, usize); 8], place: Vec3, first: IVec3) -> Cell<'a> {
+        Cell::Near {
+            corners,
+            share: place - (first.as_vec3() + 0.5),
+            sample_size: Region::root(self.level).sample_size(),
+        }
+    }
+
+    fn brick(&mut self, sample: IVec3) -> Option<&'a Brick> {
+        match self.find(sample) {
+            (Node::Brick(brick), level) if level == self.level => Some(brick),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn find(&mut self, sample: IVec3) -> (&'a Node, i32) {
+        let region = Region::of_sample(self.level, sample);
+        match &mut self.found[region.octant().index()] {
+            Some((known, node, level)) if *known == region => (node, *level),
+            slot => {
+                let (node, level) = self.clay.find(region);
+                *slot = Some((region, node, level));
+                (node, level)
+            }
+        }
+    }
+}
+
+impl Cell<'_> {
+    /// The signed distance in lattice units; infinite beyond the band.
+    pub fn distance(&self) -> f32 {
+        match *self {
+            Self::Far(sign) => sign * f32::INFINITY,
+            Self::Near {
+                ref corners,
+                share,
+                sample_size,
+            } => {
+                let values = corners.map(|(brick, index)| brick.samples()[index]);
+                if values[0].abs() == SATURATED && values == [values[0]; 8] {
+                    return f32::from(values[0]) * f32::INFINITY;
+                }
+                trilinear(values.map(dequantise), share) * sample_size
+            }
+        }
+    }
+
+    pub fn paint(&self) -> [u8; 4] {
+        match self {
+            Self::Near { corners, share, .. }
+                if corners.iter().any(|(brick, _)| brick.paint().is_some()) =>
+            {
+                let paints = corners.map(|(brick, index)| {
+                    Vec4::from(
+                        brick
+                            .paint()
+                            .map_or(BARE, |paint| paint[index])
+                            .map(f32::from),
+                    )
+                });
+                let paint = trilinear(paints, share.clamp(Vec3::ZERO, Vec3::ONE));
+                (paint + 0.5).to_array().map(|part| part as u8)
+            }
+            _ => BARE,
+        }
+    }
+}
+
+/// Interpolates between a cube's corners, which are in the order of [`Octant`].
+#[inline]
+pub fn trilinear<T: Copy + Add<Output = T> + Mul<f32, Output = T>>(
+    corners: [T; 8],
+    share: Vec3,
+) -> T {
+    let mix = |low: T, high: T, share: f32| low * (1.0 - share) + high * share;
+    let [a, b, c, d] = [0, 2, 4, 6].map(|at| mix(corners[at], corners[at + 1], share.x));
+    mix(mix(a, b, share.y), mix(c, d, share.y), share.z)
+}
