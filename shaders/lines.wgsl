@@ -12,5 +12,8 @@ fn vertex(@builtin(view_index) view: u32, @location(0) position: vec3f, @locatio
 
 @fragment
 fn fragment(end: End) -> @location(0) vec4f {
+    if is_outside_area(end.clip.xy) {
+        discard;
+    }
     return end.paint;
 }

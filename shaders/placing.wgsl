@@ -6,6 +6,8 @@ struct Projection {
     eye_to_clip: mat4x4f,
     // A factor and a term for clip space's Z, which bring a point a few pixels nearer the eye.
     lift: vec2f,
+    // The low and the high corner of the pixels that are drawn anew, in every view.
+    area: vec4f,
 }
 
 @group(0) @binding(0) var<uniform> projections: array<Projection, 2>;
@@ -30,6 +32,11 @@ fn unfold(octahedral: vec2f) -> vec3f {
 fn lifted(projection: Projection, position: vec3f) -> vec4f {
     let clip = projection.eye_to_clip * (projection.clay_to_eye * vec4f(position, 1.0));
     return vec4f(clip.xy, clip.z * projection.lift.x + projection.lift.y, clip.w);
+}
+
+// Lavapipe's scissor is off by part of a pixel for multisampled lines, so they are cut here instead.
+fn is_outside_area(pixel: vec2f) -> bool {
+    return any(pixel < projections[0].area.xy) || any(pixel >= projections[0].area.zw);
 }
 
 // A vertex's paint in sRGB. A mask turns it toward slate, and leaves enough to tell paints apart.

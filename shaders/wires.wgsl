@@ -7,10 +7,13 @@ struct End {
 
 @vertex
 fn vertex(@builtin(view_index) view: u32, @location(0) position: vec3f, @location(1) colour: vec4f) -> End {
-    return End(lifted(projection_of(view), position), vec4f(0.45 * masked_paint(colour), 0.0));
+    return End(lifted(projection_of(view), position), vec4f(0.6 * masked_paint(colour), 0.0));
 }
 
 @fragment
 fn fragment(end: End) -> @location(0) vec4f {
+    if is_outside_area(end.clip.xy) {
+        discard;
+    }
     return end.paint;
 }

@@ -98,7 +98,8 @@ impl GeometryPass {
         };
         let surface = pass(&[NORMAL_FORMAT, PAINT_FORMAT, DEPTH_FORMAT], true)?;
         let overlay = pass(&[PAINT_FORMAT, DEPTH_FORMAT], false)?;
-        let layout = DescriptorLayout::new(gpu, vk::ShaderStageFlags::VERTEX, 0, 0)?;
+        let stages = vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT;
+        let layout = DescriptorLayout::new(gpu, stages, 0, 0)?;
         let stride = |bytes| [vk::VertexInputBindingDescription::default().stride(bytes as u32)];
         let (point, colour) = (vk::Format::R32G32B32_SFLOAT, vk::Format::R8G8B8A8_UNORM);
         let smooth = PipelineRecipe {
@@ -226,15 +227,22 @@ impl GeometryPass {
         if wires.is_none() && lines.ends().is_none() {
             return;
         }
-        recorder.pass(&self.overlay, &images.for_overlay, area.into(), |drawing| {
-            drawing.use_bindings(&self.bindings);
-            if let Some(wires) = wires {
-                draw_clay(drawing, wires);
-            }
-            if let Some(ends) = lines.ends() {
-                drawing.use_pipeline(&self.lines);
-                drawing.draw_vertices::<LineEnd>(ends);
-            }
-        });
+        // See `is_outside_area` in `shaders/placing.wgsl`.
+        let leeway = area.grown(2, size);
+        recorder.pass(
+            &self.overlay,
+            &images.for_overlay,
+            leeway.into(),
+            |drawing| {
+                drawing.use_bindings(&self.bindings);
+                if let Some(wires) = wires {
+                    draw_clay(drawing, wires);
+                }
+                if let Some(ends) = lines.ends() {
+                    drawing.use_pipeline(&self.lines);
+                    drawing.draw_vertices::<LineEnd>(ends);
+                }
+            },
+        );
     }
 }

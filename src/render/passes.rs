@@ -214,8 +214,12 @@ impl Passes {
         targets: &[Target],
     ) -> u64 {
         let size = canvas.geometry.depths.size();
-        self.geometry
-            .upload(recorder, &uniforms::projections(scene, size));
+        let before = canvas.shown.replace(scene.clone());
+        let damage = Damage::between(before.as_ref(), scene, changed_clay, size);
+        if let Some(area) = damage.geometry {
+            self.geometry
+                .upload(recorder, &uniforms::projections(scene, size, area));
+        }
         for (eye, view) in canvas.eyes.iter().zip(&scene.views) {
             recorder.write(
                 &eye.uniforms,
@@ -225,13 +229,11 @@ impl Passes {
         canvas.tool_field.upload(recorder, scene.tool_form.shape);
         recorder.barrier(Access::TRANSFER, Access::DRAW);
 
-        let before = canvas.shown.replace(scene.clone());
         if before.is_none() {
             canvas
                 .images()
                 .for_each(|image| recorder.reset_texture(image));
         }
-        let damage = Damage::between(before.as_ref(), scene, changed_clay, size);
         if let Some(area) = damage.geometry {
             self.geometry
                 .record(recorder, scene, geometry, &canvas.geometry, area);

@@ -5,6 +5,7 @@ use barro_haptics::Shape;
 use bytemuck::{Pod, Zeroable};
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 
+use super::area::Area;
 use super::tool_field::grid_corner;
 use super::{MOST_VIEWS, Scene, ToolForm};
 use crate::clay::Bounds;
@@ -40,15 +41,17 @@ pub struct Projection {
     eye_to_clip: Mat4,
     lift: Vec2,
     padding: [f32; 2],
+    area: [Vec2; 2],
 }
 
 pub type Projections = [Projection; MOST_VIEWS];
 
-pub fn projections(scene: &Scene, size: UVec2) -> Projections {
+pub fn projections(scene: &Scene, size: UVec2, area: Area) -> Projections {
     let mut projections = Projections::zeroed();
     for (projection, view) in projections.iter_mut().zip(&scene.views) {
         projection.clay_to_eye = view.world_to_eye * Mat4::from(scene.clay_to_world);
         projection.eye_to_clip = view.eye_to_clip;
+        projection.area = [area.low.as_vec2(), area.high.as_vec2()];
         // In a perspective view this is a share of the distance, and otherwise a length.
         let lift = LIFT_PX * picture_height(view) / size.y as f32;
         projection.lift = if view.is_orthographic() {
