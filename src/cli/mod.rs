@@ -9,6 +9,7 @@ mod open;
 mod play;
 mod recover;
 mod render;
+mod replay;
 mod source;
 
 use std::io::{self, Write};
@@ -41,6 +42,8 @@ enum Command {
     Render(render::Args),
     /// List the unsaved work that a crash left behind, or write it to a file
     Recover(recover::Args),
+    /// Make a recorded sitting again
+    Replay(replay::Args),
     /// List the styluses that are plugged in
     Devices(devices::Args),
     /// Check that this machine is fit, and say how to mend what is not
@@ -61,6 +64,7 @@ pub fn run() -> ExitCode {
         Some(Command::Recover(args)) => recover::run(args),
         Some(Command::Devices(args)) => devices::run(args),
         Some(Command::Doctor(args)) => doctor::run(args),
+Some(Command::Replay(args)) => replay::run(args),
         Some(Command::Bench(args)) => bench::run(args),
     };
     match result {

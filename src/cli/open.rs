@@ -11,17 +11,18 @@ use clap::ValueEnum;
 use glam::Vec3;
 
 use super::{demo, source};
+use crate::clay::Progress;
 use crate::files::atomic;
 use crate::files::script::Script;
 use crate::files::stock::{Shape, Stock};
 use crate::files::trace::TraceWriter;
-use crate::station::{self, Recorder, Settings, Station, Stylus, Wanted};
+use crate::station::{self, Recorder, Settings, Sitting, Station, Stylus, Wanted, Work};
 
 const DEFAULT_SIZE_MM: f64 = 100.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to work on: OBJ or STL. Without one, a ball of clay.
+    /// The work to open: a .barro document, or an OBJ or STL model. Without one, a ball of clay.
     file: Option<PathBuf>,
     #[command(flatten)]
     source: source::Options,
@@ -46,6 +47,9 @@ pub struct Args {
     /// Write every haptic tick to this CSV file
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+ /// Record the sitting, for `barro replay`
+ #[arg(long, value_name = "FILE")]
+ record: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -88,34 +92,28 @@ pub fn run(args: Args) -> Result<()> {
             .then(demo::script)
             .transpose()?,
     };
-    let (stock, name) = match (&args.file, &script) {
-        (Some(file), _) => (args.source.stock(file), file.display().to_string()),
-        (None, Some(script)) => (script.stock.clone(), script.name.clone()),
-        (None, None) => {
-            let size_mm = args.source.size_mm.unwrap_or(DEFAULT_SIZE_MM);
-            let resolution = args.source.resolution;
-            (
-                Stock {
-                    shape: Shape::Sphere { size_mm },
-                    resolution,
-                },
-                "new clay".into(),
-            )
-        }
+    let stock = match (&args.file, &script) {
+        (Some(file), _) => args.source.stock(file),
+        (None, Some(script)) => script.stock.clone(),
+        (None, None) => Stock {
+            shape: Shape::Sphere { size_mm: args.source.size_mm.unwrap_or(DEFAULT_SIZE_MM) },
+            ..args.source.stock(Path::new(""))
+        },
     };
-    let clay = source::load(&stock)?;
+    let Work { document, mut setup, path } = Work::load(&stock, &Progress::default())?;
+    setup.material = script.as_ref().map_or(setup.material, |script| script.material.into());
+    let sitting = Sitting { setup, path, duration: args.exit_after, recording: args.record };
     let has_mouse = !is_simulated && matches!(args.display, Display::Window);
     let (mouse, pointer) = has_mouse.then(|| PointerDevice::new(Vec3::ZERO)).unzip();
     let performer = script
         .as_ref()
-        .map(|script| station::performer(script, &clay))
+        .map(|script| station::performer(script, &document))
         .transpose()?;
     let settings = Settings {
         max_force_n: args.max_force,
         ..script.as_ref().map(Settings::of).unwrap_or_default()
     };
-    let parts = Station::new(
-        clay,
+    let parts = Station::new(document,
         Stylus {
             script: performer,
             real,
@@ -127,9 +125,9 @@ pub fn run(args: Args) -> Result<()> {
     parts.1.stops.catch_signals()?;
 
     let (outcome, counters) = with_trace(args.trace.as_deref(), |record| match args.display {
-        Display::Window => station::run_in_window(parts, pointer, &name, args.exit_after, record),
+        Display::Window => station::run_in_window(parts, pointer, &sitting, record),
         Display::None => Ok((
-            station::run_unseen(parts, args.exit_after, record)?,
+            station::run_unseen(parts, &sitting, record)?,
             Default::default(),
         )),
     })?;

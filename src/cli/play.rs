@@ -6,8 +6,11 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::render::{PICTURE_SIZE, portrait};
-use super::{four_digits, print, source};
+use super::render::PICTURE_SIZE;
+use super::{four_digits, print};
+use crate::clay::Progress;
+use crate::document::Setup;
+use crate::files::document;
 use crate::display::Offscreen;
 use crate::files::atomic::OutputFolder;
 use crate::files::model::OutputFormat;
@@ -15,7 +18,7 @@ use crate::files::picture::write_png;
 use crate::files::plot::ForcePlot;
 use crate::files::script::Script;
 use crate::files::trace::TraceWriter;
-use crate::station::{self, Pace, Settings, Station, Stylus};
+use crate::station::{self, Pace, Settings, Station, Stylus, Work};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -54,9 +57,9 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
         .then(|| Offscreen::new(PICTURE_SIZE, 1))
         .transpose()
         .context("no picture can be drawn (--no-picture plays without one)")?;
-    let clay = source::load(&script.stock)?;
+    let Work { document, setup, .. } = Work::load(&script.stock, &Progress::default())?;
     let stylus = Stylus {
-        script: Some(station::performer(script, &clay)?),
+        script: Some(station::performer(script, &document)?),
         ..Stylus::default()
     };
     let settings = Settings {
@@ -72,7 +75,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     let trace_failure = |error| folder.failure("trace.csv", &error);
     let mut trace = TraceWriter::new(folder.stream("trace.csv")?).map_err(trace_failure)?;
     let mut plot = ForcePlot::default();
-    let parts = Station::new(clay, stylus, settings);
+    let parts = Station::new(document, stylus, settings);
     parts.1.stops.catch_panics();
     parts.1.stops.catch_signals()?;
     let outcome = station::play(parts, pace, picture.as_mut(), &mut |row| {
@@ -82,11 +85,13 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     trace.finish().map_err(trace_failure)?;
 
     folder.write("model.stl", |out| {
-        OutputFormat::Stl.write(&outcome.surface.to_mesh(), out)
+        OutputFormat::Stl.write(&document::mesh(&outcome.document), out)
     })?;
+    let setup = Setup { material: script.material.into(), ..setup };
+ folder.write("model.barro", |out| document::write(out, &outcome.document, &setup, &Progress::default()))?;
     folder.write("forces.png", |out| plot.write_png(out))?;
     if let Some(picture) = &mut picture {
-        let view = portrait(picture, &outcome.surface, false)?;
+        let view = picture.capture(&outcome.scenery.camera(PICTURE_SIZE).scene())?.remove(0);
         folder.write("view.png", |out| {
             write_png(out, view.size.into(), &view.rgba)
         })?;
@@ -112,7 +117,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
         script.name,
         report["ticks"],
         report["triangles"],
-        four_digits(outcome.surface.volume_mm3()),
+        four_digits(outcome.scenery.volume_mm3()),
         options.out.display()
     ))
 }

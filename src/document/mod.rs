@@ -2,11 +2,13 @@
 
 mod history;
 mod setup;
+mod workbench;
 
 use glam::{DVec3, Vec3};
 
 use crate::clay::Clay;
-pub use history::History;
+use history::History;
+pub use workbench::{Change, Mark, Workbench};
 pub use setup::{BrushSetup, MaterialSetup, Setup, Shading, ToolKind, ViewSetup};
 
 /// Names a piece for as long as it is in its document.
@@ -63,6 +65,10 @@ impl Document {
         self.piece(self.active)
             .expect("the active piece is in the document")
     }
+
+    fn active_piece_mut(&mut self) -> &mut Piece {
+ self.piece_mut(self.active).expect("the active piece is in the document")
+ }
 
     pub fn visible_pieces(&self) -> impl Iterator<Item = &Piece> {
         self.pieces.iter().filter(|piece| piece.visible)

@@ -9,6 +9,7 @@ pub mod journal;
 pub mod model;
 pub mod picture;
 pub mod plot;
+pub mod recording;
 pub mod remembered;
 pub mod script;
 mod settings;

@@ -1,5 +1,6 @@
 //! The stroke script: a stock, a material, a simulated stylus and the strokes to play.
 
+mod effect;
 mod holding;
 #[cfg(test)]
 mod tests;
@@ -9,13 +10,15 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use barro_haptics::{Hand, InvalidSetting, Material, Shape, StylusProfile};
-use glam::{DVec3, Quat};
+use glam::{DVec3, Quat, Vec3};
 
 pub use self::holding::{Guide, GuideKind, read_tool_shape};
-use self::holding::{Shapes, parse_guide, parse_orientation};
-use super::settings::{Document, Value};
+pub use self::effect::Effect;
+use self::holding::{Shapes, parse_direction, parse_guide, parse_orientation};
+use super::settings::{Document, Table, Value};
 use super::stock::Stock;
 use super::text;
+use crate::document::ToolKind;
 
 const MAX_FILE_BYTES: u64 = 100_000_000;
 const RADII_MM: RangeInclusive<f64> = 0.01..=1000.0;
@@ -48,32 +51,44 @@ pub struct Script {
 pub struct Stroke {
     /// The line of its `[[stroke]]`, counted from 1.
     pub line: usize,
-    pub tool: ToolKind,
+    pub tool: Purpose,
+ pub effect: Effect,
     pub shape: Shape,
     /// From the tool's frame to the model's.
     pub orientation: Quat,
     pub guide: Option<Guide>,
     pub radius_mm: f32,
     pub speed_mm_s: f32,
-    /// At least one point, in the model's coordinates.
+    /// In the model's coordinates. Only undo and redo have no point.
     pub path_mm: Vec<DVec3>,
     pub hand: Hand,
     /// The sample spacing under the tool; `None` leaves it to the tool's size.
     pub detail_mm: Option<f32>,
 }
 
+/// What a stroke is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ToolKind {
-    /// Feels the clay with the button up.
-    Touch,
-    Carve,
-    Add,
+pub enum Purpose {
+    Tool(ToolKind),
+    Undo,
+    Redo,
 }
 
-const TOOLS: [(&str, ToolKind); 3] = [
-    ("touch", ToolKind::Touch),
-    ("carve", ToolKind::Carve),
-    ("add", ToolKind::Add),
+const PURPOSES: [(&str, Purpose); 14] = [
+    ("touch", Purpose::Tool(ToolKind::Touch)),
+    ("carve", Purpose::Tool(ToolKind::Carve)),
+    ("add", Purpose::Tool(ToolKind::Add)),
+    ("smooth", Purpose::Tool(ToolKind::Smooth)),
+    ("flatten", Purpose::Tool(ToolKind::Flatten)),
+    ("inflate", Purpose::Tool(ToolKind::Inflate)),
+    ("crease", Purpose::Tool(ToolKind::Crease)),
+    ("tug", Purpose::Tool(ToolKind::Tug)),
+    ("plane", Purpose::Tool(ToolKind::Plane)),
+    ("paint", Purpose::Tool(ToolKind::Paint)),
+    ("mask", Purpose::Tool(ToolKind::Mask)),
+    ("move", Purpose::Tool(ToolKind::Move)),
+    ("undo", Purpose::Undo),
+    ("redo", Purpose::Redo),
 ];
 
 type Setter = fn(Material, f32) -> Result<Material, InvalidSetting>;
@@ -175,9 +190,15 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
         "shape",
         "direction",
         "roll_deg",
-        "guide",
+        "guide", "strength", "invert", "colour", "symmetry", "normal",
     ])?;
-    let tool = table.require("tool", "tool = \"carve\"")?.choice(&TOOLS)?;
+    let tool = table.require("tool", "tool = \"carve\"")?.choice(&PURPOSES)?;
+    if let Purpose::Undo | Purpose::Redo | Purpose::Tool(ToolKind::Plane) = tool {
+        return parse_instant(value, &table, tool);
+    }
+    if let Some(normal) = table.get("normal") {
+        return Err(normal.fault("belongs to tool = \"plane\"; `direction` turns the other tools"));
+    }
     let radius_mm = table
         .require("radius_mm", "radius_mm = 5")?
         .number(RADII_MM)?;
@@ -201,6 +222,7 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
     Ok(Stroke {
         line: table.line,
         tool,
+ effect: Effect::parse(&table)?,
         shape: table
             .get("shape")
             .map_or(Ok(Shape::BALL), |shape| shapes.parse(shape))?,
@@ -212,6 +234,35 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
         hand: hand.transpose()?.unwrap_or_default(),
         detail_mm: detail_mm.transpose()?,
     })
+}
+
+/// A step that takes no travel of the hand: undo, redo or a cut by a plane.
+fn parse_instant(value: Value, table: &Table, tool: Purpose) -> Result<Stroke> {
+    let mut stroke = Stroke {
+        line: table.line,
+        tool,
+        effect: Effect::parse(table)?,
+        shape: Shape::BALL,
+        orientation: Quat::IDENTITY,
+        guide: None,
+        radius_mm: 1.0,
+        speed_mm_s: 1.0,
+        path_mm: Vec::new(),
+        hand: Hand::EXACT,
+        detail_mm: table.number("detail_mm", DETAILS_MM)?.map(|mm| mm as f32),
+    };
+    if tool != Purpose::Tool(ToolKind::Plane) {
+        return value.table(&["tool"]).map(|_| stroke);
+    }
+    value.table(&["tool", "path_mm", "normal", "symmetry", "detail_mm"])?;
+    let path = table.require("path_mm", "path_mm = [[0, 20, 0]]")?;
+    stroke.path_mm = parse_path(path)?;
+    if stroke.path_mm.len() > 1 {
+        return Err(path.mismatch("one point of the plane, such as [[0, 20, 0]]"));
+    }
+    let normal = parse_direction(table.require("normal", "normal = [0, 1, 0]")?)?;
+    stroke.orientation = Quat::from_rotation_arc(Vec3::Z, normal);
+    Ok(stroke)
 }
 
 fn parse_detail(value: Value, radius_mm: f64) -> Result<f32> {

@@ -8,56 +8,56 @@ use std::sync::Arc;
 use parking_lot::Mutex;
 use rustc_hash::FxHashMap;
 
-use super::TouchableSurface;
+use super::Scenery;
 use crate::clay::Region;
+use crate::document::Document;
 use crate::surface::{LeafMesh, MeshChange};
 
+/// The work as the volume thread last left it.
+#[derive(Clone)]
+pub struct Snapshot {
+    pub document: Document,
+    pub scenery: Scenery,
+    /// How many steps can be undone, and how many redone.
+    pub steps: (usize, usize),
+    pub history_bytes: usize,
+    pub is_in_stroke: bool,
+    /// How many of the interface's orders it includes.
+    pub orders_done: u64,
+}
+
 struct Waiting {
-    meshes: FxHashMap<Region, Option<Arc<LeafMesh>>>,
-    surface: TouchableSurface,
+    meshes: FxHashMap<(u32, Region), Option<Arc<LeafMesh>>>,
+    snapshot: Arc<Snapshot>,
 }
 
 #[derive(Clone)]
 pub struct Geometry(Arc<Mutex<Waiting>>);
 
 impl Geometry {
-    /// Starts with all of `surface` waiting.
-    pub(super) fn new(surface: &TouchableSurface) -> Self {
-        let waiting = Waiting {
-            meshes: FxHashMap::default(),
-            surface: surface.clone(),
-        };
-        let geometry = Self(Arc::new(Mutex::new(waiting)));
-        geometry.send(surface.meshes(), surface.clone());
+    pub(super) fn new(snapshot: Arc<Snapshot>) -> Self {
+        let geometry = Self(Arc::new(Mutex::new(Waiting { meshes: FxHashMap::default(), snapshot: snapshot.clone() })));
+        geometry.send(snapshot.scenery.meshes(), snapshot);
         geometry
     }
 
-    pub(super) fn send(&self, changes: Vec<MeshChange>, surface: TouchableSurface) {
+    pub(super) fn send(&self, changes: Vec<MeshChange>, snapshot: Arc<Snapshot>) {
         let mut waiting = self.0.lock();
-        waiting.meshes.extend(
-            changes
-                .into_iter()
-                .map(|change| (change.region, change.mesh)),
-        );
-        waiting.surface = surface;
+        waiting.meshes.extend(changes.into_iter().map(|change| ((change.piece, change.region), change.mesh)));
+        waiting.snapshot = snapshot;
     }
 
-    /// The changes since the last call, and the surface that they lead to.
-    pub fn receive(&self) -> (Vec<MeshChange>, TouchableSurface) {
-        let (meshes, surface) = {
+    pub fn snapshot(&self) -> Arc<Snapshot> {
+        self.0.lock().snapshot.clone()
+    }
+
+    /// The changes since the last call, and the work that they lead to.
+    pub fn receive(&self) -> (Vec<MeshChange>, Arc<Snapshot>) {
+        let (meshes, snapshot) = {
             let mut waiting = self.0.lock();
-            (std::mem::take(&mut waiting.meshes), waiting.surface.clone())
+            (std::mem::take(&mut waiting.meshes), waiting.snapshot.clone())
         };
-        (
-            meshes
-                .into_iter()
-                .map(|(region, mesh)| MeshChange {
-                    piece: 0,
-                    region,
-                    mesh,
-                })
-                .collect(),
-            surface,
-        )
+        let changes = meshes.into_iter().map(|((piece, region), mesh)| MeshChange { piece, region, mesh });
+        (changes.collect(), snapshot)
     }
 }

@@ -2,34 +2,45 @@
 
 use std::time::{Duration, Instant};
 
-use barro_haptics::{Controls, Pointer, Pose, SphereTree, Workspace};
+use barro_haptics::{Controls, Pointer, Pose, SphereTree, SurfacePoint, Workspace};
 use glam::{Quat, Vec3};
 
 use super::mouse::{Intent, Mouse};
+use super::task::Task;
+use super::Tool;
 use crate::ui::Camera;
 
 /// The mouse's stylus moves this far from the middle of the picture to its top, so that the feel
 /// follows the zoom and not the model's units.
-const MOUSE_REACH_MM: f32 = 90.0;
+const MOUSE_REACH_MM: f32 = 75.0;
 const LONGEST_REPLAY: Duration = Duration::from_millis(300);
+/// For the servo to press, lift and report after the last move.
+const SETTLING_TIME: Duration = Duration::from_millis(80);
 
 pub(super) struct Hand {
     mouse: Option<Mouse>,
     /// After each input since the last frame; `None` while the pointer is away.
     pub intents: Vec<Option<Intent>>,
+    /// The clay under the pointer.
+    pub pointed_at: Option<SurfacePoint>,
     last_frame: Instant,
-    /// What the camera asked for last.
+    /// The servo may still be retracing a stroke until then.
+    busy_until: Instant,
+    /// What the servo was given last.
+    tool: Option<Tool>,
     workspace: Option<Workspace>,
     was_grabbing: bool,
 }
 
 impl Hand {
     pub fn new(pointer: Option<Pointer>) -> Self {
-        let mouse = pointer.map(Mouse::new);
         Self {
-            mouse,
+            mouse: pointer.map(Mouse::new),
             intents: Vec::new(),
+            pointed_at: None,
             last_frame: Instant::now(),
+            busy_until: Instant::now(),
+            tool: None,
             workspace: None,
             was_grabbing: false,
         }
@@ -39,63 +50,74 @@ impl Hand {
         self.mouse.is_some()
     }
 
+    pub fn is_in_stroke(&self) -> bool {
+        self.mouse.as_ref().is_some_and(Mouse::is_in_stroke)
+    }
+
+    pub fn is_retracing(&self) -> bool {
+        Instant::now() < self.busy_until
+    }
+
+    pub fn equip(&mut self, tool: Tool, controls: &mut Controls<Task>) {
+        if self.tool.replace(tool) != Some(tool) {
+            controls.set_tool(tool);
+        }
+    }
+
     /// Fits a real stylus's workspace to the picture. While the stylus holds the model, the picture
     /// follows the workspace instead.
-    pub fn follow_stylus(
-        &mut self,
-        radius_mm: f32,
-        pose: &Pose,
-        camera: &mut Camera,
-        controls: &mut Controls<()>,
-    ) {
+    pub fn follow_stylus(&mut self, radius_mm: f32, pose: &Pose, camera: &mut Camera, controls: &mut Controls<Task>) {
         self.intents.clear();
         self.mouse.iter_mut().for_each(Mouse::release);
         let grabbed = std::mem::replace(&mut self.was_grabbing, pose.clutch) || pose.clutch;
         if grabbed {
             camera.look(pose.workspace.centre_mm(), pose.workspace.device_to_clay());
         }
-        let workspace = fitted(
-            camera.pivot(),
-            camera.eye_to_world(),
-            radius_mm / camera.half_height_mm(),
-        );
+        let workspace = fitted(camera.pivot(), camera.eye_to_world(), radius_mm / camera.half_height_mm());
         if self.workspace.replace(workspace) != Some(workspace) && !grabbed {
             controls.set_workspace(workspace);
         }
     }
 
-    /// Hands over what the mouse did since the last frame, spread over about as long again. Returns
-    /// what it points at, if it has moved.
-    pub fn follow_mouse(
-        &mut self,
-        camera: &Camera,
-        surface: Option<&SphereTree>,
-        controls: &mut Controls<()>,
-    ) -> Option<Option<Vec3>> {
+    /// Hands over what the mouse did since the last frame, spread over about as long again.
+    ///
+    /// The servo takes a new tool at once but retraces moves in their time. So what needs another
+    /// tool waits here until the stroke before it is over.
+    pub fn follow_mouse(&mut self, camera: &Camera, surface: Option<&SphereTree>, controls: &mut Controls<Task>) {
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
         // A little faster than it was, so that the tool catches up instead of falling behind.
-        let each = elapsed
-            .min(LONGEST_REPLAY)
-            .mul_f32(0.9 / self.intents.len().max(1) as f32);
-        let intents = self.intents.drain(..);
-        let mouse = self.mouse.as_mut()?;
-        let workspace = fitted(
-            Vec3::ZERO,
-            Quat::IDENTITY,
-            MOUSE_REACH_MM / camera.half_height_mm(),
-        );
-        if self.workspace.replace(workspace) != Some(workspace) {
-            controls.set_workspace(workspace);
-            mouse.set_workspace(workspace);
-        }
-        let mut pointed_at = None;
-        for intent in intents {
+        let moves = self.intents.len().max(1) as u32;
+        let each = elapsed.min(LONGEST_REPLAY).mul_f32(0.9 / moves as f32).max(Duration::from_millis(1));
+        let workspace = fitted(Vec3::ZERO, Quat::IDENTITY, MOUSE_REACH_MM / camera.half_height_mm());
+        let mut intents = std::mem::take(&mut self.intents).into_iter().peekable();
+        while let Some(&intent) = intents.peek() {
+            let is_busy = self.is_retracing() || controls.pose().button;
+            let Some(mouse) = &mut self.mouse else { return };
+            let was_in_stroke = mouse.is_in_stroke();
             match intent {
-                Some(intent) => pointed_at = Some(mouse.steer(intent, each, surface)),
-                None => mouse.release(),
+                Some(intent) if intent.is_sculpting || !was_in_stroke => {
+                    if !was_in_stroke && (self.tool, self.workspace) != (Some(intent.tool), Some(workspace)) {
+                        if is_busy {
+                            break;
+                        }
+                        (self.tool, self.workspace) = (Some(intent.tool), Some(workspace));
+                        controls.set_tool(intent.tool);
+                        controls.set_workspace(workspace);
+                        mouse.set_workspace(workspace);
+                    }
+                    self.pointed_at = mouse.steer(intent, each, surface);
+                }
+                _ => {
+                    mouse.release();
+                    self.pointed_at = self.pointed_at.filter(|_| intent.is_some());
+                }
             }
+            if was_in_stroke || mouse.is_in_stroke() {
+                self.busy_until = Instant::now() + each * moves + SETTLING_TIME;
+            }
+            intents.next();
         }
-        pointed_at
+        self.intents = intents.collect();
     }
 }
 

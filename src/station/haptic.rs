@@ -3,18 +3,18 @@
 use barro_haptics::hardware::{Connection, DeviceError};
 use barro_haptics::{Clock, ForceState, Performer, PointerDevice, Servo};
 
-use super::{Stops, Wanted};
+use super::{Stops, Task, Wanted};
 
 /// A script is played first. Then a real stylus has the tool while it is there, and else the mouse.
 #[derive(Default)]
 pub struct Stylus {
-    pub script: Option<Performer<()>>,
+    pub script: Option<Performer<Task>>,
     pub real: Option<Wanted>,
     pub mouse: Option<PointerDevice>,
 }
 
 pub(super) struct Haptic {
-    pub servo: Servo<()>,
+    pub servo: Servo<Task>,
     pub stylus: Stylus,
     pub clock: Clock,
     pub stops: Stops,

@@ -3,13 +3,12 @@
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use barro_haptics::{Action, TICK};
+use barro_haptics::TICK;
 
-use super::live::{Live, Recorder};
-use super::strokes::default_detail_mm;
-use super::{Front, Geometry, Outcome, Station, Tool};
+use super::live::{Live, Recorder, Sitting};
+use super::{Front, Geometry, Outcome, Station, Task};
 use crate::display::Offscreen;
-use crate::ui::Camera;
+use crate::document::ToolKind;
 
 /// On the virtual clock nobody watches, so frames are only frequent enough to keep uploads small.
 const VIRTUAL_FRAME_TICKS: u32 = 4000;
@@ -33,7 +32,7 @@ pub fn play<'a>(
     const INTERRUPTED: &str = "interrupted; nothing was written";
     let camera = picture
         .as_ref()
-        .map(|picture| Camera::showing(&station.volume.surface, picture.size()));
+        .map(|picture| station.volume.scenery.camera(picture.size()));
     let geometry = front.geometry.clone();
     let mut frame = |geometry: &Geometry, draw: bool| -> Result<()> {
         let (changes, _) = geometry.receive();
@@ -49,17 +48,16 @@ pub fn play<'a>(
     frame(&geometry, true)?;
     let outcome = match pace {
         Pace::Virtual => {
-            let lattice = station.volume.clay.lattice();
             while (0..VIRTUAL_FRAME_TICKS).all(|_| station.step() && !front.stops.is_ending()) {
-                front.record(lattice, record)?;
+                front.record(record)?;
                 frame(&geometry, true)?;
             }
             ensure!(!front.stops.is_ending(), INTERRUPTED);
-            front.record(lattice, record)?;
+            front.record(record)?;
             station.finish()
         }
         Pace::Real => {
-            let mut live = Live::start((station, front), None, record)?;
+            let mut live = Live::start((station, front), record)?;
             while !live.running.is_idle() {
                 std::thread::sleep(REAL_FRAME_PERIOD);
                 frame(&geometry, true)?;
@@ -70,7 +68,7 @@ pub fn play<'a>(
                 lost.is_zero(),
                 "frames took so long that {lost:?} of the trace were lost; use --no-picture, or leave out --realtime"
             );
-            live.finish()?
+            live.finish(false)?
         }
     };
     frame(&geometry, false)?;
@@ -80,17 +78,15 @@ pub fn play<'a>(
 /// Lets a stylus carve by touch alone, with a 5 mm ball, until a signal comes or the time is up.
 pub fn run_unseen<'a>(
     (station, mut front): (Station, Front),
-    duration: Option<Duration>,
+    sitting: &Sitting,
     record: &'a mut Recorder<'a>,
 ) -> Result<Outcome> {
-    const RADIUS_MM: f32 = 5.0;
-    let detail_mm = default_detail_mm(RADIUS_MM, station.volume.clay.lattice());
-    front
-        .controls
-        .set_tool(Tool::ball(RADIUS_MM, detail_mm, Action::Cut, ())?);
-    let mut live = Live::start((station, front), duration, record)?;
+    let task = Task::plain(ToolKind::Carve, 5.0);
+    let lattice = station.volume.bench.document().active_piece().clay.lattice();
+    front.controls.set_tool(task.tool(task.default_detail_mm(lattice), 1.0)?);
+    let mut live = Live::sit((station, front), sitting, record)?;
     while live.attend()? && !live.running.is_idle() {
         std::thread::sleep(REAL_FRAME_PERIOD);
     }
-    live.finish()
+    live.finish(false)
 }

@@ -1,84 +1,163 @@
 //! The station at work in real time, whatever shows it.
 
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 use barro_haptics::ForceState;
 
+use super::keeper::Keeper;
 use super::threads::Running;
+use super::volume::Order;
 use super::{Front, Outcome, Station};
-use crate::clay::Lattice;
+use crate::document::{PieceId, Setup};
+use crate::files::recording::{Entry, Recording};
 use crate::files::trace::TraceRow;
+
+/// Ticks go to a recording in batches, which compress better.
+const TICKS_PER_ENTRY: usize = 500;
 
 /// Takes each tick of a run.
 pub type Recorder<'a> = dyn FnMut(&TraceRow) -> Result<()> + Send + 'a;
 
+/// The terms of a run at which someone works.
+pub struct Sitting {
+    pub setup: Setup,
+    /// Where the work is saved, if it is.
+    pub path: Option<PathBuf>,
+    pub duration: Option<Duration>,
+    pub recording: Option<PathBuf>,
+}
+
 pub(super) struct Live<'a> {
     pub running: Running,
     pub front: Front,
-    pub lattice: Lattice,
-    /// The last thing that the sculptor was told.
-    pub notice: Option<(String, Instant)>,
+    pub keeper: Option<Keeper>,
+    /// The last thing that the sculptor is to be told.
+    pub notice: Option<String>,
+    pub ticks: u64,
+    pub orders_sent: u64,
+    /// What the volume thread was last told that jobs are working on.
+    pub held: Vec<PieceId>,
     record: &'a mut Recorder<'a>,
+    recording: Option<(Recording, Vec<TraceRow>)>,
     deadline: Option<Instant>,
     state: ForceState,
 }
 
 impl<'a> Live<'a> {
-    pub fn start(
-        (station, front): (Station, Front),
-        duration: Option<Duration>,
-        record: &'a mut Recorder<'a>,
-    ) -> Result<Self> {
+    pub fn start((station, front): (Station, Front), record: &'a mut Recorder<'a>) -> Result<Self> {
         Ok(Self {
-            lattice: station.volume.clay.lattice(),
+            keeper: station.volume.keeper.clone(),
             running: station.start()?,
             front,
             notice: None,
+            ticks: 0,
+            orders_sent: 0,
+            held: Vec::new(),
             record,
-            deadline: duration.and_then(|duration| Instant::now().checked_add(duration)),
+            recording: None,
+            deadline: None,
             state: ForceState::Live,
+        })
+    }
+
+    /// The same with a crash journal, and whatever else the sitting asks for.
+    pub fn sit((mut station, front): (Station, Front), sitting: &Sitting, record: &'a mut Recorder<'a>) -> Result<Self> {
+        let recording = sitting.recording.as_deref().map(Recording::start).transpose()?;
+        let volume = &mut station.volume;
+        volume.keeper = Some(Keeper::start(volume.bench.document(), &sitting.setup, sitting.path.clone()));
+        if let Some(recording) = &recording {
+            // Before the threads start, so that it has the first tick's work too.
+            volume.record_to(Some(recording.entries.clone()));
+        }
+        let mut live = Self::start((station, front), record)?;
+        live.recording = recording.map(|recording| (recording, Vec::new()));
+        live.deadline = sitting.duration.and_then(|duration| Instant::now().checked_add(duration));
+        Ok(live)
+    }
+
+    pub fn order(&mut self, order: Order) {
+        // If the volume thread is gone, `attend` says so.
+        self.orders_sent += u64::from(self.front.orders.send(order).is_ok());
+    }
+
+    pub fn is_recording(&self) -> bool {
+        self.recording.is_some()
+    }
+
+    /// Ends any recording, and starts one at `path` if there is one.
+    pub fn record_to(&mut self, path: Option<&Path>) -> Result<()> {
+        if self.is_recording() {
+            self.order(Order::Record(None));
+        }
+        self.end_recording()?;
+        if let Some(recording) = path.map(Recording::start).transpose()? {
+            self.order(Order::Record(Some(recording.entries.clone())));
+            self.recording = Some((recording, Vec::new()));
+        }
+        Ok(())
+    }
+
+    pub fn failed_recording(&mut self) -> Option<anyhow::Error> {
+        let has_failed = self.recording.as_ref().is_some_and(|(recording, _)| recording.has_failed());
+        has_failed.then(|| self.record_to(None).err())?
+    }
+
+    fn end_recording(&mut self) -> Result<()> {
+        self.recording.take().map_or(Ok(()), |(recording, rows)| {
+            recording.entries.send(Entry::Ticks(rows)).ok();
+            recording.finish()
+        })
+    }
+
+    fn pass_on_ticks(&mut self) -> Result<()> {
+        self.front.record(&mut |row| {
+            self.ticks += 1;
+            if let Some((recording, rows)) = &mut self.recording {
+                rows.push(*row);
+                if rows.len() == TICKS_PER_ENTRY {
+                    recording.entries.send(Entry::Ticks(std::mem::take(rows))).ok();
+                }
+            }
+            (self.record)(row)
         })
     }
 
     /// Passes on the trace and the notices. Returns whether to go on.
     pub fn attend(&mut self) -> Result<bool> {
-        self.front.record(self.lattice, self.record)?;
-        let mut notices: Vec<String> = self.running.notices.try_iter().collect();
+        self.pass_on_ticks()?;
+        for notice in self.running.notices.try_iter() {
+            tracing::warn!("{notice}");
+            self.notice = Some(notice);
+        }
         let state = self.front.controls.pose().state;
         // Ramping follows every fault, and is over before it could be read.
         if self.running.plugged().is_some() && state != ForceState::Ramping && state != self.state {
-            notices.push(describe(state).into());
+            tracing::warn!("{}", describe(state));
             self.state = state;
         }
-        for notice in notices {
-            tracing::warn!("{notice}");
-            self.notice = Some((notice, Instant::now()));
-        }
         if self.front.stops.has_panicked() {
-            bail!(
-                "a thread failed, so the force is off and the station has stopped; please report this"
-            );
+            self.keeper.iter().for_each(|keeper| keeper.close(false));
+            bail!("a thread failed, so the station has stopped; the next start offers any unsaved work. Please report this");
         }
-        Ok(!self.front.stops.is_ending()
-            && self
-                .deadline
-                .is_none_or(|deadline| Instant::now() < deadline))
+        Ok(!self.front.stops.is_ending() && self.deadline.is_none_or(|deadline| Instant::now() < deadline))
     }
 
-    pub fn finish(mut self) -> Result<Outcome> {
-        let outcome = self.running.finish()?;
-        self.front.record(self.lattice, self.record)?;
-        Ok(outcome)
+    /// Unsaved work stays in the journal, unless the sculptor gives it up.
+    pub fn finish(mut self, gives_up_work: bool) -> Result<Outcome> {
+        let outcome = self.running.finish();
+        self.keeper.iter().for_each(|keeper| keeper.close(gives_up_work));
+        self.pass_on_ticks()?;
+        self.end_recording()?;
+        outcome
     }
 }
 
 pub(super) fn describe(state: ForceState) -> &'static str {
     match state {
         ForceState::Derated => "the motors are warm, so the force is reduced",
-        ForceState::Unhomed => {
-            "force off: rest the stylus in its home pose, then press H or its home switch"
-        }
+        ForceState::Unhomed => "force off: rest the stylus in its home pose, then press H or its home switch",
         ForceState::Silent => "force off: the stylus is not answering",
         ForceState::Overspeed => "force off: the stylus moved too fast",
         ForceState::BadPosition => "force off: the stylus's position jumped",

@@ -2,55 +2,86 @@
 //!
 //! A [`Station`] holds each thread's part. [`Station::step`] runs them in lockstep on a virtual
 //! clock; [`Station::start`] gives the same parts to real threads. Positions in here are
-//! millimetres from the lattice's origin.
+//! millimetres from the document's origin.
 
+mod clerk;
 mod collision;
 mod geometry;
 mod hand;
 mod haptic;
 mod headless;
+mod jobs;
+mod keeper;
 mod live;
 mod mouse;
 mod plug;
 mod report;
+mod scenery;
 mod stops;
 mod strokes;
+mod studio;
+mod task;
 #[cfg(test)]
 mod tests;
 mod threads;
 mod volume;
-mod window;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use barro_haptics::{Clock, Controls, Material, Servo, SphereTree, TICK, Trace, Workspace};
+use barro_haptics::{Clock, Controls, Material, Servo, TICK, Trace, Workspace};
+use crossbeam_channel::Sender;
 use glam::{Quat, Vec3};
 
-use crate::clay::{Clay, Lattice};
+use crate::clay::Progress;
+use crate::document::{Document, Setup, ToolKind};
+use crate::files::document;
+use crate::files::remembered::Preferences;
 use crate::files::script::Script;
+use crate::files::stock::{Shape, Stock};
 use crate::files::trace::TraceRow;
-use crate::surface::Surface;
-pub use geometry::Geometry;
+use geometry::Geometry;
 use haptic::Haptic;
 pub use haptic::Stylus;
 pub use headless::{Pace, play, run_unseen};
-pub use live::Recorder;
+pub use live::{Recorder, Sitting};
 pub use plug::Wanted;
 pub use report::Outcome;
+pub use scenery::Scenery;
 pub use stops::Stops;
 pub use strokes::performer;
-use volume::Volume;
-pub use window::run_in_window;
+pub use studio::run_in_window;
+use task::Task;
+use volume::{Order, Volume};
 
-pub type TouchableSurface = Surface<SphereTree>;
-type Tool = barro_haptics::Tool<()>;
+type Tool = barro_haptics::Tool<Task>;
 
-#[derive(Clone, Copy, Debug, Default)]
+/// A document as it was opened.
+pub struct Work {
+    pub document: Document,
+    pub setup: Setup,
+    /// Where saving puts it; `None` for stock and for models.
+    pub path: Option<PathBuf>,
+}
+
+impl Work {
+    pub fn load(stock: &Stock, progress: &Progress) -> Result<Self> {
+        let (document, setup) = document::load(stock, progress)?;
+        let path = match &stock.shape {
+            Shape::File { path, .. } if document::is_document(path) => Some(std::path::absolute(path)?),
+            _ => None,
+        };
+        Ok(Self { document, setup, path })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub material: Material,
     /// How far a merge may move the surface. `None` is a hundredth of the stroke's sample spacing.
     pub merge_tolerance_mm: Option<f32>,
+    pub undo_budget_bytes: usize,
     /// How much later than it could the volume thread answers.
     pub volume_delay: Duration,
     /// For a script, or a stylus without a picture.
@@ -59,13 +90,25 @@ pub struct Settings {
     pub max_force_n: Option<f32>,
 }
 
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            material: Material::default(),
+            merge_tolerance_mm: None,
+            undo_budget_bytes: Preferences::default().undo_budget_mb as usize * 1_000_000,
+            volume_delay: Duration::ZERO,
+            workspace: Workspace::IDENTITY,
+            max_force_n: None,
+        }
+    }
+}
+
 impl Settings {
     pub fn of(script: &Script) -> Self {
         Self {
             material: script.material,
             merge_tolerance_mm: script.merge_tolerance_mm,
-            workspace: Workspace::new(Vec3::ZERO, Quat::IDENTITY, script.workspace_scale)
-                .unwrap_or_default(),
+            workspace: Workspace::new(Vec3::ZERO, Quat::IDENTITY, script.workspace_scale).unwrap_or_default(),
             ..Self::default()
         }
     }
@@ -73,21 +116,23 @@ impl Settings {
 
 /// The render thread's ends of the channels.
 pub struct Front {
-    pub controls: Controls<()>,
-    pub trace: Trace,
-    pub geometry: Geometry,
     pub stops: Stops,
+    controls: Controls<Task>,
+    trace: Trace,
+    geometry: Geometry,
+    orders: Sender<Order>,
 }
 
 impl Front {
     /// Passes on the ticks since the last call, in the model's coordinates.
-    fn record(&mut self, lattice: Lattice, record: &mut Recorder) -> Result<()> {
+    fn record(&mut self, record: &mut dyn FnMut(&TraceRow) -> Result<()>) -> Result<()> {
+        let origin_mm = self.geometry.snapshot().document.origin_mm;
         while let Some(row) = self.trace.next_row() {
             record(&TraceRow {
                 time_s: row.time_s,
                 stroke: row.stroke,
-                stylus_mm: lattice.origin_mm + row.pose.stylus_mm.as_dvec3(),
-                proxy_mm: lattice.origin_mm + row.pose.proxy_mm.as_dvec3(),
+                stylus_mm: origin_mm + row.pose.stylus_mm.as_dvec3(),
+                proxy_mm: origin_mm + row.pose.proxy_mm.as_dvec3(),
                 force_n: row.pose.force_n.as_dvec3(),
             })?;
         }
@@ -102,48 +147,32 @@ pub struct Station {
 }
 
 impl Station {
-    pub fn new(clay: Clay, stylus: Stylus, settings: Settings) -> (Self, Front) {
-        let surface = TouchableSurface::placed(&clay, 0, Vec3::ZERO);
-        let idle_tool = strokes::idle_tool();
-        let (mut servo, mut links) =
-            Servo::new(idle_tool, settings.material, surface.companion().cloned());
+    pub fn new(document: Document, stylus: Stylus, settings: Settings) -> (Self, Front) {
+        let idle_tool = Task::plain(ToolKind::Touch, 1.0).tool(1.0, 1.0).expect("a millimetre is in range");
+        let (mut servo, mut links) = Servo::new(idle_tool, settings.material, None);
         let stops = Stops::default();
         stops.guard(&mut servo);
         if let Some(max_force_n) = settings.max_force_n {
             servo.limit_force(max_force_n);
         }
         links.controls.set_workspace(settings.workspace);
-        let geometry = Geometry::new(&surface);
-        let station = Self {
-            haptic: Haptic {
-                servo,
-                stylus,
-                clock: Clock::lockstep(),
-                stops: stops.clone(),
-            },
-            volume: Volume::new(clay, surface, links.clay, geometry.clone(), settings),
-            virtual_time: Duration::ZERO,
-        };
-        (
-            station,
-            Front {
-                controls: links.controls,
-                trace: links.trace,
-                geometry,
-                stops,
-            },
-        )
+        let (orders, waiting_orders) = crossbeam_channel::unbounded();
+        let volume = Volume::new(document, links.clay, waiting_orders, settings);
+        let geometry = volume.geometry.clone();
+        let haptic = Haptic { servo, stylus, clock: Clock::lockstep(), stops: stops.clone() };
+        let front = Front { stops, controls: links.controls, trace: links.trace, geometry, orders };
+        (Self { haptic, volume, virtual_time: Duration::ZERO }, front)
     }
 
     /// One millisecond of the virtual clock. Returns false once the stylus has nothing left to do.
-    pub fn step(&mut self) -> bool {
+    fn step(&mut self) -> bool {
         let busy = self.haptic.tick();
         self.virtual_time += TICK;
         self.volume.step(self.virtual_time);
         busy
     }
 
-    pub fn finish(self) -> Outcome {
+    fn finish(self) -> Outcome {
         Outcome::new(&self.haptic, self.volume)
     }
 }

@@ -3,33 +3,24 @@
 use barro_haptics::{Histogram, Timing};
 use serde_json::{Value, json};
 
-use super::TouchableSurface;
+use super::Scenery;
 use super::haptic::Haptic;
 use super::volume::Volume;
-use crate::clay::Clay;
+use crate::document::Document;
 use crate::render::Counters;
 
 pub struct Outcome {
-    pub clay: Clay,
-    pub surface: TouchableSurface,
+    pub document: Document,
+    pub scenery: Scenery,
     timing: Timing,
     latency: Histogram,
 }
 
 impl Outcome {
-    pub(super) fn new(haptic: &Haptic, volume: Volume) -> Self {
-        let Volume {
-            clay,
-            surface,
-            latency,
-            ..
-        } = volume;
-        Self {
-            clay,
-            surface,
-            timing: haptic.clock.timing().clone(),
-            latency,
-        }
+    pub(super) fn new(haptic: &Haptic, mut volume: Volume) -> Self {
+        volume.close();
+        let (document, timing) = (volume.bench.document().clone(), haptic.clock.timing().clone());
+        Self { document, scenery: volume.scenery, timing, latency: volume.latency }
     }
 
     pub fn report(&self, picture: Counters) -> Value {
@@ -39,9 +30,9 @@ impl Outcome {
             "tick_us": quantiles(&self.timing.tick, 1e3),
             "wake_late_us": quantiles(&self.timing.wake_late, 1e3),
             "edit_to_geometry_ms": quantiles(&self.latency, 1e6),
-            "triangles": self.surface.triangle_count(),
-            "volume_mm3": self.surface.volume_mm3(),
-            "clay_bytes": self.clay.bytes(),
+            "triangles": self.scenery.triangle_count(),
+            "volume_mm3": self.scenery.volume_mm3(),
+            "clay_bytes": self.document.pieces.iter().map(|piece| piece.clay.bytes()).sum::<usize>(),
             "uploaded_bytes": picture.uploaded_bytes,
             "arena_bytes": picture.arena_bytes,
             "frames": picture.frames,

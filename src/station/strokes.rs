@@ -1,4 +1,4 @@
-//! Turns a script's strokes, and the interface's settings, into tools for the servo.
+//! Turns a script's strokes into work for the simulated stylus.
 
 use std::f64::consts::TAU;
 
@@ -6,82 +6,45 @@ use anyhow::{Context, Result, ensure};
 use barro_haptics::{Action, Guide, Performer, Shape};
 use glam::Vec3;
 
-use super::Tool;
-use crate::clay::{Clay, Lattice};
-use crate::files::script::{GuideKind, Script, Stroke, ToolKind};
+use super::task::Task;
+use crate::clay::Clay;
+use crate::document::Document;
+use crate::files::script::{GuideKind, Script, Stroke};
 use crate::shapes::limits::check_area_fits;
 
-/// The default detail keeps between these many samples along a tool's radius.
-const SAMPLES_IN_RADIUS: (f32, f32) = (6.0, 128.0);
-
-/// The stock's spacing, unless the tool is too small or too large for it.
-pub(super) fn default_detail_mm(radius_mm: f32, lattice: Lattice) -> f32 {
-    let (fewest, most) = SAMPLES_IN_RADIUS;
-    lattice
-        .spacing_at_mm(0)
-        .clamp(radius_mm / most, radius_mm / fewest)
-}
-
-/// The same for any shape, whose edges or blade may need finer samples than a ball.
-pub(super) fn default_shaped_detail_mm(shape: Shape, radius_mm: f32, lattice: Lattice) -> f32 {
-    let of_ball_mm = default_detail_mm(radius_mm, lattice);
-    if shape == Shape::BALL {
-        return of_ball_mm;
-    }
-    of_ball_mm.min(shape.coarsest_detail() * radius_mm)
-}
-
-/// What the servo holds until a script or the interface chooses.
-pub(super) fn idle_tool() -> Tool {
-    Tool::ball(1.0, 1.0, Action::Touch, ()).expect("a millimetre is in range")
-}
-
-/// Prepares the script's strokes for `clay`, refusing those that it could not hold.
-pub fn performer(script: &Script, clay: &Clay) -> Result<Performer<()>> {
-    let prepare = |stroke: &Stroke| {
-        prepare(stroke, clay).with_context(|| format!("{}, line {}", script.name, stroke.line))
-    };
+/// Prepares the script's strokes for `document`, refusing those that its clay could not hold.
+pub fn performer(script: &Script, document: &Document) -> Result<Performer<Task>> {
+    let prepare = |stroke: &Stroke| prepare(stroke, document).with_context(|| format!("{}, line {}", script.name, stroke.line));
     let strokes = script.strokes.iter().map(prepare).collect::<Result<_>>()?;
-    Ok(Performer::new(
-        script.device.with_extra_delay_ms(script.extra_delay_ms)?,
-        strokes,
-    ))
+    Ok(Performer::new(script.device.with_extra_delay_ms(script.extra_delay_ms)?, strokes))
 }
 
-fn prepare(stroke: &Stroke, clay: &Clay) -> Result<barro_haptics::Stroke<()>> {
-    let lattice = clay.lattice();
-    let path: Vec<Vec3> = stroke
-        .path_mm
-        .iter()
-        .map(|&point| (point - lattice.origin_mm).as_vec3())
-        .collect();
-    let detail_mm = (stroke.detail_mm)
-        .unwrap_or_else(|| default_shaped_detail_mm(stroke.shape, stroke.radius_mm, lattice));
-    let action = match stroke.tool {
-        ToolKind::Touch => Action::Touch,
-        ToolKind::Carve => Action::Cut,
-        ToolKind::Add => Action::Add,
-    };
-    if action != Action::Touch {
-        // The corners of any shape but a ball reach beyond its radius.
-        let corner = if stroke.shape == Shape::BALL {
-            1.0
-        } else {
-            stroke.shape.half_extent().length()
-        };
-        check_fits(&path, corner * stroke.radius_mm, detail_mm, action, clay)?;
+fn prepare(stroke: &Stroke, document: &Document) -> Result<barro_haptics::Stroke<Task>> {
+    let (piece, in_station) = (document.active_piece(), |point_mm: glam::DVec3| (point_mm - document.origin_mm).as_vec3());
+    let mut path: Vec<Vec3> = stroke.path_mm.iter().copied().map(in_station).collect();
+    path.resize(path.len().max(1), Vec3::ZERO);
+    let task = Task { purpose: stroke.tool, effect: stroke.effect, shape: stroke.shape, radius_mm: stroke.radius_mm };
+    let detail_mm = stroke.detail_mm.unwrap_or_else(|| task.default_detail_mm(piece.clay.lattice()));
+    match task.action() {
+        Action::Touch => {}
+        Action::Click => {
+            let samples_across = 2.0 * piece.clay.root_region().half_side() * piece.clay.lattice().spacing_at_mm(0) / detail_mm;
+            check_area_fits(f64::from(samples_across / 2.0).powi(2)).context("the cut is too fine; raise `detail_mm`")?;
+        }
+        action => {
+            // The corners of any shape but a ball reach beyond its radius.
+            let corner = if stroke.shape == Shape::BALL { 1.0 } else { stroke.shape.half_extent().length() };
+            let in_piece: Vec<Vec3> = path.iter().map(|point| point - document.offset_mm(piece)).collect();
+            check_fits(&in_piece, corner * stroke.radius_mm, detail_mm, action, &piece.clay)?;
+        }
     }
-    let tool = Tool::ball(stroke.radius_mm, detail_mm, action, ())?;
-    let tool = tool.with_shape(stroke.shape);
-    let prepared = barro_haptics::Stroke::new(tool, path, stroke.speed_mm_s, stroke.hand)?
-        .with_orientation(stroke.orientation);
-    let Some(guide) = stroke.guide else {
-        return Ok(prepared);
-    };
-    let through_mm = (guide.through_mm - lattice.origin_mm).as_vec3();
+    // A script's path is that of the tool's centre, so a brush is felt at its whole size.
+    let tool = task.tool(detail_mm.max(0.0001), 1.0)?;
+    let prepared = barro_haptics::Stroke::new(tool, path, stroke.speed_mm_s, stroke.hand)?.with_orientation(stroke.orientation);
+    let Some(guide) = stroke.guide else { return Ok(prepared) };
     Ok(prepared.with_guide(match guide.kind {
-        GuideKind::Plane => Guide::plane(through_mm, guide.axis)?,
-        GuideKind::Line => Guide::line(through_mm, guide.axis)?,
+        GuideKind::Plane => Guide::plane(in_station(guide.through_mm), guide.axis)?,
+        GuideKind::Line => Guide::line(in_station(guide.through_mm), guide.axis)?,
     }))
 }
 

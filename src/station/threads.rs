@@ -57,9 +57,8 @@ impl<T: Send + 'static> Worker<T> {
 }
 
 pub(super) struct Running {
-    /// It hands its part back instead of dropping it.
-    haptic: Worker<Haptic>,
-    volume: Worker<Volume>,
+    /// They hand their parts back. `None` once they have.
+    workers: Option<(Worker<Haptic>, Worker<Volume>)>,
     playing_script: Arc<AtomicBool>,
     socket: Arc<Socket>,
     /// What the sculptor should be told.
@@ -133,9 +132,7 @@ impl Station {
             }
             haptic
         })?;
-        Ok(Running {
-            haptic,
-            volume,
+        Ok(Running { workers: Some((haptic, volume)),
             playing_script,
             socket,
             notices,
@@ -150,15 +147,16 @@ impl Running {
 
     /// Whether nothing is left that could move the tool.
     pub fn is_idle(&self) -> bool {
-        self.haptic.thread.is_finished()
+        self.workers.as_ref().is_none_or(|(haptic, _)| haptic.thread.is_finished())
     }
 
     pub fn plugged(&self) -> Option<Plugged> {
         self.socket.plugged()
     }
 
-    pub fn finish(self) -> Result<Outcome> {
-        let haptic = self.haptic.join()?;
-        Ok(Outcome::new(&haptic, self.volume.join()?))
+    pub fn finish(&mut self) -> Result<Outcome> {
+        let (haptic, volume) = self.workers.take().context("the station has stopped already")?;
+        let (haptic, volume) = (haptic.join(), volume.join()?);
+        Ok(Outcome::new(&haptic?, volume))
     }
 }

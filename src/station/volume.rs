@@ -1,140 +1,241 @@
 //! The volume thread's part: the only writer of the clay.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram, Shape};
+use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram};
+use crossbeam_channel::{Receiver, Sender};
 
-use super::{Geometry, Settings, TouchableSurface};
-use crate::clay::{Capsule, Clay, Fill, SweptBall, SweptShape};
+use super::geometry::Snapshot;
+use super::keeper::Keeper;
+use super::task::{Stroking, Task};
+use super::{Geometry, Scenery, Settings};
+use crate::document::{Change, Document, Mark, PieceId, ToolKind, Workbench};
+use crate::files::recording::Entry;
+use crate::files::script::Purpose;
 use crate::surface::MeshChange;
 
-/// The default merge tolerance, in samples of the stroke's detail. It is below what a tool's own
-/// curvature needs, so the marks of a stroke keep their detail while flat clay beside them merges.
-const DEFAULT_TOLERANCE: f32 = 0.01;
+/// What the interface asks of the volume thread.
+pub(super) enum Order {
+    Change(Change),
+    /// A whole stroke of one mark.
+    Mark(Mark),
+    /// The pieces that long jobs are working on. No tool changes them meanwhile.
+    Hold(Vec<PieceId>),
+    Tune { undo_budget_bytes: usize, merge_tolerance_mm: Option<f32> },
+    /// Starts or stops sending all that happens to a recording.
+    Record(Option<Sender<Entry>>),
+}
 
 /// A remesh that waits out [`Settings::volume_delay`].
 struct Answer {
     due: Duration,
     sequence: u64,
-    surface: TouchableSurface,
+    snapshot: Arc<Snapshot>,
+    /// The one piece that the tool can cut.
+    workable: Option<PieceId>,
     changes: Vec<MeshChange>,
 }
 
-struct OpenStroke {
-    before: Clay,
-    finest_detail_mm: f32,
-}
-
 pub(super) struct Volume {
-    pub clay: Clay,
-    pub surface: TouchableSurface,
+    pub bench: Workbench,
+    pub scenery: Scenery,
     /// From the motion of the tool to its meshes being ready for the render thread.
     pub latency: Histogram,
-    link: ClayLink<()>,
-    geometry: Geometry,
+    pub geometry: Geometry,
+    pub keeper: Option<Keeper>,
+    link: ClayLink<Task>,
+    orders: Receiver<Order>,
     settings: Settings,
-    stroke: Option<OpenStroke>,
+    held: Vec<PieceId>,
+    recording: Option<Sender<Entry>>,
+    stroking: Stroking,
     answers: VecDeque<Answer>,
+    sequence: u64,
+    orders_done: u64,
     last_poll: Duration,
 }
 
 impl Volume {
-    pub fn new(
-        clay: Clay,
-        surface: TouchableSurface,
-        link: ClayLink<()>,
-        geometry: Geometry,
-        settings: Settings,
-    ) -> Self {
-        Self {
-            clay,
-            surface,
+    pub fn new(document: Document, link: ClayLink<Task>, orders: Receiver<Order>, settings: Settings) -> Self {
+        let mut scenery = Scenery::default();
+ scenery.update(&document);
+        let bench = Workbench::new(document, settings.undo_budget_bytes);
+        let mut volume = Self {
+            geometry: Geometry::new(snapshot(&bench, &scenery, 0)),
+            bench,
+            scenery,
             latency: Histogram::default(),
+            keeper: None,
             link,
-            geometry,
+            orders,
             settings,
-            stroke: None,
+            held: Vec::new(),
+            recording: None,
+            stroking: Stroking::default(),
             answers: VecDeque::new(),
+            sequence: 0,
+            orders_done: 0,
             last_poll: Duration::ZERO,
-        }
+        };
+        volume.queue_answer(Duration::ZERO, Vec::new());
+        volume.deliver(Duration::ZERO);
+        volume
     }
 
-    /// Applies all waiting edits and remeshes once. Returns whether there were any.
+    /// Applies all waiting edits and orders, and remeshes once. Returns whether there were any.
     pub fn step(&mut self, now: Duration) -> bool {
         let events: Vec<_> = std::iter::from_fn(|| self.link.next_event()).collect();
+        let orders: Vec<_> = self.orders.try_iter().collect();
         // An edit may have been waiting since just after the last look.
         let waited = now - std::mem::replace(&mut self.last_poll, now);
-        if let Some(last) = events.last() {
+        let is_busy = !events.is_empty() || !orders.is_empty();
+        if is_busy {
             let start = Instant::now();
             // One trip to the worker threads serves every parallel step inside.
             let changes = rayon::scope(|_| {
-                events.iter().for_each(|event| self.apply(event));
-                self.surface.update(&self.clay)
+                for (at, event) in events.iter().enumerate() {
+                    self.apply(event, events.get(at + 1));
+                }
+                orders.into_iter().for_each(|order| self.obey(order));
+                self.scenery.update(self.bench.document())
             });
-            let delay = self.settings.volume_delay;
-            let (sequence, surface) = (last.sequence(), self.surface.clone());
-            self.answers.push_back(Answer {
-                due: now + delay,
-                sequence,
-                surface,
-                changes,
-            });
-            let latency = waited + start.elapsed() + delay;
+            if let Some(keeper) = &self.keeper {
+                keeper.note(self.bench.document());
+            }
+            self.queue_answer(now + self.settings.volume_delay, changes);
+            let latency = waited + start.elapsed() + self.settings.volume_delay;
             for event in &events {
                 if let ClayEvent::Edit(edit) = event {
                     self.latency.record(edit.duration + latency);
                 }
             }
         }
-        while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
-            self.link
-                .publish(answer.surface.companion().cloned(), answer.sequence);
-            self.geometry.send(answer.changes, answer.surface);
-        }
-        !events.is_empty()
+        self.deliver(now);
+        is_busy
     }
 
-    fn apply(&mut self, event: &ClayEvent<()>) {
-        match event {
-            ClayEvent::Edit(edit) => self.sweep(edit),
+    /// Ends any stroke and any recording.
+    pub fn close(&mut self) {
+        self.record_to(None);
+        self.scenery.update(self.bench.document());
+        if let Some(keeper) = &self.keeper {
+            keeper.note(self.bench.document());
+        }
+    }
+
+    pub fn record_to(&mut self, recording: Option<Sender<Entry>>) {
+        self.end_stroke();
+        self.recording = recording;
+        self.record(|document| Entry::Document(document.clone()));
+    }
+
+    fn workable(&self) -> Option<PieceId> {
+        let piece = self.bench.document().active_piece();
+        (piece.visible && !piece.locked && !self.held.contains(&piece.id)).then_some(piece.id)
+    }
+
+    fn queue_answer(&mut self, due: Duration, changes: Vec<MeshChange>) {
+        let snapshot = snapshot(&self.bench, &self.scenery, self.orders_done);
+        self.answers.push_back(Answer { due, sequence: self.sequence, snapshot, workable: self.workable(), changes });
+    }
+
+    fn deliver(&mut self, now: Duration) {
+        while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
+            let scenery = &answer.snapshot.scenery;
+            let obstacles = scenery.tree(|id| Some(id) != answer.workable);
+            self.link.publish_with_obstacles(scenery.tree(|_| true), obstacles, answer.sequence);
+            self.geometry.send(answer.changes, answer.snapshot);
+        }
+    }
+
+    fn apply(&mut self, event: &ClayEvent<Task>, next: Option<&ClayEvent<Task>>) {
+        self.sequence = event.sequence();
+        let is_tug = |edit: &Edit<Task>| edit.tool.action() == Action::Tug;
+        match (event, next) {
+            // The next replaces this one.
+            (ClayEvent::Edit(edit), Some(ClayEvent::Edit(next))) if is_tug(edit) && is_tug(next) => {}
+            (ClayEvent::Edit(edit), _) => self.edit(edit),
             _ => self.end_stroke(),
         }
     }
 
-    fn sweep(&mut self, edit: &Edit<()>) {
-        let detail_mm = edit.tool.detail_mm();
-        let stroke = (self.stroke).get_or_insert_with(|| OpenStroke {
-            before: self.clay.clone(),
-            finest_detail_mm: detail_mm,
-        });
-        stroke.finest_detail_mm = stroke.finest_detail_mm.min(detail_mm);
-        let fill = if edit.tool.action() == Action::Add {
-            Fill::Clay
-        } else {
-            Fill::Air
-        };
-        let (shape, radius_mm) = (edit.tool.shape(), edit.tool.radius_mm());
-        if shape == Shape::BALL {
-            let capsule = Capsule::new(edit.from_mm, edit.to_mm, radius_mm);
-            self.clay.apply(&SweptBall { capsule, fill }, detail_mm);
-        } else {
-            let path = [edit.from_mm, edit.to_mm];
-            for part in SweptShape::along(path, shape, edit.orientation, radius_mm, fill) {
-                self.clay.apply(&part, detail_mm);
+    fn edit(&mut self, edit: &Edit<Task>) {
+        let task = edit.tool.payload();
+        match (task.purpose, self.workable()) {
+            (Purpose::Undo, _) => self.change(Change::Undo),
+            (Purpose::Redo, _) => self.change(Change::Redo),
+            (_, None) => {}
+            (Purpose::Tool(ToolKind::Move), _) => {
+                let by_mm = edit.to_mm - edit.from_mm;
+                self.bench.drag(by_mm.as_dvec3());
+                self.record(|_| Entry::Drag(by_mm));
+            }
+            (_, Some(piece)) => {
+                let document = self.bench.document();
+                let (surface, offset_mm) = (self.scenery.tree(|id| id == piece), document.offset_mm(document.active_piece()));
+                if let Some(sculpt) = self.stroking.sculpt(edit, surface.as_ref(), offset_mm) {
+                    self.mark(Mark { sculpt, detail_mm: edit.tool.detail_mm(), symmetry: task.effect.symmetry });
+                }
             }
         }
     }
 
+    fn mark(&mut self, mark: Mark) {
+        self.bench.mark(&mark);
+        self.record(|_| Entry::Mark(mark));
+    }
+
     fn end_stroke(&mut self) {
-        if let Some(stroke) = self.stroke.take() {
-            let lattice = self.clay.lattice();
-            let spacing_mm = lattice.spacing_at_mm(lattice.level_for(stroke.finest_detail_mm));
-            let tolerance_mm = self.settings.merge_tolerance_mm;
-            (self.clay).merge_since(
-                &stroke.before,
-                tolerance_mm.unwrap_or(DEFAULT_TOLERANCE * spacing_mm),
-            );
+        self.stroking = Stroking::default();
+        if self.bench.is_in_stroke() {
+            let merge_tolerance_mm = self.settings.merge_tolerance_mm;
+            self.bench.end_stroke(merge_tolerance_mm);
+            self.record(|document| Entry::StrokeEnd { merge_tolerance_mm, result: document.clone() });
         }
     }
+
+    fn change(&mut self, change: Change) {
+        self.end_stroke();
+        self.bench.change(change);
+        self.record(|document| Entry::Document(document.clone()));
+    }
+
+    fn obey(&mut self, order: Order) {
+        self.orders_done += 1;
+        self.end_stroke();
+        match order {
+            Order::Change(change) => self.change(change),
+            Order::Mark(mark) if self.workable().is_some() => {
+                self.mark(mark);
+                self.end_stroke();
+            }
+            Order::Mark(_) => {}
+            Order::Hold(pieces) => self.held = pieces,
+            Order::Tune { undo_budget_bytes, merge_tolerance_mm } => {
+                self.bench.history.set_budget(undo_budget_bytes);
+                self.settings.merge_tolerance_mm = merge_tolerance_mm;
+            }
+            Order::Record(recording) => self.record_to(recording),
+        }
+    }
+
+    fn record(&self, entry: impl FnOnce(&Document) -> Entry) {
+        if let Some(recording) = &self.recording {
+            // A recording that has failed reports that itself.
+            recording.send(entry(self.bench.document())).ok();
+        }
+    }
+}
+
+fn snapshot(bench: &Workbench, scenery: &Scenery, orders_done: u64) -> Arc<Snapshot> {
+    Arc::new(Snapshot {
+        document: bench.document().clone(),
+        scenery: scenery.clone(),
+        steps: bench.history.steps(),
+        history_bytes: bench.history.bytes(),
+        is_in_stroke: bench.is_in_stroke(),
+        orders_done,
+    })
 }

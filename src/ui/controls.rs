@@ -1,50 +1,19 @@
-//! The mouse and key bindings: a state machine from input to the camera and the tool's settings.
-//!
-//! | Input | Effect |
-//! |---|---|
-//! | Left drag | Sculpts; with Ctrl, carving and adding swap |
-//! | C, A | Chooses carving or adding |
-//! | `[`, `]` | Shrinks or grows the tool |
-//! | Right drag | Orbits |
-//! | Middle drag, Shift and right drag | Pans |
-//! | Wheel | Zooms toward the pointer |
-//! | F | Frames the model |
-//! | M, T | Changes the material, or the tool's shape |
-//! | P, L | Sets or removes a plane or a line guide |
-//! | Space, Escape | Stops the force; Enter resumes |
-//! | B, G | Hold the stylus's button, and grab the model |
-//! | H | Homes the stylus |
-//! | Ctrl+Q | Quits |
+//! The mouse, and the keys that are held: a state machine from input to the camera and the stroke.
+//! Keys that are merely pressed are in `panels/shortcuts.rs`.
 
 use glam::{UVec2, Vec2, Vec3};
 
 use super::{Camera, Ray};
-use crate::clay::Bounds;
 use crate::display::{Button, Input};
-use crate::render::ToolMode;
 
 const ZOOM_PER_NOTCH: f32 = 1.15;
-const SIZE_PER_PRESS: f32 = 1.2;
-/// The tool's radius as shares of the model's longest side: at first, at least and at most.
-const FIRST_RADIUS_SHARE: f32 = 0.05;
-const RADIUS_SHARES: (f32, f32) = (0.002, 0.5);
-
-/// What a key asks of the station.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Command {
-    Quit,
-    Home,
-    NextMaterial,
-    NextShape,
-    PlaneGuide,
-    LineGuide,
-}
 
 /// Whether `input` stops the force or resumes it. The keys differ, so that hammering one is safe.
-pub fn stop_request(input: &Input) -> Option<bool> {
-    match input {
-        Input::Key(' ' | '\x1b') => Some(true),
-        Input::Key('\r') => Some(false),
+/// While text is being typed, only Escape counts.
+pub fn stop_request(input: &Input, is_typing: bool) -> Option<bool> {
+    match (input, is_typing) {
+        (Input::Key('\x1b'), _) | (Input::Key(' '), false) => Some(true),
+        (Input::Key('\r'), false) => Some(false),
         _ => None,
     }
 }
@@ -52,137 +21,107 @@ pub fn stop_request(input: &Input) -> Option<bool> {
 /// What the first button to go down started. It lasts until that button comes up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Drag {
-    Sculpt,
+    /// With Ctrl and Shift as they were then.
+    Sculpt(Modifiers),
     Orbit,
     Pan,
+    /// It began on a panel.
+    Panel,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Modifiers {
+    pub ctrl: bool,
+    pub shift: bool,
 }
 
 pub struct Controls {
-    camera: Camera,
-    bounds: Bounds,
-    /// The longest side of the model when it was opened, which sizes the tool.
-    model_size_mm: f32,
-    pointer: Option<Vec2>,
-    pointed_at: Option<Vec3>,
-    drag: Option<(Button, Drag)>,
-    ctrl: bool,
-    shift: bool,
-    chosen_mode: ToolMode,
-    radius_mm: f32,
+    pub camera: Camera,
+    /// Where the pointer meets the clay, so that zooming approaches the surface and does not pass it.
+    pub pointed_at: Option<Vec3>,
+    /// From 0 to 1; a mouse always gives 1.
+    pub pressure: f32,
     /// Whether the keys for the stylus's button and clutch are down.
-    held_keys: (bool, bool),
+    pub held_keys: (bool, bool),
+    pointer: Option<Vec2>,
+    is_over_panel: bool,
+    drag: Option<(Button, Drag)>,
+    modifiers: Modifiers,
 }
 
 impl Controls {
-    /// Starts with `bounds`, in millimetres, framed, and with a carving tool that suits its size.
-    pub fn new(bounds: Bounds, window_size: UVec2) -> Self {
-        let mut camera = Camera::framing(std::iter::empty(), window_size);
-        camera.frame(bounds);
-        let longest_side = (bounds.high - bounds.low).max_element();
-        let model_size_mm = if longest_side.is_normal() && longest_side > 0.0 {
-            longest_side
-        } else {
-            100.0
-        };
+    pub fn new(window_size: UVec2) -> Self {
         Self {
-            camera,
-            bounds,
-            model_size_mm,
-            pointer: None,
+            camera: Camera::framing(std::iter::empty(), window_size),
             pointed_at: None,
-            drag: None,
-            ctrl: false,
-            shift: false,
-            chosen_mode: ToolMode::Carve,
+            pressure: 1.0,
             held_keys: (false, false),
-            radius_mm: FIRST_RADIUS_SHARE * model_size_mm,
+            pointer: None,
+            is_over_panel: false,
+            drag: None,
+            modifiers: Modifiers::default(),
         }
     }
 
-    /// Says what F should frame, as the model changes.
-    pub fn set_bounds(&mut self, bounds: Bounds) {
-        self.bounds = bounds;
-    }
-
-    /// Says where `pointer_ray` meets the clay, so that zooming approaches the surface and does not
-    /// pass through it.
-    pub fn set_pointed_at(&mut self, point: Option<Vec3>) {
-        self.pointed_at = point;
-    }
-
-    pub fn camera(&self) -> &Camera {
-        &self.camera
-    }
-
-    /// `None` while the pointer is outside the window or is moving the camera.
-    pub fn pointer_ray(&self) -> Option<Ray> {
+    /// `None` while the pointer is outside the picture or is moving the camera.
+    pub fn pointer(&self) -> Option<Vec2> {
         match self.drag {
-            Some((_, Drag::Orbit | Drag::Pan)) => None,
-            _ => self.pointer.map(|pixel| self.camera.ray_through(pixel)),
+            Some((_, Drag::Sculpt(_))) => self.pointer,
+            Some(_) => None,
+            None => self.pointer.filter(|_| !self.is_over_panel),
         }
     }
 
-    /// Whether the keys for the stylus's button and clutch are down.
-    pub fn held_keys(&self) -> (bool, bool) {
-        self.held_keys
-    }
-
-    pub fn camera_mut(&mut self) -> &mut Camera {
-        &mut self.camera
+    pub fn pointer_ray(&self) -> Option<Ray> {
+        self.pointer().map(|pixel| self.camera.ray_through(pixel))
     }
 
     pub fn is_sculpting(&self) -> bool {
-        matches!(self.drag, Some((_, Drag::Sculpt)))
+        matches!(self.drag, Some((_, Drag::Sculpt(_))))
     }
 
-    pub fn mode(&self) -> ToolMode {
-        match (self.chosen_mode, self.ctrl) {
-            (ToolMode::Carve, false) | (ToolMode::Add, true) => ToolMode::Carve,
-            (ToolMode::Add, false) | (ToolMode::Carve, true) => ToolMode::Add,
+    /// A stroke keeps those that it began with.
+    pub fn modifiers(&self) -> Modifiers {
+        match self.drag {
+            Some((_, Drag::Sculpt(modifiers))) => modifiers,
+            _ => self.modifiers,
         }
     }
 
-    pub fn radius_mm(&self) -> f32 {
-        self.radius_mm
-    }
-
-    pub fn handle(&mut self, input: Input) -> Option<Command> {
-        match input {
+    /// `covers` says whether a panel lies over a pixel.
+    pub fn handle(&mut self, input: &Input, covers: impl Fn(Vec2) -> bool) {
+        if let Input::PointerMoved(pixel) = *input {
+            self.move_pointer(pixel);
+        }
+        self.is_over_panel = self.pointer.is_some_and(covers);
+        match *input {
             Input::Resized(size) => self.camera.resize(size),
-            Input::PointerMoved(pixel) => self.move_pointer(pixel),
             // A drag keeps the pointer outside the window.
             Input::PointerLeft => self.pointer = self.pointer.filter(|_| self.drag.is_some()),
-            Input::Pressed(button) => {
-                self.drag = self.drag.or(Some((button, self.drag_of(button))))
-            }
+            Input::Pressed(button) => self.drag = self.drag.or(Some((button, self.drag_of(button)))),
             Input::Released(button) => self.drag = self.drag.filter(|(held, _)| *held != button),
+            Input::Pressure(pressure) => self.pressure = pressure.clamp(0.0, 1.0),
             Input::Wheel(notches) => self.zoom(notches),
-            Input::Key(key) => return self.press_key(key),
-            Input::KeyReleased('b') => self.held_keys.0 = false,
-            Input::KeyReleased('g') => self.held_keys.1 = false,
-            Input::KeyReleased(_) => {}
-            Input::Modifiers { ctrl, shift } => (self.ctrl, self.shift) = (ctrl, shift),
+            Input::Key('b') | Input::KeyReleased('b') => self.held_keys.0 = matches!(input, Input::Key(_)),
+            Input::Key('v') | Input::KeyReleased('v') => self.held_keys.1 = matches!(input, Input::Key(_)),
+            Input::Modifiers { ctrl, shift } => self.modifiers = Modifiers { ctrl, shift },
             // The releases will go to another window.
-            Input::FocusLost => {
-                (self.drag, self.ctrl, self.shift, self.held_keys) = Default::default()
-            }
+            Input::FocusLost => (self.drag, self.modifiers, self.held_keys) = Default::default(),
+            _ => {}
         }
-        None
     }
 
     fn drag_of(&self, button: Button) -> Drag {
         match button {
-            Button::Left => Drag::Sculpt,
-            Button::Right if !self.shift => Drag::Orbit,
+            _ if self.is_over_panel => Drag::Panel,
+            Button::Left => Drag::Sculpt(self.modifiers),
+            Button::Right if !self.modifiers.shift => Drag::Orbit,
             Button::Right | Button::Middle => Drag::Pan,
         }
     }
 
     fn move_pointer(&mut self, pixel: Vec2) {
-        let moved = self
-            .pointer
-            .replace(pixel)
-            .map_or(Vec2::ZERO, |before| pixel - before);
+        let moved = self.pointer.replace(pixel).map_or(Vec2::ZERO, |before| pixel - before);
         match self.drag {
             Some((_, Drag::Orbit)) => self.camera.orbit(moved),
             Some((_, Drag::Pan)) => self.camera.pan(moved),
@@ -191,39 +130,11 @@ impl Controls {
     }
 
     fn zoom(&mut self, notches: f32) {
-        if let Some(pixel) = self.pointer {
-            let anchor = self
-                .pointed_at
-                .unwrap_or_else(|| self.camera.on_pivot_plane(pixel));
+        // A jump of the camera would drag the tool across the model.
+        if let Some(pixel) = self.pointer().filter(|_| !self.is_sculpting()) {
+            let anchor = self.pointed_at.unwrap_or_else(|| self.camera.on_pivot_plane(pixel));
             self.camera.zoom(ZOOM_PER_NOTCH.powf(notches), anchor);
         }
-    }
-
-    fn press_key(&mut self, key: char) -> Option<Command> {
-        match key {
-            '[' => self.scale_tool(1.0 / SIZE_PER_PRESS),
-            ']' => self.scale_tool(SIZE_PER_PRESS),
-            'q' if self.ctrl => return Some(Command::Quit),
-            'h' => return Some(Command::Home),
-            'm' => return Some(Command::NextMaterial),
-            't' => return Some(Command::NextShape),
-            'p' => return Some(Command::PlaneGuide),
-            'l' => return Some(Command::LineGuide),
-            'b' => self.held_keys.0 = true,
-            'g' => self.held_keys.1 = true,
-            'c' if !self.ctrl => self.chosen_mode = ToolMode::Carve,
-            'a' if !self.ctrl => self.chosen_mode = ToolMode::Add,
-            // A jump of the camera would drag the tool across the model.
-            'f' if !self.ctrl && !self.is_sculpting() => self.camera.frame(self.bounds),
-            _ => {}
-        }
-        None
-    }
-
-    fn scale_tool(&mut self, factor: f32) {
-        let (least, most) = RADIUS_SHARES;
-        self.radius_mm =
-            (self.radius_mm * factor).clamp(least * self.model_size_mm, most * self.model_size_mm);
     }
 }
 

@@ -9,6 +9,7 @@ mod pictures;
 mod play;
 mod refusals;
 mod safety;
+mod sculpting;
 mod studio;
 mod support;
 mod tools;

@@ -49,7 +49,7 @@ impl Image {
 }
 
 /// Runs Barro under Vulkan's validation layer. Returns false, aloud, where there is no Vulkan.
-fn draw(sandbox: &Sandbox, arguments: &[&str]) -> bool {
+pub fn draw(sandbox: &Sandbox, arguments: &[&str]) -> bool {
     let outcome = Outcome::of(sandbox.command(arguments).env("BARRO_VALIDATE", "1"));
     if !require(
         !outcome.stderr.contains("mesa-vulkan-drivers"),
@@ -130,8 +130,7 @@ fn the_demo_makes_a_fruit_with_a_crown_of_six_points() {
         return;
     }
     let files = [
-        "forces.png",
-        "model.stl",
+        "forces.png", "model.barro", "model.stl",
         "report.json",
         "trace.csv",
         "view.png",

@@ -210,7 +210,7 @@ fn two_runs_on_the_virtual_clock_give_the_same_bytes_whatever_the_cores() {
         let mut command =
             sandbox.command(&["play", "script.toml", "--no-picture", "--out", threads]);
         Outcome::of(command.env("RAYON_NUM_THREADS", threads)).assert_success();
-        ["model.stl", "trace.csv", "forces.png"]
+        ["model.stl", "model.barro", "trace.csv", "forces.png"]
             .map(|name| fs::read(sandbox.path(threads).join(name)).unwrap())
     });
     assert!(one == many);
@@ -260,7 +260,7 @@ fn a_script_without_strokes_gives_its_stock() {
     );
     assert_eq!(
         sandbox.listing("out"),
-        ["forces.png", "model.stl", "report.json", "trace.csv"]
+        ["forces.png", "model.barro", "model.stl", "report.json", "trace.csv"]
     );
 }
 

@@ -41,8 +41,10 @@ pub struct Edit<P> {
     pub from_mm: Vec3,
     /// Where it ended.
     pub to_mm: Vec3,
-    /// From the tool's frame to the clay's, all along the sweep. A ball is never turned.
-    pub orientation: Quat,
+    /// From the tool's frame to the clay's, all along the sweep.
+ pub orientation: Quat,
+    /// How hard a brush was pressed; zero for other tools.
+ pub pressure_n: f32,
     /// How long the sweep took.
     pub duration: Duration,
     /// The settings that it was made with.
@@ -51,6 +53,7 @@ pub struct Edit<P> {
 
 pub(super) struct SurfaceUpdate {
     pub surface: Option<SphereTree>,
+ pub obstacles: Option<SphereTree>,
     pub sequence: u64,
 }
 
@@ -58,7 +61,7 @@ pub(super) struct SurfaceUpdate {
 pub struct ClayLink<P> {
     pub(super) events: Consumer<ClayEvent<P>>,
     pub(super) updates: Producer<SurfaceUpdate>,
-    pub(super) retired: Consumer<SphereTree>,
+    pub(super) retired: Consumer<SurfaceUpdate>,
     pub(super) unsent: Option<SurfaceUpdate>,
 }
 
@@ -76,7 +79,12 @@ impl<P> ClayLink<P> {
     /// Answer every batch of events, even one that changed nothing or only ended a stroke: the
     /// tool stops cutting when it is almost a radius ahead, and a script waits for the answer.
     pub fn publish(&mut self, surface: Option<SphereTree>, sequence: u64) {
-        self.unsent = Some(SurfaceUpdate { surface, sequence });
+        self.publish_with_obstacles(surface, None, sequence);
+    }
+
+    /// The same, where `obstacles` is the part of `surface` that no force can cut into.
+    pub fn publish_with_obstacles(&mut self, surface: Option<SphereTree>, obstacles: Option<SphereTree>, sequence: u64) {
+        self.unsent = Some(SurfaceUpdate { surface, obstacles, sequence });
         self.exchange();
     }
 

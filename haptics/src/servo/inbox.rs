@@ -10,21 +10,21 @@ pub(super) const CAPACITY: usize = 4;
 pub(super) struct Inbox {
     known: SurfaceUpdate,
     updates: Consumer<SurfaceUpdate>,
-    retired: Producer<SphereTree>,
+    retired: Producer<SurfaceUpdate>,
     /// A replaced surface that could not go back yet. No other is replaced until it has.
-    unreturned: Option<SphereTree>,
+    unreturned: Option<SurfaceUpdate>,
 }
 
 impl Inbox {
     pub fn new(
         surface: Option<SphereTree>,
         updates: Consumer<SurfaceUpdate>,
-        retired: Producer<SphereTree>,
+        retired: Producer<SurfaceUpdate>,
     ) -> Self {
         Self {
             known: SurfaceUpdate {
                 surface,
-                sequence: 0,
+                obstacles: None, sequence: 0,
             },
             updates,
             retired,
@@ -35,6 +35,10 @@ impl Inbox {
     pub fn surface(&self) -> Option<&SphereTree> {
         self.known.surface.as_ref()
     }
+
+    pub fn obstacles(&self) -> Option<&SphereTree> {
+ self.known.obstacles.as_ref()
+ }
 
     /// The last event that the surface includes.
     pub fn sequence(&self) -> u64 {
@@ -51,7 +55,7 @@ impl Inbox {
             let Some(update) = self.updates.pop() else {
                 break;
             };
-            self.unreturned = std::mem::replace(&mut self.known, update).surface;
+            self.unreturned = Some(std::mem::replace(&mut self.known, update));
             received = true;
         }
         received

@@ -17,6 +17,10 @@ const RELEASE_N: f32 = 0.05;
 const LET_GO_N: f32 = 0.002;
 /// The force that turning against the clay may add in a tick.
 const LEVER_N: f32 = 0.02;
+/// The spring of a tug, as a share of the material's stiffness.
+const TUG_SOFTNESS: f32 = 0.15;
+/// A tool touches what is within this many radii of its surface.
+const TOUCHING: f32 = 0.05;
 
 pub(super) struct Law<P> {
     pub material: Material,
@@ -34,6 +38,8 @@ pub(super) struct Law<P> {
     stylus_mm: Option<Vec3>,
     /// Last tick the tool would have cut or added, but had to wait for the clay's thread.
     stalled: bool,
+ /// During a tug: where the tool and the stylus were when it took hold.
+ grip_mm: Option<(Vec3, Vec3)>,
 }
 
 impl<P: Copy> Law<P> {
@@ -51,7 +57,7 @@ impl<P: Copy> Law<P> {
             aim: Quat::IDENTITY,
             coupling: Coupling::default(),
             stylus_mm: None,
-            stalled: false,
+            stalled: false, grip_mm: None,
         }
     }
 
@@ -147,8 +153,9 @@ impl<P: Copy> Law<P> {
             travel_mm: moved_mm + unfelt_mm + RELEASE_N / stiffness,
             stride_mm: moved_mm,
             friction: self.material.friction(),
-            // Overlap with a surface that is about to change is not worth pushing out of.
-            let_go_mm: if self.is_caught_up() {
+            // Overlap with a surface that is about to change is not worth pushing out of, but a brush
+ // keeps it changing and must ride on it.
+            let_go_mm: if self.is_caught_up() || self.tool.action() == Action::Brush {
                 LET_GO_N / stiffness
             } else {
                 0.0
@@ -158,29 +165,56 @@ impl<P: Copy> Law<P> {
             goal: self.aim,
             lever_mm: LEVER_N / stiffness,
         };
-        let touch = match self.tool.action() {
-            Action::Cut if reading.button && self.holds_ball() => self.cut(pull, stiffness, limits),
-            Action::Cut if reading.button => self.cut_shaped(pull, twist, stiffness, limits),
-            Action::Add if reading.button => self.add(pull),
-            _ => {
+        let action = if reading.button { self.tool.action() } else { Action::Touch };
+        self.grip_mm = self.grip_mm.filter(|_| action == Action::Tug && self.outbox.in_stroke());
+        let touch = match action {
+            Action::Cut if self.holds_ball() => self.cut(pull, stiffness, limits),
+            Action::Cut => self.cut_shaped(pull, twist, stiffness, limits),
+            Action::Add => self.add(pull),
+            Action::Brush => self.brush(pull, twist, stiffness),
+            Action::Tug => self.tug(pull, twist),
+            Action::Click => self.click(goal),
+            Action::Touch => {
                 self.outbox.end_stroke();
-                let surface = self.inbox.surface();
-                if self.holds_ball() {
-                    self.proxy.follow(surface, &self.trail, pull)
-                } else {
-                    self.shaped.follow(surface, pull, twist, false)
-                }
+                self.slide(pull, twist)
             }
         };
-        let stretch_mm = self.proxy_mm() - goal;
-        self.coupling
-            .force(stretch_mm, touch.tilt, moved_mm, stiffness, limits)
+        let stretch_mm = match self.grip_mm {
+            Some((_, stylus_mm)) => (stylus_mm - goal) * TUG_SOFTNESS,
+            None => self.proxy_mm() - goal,
+        };
+        self.coupling.force(stretch_mm, touch.tilt, moved_mm, stiffness, limits)
+    }
+
+    fn slide(&mut self, pull: Pull, twist: Twist) -> Touch {
+        let surface = self.inbox.surface();
+        if self.holds_ball() {
+            self.proxy.follow(surface, &self.trail, pull)
+        } else {
+            self.shaped.follow(surface, pull, twist, false)
+        }
+    }
+
+    /// Whether the tool is pulled against something that cannot be cut.
+    fn is_obstructed(&self) -> bool {
+        let (Some(obstacles), Some(goal)) = (self.inbox.obstacles(), self.stylus_mm) else {
+            return false;
+        };
+        let (centre, radius_mm) = (self.proxy_mm(), self.tool.radius_mm());
+        let heading = (goal - centre).normalize_or_zero();
+        [centre, centre + heading * radius_mm].into_iter().any(|from| {
+            obstacles.nearest(from, (1.0 + TOUCHING) * radius_mm).is_some_and(|point| {
+                let offset = self.orientation().inverse() * (point.position_mm - centre);
+                point.normal.dot(heading) < 0.0 && self.tool.shape().distance(offset / radius_mm) < TOUCHING
+            })
+        })
     }
 
     /// How far the force above yield sinks the tool in this tick; negative below yield.
     fn sinking_mm(&self, touch: Touch, stiffness: f32, limits: &DeviceLimits) -> f32 {
         let force_n = (touch.load_mm * stiffness).min(limits.max_force_n);
         let excess_n = force_n - self.material.yield_under_n(self.tool.radius_mm());
+        if excess_n > 0.0 && self.is_obstructed() { return 0.0; }
         // However runny the material, sinking stops where the force has fallen to yield.
         excess_n * (self.material.flow_mm_s_per_n() * TICK_S).min(1.0 / stiffness)
     }
@@ -258,6 +292,50 @@ impl<P: Copy> Law<P> {
             self.outbox.close();
         }
         touch
+    }
+
+    fn brush(&mut self, pull: Pull, twist: Twist, stiffness: f32) -> Touch {
+        let from = self.proxy_mm();
+        let touch = self.slide(pull, twist);
+        let is_embedded = if self.holds_ball() { self.proxy.is_embedded() } else { self.shaped.is_embedded() };
+        if (touch.load_mm > 0.0 || is_embedded) && self.outbox.has_room() {
+            let (from, to) = (self.outbox.open_end().unwrap_or(from), self.proxy_mm());
+            self.outbox.rub(from, to, self.aim, self.tool, touch.load_mm * stiffness);
+        } else {
+            self.outbox.close();
+        }
+        touch
+    }
+
+    fn tug(&mut self, pull: Pull, twist: Twist) -> Touch {
+        let is_new = self.grip_mm.is_none();
+        if is_new {
+            let touch = self.slide(pull, twist);
+            let reach_mm = (1.0 + TOUCHING) * self.tool.radius_mm();
+            let near = self.inbox.surface().and_then(|surface| surface.nearest(self.proxy_mm(), reach_mm));
+            if touch.load_mm == 0.0 && near.is_none() {
+                return touch;
+            }
+        }
+        let grip_mm = (self.proxy_mm(), pull.goal);
+ let (held_mm, stylus_mm) = *self.grip_mm.get_or_insert(grip_mm);
+        let to = held_mm + (pull.goal - stylus_mm);
+        if self.outbox.has_room() && (is_new || to != self.proxy_mm()) {
+            self.place(to, self.orientation());
+            self.outbox.sweep(held_mm, to, Quat::IDENTITY, self.tool);
+        } else {
+            self.outbox.close();
+        }
+        Touch::default()
+    }
+
+    fn click(&mut self, goal: Vec3) -> Touch {
+        self.place(goal, self.aim);
+        if !self.outbox.in_stroke() && self.outbox.has_room() {
+            self.outbox.sweep(goal, goal, self.aim, self.tool);
+            self.outbox.close();
+        }
+        Touch::default()
     }
 
     /// Follows the stylus through anything, since the tool is inside its own new clay anyway.

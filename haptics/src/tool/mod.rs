@@ -22,6 +22,13 @@ pub enum Action {
     Cut,
     /// Moves freely; what it sweeps is to become clay.
     Add,
+    /// Slides as when touching, and reports where it rubs and how hard.
+    Brush,
+    /// Takes hold of the clay and pulls it, against a soft spring. Each edit goes from where it took
+    /// hold to where it is now, and replaces the one before.
+    Tug,
+    /// Feels nothing, and reports one edit as the button goes down.
+    Click,
 }
 
 /// A tool's settings. `P` is the application's own part, which comes back in every edit.

@@ -97,7 +97,7 @@ pub(super) fn parse_guide(value: Value) -> Result<Guide> {
     })
 }
 
-fn parse_direction(value: Value) -> Result<Vec3> {
+pub(super) fn parse_direction(value: Value) -> Result<Vec3> {
     const DIRECTION: &str = "a direction as [x, y, z], not all zero";
     let unit = parse_triple(value, DIRECTION)?.try_normalize();
     Ok(unit.ok_or_else(|| value.mismatch(DIRECTION))?.as_vec3())

@@ -46,7 +46,7 @@ fn with_line(number: usize, replacement: &str) -> String {
 fn every_key_reaches_its_field() {
     let carve = Stroke {
         line: 9,
-        tool: ToolKind::Carve,
+        tool: Purpose::Tool(ToolKind::Carve), effect: Effect::default(),
         shape: barro_haptics::Shape::BALL,
         orientation: Quat::IDENTITY,
         guide: None,
@@ -58,7 +58,7 @@ fn every_key_reaches_its_field() {
     };
     let add = Stroke {
         line: 18,
-        tool: ToolKind::Add,
+        tool: Purpose::Tool(ToolKind::Add), effect: Effect::default(),
         shape: barro_haptics::Shape::BALL,
         orientation: Quat::IDENTITY,
         guide: None,

@@ -1,5 +1,6 @@
 //! The whole station on the virtual clock, with the real mesher under the real servo.
 
+mod pieces;
 mod picture;
 mod stops;
 mod touch;
@@ -8,6 +9,8 @@ use barro_haptics::{Action, Hand, Performer, Pose, Stroke, StylusProfile};
 use glam::Vec3;
 
 use super::*;
+use crate::clay::Clay;
+use crate::surface::Surface;
 
 fn stroke(
     action: Action,
@@ -15,15 +18,15 @@ fn stroke(
     speed_mm_s: f32,
     path: &[Vec3],
     hand: Hand,
-) -> Stroke<()> {
-    let tool = Tool::ball(radius_mm, radius_mm / 6.0, action, ()).unwrap();
+) -> Stroke<Task> {
+    let kind = match action { Action::Cut => ToolKind::Carve, Action::Add => ToolKind::Add, _ => ToolKind::Touch };
+ let tool = Task::plain(kind, radius_mm).tool(radius_mm / 6.0, 1.0).unwrap();
     Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
 }
 
-fn station(clay: Clay, strokes: Vec<Stroke<()>>, settings: Settings) -> (Station, Front) {
+fn station(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Station, Front) {
     let script = Some(Performer::new(StylusProfile::TOUCH, strokes));
-    Station::new(
-        clay,
+    Station::new(Document::of("test", clay),
         Stylus {
             script,
             ..Stylus::default()
@@ -33,7 +36,7 @@ fn station(clay: Clay, strokes: Vec<Stroke<()>>, settings: Settings) -> (Station
 }
 
 /// The outcome, and each stroke's poses.
-fn perform(clay: Clay, strokes: Vec<Stroke<()>>, settings: Settings) -> (Outcome, Vec<Vec<Pose>>) {
+fn perform(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Outcome, Vec<Vec<Pose>>) {
     let mut poses = vec![Vec::new(); strokes.len()];
     let (mut station, mut front) = station(clay, strokes, settings);
     while station.step() {

@@ -22,7 +22,7 @@ fn a_dab_uploads_under_two_percent_of_the_geometry() {
         let (mut station, front) =
             station(Clay::sphere(100.0, 256), vec![dab], Settings::default());
         let mut picture = Offscreen::on(gpu, UVec2::splat(64), 1, FORMAT).unwrap();
-        let scene = Camera::showing(&station.volume.surface, picture.size()).scene();
+        let scene = station.volume.scenery.camera(picture.size()).scene();
         let mut frame = || {
             picture.apply(front.geometry.receive().0);
             (

@@ -106,7 +106,7 @@ fn a_ball_follows_a_crease_and_comes_out_of_it() {
         &crate::testing::add([-15.0, 20.0, 7.0], [15.0, 20.0, 7.0], 3.0),
         0.25,
     );
-    let surface = TouchableSurface::placed(&clay, 0, Vec3::ZERO);
+    let surface = Surface::<barro_haptics::SphereTree>::placed(&clay, 0, Vec3::ZERO);
     let slides = [(-2.5, 16.5), (9.9, 19.5), (0.0, 18.5), (4.5, 18.0)].map(|(z, y)| {
         let path = [
             vec3(-12.0, 26.0, z),
@@ -161,7 +161,7 @@ fn ticks_neither_allocate_nor_free_while_carving_and_adding() {
         ),
     ];
     let (mut station, _front) = station(Clay::cube(40.0, 100), strokes, Settings::default());
-    let stock = station.volume.clay.clone();
+    let stock = station.volume.bench.document().clone();
     let mut now = Duration::ZERO;
     loop {
         let (busy, calls) = count_allocations(|| station.haptic.tick());
@@ -172,7 +172,7 @@ fn ticks_neither_allocate_nor_free_while_carving_and_adding() {
         now += TICK;
         station.volume.step(now);
     }
-    assert!(now > Duration::from_secs(3) && station.volume.clay != stock);
+    assert!(now > Duration::from_secs(3) && *station.volume.bench.document() != stock);
     assert!(count_allocations(|| drop(std::hint::black_box(Box::new(1)))).1 == 2);
 }
 
@@ -192,12 +192,12 @@ fn carving_everything_away_by_hand_leaves_one_leaf() {
     ];
     let (outcome, poses) = perform(Clay::sphere(10.0, 32), strokes, Settings::default());
     assert!(
-        outcome.clay.root().is(&Node::AIR),
+        outcome.document.pieces[0].clay.root().is(&Node::AIR),
         "{:?} is left; {:?}",
-        outcome.surface.bounds(),
+        outcome.scenery.bounds(),
         poses[1].last()
     );
-    assert_eq!(outcome.surface.triangle_count(), 0);
+    assert_eq!(outcome.scenery.triangle_count(), 0);
     assert!(poses[2].iter().all(|pose| pose.force_n == Vec3::ZERO));
 }
 
@@ -209,27 +209,24 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
         ..Stylus::default()
     };
     let (mut station, mut front) =
-        Station::new(Clay::sphere(100.0, 128), stylus, Settings::default());
-    front
-        .controls
-        .set_tool(Tool::ball(5.0, 0.8, Action::Cut, ()).unwrap());
+        Station::new(Document::of("ball", Clay::sphere(100.0, 128)), stylus, Settings::default());
+    let tool = Task::plain(ToolKind::Carve, 5.0).tool(0.8, 1.0).unwrap();
+ front.controls.set_tool(tool);
     let mut mouse = Mouse::new(pointer);
     let down = |x: f32| Ray {
         origin: vec3(x, 200.0, 0.0),
         direction: Vec3::NEG_Y,
     };
     let mut drag = |xs: &[f32], is_sculpting: bool, ticks: u32| {
-        let surface = front.geometry.receive().1;
+        let surface = front.geometry.snapshot().scenery.tree(|_| true);
         for ray in xs.iter().map(|&x| down(x)) {
             let intent = Intent {
                 ray,
                 fallback_mm: Vec3::ZERO,
-                eye_to_world: glam::Quat::IDENTITY,
-                is_sculpting,
-                action: Action::Cut,
-                radius_mm: 5.0,
+                eye_to_world: glam::Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2),
+                is_sculpting, tool, pressure: 1.0, stiffness_n_per_mm: 0.5,
             };
-            mouse.steer(intent, TICK * ticks / xs.len() as u32, surface.companion());
+            mouse.steer(intent, TICK * ticks / xs.len() as u32, surface.as_ref());
         }
         (0..ticks).for_each(|_| assert!(station.step()));
     };
@@ -247,11 +244,10 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
     }
     drag(&[30.0], false, 100);
 
-    let surface = front.geometry.receive().1;
+    let surface = front.geometry.snapshot().scenery.tree(|_| true);
     for x in -30..=30 {
         let toward = vec3(x as f32, (2500.0 - (x * x) as f32).sqrt(), 0.0);
-        let floor = surface
-            .companion()
+        let floor = surface.as_ref()
             .unwrap()
             .cast_ray(Vec3::ZERO, toward)
             .unwrap();

@@ -1,152 +1,68 @@
 use super::*;
+use crate::display::Button::{Left, Middle, Right};
+use crate::display::Input::{FocusLost, Key, PointerLeft, PointerMoved, Pressed, Released, Wheel};
 
 const START: Vec2 = Vec2::new(300.0, 200.0);
-const DRAG: Vec2 = Vec2::new(30.0, -10.0);
-const CTRL: Input = Input::Modifiers {
-    ctrl: true,
-    shift: false,
-};
-const SHIFT: Input = Input::Modifiers {
-    ctrl: false,
-    shift: true,
-};
+const END: Vec2 = Vec2::new(380.0, 170.0);
+/// A panel covers the picture's left edge.
+const ON_PANEL: Vec2 = Vec2::new(50.0, 200.0);
+const CTRL: Input = Input::Modifiers { ctrl: true, shift: false };
+const SHIFT: Input = Input::Modifiers { ctrl: false, shift: true };
+const NEITHER: Input = Input::Modifiers { ctrl: false, shift: false };
 
-/// The controls of a 100 mm cube after `inputs`, with the pointer at `START` before them.
 fn after(inputs: &[Input]) -> Controls {
-    let mut controls = Controls::new(
-        Bounds::new(Vec3::splat(-50.0), Vec3::splat(50.0)),
-        UVec2::new(800, 500),
-    );
-    controls.handle(Input::PointerMoved(START));
-    inputs.iter().for_each(|&input| _ = controls.handle(input));
+    let mut controls = Controls::new(UVec2::new(800, 500));
+    for input in [PointerMoved(START)].iter().chain(inputs) {
+        controls.handle(input, |pixel| pixel.x < 100.0);
+    }
     controls
 }
 
-fn first_camera_after(change: impl FnOnce(&mut Camera)) -> Camera {
-    let mut camera = *after(&[]).camera();
-    change(&mut camera);
-    camera
+#[test]
+fn the_left_button_sculpts_until_it_is_released_or_the_focus_goes() {
+    let controls = after(&[Pressed(Left), PointerMoved(END), Pressed(Right), PointerLeft]);
+    assert!(controls.is_sculpting() && controls.camera == after(&[]).camera);
+    assert_eq!(controls.pointer_ray(), Some(controls.camera.ray_through(END)));
+    assert!(!after(&[Pressed(Left), Released(Left)]).is_sculpting());
+    assert!(!after(&[Pressed(Left), FocusLost]).is_sculpting());
+    assert_eq!(after(&[PointerLeft]).pointer(), None);
 }
 
 #[test]
-fn a_left_drag_sculpts_along_the_pointer_and_leaves_the_camera() {
-    let mut controls = after(&[
-        Input::Pressed(Button::Left),
-        Input::PointerMoved(START + DRAG),
-        Input::Key('f'),
-    ]);
-    assert!(controls.is_sculpting());
-    assert_eq!(
-        controls.pointer_ray(),
-        Some(after(&[]).camera().ray_through(START + DRAG))
-    );
-    controls.handle(Input::Released(Button::Left));
-    assert!(!controls.is_sculpting());
+fn a_stroke_keeps_the_modifiers_that_it_began_with() {
+    assert!(after(&[CTRL, Pressed(Left), NEITHER]).modifiers().ctrl);
+    assert!(!after(&[Pressed(Left), SHIFT]).modifiers().shift);
+    assert!(!after(&[CTRL, FocusLost]).modifiers().ctrl);
 }
 
 #[test]
-fn keys_choose_the_mode_and_ctrl_inverts_it() {
-    assert_eq!(after(&[]).mode(), ToolMode::Carve);
-    assert_eq!(after(&[CTRL]).mode(), ToolMode::Add);
-    assert_eq!(after(&[Input::Key('a')]).mode(), ToolMode::Add);
-    assert_eq!(after(&[Input::Key('a'), CTRL]).mode(), ToolMode::Carve);
-    assert_eq!(
-        after(&[Input::Key('a'), Input::Key('c')]).mode(),
-        ToolMode::Carve
-    );
+fn a_drag_belongs_to_where_it_began() {
+    assert!(!after(&[PointerMoved(ON_PANEL), Pressed(Left), PointerMoved(END)]).is_sculpting());
+    assert_eq!(after(&[Pressed(Left), PointerMoved(ON_PANEL)]).pointer(), Some(ON_PANEL));
+    assert_eq!(after(&[PointerMoved(ON_PANEL), Wheel(3.0)]).camera, after(&[]).camera);
 }
 
 #[test]
-fn brackets_size_the_tool_within_limits() {
-    assert_eq!(after(&[]).radius_mm(), 5.0);
-    assert!((after(&[Input::Key(']')]).radius_mm() - 6.0).abs() < 1e-5);
-    assert!((after(&[Input::Key('['); 99]).radius_mm() - 0.2).abs() < 1e-5);
-    assert_eq!(after(&[Input::Key(']'); 99]).radius_mm(), 50.0);
+fn the_other_buttons_orbit_and_pan() {
+    let [mut orbited, mut panned] = [after(&[]).camera; 2];
+    orbited.orbit(END - START);
+    panned.pan(END - START);
+    assert_eq!(after(&[Pressed(Right), PointerMoved(END)]).camera, orbited);
+    assert_eq!(after(&[Pressed(Middle), PointerMoved(END)]).camera, panned);
+    assert_eq!(after(&[SHIFT, Pressed(Right), PointerMoved(END)]).camera, panned);
+    assert_eq!(after(&[Pressed(Right)]).pointer(), None);
 }
 
 #[test]
-fn the_other_buttons_orbit_and_pan_and_put_the_tool_away() {
-    let moved = Input::PointerMoved(START + DRAG);
-    let orbiting = after(&[Input::Pressed(Button::Right), moved]);
-    assert_eq!(
-        *orbiting.camera(),
-        first_camera_after(|camera| camera.orbit(DRAG))
-    );
-    assert_eq!(orbiting.pointer_ray(), None);
-    let panned = first_camera_after(|camera| camera.pan(DRAG));
-    assert_eq!(
-        *after(&[Input::Pressed(Button::Middle), moved]).camera(),
-        panned
-    );
-    assert_eq!(
-        *after(&[SHIFT, Input::Pressed(Button::Right), moved]).camera(),
-        panned
-    );
+fn the_wheel_zooms_about_the_pointer() {
+    let (before, zoomed) = (after(&[]).camera, after(&[Wheel(2.0)]).camera);
+    assert!((before.half_height_mm() / zoomed.half_height_mm() - 1.15 * 1.15).abs() < 1e-4);
+    assert!(zoomed.project(before.on_pivot_plane(START)).unwrap().distance(START) < 0.01);
 }
 
 #[test]
-fn a_second_button_neither_starts_nor_ends_anything() {
-    let (left, right) = (Button::Left, Button::Right);
-    assert!(
-        after(&[
-            Input::Pressed(left),
-            Input::Pressed(right),
-            Input::Released(right)
-        ])
-        .is_sculpting()
-    );
-    assert!(
-        !after(&[
-            Input::Pressed(right),
-            Input::Pressed(left),
-            Input::Released(right)
-        ])
-        .is_sculpting()
-    );
-}
-
-#[test]
-fn losing_focus_lets_go_of_the_button_and_the_modifiers() {
-    let controls = after(&[CTRL, Input::Pressed(Button::Left), Input::FocusLost]);
-    assert!(!controls.is_sculpting());
-    assert_eq!(controls.mode(), ToolMode::Carve);
-}
-
-#[test]
-fn only_a_drag_keeps_the_pointer_outside_the_window() {
-    assert_eq!(after(&[Input::PointerLeft]).pointer_ray(), None);
-    assert!(
-        after(&[Input::Pressed(Button::Left), Input::PointerLeft])
-            .pointer_ray()
-            .is_some()
-    );
-}
-
-#[test]
-fn the_wheel_approaches_the_clay_under_the_pointer() {
-    let mut controls = after(&[]);
-    let before = controls.pointer_ray().unwrap();
-    let clay = before.origin + 200.0 * before.direction;
-    controls.set_pointed_at(Some(clay));
-    controls.handle(Input::Wheel(2.0));
-    let expected = clay - before.direction * 200.0 / (ZOOM_PER_NOTCH * ZOOM_PER_NOTCH);
-    assert!(
-        controls
-            .pointer_ray()
-            .unwrap()
-            .origin
-            .abs_diff_eq(expected, 1e-3)
-    );
-}
-
-#[test]
-fn f_frames_the_model_as_it_is_now() {
-    let mut controls = after(&[Input::Wheel(5.0), Input::Resized(UVec2::ZERO)]);
-    let grown = Bounds::new(Vec3::splat(-50.0), Vec3::splat(150.0));
-    controls.set_bounds(grown);
-    controls.handle(Input::Key('f'));
-    assert_eq!(
-        *controls.camera(),
-        first_camera_after(|camera| camera.frame(grown))
-    );
+fn escape_always_stops_the_force_and_typing_never_resumes_it() {
+    let requests = |is_typing| ['\x1b', ' ', '\r', 'a'].map(|key| stop_request(&Key(key), is_typing));
+    assert_eq!(requests(false), [Some(true), Some(true), Some(false), None]);
+    assert_eq!(requests(true), [Some(true), None, None, None]);
 }

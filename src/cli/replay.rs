@@ -1,0 +1,63 @@
+//! `barro replay`: a recorded sitting, made again.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::render::PICTURE_SIZE;
+use super::{four_digits, print};
+use crate::clay::Progress;
+use crate::display::Offscreen;
+use crate::document::Setup;
+use crate::files::atomic::OutputFolder;
+use crate::files::document;
+use crate::files::model::OutputFormat;
+use crate::files::picture::write_png;
+use crate::files::recording::{Moment, replay};
+use crate::files::trace::TraceWriter;
+use crate::station::Scenery;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A sitting that was recorded with --record, or from the File menu
+    recording: PathBuf,
+    /// The folder for model.barro, model.stl and trace.csv
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Also draw a numbered picture after each stroke
+    #[arg(long)]
+    time_lapse: bool,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let folder = OutputFolder::create(&args.out)?;
+    let trace_failure = |error| folder.failure("trace.csv", &error);
+    let mut trace = TraceWriter::new(folder.stream("trace.csv")?).map_err(trace_failure)?;
+    let mut steps = Vec::new();
+    let work = replay(&args.recording, |moment| match moment {
+        Moment::Tick(row) => trace.push(row).map_err(trace_failure),
+        Moment::Step(step) => {
+            steps.extend(args.time_lapse.then(|| step.clone()));
+            Ok(())
+        }
+    })?;
+    trace.finish().map_err(trace_failure)?;
+    let mesh = document::mesh(&work);
+    folder.write("model.stl", |out| OutputFormat::Stl.write(&mesh, out))?;
+    folder.write("model.barro", |out| document::write(out, &work, &Setup::default(), &Progress::default()))?;
+
+    if args.time_lapse {
+        let (mut picture, mut scenery) = (Offscreen::new(PICTURE_SIZE, 1)?, Scenery::default());
+        // Every picture has the view that suits the finished work.
+        picture.apply(scenery.update(&work));
+        let scene = scenery.camera(PICTURE_SIZE).scene();
+        for (number, step) in steps.iter().enumerate() {
+            picture.apply(scenery.update(step));
+            let view = picture.capture(&scene)?.remove(0);
+            folder.write(&format!("step-{number:05}.png"), |out| write_png(out, view.size.into(), &view.rgba))?;
+        }
+    }
+    folder.commit()?;
+    let (triangles, volume) = (mesh.triangles.len(), four_digits(mesh.volume_mm3()));
+    print(format_args!("Replayed {}: {triangles} triangles, {volume} mm³. The results are in {}", args.recording.display(), args.out.display()))
+}

@@ -1,0 +1,135 @@
+//! A document being worked on: its strokes, its other changes, and their history.
+
+use glam::DVec3;
+
+use super::{Document, History, Piece, PieceId};
+use crate::clay::{Clay, Sculpt, Symmetry};
+
+/// The default merge tolerance, in samples of the stroke's detail. It is below what a tool's own
+/// curvature needs, so the marks of a stroke keep their detail while flat clay beside them merges.
+const DEFAULT_TOLERANCE: f32 = 0.01;
+
+/// One part of a stroke on the active piece, in that piece's coordinates.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mark {
+    pub sculpt: Sculpt,
+    pub detail_mm: f32,
+    pub symmetry: Symmetry,
+}
+
+/// Anything done to a document but a stroke. One that names a piece which is gone does nothing.
+#[derive(Clone, Debug)]
+pub enum Change {
+    Undo,
+    Redo,
+    Select(PieceId),
+    Rename(PieceId, String),
+    Show(PieceId, bool),
+    Lock(PieceId, bool),
+    Duplicate(PieceId),
+    Delete(PieceId),
+    /// Puts a piece's origin at these model coordinates.
+    Place(PieceId, DVec3),
+    ClearMask(PieceId),
+    Add(String, Clay),
+    /// Gives a piece new clay, and removes the piece that went into it, if any.
+    Remake { piece: PieceId, clay: Clay, consumed: Option<PieceId> },
+    /// Starts afresh, without history.
+    Open(Document),
+}
+
+struct OpenStroke {
+    before: Document,
+    finest_detail_mm: f32,
+}
+
+pub struct Workbench {
+    pub history: History,
+    document: Document,
+    stroke: Option<OpenStroke>,
+}
+
+impl Workbench {
+    pub fn new(document: Document, undo_budget_bytes: usize) -> Self {
+        Self { history: History::new(undo_budget_bytes), document, stroke: None }
+    }
+
+    pub fn document(&self) -> &Document {
+        &self.document
+    }
+
+    pub fn is_in_stroke(&self) -> bool {
+        self.stroke.is_some()
+    }
+
+    pub fn mark(&mut self, Mark { sculpt, detail_mm, symmetry }: &Mark) {
+        let (clay, before) = self.open_stroke(*detail_mm);
+        if matches!(sculpt, Sculpt::Tug { .. }) {
+            // A tug's displacement is the whole of it so far, so the clay does not blur on the way.
+            *clay = before.clone();
+        }
+        clay.sculpt(sculpt, *detail_mm, *symmetry);
+    }
+
+    /// Moves the active piece from where it was when the stroke began.
+    pub fn drag(&mut self, by_mm: DVec3) {
+        let (clay, before) = self.open_stroke(f32::INFINITY);
+        *clay = before.moved(by_mm);
+    }
+
+    /// The active piece's clay, and what it was when the stroke began.
+    fn open_stroke(&mut self, detail_mm: f32) -> (&mut Clay, &Clay) {
+        let stroke = (self.stroke)
+            .get_or_insert_with(|| OpenStroke { before: self.document.clone(), finest_detail_mm: detail_mm });
+        stroke.finest_detail_mm = stroke.finest_detail_mm.min(detail_mm);
+        (&mut self.document.active_piece_mut().clay, &stroke.before.active_piece().clay)
+    }
+
+    /// Merges what the stroke touched, and makes it a step of the history.
+    pub fn end_stroke(&mut self, merge_tolerance_mm: Option<f32>) {
+        let Some(OpenStroke { before, finest_detail_mm }) = self.stroke.take() else { return };
+        let clay = &mut self.document.active_piece_mut().clay;
+        if finest_detail_mm.is_finite() {
+            let spacing_mm = clay.lattice().spacing_at_mm(clay.lattice().level_for(finest_detail_mm));
+            let tolerance_mm = merge_tolerance_mm.unwrap_or(DEFAULT_TOLERANCE * spacing_mm);
+            clay.merge_since(&before.active_piece().clay, tolerance_mm);
+        }
+        self.history.record(before, &self.document);
+    }
+
+    /// End any stroke first.
+    pub fn change(&mut self, change: Change) {
+        debug_assert!(self.stroke.is_none());
+        let (before, document) = (self.document.clone(), &mut self.document);
+        let mut alter = |id, alter: &mut dyn FnMut(&mut Piece)| document.piece_mut(id).map(alter);
+        match change {
+            Change::Undo => return self.history.undo(document),
+            Change::Redo => return self.history.redo(document),
+            Change::Open(opened) => {
+                *document = opened;
+                return self.history.clear();
+            }
+            Change::Rename(id, name) => _ = alter(id, &mut |piece| piece.name.clone_from(&name)),
+            Change::Show(id, visible) => _ = alter(id, &mut |piece| piece.visible = visible),
+            Change::Lock(id, locked) => _ = alter(id, &mut |piece| piece.locked = locked),
+            Change::ClearMask(id) => _ = alter(id, &mut |piece| piece.clay.clear_mask()),
+            Change::Place(id, origin_mm) => {
+                alter(id, &mut |piece| piece.clay = piece.clay.moved(origin_mm - piece.clay.lattice().origin_mm));
+            }
+            Change::Remake { piece, clay, consumed } => {
+                if alter(piece, &mut |piece| piece.clay = clay.clone()).is_some() {
+                    consumed.into_iter().for_each(|id| document.remove(id));
+                }
+            }
+            Change::Select(id) => document.active = document.piece(id).map_or(document.active, |piece| piece.id),
+            Change::Duplicate(id) => {
+                if let Some(piece) = before.piece(id) {
+                    document.add(&piece.name, piece.clay.clone());
+                }
+            }
+            Change::Delete(id) => document.remove(id),
+            Change::Add(name, clay) => document.add(&name, clay),
+        }
+        self.history.record(before, &self.document);
+    }
+}

@@ -1,0 +1,242 @@
+//! Carries out the requests that touch files or take long: opening, saving, exporting, combining.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+use barro_haptics::Shape;
+
+use super::jobs::Jobs;
+use super::keeper::Keeper;
+use super::live::Live;
+use super::volume::Order;
+use super::Work;
+use crate::clay::{Cancelled, Clay, Progress};
+use crate::document::{Change, Document, PieceId, Setup};
+use crate::files::journal::{self, Abandoned};
+use crate::files::script::read_tool_shape;
+use crate::files::document;
+use crate::shapes::limits::check_area_fits;
+use crate::ui::{JobStatus, Recovery, Request};
+
+/// What a job leaves to be done on the render thread.
+enum Done {
+    Opened(Box<Work>),
+    Recovered(Box<Work>, Abandoned),
+    /// It stays on offer.
+    NotRecovered(anyhow::Error, Abandoned),
+    Saved(Document, PathBuf),
+    Exported(PathBuf),
+    Changes(Vec<Change>),
+    Shape(String, Shape),
+}
+
+/// What the interface is to know of a finished job.
+pub(super) enum News {
+    Opened(Setup, Option<PathBuf>),
+    Saved(PathBuf),
+    Shape(String),
+    Note(String),
+    Failure(String),
+}
+
+pub(super) struct Clerk {
+    jobs: Jobs<Done>,
+    keeper: Keeper,
+    abandoned: Vec<Abandoned>,
+    /// Journals whose work is open now. They go once that is safe elsewhere, or given up.
+    recovered: Vec<Abandoned>,
+    shapes: HashMap<String, Shape>,
+}
+
+impl Clerk {
+    pub fn new(keeper: Keeper) -> Result<Self> {
+        let shapes = Shape::PRESETS.iter().map(|&(name, shape)| (name.to_owned(), shape)).collect();
+        Ok(Self { jobs: Jobs::new()?, keeper, abandoned: journal::abandoned(), recovered: Vec::new(), shapes })
+    }
+
+    pub fn shape(&self, name: &str) -> Option<Shape> {
+        self.shapes.get(name).copied()
+    }
+
+    pub fn jobs(&self) -> Vec<JobStatus> {
+        self.jobs.statuses()
+    }
+
+    pub fn recoveries(&self) -> Vec<Recovery> {
+        let describe = |journal: &Abandoned| Recovery { original: journal.original.clone(), modified: journal.modified };
+        self.abandoned.iter().map(describe).collect()
+    }
+
+    /// Whether `request` has to wait for a job that is running. Two saves could otherwise finish in
+    /// the wrong order, and a job's result could land in another document.
+    pub fn must_wait(&self, request: &Request) -> bool {
+        match request {
+            Request::Save(_) => self.jobs.statuses().iter().any(|job| job.label.starts_with("Saving")),
+            Request::Open(_) | Request::Recover(_) => !self.jobs.statuses().is_empty(),
+            _ => false,
+        }
+    }
+
+    /// `work` is the document as it is now.
+    pub fn take(&mut self, request: Request, work: &Document, setup: &Setup, live: &mut Live) -> Result<()> {
+        let (work, setup) = (work.clone(), setup.clone());
+        let everything = work.pieces.iter().map(|piece| piece.id).collect();
+        let jobs = &mut self.jobs;
+        match request {
+            Request::Open(stock) => jobs.start("Opening".into(), everything, move |progress| {
+                Ok(Done::Opened(Box::new(Work::load(&stock, progress)?)))
+            }),
+            Request::Insert(stock) => jobs.start("Making the piece".into(), Vec::new(), move |progress| {
+                let is_stock = !matches!(stock.shape, crate::files::stock::Shape::File { .. });
+                let mut pieces = Work::load(&stock, progress)?.document.pieces;
+                if is_stock {
+                    pieces[0].clay = pieces[0].clay.moved(beside(&work, &pieces[0].clay));
+                }
+                Ok(Done::Changes(pieces.into_iter().map(|piece| Change::Add(piece.name, piece.clay)).collect()))
+            }),
+            Request::Save(path) => jobs.start("Saving".into(), Vec::new(), move |progress| {
+                document::save(&path, &work, &setup, progress)?;
+                Ok(Done::Saved(work, path))
+            }),
+            Request::Export(path) => jobs.start("Exporting".into(), Vec::new(), move |progress| {
+                document::export(&path, &work, progress).map(|()| Done::Exported(path))
+            }),
+            Request::ToolShape(path) => jobs.start("Making the tool".into(), Vec::new(), move |_| {
+                Ok(Done::Shape(path.to_string_lossy().into_owned(), read_tool_shape(&path)?))
+            }),
+            Request::Combine(boolean, other) => {
+                let tool = work.piece(other).context("that piece is gone")?.clone();
+                // A locked piece is used and stays; any other is used up.
+                self.remake("Combining", &work, (!tool.locked).then_some(other), move |clay, progress| {
+                    clay.combined(&tool.clay, boolean, progress)
+                })
+            }
+            Request::Refine => {
+                // A brick holds about 35 square samples of surface in a kilobyte, and refining makes four.
+                check_area_fits(work.active_piece().clay.bytes() as f64 * 0.14).context("the piece cannot be refined")?;
+                self.remake("Refining", &work, None, Clay::refined)
+            }
+            Request::Coarsen => self.remake("Coarsening", &work, None, Clay::coarsened),
+            Request::Recover(at) if at < self.abandoned.len() => {
+                let journal = self.abandoned.remove(at);
+                jobs.start("Recovering".into(), everything, move |progress| {
+                    Ok(match journal.recover(progress) {
+                        Ok((document, setup)) => {
+                            Done::Recovered(Box::new(Work { document, setup, path: journal.original.clone() }), journal)
+                        }
+                        Err(error) => Done::NotRecovered(error, journal),
+                    })
+                })
+            }
+            Request::ForgetRecovery(at) if at < self.abandoned.len() => { self.abandoned.remove(at).discard(); Ok(()) }
+            Request::Cancel(number) => {
+                jobs.cancel(number);
+                Ok(())
+            }
+            _ => Ok(()),
+        }?;
+        self.hold(live);
+        Ok(())
+    }
+
+    fn remake(
+        &mut self,
+        label: &str,
+        work: &Document,
+        consumed: Option<PieceId>,
+        make: impl FnOnce(&Clay, &Progress) -> Result<Clay, Cancelled> + Send + 'static,
+    ) -> Result<()> {
+        let active = work.active_piece().clone();
+        let holds: Vec<PieceId> = consumed.into_iter().chain([active.id]).collect();
+        ensure!(!active.locked, "{} is locked; unlock it first", active.name);
+        ensure!(!self.jobs.held().iter().any(|id| holds.contains(id)), "{} is busy; wait for its job to end", active.name);
+        self.jobs.start(format!("{label} {}", active.name), holds, move |progress| {
+            let clay = make(&active.clay, progress)?;
+            Ok(Done::Changes(vec![Change::Remake { piece: active.id, clay, consumed }]))
+        })
+    }
+
+    /// Telling the volume thread ends any stroke, so it is told only of a change.
+    fn hold(&self, live: &mut Live) {
+        let held = self.jobs.held();
+        if held != live.held {
+            live.held.clone_from(&held);
+            live.order(Order::Hold(held));
+        }
+    }
+
+    pub fn attend(&mut self, live: &mut Live) -> Vec<News> {
+        let results = self.jobs.collect(false);
+        let news = results.into_iter().filter_map(|result| self.conclude(result, live)).collect();
+        self.hold(live);
+        news
+    }
+
+    fn conclude(&mut self, result: Result<Done>, live: &mut Live) -> Option<News> {
+        let mut open = |work: Work, is_saved: bool| {
+            self.keeper.note_saved(is_saved.then(|| work.document.clone()), work.path.clone());
+            live.order(Order::Change(Change::Open(work.document)));
+            News::Opened(work.setup, work.path)
+        };
+        Some(match result {
+            Ok(Done::Opened(work)) => open(*work, true),
+            Ok(Done::Recovered(work, journal)) => {
+                let news = open(*work, false);
+                self.recovered.push(journal);
+                news
+            }
+            Ok(Done::NotRecovered(error, journal)) => {
+                self.abandoned.insert(0, journal);
+                return self.conclude(Err(error), live);
+            }
+            Ok(Done::Saved(document, path)) => {
+                self.keeper.note_saved(Some(document), Some(path.clone()));
+                self.forget_recovered();
+                News::Saved(path)
+            }
+            Ok(Done::Exported(path)) => News::Note(format!("Exported {}", path.display())),
+            Ok(Done::Changes(changes)) => {
+                changes.into_iter().for_each(|change| live.order(Order::Change(change)));
+                return None;
+            }
+            Ok(Done::Shape(name, shape)) => {
+                self.shapes.insert(name.clone(), shape);
+                News::Shape(name)
+            }
+            Err(error) if error.is::<Cancelled>() => News::Note("Cancelled".into()),
+            Err(error) => News::Failure(format!("{error:#}")),
+        })
+    }
+
+    fn forget_recovered(&mut self) {
+        self.recovered.drain(..).for_each(Abandoned::discard);
+    }
+
+    /// Lets saves and exports finish, and calls off the rest.
+    pub fn close(mut self, live: &mut Live, gives_up_work: bool) {
+        let writes = |job: &JobStatus| job.label == "Saving" || job.label == "Exporting";
+        self.jobs.statuses().iter().filter(|job| !writes(job)).for_each(|job| self.jobs.cancel(job.number));
+        for result in self.jobs.collect(true) {
+            if matches!(result, Ok(Done::Saved(..)) | Err(_))
+                && let Some(News::Failure(failure)) = self.conclude(result, live)
+            {
+                tracing::warn!("{failure}");
+            }
+        }
+        if gives_up_work {
+            self.forget_recovered();
+        }
+    }
+}
+
+/// How far to move new stock so that it shows, half sunk into the right side of the work.
+fn beside(work: &Document, stock: &Clay) -> glam::DVec3 {
+    let right_mm = |piece: &crate::document::Piece| {
+        let bounds = crate::surface::Surface::new(&piece.clay).bounds()?;
+        Some(piece.clay.lattice().origin_mm.x + f64::from(bounds.high.x))
+    };
+    let active = work.active_piece();
+    let origin_mm = active.clay.lattice().origin_mm;
+    origin_mm.with_x(right_mm(active).unwrap_or(origin_mm.x)) - stock.lattice().origin_mm
+}

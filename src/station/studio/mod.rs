@@ -1,0 +1,169 @@
+//! The station in a window: it joins the panels, the mouse and the picture to the threads.
+
+mod holding;
+mod requests;
+mod showing;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use anyhow::Result;
+use barro_haptics::Pointer;
+use glam::{UVec2, Vec2};
+
+use super::clerk::Clerk;
+use super::geometry::Snapshot;
+use super::hand::Hand;
+use super::keeper::Keeper;
+use super::live::{Live, Recorder, Sitting};
+use super::{Front, Outcome, Station};
+use crate::display::{Frame, Input, WindowClient, run_window};
+use crate::document::{MaterialSetup, Setup};
+use crate::files::remembered::Preferences;
+use crate::render::Counters;
+use crate::ui::{Controls, GuideChoice, Panels, Request, stop_request};
+use showing::Gauges;
+
+const WINDOW_SIZE: UVec2 = UVec2::new(1280, 800);
+
+/// Runs until the window is closed, or the sitting's time is up.
+pub fn run_in_window<'a>(
+    parts: (Station, Front),
+    pointer: Option<Pointer>,
+    sitting: &'a Sitting,
+    record: &'a mut Recorder<'a>,
+) -> Result<(Outcome, Counters)> {
+    let (stops, is_typing) = (parts.1.stops.clone(), &AtomicBool::new(false));
+    // On the thread that takes the keys, so that a slow frame cannot delay it.
+    let watch_for_stop = |input: &Input| {
+        stop_request(input, is_typing.load(Relaxed)).into_iter().for_each(|stop| stops.set_key(stop));
+    };
+    // The threads start once the window is open, so that no part of a script goes unseen.
+    let open = move || Studio::new(Live::sit(parts, sitting, record)?, pointer, sitting.setup.clone(), is_typing);
+    let (mut studio, counters) = run_window(WINDOW_SIZE, open, watch_for_stop)?;
+    studio.store_preferences();
+    studio.clerk.close(&mut studio.live, studio.is_quitting);
+    Ok((studio.live.finish(studio.is_quitting)?, counters))
+}
+
+struct Studio<'a, 'b> {
+    live: Live<'a>,
+    keeper: Keeper,
+    clerk: Clerk,
+    hand: Hand,
+    controls: Controls,
+    panels: Panels,
+    snapshot: Arc<Snapshot>,
+    gauges: Gauges,
+    setup: Setup,
+    preferences: Preferences,
+    /// What the settings file holds; `None` if it is broken, and must be left alone.
+    stored_preferences: Option<Preferences>,
+    /// What the servo was given last.
+    material: Option<MaterialSetup>,
+    guide: GuideChoice,
+    inputs: Vec<Input>,
+    requests: VecDeque<Request>,
+    /// The ends of the line that is being dragged to cut by a plane, in pixels.
+    slice: Option<[Vec2; 2]>,
+    /// The work is new, and the camera and the tool's size have yet to suit it.
+    is_unframed: bool,
+    is_typing: &'b AtomicBool,
+    /// The sculptor has chosen to quit, and has settled any unsaved work.
+    is_quitting: bool,
+}
+
+impl<'a, 'b> Studio<'a, 'b> {
+    fn new(live: Live<'a>, pointer: Option<Pointer>, setup: Setup, is_typing: &'b AtomicBool) -> Result<Self> {
+        let keeper = live.keeper.clone().expect("a sitting has a keeper");
+        let mut panels = Panels::default();
+        let stored_preferences = Preferences::load().map_err(|error| panels.tell(format!("{error:#}"), true)).ok();
+        let mut studio = Self {
+            clerk: Clerk::new(keeper.clone())?,
+            snapshot: live.front.geometry.snapshot(),
+            live,
+            hand: Hand::new(pointer),
+            controls: Controls::new(WINDOW_SIZE),
+            panels,
+            gauges: Gauges::default(),
+            setup: Setup::default(),
+            preferences: stored_preferences.clone().unwrap_or_default(),
+            stored_preferences,
+            material: None,
+            guide: GuideChoice::None,
+            inputs: Vec::new(),
+            requests: VecDeque::new(),
+            slice: None,
+            is_unframed: true,
+            is_typing,
+            is_quitting: false,
+            keeper,
+        };
+        studio.adopt(setup, studio.keeper.path());
+        if !studio.live.running.is_playing_script() {
+            studio.tune();
+        }
+        Ok(studio)
+    }
+
+    fn take_inputs(&mut self, context: &egui::Context) {
+        let is_blocked = self.panels.is_modal() || egui::Popup::is_any_open(context);
+        let viewport = self.panels.viewport();
+        let covers = |pixel: Vec2| {
+            let point = egui::Pos2::from((pixel / context.pixels_per_point()).to_array());
+            let is_under_window = context.layer_id_at(point).is_some_and(|layer| {
+                !matches!(layer.order, egui::Order::Background | egui::Order::Tooltip)
+            });
+            is_blocked || is_under_window || viewport.is_none_or(|viewport| !viewport.contains(point))
+        };
+        for input in std::mem::take(&mut self.inputs) {
+            self.controls.handle(&input, covers);
+            match input {
+                Input::CloseRequested => self.panels.ask_to_close(),
+                Input::Dropped(path) => self.panels.take_dropped(path),
+                _ => self.note_intent(),
+            }
+        }
+    }
+}
+
+impl WindowClient for Studio<'_, '_> {
+    fn input(&mut self, input: Input) {
+        self.inputs.push(input);
+    }
+
+    fn next_frame(&mut self, ui: &mut egui::Ui) -> Result<Option<Frame>> {
+        if !self.live.attend()? || self.is_quitting {
+            return Ok(None);
+        }
+        let changes;
+        (changes, self.snapshot) = self.live.front.geometry.receive();
+        self.take_news();
+        self.gauges.read(&self.snapshot, &mut self.live);
+
+        // The panels come first, so that a tool chosen and used within one slow frame is the new one.
+        let (mut setup, mut preferences) = (self.setup.clone(), self.preferences.clone());
+        let snapshot = self.snapshot.clone();
+        let status = self.status(&snapshot);
+        let title = format!("{}{} - Barro", status.name(), if status.is_saved { "" } else { " *" });
+        let requests = self.panels.show(ui, &status, &mut setup, &mut preferences);
+        self.setup = setup;
+        let limits = |preferences: &Preferences| (preferences.undo_budget_mb, preferences.merge_tolerance_mm);
+        if limits(&std::mem::replace(&mut self.preferences, preferences)) != limits(&self.preferences) {
+            self.tune();
+        }
+        if !self.panels.is_modal() {
+            self.store_preferences();
+        }
+        self.is_typing.store(self.panels.is_modal() || ui.ctx().text_edit_focused(), Relaxed);
+
+        self.fit_camera(ui.ctx());
+        self.take_inputs(ui.ctx());
+        self.steer();
+        self.requests.extend(requests);
+        self.serve_requests();
+        self.keeper.note_setup(&self.setup_to_save());
+        Ok(Some(Frame { changes, scene: self.scene(ui), title }))
+    }
+}

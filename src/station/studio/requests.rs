@@ -1,0 +1,138 @@
+//! Serves the panels' requests in order, and passes on what came of them.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use barro_haptics::{Guide, Shape};
+use glam::{Vec2, Vec3};
+
+use super::Studio;
+use crate::document::Setup;
+use crate::station::clerk::News;
+use crate::station::volume::Order;
+use crate::ui::{GuideChoice, Request};
+
+/// A new tool's radius, as a share of the work's longest side.
+const FIRST_RADIUS_SHARE: f32 = 0.06;
+
+impl Studio<'_, '_> {
+    /// Whether something that the sculptor has done is not in the snapshot yet. An undo or a save
+    /// must wait for that, but not for a stroke that is still being made.
+    pub(super) fn is_settling(&mut self) -> bool {
+        let is_ending_stroke = self.mouse_has_tool()
+            && !self.hand.is_in_stroke()
+            && (self.hand.is_retracing() || self.snapshot.is_in_stroke || self.live.front.controls.pose().button);
+        is_ending_stroke || self.snapshot.orders_done < self.live.orders_sent
+    }
+
+    pub(super) fn serve_requests(&mut self) {
+        // Cancelling is how to get past a job that the others wait for.
+        self.requests.make_contiguous().sort_by_key(|request| !matches!(request, Request::Cancel(_)));
+        while !self.is_settling()
+            && let Some(request) = self.requests.pop_front_if(|request| !self.clerk.must_wait(request))
+        {
+            if let Err(error) = self.serve(request) {
+                self.panels.tell(format!("{error:#}"), true);
+            }
+        }
+    }
+
+    fn serve(&mut self, request: Request) -> Result<()> {
+        let camera = &mut self.controls.camera;
+        match request {
+            Request::Change(change) => self.live.order(Order::Change(change)),
+            Request::Record(path) => self.live.record_to(path.as_deref())?,
+            Request::Frame => self.snapshot.scenery.bounds().into_iter().for_each(|bounds| camera.frame(bounds)),
+            Request::View(Some(side)) => camera.view_from(side),
+            Request::View(None) => camera.view_three_quarter(),
+            Request::Orthographic(is_orthographic) => camera.set_orthographic(is_orthographic),
+            Request::ShowLeaves(shows) => self.gauges.show_leaves(shows),
+            Request::Home => self.live.front.controls.home(),
+            Request::Quit => self.is_quitting = true,
+            Request::Guide(choice) => {
+                let servo = &mut self.live.front.controls;
+                let (through_mm, eye) = (servo.pose().proxy_mm, camera.eye_to_world());
+                servo.set_guide(match choice {
+                    GuideChoice::None => None,
+                    GuideChoice::Plane => Some(Guide::plane(through_mm, eye * Vec3::Z)?),
+                    GuideChoice::Line => Some(Guide::line(through_mm, eye * Vec3::X)?),
+                });
+                self.guide = choice;
+            }
+            request => self.clerk.take(request, &self.snapshot.document, &self.setup_to_save(), &mut self.live)?,
+        }
+        Ok(())
+    }
+
+    pub(super) fn take_news(&mut self) {
+        if let Some(notice) = self.live.notice.take() {
+            self.panels.tell(notice, false);
+        }
+        if let Some(error) = self.live.failed_recording() {
+            self.panels.tell(format!("{error:#}"), true);
+        }
+        for news in self.clerk.attend(&mut self.live) {
+            match news {
+                News::Opened(setup, path) => self.adopt(setup, path),
+                News::Saved(path) => {
+                    self.panels.tell(format!("Saved {}", path.display()), false);
+                    self.preferences.note_recent(&path);
+                }
+                News::Shape(name) => self.setup.brush.shape = name,
+                News::Note(text) => self.panels.tell(text, false),
+                News::Failure(text) => {
+                    tracing::warn!("{text}");
+                    self.panels.tell(text, true);
+                }
+            }
+        }
+    }
+
+    /// Takes over the setup of work that has been opened.
+    pub(super) fn adopt(&mut self, mut setup: Setup, path: Option<PathBuf>) {
+        if self.clerk.shape(&setup.brush.shape).is_none() {
+            let file = std::mem::replace(&mut setup.brush.shape, Shape::PRESETS[0].0.into());
+            self.requests.push_back(Request::ToolShape(file.into()));
+        }
+        if let Some(path) = path {
+            self.preferences.note_recent(&path);
+        }
+        (self.setup, self.is_unframed) = (setup, true);
+    }
+
+    pub(super) fn setup_to_save(&self) -> Setup {
+        Setup { view: Some(self.controls.camera.to_setup()), ..self.setup.clone() }
+    }
+
+    pub(super) fn fit_camera(&mut self, context: &egui::Context) {
+        let Some(viewport) = self.panels.viewport() else { return };
+        let [low, high] = [viewport.min, viewport.max].map(|point| Vec2::new(point.x, point.y) * context.pixels_per_point());
+        let camera = &mut self.controls.camera;
+        camera.set_viewport(low, high);
+        let has_panels = viewport != context.content_rect();
+        if self.is_unframed && has_panels && self.snapshot.orders_done == self.live.orders_sent {
+            self.is_unframed = false;
+            camera.view_three_quarter();
+            if let Some(bounds) = self.snapshot.scenery.bounds() {
+                camera.frame(bounds);
+                self.setup.brush.radius_mm.get_or_insert(FIRST_RADIUS_SHARE * (bounds.high - bounds.low).max_element());
+            }
+            self.setup.view.into_iter().for_each(|view| camera.restore(view));
+        }
+    }
+
+    /// Tells the volume thread the preferences that concern it.
+    pub(super) fn tune(&mut self) {
+        let undo_budget_bytes = self.preferences.undo_budget_mb as usize * 1_000_000;
+        self.live.order(Order::Tune { undo_budget_bytes, merge_tolerance_mm: self.preferences.merge_tolerance_mm });
+    }
+
+    pub(super) fn store_preferences(&mut self) {
+        if let Some(stored) = self.stored_preferences.as_mut().filter(|stored| **stored != self.preferences) {
+            stored.clone_from(&self.preferences);
+            if let Err(error) = stored.store() {
+                self.panels.tell(format!("{error:#}"), true);
+            }
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Questions that need an answer before anything else.
+
+use egui::{Button, Context, DragValue, Id, Key, Modal, Modifiers, Slider, Ui};
+
+use super::theme::{FAINT, row};
+use super::{Desk, Panels, help};
+use crate::files::stock::{Shape, Stock};
+use crate::shapes::limits::DEFAULT_RESOLUTION;
+use crate::ui::{Recovery, Request};
+
+pub(super) enum Dialog {
+    Stock(StockForm),
+    /// What is to be done once the unsaved work is settled.
+    Unsaved(Request),
+    Recovery,
+    Settings,
+    Help,
+}
+
+pub(super) struct StockForm {
+    as_piece: bool,
+    is_cube: bool,
+    size_mm: f64,
+    resolution: u32,
+}
+
+impl Dialog {
+    pub fn stock(as_piece: bool) -> Self {
+        let (size_mm, resolution) = if as_piece { (40.0, DEFAULT_RESOLUTION / 2) } else { (100.0, DEFAULT_RESOLUTION) };
+        Self::Stock(StockForm { as_piece, is_cube: false, size_mm, resolution })
+    }
+}
+
+/// A row of answers. The first is the usual one, which Enter gives.
+fn answers<const N: usize>(ui: &mut Ui, names: [&str; N]) -> Option<usize> {
+    ui.add_space(10.0);
+    let entered = !ui.ctx().text_edit_focused() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
+    let button = |ui: &mut Ui, at: usize| ui.add(Button::new(names[at]).selected(at == 0).min_size(egui::vec2(96.0, 26.0)));
+    let clicked = ui.horizontal(|ui| (0..N).fold(None, |chosen, at| button(ui, at).clicked().then_some(at).or(chosen)));
+    clicked.inner.or(entered.then_some(0))
+}
+
+impl Panels {
+    pub(super) fn dialogs(&mut self, context: &Context, desk: &mut Desk) {
+        if !std::mem::replace(&mut self.has_offered_recovery, true) && !desk.status.recoveries.is_empty() {
+            self.dialog = Some(Dialog::Recovery);
+        }
+        let Some(mut dialog) = self.dialog.take() else { return };
+        let frame = egui::Frame::popup(&context.global_style()).inner_margin(18).corner_radius(10);
+        let id = Id::new(("dialog", std::mem::discriminant(&dialog)));
+        let modal = Modal::new(id).frame(frame).show(context, |ui| match &mut dialog {
+            Dialog::Stock(form) => self.stock(ui, form, desk),
+            Dialog::Unsaved(request) => self.unsaved(ui, request, desk),
+            Dialog::Recovery => self.recovery(ui, desk),
+            Dialog::Settings => settings(ui, desk),
+            Dialog::Help => {
+                desk.preferences.seen_help = true;
+                help::show(ui);
+                answers(ui, ["Close"]).is_some()
+            }
+        });
+        if !modal.should_close() && !modal.inner && self.dialog.is_none() {
+            self.dialog = Some(dialog);
+        }
+    }
+
+    /// Like the others, returns whether it is answered.
+    fn stock(&mut self, ui: &mut Ui, form: &mut StockForm, desk: &mut Desk) -> bool {
+        ui.heading(if form.as_piece { "New piece" } else { "New work" });
+        row(ui, "Stock", |ui| {
+            ui.selectable_value(&mut form.is_cube, false, "Ball");
+            ui.selectable_value(&mut form.is_cube, true, "Block");
+        });
+        row(ui, "Size", |ui| ui.add(DragValue::new(&mut form.size_mm).range(1.0..=2000.0).suffix(" mm")));
+        row(ui, "Detail", |ui| {
+            for (name, resolution) in [("Rough", 64), ("Coarse", 128), ("Medium", 256), ("Fine", 512)] {
+                ui.selectable_value(&mut form.resolution, resolution, name);
+            }
+        });
+        let spacing_mm = form.size_mm / f64::from(form.resolution);
+        ui.colored_label(FAINT, format!("Samples {spacing_mm:.2} mm apart. Small tools add their own detail."));
+        let answer = answers(ui, ["Create", "Cancel"]);
+        if answer == Some(0) {
+            let size_mm = form.size_mm;
+            let shape = if form.is_cube { Shape::Cube { size_mm } } else { Shape::Sphere { size_mm } };
+            let stock = Stock { shape, resolution: form.resolution };
+            self.guard(if form.as_piece { Request::Insert(stock) } else { Request::Open(stock) }, desk);
+        }
+        answer.is_some()
+    }
+
+    fn unsaved(&mut self, ui: &mut Ui, request: &Request, desk: &mut Desk) -> bool {
+        ui.heading(format!("Save the changes to {}?", desk.status.name()));
+        ui.colored_label(FAINT, "They are lost if you do not.");
+        let answer = answers(ui, ["Save", "Don't save", "Cancel"]);
+        let declined = ui.input_mut(|input| input.consume_key(Modifiers::ALT, Key::N));
+        match answer.or(declined.then_some(1)) {
+            Some(0) => {
+                self.after_saving = Some(request.clone());
+                self.save(desk);
+            }
+            Some(1) => desk.requests.push(request.clone()),
+            _ => {}
+        }
+        answer.is_some() || declined
+    }
+
+    fn recovery(&mut self, ui: &mut Ui, desk: &mut Desk) -> bool {
+        ui.heading("Unsaved work was found");
+        ui.colored_label(FAINT, "Barro ended before it was saved.");
+        let mut chosen = None;
+        for (at, recovery) in desk.status.recoveries.iter().enumerate().take(10) {
+            ui.horizontal(|ui| {
+                if ui.button("Recover").clicked() {
+                    chosen = Some(at);
+                }
+                if ui.button("Delete").clicked() {
+                    desk.requests.push(Request::ForgetRecovery(at));
+                }
+                ui.label(describe(recovery));
+            });
+        }
+        let answer = answers(ui, ["Recover the newest", "Later"]);
+        let chosen = chosen.or(answer.filter(|&answer| answer == 0));
+        if let Some(at) = chosen {
+            self.guard(Request::Recover(at), desk);
+        }
+        chosen.or(answer).is_some() || desk.status.recoveries.is_empty()
+    }
+}
+
+fn describe(recovery: &Recovery) -> String {
+    let name = recovery.original.as_ref().and_then(|path| path.file_name());
+    let age = match recovery.modified.elapsed().unwrap_or_default().as_secs() / 60 {
+        0..2 => "just now".into(),
+        minutes @ 2..120 => format!("{minutes} minutes ago"),
+        minutes @ 120..2880 => format!("{} hours ago", minutes / 60),
+        minutes => format!("{} days ago", minutes / 1440),
+    };
+    format!("{}, {age}", name.map_or("Work that was never saved".into(), |name| name.to_string_lossy()))
+}
+
+fn settings(ui: &mut Ui, desk: &mut Desk) -> bool {
+    let preferences = &mut *desk.preferences;
+    ui.heading("Settings");
+    row(ui, "Scale", |ui| {
+        for scale in [0.8, 1.0, 1.25, 1.5, 2.0] {
+            ui.selectable_value(&mut preferences.ui_scale, scale, format!("{:.0}%", scale * 100.0));
+        }
+    });
+    let budget = Slider::new(&mut preferences.undo_budget_mb, 16..=16_384).logarithmic(true);
+    row(ui, "Undo", |ui| ui.add(budget.clamping(egui::SliderClamping::Edits).suffix(" MB")));
+    row(ui, "Merging", |ui| {
+        let tolerance_mm = &mut preferences.merge_tolerance_mm;
+        if ui.add(Button::new("Auto").selected(tolerance_mm.is_none())).clicked() {
+            *tolerance_mm = tolerance_mm.is_none().then_some(0.005);
+        }
+        if let Some(tolerance_mm) = tolerance_mm {
+            ui.add(DragValue::new(tolerance_mm).range(0.0..=1.0).speed(0.0005).suffix(" mm"));
+        }
+    });
+    ui.colored_label(FAINT, "Merging saves memory after a stroke, and may move the surface by this much.");
+    answers(ui, ["Close"]).is_some()
+}

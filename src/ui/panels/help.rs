@@ -1,0 +1,58 @@
+//! The overlay that lists the controls.
+
+use egui::{Grid, Ui};
+
+use super::theme::{ACCENT, section};
+use crate::ui::toolbox::TOOLS;
+
+const WORKING: &[(&str, &str)] = &[
+    ("Drag", "Sculpt"),
+    ("Shift + drag", "Smooth"),
+    ("Ctrl + drag", "Do the opposite"),
+    ("[  ]", "Radius"),
+    ("-  =", "Strength"),
+    ("X", "Mirror left and right"),
+    ("Ctrl+Z", "Undo"),
+    ("Ctrl+Shift+Z", "Redo"),
+    ("Ctrl+S", "Save"),
+    ("Ctrl+E", "Export"),
+];
+const LOOKING: &[(&str, &str)] = &[
+    ("Right-drag", "Turn"),
+    ("Middle-drag", "Pan; or Shift + right-drag"),
+    ("Wheel", "Zoom"),
+    ("F", "Frame the work"),
+    ("1  3  7  0", "Front, side, top, perspective"),
+    ("Z  O", "Shading, the octree"),
+];
+const STYLUS: &[(&str, &str)] = &[
+    ("Space, Escape", "Stop the force"),
+    ("Enter", "Resume it"),
+    ("B  V  H", "Its button, grab the work, home"),
+];
+
+fn table<'a>(ui: &mut Ui, title: &str, rows: impl IntoIterator<Item = (&'a str, &'a str)>) {
+    section(ui, title);
+    Grid::new(title).spacing([14.0, 0.0]).min_col_width(0.0).show(ui, |ui| {
+        for (keys, effect) in rows {
+            ui.colored_label(ACCENT.lerp_to_gamma(egui::Color32::WHITE, 0.5), keys);
+            ui.label(effect);
+            ui.end_row();
+        }
+    });
+}
+
+pub(super) fn show(ui: &mut Ui) {
+    ui.set_max_width(800.0);
+    ui.heading("Controls");
+    ui.horizontal_top(|ui| {
+        ui.vertical(|ui| table(ui, "Working", WORKING.iter().copied()));
+        ui.add_space(30.0);
+        ui.vertical(|ui| table(ui, "Tools", TOOLS.iter().map(|tool| (tool.key.name(), tool.name))));
+        ui.add_space(30.0);
+        ui.vertical(|ui| {
+            table(ui, "Looking", LOOKING.iter().copied());
+            table(ui, "With a stylus", STYLUS.iter().copied());
+        });
+    });
+}

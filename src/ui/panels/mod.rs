@@ -1,0 +1,146 @@
+//! The panels around the picture. They draw with egui alone, so any display can show them.
+
+mod brush;
+mod dialogs;
+mod files;
+mod help;
+mod menus;
+mod palette;
+mod pieces;
+mod shortcuts;
+mod status_line;
+mod theme;
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use egui::{Panel, Rect, ScrollArea, Ui};
+
+use super::{Request, Status};
+use crate::document::Setup;
+use crate::files::remembered::Preferences;
+use dialogs::Dialog;
+use files::{Errand, FilePicker};
+
+/// What each panel works on in one frame.
+struct Desk<'a> {
+    status: &'a Status<'a>,
+    setup: &'a mut Setup,
+    preferences: &'a mut Preferences,
+    requests: Vec<Request>,
+}
+
+struct Message {
+    text: String,
+    is_error: bool,
+    since: Instant,
+}
+
+#[derive(Default)]
+pub struct Panels {
+    /// The part of the window that the panels leave to the picture, in points.
+    viewport: Option<Rect>,
+    dialog: Option<Dialog>,
+    picker: Option<FilePicker>,
+    /// What waits for the work to be saved.
+    after_saving: Option<Request>,
+    /// What the window system asked for since the last frame.
+    incoming: Vec<Request>,
+    message: Option<Message>,
+    has_offered_recovery: bool,
+    /// A piece's name and place while they are being typed or dragged.
+    draft: pieces::Draft,
+}
+
+impl Panels {
+    pub fn viewport(&self) -> Option<Rect> {
+        self.viewport
+    }
+
+    /// Whether keys and clicks all belong to a dialog.
+    pub fn is_modal(&self) -> bool {
+        self.dialog.is_some() || self.picker.is_some()
+    }
+
+    /// An error stays until it is dismissed, and calls off whatever waited for a save.
+    pub fn tell(&mut self, text: String, is_error: bool) {
+        if is_error {
+            self.after_saving = None;
+        }
+        if is_error || self.message.as_ref().is_none_or(|message| !message.is_error) {
+            self.message = Some(Message { text, is_error, since: Instant::now() });
+        }
+    }
+
+    pub fn ask_to_close(&mut self) {
+        self.incoming.push(Request::Quit);
+    }
+
+    /// A document is opened, and a model becomes another piece.
+    pub fn take_dropped(&mut self, path: PathBuf) {
+        let is_document = crate::files::document::is_document(&path);
+        let stock = files::stock_of(path);
+        self.incoming.push(if is_document { Request::Open(stock) } else { Request::Insert(stock) });
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, status: &Status, setup: &mut Setup, preferences: &mut Preferences) -> Vec<Request> {
+        if self.viewport.is_none() {
+            theme::install(ui.ctx());
+            // The fonts take effect in the next pass.
+            self.viewport = Some(ui.max_rect());
+            return Vec::new();
+        }
+        ui.ctx().set_zoom_factor(preferences.ui_scale);
+        let desk = &mut Desk { status, setup, preferences, requests: Vec::new() };
+        for request in std::mem::take(&mut self.incoming) {
+            self.guard(request, desk);
+        }
+        if !self.is_modal() && !ui.ctx().text_edit_focused() {
+            self.take_shortcuts(ui.ctx(), desk);
+        }
+
+        Panel::top("menus").frame(theme::bar()).show(ui, |ui| self.menus(ui, desk));
+        Panel::bottom("status").frame(theme::bar()).show(ui, |ui| status_line::show(ui, desk));
+        Panel::left("tools").resizable(false).exact_size(palette::WIDTH).frame(theme::side(6)).show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| palette::show(ui, desk));
+        });
+        Panel::right("properties").resizable(false).exact_size(268.0).frame(theme::side(12)).show(ui, |ui| {
+            ScrollArea::vertical().show(ui, |ui| {
+                self.brush(ui, desk);
+                self.pieces(ui, desk);
+            });
+        });
+        let viewport = ui.available_rect_before_wrap();
+        self.viewport = Some(viewport);
+        menus::view_buttons(ui.ctx(), viewport, desk);
+        self.notices(ui.ctx(), viewport, desk);
+        self.dialogs(ui.ctx(), desk);
+        self.pick_file(ui.ctx(), desk);
+
+        let is_idle = status.jobs.is_empty() && !status.is_settling && desk.requests.is_empty();
+        if is_idle && !self.is_modal() {
+            // If it is still unsaved, the save was cancelled.
+            desk.requests.extend(self.after_saving.take().filter(|_| status.is_saved));
+        }
+        std::mem::take(&mut desk.requests)
+    }
+
+    /// Passes on a request, but asks first if it would lose unsaved work.
+    fn guard(&mut self, request: Request, desk: &mut Desk) {
+        let loses_work = matches!(request, Request::Open(_) | Request::Recover(_) | Request::Quit);
+        if loses_work && desk.status.is_settling {
+            self.incoming.push(request);
+        } else if loses_work && !desk.status.is_saved {
+            self.dialog = Some(Dialog::Unsaved(request));
+        } else {
+            desk.requests.push(request);
+        }
+    }
+
+    fn save(&mut self, desk: &mut Desk) {
+        match &desk.status.path {
+            Some(path) => desk.requests.push(Request::Save(path.clone())),
+            None => self.browse(Errand::Save, desk),
+        }
+    }
+}

@@ -1,0 +1,130 @@
+//! Commands that have both a place in a menu and a key, and the keys for the tool.
+
+use egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+use super::brush::radii_mm;
+use super::dialogs::Dialog;
+use super::files::Errand;
+use super::{Desk, Panels};
+use crate::document::{Change, Shading};
+use crate::ui::toolbox::TOOLS;
+use crate::ui::{Request, Side};
+
+const SIZE_PER_PRESS: f32 = 1.2;
+const STRENGTH_PER_PRESS: f32 = 0.1;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Command {
+    New,
+    Open,
+    Import,
+    Save,
+    SaveAs,
+    Export,
+    Quit,
+    Undo,
+    Redo,
+    Duplicate,
+    Frame,
+    View(Option<Side>),
+    Perspective,
+    NextShading,
+    Leaves,
+    Mirror,
+    Home,
+    Help,
+    Resize(f32),
+    Strengthen(f32),
+}
+
+const NONE: Modifiers = Modifiers::NONE;
+const CTRL: Modifiers = Modifiers::CTRL;
+const CTRL_SHIFT: Modifiers = Modifiers::CTRL.plus(Modifiers::SHIFT);
+
+/// Those with more modifiers come first, since a spare Shift does not stop a match.
+const KEYS: [(Modifiers, Key, Command); 27] = [
+    (CTRL_SHIFT, Key::S, Command::SaveAs),
+    (CTRL_SHIFT, Key::Z, Command::Redo),
+    (CTRL, Key::N, Command::New),
+    (CTRL, Key::O, Command::Open),
+    (CTRL, Key::I, Command::Import),
+    (CTRL, Key::S, Command::Save),
+    (CTRL, Key::E, Command::Export),
+    (CTRL, Key::Q, Command::Quit),
+    (CTRL, Key::Z, Command::Undo),
+    (CTRL, Key::Y, Command::Redo),
+    (CTRL, Key::D, Command::Duplicate),
+    (NONE, Key::F, Command::Frame),
+    (NONE, Key::Num1, Command::View(Some(Side::Front))),
+    (NONE, Key::Num3, Command::View(Some(Side::Right))),
+    (NONE, Key::Num7, Command::View(Some(Side::Top))),
+    (NONE, Key::Num0, Command::View(None)),
+    (NONE, Key::Num5, Command::Perspective),
+    (NONE, Key::Z, Command::NextShading),
+    (NONE, Key::O, Command::Leaves),
+    (NONE, Key::X, Command::Mirror),
+    (NONE, Key::H, Command::Home),
+    (NONE, Key::F1, Command::Help),
+    (NONE, Key::Questionmark, Command::Help),
+    (NONE, Key::OpenBracket, Command::Resize(1.0 / SIZE_PER_PRESS)),
+    (NONE, Key::CloseBracket, Command::Resize(SIZE_PER_PRESS)),
+    (NONE, Key::Minus, Command::Strengthen(-STRENGTH_PER_PRESS)),
+    (NONE, Key::Equals, Command::Strengthen(STRENGTH_PER_PRESS)),
+];
+
+impl Command {
+    pub fn shortcut(self) -> Option<KeyboardShortcut> {
+        KEYS.iter().find(|entry| entry.2 == self).map(|&(modifiers, key, _)| KeyboardShortcut::new(modifiers, key))
+    }
+}
+
+impl Panels {
+    /// In the order typed: a slow frame may bring several.
+    pub(super) fn take_shortcuts(&mut self, context: &Context, desk: &mut Desk) {
+        for event in context.input(|input| input.events.clone()) {
+            let egui::Event::Key { key, modifiers, pressed: true, .. } = event else { continue };
+            let fits = |wanted: Modifiers| wanted.ctrl == modifiers.ctrl && (!wanted.shift || modifiers.shift) && !modifiers.alt;
+            if let Some(&(.., command)) = KEYS.iter().find(|entry| entry.1 == key && fits(entry.0)) {
+                self.run(command, desk);
+            } else if let Some(tool) = TOOLS.iter().find(|tool| tool.key == key && fits(NONE)) {
+                desk.setup.brush.tool = tool.kind;
+            }
+        }
+    }
+
+    pub(super) fn run(&mut self, command: Command, desk: &mut Desk) {
+        let (status, setup) = (desk.status, &mut *desk.setup);
+        let request = match command {
+            Command::New => return self.dialog = Some(Dialog::stock(false)),
+            Command::Help => return self.dialog = Some(Dialog::Help),
+            Command::Open => return self.browse(Errand::Open, desk),
+            Command::Import => return self.browse(Errand::Import, desk),
+            Command::SaveAs => return self.browse(Errand::Save, desk),
+            Command::Export => return self.browse(Errand::Export, desk),
+            Command::Save => return self.save(desk),
+            Command::Mirror => return setup.symmetry.mirror[0] ^= true,
+            Command::Strengthen(step) => return setup.brush.strength = (setup.brush.strength + step).clamp(0.02, 1.0),
+            Command::Resize(factor) => {
+                let (radius_mm, radii_mm) = (setup.brush.radius_mm.unwrap_or(status.radius_mm), radii_mm(status));
+                return setup.brush.radius_mm = Some((radius_mm * factor).max(*radii_mm.start()).min(*radii_mm.end()));
+            }
+            Command::NextShading => {
+                return setup.shading = match setup.shading {
+                    Shading::Smooth => Shading::Flat,
+                    Shading::Flat => Shading::Wireframe,
+                    Shading::Wireframe => Shading::Smooth,
+                };
+            }
+            Command::Quit => Request::Quit,
+            Command::Undo => Request::Change(Change::Undo),
+            Command::Redo => Request::Change(Change::Redo),
+            Command::Duplicate => Request::Change(Change::Duplicate(status.document.active)),
+            Command::Frame => Request::Frame,
+            Command::View(side) => Request::View(side),
+            Command::Perspective => Request::Orthographic(!status.is_orthographic),
+            Command::Leaves => Request::ShowLeaves(!status.shows_leaves),
+            Command::Home => Request::Home,
+        };
+        self.guard(request, desk);
+    }
+}

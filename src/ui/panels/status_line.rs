@@ -1,0 +1,83 @@
+//! The line of figures under the picture, and the notices that float over it.
+
+use std::time::Duration;
+
+use egui::{Align, Align2, Area, Context, Id, Layout, ProgressBar, Rect, RichText, Ui, vec2};
+use egui_phosphor::regular as icon;
+
+use super::theme::{ACCENT, DANGER, FAINT, card};
+use super::{Desk, Panels};
+use crate::ui::Request;
+
+const MESSAGE_TIME: Duration = Duration::from_secs(5);
+
+/// With commas between the thousands.
+fn grouped(number: u64) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
+    let status = desk.status;
+    let figure = |ui: &mut Ui, text: String| _ = ui.label(RichText::new(text).size(12.5).color(FAINT));
+    let decimals = |size: f64| if size < 10.0 { 3 } else { 1 };
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 20.0;
+        figure(ui, format!("{} {}", icon::PEN, status.device));
+        figure(ui, format!("{} {:.0} Hz", icon::PULSE, status.rate_hz));
+        figure(ui, format!("{:.1} N", status.force_n));
+        if status.is_recording {
+            ui.label(RichText::new(format!("{} Recording", icon::RECORD)).size(12.5).color(DANGER));
+        }
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let (size, places) = (status.size_mm, decimals(status.size_mm.max_element().into()));
+            figure(ui, match status.volume_mm3 {
+                volume @ 1000.0.. => format!("{} mm³", grouped(volume.round() as u64)),
+                volume => format!("{volume:.*} mm³", decimals(volume)),
+            });
+            figure(ui, format!("{:.places$} × {:.places$} × {:.places$} mm", size.x, size.y, size.z));
+            figure(ui, format!("{:.0} MB", status.memory_bytes as f64 / 1e6));
+            figure(ui, format!("{} triangles", grouped(status.triangles as u64)));
+        });
+    });
+}
+
+impl Panels {
+    pub(super) fn notices(&mut self, context: &Context, viewport: Rect, desk: &mut Desk) {
+        self.message.take_if(|message| !message.is_error && message.since.elapsed() > MESSAGE_TIME);
+        let status = desk.status;
+        let shows_hint = !desk.preferences.seen_help && status.steps == (0, 0);
+        if self.message.is_none() && status.warning.is_none() && status.jobs.is_empty() && !shows_hint {
+            return;
+        }
+        let area = Area::new(Id::new("notices")).pivot(Align2::CENTER_BOTTOM).fixed_pos(viewport.center_bottom() - vec2(0.0, 12.0));
+        area.show(context, |ui| {
+            ui.set_max_width((viewport.width() - 40.0).clamp(100.0, 640.0));
+            ui.vertical_centered(|ui| {
+                if let Some(warning) = &status.warning {
+                    card().show(ui, |ui| ui.colored_label(DANGER, format!("{} {warning}", icon::WARNING)));
+                }
+                for job in &status.jobs {
+                    card().show(ui, |ui| ui.horizontal(|ui| {
+                        ui.label(&job.label);
+                        ui.add(ProgressBar::new(job.fraction.unwrap_or(0.0)).desired_width(180.0).desired_height(8.0).fill(ACCENT));
+                        if ui.button("Cancel").clicked() {
+                            desk.requests.push(Request::Cancel(job.number));
+                        }
+                    }));
+                }
+                self.message.take_if(|message| {
+                    card().show(ui, |ui| {
+                        ui.colored_label(if message.is_error { DANGER } else { ui.visuals().text_color() }, &message.text);
+                        message.is_error && ui.button("Dismiss").clicked()
+                    }).inner
+                });
+                if shows_hint {
+                    card().show(ui, |ui| ui.colored_label(FAINT, "Drag to sculpt  ·  Right-drag to turn  ·  Shift smooths  ·  F1 for help"));
+                }
+            });
+        });
+    }
+}

@@ -1,0 +1,99 @@
+//! What passes between the panels and the station.
+
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+use glam::Vec3;
+
+use super::Side;
+use crate::clay::Boolean;
+use crate::document::{Change, Document, PieceId};
+use crate::files::stock::Stock;
+
+#[derive(Clone, Debug)]
+pub enum Request {
+    Change(Change),
+    /// Replaces the work with stock, a model or a document.
+    Open(Stock),
+    /// Adds those as pieces.
+    Insert(Stock),
+    Save(PathBuf),
+    Export(PathBuf),
+    /// Joins this piece into the active one.
+    Combine(Boolean, PieceId),
+    Refine,
+    Coarsen,
+    Cancel(u64),
+    /// These count [`Status::recoveries`].
+    Recover(usize),
+    ForgetRecovery(usize),
+    /// Starts recording the sitting, or stops.
+    Record(Option<PathBuf>),
+    /// Reads a model as the tool's shape.
+    ToolShape(PathBuf),
+    Frame,
+    /// `None` is the three-quarter view.
+    View(Option<Side>),
+    Orthographic(bool),
+    ShowLeaves(bool),
+    Guide(GuideChoice),
+    Home,
+    /// Any unsaved work has been given up by now.
+    Quit,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum GuideChoice {
+    #[default]
+    None,
+    Plane,
+    Line,
+}
+
+pub struct JobStatus {
+    pub number: u64,
+    pub label: String,
+    pub fraction: Option<f32>,
+}
+
+/// Work that an earlier run left unsaved.
+pub struct Recovery {
+    pub original: Option<PathBuf>,
+    pub modified: SystemTime,
+}
+
+pub struct Status<'a> {
+    pub document: &'a Document,
+    pub path: Option<PathBuf>,
+    pub is_saved: bool,
+    /// Whether earlier requests are still on their way.
+    pub is_settling: bool,
+    /// How many steps can be undone, and how many redone.
+    pub steps: (usize, usize),
+    pub jobs: Vec<JobStatus>,
+    pub recoveries: Vec<Recovery>,
+    /// A danger that lasts, such as a journal that cannot be written.
+    pub warning: Option<String>,
+    pub device: String,
+    pub rate_hz: f32,
+    pub force_n: f32,
+    pub triangles: usize,
+    pub memory_bytes: usize,
+    pub size_mm: Vec3,
+    pub volume_mm3: f64,
+    /// The tool's radius and sample spacing, also where the setup leaves them open.
+    pub radius_mm: f32,
+    pub detail_mm: f32,
+    pub is_recording: bool,
+    pub is_orthographic: bool,
+    pub shows_leaves: bool,
+    pub guide: GuideChoice,
+}
+
+impl Status<'_> {
+    /// The file's name without its extension, or else the first piece's.
+    pub fn name(&self) -> String {
+        let stem = self.path.as_ref().and_then(|path| path.file_stem());
+        stem.map_or_else(|| self.document.pieces[0].name.clone(), |stem| stem.to_string_lossy().into_owned())
+    }
+}
