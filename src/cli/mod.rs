@@ -64,7 +64,7 @@ pub fn run() -> ExitCode {
         Some(Command::Recover(args)) => recover::run(args),
         Some(Command::Devices(args)) => devices::run(args),
         Some(Command::Doctor(args)) => doctor::run(args),
-Some(Command::Replay(args)) => replay::run(args),
+        Some(Command::Replay(args)) => replay::run(args),
         Some(Command::Bench(args)) => bench::run(args),
     };
     match result {

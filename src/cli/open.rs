@@ -47,9 +47,9 @@ pub struct Args {
     /// Write every haptic tick to this CSV file
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
- /// Record the sitting, for `barro replay`
- #[arg(long, value_name = "FILE")]
- record: Option<PathBuf>,
+    /// Record the sitting, for `barro replay`
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -96,13 +96,26 @@ pub fn run(args: Args) -> Result<()> {
         (Some(file), _) => args.source.stock(file),
         (None, Some(script)) => script.stock.clone(),
         (None, None) => Stock {
-            shape: Shape::Sphere { size_mm: args.source.size_mm.unwrap_or(DEFAULT_SIZE_MM) },
+            shape: Shape::Sphere {
+                size_mm: args.source.size_mm.unwrap_or(DEFAULT_SIZE_MM),
+            },
             ..args.source.stock(Path::new(""))
         },
     };
-    let Work { document, mut setup, path } = Work::load(&stock, &Progress::default())?;
-    setup.material = script.as_ref().map_or(setup.material, |script| script.material.into());
-    let sitting = Sitting { setup, path, duration: args.exit_after, recording: args.record };
+    let Work {
+        document,
+        mut setup,
+        path,
+    } = Work::load(&stock, &Progress::default())?;
+    setup.material = script
+        .as_ref()
+        .map_or(setup.material, |script| script.material.into());
+    let sitting = Sitting {
+        setup,
+        path,
+        duration: args.exit_after,
+        recording: args.record,
+    };
     let has_mouse = !is_simulated && matches!(args.display, Display::Window);
     let (mouse, pointer) = has_mouse.then(|| PointerDevice::new(Vec3::ZERO)).unzip();
     let performer = script
@@ -113,7 +126,8 @@ pub fn run(args: Args) -> Result<()> {
         max_force_n: args.max_force,
         ..script.as_ref().map(Settings::of).unwrap_or_default()
     };
-    let parts = Station::new(document,
+    let parts = Station::new(
+        document,
         Stylus {
             script: performer,
             real,

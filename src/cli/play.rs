@@ -9,10 +9,10 @@ use anyhow::{Context, Result};
 use super::render::PICTURE_SIZE;
 use super::{four_digits, print};
 use crate::clay::Progress;
-use crate::document::Setup;
-use crate::files::document;
 use crate::display::Offscreen;
+use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
+use crate::files::document;
 use crate::files::model::OutputFormat;
 use crate::files::picture::write_png;
 use crate::files::plot::ForcePlot;
@@ -57,7 +57,9 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
         .then(|| Offscreen::new(PICTURE_SIZE, 1))
         .transpose()
         .context("no picture can be drawn (--no-picture plays without one)")?;
-    let Work { document, setup, .. } = Work::load(&script.stock, &Progress::default())?;
+    let Work {
+        document, setup, ..
+    } = Work::load(&script.stock, &Progress::default())?;
     let stylus = Stylus {
         script: Some(station::performer(script, &document)?),
         ..Stylus::default()
@@ -87,11 +89,18 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     folder.write("model.stl", |out| {
         OutputFormat::Stl.write(&document::mesh(&outcome.document), out)
     })?;
-    let setup = Setup { material: script.material.into(), ..setup };
- folder.write("model.barro", |out| document::write(out, &outcome.document, &setup, &Progress::default()))?;
+    let setup = Setup {
+        material: script.material.into(),
+        ..setup
+    };
+    folder.write("model.barro", |out| {
+        document::write(out, &outcome.document, &setup, &Progress::default())
+    })?;
     folder.write("forces.png", |out| plot.write_png(out))?;
     if let Some(picture) = &mut picture {
-        let view = picture.capture(&outcome.scenery.camera(PICTURE_SIZE).scene())?.remove(0);
+        let view = picture
+            .capture(&outcome.scenery.camera(PICTURE_SIZE).scene())?
+            .remove(0);
         folder.write("view.png", |out| {
             write_png(out, view.size.into(), &view.rgba)
         })?;

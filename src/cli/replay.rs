@@ -44,7 +44,9 @@ pub fn run(args: Args) -> Result<()> {
     trace.finish().map_err(trace_failure)?;
     let mesh = document::mesh(&work);
     folder.write("model.stl", |out| OutputFormat::Stl.write(&mesh, out))?;
-    folder.write("model.barro", |out| document::write(out, &work, &Setup::default(), &Progress::default()))?;
+    folder.write("model.barro", |out| {
+        document::write(out, &work, &Setup::default(), &Progress::default())
+    })?;
 
     if args.time_lapse {
         let (mut picture, mut scenery) = (Offscreen::new(PICTURE_SIZE, 1)?, Scenery::default());
@@ -54,10 +56,16 @@ pub fn run(args: Args) -> Result<()> {
         for (number, step) in steps.iter().enumerate() {
             picture.apply(scenery.update(step));
             let view = picture.capture(&scene)?.remove(0);
-            folder.write(&format!("step-{number:05}.png"), |out| write_png(out, view.size.into(), &view.rgba))?;
+            folder.write(&format!("step-{number:05}.png"), |out| {
+                write_png(out, view.size.into(), &view.rgba)
+            })?;
         }
     }
     folder.commit()?;
     let (triangles, volume) = (mesh.triangles.len(), four_digits(mesh.volume_mm3()));
-    print(format_args!("Replayed {}: {triangles} triangles, {volume} mm³. The results are in {}", args.recording.display(), args.out.display()))
+    print(format_args!(
+        "Replayed {}: {triangles} triangles, {volume} mm³. The results are in {}",
+        args.recording.display(),
+        args.out.display()
+    ))
 }

@@ -8,8 +8,8 @@ use glam::{DVec3, Vec3};
 
 use crate::clay::Clay;
 use history::History;
-pub use workbench::{Change, Mark, Workbench};
 pub use setup::{BrushSetup, MaterialSetup, Setup, Shading, ToolKind, ViewSetup};
+pub use workbench::{Change, Mark, Workbench};
 
 /// Names a piece for as long as it is in its document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,8 +67,9 @@ impl Document {
     }
 
     fn active_piece_mut(&mut self) -> &mut Piece {
- self.piece_mut(self.active).expect("the active piece is in the document")
- }
+        self.piece_mut(self.active)
+            .expect("the active piece is in the document")
+    }
 
     pub fn visible_pieces(&self) -> impl Iterator<Item = &Piece> {
         self.pieces.iter().filter(|piece| piece.visible)

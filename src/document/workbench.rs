@@ -33,7 +33,11 @@ pub enum Change {
     ClearMask(PieceId),
     Add(String, Clay),
     /// Gives a piece new clay, and removes the piece that went into it, if any.
-    Remake { piece: PieceId, clay: Clay, consumed: Option<PieceId> },
+    Remake {
+        piece: PieceId,
+        clay: Clay,
+        consumed: Option<PieceId>,
+    },
     /// Starts afresh, without history.
     Open(Document),
 }
@@ -51,7 +55,11 @@ pub struct Workbench {
 
 impl Workbench {
     pub fn new(document: Document, undo_budget_bytes: usize) -> Self {
-        Self { history: History::new(undo_budget_bytes), document, stroke: None }
+        Self {
+            history: History::new(undo_budget_bytes),
+            document,
+            stroke: None,
+        }
     }
 
     pub fn document(&self) -> &Document {
@@ -62,7 +70,14 @@ impl Workbench {
         self.stroke.is_some()
     }
 
-    pub fn mark(&mut self, Mark { sculpt, detail_mm, symmetry }: &Mark) {
+    pub fn mark(
+        &mut self,
+        Mark {
+            sculpt,
+            detail_mm,
+            symmetry,
+        }: &Mark,
+    ) {
         let (clay, before) = self.open_stroke(*detail_mm);
         if matches!(sculpt, Sculpt::Tug { .. }) {
             // A tug's displacement is the whole of it so far, so the clay does not blur on the way.
@@ -79,18 +94,31 @@ impl Workbench {
 
     /// The active piece's clay, and what it was when the stroke began.
     fn open_stroke(&mut self, detail_mm: f32) -> (&mut Clay, &Clay) {
-        let stroke = (self.stroke)
-            .get_or_insert_with(|| OpenStroke { before: self.document.clone(), finest_detail_mm: detail_mm });
+        let stroke = (self.stroke).get_or_insert_with(|| OpenStroke {
+            before: self.document.clone(),
+            finest_detail_mm: detail_mm,
+        });
         stroke.finest_detail_mm = stroke.finest_detail_mm.min(detail_mm);
-        (&mut self.document.active_piece_mut().clay, &stroke.before.active_piece().clay)
+        (
+            &mut self.document.active_piece_mut().clay,
+            &stroke.before.active_piece().clay,
+        )
     }
 
     /// Merges what the stroke touched, and makes it a step of the history.
     pub fn end_stroke(&mut self, merge_tolerance_mm: Option<f32>) {
-        let Some(OpenStroke { before, finest_detail_mm }) = self.stroke.take() else { return };
+        let Some(OpenStroke {
+            before,
+            finest_detail_mm,
+        }) = self.stroke.take()
+        else {
+            return;
+        };
         let clay = &mut self.document.active_piece_mut().clay;
         if finest_detail_mm.is_finite() {
-            let spacing_mm = clay.lattice().spacing_at_mm(clay.lattice().level_for(finest_detail_mm));
+            let spacing_mm = clay
+                .lattice()
+                .spacing_at_mm(clay.lattice().level_for(finest_detail_mm));
             let tolerance_mm = merge_tolerance_mm.unwrap_or(DEFAULT_TOLERANCE * spacing_mm);
             clay.merge_since(&before.active_piece().clay, tolerance_mm);
         }
@@ -114,14 +142,22 @@ impl Workbench {
             Change::Lock(id, locked) => _ = alter(id, &mut |piece| piece.locked = locked),
             Change::ClearMask(id) => _ = alter(id, &mut |piece| piece.clay.clear_mask()),
             Change::Place(id, origin_mm) => {
-                alter(id, &mut |piece| piece.clay = piece.clay.moved(origin_mm - piece.clay.lattice().origin_mm));
+                alter(id, &mut |piece| {
+                    piece.clay = piece.clay.moved(origin_mm - piece.clay.lattice().origin_mm)
+                });
             }
-            Change::Remake { piece, clay, consumed } => {
+            Change::Remake {
+                piece,
+                clay,
+                consumed,
+            } => {
                 if alter(piece, &mut |piece| piece.clay = clay.clone()).is_some() {
                     consumed.into_iter().for_each(|id| document.remove(id));
                 }
             }
-            Change::Select(id) => document.active = document.piece(id).map_or(document.active, |piece| piece.id),
+            Change::Select(id) => {
+                document.active = document.piece(id).map_or(document.active, |piece| piece.id)
+            }
             Change::Duplicate(id) => {
                 if let Some(piece) = before.piece(id) {
                     document.add(&piece.name, piece.clay.clone());

@@ -31,7 +31,10 @@ pub enum Entry {
     Document(Document),
     Mark(Mark),
     Drag(Vec3),
-    StrokeEnd { merge_tolerance_mm: Option<f32>, result: Document },
+    StrokeEnd {
+        merge_tolerance_mm: Option<f32>,
+        result: Document,
+    },
     Ticks(Vec<TraceRow>),
 }
 
@@ -43,11 +46,19 @@ pub struct Recording {
 
 impl Recording {
     pub fn start(path: &Path) -> Result<Self> {
-        let failure = format!("{}: cannot be written, so the sitting is not recorded", path.display());
+        let failure = format!(
+            "{}: cannot be written, so the sitting is not recorded",
+            path.display()
+        );
         let file = File::create(path).context(failure.clone())?;
         let (entries, queue) = crossbeam_channel::unbounded();
         let write = move || write_entries(&queue, BufWriter::new(file)).context(failure);
-        Ok(Self { entries, thread: thread::Builder::new().name("recording".into()).spawn(write)? })
+        Ok(Self {
+            entries,
+            thread: thread::Builder::new()
+                .name("recording".into())
+                .spawn(write)?,
+        })
     }
 
     pub fn has_failed(&self) -> bool {
@@ -57,7 +68,9 @@ impl Recording {
     /// Waits until every other sender of entries is gone too.
     pub fn finish(self) -> Result<()> {
         drop(self.entries);
-        self.thread.join().map_err(|_| anyhow!("the recording failed; please report this"))?
+        self.thread
+            .join()
+            .map_err(|_| anyhow!("the recording failed; please report this"))?
     }
 }
 
@@ -73,19 +86,44 @@ fn write_entries(queue: &Receiver<Entry>, mut out: impl Write) -> io::Result<()>
                 None => has_unnamed_tool = true,
             },
             Entry::Drag(by_mm) => write_record(&mut out, DRAG, bytemuck::bytes_of(&by_mm))?,
-            Entry::StrokeEnd { merge_tolerance_mm, result } if !has_unnamed_tool => {
-                let words = [merge_tolerance_mm.unwrap_or(-1.0).to_bits(), checksum(&result)];
+            Entry::StrokeEnd {
+                merge_tolerance_mm,
+                result,
+            } if !has_unnamed_tool => {
+                let words = [
+                    merge_tolerance_mm.unwrap_or(-1.0).to_bits(),
+                    checksum(&result),
+                ];
                 write_record(&mut out, STROKE_END, bytemuck::cast_slice(&words))?;
                 known = Some(result);
             }
-            Entry::Document(document) | Entry::StrokeEnd { result: document, .. } => {
-                write_record(&mut out, DOCUMENT, &encode_change(known.as_ref(), &document))?;
+            Entry::Document(document)
+            | Entry::StrokeEnd {
+                result: document, ..
+            } => {
+                write_record(
+                    &mut out,
+                    DOCUMENT,
+                    &encode_change(known.as_ref(), &document),
+                )?;
                 (known, has_unnamed_tool) = (Some(document), false);
             }
             Entry::Ticks(rows) => {
                 let numbers = |row: &TraceRow| {
                     let [a, b, c] = [row.stylus_mm, row.proxy_mm, row.force_n];
-                    [row.time_s, row.stroke as f64, a.x, a.y, a.z, b.x, b.y, b.z, c.x, c.y, c.z]
+                    [
+                        row.time_s,
+                        row.stroke as f64,
+                        a.x,
+                        a.y,
+                        a.z,
+                        b.x,
+                        b.y,
+                        b.z,
+                        c.x,
+                        c.y,
+                        c.z,
+                    ]
                 };
                 let numbers: Vec<[f64; 11]> = rows.iter().map(numbers).collect();
                 write_record(&mut out, TICKS, bytemuck::cast_slice(&numbers))?;
@@ -109,7 +147,8 @@ pub enum Moment<'a> {
 /// short by a crash is replayed as far as it goes.
 pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Result<Document> {
     let name = path.display();
-    let mut input = BufReader::new(File::open(path).with_context(|| format!("{name}: cannot be read"))?);
+    let mut input =
+        BufReader::new(File::open(path).with_context(|| format!("{name}: cannot be read"))?);
     let mut signature = [0; SIGNATURE.len()];
     ensure!(
         input.read_exact(&mut signature).is_ok() && signature == *SIGNATURE,
@@ -118,15 +157,23 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
     let damaged = || format!("{name}: is damaged");
     let mut state: Option<(Workbench, Document)> = None;
     let mut has_diverged = false;
-    let cut_short = |error| tracing::warn!("{name}: is replayed only as far as it is whole; it {error:#}");
+    let cut_short =
+        |error| tracing::warn!("{name}: is replayed only as far as it is whole; it {error:#}");
     while let Some((kind, payload)) = read_record(&mut input).map_err(cut_short).ok().flatten() {
         match (kind, &mut state) {
             (TICKS, _) => {
                 for row in payload.as_chunks::<88>().0 {
                     let numbers: [f64; 11] = bytemuck::pod_read_unaligned(row);
-                    let [stylus_mm, proxy_mm, force_n] = [2, 5, 8].map(|at| DVec3::from_slice(&numbers[at..]));
+                    let [stylus_mm, proxy_mm, force_n] =
+                        [2, 5, 8].map(|at| DVec3::from_slice(&numbers[at..]));
                     let (time_s, stroke) = (numbers[0], numbers[1] as usize);
-                    watch(Moment::Tick(&TraceRow { time_s, stroke, stylus_mm, proxy_mm, force_n }))?;
+                    watch(Moment::Tick(&TraceRow {
+                        time_s,
+                        stroke,
+                        stylus_mm,
+                        proxy_mm,
+                        force_n,
+                    }))?;
                 }
             }
             (DOCUMENT, _) => {
@@ -135,27 +182,44 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
                 watch(Moment::Step(&document))?;
                 state = Some((Workbench::new(document.clone(), 0), document));
             }
-            (MARK, Some((bench, _))) => bench.mark(&numbers(&payload).and_then(decode_mark).with_context(damaged)?),
-            (DRAG, Some((bench, _))) => bench.drag(Vec3::from(numbers::<3>(&payload).with_context(damaged)?).as_dvec3()),
+            (MARK, Some((bench, _))) => bench.mark(
+                &numbers(&payload)
+                    .and_then(decode_mark)
+                    .with_context(damaged)?,
+            ),
+            (DRAG, Some((bench, _))) => {
+                bench.drag(Vec3::from(numbers::<3>(&payload).with_context(damaged)?).as_dvec3())
+            }
             (STROKE_END, Some((bench, known))) => {
-                let [tolerance, expected]: [u32; 2] = bytemuck::try_pod_read_unaligned(&payload).ok().with_context(damaged)?;
+                let [tolerance, expected]: [u32; 2] = bytemuck::try_pod_read_unaligned(&payload)
+                    .ok()
+                    .with_context(damaged)?;
                 bench.end_stroke(Some(f32::from_bits(tolerance)).filter(|&mm| mm >= 0.0));
                 *known = bench.document().clone();
                 if checksum(known) != expected && !std::mem::replace(&mut has_diverged, true) {
-                    tracing::warn!("{name}: the replay differs from the sitting; was it recorded by another version?");
+                    tracing::warn!(
+                        "{name}: the replay differs from the sitting; was it recorded by another version?"
+                    );
                 }
                 watch(Moment::Step(known))?;
             }
             _ => bail!(damaged()),
         }
     }
-    Ok(state.with_context(|| format!("{name}: holds no work"))?.0.document().clone())
+    Ok(state
+        .with_context(|| format!("{name}: holds no work"))?
+        .0
+        .document()
+        .clone())
 }
 
 /// `None` unless there are exactly so many, all of a sane size.
 fn numbers<const N: usize>(payload: &[u8]) -> Option<[f32; N]> {
     let numbers: [f32; N] = bytemuck::try_pod_read_unaligned(payload).ok()?;
-    numbers.iter().all(|number| number.abs() <= 1e6).then_some(numbers)
+    numbers
+        .iter()
+        .all(|number| number.abs() <= 1e6)
+        .then_some(numbers)
 }
 
 fn checksum(document: &Document) -> u32 {
@@ -169,48 +233,153 @@ fn checksum(document: &Document) -> u32 {
     sum.finalize()
 }
 
-const BRUSHES: [Brush; 5] = [Brush::Smooth, Brush::Flatten, Brush::Inflate, Brush::Crease, Brush::Mask];
+const BRUSHES: [Brush; 5] = [
+    Brush::Smooth,
+    Brush::Flatten,
+    Brush::Inflate,
+    Brush::Crease,
+    Brush::Mask,
+];
 const AXES: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
 
 /// Kind, two vectors, a turn, shape, radius, amount, inversion, colour, detail, and symmetry.
-fn encode_mark(Mark { sculpt, detail_mm, symmetry }: &Mark) -> Option<[f32; 24]> {
+fn encode_mark(
+    Mark {
+        sculpt,
+        detail_mm,
+        symmetry,
+    }: &Mark,
+) -> Option<[f32; 24]> {
     let plain = (Quat::IDENTITY, Shape::BALL, 0.0, false, [0; 3]);
     let (kind, [a, b], radius_mm, (turn, shape, amount, inverted, colour)) = match *sculpt {
-        Sculpt::Sweep { path_mm, shape, orientation, radius_mm, fill } => {
-            (0, path_mm, radius_mm, (orientation, shape, 0.0, fill == Fill::Clay, [0; 3]))
-        }
-        Sculpt::Tug { centre_mm, radius_mm, displacement_mm } => (1, [centre_mm, displacement_mm], radius_mm, plain),
+        Sculpt::Sweep {
+            path_mm,
+            shape,
+            orientation,
+            radius_mm,
+            fill,
+        } => (
+            0,
+            path_mm,
+            radius_mm,
+            (orientation, shape, 0.0, fill == Fill::Clay, [0; 3]),
+        ),
+        Sculpt::Tug {
+            centre_mm,
+            radius_mm,
+            displacement_mm,
+        } => (1, [centre_mm, displacement_mm], radius_mm, plain),
         Sculpt::Plane { through_mm, normal } => (2, [through_mm, normal], 1.0, plain),
         Sculpt::Dab(dab) => {
             let (kind, colour) = match dab.brush {
                 Brush::Paint(colour) => (3, colour),
-                brush => (4 + BRUSHES.iter().position(|&known| known == brush)?, [0; 3]),
+                brush => (
+                    4 + BRUSHES.iter().position(|&known| known == brush)?,
+                    [0; 3],
+                ),
             };
-            (kind, [dab.centre_mm, dab.normal], dab.radius_mm, (dab.orientation, dab.shape, dab.amount, dab.inverted, colour))
+            (
+                kind,
+                [dab.centre_mm, dab.normal],
+                dab.radius_mm,
+                (dab.orientation, dab.shape, dab.amount, dab.inverted, colour),
+            )
         }
     };
-    let shape = Shape::PRESETS.iter().position(|&(_, preset)| preset == shape)?;
+    let shape = Shape::PRESETS
+        .iter()
+        .position(|&(_, preset)| preset == shape)?;
     let axis = AXES.iter().position(|&axis| axis == symmetry.radial_axis)?;
     let ([red, green, blue], [x, y, z]) = (colour.map(f32::from), symmetry.mirror.map(f32::from));
     Some([
-        kind as f32, a.x, a.y, a.z, b.x, b.y, b.z, turn.x, turn.y, turn.z, turn.w, shape as f32, radius_mm, amount,
-        inverted.into(), red, green, blue, *detail_mm, x, y, z, symmetry.radial.into(), axis as f32,
+        kind as f32,
+        a.x,
+        a.y,
+        a.z,
+        b.x,
+        b.y,
+        b.z,
+        turn.x,
+        turn.y,
+        turn.z,
+        turn.w,
+        shape as f32,
+        radius_mm,
+        amount,
+        inverted.into(),
+        red,
+        green,
+        blue,
+        *detail_mm,
+        x,
+        y,
+        z,
+        symmetry.radial.into(),
+        axis as f32,
     ])
 }
 
 fn decode_mark(numbers: [f32; 24]) -> Option<Mark> {
     let [a, b] = [1, 4].map(|at| Vec3::from_slice(&numbers[at..]));
-    let (orientation, shape) = (Quat::from_slice(&numbers[7..]), Shape::PRESETS.get(numbers[11] as usize)?.1);
-    let [radius_mm, amount, inverted, red, green, blue, detail_mm, x, y, z, radial, axis] = numbers[12..].try_into().ok()?;
+    let (orientation, shape) = (
+        Quat::from_slice(&numbers[7..]),
+        Shape::PRESETS.get(numbers[11] as usize)?.1,
+    );
+    let [
+        radius_mm,
+        amount,
+        inverted,
+        red,
+        green,
+        blue,
+        detail_mm,
+        x,
+        y,
+        z,
+        radial,
+        axis,
+    ] = numbers[12..].try_into().ok()?;
     let inverted = inverted != 0.0;
-    let dab = |brush| Sculpt::Dab(Dab { brush, centre_mm: a, normal: b, shape, orientation, radius_mm, amount, inverted });
+    let dab = |brush| {
+        Sculpt::Dab(Dab {
+            brush,
+            centre_mm: a,
+            normal: b,
+            shape,
+            orientation,
+            radius_mm,
+            amount,
+            inverted,
+        })
+    };
     let sculpt = match numbers[0] as usize {
-        0 => Sculpt::Sweep { path_mm: [a, b], shape, orientation, radius_mm, fill: if inverted { Fill::Clay } else { Fill::Air } },
-        1 => Sculpt::Tug { centre_mm: a, radius_mm, displacement_mm: b },
-        2 => Sculpt::Plane { through_mm: a, normal: b },
+        0 => Sculpt::Sweep {
+            path_mm: [a, b],
+            shape,
+            orientation,
+            radius_mm,
+            fill: if inverted { Fill::Clay } else { Fill::Air },
+        },
+        1 => Sculpt::Tug {
+            centre_mm: a,
+            radius_mm,
+            displacement_mm: b,
+        },
+        2 => Sculpt::Plane {
+            through_mm: a,
+            normal: b,
+        },
         3 => dab(Brush::Paint([red, green, blue].map(|part| part as u8))),
         kind => dab(*BRUSHES.get(kind - 4)?),
     };
-    let symmetry = Symmetry { mirror: [x, y, z].map(|flag| flag != 0.0), radial: radial as u8, radial_axis: *AXES.get(axis as usize)? };
-    (radius_mm > 0.0 && detail_mm > 0.0).then_some(Mark { sculpt, detail_mm, symmetry })
+    let symmetry = Symmetry {
+        mirror: [x, y, z].map(|flag| flag != 0.0),
+        radial: radial as u8,
+        radial_axis: *AXES.get(axis as usize)?,
+    };
+    (radius_mm > 0.0 && detail_mm > 0.0).then_some(Mark {
+        sculpt,
+        detail_mm,
+        symmetry,
+    })
 }

@@ -12,8 +12,8 @@ use anyhow::{Context, Result};
 use barro_haptics::{Hand, InvalidSetting, Material, Shape, StylusProfile};
 use glam::{DVec3, Quat, Vec3};
 
-pub use self::holding::{Guide, GuideKind, read_tool_shape};
 pub use self::effect::Effect;
+pub use self::holding::{Guide, GuideKind, read_tool_shape};
 use self::holding::{Shapes, parse_direction, parse_guide, parse_orientation};
 use super::settings::{Document, Table, Value};
 use super::stock::Stock;
@@ -52,7 +52,7 @@ pub struct Stroke {
     /// The line of its `[[stroke]]`, counted from 1.
     pub line: usize,
     pub tool: Purpose,
- pub effect: Effect,
+    pub effect: Effect,
     pub shape: Shape,
     /// From the tool's frame to the model's.
     pub orientation: Quat,
@@ -190,9 +190,16 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
         "shape",
         "direction",
         "roll_deg",
-        "guide", "strength", "invert", "colour", "symmetry", "normal",
+        "guide",
+        "strength",
+        "invert",
+        "colour",
+        "symmetry",
+        "normal",
     ])?;
-    let tool = table.require("tool", "tool = \"carve\"")?.choice(&PURPOSES)?;
+    let tool = table
+        .require("tool", "tool = \"carve\"")?
+        .choice(&PURPOSES)?;
     if let Purpose::Undo | Purpose::Redo | Purpose::Tool(ToolKind::Plane) = tool {
         return parse_instant(value, &table, tool);
     }
@@ -222,7 +229,7 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
     Ok(Stroke {
         line: table.line,
         tool,
- effect: Effect::parse(&table)?,
+        effect: Effect::parse(&table)?,
         shape: table
             .get("shape")
             .map_or(Ok(Shape::BALL), |shape| shapes.parse(shape))?,

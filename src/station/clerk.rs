@@ -6,16 +6,16 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use barro_haptics::Shape;
 
+use super::Work;
 use super::jobs::Jobs;
 use super::keeper::Keeper;
 use super::live::Live;
 use super::volume::Order;
-use super::Work;
 use crate::clay::{Cancelled, Clay, Progress};
 use crate::document::{Change, Document, PieceId, Setup};
+use crate::files::document;
 use crate::files::journal::{self, Abandoned};
 use crate::files::script::read_tool_shape;
-use crate::files::document;
 use crate::shapes::limits::check_area_fits;
 use crate::ui::{JobStatus, Recovery, Request};
 
@@ -51,8 +51,17 @@ pub(super) struct Clerk {
 
 impl Clerk {
     pub fn new(keeper: Keeper) -> Result<Self> {
-        let shapes = Shape::PRESETS.iter().map(|&(name, shape)| (name.to_owned(), shape)).collect();
-        Ok(Self { jobs: Jobs::new()?, keeper, abandoned: journal::abandoned(), recovered: Vec::new(), shapes })
+        let shapes = Shape::PRESETS
+            .iter()
+            .map(|&(name, shape)| (name.to_owned(), shape))
+            .collect();
+        Ok(Self {
+            jobs: Jobs::new()?,
+            keeper,
+            abandoned: journal::abandoned(),
+            recovered: Vec::new(),
+            shapes,
+        })
     }
 
     pub fn shape(&self, name: &str) -> Option<Shape> {
@@ -64,7 +73,10 @@ impl Clerk {
     }
 
     pub fn recoveries(&self) -> Vec<Recovery> {
-        let describe = |journal: &Abandoned| Recovery { original: journal.original.clone(), modified: journal.modified };
+        let describe = |journal: &Abandoned| Recovery {
+            original: journal.original.clone(),
+            modified: journal.modified,
+        };
         self.abandoned.iter().map(describe).collect()
     }
 
@@ -72,14 +84,24 @@ impl Clerk {
     /// the wrong order, and a job's result could land in another document.
     pub fn must_wait(&self, request: &Request) -> bool {
         match request {
-            Request::Save(_) => self.jobs.statuses().iter().any(|job| job.label.starts_with("Saving")),
+            Request::Save(_) => self
+                .jobs
+                .statuses()
+                .iter()
+                .any(|job| job.label.starts_with("Saving")),
             Request::Open(_) | Request::Recover(_) => !self.jobs.statuses().is_empty(),
             _ => false,
         }
     }
 
     /// `work` is the document as it is now.
-    pub fn take(&mut self, request: Request, work: &Document, setup: &Setup, live: &mut Live) -> Result<()> {
+    pub fn take(
+        &mut self,
+        request: Request,
+        work: &Document,
+        setup: &Setup,
+        live: &mut Live,
+    ) -> Result<()> {
         let (work, setup) = (work.clone(), setup.clone());
         let everything = work.pieces.iter().map(|piece| piece.id).collect();
         let jobs = &mut self.jobs;
@@ -87,14 +109,21 @@ impl Clerk {
             Request::Open(stock) => jobs.start("Opening".into(), everything, move |progress| {
                 Ok(Done::Opened(Box::new(Work::load(&stock, progress)?)))
             }),
-            Request::Insert(stock) => jobs.start("Making the piece".into(), Vec::new(), move |progress| {
-                let is_stock = !matches!(stock.shape, crate::files::stock::Shape::File { .. });
-                let mut pieces = Work::load(&stock, progress)?.document.pieces;
-                if is_stock {
-                    pieces[0].clay = pieces[0].clay.moved(beside(&work, &pieces[0].clay));
-                }
-                Ok(Done::Changes(pieces.into_iter().map(|piece| Change::Add(piece.name, piece.clay)).collect()))
-            }),
+            Request::Insert(stock) => {
+                jobs.start("Making the piece".into(), Vec::new(), move |progress| {
+                    let is_stock = !matches!(stock.shape, crate::files::stock::Shape::File { .. });
+                    let mut pieces = Work::load(&stock, progress)?.document.pieces;
+                    if is_stock {
+                        pieces[0].clay = pieces[0].clay.moved(beside(&work, &pieces[0].clay));
+                    }
+                    Ok(Done::Changes(
+                        pieces
+                            .into_iter()
+                            .map(|piece| Change::Add(piece.name, piece.clay))
+                            .collect(),
+                    ))
+                })
+            }
             Request::Save(path) => jobs.start("Saving".into(), Vec::new(), move |progress| {
                 document::save(&path, &work, &setup, progress)?;
                 Ok(Done::Saved(work, path))
@@ -102,19 +131,28 @@ impl Clerk {
             Request::Export(path) => jobs.start("Exporting".into(), Vec::new(), move |progress| {
                 document::export(&path, &work, progress).map(|()| Done::Exported(path))
             }),
-            Request::ToolShape(path) => jobs.start("Making the tool".into(), Vec::new(), move |_| {
-                Ok(Done::Shape(path.to_string_lossy().into_owned(), read_tool_shape(&path)?))
-            }),
+            Request::ToolShape(path) => {
+                jobs.start("Making the tool".into(), Vec::new(), move |_| {
+                    Ok(Done::Shape(
+                        path.to_string_lossy().into_owned(),
+                        read_tool_shape(&path)?,
+                    ))
+                })
+            }
             Request::Combine(boolean, other) => {
                 let tool = work.piece(other).context("that piece is gone")?.clone();
                 // A locked piece is used and stays; any other is used up.
-                self.remake("Combining", &work, (!tool.locked).then_some(other), move |clay, progress| {
-                    clay.combined(&tool.clay, boolean, progress)
-                })
+                self.remake(
+                    "Combining",
+                    &work,
+                    (!tool.locked).then_some(other),
+                    move |clay, progress| clay.combined(&tool.clay, boolean, progress),
+                )
             }
             Request::Refine => {
                 // A brick holds about 35 square samples of surface in a kilobyte, and refining makes four.
-                check_area_fits(work.active_piece().clay.bytes() as f64 * 0.14).context("the piece cannot be refined")?;
+                check_area_fits(work.active_piece().clay.bytes() as f64 * 0.14)
+                    .context("the piece cannot be refined")?;
                 self.remake("Refining", &work, None, Clay::refined)
             }
             Request::Coarsen => self.remake("Coarsening", &work, None, Clay::coarsened),
@@ -122,14 +160,22 @@ impl Clerk {
                 let journal = self.abandoned.remove(at);
                 jobs.start("Recovering".into(), everything, move |progress| {
                     Ok(match journal.recover(progress) {
-                        Ok((document, setup)) => {
-                            Done::Recovered(Box::new(Work { document, setup, path: journal.original.clone() }), journal)
-                        }
+                        Ok((document, setup)) => Done::Recovered(
+                            Box::new(Work {
+                                document,
+                                setup,
+                                path: journal.original.clone(),
+                            }),
+                            journal,
+                        ),
                         Err(error) => Done::NotRecovered(error, journal),
                     })
                 })
             }
-            Request::ForgetRecovery(at) if at < self.abandoned.len() => { self.abandoned.remove(at).discard(); Ok(()) }
+            Request::ForgetRecovery(at) if at < self.abandoned.len() => {
+                self.abandoned.remove(at).discard();
+                Ok(())
+            }
             Request::Cancel(number) => {
                 jobs.cancel(number);
                 Ok(())
@@ -150,11 +196,20 @@ impl Clerk {
         let active = work.active_piece().clone();
         let holds: Vec<PieceId> = consumed.into_iter().chain([active.id]).collect();
         ensure!(!active.locked, "{} is locked; unlock it first", active.name);
-        ensure!(!self.jobs.held().iter().any(|id| holds.contains(id)), "{} is busy; wait for its job to end", active.name);
-        self.jobs.start(format!("{label} {}", active.name), holds, move |progress| {
-            let clay = make(&active.clay, progress)?;
-            Ok(Done::Changes(vec![Change::Remake { piece: active.id, clay, consumed }]))
-        })
+        ensure!(
+            !self.jobs.held().iter().any(|id| holds.contains(id)),
+            "{} is busy; wait for its job to end",
+            active.name
+        );
+        self.jobs
+            .start(format!("{label} {}", active.name), holds, move |progress| {
+                let clay = make(&active.clay, progress)?;
+                Ok(Done::Changes(vec![Change::Remake {
+                    piece: active.id,
+                    clay,
+                    consumed,
+                }]))
+            })
     }
 
     /// Telling the volume thread ends any stroke, so it is told only of a change.
@@ -168,14 +223,18 @@ impl Clerk {
 
     pub fn attend(&mut self, live: &mut Live) -> Vec<News> {
         let results = self.jobs.collect(false);
-        let news = results.into_iter().filter_map(|result| self.conclude(result, live)).collect();
+        let news = results
+            .into_iter()
+            .filter_map(|result| self.conclude(result, live))
+            .collect();
         self.hold(live);
         news
     }
 
     fn conclude(&mut self, result: Result<Done>, live: &mut Live) -> Option<News> {
         let mut open = |work: Work, is_saved: bool| {
-            self.keeper.note_saved(is_saved.then(|| work.document.clone()), work.path.clone());
+            self.keeper
+                .note_saved(is_saved.then(|| work.document.clone()), work.path.clone());
             live.order(Order::Change(Change::Open(work.document)));
             News::Opened(work.setup, work.path)
         };
@@ -197,7 +256,9 @@ impl Clerk {
             }
             Ok(Done::Exported(path)) => News::Note(format!("Exported {}", path.display())),
             Ok(Done::Changes(changes)) => {
-                changes.into_iter().for_each(|change| live.order(Order::Change(change)));
+                changes
+                    .into_iter()
+                    .for_each(|change| live.order(Order::Change(change)));
                 return None;
             }
             Ok(Done::Shape(name, shape)) => {
@@ -216,7 +277,11 @@ impl Clerk {
     /// Lets saves and exports finish, and calls off the rest.
     pub fn close(mut self, live: &mut Live, gives_up_work: bool) {
         let writes = |job: &JobStatus| job.label == "Saving" || job.label == "Exporting";
-        self.jobs.statuses().iter().filter(|job| !writes(job)).for_each(|job| self.jobs.cancel(job.number));
+        self.jobs
+            .statuses()
+            .iter()
+            .filter(|job| !writes(job))
+            .for_each(|job| self.jobs.cancel(job.number));
         for result in self.jobs.collect(true) {
             if matches!(result, Ok(Done::Saved(..)) | Err(_))
                 && let Some(News::Failure(failure)) = self.conclude(result, live)

@@ -36,14 +36,21 @@ pub struct Geometry(Arc<Mutex<Waiting>>);
 
 impl Geometry {
     pub(super) fn new(snapshot: Arc<Snapshot>) -> Self {
-        let geometry = Self(Arc::new(Mutex::new(Waiting { meshes: FxHashMap::default(), snapshot: snapshot.clone() })));
+        let geometry = Self(Arc::new(Mutex::new(Waiting {
+            meshes: FxHashMap::default(),
+            snapshot: snapshot.clone(),
+        })));
         geometry.send(snapshot.scenery.meshes(), snapshot);
         geometry
     }
 
     pub(super) fn send(&self, changes: Vec<MeshChange>, snapshot: Arc<Snapshot>) {
         let mut waiting = self.0.lock();
-        waiting.meshes.extend(changes.into_iter().map(|change| ((change.piece, change.region), change.mesh)));
+        waiting.meshes.extend(
+            changes
+                .into_iter()
+                .map(|change| ((change.piece, change.region), change.mesh)),
+        );
         waiting.snapshot = snapshot;
     }
 
@@ -55,9 +62,18 @@ impl Geometry {
     pub fn receive(&self) -> (Vec<MeshChange>, Arc<Snapshot>) {
         let (meshes, snapshot) = {
             let mut waiting = self.0.lock();
-            (std::mem::take(&mut waiting.meshes), waiting.snapshot.clone())
+            (
+                std::mem::take(&mut waiting.meshes),
+                waiting.snapshot.clone(),
+            )
         };
-        let changes = meshes.into_iter().map(|((piece, region), mesh)| MeshChange { piece, region, mesh });
+        let changes = meshes
+            .into_iter()
+            .map(|((piece, region), mesh)| MeshChange {
+                piece,
+                region,
+                mesh,
+            });
         (changes.collect(), snapshot)
     }
 }

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use barro_haptics::{Controls, Pointer, Pose, SphereTree, SurfacePoint, Workspace};
 use glam::{Quat, Vec3};
 
+use super::Tool;
 use super::mouse::{Intent, Mouse};
 use super::task::Task;
-use super::Tool;
 use crate::ui::Camera;
 
 /// The mouse's stylus moves this far from the middle of the picture to its top, so that the feel
@@ -66,14 +66,24 @@ impl Hand {
 
     /// Fits a real stylus's workspace to the picture. While the stylus holds the model, the picture
     /// follows the workspace instead.
-    pub fn follow_stylus(&mut self, radius_mm: f32, pose: &Pose, camera: &mut Camera, controls: &mut Controls<Task>) {
+    pub fn follow_stylus(
+        &mut self,
+        radius_mm: f32,
+        pose: &Pose,
+        camera: &mut Camera,
+        controls: &mut Controls<Task>,
+    ) {
         self.intents.clear();
         self.mouse.iter_mut().for_each(Mouse::release);
         let grabbed = std::mem::replace(&mut self.was_grabbing, pose.clutch) || pose.clutch;
         if grabbed {
             camera.look(pose.workspace.centre_mm(), pose.workspace.device_to_clay());
         }
-        let workspace = fitted(camera.pivot(), camera.eye_to_world(), radius_mm / camera.half_height_mm());
+        let workspace = fitted(
+            camera.pivot(),
+            camera.eye_to_world(),
+            radius_mm / camera.half_height_mm(),
+        );
         if self.workspace.replace(workspace) != Some(workspace) && !grabbed {
             controls.set_workspace(workspace);
         }
@@ -83,12 +93,24 @@ impl Hand {
     ///
     /// The servo takes a new tool at once but retraces moves in their time. So what needs another
     /// tool waits here until the stroke before it is over.
-    pub fn follow_mouse(&mut self, camera: &Camera, surface: Option<&SphereTree>, controls: &mut Controls<Task>) {
+    pub fn follow_mouse(
+        &mut self,
+        camera: &Camera,
+        surface: Option<&SphereTree>,
+        controls: &mut Controls<Task>,
+    ) {
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
         // A little faster than it was, so that the tool catches up instead of falling behind.
         let moves = self.intents.len().max(1) as u32;
-        let each = elapsed.min(LONGEST_REPLAY).mul_f32(0.9 / moves as f32).max(Duration::from_millis(1));
-        let workspace = fitted(Vec3::ZERO, Quat::IDENTITY, MOUSE_REACH_MM / camera.half_height_mm());
+        let each = elapsed
+            .min(LONGEST_REPLAY)
+            .mul_f32(0.9 / moves as f32)
+            .max(Duration::from_millis(1));
+        let workspace = fitted(
+            Vec3::ZERO,
+            Quat::IDENTITY,
+            MOUSE_REACH_MM / camera.half_height_mm(),
+        );
         let mut intents = std::mem::take(&mut self.intents).into_iter().peekable();
         while let Some(&intent) = intents.peek() {
             let is_busy = self.is_retracing() || controls.pose().button;
@@ -96,7 +118,9 @@ impl Hand {
             let was_in_stroke = mouse.is_in_stroke();
             match intent {
                 Some(intent) if intent.is_sculpting || !was_in_stroke => {
-                    if !was_in_stroke && (self.tool, self.workspace) != (Some(intent.tool), Some(workspace)) {
+                    if !was_in_stroke
+                        && (self.tool, self.workspace) != (Some(intent.tool), Some(workspace))
+                    {
                         if is_busy {
                             break;
                         }

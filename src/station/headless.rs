@@ -82,8 +82,16 @@ pub fn run_unseen<'a>(
     record: &'a mut Recorder<'a>,
 ) -> Result<Outcome> {
     let task = Task::plain(ToolKind::Carve, 5.0);
-    let lattice = station.volume.bench.document().active_piece().clay.lattice();
-    front.controls.set_tool(task.tool(task.default_detail_mm(lattice), 1.0)?);
+    let lattice = station
+        .volume
+        .bench
+        .document()
+        .active_piece()
+        .clay
+        .lattice();
+    front
+        .controls
+        .set_tool(task.tool(task.default_detail_mm(lattice), 1.0)?);
     let mut live = Live::sit((station, front), sitting, record)?;
     while live.attend()? && !live.running.is_idle() {
         std::thread::sleep(REAL_FRAME_PERIOD);

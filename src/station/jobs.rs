@@ -27,8 +27,14 @@ pub(super) struct Jobs<T> {
 
 impl<T: Send + 'static> Jobs<T> {
     pub fn new() -> Result<Self> {
-        let workers = rayon::ThreadPoolBuilder::new().thread_name(|_| "job".into()).build()?;
-        Ok(Self { workers: Arc::new(workers), running: Vec::new(), started: 0 })
+        let workers = rayon::ThreadPoolBuilder::new()
+            .thread_name(|_| "job".into())
+            .build()?;
+        Ok(Self {
+            workers: Arc::new(workers),
+            running: Vec::new(),
+            started: 0,
+        })
     }
 
     /// `holds` are the pieces that must not change until the job is done.
@@ -44,27 +50,49 @@ impl<T: Send + 'static> Jobs<T> {
             .spawn(move || workers.install(|| work(&shared)))
             .with_context(|| format!("{label}: cannot start a thread"))?;
         self.started += 1;
-        self.running.push(Job { number: self.started, label, progress, holds, thread });
+        self.running.push(Job {
+            number: self.started,
+            label,
+            progress,
+            holds,
+            thread,
+        });
         Ok(())
     }
 
     pub fn cancel(&self, number: u64) {
-        self.running.iter().filter(|job| job.number == number).for_each(|job| job.progress.cancel());
+        self.running
+            .iter()
+            .filter(|job| job.number == number)
+            .for_each(|job| job.progress.cancel());
     }
 
     pub fn held(&self) -> Vec<PieceId> {
-        self.running.iter().flat_map(|job| job.holds.iter().copied()).collect()
+        self.running
+            .iter()
+            .flat_map(|job| job.holds.iter().copied())
+            .collect()
     }
 
     pub fn statuses(&self) -> Vec<JobStatus> {
-        let status = |job: &Job<T>| JobStatus { number: job.number, label: job.label.clone(), fraction: job.progress.fraction() };
+        let status = |job: &Job<T>| JobStatus {
+            number: job.number,
+            label: job.label.clone(),
+            fraction: job.progress.fraction(),
+        };
         self.running.iter().map(status).collect()
     }
 
     /// The results of the jobs that have ended. With `wait`, that is all of them.
     pub fn collect(&mut self, wait: bool) -> Vec<Result<T>> {
-        let ended = self.running.extract_if(.., |job| wait || job.thread.is_finished());
-        let result = |job: Job<T>| job.thread.join().unwrap_or_else(|_| Err(anyhow!("{} failed; please report this", job.label)));
+        let ended = self
+            .running
+            .extract_if(.., |job| wait || job.thread.is_finished());
+        let result = |job: Job<T>| {
+            job.thread
+                .join()
+                .unwrap_or_else(|_| Err(anyhow!("{} failed; please report this", job.label)))
+        };
         ended.map(result).collect()
     }
 }

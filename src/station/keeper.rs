@@ -27,10 +27,16 @@ impl Keeper {
     pub fn start(document: &Document, setup: &Setup, path: Option<PathBuf>) -> Self {
         let journal = Journal::start().map_err(|error| format!("{error:#}"));
         let (latest, saved, setup) = (document.clone(), Some(document.clone()), setup.clone());
-        let state = State { journal, latest, saved, setup, path };
- // The whole document is written now, so that the first stroke costs only itself.
- state.write();
- Self(Arc::new(Mutex::new(state)))
+        let state = State {
+            journal,
+            latest,
+            saved,
+            setup,
+            path,
+        };
+        // The whole document is written now, so that the first stroke costs only itself.
+        state.write();
+        Self(Arc::new(Mutex::new(state)))
     }
 
     pub fn note(&self, document: &Document) {
@@ -58,19 +64,29 @@ impl Keeper {
     }
 
     pub fn is_saved(&self, document: &Document) -> bool {
-        self.0.lock().saved.as_ref().is_some_and(|saved| saved.is(document))
+        self.0
+            .lock()
+            .saved
+            .as_ref()
+            .is_some_and(|saved| saved.is(document))
     }
 
     /// Why unsaved work is not safe from a crash, if it is not.
     pub fn failure(&self) -> Option<String> {
-        self.0.lock().journal.as_ref().map_or_else(|error| Some(error.clone()), Journal::failure)
+        self.0
+            .lock()
+            .journal
+            .as_ref()
+            .map_or_else(|error| Some(error.clone()), Journal::failure)
     }
 
     /// Unsaved work stays on offer for the next start, unless the sculptor has given it up.
     pub fn close(&self, give_up: bool) {
         match std::mem::replace(&mut self.0.lock().journal, Err("closed".into())) {
             Ok(journal) if give_up => journal.discard(),
-            Ok(journal) => journal.close().unwrap_or_else(|error| tracing::warn!("{error:#}")),
+            Ok(journal) => journal
+                .close()
+                .unwrap_or_else(|error| tracing::warn!("{error:#}")),
             Err(_) => {}
         }
     }
@@ -80,7 +96,11 @@ impl State {
     fn write(&self) {
         let Ok(journal) = &self.journal else { return };
         journal.note(&self.latest, &self.setup, self.path.as_deref());
-        if self.saved.as_ref().is_some_and(|saved| saved.is(&self.latest)) {
+        if self
+            .saved
+            .as_ref()
+            .is_some_and(|saved| saved.is(&self.latest))
+        {
             journal.mark_saved();
         }
     }

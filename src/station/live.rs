@@ -63,17 +63,31 @@ impl<'a> Live<'a> {
     }
 
     /// The same with a crash journal, and whatever else the sitting asks for.
-    pub fn sit((mut station, front): (Station, Front), sitting: &Sitting, record: &'a mut Recorder<'a>) -> Result<Self> {
-        let recording = sitting.recording.as_deref().map(Recording::start).transpose()?;
+    pub fn sit(
+        (mut station, front): (Station, Front),
+        sitting: &Sitting,
+        record: &'a mut Recorder<'a>,
+    ) -> Result<Self> {
+        let recording = sitting
+            .recording
+            .as_deref()
+            .map(Recording::start)
+            .transpose()?;
         let volume = &mut station.volume;
-        volume.keeper = Some(Keeper::start(volume.bench.document(), &sitting.setup, sitting.path.clone()));
+        volume.keeper = Some(Keeper::start(
+            volume.bench.document(),
+            &sitting.setup,
+            sitting.path.clone(),
+        ));
         if let Some(recording) = &recording {
             // Before the threads start, so that it has the first tick's work too.
             volume.record_to(Some(recording.entries.clone()));
         }
         let mut live = Self::start((station, front), record)?;
         live.recording = recording.map(|recording| (recording, Vec::new()));
-        live.deadline = sitting.duration.and_then(|duration| Instant::now().checked_add(duration));
+        live.deadline = sitting
+            .duration
+            .and_then(|duration| Instant::now().checked_add(duration));
         Ok(live)
     }
 
@@ -100,7 +114,10 @@ impl<'a> Live<'a> {
     }
 
     pub fn failed_recording(&mut self) -> Option<anyhow::Error> {
-        let has_failed = self.recording.as_ref().is_some_and(|(recording, _)| recording.has_failed());
+        let has_failed = self
+            .recording
+            .as_ref()
+            .is_some_and(|(recording, _)| recording.has_failed());
         has_failed.then(|| self.record_to(None).err())?
     }
 
@@ -117,7 +134,10 @@ impl<'a> Live<'a> {
             if let Some((recording, rows)) = &mut self.recording {
                 rows.push(*row);
                 if rows.len() == TICKS_PER_ENTRY {
-                    recording.entries.send(Entry::Ticks(std::mem::take(rows))).ok();
+                    recording
+                        .entries
+                        .send(Entry::Ticks(std::mem::take(rows)))
+                        .ok();
                 }
             }
             (self.record)(row)
@@ -139,15 +159,22 @@ impl<'a> Live<'a> {
         }
         if self.front.stops.has_panicked() {
             self.keeper.iter().for_each(|keeper| keeper.close(false));
-            bail!("a thread failed, so the station has stopped; the next start offers any unsaved work. Please report this");
+            bail!(
+                "a thread failed, so the station has stopped; the next start offers any unsaved work. Please report this"
+            );
         }
-        Ok(!self.front.stops.is_ending() && self.deadline.is_none_or(|deadline| Instant::now() < deadline))
+        Ok(!self.front.stops.is_ending()
+            && self
+                .deadline
+                .is_none_or(|deadline| Instant::now() < deadline))
     }
 
     /// Unsaved work stays in the journal, unless the sculptor gives it up.
     pub fn finish(mut self, gives_up_work: bool) -> Result<Outcome> {
         let outcome = self.running.finish();
-        self.keeper.iter().for_each(|keeper| keeper.close(gives_up_work));
+        self.keeper
+            .iter()
+            .for_each(|keeper| keeper.close(gives_up_work));
         self.pass_on_ticks()?;
         self.end_recording()?;
         outcome
@@ -157,7 +184,9 @@ impl<'a> Live<'a> {
 pub(super) fn describe(state: ForceState) -> &'static str {
     match state {
         ForceState::Derated => "the motors are warm, so the force is reduced",
-        ForceState::Unhomed => "force off: rest the stylus in its home pose, then press H or its home switch",
+        ForceState::Unhomed => {
+            "force off: rest the stylus in its home pose, then press H or its home switch"
+        }
         ForceState::Silent => "force off: the stylus is not answering",
         ForceState::Overspeed => "force off: the stylus moved too fast",
         ForceState::BadPosition => "force off: the stylus's position jumped",

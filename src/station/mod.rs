@@ -69,10 +69,16 @@ impl Work {
     pub fn load(stock: &Stock, progress: &Progress) -> Result<Self> {
         let (document, setup) = document::load(stock, progress)?;
         let path = match &stock.shape {
-            Shape::File { path, .. } if document::is_document(path) => Some(std::path::absolute(path)?),
+            Shape::File { path, .. } if document::is_document(path) => {
+                Some(std::path::absolute(path)?)
+            }
             _ => None,
         };
-        Ok(Self { document, setup, path })
+        Ok(Self {
+            document,
+            setup,
+            path,
+        })
     }
 }
 
@@ -108,7 +114,8 @@ impl Settings {
         Self {
             material: script.material,
             merge_tolerance_mm: script.merge_tolerance_mm,
-            workspace: Workspace::new(Vec3::ZERO, Quat::IDENTITY, script.workspace_scale).unwrap_or_default(),
+            workspace: Workspace::new(Vec3::ZERO, Quat::IDENTITY, script.workspace_scale)
+                .unwrap_or_default(),
             ..Self::default()
         }
     }
@@ -148,7 +155,9 @@ pub struct Station {
 
 impl Station {
     pub fn new(document: Document, stylus: Stylus, settings: Settings) -> (Self, Front) {
-        let idle_tool = Task::plain(ToolKind::Touch, 1.0).tool(1.0, 1.0).expect("a millimetre is in range");
+        let idle_tool = Task::plain(ToolKind::Touch, 1.0)
+            .tool(1.0, 1.0)
+            .expect("a millimetre is in range");
         let (mut servo, mut links) = Servo::new(idle_tool, settings.material, None);
         let stops = Stops::default();
         stops.guard(&mut servo);
@@ -159,9 +168,27 @@ impl Station {
         let (orders, waiting_orders) = crossbeam_channel::unbounded();
         let volume = Volume::new(document, links.clay, waiting_orders, settings);
         let geometry = volume.geometry.clone();
-        let haptic = Haptic { servo, stylus, clock: Clock::lockstep(), stops: stops.clone() };
-        let front = Front { stops, controls: links.controls, trace: links.trace, geometry, orders };
-        (Self { haptic, volume, virtual_time: Duration::ZERO }, front)
+        let haptic = Haptic {
+            servo,
+            stylus,
+            clock: Clock::lockstep(),
+            stops: stops.clone(),
+        };
+        let front = Front {
+            stops,
+            controls: links.controls,
+            trace: links.trace,
+            geometry,
+            orders,
+        };
+        (
+            Self {
+                haptic,
+                volume,
+                virtual_time: Duration::ZERO,
+            },
+            front,
+        )
     }
 
     /// One millisecond of the virtual clock. Returns false once the stylus has nothing left to do.

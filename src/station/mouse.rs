@@ -54,7 +54,12 @@ pub(super) struct Mouse {
 
 impl Mouse {
     pub fn new(pointer: Pointer) -> Self {
-        Self { pointer, workspace: Workspace::IDENTITY, stroke: None, hover_mm: None }
+        Self {
+            pointer,
+            workspace: Workspace::IDENTITY,
+            stroke: None,
+            hover_mm: None,
+        }
     }
 
     pub fn is_in_stroke(&self) -> bool {
@@ -75,11 +80,21 @@ impl Mouse {
     }
 
     /// Follows `intent`, which took `duration` to come about. Returns the clay under the pointer.
-    pub fn steer(&mut self, intent: Intent, duration: Duration, surface: Option<&SphereTree>) -> Option<SurfacePoint> {
+    pub fn steer(
+        &mut self,
+        intent: Intent,
+        duration: Duration,
+        surface: Option<&SphereTree>,
+    ) -> Option<SurfacePoint> {
         if !intent.is_sculpting {
             self.release();
         }
-        let (ray, tool) = (intent.ray, self.stroke.as_ref().map_or(intent.tool, |stroke| stroke.tool));
+        let (ray, tool) = (
+            intent.ray,
+            self.stroke
+                .as_ref()
+                .map_or(intent.tool, |stroke| stroke.tool),
+        );
         let guide = match (&self.stroke, tool.action()) {
             (None, _) | (_, Action::Brush) => surface,
             (_, Action::Tug) => None,
@@ -93,10 +108,14 @@ impl Mouse {
             (None, None) => (intent.fallback_mm, Vec3::ZERO),
         };
         // The tool points into the clay, with its blade upright on the screen.
-        let (sight, pointing) = (intent.eye_to_world * Vec3::NEG_Z, (-normal).normalize_or(ray.direction));
-        self.pointer.turn(Quat::from_rotation_arc(sight, pointing) * intent.eye_to_world);
-        let [resting_mm, working_mm] =
-            [tool.radius_mm(), self.working_height_mm(tool, &intent)].map(|height| self.workspace.to_device(anchor_mm + normal * height));
+        let (sight, pointing) = (
+            intent.eye_to_world * Vec3::NEG_Z,
+            (-normal).normalize_or(ray.direction),
+        );
+        self.pointer
+            .turn(Quat::from_rotation_arc(sight, pointing) * intent.eye_to_world);
+        let [resting_mm, working_mm] = [tool.radius_mm(), self.working_height_mm(tool, &intent)]
+            .map(|height| self.workspace.to_device(anchor_mm + normal * height));
         if !intent.is_sculpting {
             if self.hover_mm.replace(resting_mm) != Some(resting_mm) {
                 self.pointer.place(resting_mm);
@@ -110,29 +129,54 @@ impl Mouse {
             deeper_mm < CLIFF * (tool.payload().radius_mm + sideways_mm)
         });
         if !continues {
-            self.pointer.place(if tool.action() == Action::Add { working_mm } else { resting_mm });
+            self.pointer.place(if tool.action() == Action::Add {
+                working_mm
+            } else {
+                resting_mm
+            });
             self.pointer.set_button(true);
         }
-        self.pointer.move_to(working_mm, if continues { duration } else { PRESS_TIME });
-        let surface = self.stroke.take().map_or_else(|| surface.cloned(), |stroke| stroke.surface);
-        self.stroke = Some(Stroke { tool, surface, anchor_mm, normal });
+        self.pointer
+            .move_to(working_mm, if continues { duration } else { PRESS_TIME });
+        let surface = self
+            .stroke
+            .take()
+            .map_or_else(|| surface.cloned(), |stroke| stroke.surface);
+        self.stroke = Some(Stroke {
+            tool,
+            surface,
+            anchor_mm,
+            normal,
+        });
         hit
     }
 
     /// How far above the surface the hand aims the tool's centre.
     fn working_height_mm(&self, tool: Tool, intent: &Intent) -> f32 {
-        let (radius_mm, strength) = (tool.radius_mm(), (tool.payload().effect.strength * intent.pressure).min(1.0));
+        let (radius_mm, strength) = (
+            tool.radius_mm(),
+            (tool.payload().effect.strength * intent.pressure).min(1.0),
+        );
         match tool.action() {
             Action::Cut => radius_mm * (1.0 - CARVE_DEPTH * strength),
             Action::Add => radius_mm * (ADD_HEIGHT * strength - 1.0),
-            Action::Brush => radius_mm - USUAL_PRESSURE_N * intent.pressure / (intent.stiffness_n_per_mm * self.workspace.scale()),
+            Action::Brush => {
+                radius_mm
+                    - USUAL_PRESSURE_N * intent.pressure
+                        / (intent.stiffness_n_per_mm * self.workspace.scale())
+            }
             _ => radius_mm,
         }
     }
 }
 
 /// The point under the pointer that is as far from the eye's plane as `point_mm`.
-fn at_depth_of(point_mm: Vec3, Intent { ray, eye_to_world, .. }: &Intent) -> Vec3 {
+fn at_depth_of(
+    point_mm: Vec3,
+    Intent {
+        ray, eye_to_world, ..
+    }: &Intent,
+) -> Vec3 {
     let sight = *eye_to_world * Vec3::NEG_Z;
     ray.origin + ray.direction * (point_mm - ray.origin).dot(sight) / ray.direction.dot(sight)
 }

@@ -19,8 +19,16 @@ pub struct Outcome {
 impl Outcome {
     pub(super) fn new(haptic: &Haptic, mut volume: Volume) -> Self {
         volume.close();
-        let (document, timing) = (volume.bench.document().clone(), haptic.clock.timing().clone());
-        Self { document, scenery: volume.scenery, timing, latency: volume.latency }
+        let (document, timing) = (
+            volume.bench.document().clone(),
+            haptic.clock.timing().clone(),
+        );
+        Self {
+            document,
+            scenery: volume.scenery,
+            timing,
+            latency: volume.latency,
+        }
     }
 
     pub fn report(&self, picture: Counters) -> Value {

@@ -18,7 +18,9 @@ impl Scenery {
         let (mut old, mut changes) = (std::mem::take(&mut self.0), Vec::new());
         for piece in document.visible_pieces() {
             let offset_mm = document.offset_mm(piece);
-            let fits = |(id, surface): &(_, Surface<_>)| *id == piece.id && surface.can_follow(&piece.clay, offset_mm);
+            let fits = |(id, surface): &(_, Surface<_>)| {
+                *id == piece.id && surface.can_follow(&piece.clay, offset_mm)
+            };
             let surface = match old.iter().position(fits) {
                 Some(at) => {
                     let (_, mut surface) = old.swap_remove(at);
@@ -33,7 +35,10 @@ impl Scenery {
             };
             self.0.push((piece.id, surface));
         }
-        let gone = Self(old).meshes().into_iter().map(|leaf| MeshChange { mesh: None, ..leaf });
+        let gone = Self(old)
+            .meshes()
+            .into_iter()
+            .map(|leaf| MeshChange { mesh: None, ..leaf });
         gone.chain(changes).collect()
     }
 
@@ -44,9 +49,13 @@ impl Scenery {
     /// One tree over the pieces that `wanted` picks.
     pub fn tree(&self, wanted: impl Fn(PieceId) -> bool) -> Option<SphereTree> {
         let picked = self.0.iter().filter(|(id, _)| wanted(*id));
-        let mut trees: Vec<SphereTree> = picked.filter_map(|(_, surface)| surface.companion().cloned()).collect();
+        let mut trees: Vec<SphereTree> = picked
+            .filter_map(|(_, surface)| surface.companion().cloned())
+            .collect();
         while trees.len() > 1 {
-            let join = |some: &[SphereTree]| SphereTree::branch(std::array::from_fn(|at| some.get(at).cloned()));
+            let join = |some: &[SphereTree]| {
+                SphereTree::branch(std::array::from_fn(|at| some.get(at).cloned()))
+            };
             trees = trees.chunks(8).filter_map(join).collect();
         }
         trees.pop()
@@ -57,7 +66,9 @@ impl Scenery {
     }
 
     pub fn bounds(&self) -> Option<Bounds> {
-        self.surfaces().filter_map(Surface::bounds).reduce(Bounds::union)
+        self.surfaces()
+            .filter_map(Surface::bounds)
+            .reduce(Bounds::union)
     }
 
     pub fn triangle_count(&self) -> usize {
@@ -66,14 +77,19 @@ impl Scenery {
 
     /// Where pieces overlap, each counts.
     pub fn volume_mm3(&self) -> f64 {
-        self.surfaces().fold(0.0, |volume, surface| volume + surface.volume_mm3())
+        self.surfaces()
+            .fold(0.0, |volume, surface| volume + surface.volume_mm3())
     }
 
     /// The three-quarter view of it all.
     pub fn camera(&self, size: UVec2) -> Camera {
         let leaves = self.meshes();
         let meshes = leaves.iter().filter_map(|leaf| leaf.mesh.as_ref());
-        let points = meshes.flat_map(|mesh| mesh.vertices.iter().map(|vertex| -> Vec3 { vertex.position }));
+        let points = meshes.flat_map(|mesh| {
+            mesh.vertices
+                .iter()
+                .map(|vertex| -> Vec3 { vertex.position })
+        });
         Camera::framing(points, size)
     }
 }

@@ -33,11 +33,18 @@ pub struct Task {
 
 impl Task {
     pub fn plain(kind: ToolKind, radius_mm: f32) -> Self {
-        Self { purpose: Purpose::Tool(kind), effect: Effect::default(), shape: Shape::BALL, radius_mm }
+        Self {
+            purpose: Purpose::Tool(kind),
+            effect: Effect::default(),
+            shape: Shape::BALL,
+            radius_mm,
+        }
     }
 
     pub fn action(&self) -> Action {
-        let Purpose::Tool(kind) = self.purpose else { return Action::Click };
+        let Purpose::Tool(kind) = self.purpose else {
+            return Action::Click;
+        };
         match (kind, self.effect.inverted) {
             (ToolKind::Touch, _) => Action::Touch,
             (ToolKind::Carve, false) | (ToolKind::Add, true) => Action::Cut,
@@ -64,15 +71,20 @@ impl Task {
     pub fn tool(self, detail_mm: f32, tip_share: f32) -> Result<Tool> {
         let action = self.action();
         Ok(match action {
-            Action::Brush | Action::Tug | Action::Click => {
-                Tool::ball((self.radius_mm * tip_share).max(0.01), detail_mm, action, self)?
-            }
+            Action::Brush | Action::Tug | Action::Click => Tool::ball(
+                (self.radius_mm * tip_share).max(0.01),
+                detail_mm,
+                action,
+                self,
+            )?,
             _ => Tool::ball(self.radius_mm, detail_mm, action, self)?.with_shape(self.shape),
         })
     }
 
     fn brush(&self) -> Option<Brush> {
-        let Purpose::Tool(kind) = self.purpose else { return None };
+        let Purpose::Tool(kind) = self.purpose else {
+            return None;
+        };
         Some(match kind {
             ToolKind::Smooth => Brush::Smooth,
             ToolKind::Flatten => Brush::Flatten,
@@ -96,27 +108,67 @@ pub(super) struct Stroking {
 
 impl Stroking {
     /// What `edit` does to the piece that stands at `offset_mm` and has this `surface`.
-    pub fn sculpt(&mut self, edit: &Edit<Task>, surface: Option<&SphereTree>, offset_mm: Vec3) -> Option<Sculpt> {
-        let task @ Task { shape, radius_mm, effect, .. } = edit.tool.payload();
-        let (path_mm, orientation) = ([edit.from_mm, edit.to_mm].map(|point| point - offset_mm), edit.orientation);
+    pub fn sculpt(
+        &mut self,
+        edit: &Edit<Task>,
+        surface: Option<&SphereTree>,
+        offset_mm: Vec3,
+    ) -> Option<Sculpt> {
+        let task @ Task {
+            shape,
+            radius_mm,
+            effect,
+            ..
+        } = edit.tool.payload();
+        let (path_mm, orientation) = (
+            [edit.from_mm, edit.to_mm].map(|point| point - offset_mm),
+            edit.orientation,
+        );
         let touched = |centre_mm| surface?.nearest(centre_mm, 1.25 * edit.tool.radius_mm());
         match edit.tool.action() {
-            Action::Cut => Some(Sculpt::Sweep { path_mm, shape, orientation, radius_mm, fill: Fill::Air }),
-            Action::Add => Some(Sculpt::Sweep { path_mm, shape, orientation, radius_mm, fill: Fill::Clay }),
+            Action::Cut => Some(Sculpt::Sweep {
+                path_mm,
+                shape,
+                orientation,
+                radius_mm,
+                fill: Fill::Air,
+            }),
+            Action::Add => Some(Sculpt::Sweep {
+                path_mm,
+                shape,
+                orientation,
+                radius_mm,
+                fill: Fill::Clay,
+            }),
             Action::Click => {
-                let normal = orientation * if effect.inverted { Vec3::NEG_Z } else { Vec3::Z };
-                Some(Sculpt::Plane { through_mm: path_mm[1], normal })
+                let normal = orientation
+                    * if effect.inverted {
+                        Vec3::NEG_Z
+                    } else {
+                        Vec3::Z
+                    };
+                Some(Sculpt::Plane {
+                    through_mm: path_mm[1],
+                    normal,
+                })
             }
             Action::Tug => {
-                self.held_mm = self.held_mm.or_else(|| Some(touched(edit.from_mm)?.position_mm));
+                self.held_mm = self
+                    .held_mm
+                    .or_else(|| Some(touched(edit.from_mm)?.position_mm));
                 let displacement_mm = edit.to_mm - edit.from_mm;
-                Some(Sculpt::Tug { centre_mm: self.held_mm? - offset_mm, radius_mm, displacement_mm })
+                Some(Sculpt::Tug {
+                    centre_mm: self.held_mm? - offset_mm,
+                    radius_mm,
+                    displacement_mm,
+                })
             }
             _ => {
                 let brush = task.brush()?;
                 let pressure = (0.3 + 0.7 * edit.pressure_n / USUAL_PRESSURE_N).min(2.0);
                 let travel = edit.from_mm.distance(edit.to_mm) / radius_mm;
-                self.amount += effect.strength * pressure * (edit.duration.as_secs_f32() / DWELL_S + travel);
+                self.amount +=
+                    effect.strength * pressure * (edit.duration.as_secs_f32() / DWELL_S + travel);
                 let is_near = |last: Vec3| last.distance(edit.to_mm) < LONGEST_GAP * radius_mm;
                 if self.amount < LEAST_AMOUNT && self.last_dab_mm.is_some_and(is_near) {
                     return None;
@@ -125,11 +177,22 @@ impl Stroking {
                 let amount = std::mem::take(&mut self.amount).min(1.0);
                 let point = touched(edit.to_mm)?;
                 let (centre_mm, normal) = match brush {
-                    Brush::Flatten => mean_plane(surface?, point.position_mm, point.normal, radius_mm),
+                    Brush::Flatten => {
+                        mean_plane(surface?, point.position_mm, point.normal, radius_mm)
+                    }
                     _ => (point.position_mm, point.normal),
                 };
                 let (centre_mm, inverted) = (centre_mm - offset_mm, effect.inverted);
-                Some(Sculpt::Dab(Dab { brush, centre_mm, normal, shape, orientation, radius_mm, amount, inverted }))
+                Some(Sculpt::Dab(Dab {
+                    brush,
+                    centre_mm,
+                    normal,
+                    shape,
+                    orientation,
+                    radius_mm,
+                    amount,
+                    inverted,
+                }))
             }
         }
     }
@@ -145,8 +208,14 @@ fn mean_plane(surface: &SphereTree, centre_mm: Vec3, normal: Vec3, radius_mm: f3
         let (sin, cos) = (TAU * ray as f32 / RAYS as f32).sin_cos();
         let sideways = (across * cos + along * sin) * if ray % 2 == 0 { 0.35 } else { 0.7 };
         let hit = surface.cast_ray(centre_mm + (sideways + normal) * radius_mm, -normal);
-        if let Some(hit) = hit.filter(|hit| hit.distance_mm < 2.0 * radius_mm && hit.normal.dot(normal) > 0.0) {
-            (position_sum, normal_sum, count) = (position_sum + hit.position_mm, normal_sum + hit.normal, count + 1.0);
+        if let Some(hit) =
+            hit.filter(|hit| hit.distance_mm < 2.0 * radius_mm && hit.normal.dot(normal) > 0.0)
+        {
+            (position_sum, normal_sum, count) = (
+                position_sum + hit.position_mm,
+                normal_sum + hit.normal,
+                count + 1.0,
+            );
         }
     }
     (position_sum / count, normal_sum.normalize_or(normal))

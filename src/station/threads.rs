@@ -132,7 +132,8 @@ impl Station {
             }
             haptic
         })?;
-        Ok(Running { workers: Some((haptic, volume)),
+        Ok(Running {
+            workers: Some((haptic, volume)),
             playing_script,
             socket,
             notices,
@@ -147,7 +148,9 @@ impl Running {
 
     /// Whether nothing is left that could move the tool.
     pub fn is_idle(&self) -> bool {
-        self.workers.as_ref().is_none_or(|(haptic, _)| haptic.thread.is_finished())
+        self.workers
+            .as_ref()
+            .is_none_or(|(haptic, _)| haptic.thread.is_finished())
     }
 
     pub fn plugged(&self) -> Option<Plugged> {
@@ -155,7 +158,10 @@ impl Running {
     }
 
     pub fn finish(&mut self) -> Result<Outcome> {
-        let (haptic, volume) = self.workers.take().context("the station has stopped already")?;
+        let (haptic, volume) = self
+            .workers
+            .take()
+            .context("the station has stopped already")?;
         let (haptic, volume) = (haptic.join(), volume.join()?);
         Ok(Outcome::new(&haptic?, volume))
     }

@@ -23,7 +23,10 @@ pub(super) enum Order {
     Mark(Mark),
     /// The pieces that long jobs are working on. No tool changes them meanwhile.
     Hold(Vec<PieceId>),
-    Tune { undo_budget_bytes: usize, merge_tolerance_mm: Option<f32> },
+    Tune {
+        undo_budget_bytes: usize,
+        merge_tolerance_mm: Option<f32>,
+    },
     /// Starts or stops sending all that happens to a recording.
     Record(Option<Sender<Entry>>),
 }
@@ -58,9 +61,14 @@ pub(super) struct Volume {
 }
 
 impl Volume {
-    pub fn new(document: Document, link: ClayLink<Task>, orders: Receiver<Order>, settings: Settings) -> Self {
+    pub fn new(
+        document: Document,
+        link: ClayLink<Task>,
+        orders: Receiver<Order>,
+        settings: Settings,
+    ) -> Self {
         let mut scenery = Scenery::default();
- scenery.update(&document);
+        scenery.update(&document);
         let bench = Workbench::new(document, settings.undo_budget_bytes);
         let mut volume = Self {
             geometry: Geometry::new(snapshot(&bench, &scenery, 0)),
@@ -138,14 +146,21 @@ impl Volume {
 
     fn queue_answer(&mut self, due: Duration, changes: Vec<MeshChange>) {
         let snapshot = snapshot(&self.bench, &self.scenery, self.orders_done);
-        self.answers.push_back(Answer { due, sequence: self.sequence, snapshot, workable: self.workable(), changes });
+        self.answers.push_back(Answer {
+            due,
+            sequence: self.sequence,
+            snapshot,
+            workable: self.workable(),
+            changes,
+        });
     }
 
     fn deliver(&mut self, now: Duration) {
         while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
             let scenery = &answer.snapshot.scenery;
             let obstacles = scenery.tree(|id| Some(id) != answer.workable);
-            self.link.publish_with_obstacles(scenery.tree(|_| true), obstacles, answer.sequence);
+            self.link
+                .publish_with_obstacles(scenery.tree(|_| true), obstacles, answer.sequence);
             self.geometry.send(answer.changes, answer.snapshot);
         }
     }
@@ -155,7 +170,8 @@ impl Volume {
         let is_tug = |edit: &Edit<Task>| edit.tool.action() == Action::Tug;
         match (event, next) {
             // The next replaces this one.
-            (ClayEvent::Edit(edit), Some(ClayEvent::Edit(next))) if is_tug(edit) && is_tug(next) => {}
+            (ClayEvent::Edit(edit), Some(ClayEvent::Edit(next)))
+                if is_tug(edit) && is_tug(next) => {}
             (ClayEvent::Edit(edit), _) => self.edit(edit),
             _ => self.end_stroke(),
         }
@@ -174,9 +190,16 @@ impl Volume {
             }
             (_, Some(piece)) => {
                 let document = self.bench.document();
-                let (surface, offset_mm) = (self.scenery.tree(|id| id == piece), document.offset_mm(document.active_piece()));
+                let (surface, offset_mm) = (
+                    self.scenery.tree(|id| id == piece),
+                    document.offset_mm(document.active_piece()),
+                );
                 if let Some(sculpt) = self.stroking.sculpt(edit, surface.as_ref(), offset_mm) {
-                    self.mark(Mark { sculpt, detail_mm: edit.tool.detail_mm(), symmetry: task.effect.symmetry });
+                    self.mark(Mark {
+                        sculpt,
+                        detail_mm: edit.tool.detail_mm(),
+                        symmetry: task.effect.symmetry,
+                    });
                 }
             }
         }
@@ -192,7 +215,10 @@ impl Volume {
         if self.bench.is_in_stroke() {
             let merge_tolerance_mm = self.settings.merge_tolerance_mm;
             self.bench.end_stroke(merge_tolerance_mm);
-            self.record(|document| Entry::StrokeEnd { merge_tolerance_mm, result: document.clone() });
+            self.record(|document| Entry::StrokeEnd {
+                merge_tolerance_mm,
+                result: document.clone(),
+            });
         }
     }
 
@@ -213,7 +239,10 @@ impl Volume {
             }
             Order::Mark(_) => {}
             Order::Hold(pieces) => self.held = pieces,
-            Order::Tune { undo_budget_bytes, merge_tolerance_mm } => {
+            Order::Tune {
+                undo_budget_bytes,
+                merge_tolerance_mm,
+            } => {
                 self.bench.history.set_budget(undo_budget_bytes);
                 self.settings.merge_tolerance_mm = merge_tolerance_mm;
             }

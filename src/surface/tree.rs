@@ -34,8 +34,8 @@ struct Part<C> {
     triangles: usize,
     /// In millimetres.
     bounds: Bounds,
- /// The signed volume between its triangles and the origin.
- volume_mm3: f64,
+    /// The signed volume between its triangles and the origin.
+    volume_mm3: f64,
 }
 
 type Slot<C> = Option<Arc<Part<C>>>;
@@ -51,9 +51,9 @@ pub struct Surface<C = ()> {
     /// What the meshes were made from; the next update compares with it.
     clay: Clay,
     root: Slot<C>,
- piece: u32,
- /// Added to every vertex.
- offset_mm: Vec3,
+    piece: u32,
+    /// Added to every vertex.
+    offset_mm: Vec3,
 }
 
 impl Surface {
@@ -65,7 +65,12 @@ impl Surface {
 impl<C: Companion> Surface<C> {
     /// The surface of one of several pieces, whose lattice has its origin at `offset_mm`.
     pub fn placed(clay: &Clay, piece: u32, offset_mm: Vec3) -> Self {
-        let mut surface = Self { clay: Clay::empty(clay.lattice()), root: None, piece, offset_mm };
+        let mut surface = Self {
+            clay: Clay::empty(clay.lattice()),
+            root: None,
+            piece,
+            offset_mm,
+        };
         surface.update(clay);
         surface
     }
@@ -91,7 +96,8 @@ impl<C: Companion> Surface<C> {
 
         let mut changes = Vec::new();
         let remesh = Remesh {
-            unit_mm: clay.lattice().spacing_at_mm(0), offset_mm: self.offset_mm,
+            unit_mm: clay.lattice().spacing_at_mm(0),
+            offset_mm: self.offset_mm,
         };
         let dirty = self.clay.changes_since(&before);
         if !dirty.is_empty() {
@@ -99,7 +105,9 @@ impl<C: Companion> Surface<C> {
             let root = self.clay.root_region();
             self.root = remesh.node(root, &around, &self.root, &dirty, &mut changes);
         }
- changes.iter_mut().for_each(|change| change.piece = self.piece);
+        changes
+            .iter_mut()
+            .for_each(|change| change.piece = self.piece);
         changes
     }
 
@@ -125,7 +133,8 @@ impl<C: Companion> Surface<C> {
     pub fn meshes(&self) -> Vec<MeshChange> {
         let mut meshes = Vec::new();
         for_each_leaf(self.clay.root_region(), &self.root, &mut |region, mesh| {
-            meshes.push(MeshChange { piece: self.piece,
+            meshes.push(MeshChange {
+                piece: self.piece,
                 region,
                 mesh: Some(mesh.clone()),
             });
@@ -137,13 +146,16 @@ impl<C: Companion> Surface<C> {
     pub fn to_mesh(&self) -> TriangleMesh {
         let meshes = self.meshes();
         let leaves = meshes.iter().filter_map(|change| change.mesh.as_deref());
-        TriangleMesh::weld(leaves, self.clay.lattice().origin_mm - self.offset_mm.as_dvec3())
+        TriangleMesh::weld(
+            leaves,
+            self.clay.lattice().origin_mm - self.offset_mm.as_dvec3(),
+        )
     }
 }
 
 struct Remesh {
     unit_mm: f32,
- offset_mm: Vec3,
+    offset_mm: Vec3,
 }
 
 impl Remesh {
@@ -171,7 +183,11 @@ impl Remesh {
         changes: &mut Vec<MeshChange>,
     ) -> Slot<C> {
         let mut mesh = mesh_leaf(region, around, self.unit_mm);
- if let Some(mesh) = mesh.as_mut().filter(|_| self.offset_mm != Vec3::ZERO) { mesh.vertices.iter_mut().for_each(|vertex| vertex.position += self.offset_mm); }
+        if let Some(mesh) = mesh.as_mut().filter(|_| self.offset_mm != Vec3::ZERO) {
+            mesh.vertices
+                .iter_mut()
+                .for_each(|vertex| vertex.position += self.offset_mm);
+        }
         match (old.as_ref().map(|part| &part.content), &mesh) {
             (Some(Content::Leaf(old_mesh)), Some(mesh)) if **old_mesh == *mesh => {
                 return old.clone();
@@ -188,7 +204,8 @@ impl Remesh {
         Some(Arc::new(Part {
             companion: C::of_leaf(&mesh),
             triangles: mesh.triangles.len(),
-            bounds: mesh.bounds(), volume_mm3: mesh.cone_volume_mm3(),
+            bounds: mesh.bounds(),
+            volume_mm3: mesh.cone_volume_mm3(),
             content: Content::Leaf(mesh),
         }))
     }
@@ -269,7 +286,8 @@ fn join<C: Companion>(children: [Slot<C>; 8]) -> Slot<C> {
         content: Content::Branch(children),
         companion,
         triangles,
-        bounds, volume_mm3,
+        bounds,
+        volume_mm3,
     }))
 }
 

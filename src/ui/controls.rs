@@ -98,12 +98,18 @@ impl Controls {
             Input::Resized(size) => self.camera.resize(size),
             // A drag keeps the pointer outside the window.
             Input::PointerLeft => self.pointer = self.pointer.filter(|_| self.drag.is_some()),
-            Input::Pressed(button) => self.drag = self.drag.or(Some((button, self.drag_of(button)))),
+            Input::Pressed(button) => {
+                self.drag = self.drag.or(Some((button, self.drag_of(button))))
+            }
             Input::Released(button) => self.drag = self.drag.filter(|(held, _)| *held != button),
             Input::Pressure(pressure) => self.pressure = pressure.clamp(0.0, 1.0),
             Input::Wheel(notches) => self.zoom(notches),
-            Input::Key('b') | Input::KeyReleased('b') => self.held_keys.0 = matches!(input, Input::Key(_)),
-            Input::Key('v') | Input::KeyReleased('v') => self.held_keys.1 = matches!(input, Input::Key(_)),
+            Input::Key('b') | Input::KeyReleased('b') => {
+                self.held_keys.0 = matches!(input, Input::Key(_))
+            }
+            Input::Key('v') | Input::KeyReleased('v') => {
+                self.held_keys.1 = matches!(input, Input::Key(_))
+            }
             Input::Modifiers { ctrl, shift } => self.modifiers = Modifiers { ctrl, shift },
             // The releases will go to another window.
             Input::FocusLost => (self.drag, self.modifiers, self.held_keys) = Default::default(),
@@ -121,7 +127,10 @@ impl Controls {
     }
 
     fn move_pointer(&mut self, pixel: Vec2) {
-        let moved = self.pointer.replace(pixel).map_or(Vec2::ZERO, |before| pixel - before);
+        let moved = self
+            .pointer
+            .replace(pixel)
+            .map_or(Vec2::ZERO, |before| pixel - before);
         match self.drag {
             Some((_, Drag::Orbit)) => self.camera.orbit(moved),
             Some((_, Drag::Pan)) => self.camera.pan(moved),
@@ -132,7 +141,9 @@ impl Controls {
     fn zoom(&mut self, notches: f32) {
         // A jump of the camera would drag the tool across the model.
         if let Some(pixel) = self.pointer().filter(|_| !self.is_sculpting()) {
-            let anchor = self.pointed_at.unwrap_or_else(|| self.camera.on_pivot_plane(pixel));
+            let anchor = self
+                .pointed_at
+                .unwrap_or_else(|| self.camera.on_pivot_plane(pixel));
             self.camera.zoom(ZOOM_PER_NOTCH.powf(notches), anchor);
         }
     }

@@ -6,7 +6,7 @@ use egui::{Color32, Painter, Pos2, Shape, Stroke};
 use glam::{Vec2, Vec3};
 
 use super::Camera;
-use crate::clay::{Fill, Direction, Node, Octant};
+use crate::clay::{Direction, Fill, Node, Octant};
 use crate::document::Document;
 use crate::render::Line;
 
@@ -28,10 +28,16 @@ impl Overlay<'_> {
         let (across, along) = normal.normalize_or(Vec3::Z).any_orthonormal_pair();
         let rim = (0..48).map(|step| {
             let (sin, cos) = (TAU * step as f32 / 48.0).sin_cos();
-            Some(self.point(self.camera.project(centre_mm + (across * cos + along * sin) * radius_mm)?))
+            Some(
+                self.point(
+                    self.camera
+                        .project(centre_mm + (across * cos + along * sin) * radius_mm)?,
+                ),
+            )
         });
         if let Some(rim) = rim.collect() {
-            self.painter.add(Shape::closed_line(rim, Stroke::new(1.5, colour)));
+            self.painter
+                .add(Shape::closed_line(rim, Stroke::new(1.5, colour)));
         }
     }
 
@@ -40,35 +46,65 @@ impl Overlay<'_> {
         let (from, to) = (self.point(from), self.point(to));
         let along = (to - from).normalized() * 5000.0;
         let aside = egui::vec2(-along.y, along.x);
-        let shaded = vec![from - along, from + along, from + along + aside, from - along + aside];
-        self.painter.add(Shape::convex_polygon(shaded, Color32::from_rgba_unmultiplied(255, 70, 70, 36), Stroke::NONE));
-        self.painter.line_segment([from - along, from + along], Stroke::new(1.5, Color32::WHITE));
+        let shaded = vec![
+            from - along,
+            from + along,
+            from + along + aside,
+            from - along + aside,
+        ];
+        self.painter.add(Shape::convex_polygon(
+            shaded,
+            Color32::from_rgba_unmultiplied(255, 70, 70, 36),
+            Stroke::NONE,
+        ));
+        self.painter.line_segment(
+            [from - along, from + along],
+            Stroke::new(1.5, Color32::WHITE),
+        );
     }
 }
 
 /// The edges of the active piece's leaves that hold surface, in a colour for each level. If there
 /// are too many, the coarsest are shown.
 pub fn leaf_outlines(document: &Document) -> Vec<Line> {
-    const COLOURS: [[u8; 4]; 5] =
-        [[235, 235, 235, 255], [255, 120, 200, 255], [255, 220, 80, 255], [110, 235, 130, 255], [90, 190, 255, 255]];
+    const COLOURS: [[u8; 4]; 5] = [
+        [235, 235, 235, 255],
+        [255, 120, 200, 255],
+        [255, 220, 80, 255],
+        [110, 235, 130, 255],
+        [90, 190, 255, 255],
+    ];
     let piece = document.active_piece();
     let mut leaves = Vec::new();
     piece.clay.walk(&mut |region, node: &Node| {
-        if [Fill::Air, Fill::Clay].iter().all(|&fill| node.shows(fill, Direction::CENTRE)) {
+        if [Fill::Air, Fill::Clay]
+            .iter()
+            .all(|&fill| node.shows(fill, Direction::CENTRE))
+        {
             leaves.push(region);
         }
     });
     leaves.sort_by_key(|region| -region.level);
     leaves.truncate(MOST_LEAVES);
-    let (unit_mm, offset_mm) = (piece.clay.lattice().spacing_at_mm(0), document.offset_mm(piece));
+    let (unit_mm, offset_mm) = (
+        piece.clay.lattice().spacing_at_mm(0),
+        document.offset_mm(piece),
+    );
     let mut lines = Vec::new();
     for region in leaves {
         let corner = |at: usize| {
-            (region.corner() + Octant::ALL[at].offset().as_vec3() * 2.0 * region.half_side()) * unit_mm + offset_mm
+            (region.corner() + Octant::ALL[at].offset().as_vec3() * 2.0 * region.half_side())
+                * unit_mm
+                + offset_mm
         };
         let colour = COLOURS[region.level.rem_euclid(COLOURS.len() as i32) as usize];
-        let edges = (0..8).flat_map(|low| [1, 2, 4].map(|bit| (low, low | bit))).filter(|(low, high)| low != high);
-        lines.extend(edges.map(|(low, high)| Line { ends_mm: [corner(low), corner(high)], colour }));
+        let edges = (0..8)
+            .flat_map(|low| [1, 2, 4].map(|bit| (low, low | bit)))
+            .filter(|(low, high)| low != high);
+        lines.extend(edges.map(|(low, high)| Line {
+            ends_mm: [corner(low), corner(high)],
+            colour,
+        }));
     }
     lines
 }

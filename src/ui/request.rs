@@ -94,6 +94,9 @@ impl Status<'_> {
     /// The file's name without its extension, or else the first piece's.
     pub fn name(&self) -> String {
         let stem = self.path.as_ref().and_then(|path| path.file_stem());
-        stem.map_or_else(|| self.document.pieces[0].name.clone(), |stem| stem.to_string_lossy().into_owned())
+        stem.map_or_else(
+            || self.document.pieces[0].name.clone(),
+            |stem| stem.to_string_lossy().into_owned(),
+        )
     }
 }

@@ -13,22 +13,100 @@ pub struct ToolCard {
     pub help: &'static str,
 }
 
-const fn card(kind: ToolKind, name: &'static str, icon: &'static str, key: Key, help: &'static str) -> ToolCard {
-    ToolCard { kind, name, icon, key, help }
+const fn card(
+    kind: ToolKind,
+    name: &'static str,
+    icon: &'static str,
+    key: Key,
+    help: &'static str,
+) -> ToolCard {
+    ToolCard {
+        kind,
+        name,
+        icon,
+        key,
+        help,
+    }
 }
 
 pub const TOOLS: [ToolCard; 11] = [
-    card(ToolKind::Carve, "Carve", icon::SHOVEL, Key::C, "Cuts clay away. Ctrl adds."),
-    card(ToolKind::Add, "Add", icon::PLUS_CIRCLE, Key::A, "Lays clay on. Ctrl carves."),
-    card(ToolKind::Smooth, "Smooth", icon::WAVES, Key::S, "Evens out bumps. Shift smooths with any tool."),
-    card(ToolKind::Flatten, "Flatten", icon::ALIGN_BOTTOM_SIMPLE, Key::T, "Scrapes toward a plane. Ctrl fills."),
-    card(ToolKind::Inflate, "Inflate", icon::ARROWS_OUT, Key::I, "Swells the surface. Ctrl shrinks it."),
-    card(ToolKind::Crease, "Crease", icon::PEN_NIB, Key::R, "Draws a sharp valley. Ctrl raises a ridge."),
-    card(ToolKind::Tug, "Tug", icon::HAND_GRABBING, Key::G, "Grabs the clay and pulls it."),
-    card(ToolKind::Plane, "Slice", icon::KNIFE, Key::K, "Drag a line: the shaded side goes. Ctrl swaps sides."),
-    card(ToolKind::Paint, "Paint", icon::PAINT_BRUSH, Key::P, "Colours the clay. Ctrl washes it."),
-    card(ToolKind::Mask, "Mask", icon::SHIELD, Key::M, "Protects clay from every tool. Ctrl frees it."),
-    card(ToolKind::Move, "Move", icon::ARROWS_OUT_CARDINAL, Key::W, "Drags the active piece."),
+    card(
+        ToolKind::Carve,
+        "Carve",
+        icon::SHOVEL,
+        Key::C,
+        "Cuts clay away. Ctrl adds.",
+    ),
+    card(
+        ToolKind::Add,
+        "Add",
+        icon::PLUS_CIRCLE,
+        Key::A,
+        "Lays clay on. Ctrl carves.",
+    ),
+    card(
+        ToolKind::Smooth,
+        "Smooth",
+        icon::WAVES,
+        Key::S,
+        "Evens out bumps. Shift smooths with any tool.",
+    ),
+    card(
+        ToolKind::Flatten,
+        "Flatten",
+        icon::ALIGN_BOTTOM_SIMPLE,
+        Key::T,
+        "Scrapes toward a plane. Ctrl fills.",
+    ),
+    card(
+        ToolKind::Inflate,
+        "Inflate",
+        icon::ARROWS_OUT,
+        Key::I,
+        "Swells the surface. Ctrl shrinks it.",
+    ),
+    card(
+        ToolKind::Crease,
+        "Crease",
+        icon::PEN_NIB,
+        Key::R,
+        "Draws a sharp valley. Ctrl raises a ridge.",
+    ),
+    card(
+        ToolKind::Tug,
+        "Tug",
+        icon::HAND_GRABBING,
+        Key::G,
+        "Grabs the clay and pulls it.",
+    ),
+    card(
+        ToolKind::Plane,
+        "Slice",
+        icon::KNIFE,
+        Key::K,
+        "Drag a line: the shaded side goes. Ctrl swaps sides.",
+    ),
+    card(
+        ToolKind::Paint,
+        "Paint",
+        icon::PAINT_BRUSH,
+        Key::P,
+        "Colours the clay. Ctrl washes it.",
+    ),
+    card(
+        ToolKind::Mask,
+        "Mask",
+        icon::SHIELD,
+        Key::M,
+        "Protects clay from every tool. Ctrl frees it.",
+    ),
+    card(
+        ToolKind::Move,
+        "Move",
+        icon::ARROWS_OUT_CARDINAL,
+        Key::W,
+        "Drags the active piece.",
+    ),
 ];
 
 /// The sRGB colour in which a tool is drawn.

@@ -86,6 +86,14 @@ impl Desktop {
         self.xdotool(command).assert_success();
     }
 
+    /// Waits for a window whose title matches the regular expression.
+    #[track_caller]
+    pub fn wait_for_title(&self, pattern: &str) {
+        wait_until(pattern, || {
+            self.xdotool(&format!("search --name {pattern}")).status == Some(0)
+        });
+    }
+
     /// Drags with `button` along a straight line, at a hand's pace.
     pub fn drag(&self, button: u8, from: [i32; 2], to: [i32; 2]) {
         let mut command = format!(
@@ -99,6 +107,7 @@ impl Desktop {
         self.act(&format!("{command} sleep 0.2 mouseup {button}"));
     }
 
+    /// The screen, black but for the part of the picture that no panel or notice covers.
     pub fn screenshot(&self) -> Image {
         let arguments = ["-root", "-silent", "-display", &self.display];
         let dump = Command::new("xwd").args(arguments).output().unwrap().stdout;
@@ -108,9 +117,18 @@ impl Desktop {
             (field(0), field(4), field(11) / 8, field(12));
         let rows = dump[header + 12 * field(19)..].chunks(row_bytes);
         let pixels = rows.flat_map(|row| row.chunks(pixel_bytes).take(width));
+        let is_picture =
+            |at: usize| (80..1005).contains(&(at % width)) && (80..690).contains(&(at / width));
+        let pixels = pixels.enumerate().map(|(at, pixel)| {
+            if is_picture(at) {
+                [pixel[2], pixel[1], pixel[0]]
+            } else {
+                [0; 3]
+            }
+        });
         Image {
             width,
-            pixels: pixels.map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect(),
+            pixels: pixels.collect(),
         }
     }
 

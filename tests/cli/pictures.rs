@@ -130,7 +130,9 @@ fn the_demo_makes_a_fruit_with_a_crown_of_six_points() {
         return;
     }
     let files = [
-        "forces.png", "model.barro", "model.stl",
+        "forces.png",
+        "model.barro",
+        "model.stl",
         "report.json",
         "trace.csv",
         "view.png",

@@ -260,7 +260,13 @@ fn a_script_without_strokes_gives_its_stock() {
     );
     assert_eq!(
         sandbox.listing("out"),
-        ["forces.png", "model.barro", "model.stl", "report.json", "trace.csv"]
+        [
+            "forces.png",
+            "model.barro",
+            "model.stl",
+            "report.json",
+            "trace.csv"
+        ]
     );
 }
 

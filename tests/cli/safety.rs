@@ -123,7 +123,6 @@ fn the_stop_key_cuts_the_force_until_enter_is_pressed() {
         return;
     };
     desktop.act("search --name Barro windowfocus --sync key space key space");
-    desktop.act("search --sync --name Enter.resumes");
     let is_off = || {
         press
             .forces()

@@ -1,1 +1,293 @@
-//! studio
+//! A sculptor's day in the window: tools, undo, files, pieces and crashes.
+
+use std::f64::consts::PI;
+use std::fs::{self, File};
+
+use crate::desktop::{Desktop, Process, wait_until};
+use crate::pictures::Image;
+use crate::support::{Sandbox, Stl, assert_within};
+use crate::window::{PARK, wait_for_mark};
+
+const BALL_MM3: f64 = PI / 6.0 * 1e6;
+const SAVED: &str = "^head.-.Barro";
+const UNSAVED: &str = "[*].-.Barro";
+
+struct Studio {
+    barro: Option<Process>,
+    desktop: Desktop,
+    sandbox: Sandbox,
+}
+
+impl Studio {
+    /// On a 100 mm ball, with the picture of it.
+    fn open() -> Option<(Self, Image)> {
+        let mut studio = Self {
+            barro: None,
+            desktop: Desktop::start()?,
+            sandbox: Sandbox::new(),
+        };
+        studio.start();
+        let ball = studio
+            .desktop
+            .wait_for("the ball", |screen| screen.clay_share() > 0.1);
+        Some((studio, ball))
+    }
+
+    fn start(&mut self) {
+        let mut command = self
+            .sandbox
+            .command(&["--resolution", "64", "--device", "mouse"]);
+        command
+            .env("DISPLAY", &self.desktop.display)
+            .env("BARRO_VALIDATE", "1");
+        self.barro = Some(Process(
+            command
+                .stderr(File::create(self.sandbox.path(".log")).unwrap())
+                .spawn()
+                .unwrap(),
+        ));
+        self.desktop.wait_for_title("-.Barro");
+        self.desktop
+            .act(&format!("search --name Barro windowfocus --sync {PARK}"));
+    }
+
+    /// Does `action`, and waits for the picture to change and come to rest.
+    #[track_caller]
+    fn change(&self, action: &str) -> Image {
+        let before = self.desktop.screenshot();
+        self.desktop.act(action);
+        self.desktop
+            .wait_for(action, |screen| screen.differences(&before).len() > 200)
+    }
+
+    /// Does `action`, and waits for the picture to be `expected`.
+    #[track_caller]
+    fn restore(&self, action: &str, expected: &Image) {
+        self.desktop.act(action);
+        self.desktop
+            .wait_for(action, |screen| screen.differences(expected).len() < 20);
+    }
+
+    fn carve(&self, ball: &Image) -> Image {
+        self.desktop.drag(1, [463, 400], [623, 400]);
+        wait_for_mark(&self.desktop, ball);
+        self.desktop.screenshot()
+    }
+
+    /// Answers a file dialog, whose suggested name is selected.
+    fn name_file(&self, name: &str) {
+        self.desktop.act(&format!("type {name}"));
+        self.change("sleep 0.5 key Return");
+    }
+
+    fn export(&self, name: &str) -> Stl {
+        self.change("key ctrl+e");
+        self.name_file(name);
+        let path = self.sandbox.path(&format!("{name}.stl"));
+        wait_until("the export", || path.exists());
+        let model = Stl::read(&path);
+        model.assert_closed_manifold();
+        model
+    }
+
+    fn log(&self) -> String {
+        fs::read_to_string(self.sandbox.path(".log")).unwrap()
+    }
+
+    fn wait_for_exit(&mut self) {
+        let barro = &mut self.barro.as_mut().unwrap().0;
+        wait_until("the end", || barro.try_wait().unwrap().is_some());
+        assert!(
+            barro.wait().unwrap().success() && !self.log().contains("vulkan validation"),
+            "{}",
+            self.log()
+        );
+    }
+
+    fn journals(&self) -> usize {
+        self.sandbox
+            .run(&["recover"])
+            .assert_success()
+            .stdout
+            .matches("journal")
+            .count()
+    }
+}
+
+/// Clicks the palette's tool of this number, from the top.
+fn pick(tool: u32) -> String {
+    format!(
+        "mousemove 35 {} sleep 0.3 click 1 sleep 0.3",
+        63 + 56 * tool
+    )
+}
+
+#[test]
+fn pick_a_tool_carve_undo_save_reopen_export_resize_and_minimise() {
+    let Some((mut studio, ball)) = Studio::open() else {
+        return;
+    };
+    let desktop = &studio.desktop;
+    desktop.act(&pick(1));
+    desktop.drag(1, [463, 400], [623, 400]);
+    wait_for_mark(desktop, &ball);
+    assert!(studio.export("added").volume() > BALL_MM3);
+    studio.restore("key ctrl+z", &ball);
+
+    desktop.act(&pick(0));
+    let carved = studio.carve(&ball);
+    studio.restore("key ctrl+z", &ball);
+    studio.restore("key ctrl+shift+z", &carved);
+    desktop.wait_for_title(UNSAVED);
+    studio.change("key ctrl+s");
+    studio.name_file("head");
+    desktop.wait_for_title(SAVED);
+
+    // The file is the dialog's second entry, after the export.
+    studio.restore("key ctrl+z", &ball);
+    studio.change("key ctrl+o");
+    studio.change("mousemove 490 310 sleep 0.3 click 1 sleep 1 key Return");
+    studio.restore(&format!("key alt+n {PARK}"), &carved);
+    desktop.wait_for_title(SAVED);
+    let exported = studio.export("head");
+    assert!(
+        (400.0..3500.0).contains(&(BALL_MM3 - exported.volume())),
+        "{}",
+        exported.volume()
+    );
+    studio
+        .sandbox
+        .run(&["convert", "head.barro", "again.stl"])
+        .assert_success();
+    assert!(Stl::read(&studio.sandbox.path("again.stl")).triangles == exported.triangles);
+    assert!(
+        fs::read_to_string(studio.sandbox.path(".home/barro/settings.toml"))
+            .unwrap()
+            .contains("head.barro")
+    );
+
+    let small = studio.change("search --name Barro windowsize 800 500");
+    assert!((0.02..0.6 * carved.clay_share()).contains(&small.clay_share()));
+    assert_eq!(
+        studio
+            .change("search --name Barro windowminimize windowunmap")
+            .clay_share(),
+        0.0
+    );
+    studio.restore(
+        "search --name Barro windowmap --sync windowsize 1280 800 windowfocus --sync",
+        &carved,
+    );
+    desktop.act("key ctrl+q");
+    studio.wait_for_exit();
+    assert_eq!(studio.journals(), 0);
+}
+
+#[test]
+fn after_a_kill_the_work_is_offered_and_closing_asks_first() {
+    let Some((mut studio, ball)) = Studio::open() else {
+        return;
+    };
+    let carved = studio.carve(&ball);
+    drop(studio.barro.take());
+    studio
+        .desktop
+        .wait_for("no window", |screen| screen.clay_share() == 0.0);
+
+    studio.start();
+    studio.desktop.wait_for("the offer", |screen| {
+        screen.pixels[400 * 1280 + 640] != [0; 3]
+    });
+    studio.restore("key Return", &carved);
+    studio.desktop.wait_for_title(UNSAVED);
+    studio.change("key ctrl+q");
+    studio.restore("key Escape", &carved);
+    studio.change("key ctrl+q");
+    studio.change("key Return");
+    studio.desktop.act("type head");
+    studio.desktop.act("sleep 0.5 key Return");
+    studio.wait_for_exit();
+    assert_eq!(studio.journals(), 0);
+    let saved = studio
+        .sandbox
+        .run(&["convert", "head.barro", "head.stl", "--json"])
+        .json();
+    assert!(saved["volume_mm3"].as_f64().unwrap() < BALL_MM3 - 400.0);
+}
+
+#[test]
+fn a_failed_open_or_save_leaves_the_work_alone_and_every_tool_saves_mid_stroke() {
+    let Some((studio, ball)) = Studio::open() else {
+        return;
+    };
+    let (desktop, path) = (&studio.desktop, studio.sandbox.path("head.barro"));
+    let carved = studio.carve(&ball);
+    studio.change("key ctrl+s");
+    studio.name_file("head");
+    desktop.wait_for_title(SAVED);
+
+    let whole = fs::read(&path).unwrap();
+    fs::write(&path, &whole[..whole.len() / 2]).unwrap();
+    studio.change("key ctrl+o");
+    desktop.act(&format!(
+        "mousemove 490 283 sleep 0.3 click 1 sleep 1 key Return {PARK}"
+    ));
+    wait_until("a complaint about the file", || {
+        studio.log().contains("head.barro")
+    });
+    fs::remove_file(&path).unwrap();
+    fs::create_dir(&path).unwrap();
+    desktop.act("key ctrl+s");
+    wait_until("a complaint about the save", || {
+        studio.log().matches("head.barro").count() >= 2
+    });
+    fs::remove_dir(&path).unwrap();
+    desktop.wait_for("the same clay", |screen| {
+        screen.differences(&carved).iter().all(|[_, y]| *y > 620)
+    });
+
+    for key in "c a s t i r g k p m w".split(' ') {
+        desktop.act(&format!("key {key} mousemove 520 330 sleep 0.2 mousedown 1 sleep 0.1 mousemove 526 333 sleep 0.1 key ctrl+s"));
+        wait_until("a save", || path.exists());
+        desktop.act("mouseup 1");
+        studio
+            .sandbox
+            .run(&["convert", "head.barro", "head.stl"])
+            .assert_success();
+        Stl::read(&studio.sandbox.path("head.stl")).assert_closed_manifold();
+        fs::remove_file(&path).unwrap();
+    }
+}
+
+#[test]
+fn slice_duplicate_move_and_intersect_through_the_interface() {
+    let Some((studio, _)) = Studio::open() else {
+        return;
+    };
+    // From the front, a line down the middle takes off the picture's left half.
+    studio.desktop.act("key 1 k sleep 1");
+    studio.desktop.drag(1, [542, 120], [542, 660]);
+    studio.desktop.wait_for_title(UNSAVED);
+    let half = studio.export("half");
+    assert_within(half.volume(), BALL_MM3 / 2.0, 0.01);
+    assert!(half.bounds()[0].x.abs() < 0.4);
+
+    studio.desktop.act("key ctrl+d w sleep 1");
+    studio.desktop.drag(1, [600, 400], [700, 400]);
+    studio.desktop.act(&format!("{PARK} sleep 1"));
+    let both = studio.export("both");
+    let moved_mm = both.bounds()[1].x - 50.0;
+    assert!((15.0..30.0).contains(&moved_mm), "{moved_mm}");
+    assert_within(both.volume(), BALL_MM3, 0.01);
+
+    // What they share is a cap of the ball.
+    studio.change(
+        "mousemove 1228 570 sleep 0.3 click 1 sleep 1.5 mousemove 1200 598 sleep 0.5 click 1",
+    );
+    let height_mm = 50.0 - moved_mm;
+    assert_within(
+        studio.export("cap").volume(),
+        PI * height_mm.powi(2) * (150.0 - height_mm) / 3.0,
+        0.02,
+    );
+}

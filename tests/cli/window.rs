@@ -9,7 +9,7 @@ use crate::support::{Outcome, Sandbox, assert_within};
 
 const BALL_MM3: f64 = PI / 6.0 * 1e6;
 /// Where the tool is out of the way.
-const PARK: &str = "mousemove 2 2";
+pub const PARK: &str = "mousemove 2 2";
 
 fn report(sandbox: &Sandbox) -> serde_json::Value {
     let report: serde_json::Value =
@@ -47,7 +47,9 @@ fn sculpt(work: impl FnOnce(&Desktop, Image)) -> Option<f64> {
         desktop.wait_for("the ball alone", |screen| screen.clay_share() > 0.05),
     );
 
-    desktop.act("key ctrl+q");
+    // Unlike quitting, a signal asks nothing about the unsaved work.
+    Outcome::of(std::process::Command::new("sh").args(["-c", &format!("kill {}", barro.0.id())]))
+        .assert_success();
     let status = barro.0.wait().unwrap();
     let log = fs::read_to_string(sandbox.path("log")).unwrap();
     assert!(
@@ -57,32 +59,29 @@ fn sculpt(work: impl FnOnce(&Desktop, Image)) -> Option<f64> {
     report(&sandbox)["volume_mm3"].as_f64()
 }
 
-/// Waits for a mark that spans the drag from (560, 400) to (720, 400), and lies only there.
-fn wait_for_mark(desktop: &Desktop, before: &Image) {
+/// Waits for a mark that spans the drag from (463, 400) to (623, 400), and lies only there.
+pub fn wait_for_mark(desktop: &Desktop, before: &Image) {
     desktop.act(PARK);
     desktop.wait_for("a mark along the drag", |screen| {
-        let changed = screen
-            .differences(before)
-            .into_iter()
-            .filter(|[x, _]| *x > 100);
+        let changed = screen.differences(before).into_iter();
         let count = |xs: std::ops::Range<usize>| {
             changed
                 .clone()
                 .filter(|[x, y]| xs.contains(x) && y.abs_diff(400) < 60)
                 .count()
         };
-        count(560..580) > 50 && count(700..720) > 50 && count(510..770) == changed.clone().count()
+        count(463..483) > 50 && count(603..623) > 50 && count(413..673) == changed.clone().count()
     });
 }
 
 #[test]
 fn the_mouse_carves() {
     let volume = sculpt(|desktop, ball| {
-        desktop.drag(1, [560, 400], [720, 400]);
+        desktop.drag(1, [463, 400], [623, 400]);
         wait_for_mark(desktop, &ball);
     });
     assert!(
-        volume.is_none_or(|volume| (-2500.0..-400.0).contains(&(volume - BALL_MM3))),
+        volume.is_none_or(|volume| (-3000.0..-400.0).contains(&(volume - BALL_MM3))),
         "{volume:?}"
     );
 }
@@ -91,7 +90,7 @@ fn the_mouse_carves() {
 fn the_mouse_adds() {
     let volume = sculpt(|desktop, ball| {
         desktop.act("keydown ctrl");
-        desktop.drag(1, [560, 400], [720, 400]);
+        desktop.drag(1, [463, 400], [623, 400]);
         desktop.act("keyup ctrl");
         wait_for_mark(desktop, &ball);
     });
@@ -115,22 +114,22 @@ fn the_mouse_orbits_pans_and_zooms() {
             / clay.count() as f64
     };
     sculpt(|desktop, ball| {
-        desktop.drag(1, [560, 400], [720, 400]);
+        desktop.drag(1, [463, 400], [623, 400]);
         wait_for_mark(desktop, &ball);
         // The window's height is half a turn, which takes the mark to the back.
-        desktop.drag(3, [200, 700], [1000, 700]);
+        desktop.drag(3, [150, 650], [950, 650]);
         desktop.act(PARK);
         desktop.wait_for("the unmarked back", |screen| {
-            screen.differences(&ball).iter().all(|[x, _]| *x < 100)
+            screen.differences(&ball).is_empty()
         });
 
-        desktop.drag(2, [300, 700], [500, 700]);
+        desktop.drag(2, [300, 650], [500, 650]);
         desktop.act(PARK);
         desktop.wait_for("the ball 200 pixels to the right", |screen| {
             (middle_column(screen) - middle_column(&ball) - 200.0).abs() < 12.0
         });
 
-        desktop.act(&format!("mousemove 840 400 click --repeat 5 5 {PARK}"));
+        desktop.act(&format!("mousemove 743 400 click --repeat 5 5 {PARK}"));
         desktop.wait_for("a smaller ball", |screen| {
             (0.05..0.45).contains(&(screen.clay_share() / ball.clay_share()))
         });

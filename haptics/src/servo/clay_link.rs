@@ -42,9 +42,9 @@ pub struct Edit<P> {
     /// Where it ended.
     pub to_mm: Vec3,
     /// From the tool's frame to the clay's, all along the sweep.
- pub orientation: Quat,
+    pub orientation: Quat,
     /// How hard a brush was pressed; zero for other tools.
- pub pressure_n: f32,
+    pub pressure_n: f32,
     /// How long the sweep took.
     pub duration: Duration,
     /// The settings that it was made with.
@@ -53,7 +53,7 @@ pub struct Edit<P> {
 
 pub(super) struct SurfaceUpdate {
     pub surface: Option<SphereTree>,
- pub obstacles: Option<SphereTree>,
+    pub obstacles: Option<SphereTree>,
     pub sequence: u64,
 }
 
@@ -83,8 +83,17 @@ impl<P> ClayLink<P> {
     }
 
     /// The same, where `obstacles` is the part of `surface` that no force can cut into.
-    pub fn publish_with_obstacles(&mut self, surface: Option<SphereTree>, obstacles: Option<SphereTree>, sequence: u64) {
-        self.unsent = Some(SurfaceUpdate { surface, obstacles, sequence });
+    pub fn publish_with_obstacles(
+        &mut self,
+        surface: Option<SphereTree>,
+        obstacles: Option<SphereTree>,
+        sequence: u64,
+    ) {
+        self.unsent = Some(SurfaceUpdate {
+            surface,
+            obstacles,
+            sequence,
+        });
         self.exchange();
     }
 

@@ -24,7 +24,8 @@ impl Inbox {
         Self {
             known: SurfaceUpdate {
                 surface,
-                obstacles: None, sequence: 0,
+                obstacles: None,
+                sequence: 0,
             },
             updates,
             retired,
@@ -37,8 +38,8 @@ impl Inbox {
     }
 
     pub fn obstacles(&self) -> Option<&SphereTree> {
- self.known.obstacles.as_ref()
- }
+        self.known.obstacles.as_ref()
+    }
 
     /// The last event that the surface includes.
     pub fn sequence(&self) -> u64 {

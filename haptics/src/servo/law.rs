@@ -38,8 +38,8 @@ pub(super) struct Law<P> {
     stylus_mm: Option<Vec3>,
     /// Last tick the tool would have cut or added, but had to wait for the clay's thread.
     stalled: bool,
- /// During a tug: where the tool and the stylus were when it took hold.
- grip_mm: Option<(Vec3, Vec3)>,
+    /// During a tug: where the tool and the stylus were when it took hold.
+    grip_mm: Option<(Vec3, Vec3)>,
 }
 
 impl<P: Copy> Law<P> {
@@ -57,7 +57,8 @@ impl<P: Copy> Law<P> {
             aim: Quat::IDENTITY,
             coupling: Coupling::default(),
             stylus_mm: None,
-            stalled: false, grip_mm: None,
+            stalled: false,
+            grip_mm: None,
         }
     }
 
@@ -154,7 +155,7 @@ impl<P: Copy> Law<P> {
             stride_mm: moved_mm,
             friction: self.material.friction(),
             // Overlap with a surface that is about to change is not worth pushing out of, but a brush
- // keeps it changing and must ride on it.
+            // keeps it changing and must ride on it.
             let_go_mm: if self.is_caught_up() || self.tool.action() == Action::Brush {
                 LET_GO_N / stiffness
             } else {
@@ -165,8 +166,14 @@ impl<P: Copy> Law<P> {
             goal: self.aim,
             lever_mm: LEVER_N / stiffness,
         };
-        let action = if reading.button { self.tool.action() } else { Action::Touch };
-        self.grip_mm = self.grip_mm.filter(|_| action == Action::Tug && self.outbox.in_stroke());
+        let action = if reading.button {
+            self.tool.action()
+        } else {
+            Action::Touch
+        };
+        self.grip_mm = self
+            .grip_mm
+            .filter(|_| action == Action::Tug && self.outbox.in_stroke());
         let touch = match action {
             Action::Cut if self.holds_ball() => self.cut(pull, stiffness, limits),
             Action::Cut => self.cut_shaped(pull, twist, stiffness, limits),
@@ -183,7 +190,8 @@ impl<P: Copy> Law<P> {
             Some((_, stylus_mm)) => (stylus_mm - goal) * TUG_SOFTNESS,
             None => self.proxy_mm() - goal,
         };
-        self.coupling.force(stretch_mm, touch.tilt, moved_mm, stiffness, limits)
+        self.coupling
+            .force(stretch_mm, touch.tilt, moved_mm, stiffness, limits)
     }
 
     fn slide(&mut self, pull: Pull, twist: Twist) -> Touch {
@@ -202,19 +210,26 @@ impl<P: Copy> Law<P> {
         };
         let (centre, radius_mm) = (self.proxy_mm(), self.tool.radius_mm());
         let heading = (goal - centre).normalize_or_zero();
-        [centre, centre + heading * radius_mm].into_iter().any(|from| {
-            obstacles.nearest(from, (1.0 + TOUCHING) * radius_mm).is_some_and(|point| {
-                let offset = self.orientation().inverse() * (point.position_mm - centre);
-                point.normal.dot(heading) < 0.0 && self.tool.shape().distance(offset / radius_mm) < TOUCHING
+        [centre, centre + heading * radius_mm]
+            .into_iter()
+            .any(|from| {
+                obstacles
+                    .nearest(from, (1.0 + TOUCHING) * radius_mm)
+                    .is_some_and(|point| {
+                        let offset = self.orientation().inverse() * (point.position_mm - centre);
+                        point.normal.dot(heading) < 0.0
+                            && self.tool.shape().distance(offset / radius_mm) < TOUCHING
+                    })
             })
-        })
     }
 
     /// How far the force above yield sinks the tool in this tick; negative below yield.
     fn sinking_mm(&self, touch: Touch, stiffness: f32, limits: &DeviceLimits) -> f32 {
         let force_n = (touch.load_mm * stiffness).min(limits.max_force_n);
         let excess_n = force_n - self.material.yield_under_n(self.tool.radius_mm());
-        if excess_n > 0.0 && self.is_obstructed() { return 0.0; }
+        if excess_n > 0.0 && self.is_obstructed() {
+            return 0.0;
+        }
         // However runny the material, sinking stops where the force has fallen to yield.
         excess_n * (self.material.flow_mm_s_per_n() * TICK_S).min(1.0 / stiffness)
     }
@@ -297,10 +312,15 @@ impl<P: Copy> Law<P> {
     fn brush(&mut self, pull: Pull, twist: Twist, stiffness: f32) -> Touch {
         let from = self.proxy_mm();
         let touch = self.slide(pull, twist);
-        let is_embedded = if self.holds_ball() { self.proxy.is_embedded() } else { self.shaped.is_embedded() };
+        let is_embedded = if self.holds_ball() {
+            self.proxy.is_embedded()
+        } else {
+            self.shaped.is_embedded()
+        };
         if (touch.load_mm > 0.0 || is_embedded) && self.outbox.has_room() {
             let (from, to) = (self.outbox.open_end().unwrap_or(from), self.proxy_mm());
-            self.outbox.rub(from, to, self.aim, self.tool, touch.load_mm * stiffness);
+            self.outbox
+                .rub(from, to, self.aim, self.tool, touch.load_mm * stiffness);
         } else {
             self.outbox.close();
         }
@@ -312,13 +332,16 @@ impl<P: Copy> Law<P> {
         if is_new {
             let touch = self.slide(pull, twist);
             let reach_mm = (1.0 + TOUCHING) * self.tool.radius_mm();
-            let near = self.inbox.surface().and_then(|surface| surface.nearest(self.proxy_mm(), reach_mm));
+            let near = self
+                .inbox
+                .surface()
+                .and_then(|surface| surface.nearest(self.proxy_mm(), reach_mm));
             if touch.load_mm == 0.0 && near.is_none() {
                 return touch;
             }
         }
         let grip_mm = (self.proxy_mm(), pull.goal);
- let (held_mm, stylus_mm) = *self.grip_mm.get_or_insert(grip_mm);
+        let (held_mm, stylus_mm) = *self.grip_mm.get_or_insert(grip_mm);
         let to = held_mm + (pull.goal - stylus_mm);
         if self.outbox.has_room() && (is_new || to != self.proxy_mm()) {
             self.place(to, self.orientation());

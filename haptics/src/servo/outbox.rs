@@ -83,7 +83,7 @@ impl<P: Copy> Outbox<P> {
                 from_mm,
                 to_mm,
                 orientation,
-pressure_n: 0.0,
+                pressure_n: 0.0,
                 duration: TICK,
                 tool,
             });
@@ -97,7 +97,14 @@ pressure_n: 0.0,
     }
 
     /// Like [`Self::sweep`], for a brush.
-    pub fn rub(&mut self, from_mm: Vec3, to_mm: Vec3, orientation: Quat, tool: Tool<P>, pressure_n: f32) {
+    pub fn rub(
+        &mut self,
+        from_mm: Vec3,
+        to_mm: Vec3,
+        orientation: Quat,
+        tool: Tool<P>,
+        pressure_n: f32,
+    ) {
         self.sweep(from_mm, to_mm, orientation, tool);
         match (&mut self.open, self.held.back_mut()) {
             (Some(edit), _) | (None, Some(ClayEvent::Edit(edit))) => edit.pressure_n = pressure_n,

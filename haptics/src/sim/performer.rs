@@ -122,8 +122,8 @@ impl Wait {
         }
         // A tool that only stands because it is too far ahead of the surface is not at rest.
         // Nor is one whose force is still being held back.
-        let is_felt =
-            matches!(pose.state, ForceState::Live | ForceState::Derated) || servo.is_slack() && pose.force_n == Vec3::ZERO;
+        let is_felt = matches!(pose.state, ForceState::Live | ForceState::Derated)
+            || servo.is_slack() && pose.force_n == Vec3::ZERO;
         let rests = self.still_ticks >= REST_TICKS && !servo.is_stalled() && is_felt;
         if rests || self.ticks >= MAX_WAIT_TICKS {
             Phase::LettingGo

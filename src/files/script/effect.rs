@@ -18,8 +18,15 @@ pub struct Effect {
 
 impl Default for Effect {
     fn default() -> Self {
-        let BrushSetup { strength, colour, .. } = BrushSetup::default();
-        Self { strength, inverted: false, colour, symmetry: Symmetry::default() }
+        let BrushSetup {
+            strength, colour, ..
+        } = BrushSetup::default();
+        Self {
+            strength,
+            inverted: false,
+            colour,
+            symmetry: Symmetry::default(),
+        }
     }
 }
 
@@ -27,33 +34,50 @@ impl Effect {
     pub(super) fn parse(stroke: &Table) -> Result<Self> {
         let usual = Self::default();
         Ok(Self {
-            strength: stroke.number("strength", 0.0..=1.0)?.map_or(usual.strength, |share| share as f32),
+            strength: stroke
+                .number("strength", 0.0..=1.0)?
+                .map_or(usual.strength, |share| share as f32),
             inverted: stroke.get("invert").map_or(Ok(false), Value::flag)?,
-            colour: stroke.get("colour").map_or(Ok(usual.colour), parse_colour)?,
-            symmetry: stroke.get("symmetry").map_or(Ok(usual.symmetry), parse_symmetry)?,
+            colour: stroke
+                .get("colour")
+                .map_or(Ok(usual.colour), parse_colour)?,
+            symmetry: stroke
+                .get("symmetry")
+                .map_or(Ok(usual.symmetry), parse_symmetry)?,
         })
     }
 }
 
 fn parse_colour(value: Value) -> Result<[u8; 3]> {
     let digits = value.string()?.strip_prefix('#');
-    let digits = digits.filter(|digits| digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+    let digits = digits.filter(|digits| {
+        digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
+    });
     let number = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
-    let [_, red, green, blue] = number.ok_or_else(|| value.mismatch("a colour such as \"#9c1f2e\""))?.to_be_bytes();
+    let [_, red, green, blue] = number
+        .ok_or_else(|| value.mismatch("a colour such as \"#9c1f2e\""))?
+        .to_be_bytes();
     Ok([red, green, blue])
 }
 
 /// The mirrors' axes as letters, or a table that may add radial copies.
 fn parse_symmetry(value: Value) -> Result<Symmetry> {
     if !value.is_table() {
-        return Ok(Symmetry { mirror: parse_mirrors(value)?, ..Symmetry::default() });
+        return Ok(Symmetry {
+            mirror: parse_mirrors(value)?,
+            ..Symmetry::default()
+        });
     }
     let table = value.table(&["mirror", "radial", "axis"])?;
     let axes = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
     Ok(Symmetry {
         mirror: table.get("mirror").map_or(Ok([false; 3]), parse_mirrors)?,
-        radial: table.get("radial").map_or(Ok(0), |copies| copies.whole_number(1..=32))? as u8,
-        radial_axis: table.get("axis").map_or(Ok(Axis::Y), |axis| axis.choice(&axes))?,
+        radial: table
+            .get("radial")
+            .map_or(Ok(0), |copies| copies.whole_number(1..=32))? as u8,
+        radial_axis: table
+            .get("axis")
+            .map_or(Ok(Axis::Y), |axis| axis.choice(&axes))?,
     })
 }
 

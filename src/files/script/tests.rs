@@ -46,7 +46,8 @@ fn with_line(number: usize, replacement: &str) -> String {
 fn every_key_reaches_its_field() {
     let carve = Stroke {
         line: 9,
-        tool: Purpose::Tool(ToolKind::Carve), effect: Effect::default(),
+        tool: Purpose::Tool(ToolKind::Carve),
+        effect: Effect::default(),
         shape: barro_haptics::Shape::BALL,
         orientation: Quat::IDENTITY,
         guide: None,
@@ -58,7 +59,8 @@ fn every_key_reaches_its_field() {
     };
     let add = Stroke {
         line: 18,
-        tool: Purpose::Tool(ToolKind::Add), effect: Effect::default(),
+        tool: Purpose::Tool(ToolKind::Add),
+        effect: Effect::default(),
         shape: barro_haptics::Shape::BALL,
         orientation: Quat::IDENTITY,
         guide: None,

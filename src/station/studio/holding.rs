@@ -20,7 +20,11 @@ const SHORTEST_SLICE_PX: f32 = 12.0;
 impl Studio<'_, '_> {
     /// The chosen tool, as Shift and Ctrl change it.
     pub(super) fn kind(&self) -> ToolKind {
-        if self.controls.modifiers().shift { ToolKind::Smooth } else { self.setup.brush.tool }
+        if self.controls.modifiers().shift {
+            ToolKind::Smooth
+        } else {
+            self.setup.brush.tool
+        }
     }
 
     pub(super) fn task(&self) -> Task {
@@ -41,9 +45,15 @@ impl Studio<'_, '_> {
     pub(super) fn detail_mm(&self, task: &Task) -> f32 {
         let lattice = self.snapshot.document.active_piece().clay.lattice();
         // A detail that was chosen for another radius must not make a dab of a billion samples.
-        let chosen_mm = self.setup.brush.detail_mm.filter(|_| self.kind() != ToolKind::Plane);
+        let chosen_mm = self
+            .setup
+            .brush
+            .detail_mm
+            .filter(|_| self.kind() != ToolKind::Plane);
         let detail_mm = chosen_mm.map(|mm| mm.clamp(task.radius_mm / 128.0, task.radius_mm / 2.0));
-        detail_mm.unwrap_or_else(|| task.default_detail_mm(lattice)).clamp(0.0001, 1000.0)
+        detail_mm
+            .unwrap_or_else(|| task.default_detail_mm(lattice))
+            .clamp(0.0001, 1000.0)
     }
 
     fn tool(&self) -> Option<Tool> {
@@ -52,45 +62,74 @@ impl Studio<'_, '_> {
     }
 
     pub(super) fn mouse_has_tool(&self) -> bool {
-        self.hand.has_mouse() && !self.live.running.is_playing_script() && self.live.running.plugged().is_none()
+        self.hand.has_mouse()
+            && !self.live.running.is_playing_script()
+            && self.live.running.plugged().is_none()
     }
 
     /// Notes what the mouse means after one input.
     pub(super) fn note_intent(&mut self) {
         let is_slicing = self.kind() == ToolKind::Plane;
-        match (self.controls.pointer().filter(|_| is_slicing && self.controls.is_sculpting()), self.slice) {
-            (Some(pixel), slice) => self.slice = Some([slice.map_or(pixel, |[from, _]| from), pixel]),
+        match (
+            self.controls
+                .pointer()
+                .filter(|_| is_slicing && self.controls.is_sculpting()),
+            self.slice,
+        ) {
+            (Some(pixel), slice) => {
+                self.slice = Some([slice.map_or(pixel, |[from, _]| from), pixel])
+            }
             (None, Some(_)) => self.cut_slice(),
             (None, None) => {}
         }
         let camera = &self.controls.camera;
-        let intent = self.controls.pointer_ray().zip(self.tool()).filter(|_| !is_slicing).map(|(ray, tool)| Intent {
-            ray,
-            eye_to_world: camera.eye_to_world(),
-            fallback_mm: camera.at_pivot_depth(ray),
-            is_sculpting: self.controls.is_sculpting(),
-            tool,
-            pressure: self.controls.pressure,
-            // The mouse's stylus shows no more than this.
-            stiffness_n_per_mm: self.setup.material.stiffness_n_per_mm.clamp(0.01, 1.0),
-        });
+        let intent = self
+            .controls
+            .pointer_ray()
+            .zip(self.tool())
+            .filter(|_| !is_slicing)
+            .map(|(ray, tool)| Intent {
+                ray,
+                eye_to_world: camera.eye_to_world(),
+                fallback_mm: camera.at_pivot_depth(ray),
+                is_sculpting: self.controls.is_sculpting(),
+                tool,
+                pressure: self.controls.pressure,
+                // The mouse's stylus shows no more than this.
+                stiffness_n_per_mm: self.setup.material.stiffness_n_per_mm.clamp(0.01, 1.0),
+            });
         self.hand.intents.push(intent);
     }
 
     /// The dragged line, running so that what goes is on its right.
     pub(super) fn directed_slice(&self) -> Option<[Vec2; 2]> {
-        let [from, to] = self.slice.filter(|[from, to]| from.distance(*to) >= SHORTEST_SLICE_PX)?;
-        Some(if self.controls.modifiers().ctrl { [to, from] } else { [from, to] })
+        let [from, to] = self
+            .slice
+            .filter(|[from, to]| from.distance(*to) >= SHORTEST_SLICE_PX)?;
+        Some(if self.controls.modifiers().ctrl {
+            [to, from]
+        } else {
+            [from, to]
+        })
     }
 
     fn cut_slice(&mut self) {
         if let Some([from, to]) = self.directed_slice() {
             let (camera, document) = (&self.controls.camera, &self.snapshot.document);
             let [start_mm, end_mm] = [from, to].map(|pixel| camera.on_pivot_plane(pixel));
-            let normal = (end_mm - start_mm).cross(-camera.ray_through(from).direction).normalize();
-            let sculpt = Sculpt::Plane { through_mm: start_mm - document.offset_mm(document.active_piece()), normal };
+            let normal = (end_mm - start_mm)
+                .cross(-camera.ray_through(from).direction)
+                .normalize();
+            let sculpt = Sculpt::Plane {
+                through_mm: start_mm - document.offset_mm(document.active_piece()),
+                normal,
+            };
             let detail_mm = document.active_piece().clay.lattice().spacing_at_mm(0);
-            self.live.order(Order::Mark(Mark { sculpt, detail_mm, symmetry: self.setup.symmetry }));
+            self.live.order(Order::Mark(Mark {
+                sculpt,
+                detail_mm,
+                symmetry: self.setup.symmetry,
+            }));
         }
         self.slice = None;
     }
@@ -108,17 +147,30 @@ impl Studio<'_, '_> {
         if self.material.replace(self.setup.material) != Some(self.setup.material) {
             servo.set_material(self.setup.material.checked().unwrap_or_default());
         }
-        let has_keys = stylus.is_some() && !self.is_typing.load(std::sync::atomic::Ordering::Relaxed);
-        servo.hold(has_keys && self.controls.held_keys.0, has_keys && self.controls.held_keys.1);
+        let has_keys =
+            stylus.is_some() && !self.is_typing.load(std::sync::atomic::Ordering::Relaxed);
+        servo.hold(
+            has_keys && self.controls.held_keys.0,
+            has_keys && self.controls.held_keys.1,
+        );
         if let Some(stylus) = stylus {
             let pose = servo.pose();
             // A stroke keeps its tool.
             if let Some(tool) = tool.filter(|_| !pose.button) {
                 self.hand.equip(tool, servo);
             }
-            self.hand.follow_stylus(stylus.workspace_radius_mm, &pose, &mut self.controls.camera, servo);
+            self.hand.follow_stylus(
+                stylus.workspace_radius_mm,
+                &pose,
+                &mut self.controls.camera,
+                servo,
+            );
         } else {
-            self.hand.follow_mouse(&self.controls.camera, self.snapshot.scenery.tree(|_| true).as_ref(), servo);
+            self.hand.follow_mouse(
+                &self.controls.camera,
+                self.snapshot.scenery.tree(|_| true).as_ref(),
+                servo,
+            );
             self.controls.pointed_at = self.hand.pointed_at.map(|point| point.position_mm);
         }
     }

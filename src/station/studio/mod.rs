@@ -37,10 +37,19 @@ pub fn run_in_window<'a>(
     let (stops, is_typing) = (parts.1.stops.clone(), &AtomicBool::new(false));
     // On the thread that takes the keys, so that a slow frame cannot delay it.
     let watch_for_stop = |input: &Input| {
-        stop_request(input, is_typing.load(Relaxed)).into_iter().for_each(|stop| stops.set_key(stop));
+        stop_request(input, is_typing.load(Relaxed))
+            .into_iter()
+            .for_each(|stop| stops.set_key(stop));
     };
     // The threads start once the window is open, so that no part of a script goes unseen.
-    let open = move || Studio::new(Live::sit(parts, sitting, record)?, pointer, sitting.setup.clone(), is_typing);
+    let open = move || {
+        Studio::new(
+            Live::sit(parts, sitting, record)?,
+            pointer,
+            sitting.setup.clone(),
+            is_typing,
+        )
+    };
     let (mut studio, counters) = run_window(WINDOW_SIZE, open, watch_for_stop)?;
     studio.store_preferences();
     studio.clerk.close(&mut studio.live, studio.is_quitting);
@@ -75,10 +84,17 @@ struct Studio<'a, 'b> {
 }
 
 impl<'a, 'b> Studio<'a, 'b> {
-    fn new(live: Live<'a>, pointer: Option<Pointer>, setup: Setup, is_typing: &'b AtomicBool) -> Result<Self> {
+    fn new(
+        live: Live<'a>,
+        pointer: Option<Pointer>,
+        setup: Setup,
+        is_typing: &'b AtomicBool,
+    ) -> Result<Self> {
         let keeper = live.keeper.clone().expect("a sitting has a keeper");
         let mut panels = Panels::default();
-        let stored_preferences = Preferences::load().map_err(|error| panels.tell(format!("{error:#}"), true)).ok();
+        let stored_preferences = Preferences::load()
+            .map_err(|error| panels.tell(format!("{error:#}"), true))
+            .ok();
         let mut studio = Self {
             clerk: Clerk::new(keeper.clone())?,
             snapshot: live.front.geometry.snapshot(),
@@ -115,7 +131,9 @@ impl<'a, 'b> Studio<'a, 'b> {
             let is_under_window = context.layer_id_at(point).is_some_and(|layer| {
                 !matches!(layer.order, egui::Order::Background | egui::Order::Tooltip)
             });
-            is_blocked || is_under_window || viewport.is_none_or(|viewport| !viewport.contains(point))
+            is_blocked
+                || is_under_window
+                || viewport.is_none_or(|viewport| !viewport.contains(point))
         };
         for input in std::mem::take(&mut self.inputs) {
             self.controls.handle(&input, covers);
@@ -146,17 +164,28 @@ impl WindowClient for Studio<'_, '_> {
         let (mut setup, mut preferences) = (self.setup.clone(), self.preferences.clone());
         let snapshot = self.snapshot.clone();
         let status = self.status(&snapshot);
-        let title = format!("{}{} - Barro", status.name(), if status.is_saved { "" } else { " *" });
+        let title = format!(
+            "{}{} - Barro",
+            status.name(),
+            if status.is_saved { "" } else { " *" }
+        );
         let requests = self.panels.show(ui, &status, &mut setup, &mut preferences);
         self.setup = setup;
-        let limits = |preferences: &Preferences| (preferences.undo_budget_mb, preferences.merge_tolerance_mm);
-        if limits(&std::mem::replace(&mut self.preferences, preferences)) != limits(&self.preferences) {
+        let limits = |preferences: &Preferences| {
+            (preferences.undo_budget_mb, preferences.merge_tolerance_mm)
+        };
+        if limits(&std::mem::replace(&mut self.preferences, preferences))
+            != limits(&self.preferences)
+        {
             self.tune();
         }
         if !self.panels.is_modal() {
             self.store_preferences();
         }
-        self.is_typing.store(self.panels.is_modal() || ui.ctx().text_edit_focused(), Relaxed);
+        self.is_typing.store(
+            self.panels.is_modal() || ui.ctx().text_edit_focused(),
+            Relaxed,
+        );
 
         self.fit_camera(ui.ctx());
         self.take_inputs(ui.ctx());
@@ -164,6 +193,10 @@ impl WindowClient for Studio<'_, '_> {
         self.requests.extend(requests);
         self.serve_requests();
         self.keeper.note_setup(&self.setup_to_save());
-        Ok(Some(Frame { changes, scene: self.scene(ui), title }))
+        Ok(Some(Frame {
+            changes,
+            scene: self.scene(ui),
+            title,
+        }))
     }
 }

@@ -21,15 +21,21 @@ impl Studio<'_, '_> {
     pub(super) fn is_settling(&mut self) -> bool {
         let is_ending_stroke = self.mouse_has_tool()
             && !self.hand.is_in_stroke()
-            && (self.hand.is_retracing() || self.snapshot.is_in_stroke || self.live.front.controls.pose().button);
+            && (self.hand.is_retracing()
+                || self.snapshot.is_in_stroke
+                || self.live.front.controls.pose().button);
         is_ending_stroke || self.snapshot.orders_done < self.live.orders_sent
     }
 
     pub(super) fn serve_requests(&mut self) {
         // Cancelling is how to get past a job that the others wait for.
-        self.requests.make_contiguous().sort_by_key(|request| !matches!(request, Request::Cancel(_)));
+        self.requests
+            .make_contiguous()
+            .sort_by_key(|request| !matches!(request, Request::Cancel(_)));
         while !self.is_settling()
-            && let Some(request) = self.requests.pop_front_if(|request| !self.clerk.must_wait(request))
+            && let Some(request) = self
+                .requests
+                .pop_front_if(|request| !self.clerk.must_wait(request))
         {
             if let Err(error) = self.serve(request) {
                 self.panels.tell(format!("{error:#}"), true);
@@ -42,7 +48,12 @@ impl Studio<'_, '_> {
         match request {
             Request::Change(change) => self.live.order(Order::Change(change)),
             Request::Record(path) => self.live.record_to(path.as_deref())?,
-            Request::Frame => self.snapshot.scenery.bounds().into_iter().for_each(|bounds| camera.frame(bounds)),
+            Request::Frame => self
+                .snapshot
+                .scenery
+                .bounds()
+                .into_iter()
+                .for_each(|bounds| camera.frame(bounds)),
             Request::View(Some(side)) => camera.view_from(side),
             Request::View(None) => camera.view_three_quarter(),
             Request::Orthographic(is_orthographic) => camera.set_orthographic(is_orthographic),
@@ -59,7 +70,12 @@ impl Studio<'_, '_> {
                 });
                 self.guide = choice;
             }
-            request => self.clerk.take(request, &self.snapshot.document, &self.setup_to_save(), &mut self.live)?,
+            request => self.clerk.take(
+                request,
+                &self.snapshot.document,
+                &self.setup_to_save(),
+                &mut self.live,
+            )?,
         }
         Ok(())
     }
@@ -101,12 +117,18 @@ impl Studio<'_, '_> {
     }
 
     pub(super) fn setup_to_save(&self) -> Setup {
-        Setup { view: Some(self.controls.camera.to_setup()), ..self.setup.clone() }
+        Setup {
+            view: Some(self.controls.camera.to_setup()),
+            ..self.setup.clone()
+        }
     }
 
     pub(super) fn fit_camera(&mut self, context: &egui::Context) {
-        let Some(viewport) = self.panels.viewport() else { return };
-        let [low, high] = [viewport.min, viewport.max].map(|point| Vec2::new(point.x, point.y) * context.pixels_per_point());
+        let Some(viewport) = self.panels.viewport() else {
+            return;
+        };
+        let [low, high] = [viewport.min, viewport.max]
+            .map(|point| Vec2::new(point.x, point.y) * context.pixels_per_point());
         let camera = &mut self.controls.camera;
         camera.set_viewport(low, high);
         let has_panels = viewport != context.content_rect();
@@ -115,20 +137,33 @@ impl Studio<'_, '_> {
             camera.view_three_quarter();
             if let Some(bounds) = self.snapshot.scenery.bounds() {
                 camera.frame(bounds);
-                self.setup.brush.radius_mm.get_or_insert(FIRST_RADIUS_SHARE * (bounds.high - bounds.low).max_element());
+                self.setup
+                    .brush
+                    .radius_mm
+                    .get_or_insert(FIRST_RADIUS_SHARE * (bounds.high - bounds.low).max_element());
             }
-            self.setup.view.into_iter().for_each(|view| camera.restore(view));
+            self.setup
+                .view
+                .into_iter()
+                .for_each(|view| camera.restore(view));
         }
     }
 
     /// Tells the volume thread the preferences that concern it.
     pub(super) fn tune(&mut self) {
         let undo_budget_bytes = self.preferences.undo_budget_mb as usize * 1_000_000;
-        self.live.order(Order::Tune { undo_budget_bytes, merge_tolerance_mm: self.preferences.merge_tolerance_mm });
+        self.live.order(Order::Tune {
+            undo_budget_bytes,
+            merge_tolerance_mm: self.preferences.merge_tolerance_mm,
+        });
     }
 
     pub(super) fn store_preferences(&mut self) {
-        if let Some(stored) = self.stored_preferences.as_mut().filter(|stored| **stored != self.preferences) {
+        if let Some(stored) = self
+            .stored_preferences
+            .as_mut()
+            .filter(|stored| **stored != self.preferences)
+        {
             stored.clone_from(&self.preferences);
             if let Err(error) = stored.store() {
                 self.panels.tell(format!("{error:#}"), true);

@@ -37,16 +37,24 @@ impl Gauges {
     }
 
     pub fn read(&mut self, snapshot: &Snapshot, live: &mut Live) {
-        if self.last_read.is_some_and(|(since, _)| since.elapsed() < GAUGE_PERIOD) {
+        if self
+            .last_read
+            .is_some_and(|(since, _)| since.elapsed() < GAUGE_PERIOD)
+        {
             return;
         }
         if let Some((since, ticks)) = self.last_read.replace((Instant::now(), live.ticks)) {
             // Finer than this is the jitter of the counting, not of the servo.
-            self.rate_hz = ((live.ticks - ticks) as f32 / since.elapsed().as_secs_f32() / 20.0).round() * 20.0;
+            self.rate_hz =
+                ((live.ticks - ticks) as f32 / since.elapsed().as_secs_f32() / 20.0).round() * 20.0;
         }
         self.force_n = live.front.controls.pose().force_n.length();
         let document = &snapshot.document;
-        if self.measured.as_ref().is_none_or(|measured| !measured.is(document) || measured.active != document.active) {
+        if self
+            .measured
+            .as_ref()
+            .is_none_or(|measured| !measured.is(document) || measured.active != document.active)
+        {
             self.clay_bytes = document.pieces.iter().map(|piece| piece.clay.bytes()).sum();
             self.leaves = self.leaves.as_ref().map(|_| leaf_outlines(document).into());
             self.measured = Some(document.clone());
@@ -56,12 +64,24 @@ impl Gauges {
 
 impl Studio<'_, '_> {
     pub(super) fn status<'s>(&mut self, snapshot: &'s Snapshot) -> Status<'s> {
-        let (state, stylus) = (self.live.front.controls.pose().state, self.live.running.plugged());
+        let (state, stylus) = (
+            self.live.front.controls.pose().state,
+            self.live.running.plugged(),
+        );
         let (task, active) = (self.task(), snapshot.document.active_piece());
-        let unjournalled = self.keeper.failure().map(|cause| format!("Unsaved work is not safe from a crash: {cause}"));
+        let unjournalled = self
+            .keeper
+            .failure()
+            .map(|cause| format!("Unsaved work is not safe from a crash: {cause}"));
         let force_off = (stylus.is_some() && state.is_off()).then(|| describe(state).to_owned());
-        let idle = (self.controls.is_sculpting() && (active.locked || !active.visible))
-            .then(|| format!("{} is {}", active.name, if active.locked { "locked" } else { "hidden" }));
+        let idle =
+            (self.controls.is_sculpting() && (active.locked || !active.visible)).then(|| {
+                format!(
+                    "{} is {}",
+                    active.name,
+                    if active.locked { "locked" } else { "hidden" }
+                )
+            });
         let lattice = active.clay.lattice();
         Status {
             document: &snapshot.document,
@@ -72,12 +92,25 @@ impl Studio<'_, '_> {
             jobs: self.clerk.jobs(),
             recoveries: self.clerk.recoveries(),
             warning: force_off.or(unjournalled).or(idle),
-            device: stylus.map_or_else(|| if self.mouse_has_tool() { "Mouse" } else { "Simulated stylus" }.into(), |stylus| stylus.name),
+            device: stylus.map_or_else(
+                || {
+                    if self.mouse_has_tool() {
+                        "Mouse"
+                    } else {
+                        "Simulated stylus"
+                    }
+                    .into()
+                },
+                |stylus| stylus.name,
+            ),
             rate_hz: self.gauges.rate_hz,
             force_n: self.gauges.force_n,
             triangles: snapshot.scenery.triangle_count(),
             memory_bytes: self.gauges.clay_bytes + snapshot.history_bytes,
-            size_mm: snapshot.scenery.bounds().map_or(Vec3::ZERO, |bounds| (bounds.high - bounds.low).into()),
+            size_mm: snapshot
+                .scenery
+                .bounds()
+                .map_or(Vec3::ZERO, |bounds| (bounds.high - bounds.low).into()),
             volume_mm3: snapshot.scenery.volume_mm3(),
             radius_mm: task.radius_mm,
             detail_mm: lattice.spacing_at_mm(lattice.level_for(self.detail_mm(&task))),
@@ -89,33 +122,74 @@ impl Studio<'_, '_> {
     }
 
     pub(super) fn scene(&mut self, ui: &egui::Ui) -> Scene {
-        let (pose, task, camera) = (self.live.front.controls.pose(), self.task(), &self.controls.camera);
+        let (pose, task, camera) = (
+            self.live.front.controls.pose(),
+            self.task(),
+            &self.controls.camera,
+        );
         let mut scene = camera.scene();
         scene.shading = self.setup.shading;
         scene.lines = self.gauges.leaves.clone().unwrap_or(scene.lines);
         let tint @ [red, green, blue] = tint(self.kind(), task.effect.inverted, task.effect.colour);
-        let overlay = Overlay { painter: ui.painter_at(self.panels.viewport().unwrap_or(ui.max_rect())), camera };
+        let overlay = Overlay {
+            painter: ui.painter_at(self.panels.viewport().unwrap_or(ui.max_rect())),
+            camera,
+        };
         if let Some(slice) = self.directed_slice() {
             overlay.slice(slice);
         }
 
         // A mouse's brush is only a ring on the clay: its small tip would hide what it does.
-        let (has_body, by_mouse) = (matches!(task.action(), Action::Cut | Action::Add), self.mouse_has_tool());
-        let is_held = if by_mouse { has_body && self.controls.pointer().is_some() } else { !self.live.running.is_idle() };
-        scene.tool = is_held.then_some(Tool { centre_mm: pose.proxy_mm, radius_mm: pose.radius_mm, tint, opacity: 0.45 });
-        scene.tool_form = ToolForm { shape: pose.shape, tool_to_world: pose.orientation };
+        let (has_body, by_mouse) = (
+            matches!(task.action(), Action::Cut | Action::Add),
+            self.mouse_has_tool(),
+        );
+        let is_held = if by_mouse {
+            has_body && self.controls.pointer().is_some()
+        } else {
+            !self.live.running.is_idle()
+        };
+        scene.tool = is_held.then_some(Tool {
+            centre_mm: pose.proxy_mm,
+            radius_mm: pose.radius_mm,
+            tint,
+            opacity: 0.45,
+        });
+        scene.tool_form = ToolForm {
+            shape: pose.shape,
+            tool_to_world: pose.orientation,
+        };
         let contact = match by_mouse {
-            true => self.hand.pointed_at.map(|point| (point.position_mm, point.normal)),
-            false => self.live.running.plugged().map(|_| (pose.proxy_mm, camera.eye_to_world() * Vec3::Z)),
+            true => self
+                .hand
+                .pointed_at
+                .map(|point| (point.position_mm, point.normal)),
+            false => self
+                .live
+                .running
+                .plugged()
+                .map(|_| (pose.proxy_mm, camera.eye_to_world() * Vec3::Z)),
         };
         if let Some((centre_mm, normal)) = contact {
             let document = &self.snapshot.document;
             let offset_mm = document.offset_mm(document.active_piece());
-            for (copy, image) in task.effect.symmetry.images().into_iter().enumerate().skip(has_body.into()) {
-                let (centre_mm, normal) = (offset_mm + image * (centre_mm - offset_mm), image * normal);
+            for (copy, image) in task
+                .effect
+                .symmetry
+                .images()
+                .into_iter()
+                .enumerate()
+                .skip(has_body.into())
+            {
+                let (centre_mm, normal) =
+                    (offset_mm + image * (centre_mm - offset_mm), image * normal);
                 let faces_us = normal.dot(camera.eye_to_world() * Vec3::Z) > -0.1;
                 if copy == 0 || faces_us {
-                    let colour = Color32::from_rgb(red, green, blue).gamma_multiply(if copy == 0 { 0.95 } else { 0.5 });
+                    let colour = Color32::from_rgb(red, green, blue).gamma_multiply(if copy == 0 {
+                        0.95
+                    } else {
+                        0.5
+                    });
                     overlay.ring(centre_mm, normal, task.radius_mm, colour);
                 }
             }

@@ -1,7 +1,7 @@
 //! The whole station on the virtual clock, with the real mesher under the real servo.
 
-mod pieces;
 mod picture;
+mod pieces;
 mod stops;
 mod touch;
 
@@ -19,14 +19,21 @@ fn stroke(
     path: &[Vec3],
     hand: Hand,
 ) -> Stroke<Task> {
-    let kind = match action { Action::Cut => ToolKind::Carve, Action::Add => ToolKind::Add, _ => ToolKind::Touch };
- let tool = Task::plain(kind, radius_mm).tool(radius_mm / 6.0, 1.0).unwrap();
+    let kind = match action {
+        Action::Cut => ToolKind::Carve,
+        Action::Add => ToolKind::Add,
+        _ => ToolKind::Touch,
+    };
+    let tool = Task::plain(kind, radius_mm)
+        .tool(radius_mm / 6.0, 1.0)
+        .unwrap();
     Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
 }
 
 fn station(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Station, Front) {
     let script = Some(Performer::new(StylusProfile::TOUCH, strokes));
-    Station::new(Document::of("test", clay),
+    Station::new(
+        Document::of("test", clay),
         Stylus {
             script,
             ..Stylus::default()
@@ -36,7 +43,11 @@ fn station(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Stati
 }
 
 /// The outcome, and each stroke's poses.
-fn perform(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Outcome, Vec<Vec<Pose>>) {
+fn perform(
+    clay: Clay,
+    strokes: Vec<Stroke<Task>>,
+    settings: Settings,
+) -> (Outcome, Vec<Vec<Pose>>) {
     let mut poses = vec![Vec::new(); strokes.len()];
     let (mut station, mut front) = station(clay, strokes, settings);
     while station.step() {

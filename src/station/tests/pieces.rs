@@ -18,14 +18,32 @@ fn two_cubes() -> Document {
 }
 
 fn plunge(x: f32) -> Stroke<Task> {
-    stroke(Action::Cut, 4.0, 30.0, &[vec3(x, 16.0, 0.0), vec3(x, 10.0, 0.0)], Hand::EXACT)
+    stroke(
+        Action::Cut,
+        4.0,
+        30.0,
+        &[vec3(x, 16.0, 0.0), vec3(x, 10.0, 0.0)],
+        Hand::EXACT,
+    )
 }
 
 /// Gives the orders, then plunges into each cube. Returns the work and each plunge's last height.
 fn plunge_after(orders: Vec<Order>) -> (Document, [f32; 2]) {
-    let script = Some(Performer::new(StylusProfile::TOUCH, vec![plunge(0.0), plunge(30.0)]));
-    let (mut station, mut front) = Station::new(two_cubes(), Stylus { script, ..Stylus::default() }, Settings::default());
-    orders.into_iter().for_each(|order| front.orders.send(order).unwrap());
+    let script = Some(Performer::new(
+        StylusProfile::TOUCH,
+        vec![plunge(0.0), plunge(30.0)],
+    ));
+    let (mut station, mut front) = Station::new(
+        two_cubes(),
+        Stylus {
+            script,
+            ..Stylus::default()
+        },
+        Settings::default(),
+    );
+    orders
+        .into_iter()
+        .for_each(|order| front.orders.send(order).unwrap());
     let mut heights = [0.0; 2];
     while station.step() {
         let row = front.trace.next_row().unwrap();
@@ -46,14 +64,33 @@ fn the_tool_feels_every_visible_piece_and_cuts_the_active_one() {
     for (orders, cut, expected) in [
         (vec![], [false, true], [on_top, sunk]),
         (change(Change::Select(LEFT)), [true, false], [sunk, on_top]),
-        (change(Change::Show(LEFT, false)), [false, true], [free, sunk]),
-        (change(Change::Show(RIGHT, false)), [false, false], [on_top, free]),
-        (change(Change::Lock(RIGHT, true)), [false, false], [on_top, on_top]),
-        (vec![Order::Hold(vec![RIGHT])], [false, false], [on_top, on_top]),
+        (
+            change(Change::Show(LEFT, false)),
+            [false, true],
+            [free, sunk],
+        ),
+        (
+            change(Change::Show(RIGHT, false)),
+            [false, false],
+            [on_top, free],
+        ),
+        (
+            change(Change::Lock(RIGHT, true)),
+            [false, false],
+            [on_top, on_top],
+        ),
+        (
+            vec![Order::Hold(vec![RIGHT])],
+            [false, false],
+            [on_top, on_top],
+        ),
     ] {
         let (document, heights) = plunge_after(orders);
         assert_eq!(is_cut(&document), cut);
-        assert!((0..2).all(|at| (heights[at] - expected[at]).abs() < 0.1), "{heights:?} for {expected:?}");
+        assert!(
+            (0..2).all(|at| (heights[at] - expected[at]).abs() < 0.1),
+            "{heights:?} for {expected:?}"
+        );
     }
 }
 
@@ -67,27 +104,58 @@ fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
         front.orders.send(Order::Change(change)).unwrap();
         station.step();
         let (changes, snapshot) = front.geometry.receive();
-        drawn.extend(changes.into_iter().map(|leaf| ((leaf.piece, leaf.region), leaf.mesh)));
-        let triangles: usize = drawn.values().flatten().map(|mesh| mesh.triangles.len()).sum();
+        drawn.extend(
+            changes
+                .into_iter()
+                .map(|leaf| ((leaf.piece, leaf.region), leaf.mesh)),
+        );
+        let triangles: usize = drawn
+            .values()
+            .flatten()
+            .map(|mesh| mesh.triangles.len())
+            .sum();
         assert_eq!(triangles, snapshot.scenery.triangle_count());
         snapshot
     };
     let mut versions = vec![two_cubes()];
     for (change, volume_mm3, right_mm) in [
         (Change::Duplicate(RIGHT), 3.0 * cube_mm3, 40.0),
-        (Change::Place(PieceId(2), DVec3::X * 70.0), 3.0 * cube_mm3, 80.0),
+        (
+            Change::Place(PieceId(2), DVec3::X * 70.0),
+            3.0 * cube_mm3,
+            80.0,
+        ),
         (Change::Rename(LEFT, "base".into()), 3.0 * cube_mm3, 80.0),
         (Change::Show(PieceId(2), false), 2.0 * cube_mm3, 40.0),
-        (Change::Add("ball".into(), ball.clone()), 2.0 * cube_mm3 + ball_mm3, 40.0),
+        (
+            Change::Add("ball".into(), ball.clone()),
+            2.0 * cube_mm3 + ball_mm3,
+            40.0,
+        ),
         (Change::Delete(RIGHT), cube_mm3 + ball_mm3, 10.0),
-        (Change::Remake { piece: LEFT, clay: ball, consumed: Some(PieceId(3)) }, ball_mm3, 10.0),
+        (
+            Change::Remake {
+                piece: LEFT,
+                clay: ball,
+                consumed: Some(PieceId(3)),
+            },
+            ball_mm3,
+            10.0,
+        ),
     ] {
         let snapshot = apply(change);
         assert!((snapshot.scenery.volume_mm3() / volume_mm3 - 1.0).abs() < 0.005);
         assert!((snapshot.scenery.bounds().unwrap().high.x - right_mm).abs() < 0.05);
         versions.push(snapshot.document.clone());
     }
-    assert_eq!(versions[1].pieces.iter().map(|piece| &piece.name).collect::<Vec<_>>(), ["cube", "cube 2", "cube 2 2"]);
+    assert_eq!(
+        versions[1]
+            .pieces
+            .iter()
+            .map(|piece| &piece.name)
+            .collect::<Vec<_>>(),
+        ["cube", "cube 2", "cube 2 2"]
+    );
     for version in versions.iter().rev().skip(1) {
         assert!(apply(Change::Undo).document == *version);
     }

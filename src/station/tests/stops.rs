@@ -41,8 +41,11 @@ impl Connection for Pressing {
 
 #[test]
 fn a_panic_in_any_thread_cuts_the_force_in_the_next_tick() {
-    let (mut station, front) =
-        Station::new(Document::of("cube", Clay::cube(40.0, 16)), Stylus::default(), Settings::default());
+    let (mut station, front) = Station::new(
+        Document::of("cube", Clay::cube(40.0, 16)),
+        Stylus::default(),
+        Settings::default(),
+    );
     front.stops.catch_panics();
     let mut stylus = Pressing::default();
     station.haptic.drive(&mut stylus, |_| true).unwrap();

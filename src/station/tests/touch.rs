@@ -208,10 +208,13 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
         mouse: Some(device),
         ..Stylus::default()
     };
-    let (mut station, mut front) =
-        Station::new(Document::of("ball", Clay::sphere(100.0, 128)), stylus, Settings::default());
+    let (mut station, mut front) = Station::new(
+        Document::of("ball", Clay::sphere(100.0, 128)),
+        stylus,
+        Settings::default(),
+    );
     let tool = Task::plain(ToolKind::Carve, 5.0).tool(0.8, 1.0).unwrap();
- front.controls.set_tool(tool);
+    front.controls.set_tool(tool);
     let mut mouse = Mouse::new(pointer);
     let down = |x: f32| Ray {
         origin: vec3(x, 200.0, 0.0),
@@ -224,7 +227,10 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
                 ray,
                 fallback_mm: Vec3::ZERO,
                 eye_to_world: glam::Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2),
-                is_sculpting, tool, pressure: 1.0, stiffness_n_per_mm: 0.5,
+                is_sculpting,
+                tool,
+                pressure: 1.0,
+                stiffness_n_per_mm: 0.5,
             };
             mouse.steer(intent, TICK * ticks / xs.len() as u32, surface.as_ref());
         }
@@ -247,7 +253,8 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
     let surface = front.geometry.snapshot().scenery.tree(|_| true);
     for x in -30..=30 {
         let toward = vec3(x as f32, (2500.0 - (x * x) as f32).sqrt(), 0.0);
-        let floor = surface.as_ref()
+        let floor = surface
+            .as_ref()
             .unwrap()
             .cast_ray(Vec3::ZERO, toward)
             .unwrap();

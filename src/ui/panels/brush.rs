@@ -13,7 +13,14 @@ use crate::document::{Change, MaterialSetup, ToolKind};
 use crate::ui::toolbox::TOOLS;
 use crate::ui::{Request, Status};
 
-const SWATCHES: [[u8; 3]; 6] = [[156, 31, 46], [235, 190, 90], [88, 128, 70], [62, 104, 160], [240, 234, 222], [44, 34, 32]];
+const SWATCHES: [[u8; 3]; 6] = [
+    [156, 31, 46],
+    [235, 190, 90],
+    [88, 128, 70],
+    [62, 104, 160],
+    [240, 234, 222],
+    [44, 34, 32],
+];
 
 /// The least and the greatest radius that suit the work.
 pub(super) fn radii_mm(status: &Status) -> std::ops::RangeInclusive<f32> {
@@ -29,17 +36,28 @@ impl Panels {
     pub(super) fn brush(&mut self, ui: &mut Ui, desk: &mut Desk) {
         ui.spacing_mut().slider_width = 108.0;
         let kind = desk.setup.brush.tool;
-        let card = TOOLS.iter().find(|card| card.kind == kind).unwrap_or(&TOOLS[0]);
+        let card = TOOLS
+            .iter()
+            .find(|card| card.kind == kind)
+            .unwrap_or(&TOOLS[0]);
         section(ui, card.name);
         ui.label(RichText::new(card.help).small().color(FAINT));
         ui.add_enabled_ui(!matches!(kind, ToolKind::Plane | ToolKind::Move), |ui| {
             let (brush, mut radius_mm) = (&mut desk.setup.brush, desk.status.radius_mm);
-            let slider = Slider::new(&mut radius_mm, radii_mm(desk.status)).logarithmic(true).clamping(egui::SliderClamping::Edits);
-            if row(ui, "Radius", |ui| ui.add(slider.max_decimals(2).suffix(" mm"))).changed() {
+            let slider = Slider::new(&mut radius_mm, radii_mm(desk.status))
+                .logarithmic(true)
+                .clamping(egui::SliderClamping::Edits);
+            if row(ui, "Radius", |ui| {
+                ui.add(slider.max_decimals(2).suffix(" mm"))
+            })
+            .changed()
+            {
                 brush.radius_mm = Some(radius_mm);
             }
             let strength = Slider::new(&mut brush.strength, 0.02..=1.0).fixed_decimals(2);
-            row(ui, "Strength", |ui| ui.add_enabled(kind != ToolKind::Tug, strength));
+            row(ui, "Strength", |ui| {
+                ui.add_enabled(kind != ToolKind::Tug, strength)
+            });
             row(ui, "Detail", |ui| detail(ui, desk));
             row(ui, "Shape", |ui| self.shape(ui, desk));
         });
@@ -47,48 +65,89 @@ impl Panels {
             row(ui, "Colour", |ui| colour(ui, &mut desk.setup.brush.colour));
         }
         if kind == ToolKind::Mask && row(ui, "", |ui| ui.button("Clear the mask")).clicked() {
-            desk.requests.push(Request::Change(Change::ClearMask(desk.status.document.active)));
+            desk.requests.push(Request::Change(Change::ClearMask(
+                desk.status.document.active,
+            )));
         }
         symmetry(ui, desk);
         material(ui, &mut desk.setup.material);
     }
 
     fn shape(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let shown = Path::new(&desk.setup.brush.shape).file_stem().unwrap_or_default().to_string_lossy();
-        let shown = Shape::PRESETS.iter().find(|(name, _)| *name == shown).map_or(shown.to_string(), |(name, _)| capitalised(name));
-        ComboBox::from_id_salt("shape").width(172.0).truncate().selected_text(shown).show_ui(ui, |ui| {
-            for (name, _) in Shape::PRESETS {
-                ui.selectable_value(&mut desk.setup.brush.shape, (*name).to_owned(), capitalised(name));
-            }
-            if ui.selectable_label(false, "From a model…").clicked() {
-                self.browse(Errand::ToolShape, desk);
-            }
-        });
+        let shown = Path::new(&desk.setup.brush.shape)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy();
+        let shown = Shape::PRESETS
+            .iter()
+            .find(|(name, _)| *name == shown)
+            .map_or(shown.to_string(), |(name, _)| capitalised(name));
+        ComboBox::from_id_salt("shape")
+            .width(172.0)
+            .truncate()
+            .selected_text(shown)
+            .show_ui(ui, |ui| {
+                for (name, _) in Shape::PRESETS {
+                    ui.selectable_value(
+                        &mut desk.setup.brush.shape,
+                        (*name).to_owned(),
+                        capitalised(name),
+                    );
+                }
+                if ui.selectable_label(false, "From a model…").clicked() {
+                    self.browse(Errand::ToolShape, desk);
+                }
+            });
     }
 }
 
 fn detail(ui: &mut Ui, desk: &mut Desk) {
-    let (chosen, Status { radius_mm, detail_mm, .. }) = (&mut desk.setup.brush.detail_mm, desk.status);
-    let automatic = ui.add(Button::new("Auto").selected(chosen.is_none())).on_hover_text("Follows the piece and the radius");
+    let (
+        chosen,
+        Status {
+            radius_mm,
+            detail_mm,
+            ..
+        },
+    ) = (&mut desk.setup.brush.detail_mm, desk.status);
+    let automatic = ui
+        .add(Button::new("Auto").selected(chosen.is_none()))
+        .on_hover_text("Follows the piece and the radius");
     if automatic.clicked() {
         *chosen = chosen.is_none().then_some(*detail_mm);
     }
     for (label, factor) in [("Finer", 0.5), ("Coarser", 2.0)] {
         let next_mm = detail_mm * factor;
-        let icon = if factor < 1.0 { egui_phosphor::regular::MINUS } else { egui_phosphor::regular::PLUS };
+        let icon = if factor < 1.0 {
+            egui_phosphor::regular::MINUS
+        } else {
+            egui_phosphor::regular::PLUS
+        };
         let is_sane = (radius_mm / 128.0..=radius_mm / 2.0).contains(&next_mm);
-        if ui.add_enabled(is_sane, Button::new(icon).small()).on_hover_text(label).clicked() {
+        if ui
+            .add_enabled(is_sane, Button::new(icon).small())
+            .on_hover_text(label)
+            .clicked()
+        {
             *chosen = Some(next_mm);
         }
     }
-    ui.label(RichText::new(format!("{detail_mm:.3}")).color(FAINT)).on_hover_text("Millimetres between samples under the tool");
+    ui.label(RichText::new(format!("{detail_mm:.3}")).color(FAINT))
+        .on_hover_text("Millimetres between samples under the tool");
 }
 
 fn colour(ui: &mut Ui, colour: &mut [u8; 3]) {
     ui.spacing_mut().item_spacing.x = 3.0;
     ui.color_edit_button_srgb(colour);
     for swatch @ [red, green, blue] in SWATCHES {
-        if ui.add(Button::new("").fill(Color32::from_rgb(red, green, blue)).min_size(egui::vec2(19.0, 22.0))).clicked() {
+        if ui
+            .add(
+                Button::new("")
+                    .fill(Color32::from_rgb(red, green, blue))
+                    .min_size(egui::vec2(19.0, 22.0)),
+            )
+            .clicked()
+        {
             *colour = swatch;
         }
     }
@@ -100,18 +159,42 @@ fn symmetry(ui: &mut Ui, desk: &mut Desk) {
     section(ui, "Symmetry");
     row(ui, "Mirror", |ui| {
         for ((name, _), mirror) in AXES.into_iter().zip(&mut symmetry.mirror) {
-            *mirror ^= ui.add(Button::new(name).selected(*mirror).min_size(egui::vec2(53.0, 22.0))).clicked();
+            *mirror ^= ui
+                .add(
+                    Button::new(name)
+                        .selected(*mirror)
+                        .min_size(egui::vec2(53.0, 22.0)),
+                )
+                .clicked();
         }
     });
     row(ui, "Radial", |ui| {
         let mut copies = symmetry.radial.max(1);
-        let shown = |copies: f64, _| if copies < 2.0 { "Off".into() } else { format!("{copies:.0} ×") };
-        if ui.add_sized([53.0, 22.0], DragValue::new(&mut copies).range(1..=32).speed(0.05).custom_formatter(shown)).changed() {
+        let shown = |copies: f64, _| {
+            if copies < 2.0 {
+                "Off".into()
+            } else {
+                format!("{copies:.0} ×")
+            }
+        };
+        if ui
+            .add_sized(
+                [53.0, 22.0],
+                DragValue::new(&mut copies)
+                    .range(1..=32)
+                    .speed(0.05)
+                    .custom_formatter(shown),
+            )
+            .changed()
+        {
             symmetry.radial = copies;
         }
         ui.add_enabled_ui(copies > 1, |ui| {
             for (name, axis) in AXES {
-                if ui.add(Button::new(name).selected(copies > 1 && symmetry.radial_axis == axis)).clicked() {
+                if ui
+                    .add(Button::new(name).selected(copies > 1 && symmetry.radial_axis == axis))
+                    .clicked()
+                {
                     symmetry.radial_axis = axis;
                 }
             }
@@ -131,7 +214,12 @@ fn material(ui: &mut Ui, material: &mut MaterialSetup) {
     });
     CollapsingHeader::new(RichText::new("Feel").color(FAINT)).show_unindented(ui, |ui| {
         for (name, value, range, unit) in [
-            ("Stiffness", &mut material.stiffness_n_per_mm, 0.1..=5.0, " N/mm"),
+            (
+                "Stiffness",
+                &mut material.stiffness_n_per_mm,
+                0.1..=5.0,
+                " N/mm",
+            ),
             ("Friction", &mut material.friction, 0.0..=1.0, ""),
             ("Yield", &mut material.yield_n, 0.0..=3.0, " N"),
             ("Flow", &mut material.flow_mm_s_per_n, 1.0..=300.0, ""),

@@ -26,39 +26,67 @@ pub(super) struct StockForm {
 
 impl Dialog {
     pub fn stock(as_piece: bool) -> Self {
-        let (size_mm, resolution) = if as_piece { (40.0, DEFAULT_RESOLUTION / 2) } else { (100.0, DEFAULT_RESOLUTION) };
-        Self::Stock(StockForm { as_piece, is_cube: false, size_mm, resolution })
+        let (size_mm, resolution) = if as_piece {
+            (40.0, DEFAULT_RESOLUTION / 2)
+        } else {
+            (100.0, DEFAULT_RESOLUTION)
+        };
+        Self::Stock(StockForm {
+            as_piece,
+            is_cube: false,
+            size_mm,
+            resolution,
+        })
     }
 }
 
 /// A row of answers. The first is the usual one, which Enter gives.
 fn answers<const N: usize>(ui: &mut Ui, names: [&str; N]) -> Option<usize> {
     ui.add_space(10.0);
-    let entered = !ui.ctx().text_edit_focused() && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
-    let button = |ui: &mut Ui, at: usize| ui.add(Button::new(names[at]).selected(at == 0).min_size(egui::vec2(96.0, 26.0)));
-    let clicked = ui.horizontal(|ui| (0..N).fold(None, |chosen, at| button(ui, at).clicked().then_some(at).or(chosen)));
+    let entered = !ui.ctx().text_edit_focused()
+        && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
+    let button = |ui: &mut Ui, at: usize| {
+        ui.add(
+            Button::new(names[at])
+                .selected(at == 0)
+                .min_size(egui::vec2(96.0, 26.0)),
+        )
+    };
+    let clicked = ui.horizontal(|ui| {
+        (0..N).fold(None, |chosen, at| {
+            button(ui, at).clicked().then_some(at).or(chosen)
+        })
+    });
     clicked.inner.or(entered.then_some(0))
 }
 
 impl Panels {
     pub(super) fn dialogs(&mut self, context: &Context, desk: &mut Desk) {
-        if !std::mem::replace(&mut self.has_offered_recovery, true) && !desk.status.recoveries.is_empty() {
+        if !std::mem::replace(&mut self.has_offered_recovery, true)
+            && !desk.status.recoveries.is_empty()
+        {
             self.dialog = Some(Dialog::Recovery);
         }
-        let Some(mut dialog) = self.dialog.take() else { return };
-        let frame = egui::Frame::popup(&context.global_style()).inner_margin(18).corner_radius(10);
+        let Some(mut dialog) = self.dialog.take() else {
+            return;
+        };
+        let frame = egui::Frame::popup(&context.global_style())
+            .inner_margin(18)
+            .corner_radius(10);
         let id = Id::new(("dialog", std::mem::discriminant(&dialog)));
-        let modal = Modal::new(id).frame(frame).show(context, |ui| match &mut dialog {
-            Dialog::Stock(form) => self.stock(ui, form, desk),
-            Dialog::Unsaved(request) => self.unsaved(ui, request, desk),
-            Dialog::Recovery => self.recovery(ui, desk),
-            Dialog::Settings => settings(ui, desk),
-            Dialog::Help => {
-                desk.preferences.seen_help = true;
-                help::show(ui);
-                answers(ui, ["Close"]).is_some()
-            }
-        });
+        let modal = Modal::new(id)
+            .frame(frame)
+            .show(context, |ui| match &mut dialog {
+                Dialog::Stock(form) => self.stock(ui, form, desk),
+                Dialog::Unsaved(request) => self.unsaved(ui, request, desk),
+                Dialog::Recovery => self.recovery(ui, desk),
+                Dialog::Settings => settings(ui, desk),
+                Dialog::Help => {
+                    desk.preferences.seen_help = true;
+                    help::show(ui);
+                    answers(ui, ["Close"]).is_some()
+                }
+            });
         if !modal.should_close() && !modal.inner && self.dialog.is_none() {
             self.dialog = Some(dialog);
         }
@@ -66,25 +94,57 @@ impl Panels {
 
     /// Like the others, returns whether it is answered.
     fn stock(&mut self, ui: &mut Ui, form: &mut StockForm, desk: &mut Desk) -> bool {
-        ui.heading(if form.as_piece { "New piece" } else { "New work" });
+        ui.heading(if form.as_piece {
+            "New piece"
+        } else {
+            "New work"
+        });
         row(ui, "Stock", |ui| {
             ui.selectable_value(&mut form.is_cube, false, "Ball");
             ui.selectable_value(&mut form.is_cube, true, "Block");
         });
-        row(ui, "Size", |ui| ui.add(DragValue::new(&mut form.size_mm).range(1.0..=2000.0).suffix(" mm")));
+        row(ui, "Size", |ui| {
+            ui.add(
+                DragValue::new(&mut form.size_mm)
+                    .range(1.0..=2000.0)
+                    .suffix(" mm"),
+            )
+        });
         row(ui, "Detail", |ui| {
-            for (name, resolution) in [("Rough", 64), ("Coarse", 128), ("Medium", 256), ("Fine", 512)] {
+            for (name, resolution) in [
+                ("Rough", 64),
+                ("Coarse", 128),
+                ("Medium", 256),
+                ("Fine", 512),
+            ] {
                 ui.selectable_value(&mut form.resolution, resolution, name);
             }
         });
         let spacing_mm = form.size_mm / f64::from(form.resolution);
-        ui.colored_label(FAINT, format!("Samples {spacing_mm:.2} mm apart. Small tools add their own detail."));
+        ui.colored_label(
+            FAINT,
+            format!("Samples {spacing_mm:.2} mm apart. Small tools add their own detail."),
+        );
         let answer = answers(ui, ["Create", "Cancel"]);
         if answer == Some(0) {
             let size_mm = form.size_mm;
-            let shape = if form.is_cube { Shape::Cube { size_mm } } else { Shape::Sphere { size_mm } };
-            let stock = Stock { shape, resolution: form.resolution };
-            self.guard(if form.as_piece { Request::Insert(stock) } else { Request::Open(stock) }, desk);
+            let shape = if form.is_cube {
+                Shape::Cube { size_mm }
+            } else {
+                Shape::Sphere { size_mm }
+            };
+            let stock = Stock {
+                shape,
+                resolution: form.resolution,
+            };
+            self.guard(
+                if form.as_piece {
+                    Request::Insert(stock)
+                } else {
+                    Request::Open(stock)
+                },
+                desk,
+            );
         }
         answer.is_some()
     }
@@ -137,7 +197,11 @@ fn describe(recovery: &Recovery) -> String {
         minutes @ 120..2880 => format!("{} hours ago", minutes / 60),
         minutes => format!("{} days ago", minutes / 1440),
     };
-    format!("{}, {age}", name.map_or("Work that was never saved".into(), |name| name.to_string_lossy()))
+    format!(
+        "{}, {age}",
+        name.map_or("Work that was never saved".into(), |name| name
+            .to_string_lossy())
+    )
 }
 
 fn settings(ui: &mut Ui, desk: &mut Desk) -> bool {
@@ -145,20 +209,37 @@ fn settings(ui: &mut Ui, desk: &mut Desk) -> bool {
     ui.heading("Settings");
     row(ui, "Scale", |ui| {
         for scale in [0.8, 1.0, 1.25, 1.5, 2.0] {
-            ui.selectable_value(&mut preferences.ui_scale, scale, format!("{:.0}%", scale * 100.0));
+            ui.selectable_value(
+                &mut preferences.ui_scale,
+                scale,
+                format!("{:.0}%", scale * 100.0),
+            );
         }
     });
     let budget = Slider::new(&mut preferences.undo_budget_mb, 16..=16_384).logarithmic(true);
-    row(ui, "Undo", |ui| ui.add(budget.clamping(egui::SliderClamping::Edits).suffix(" MB")));
+    row(ui, "Undo", |ui| {
+        ui.add(budget.clamping(egui::SliderClamping::Edits).suffix(" MB"))
+    });
     row(ui, "Merging", |ui| {
         let tolerance_mm = &mut preferences.merge_tolerance_mm;
-        if ui.add(Button::new("Auto").selected(tolerance_mm.is_none())).clicked() {
+        if ui
+            .add(Button::new("Auto").selected(tolerance_mm.is_none()))
+            .clicked()
+        {
             *tolerance_mm = tolerance_mm.is_none().then_some(0.005);
         }
         if let Some(tolerance_mm) = tolerance_mm {
-            ui.add(DragValue::new(tolerance_mm).range(0.0..=1.0).speed(0.0005).suffix(" mm"));
+            ui.add(
+                DragValue::new(tolerance_mm)
+                    .range(0.0..=1.0)
+                    .speed(0.0005)
+                    .suffix(" mm"),
+            );
         }
     });
-    ui.colored_label(FAINT, "Merging saves memory after a stroke, and may move the surface by this much.");
+    ui.colored_label(
+        FAINT,
+        "Merging saves memory after a stroke, and may move the surface by this much.",
+    );
     answers(ui, ["Close"]).is_some()
 }

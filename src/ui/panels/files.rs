@@ -24,7 +24,13 @@ pub(super) enum Errand {
 pub(super) struct FilePicker(Errand, Box<FileDialog>);
 
 pub(super) fn stock_of(path: PathBuf) -> Stock {
-    Stock { shape: Shape::File { path, size_mm: None }, resolution: DEFAULT_RESOLUTION }
+    Stock {
+        shape: Shape::File {
+            path,
+            size_mm: None,
+        },
+        resolution: DEFAULT_RESOLUTION,
+    }
 }
 
 impl Errand {
@@ -44,22 +50,31 @@ impl Errand {
 impl Panels {
     pub(super) fn browse(&mut self, errand: Errand, desk: &Desk) {
         let (title, extension) = errand.describe();
-        let beside = desk.status.path.as_ref().and_then(|path| path.parent()).filter(|folder| folder.is_dir());
-        let folder = beside.map(PathBuf::from).or_else(|| std::env::current_dir().ok());
-        let mut dialog = (FileDialog::new().title(title).initial_directory(folder.unwrap_or_default()))
-            .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
-            .default_size([720.0, 440.0])
-            .default_file_icon(icon::FILE)
-            .default_folder_icon(icon::FOLDER)
-            .device_icon(icon::HARD_DRIVE)
-            .removable_device_icon(icon::USB)
-            .parent_directory_icon(icon::ARROW_UP)
-            .back_icon(icon::ARROW_LEFT)
-            .forward_icon(icon::ARROW_RIGHT)
-            .new_folder_icon(icon::FOLDER_PLUS)
-            .menu_icon(icon::LIST)
-            .search_icon(icon::MAGNIFYING_GLASS)
-            .path_edit_icon(icon::PENCIL_SIMPLE);
+        let beside = desk
+            .status
+            .path
+            .as_ref()
+            .and_then(|path| path.parent())
+            .filter(|folder| folder.is_dir());
+        let folder = beside
+            .map(PathBuf::from)
+            .or_else(|| std::env::current_dir().ok());
+        let mut dialog = (FileDialog::new()
+            .title(title)
+            .initial_directory(folder.unwrap_or_default()))
+        .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
+        .default_size([720.0, 440.0])
+        .default_file_icon(icon::FILE)
+        .default_folder_icon(icon::FOLDER)
+        .device_icon(icon::HARD_DRIVE)
+        .removable_device_icon(icon::USB)
+        .parent_directory_icon(icon::ARROW_UP)
+        .back_icon(icon::ARROW_LEFT)
+        .forward_icon(icon::ARROW_RIGHT)
+        .new_folder_icon(icon::FOLDER_PLUS)
+        .menu_icon(icon::LIST)
+        .search_icon(icon::MAGNIFYING_GLASS)
+        .path_edit_icon(icon::PENCIL_SIMPLE);
         if let Some(extension) = extension {
             dialog = (dialog.default_file_name(&format!("{}.{extension}", desk.status.name())))
                 .add_save_extension(extension, extension)
@@ -67,24 +82,39 @@ impl Panels {
             dialog.save_file();
         } else {
             let kinds = vec!["barro", "obj", "stl", "OBJ", "STL"];
-            dialog = dialog.add_file_filter_extensions("Work and models", kinds).default_file_filter("Work and models");
+            dialog = dialog
+                .add_file_filter_extensions("Work and models", kinds)
+                .default_file_filter("Work and models");
             dialog.pick_file();
         }
         self.picker = Some(FilePicker(errand, Box::new(dialog)));
     }
 
     pub(super) fn pick_file(&mut self, context: &Context, desk: &mut Desk) {
-        let Some(FilePicker(errand, mut dialog)) = self.picker.take() else { return };
-        dialog.update(context);
-        let Some(mut path) = dialog.take_picked() else {
-            self.picker = matches!(dialog.state(), DialogState::Open).then_some(FilePicker(errand, dialog));
+        let Some(FilePicker(errand, mut dialog)) = self.picker.take() else {
             return;
         };
-        if let Some(extension) = errand.describe().1.filter(|&wanted| path.extension().is_none_or(|has| has != wanted)) {
+        dialog.update(context);
+        let Some(mut path) = dialog.take_picked() else {
+            self.picker =
+                matches!(dialog.state(), DialogState::Open).then_some(FilePicker(errand, dialog));
+            return;
+        };
+        if let Some(extension) = errand
+            .describe()
+            .1
+            .filter(|&wanted| path.extension().is_none_or(|has| has != wanted))
+        {
             path.add_extension(extension);
             // The dialog asked only about the name as it was typed.
             if path.exists() {
-                return self.tell(format!("{} exists. To replace it, choose it by its whole name.", path.display()), true);
+                return self.tell(
+                    format!(
+                        "{} exists. To replace it, choose it by its whole name.",
+                        path.display()
+                    ),
+                    true,
+                );
             }
         }
         let request = match errand {

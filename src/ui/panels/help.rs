@@ -33,13 +33,16 @@ const STYLUS: &[(&str, &str)] = &[
 
 fn table<'a>(ui: &mut Ui, title: &str, rows: impl IntoIterator<Item = (&'a str, &'a str)>) {
     section(ui, title);
-    Grid::new(title).spacing([14.0, 0.0]).min_col_width(0.0).show(ui, |ui| {
-        for (keys, effect) in rows {
-            ui.colored_label(ACCENT.lerp_to_gamma(egui::Color32::WHITE, 0.5), keys);
-            ui.label(effect);
-            ui.end_row();
-        }
-    });
+    Grid::new(title)
+        .spacing([14.0, 0.0])
+        .min_col_width(0.0)
+        .show(ui, |ui| {
+            for (keys, effect) in rows {
+                ui.colored_label(ACCENT.lerp_to_gamma(egui::Color32::WHITE, 0.5), keys);
+                ui.label(effect);
+                ui.end_row();
+            }
+        });
 }
 
 pub(super) fn show(ui: &mut Ui) {
@@ -48,7 +51,13 @@ pub(super) fn show(ui: &mut Ui) {
     ui.horizontal_top(|ui| {
         ui.vertical(|ui| table(ui, "Working", WORKING.iter().copied()));
         ui.add_space(30.0);
-        ui.vertical(|ui| table(ui, "Tools", TOOLS.iter().map(|tool| (tool.key.name(), tool.name))));
+        ui.vertical(|ui| {
+            table(
+                ui,
+                "Tools",
+                TOOLS.iter().map(|tool| (tool.key.name(), tool.name)),
+            )
+        });
         ui.add_space(30.0);
         ui.vertical(|ui| {
             table(ui, "Looking", LOOKING.iter().copied());

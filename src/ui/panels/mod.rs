@@ -67,8 +67,17 @@ impl Panels {
         if is_error {
             self.after_saving = None;
         }
-        if is_error || self.message.as_ref().is_none_or(|message| !message.is_error) {
-            self.message = Some(Message { text, is_error, since: Instant::now() });
+        if is_error
+            || self
+                .message
+                .as_ref()
+                .is_none_or(|message| !message.is_error)
+        {
+            self.message = Some(Message {
+                text,
+                is_error,
+                since: Instant::now(),
+            });
         }
     }
 
@@ -80,10 +89,20 @@ impl Panels {
     pub fn take_dropped(&mut self, path: PathBuf) {
         let is_document = crate::files::document::is_document(&path);
         let stock = files::stock_of(path);
-        self.incoming.push(if is_document { Request::Open(stock) } else { Request::Insert(stock) });
+        self.incoming.push(if is_document {
+            Request::Open(stock)
+        } else {
+            Request::Insert(stock)
+        });
     }
 
-    pub fn show(&mut self, ui: &mut Ui, status: &Status, setup: &mut Setup, preferences: &mut Preferences) -> Vec<Request> {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        status: &Status,
+        setup: &mut Setup,
+        preferences: &mut Preferences,
+    ) -> Vec<Request> {
         if self.viewport.is_none() {
             theme::install(ui.ctx());
             // The fonts take effect in the next pass.
@@ -91,7 +110,12 @@ impl Panels {
             return Vec::new();
         }
         ui.ctx().set_zoom_factor(preferences.ui_scale);
-        let desk = &mut Desk { status, setup, preferences, requests: Vec::new() };
+        let desk = &mut Desk {
+            status,
+            setup,
+            preferences,
+            requests: Vec::new(),
+        };
         for request in std::mem::take(&mut self.incoming) {
             self.guard(request, desk);
         }
@@ -99,17 +123,29 @@ impl Panels {
             self.take_shortcuts(ui.ctx(), desk);
         }
 
-        Panel::top("menus").frame(theme::bar()).show(ui, |ui| self.menus(ui, desk));
-        Panel::bottom("status").frame(theme::bar()).show(ui, |ui| status_line::show(ui, desk));
-        Panel::left("tools").resizable(false).exact_size(palette::WIDTH).frame(theme::side(6)).show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| palette::show(ui, desk));
-        });
-        Panel::right("properties").resizable(false).exact_size(268.0).frame(theme::side(12)).show(ui, |ui| {
-            ScrollArea::vertical().show(ui, |ui| {
-                self.brush(ui, desk);
-                self.pieces(ui, desk);
+        Panel::top("menus")
+            .frame(theme::bar())
+            .show(ui, |ui| self.menus(ui, desk));
+        Panel::bottom("status")
+            .frame(theme::bar())
+            .show(ui, |ui| status_line::show(ui, desk));
+        Panel::left("tools")
+            .resizable(false)
+            .exact_size(palette::WIDTH)
+            .frame(theme::side(6))
+            .show(ui, |ui| {
+                ScrollArea::vertical().show(ui, |ui| palette::show(ui, desk));
             });
-        });
+        Panel::right("properties")
+            .resizable(false)
+            .exact_size(268.0)
+            .frame(theme::side(12))
+            .show(ui, |ui| {
+                ScrollArea::vertical().show(ui, |ui| {
+                    self.brush(ui, desk);
+                    self.pieces(ui, desk);
+                });
+            });
         let viewport = ui.available_rect_before_wrap();
         self.viewport = Some(viewport);
         menus::view_buttons(ui.ctx(), viewport, desk);
@@ -120,14 +156,18 @@ impl Panels {
         let is_idle = status.jobs.is_empty() && !status.is_settling && desk.requests.is_empty();
         if is_idle && !self.is_modal() {
             // If it is still unsaved, the save was cancelled.
-            desk.requests.extend(self.after_saving.take().filter(|_| status.is_saved));
+            desk.requests
+                .extend(self.after_saving.take().filter(|_| status.is_saved));
         }
         std::mem::take(&mut desk.requests)
     }
 
     /// Passes on a request, but asks first if it would lose unsaved work.
     fn guard(&mut self, request: Request, desk: &mut Desk) {
-        let loses_work = matches!(request, Request::Open(_) | Request::Recover(_) | Request::Quit);
+        let loses_work = matches!(
+            request,
+            Request::Open(_) | Request::Recover(_) | Request::Quit
+        );
         if loses_work && desk.status.is_settling {
             self.incoming.push(request);
         } else if loses_work && !desk.status.is_saved {

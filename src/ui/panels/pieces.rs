@@ -24,7 +24,9 @@ impl Panels {
         let active = document.active_piece();
         section(ui, "Pieces");
         for piece in &document.pieces {
-            let changes = ui.horizontal(|ui| entry(ui, piece, piece.id == active.id)).inner;
+            let changes = ui
+                .horizontal(|ui| entry(ui, piece, piece.id == active.id))
+                .inner;
             desk.requests.extend(changes.map(Request::Change));
         }
         ui.horizontal(|ui| {
@@ -32,11 +34,16 @@ impl Panels {
                 self.dialog = Some(Dialog::stock(true));
             }
             if ui.button(format!("{} Duplicate", icon::COPY)).clicked() {
-                desk.requests.push(Request::Change(Change::Duplicate(active.id)));
+                desk.requests
+                    .push(Request::Change(Change::Duplicate(active.id)));
             }
             let can_delete = document.pieces.len() > 1 && !active.locked;
-            if ui.add_enabled(can_delete, Button::new(format!("{} Delete", icon::TRASH))).clicked() {
-                desk.requests.push(Request::Change(Change::Delete(active.id)));
+            if ui
+                .add_enabled(can_delete, Button::new(format!("{} Delete", icon::TRASH)))
+                .clicked()
+            {
+                desk.requests
+                    .push(Request::Change(Change::Delete(active.id)));
             }
         });
         ui.add_space(2.0);
@@ -45,7 +52,9 @@ impl Panels {
             ui.add_enabled_ui(!active.locked, |ui| {
                 row(ui, "Position", |ui| self.draft.position(ui, active, desk));
                 row(ui, "Detail", |ui| detail(ui, active, desk));
-                row(ui, "Combine", |ui| ui.add_enabled_ui(document.pieces.len() > 1, |ui| combine(ui, active, desk)));
+                row(ui, "Combine", |ui| {
+                    ui.add_enabled_ui(document.pieces.len() > 1, |ui| combine(ui, active, desk))
+                });
             });
         });
     }
@@ -53,13 +62,37 @@ impl Panels {
 
 fn entry(ui: &mut Ui, piece: &Piece, is_active: bool) -> Option<Change> {
     let mut toggle = |icon: &str, is_marked: bool, help: &str| {
-        let text = RichText::new(icon).size(16.0).color(if is_marked { super::theme::ACCENT } else { FAINT });
-        ui.add(Button::new(text).frame(false)).on_hover_text(help).clicked()
+        let text = RichText::new(icon).size(16.0).color(if is_marked {
+            super::theme::ACCENT
+        } else {
+            FAINT
+        });
+        ui.add(Button::new(text).frame(false))
+            .on_hover_text(help)
+            .clicked()
     };
-    let shown = toggle(if piece.visible { icon::EYE } else { icon::EYE_SLASH }, !piece.visible, "Show or hide");
-    let locked = toggle(if piece.locked { icon::LOCK_SIMPLE } else { icon::LOCK_SIMPLE_OPEN }, piece.locked, "Lock or unlock");
+    let shown = toggle(
+        if piece.visible {
+            icon::EYE
+        } else {
+            icon::EYE_SLASH
+        },
+        !piece.visible,
+        "Show or hide",
+    );
+    let locked = toggle(
+        if piece.locked {
+            icon::LOCK_SIMPLE
+        } else {
+            icon::LOCK_SIMPLE_OPEN
+        },
+        piece.locked,
+        "Lock or unlock",
+    );
     let name = Button::selectable(is_active, (piece.name.as_str(), egui::Atom::grow())).truncate();
-    let selected = ui.add(name.min_size(egui::vec2(ui.available_width() - 6.0, 22.0))).clicked();
+    let selected = ui
+        .add(name.min_size(egui::vec2(ui.available_width() - 6.0, 22.0)))
+        .clicked();
     (shown.then_some(Change::Show(piece.id, !piece.visible)))
         .or(locked.then_some(Change::Lock(piece.id, !piece.locked)))
         .or(selected.then_some(Change::Select(piece.id)))
@@ -68,11 +101,18 @@ fn entry(ui: &mut Ui, piece: &Piece, is_active: bool) -> Option<Change> {
 impl Draft {
     fn name(&mut self, ui: &mut Ui, piece: &Piece, desk: &mut Desk) {
         let mut name = self.name.take().unwrap_or_else(|| piece.name.clone());
-        let response = ui.add(TextEdit::singleline(&mut name).char_limit(100).desired_width(164.0));
+        let response = ui.add(
+            TextEdit::singleline(&mut name)
+                .char_limit(100)
+                .desired_width(164.0),
+        );
         if response.has_focus() {
             self.name = Some(name);
         } else if response.lost_focus() && !name.trim().is_empty() {
-            desk.requests.push(Request::Change(Change::Rename(piece.id, name.trim().into())));
+            desk.requests.push(Request::Change(Change::Rename(
+                piece.id,
+                name.trim().into(),
+            )));
         }
     }
 
@@ -83,23 +123,35 @@ impl Draft {
         for axis in 0..3 {
             // Further off, `f32` could no longer hold the piece's detail.
             let reach_mm = 8192.0 * lattice.spacing_mm;
-            let value = DragValue::new(&mut origin_mm[axis]).speed(lattice.spacing_mm / 2.0).max_decimals(2);
-            let value = value.range(centre_mm[axis] - reach_mm..=centre_mm[axis] + reach_mm).clamp_existing_to_range(false);
+            let value = DragValue::new(&mut origin_mm[axis])
+                .speed(lattice.spacing_mm / 2.0)
+                .max_decimals(2);
+            let value = value
+                .range(centre_mm[axis] - reach_mm..=centre_mm[axis] + reach_mm)
+                .clamp_existing_to_range(false);
             let response = ui.add_sized([53.0, 22.0], value);
             is_editing |= response.dragged() || response.has_focus();
         }
         if is_editing {
             self.origin_mm = Some(origin_mm);
         } else if origin_mm != lattice.origin_mm {
-            desk.requests.push(Request::Change(Change::Place(piece.id, origin_mm)));
+            desk.requests
+                .push(Request::Change(Change::Place(piece.id, origin_mm)));
         }
     }
 }
 
 fn detail(ui: &mut Ui, piece: &Piece, desk: &mut Desk) {
-    let spacing = format!("Its samples are {:.3} mm apart, apart from finer marks.", piece.clay.lattice().spacing_mm);
+    let spacing = format!(
+        "Its samples are {:.3} mm apart, apart from finer marks.",
+        piece.clay.lattice().spacing_mm
+    );
     for (name, request) in [("Refine", Request::Refine), ("Coarsen", Request::Coarsen)] {
-        if ui.add(Button::new(name).min_size(egui::vec2(82.5, 22.0))).on_hover_text(&spacing).clicked() {
+        if ui
+            .add(Button::new(name).min_size(egui::vec2(82.5, 22.0)))
+            .on_hover_text(&spacing)
+            .clicked()
+        {
             desk.requests.push(request);
         }
     }
@@ -113,12 +165,20 @@ fn combine(ui: &mut Ui, active: &Piece, desk: &mut Desk) {
     ] {
         ui.spacing_mut().button_padding.x = 18.0;
         let menu = ui.menu_button(RichText::new(icon).size(16.0), |ui| {
-            for other in desk.status.document.pieces.iter().filter(|other| other.id != active.id) {
+            for other in desk
+                .status
+                .document
+                .pieces
+                .iter()
+                .filter(|other| other.id != active.id)
+            {
                 if ui.button(format!("{verb} {}", other.name)).clicked() {
                     desk.requests.push(Request::Combine(boolean, other.id));
                 }
             }
         });
-        menu.response.on_hover_text(format!("{verb} another piece")).on_disabled_hover_text(format!("{verb} a second piece"));
+        menu.response
+            .on_hover_text(format!("{verb} another piece"))
+            .on_disabled_hover_text(format!("{verb} a second piece"));
     }
 }

@@ -66,7 +66,11 @@ const KEYS: [(Modifiers, Key, Command); 27] = [
     (NONE, Key::H, Command::Home),
     (NONE, Key::F1, Command::Help),
     (NONE, Key::Questionmark, Command::Help),
-    (NONE, Key::OpenBracket, Command::Resize(1.0 / SIZE_PER_PRESS)),
+    (
+        NONE,
+        Key::OpenBracket,
+        Command::Resize(1.0 / SIZE_PER_PRESS),
+    ),
     (NONE, Key::CloseBracket, Command::Resize(SIZE_PER_PRESS)),
     (NONE, Key::Minus, Command::Strengthen(-STRENGTH_PER_PRESS)),
     (NONE, Key::Equals, Command::Strengthen(STRENGTH_PER_PRESS)),
@@ -74,7 +78,9 @@ const KEYS: [(Modifiers, Key, Command); 27] = [
 
 impl Command {
     pub fn shortcut(self) -> Option<KeyboardShortcut> {
-        KEYS.iter().find(|entry| entry.2 == self).map(|&(modifiers, key, _)| KeyboardShortcut::new(modifiers, key))
+        KEYS.iter()
+            .find(|entry| entry.2 == self)
+            .map(|&(modifiers, key, _)| KeyboardShortcut::new(modifiers, key))
     }
 }
 
@@ -82,9 +88,22 @@ impl Panels {
     /// In the order typed: a slow frame may bring several.
     pub(super) fn take_shortcuts(&mut self, context: &Context, desk: &mut Desk) {
         for event in context.input(|input| input.events.clone()) {
-            let egui::Event::Key { key, modifiers, pressed: true, .. } = event else { continue };
-            let fits = |wanted: Modifiers| wanted.ctrl == modifiers.ctrl && (!wanted.shift || modifiers.shift) && !modifiers.alt;
-            if let Some(&(.., command)) = KEYS.iter().find(|entry| entry.1 == key && fits(entry.0)) {
+            let egui::Event::Key {
+                key,
+                modifiers,
+                pressed: true,
+                ..
+            } = event
+            else {
+                continue;
+            };
+            let fits = |wanted: Modifiers| {
+                wanted.ctrl == modifiers.ctrl
+                    && (!wanted.shift || modifiers.shift)
+                    && !modifiers.alt
+            };
+            if let Some(&(.., command)) = KEYS.iter().find(|entry| entry.1 == key && fits(entry.0))
+            {
                 self.run(command, desk);
             } else if let Some(tool) = TOOLS.iter().find(|tool| tool.key == key && fits(NONE)) {
                 desk.setup.brush.tool = tool.kind;
@@ -103,10 +122,19 @@ impl Panels {
             Command::Export => return self.browse(Errand::Export, desk),
             Command::Save => return self.save(desk),
             Command::Mirror => return setup.symmetry.mirror[0] ^= true,
-            Command::Strengthen(step) => return setup.brush.strength = (setup.brush.strength + step).clamp(0.02, 1.0),
+            Command::Strengthen(step) => {
+                return setup.brush.strength = (setup.brush.strength + step).clamp(0.02, 1.0);
+            }
             Command::Resize(factor) => {
-                let (radius_mm, radii_mm) = (setup.brush.radius_mm.unwrap_or(status.radius_mm), radii_mm(status));
-                return setup.brush.radius_mm = Some((radius_mm * factor).max(*radii_mm.start()).min(*radii_mm.end()));
+                let (radius_mm, radii_mm) = (
+                    setup.brush.radius_mm.unwrap_or(status.radius_mm),
+                    radii_mm(status),
+                );
+                return setup.brush.radius_mm = Some(
+                    (radius_mm * factor)
+                        .max(*radii_mm.start())
+                        .min(*radii_mm.end()),
+                );
             }
             Command::NextShading => {
                 return setup.shading = match setup.shading {

@@ -21,7 +21,8 @@ fn grouped(number: u64) -> String {
 
 pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
     let status = desk.status;
-    let figure = |ui: &mut Ui, text: String| _ = ui.label(RichText::new(text).size(12.5).color(FAINT));
+    let figure =
+        |ui: &mut Ui, text: String| _ = ui.label(RichText::new(text).size(12.5).color(FAINT));
     let decimals = |size: f64| if size < 10.0 { 3 } else { 1 };
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 20.0;
@@ -29,30 +30,56 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
         figure(ui, format!("{} {:.0} Hz", icon::PULSE, status.rate_hz));
         figure(ui, format!("{:.1} N", status.force_n));
         if status.is_recording {
-            ui.label(RichText::new(format!("{} Recording", icon::RECORD)).size(12.5).color(DANGER));
+            ui.label(
+                RichText::new(format!("{} Recording", icon::RECORD))
+                    .size(12.5)
+                    .color(DANGER),
+            );
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let (size, places) = (status.size_mm, decimals(status.size_mm.max_element().into()));
-            figure(ui, match status.volume_mm3 {
-                volume @ 1000.0.. => format!("{} mm³", grouped(volume.round() as u64)),
-                volume => format!("{volume:.*} mm³", decimals(volume)),
-            });
-            figure(ui, format!("{:.places$} × {:.places$} × {:.places$} mm", size.x, size.y, size.z));
+            let (size, places) = (
+                status.size_mm,
+                decimals(status.size_mm.max_element().into()),
+            );
+            figure(
+                ui,
+                match status.volume_mm3 {
+                    volume @ 1000.0.. => format!("{} mm³", grouped(volume.round() as u64)),
+                    volume => format!("{volume:.*} mm³", decimals(volume)),
+                },
+            );
+            figure(
+                ui,
+                format!(
+                    "{:.places$} × {:.places$} × {:.places$} mm",
+                    size.x, size.y, size.z
+                ),
+            );
             figure(ui, format!("{:.0} MB", status.memory_bytes as f64 / 1e6));
-            figure(ui, format!("{} triangles", grouped(status.triangles as u64)));
+            figure(
+                ui,
+                format!("{} triangles", grouped(status.triangles as u64)),
+            );
         });
     });
 }
 
 impl Panels {
     pub(super) fn notices(&mut self, context: &Context, viewport: Rect, desk: &mut Desk) {
-        self.message.take_if(|message| !message.is_error && message.since.elapsed() > MESSAGE_TIME);
+        self.message
+            .take_if(|message| !message.is_error && message.since.elapsed() > MESSAGE_TIME);
         let status = desk.status;
         let shows_hint = !desk.preferences.seen_help && status.steps == (0, 0);
-        if self.message.is_none() && status.warning.is_none() && status.jobs.is_empty() && !shows_hint {
+        if self.message.is_none()
+            && status.warning.is_none()
+            && status.jobs.is_empty()
+            && !shows_hint
+        {
             return;
         }
-        let area = Area::new(Id::new("notices")).pivot(Align2::CENTER_BOTTOM).fixed_pos(viewport.center_bottom() - vec2(0.0, 12.0));
+        let area = Area::new(Id::new("notices"))
+            .pivot(Align2::CENTER_BOTTOM)
+            .fixed_pos(viewport.center_bottom() - vec2(0.0, 12.0));
         area.show(context, |ui| {
             ui.set_max_width((viewport.width() - 40.0).clamp(100.0, 640.0));
             ui.vertical_centered(|ui| {
