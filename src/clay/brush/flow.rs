@@ -94,6 +94,7 @@ pub fn step(
     least_mending: f32,
     advance: impl Fn(&Front) -> f32x8 + Sync,
 ) -> Vec<(Region, Node)> {
+    let overlap = splat(touch.overlap());
     filter_map(leaves, |padded| {
         let (region, old) = (padded.region, padded.leaf.samples()?);
         let (near, sample_size) = (touch.near(region), region.sample_size());
@@ -115,12 +116,14 @@ pub fn step(
                         offsets,
                         sample_size,
                     };
-                    weight = weight.fast_max(weights);
+                    weight += weights;
                     outward += summable(clamp(advance(&front) * weights, -1.0, 1.0));
                 }
             }
             let free = freedoms(padded.leaf, row);
             if (weight * free).simd_gt(f32x8::ZERO).any() {
+                // Images that overlap share the step, so a dab on a mirror counts once.
+                let outward = outward / weight.fast_max(overlap);
                 let outward = clamp(outward, -LONGEST_STEP, LONGEST_STEP) * free;
                 let moved = moved(stencil, weight * free, outward, least_mending);
                 new[row * SIDE..][..SIDE].copy_from_slice(&moved.to_array().map(quantise));

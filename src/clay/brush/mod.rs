@@ -26,16 +26,11 @@ impl Clay {
         }
         let touch = Touch::of_dab(self, dab, detail_mm, symmetry);
         touch.prepare(self, dab.brush == Brush::Mask && !dab.inverted);
-        // Where images overlap their movements add up, so they share the amount.
-        let shared = &Dab {
-            amount: dab.amount / touch.overlap(),
-            ..*dab
-        };
         match dab.brush {
-            Brush::Smooth => smooth::apply(self, &touch, shared),
-            Brush::Flatten => flatten::apply(self, &touch, shared),
-            Brush::Inflate => inflate::apply(self, &touch, shared),
-            Brush::Crease => crease::apply(self, &touch, shared),
+            Brush::Smooth => smooth::apply(self, &touch, dab),
+            Brush::Flatten => flatten::apply(self, &touch, dab),
+            Brush::Inflate => inflate::apply(self, &touch, dab),
+            Brush::Crease => crease::apply(self, &touch, dab),
             Brush::Paint(colour) => paint::colour(self, &touch, dab, colour),
             Brush::Mask => paint::mask(self, &touch, dab),
         }

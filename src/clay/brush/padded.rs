@@ -6,7 +6,7 @@ use wide::f32x8;
 use crate::clay::brick::dequantise;
 use crate::clay::resample::known_distance;
 use crate::clay::sampler::trilinear;
-use crate::clay::{BAND, BARE, Brick, Clay, Direction, Node, Octant, Region, SIDE};
+use crate::clay::{BAND, BARE, Brick, Clay, Direction, Node, Octant, Region, SIDE, Samples};
 
 const PAD: i32 = 2;
 const WIDE: usize = SIDE + 2 * PAD as usize;
@@ -57,6 +57,7 @@ impl<'a> Padded<'a> {
             _ => 8..8 + PAD,
         });
         let (node, is_coarser) = self.around[direction.index()];
+        let own = self.leaf.samples().expect("only leaves are padded");
         let in_parent = 8 * self.region.octant().offset();
         for z in zs {
             for y in ys.clone() {
@@ -77,7 +78,7 @@ impl<'a> Padded<'a> {
                     _ => row
                         .iter_mut()
                         .zip(samples)
-                        .for_each(|(to, at)| *to = from_finer(node, at & 7)),
+                        .for_each(|(to, at)| *to = from_finer(node, own, at)),
                 }
             }
         }
@@ -129,27 +130,51 @@ impl<'a> Padded<'a> {
     }
 }
 
-/// The distance at one of the 16×16×16 finer samples in a brick. The arithmetic is exact.
+/// The distance at one of the 16×16×16 finer samples in a brick, by quadratic interpolation. The
+/// arithmetic is exact, so a mirror changes nothing.
 fn from_coarser(brick: &Brick, fine: IVec3) -> f32 {
-    let first = ((fine - 1) >> 1_i32).clamp(IVec3::ZERO, IVec3::splat(SIDE as i32 - 2));
+    let distance = |at: IVec3| dequantise(brick.samples()[Brick::index(at)]);
+    let last = IVec3::splat(SIDE as i32 - 2);
+    let first = ((fine - 1) >> 1_i32).clamp(IVec3::ZERO, last);
     let share: Vec3 = fine.as_vec3() * 0.5 - 0.25 - first.as_vec3();
-    let corners =
-        Octant::ALL.map(|at| dequantise(brick.samples()[Brick::index(first + at.offset())]));
-    (2.0 * trilinear(corners, share)).clamp(-BAND, BAND)
+    let linear = trilinear(Octant::ALL.map(|at| distance(first + at.offset())), share);
+    let sags = IVec3::AXES
+        .into_iter()
+        .zip(share.to_array())
+        .map(|(axis, share)| {
+            let covering = fine >> 1_i32;
+            let middle = covering + axis * (covering.clamp(IVec3::ONE, last) - covering);
+            let [before, here, after] = [middle - axis, middle, middle + axis].map(distance);
+            let is_known = before.abs().max(after.abs()) < BAND;
+            if is_known {
+                (before + after - 2.0 * here) * share * (1.0 - share) / 2.0
+            } else {
+                0.0
+            }
+        });
+    (2.0 * (linear - sags.sum::<f32>())).clamp(-BAND, BAND)
 }
 
-/// The distance at a sample of a branch's own level; saturated where its children's are.
-fn from_finer(branch: &Node, sample: IVec3) -> f32 {
+/// The distance at a sample in a `branch` beside the leaf whose samples are `own`. The children's
+/// band is half as wide; beyond it the leaf's distances are continued in a straight line.
+fn from_finer(branch: &Node, own: &Samples, at: IVec3) -> f32 {
+    let sample = at & 7;
     known_distance(branch, sample).unwrap_or_else(|| {
-        let child = branch
-            .children()
+        let child = (branch.children())
             .and_then(|children| children[Octant::from_offset(sample >> 2).index()].samples());
-        let sum = child.map_or(0.0, |values| {
-            Octant::ALL
-                .iter()
-                .map(|at| dequantise(values[Brick::index(2 * sample + at.offset())]))
-                .sum()
+        let covered = child.map_or(0.0, |values| {
+            let parts = Octant::ALL.map(|part| values[Brick::index(2 * sample + part.offset())]);
+            parts.into_iter().map(dequantise).sum::<f32>() / 16.0
         });
-        BAND.copysign(sum)
+        let inside = at.clamp(IVec3::ZERO, IVec3::splat(SIDE as i32 - 1));
+        let [near, far] = [inside, 2 * inside - at].map(|at| dequantise(own[Brick::index(at)]));
+        let side = covered.signum();
+        let continued = if near.abs().max(far.abs()) < BAND {
+            (2.0 * near - far) * side
+        } else {
+            BAND
+        };
+        // Saturated children are no nearer than they say, and dropped ones are a sample away.
+        continued.clamp(covered.abs().min(1.0), BAND) * side
     })
 }

@@ -159,3 +159,14 @@ fn any_tangle_of_triangles_is_closed_and_filled_by_its_winding_number() {
     }
     assert!(enclosed > 1000);
 }
+
+#[test]
+fn an_import_reports_its_progress_and_can_be_called_off() {
+    let mesh = crate::surface::Surface::new(&Clay::sphere(20.0, 12)).to_mesh();
+    let progress = Progress::default();
+    mesh_to_clay_with(mesh.clone(), 24, None, &progress).unwrap();
+    assert_eq!(progress.fraction(), Some(1.0));
+    progress.cancel();
+    let error = mesh_to_clay_with(mesh, 24, None, &progress).unwrap_err();
+    assert!(error.is::<crate::clay::Cancelled>());
+}
