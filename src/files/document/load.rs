@@ -3,15 +3,15 @@
 use std::f64::consts::PI;
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use super::{has_extension, is_document, open};
+use super::{about, has_extension, is_document, open};
 use crate::clay::{Clay, Progress};
 use crate::document::{Document, Setup};
 use crate::files::model::read_mesh;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, SIZES_MM, check_memory, check_resolution};
-use crate::shapes::{Repairs, mesh_to_clay};
+use crate::shapes::{Repairs, mesh_to_clay_with};
 
 pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
     let name = match &stock.shape {
@@ -65,8 +65,8 @@ fn sample(stock: &Stock, progress: &Progress) -> Result<Clay> {
         Shape::File { ref path, size_mm } => {
             let mesh = read_mesh(path)?;
             progress.advance(0)?;
-            let (clay, repairs) = mesh_to_clay(mesh, resolution, size_mm)
-                .with_context(|| path.display().to_string())?;
+            let (clay, repairs) = mesh_to_clay_with(mesh, resolution, size_mm, progress)
+                .map_err(|error| about(path, error))?;
             if let Some(repairs) = describe(repairs) {
                 tracing::warn!(
                     "note: {} is not a closed solid as it stands: {repairs}",
