@@ -8,11 +8,11 @@ use serde_json::json;
 
 use super::{print, source};
 use crate::clay::Progress;
-use crate::display::{Offscreen, Picture};
+use crate::display::Offscreen;
 use crate::files::atomic;
 use crate::files::picture::write_png;
 use crate::render::Scene;
-use crate::surface::{Companion, Surface};
+use crate::surface::Surface;
 use crate::ui::Camera;
 
 pub const PICTURE_SIZE: UVec2 = UVec2::new(1280, 960);
@@ -73,17 +73,4 @@ pub fn run(args: Args) -> Result<()> {
     } else {
         print(format_args!("Wrote {}", args.output.display()))
     }
-}
-
-/// The three-quarter view of `surface`, whose meshes `offscreen` already has.
-pub fn portrait(
-    offscreen: &mut Offscreen,
-    surface: &Surface<impl Companion>,
-    plain: bool,
-) -> Result<Picture> {
-    let scene = Scene {
-        plain,
-        ..Camera::showing(surface, offscreen.size()).scene()
-    };
-    Ok(offscreen.capture(&scene)?.remove(0))
 }

@@ -2,9 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
-
-use crate::clay::{Clay, Progress};
 pub use crate::files::document::load as load_document;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS};
@@ -34,10 +31,4 @@ impl Options {
             resolution: self.resolution,
         }
     }
-}
-
-/// The clay of the stock's active piece.
-pub fn load(stock: &Stock) -> Result<Clay> {
-    let (document, _) = load_document(stock, &Progress::default())?;
-    Ok(document.active_piece().clay.clone())
 }
