@@ -105,12 +105,7 @@ impl Studio {
     }
 
     fn journals(&self) -> usize {
-        self.sandbox
-            .run(&["recover"])
-            .assert_success()
-            .stdout
-            .matches("journal")
-            .count()
+        self.sandbox.run(&["recover", "--json"]).json()["journals"].as_array().unwrap().len()
     }
 }
 
