@@ -5,6 +5,8 @@ use super::{Brick, Clay, Direction, Node};
 impl Clay {
     #[track_caller]
     pub fn check_invariants(&self) {
+        // What a save checks.
+        self.check().unwrap();
         assert!(
             self.root().is_branch() || self.root().is(&Node::AIR),
             "the root is clay"

@@ -12,8 +12,7 @@ use crate::display::Offscreen;
 use crate::files::atomic;
 use crate::files::picture::write_png;
 use crate::render::Scene;
-use crate::surface::Surface;
-use crate::ui::Camera;
+use crate::station::Scenery;
 
 pub const PICTURE_SIZE: UVec2 = UVec2::new(1280, 960);
 
@@ -46,16 +45,11 @@ pub fn run(args: Args) -> Result<()> {
     atomic::check_writable(&args.output)?;
     let (document, _) =
         source::load_document(&args.source.stock(&args.input), &Progress::default())?;
-    let surfaces: Vec<Surface> = document
-        .visible_pieces()
-        .map(|piece| Surface::placed(&piece.clay, piece.id.0, document.offset_mm(piece)))
-        .collect();
-    let leaves: Vec<_> = surfaces.iter().flat_map(Surface::meshes).collect();
-    let meshes = leaves.iter().filter_map(|leaf| leaf.mesh.as_ref());
-    let points = meshes.flat_map(|mesh| mesh.vertices.iter().map(|vertex| vertex.position));
+    let mut scenery = Scenery::default();
+    let leaves = scenery.update(&document);
     let scene = Scene {
         plain: args.plain,
-        ..Camera::framing(points, PICTURE_SIZE).scene()
+        ..scenery.camera(PICTURE_SIZE).scene()
     };
     let mut offscreen = Offscreen::new(PICTURE_SIZE, 1)?;
     offscreen.apply(leaves);
@@ -68,7 +62,7 @@ pub fn run(args: Args) -> Result<()> {
         print(json!({
             "output": args.output.to_string_lossy(),
             "pixels": picture.size.to_array(),
-            "triangles": surfaces.iter().map(Surface::triangle_count).sum::<usize>(),
+            "triangles": scenery.triangle_count(),
         }))
     } else {
         print(format_args!("Wrote {}", args.output.display()))

@@ -9,5 +9,5 @@ mod swapchain;
 mod window;
 
 pub use input::{Button, Input};
-pub use offscreen::{Offscreen, Picture};
+pub use offscreen::Offscreen;
 pub use window::{Frame, WindowClient, run_window};

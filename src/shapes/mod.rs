@@ -4,5 +4,5 @@ pub mod limits;
 mod mesh;
 mod polygon;
 
-pub use mesh::{Repairs, mesh_to_clay, mesh_to_clay_with, mesh_to_tool};
+pub use mesh::{Repairs, mesh_to_clay, mesh_to_tool};
 pub use polygon::triangulate;

@@ -18,8 +18,10 @@ pub const USUAL_PRESSURE_N: f32 = 1.0;
 /// A brush at rest, at full strength, has its whole effect in this time.
 const DWELL_S: f32 = 0.7;
 /// Dabs are saved up until they amount to this, or are this many radii apart.
-const LEAST_AMOUNT: f32 = 0.04;
+const LEAST_AMOUNT: f32 = 0.06;
 const LONGEST_GAP: f32 = 0.12;
+/// While edits are waiting, dabs are this many times fewer, so that a slow brush catches up.
+const HURRY: f32 = 3.0;
 
 /// The station's part of a [`Tool`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,6 +115,7 @@ impl Stroking {
         edit: &Edit<Task>,
         surface: Option<&SphereTree>,
         offset_mm: Vec3,
+        is_behind: bool,
     ) -> Option<Sculpt> {
         let task @ Task {
             shape,
@@ -169,8 +172,10 @@ impl Stroking {
                 let travel = edit.from_mm.distance(edit.to_mm) / radius_mm;
                 self.amount +=
                     effect.strength * pressure * (edit.duration.as_secs_f32() / DWELL_S + travel);
-                let is_near = |last: Vec3| last.distance(edit.to_mm) < LONGEST_GAP * radius_mm;
-                if self.amount < LEAST_AMOUNT && self.last_dab_mm.is_some_and(is_near) {
+                let thrift = if is_behind { HURRY } else { 1.0 };
+                let is_near =
+                    |last: Vec3| last.distance(edit.to_mm) < thrift * LONGEST_GAP * radius_mm;
+                if self.amount < thrift * LEAST_AMOUNT && self.last_dab_mm.is_some_and(is_near) {
                     return None;
                 }
                 self.last_dab_mm = Some(edit.to_mm);

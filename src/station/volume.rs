@@ -172,12 +172,12 @@ impl Volume {
             // The next replaces this one.
             (ClayEvent::Edit(edit), Some(ClayEvent::Edit(next)))
                 if is_tug(edit) && is_tug(next) => {}
-            (ClayEvent::Edit(edit), _) => self.edit(edit),
+            (ClayEvent::Edit(edit), next) => self.edit(edit, next.is_some()),
             _ => self.end_stroke(),
         }
     }
 
-    fn edit(&mut self, edit: &Edit<Task>) {
+    fn edit(&mut self, edit: &Edit<Task>, is_behind: bool) {
         let task = edit.tool.payload();
         match (task.purpose, self.workable()) {
             (Purpose::Undo, _) => self.change(Change::Undo),
@@ -194,7 +194,10 @@ impl Volume {
                     self.scenery.tree(|id| id == piece),
                     document.offset_mm(document.active_piece()),
                 );
-                if let Some(sculpt) = self.stroking.sculpt(edit, surface.as_ref(), offset_mm) {
+                if let Some(sculpt) =
+                    self.stroking
+                        .sculpt(edit, surface.as_ref(), offset_mm, is_behind)
+                {
                     self.mark(Mark {
                         sculpt,
                         detail_mm: edit.tool.detail_mm(),

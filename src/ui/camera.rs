@@ -8,7 +8,6 @@ use glam::{EulerRot, Mat4, Quat, UVec2, Vec2, Vec3};
 use crate::clay::Bounds;
 use crate::document::ViewSetup;
 use crate::render::{Scene, corners};
-use crate::surface::{Companion, Surface};
 
 /// A portrait lens, which does not distort a form.
 const VERTICAL_ANGLE_RAD: f32 = 28.0 * PI / 180.0;
@@ -89,16 +88,6 @@ impl Camera {
         camera.resize(size);
         camera.fit(points, 0.84);
         camera
-    }
-
-    /// [`Self::framing`] for all of a surface.
-    pub fn showing(surface: &Surface<impl Companion>, size: UVec2) -> Self {
-        let leaves = surface.meshes();
-        let meshes = leaves.iter().filter_map(|leaf| leaf.mesh.as_ref());
-        Self::framing(
-            meshes.flat_map(|mesh| mesh.vertices.iter().map(|vertex| vertex.position)),
-            size,
-        )
     }
 
     /// Brings all of `bounds`, in millimetres, into the viewport, and stands upright.

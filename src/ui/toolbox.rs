@@ -54,9 +54,9 @@ pub const TOOLS: [ToolCard; 11] = [
     card(
         ToolKind::Flatten,
         "Flatten",
-        icon::ALIGN_BOTTOM_SIMPLE,
+        icon::ARROW_LINE_DOWN,
         Key::T,
-        "Scrapes toward a plane. Ctrl fills.",
+        "Levels toward a plane. Ctrl only fills.",
     ),
     card(
         ToolKind::Inflate,

@@ -46,7 +46,7 @@ impl Studio {
                 .spawn()
                 .unwrap(),
         ));
-        self.desktop.wait_for_title("-.Barro");
+        self.desktop.wait_for_title(".-.Barro");
         self.desktop
             .act(&format!("search --name Barro windowfocus --sync {PARK}"));
     }
@@ -105,7 +105,10 @@ impl Studio {
     }
 
     fn journals(&self) -> usize {
-        self.sandbox.run(&["recover", "--json"]).json()["journals"].as_array().unwrap().len()
+        self.sandbox.run(&["recover", "--json"]).json()["journals"]
+            .as_array()
+            .unwrap()
+            .len()
     }
 }
 
@@ -161,8 +164,10 @@ fn pick_a_tool_carve_undo_save_reopen_export_resize_and_minimise() {
             .contains("head.barro")
     );
 
-    let small = studio.change("search --name Barro windowsize 800 500");
-    assert!((0.02..0.6 * carved.clay_share()).contains(&small.clay_share()));
+    desktop.act("search --name Barro windowsize 800 500");
+    desktop.wait_for("a smaller ball", |screen| {
+        (0.02..0.6 * carved.clay_share()).contains(&screen.clay_share())
+    });
     assert_eq!(
         studio
             .change("search --name Barro windowminimize windowunmap")
@@ -198,7 +203,11 @@ fn after_a_kill_the_work_is_offered_and_closing_asks_first() {
     studio.change("key ctrl+q");
     studio.restore("key Escape", &carved);
     studio.change("key ctrl+q");
-    studio.change("key Return");
+    studio.desktop.act("key Return");
+    // It covers the ball.
+    studio
+        .desktop
+        .wait_for("the file dialog", |screen| screen.clay_share() < 0.01);
     studio.desktop.act("type head");
     studio.desktop.act("sleep 0.5 key Return");
     studio.wait_for_exit();

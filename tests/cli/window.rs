@@ -120,7 +120,8 @@ fn the_mouse_orbits_pans_and_zooms() {
         desktop.drag(3, [150, 650], [950, 650]);
         desktop.act(PARK);
         desktop.wait_for("the unmarked back", |screen| {
-            screen.differences(&ball).is_empty()
+            // The mark is thousands of pixels; the back's own triangles move a few on the outline.
+            screen.differences(&ball).len() < 20
         });
 
         desktop.drag(2, [300, 650], [500, 650]);

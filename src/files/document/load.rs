@@ -11,7 +11,7 @@ use crate::document::{Document, Setup};
 use crate::files::model::read_mesh;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, SIZES_MM, check_memory, check_resolution};
-use crate::shapes::{Repairs, mesh_to_clay_with};
+use crate::shapes::{Repairs, mesh_to_clay};
 
 pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
     let name = match &stock.shape {
@@ -65,7 +65,7 @@ fn sample(stock: &Stock, progress: &Progress) -> Result<Clay> {
         Shape::File { ref path, size_mm } => {
             let mesh = read_mesh(path)?;
             progress.advance(0)?;
-            let (clay, repairs) = mesh_to_clay_with(mesh, resolution, size_mm, progress)
+            let (clay, repairs) = mesh_to_clay(mesh, resolution, size_mm, progress)
                 .map_err(|error| about(path, error))?;
             if let Some(repairs) = describe(repairs) {
                 tracing::warn!(

@@ -29,16 +29,8 @@ const FLATNESS: f64 = 1e-5;
 ///
 /// The clay keeps the mesh's coordinates, unless `size_mm` scales that side and centres it on the
 /// origin. Coordinates must be finite and indices valid, as the readers make sure.
+/// If `progress` calls it off, the error is [`crate::clay::Cancelled`].
 pub fn mesh_to_clay(
-    mesh: TriangleMesh,
-    resolution: u32,
-    size_mm: Option<f64>,
-) -> Result<(Clay, Repairs)> {
-    mesh_to_clay_with(mesh, resolution, size_mm, &Progress::default())
-}
-
-/// [`mesh_to_clay`], watched and perhaps called off. The error is then [`crate::clay::Cancelled`].
-pub fn mesh_to_clay_with(
     mut mesh: TriangleMesh,
     resolution: u32,
     size_mm: Option<f64>,

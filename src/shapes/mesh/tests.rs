@@ -66,8 +66,13 @@ fn samples_of(clay: &Clay) -> Vec<(DVec3, f64)> {
 fn a_tilted_block_has_exact_distances() {
     let (half, centre) = (dvec3(30.0, 14.0, 9.0), dvec3(500.0, -20.0, 7.0));
     let tilt = DQuat::from_scaled_axis(dvec3(0.3, -0.8, 0.5));
-    let (clay, repairs) =
-        mesh_to_clay(block(half, |point| centre + tilt * point), 64, None).unwrap();
+    let (clay, repairs) = mesh_to_clay(
+        block(half, |point| centre + tilt * point),
+        64,
+        None,
+        &Progress::default(),
+    )
+    .unwrap();
     assert_eq!(repairs, Repairs::default());
     let mut in_band = 0;
     for (point, stored) in samples_of(&clay) {
@@ -87,7 +92,13 @@ fn a_tilted_block_has_exact_distances() {
 #[test]
 fn faces_buried_in_another_part_leave_no_trace_deep_inside() {
     let part = |shift: f64| block(DVec3::splat(20.0), |point| point + DVec3::X * shift);
-    let (clay, _) = mesh_to_clay(joined(part(-12.0), part(12.0)), 64, None).unwrap();
+    let (clay, _) = mesh_to_clay(
+        joined(part(-12.0), part(12.0)),
+        64,
+        None,
+        &Progress::default(),
+    )
+    .unwrap();
     let is_deep =
         |(point, _): &(DVec3, f64)| distance_to_block(dvec3(32.0, 20.0, 20.0), *point) < -3.0;
     let deep: Vec<_> = samples_of(&clay).into_iter().filter(is_deep).collect();
@@ -164,9 +175,9 @@ fn any_tangle_of_triangles_is_closed_and_filled_by_its_winding_number() {
 fn an_import_reports_its_progress_and_can_be_called_off() {
     let mesh = crate::surface::Surface::new(&Clay::sphere(20.0, 12)).to_mesh();
     let progress = Progress::default();
-    mesh_to_clay_with(mesh.clone(), 24, None, &progress).unwrap();
+    mesh_to_clay(mesh.clone(), 24, None, &progress).unwrap();
     assert_eq!(progress.fraction(), Some(1.0));
     progress.cancel();
-    let error = mesh_to_clay_with(mesh, 24, None, &progress).unwrap_err();
+    let error = mesh_to_clay(mesh, 24, None, &progress).unwrap_err();
     assert!(error.is::<crate::clay::Cancelled>());
 }

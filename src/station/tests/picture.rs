@@ -50,7 +50,11 @@ fn the_arena_stops_growing_over_ten_thousand_cycles_of_adding_and_carving() {
         let mut surface = Surface::new(&clay);
         let mut picture = Offscreen::on(gpu, UVec2::splat(4), 1, FORMAT).unwrap();
         picture.apply(surface.meshes());
-        let scene = Camera::showing(&surface, picture.size()).scene();
+        let scene = Camera::framing(
+            [Vec3::splat(-10.0), Vec3::splat(10.0)].into_iter(),
+            picture.size(),
+        )
+        .scene();
         let mut random = fastrand::Rng::with_seed(7);
         let mut early_bytes = 0;
         for cycle in 0..10_000 {

@@ -21,7 +21,11 @@ pub(super) enum Errand {
     Record,
 }
 
-pub(super) struct FilePicker(Errand, Box<FileDialog>);
+pub(super) struct FilePicker {
+    errand: Errand,
+    dialog: Box<FileDialog>,
+    has_appeared: bool,
+}
 
 pub(super) fn stock_of(path: PathBuf) -> Stock {
     Stock {
@@ -87,19 +91,27 @@ impl Panels {
                 .default_file_filter("Work and models");
             dialog.pick_file();
         }
-        self.picker = Some(FilePicker(errand, Box::new(dialog)));
+        self.picker = Some(FilePicker {
+            errand,
+            dialog: Box::new(dialog),
+            has_appeared: false,
+        });
     }
 
     pub(super) fn pick_file(&mut self, context: &Context, desk: &mut Desk) {
-        let Some(FilePicker(errand, mut dialog)) = self.picker.take() else {
+        let Some(picker) = &mut self.picker else {
             return;
         };
-        dialog.update(context);
-        let Some(mut path) = dialog.take_picked() else {
-            self.picker =
-                matches!(dialog.state(), DialogState::Open).then_some(FilePicker(errand, dialog));
+        // A dialog that has just closed holds the keyboard for another frame, and the name would not get it.
+        picker.has_appeared |= context.memory(|memory| memory.top_modal_layer().is_none());
+        if !picker.has_appeared {
             return;
-        };
+        }
+        picker.dialog.update(context);
+        let (errand, picked) = (picker.errand, picker.dialog.take_picked());
+        self.picker
+            .take_if(|picker| !matches!(picker.dialog.state(), DialogState::Open));
+        let Some(mut path) = picked else { return };
         if let Some(extension) = errand
             .describe()
             .1
