@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use barro_haptics::Shape;
+use glam::DVec3;
 
 use super::Work;
 use super::jobs::Jobs;
@@ -13,11 +14,15 @@ use super::live::Live;
 use super::volume::Order;
 use crate::clay::{Cancelled, Clay, Progress};
 use crate::document::{Change, Document, PieceId, Setup};
-use crate::files::document;
 use crate::files::journal::{self, Abandoned};
 use crate::files::script::read_tool_shape;
+use crate::files::{document, stock};
 use crate::shapes::limits::check_area_fits;
+use crate::surface::Surface;
 use crate::ui::{JobStatus, Recovery, Request};
+
+const SAVING: &str = "Saving";
+const EXPORTING: &str = "Exporting";
 
 /// What a job leaves to be done on the render thread.
 enum Done {
@@ -84,11 +89,7 @@ impl Clerk {
     /// the wrong order, and a job's result could land in another document.
     pub fn must_wait(&self, request: &Request) -> bool {
         match request {
-            Request::Save(_) => self
-                .jobs
-                .statuses()
-                .iter()
-                .any(|job| job.label.starts_with("Saving")),
+            Request::Save(_) => self.jobs.statuses().iter().any(|job| job.label == SAVING),
             Request::Open(_) | Request::Recover(_) => !self.jobs.statuses().is_empty(),
             _ => false,
         }
@@ -111,7 +112,7 @@ impl Clerk {
             }),
             Request::Insert(stock) => {
                 jobs.start("Making the piece".into(), Vec::new(), move |progress| {
-                    let is_stock = !matches!(stock.shape, crate::files::stock::Shape::File { .. });
+                    let is_stock = !matches!(stock.shape, stock::Shape::File { .. });
                     let mut pieces = Work::load(&stock, progress)?.document.pieces;
                     if is_stock {
                         pieces[0].clay = pieces[0].clay.moved(beside(&work, &pieces[0].clay));
@@ -124,11 +125,11 @@ impl Clerk {
                     ))
                 })
             }
-            Request::Save(path) => jobs.start("Saving".into(), Vec::new(), move |progress| {
+            Request::Save(path) => jobs.start(SAVING.into(), Vec::new(), move |progress| {
                 document::save(&path, &work, &setup, progress)?;
                 Ok(Done::Saved(work, path))
             }),
-            Request::Export(path) => jobs.start("Exporting".into(), Vec::new(), move |progress| {
+            Request::Export(path) => jobs.start(EXPORTING.into(), Vec::new(), move |progress| {
                 document::export(&path, &work, progress).map(|()| Done::Exported(path))
             }),
             Request::ToolShape(path) => {
@@ -212,7 +213,6 @@ impl Clerk {
             })
     }
 
-    /// Telling the volume thread ends any stroke, so it is told only of a change.
     fn hold(&self, live: &mut Live) {
         let held = self.jobs.held();
         if held != live.held {
@@ -276,7 +276,7 @@ impl Clerk {
 
     /// Lets saves and exports finish, and calls off the rest.
     pub fn close(mut self, live: &mut Live, gives_up_work: bool) {
-        let writes = |job: &JobStatus| job.label == "Saving" || job.label == "Exporting";
+        let writes = |job: &JobStatus| job.label == SAVING || job.label == EXPORTING;
         self.jobs
             .statuses()
             .iter()
@@ -296,12 +296,10 @@ impl Clerk {
 }
 
 /// How far to move new stock so that it shows, half sunk into the right side of the work.
-fn beside(work: &Document, stock: &Clay) -> glam::DVec3 {
-    let right_mm = |piece: &crate::document::Piece| {
-        let bounds = crate::surface::Surface::new(&piece.clay).bounds()?;
-        Some(piece.clay.lattice().origin_mm.x + f64::from(bounds.high.x))
-    };
-    let active = work.active_piece();
-    let origin_mm = active.clay.lattice().origin_mm;
-    origin_mm.with_x(right_mm(active).unwrap_or(origin_mm.x)) - stock.lattice().origin_mm
+fn beside(work: &Document, stock: &Clay) -> DVec3 {
+    let active = &work.active_piece().clay;
+    let right_mm = Surface::new(active)
+        .bounds()
+        .map_or(0.0, |bounds| bounds.high.x);
+    active.lattice().origin_mm + DVec3::X * f64::from(right_mm) - stock.lattice().origin_mm
 }

@@ -71,13 +71,15 @@ impl Keeper {
             .is_some_and(|saved| saved.is(document))
     }
 
-    /// Why unsaved work is not safe from a crash, if it is not.
+    /// A warning, while unsaved work is not safe from a crash.
     pub fn failure(&self) -> Option<String> {
-        self.0
+        let cause = self
+            .0
             .lock()
             .journal
             .as_ref()
-            .map_or_else(|error| Some(error.clone()), Journal::failure)
+            .map_or_else(|error| Some(error.clone()), Journal::failure)?;
+        Some(format!("Unsaved work is not safe from a crash: {cause}"))
     }
 
     /// Unsaved work stays on offer for the next start, unless the sculptor has given it up.

@@ -43,6 +43,7 @@ pub(super) struct Live<'a> {
     recording: Option<(Recording, Vec<TraceRow>)>,
     deadline: Option<Instant>,
     state: ForceState,
+    journal_failure: Option<String>,
 }
 
 impl<'a> Live<'a> {
@@ -59,6 +60,7 @@ impl<'a> Live<'a> {
             recording: None,
             deadline: None,
             state: ForceState::Live,
+            journal_failure: None,
         })
     }
 
@@ -157,6 +159,11 @@ impl<'a> Live<'a> {
             tracing::warn!("{}", describe(state));
             self.state = state;
         }
+        let failure = self.keeper.as_ref().and_then(Keeper::failure);
+        if let Some(failure) = failure.as_ref().filter(|_| failure != self.journal_failure) {
+            tracing::warn!("{failure}");
+        }
+        self.journal_failure = failure;
         if self.front.stops.has_panicked() {
             self.keeper.iter().for_each(|keeper| keeper.close(false));
             bail!(

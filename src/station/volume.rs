@@ -233,10 +233,10 @@ impl Volume {
 
     fn obey(&mut self, order: Order) {
         self.orders_done += 1;
-        self.end_stroke();
         match order {
             Order::Change(change) => self.change(change),
             Order::Mark(mark) if self.workable().is_some() => {
+                self.end_stroke();
                 self.mark(mark);
                 self.end_stroke();
             }

@@ -264,7 +264,7 @@ fn a_failed_open_or_save_leaves_the_work_alone_and_every_tool_saves_mid_stroke()
 }
 
 #[test]
-fn slice_duplicate_move_and_intersect_through_the_interface() {
+fn slice_duplicate_move_intersect_and_refine_through_the_interface() {
     let Some((studio, _)) = Studio::open() else {
         return;
     };
@@ -289,9 +289,44 @@ fn slice_duplicate_move_and_intersect_through_the_interface() {
         "mousemove 1228 570 sleep 0.3 click 1 sleep 1.5 mousemove 1200 598 sleep 0.5 click 1",
     );
     let height_mm = 50.0 - moved_mm;
+    let cap = studio.export("cap");
     assert_within(
-        studio.export("cap").volume(),
+        cap.volume(),
         PI * height_mm.powi(2) * (150.0 - height_mm) / 3.0,
         0.02,
+    );
+
+    // Refining halves the spacing, and so quadruples the triangles.
+    studio.desktop.act(&format!(
+        "mousemove 1128 513 sleep 0.3 click 1 sleep 2 {PARK}"
+    ));
+    let fine = studio.export("fine");
+    assert_within(
+        fine.triangles.len() as f64,
+        4.0 * cap.triangles.len() as f64,
+        0.25,
+    );
+    assert_within(fine.volume(), cap.volume(), 0.01);
+}
+
+#[test]
+fn a_journal_that_cannot_be_written_is_reported_and_stops_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write(".home", "a file where the folder should be");
+    let outcome = sandbox.run(&[
+        "--device",
+        "mouse",
+        "--display",
+        "none",
+        "--resolution",
+        "16",
+    ]);
+    assert!(
+        outcome
+            .assert_success()
+            .stderr
+            .contains("not safe from a crash"),
+        "{}",
+        outcome.stderr
     );
 }

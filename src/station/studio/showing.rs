@@ -69,10 +69,6 @@ impl Studio<'_, '_> {
             self.live.running.plugged(),
         );
         let (task, active) = (self.task(), snapshot.document.active_piece());
-        let unjournalled = self
-            .keeper
-            .failure()
-            .map(|cause| format!("Unsaved work is not safe from a crash: {cause}"));
         let force_off = (stylus.is_some() && state.is_off()).then(|| describe(state).to_owned());
         let idle =
             (self.controls.is_sculpting() && (active.locked || !active.visible)).then(|| {
@@ -91,7 +87,7 @@ impl Studio<'_, '_> {
             steps: snapshot.steps,
             jobs: self.clerk.jobs(),
             recoveries: self.clerk.recoveries(),
-            warning: force_off.or(unjournalled).or(idle),
+            warning: force_off.or(self.keeper.failure()).or(idle),
             device: stylus.map_or_else(
                 || {
                     if self.mouse_has_tool() {

@@ -265,3 +265,48 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
         );
     }
 }
+
+#[test]
+fn a_pen_cuts_as_deep_as_it_is_pressed() {
+    for pressure in [0.5, 1.0] {
+        let (device, pointer) = PointerDevice::new(Vec3::ZERO);
+        let stylus = Stylus {
+            mouse: Some(device),
+            ..Stylus::default()
+        };
+        let (mut station, mut front) = Station::new(
+            Document::of("cube", Clay::cube(40.0, 64)),
+            stylus,
+            Settings::default(),
+        );
+        let tool = Task::plain(ToolKind::Carve, 5.0).tool(0.7, 1.0).unwrap();
+        front.controls.set_tool(tool);
+        let ray = Ray {
+            origin: Vec3::Z * 100.0,
+            direction: Vec3::NEG_Z,
+        };
+        let intent = Intent {
+            ray,
+            eye_to_world: Quat::IDENTITY,
+            fallback_mm: Vec3::ZERO,
+            is_sculpting: true,
+            tool,
+            pressure,
+            stiffness_n_per_mm: 0.5,
+        };
+        let surface = || front.geometry.snapshot().scenery.tree(|_| true).unwrap();
+        let mut mouse = Mouse::new(pointer);
+        mouse.steer(intent, TICK, Some(&surface()));
+        (0..400).for_each(|_| assert!(station.step()));
+        // Three quarters of a radius at half strength, less the 0.6 mm at which clay stops yielding.
+        let depth_mm = surface()
+            .cast_ray(ray.origin, ray.direction)
+            .unwrap()
+            .distance_mm
+            - 80.0;
+        assert!(
+            (depth_mm - (3.75 * pressure - 0.6)).abs() < 0.2,
+            "{depth_mm} at {pressure}"
+        );
+    }
+}

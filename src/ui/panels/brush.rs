@@ -34,7 +34,7 @@ fn capitalised(name: &str) -> String {
 
 impl Panels {
     pub(super) fn brush(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        ui.spacing_mut().slider_width = 108.0;
+        ui.spacing_mut().slider_width = 92.0;
         let kind = desk.setup.brush.tool;
         let card = TOOLS
             .iter()
@@ -225,7 +225,7 @@ fn material(ui: &mut Ui, material: &mut MaterialSetup) {
             ("Flow", &mut material.flow_mm_s_per_n, 1.0..=300.0, ""),
             ("Grain", &mut material.grain, 0.0..=0.9, ""),
         ] {
-            ui.spacing_mut().slider_width = 92.0;
+            ui.spacing_mut().slider_width = 84.0;
             let slider = Slider::new(value, range).clamping(egui::SliderClamping::Edits);
             row(ui, name, |ui| ui.add(slider.suffix(unit)));
         }

@@ -9,6 +9,8 @@ mod palette;
 mod pieces;
 mod shortcuts;
 mod status_line;
+#[cfg(test)]
+mod tests;
 mod theme;
 
 use std::path::PathBuf;

@@ -1,0 +1,109 @@
+//! What the window system asks for, on panels without a display.
+
+use egui::{Context, Event, Key, Modifiers, RawInput};
+
+use super::*;
+use crate::clay::Clay;
+use crate::document::Document;
+use crate::files::stock::Shape;
+use crate::ui::GuideChoice;
+
+#[derive(Default)]
+struct Bench {
+    context: Context,
+    panels: Panels,
+}
+
+impl Bench {
+    /// The requests of a few frames, the first of which has `key` pressed.
+    fn run(&mut self, is_saved: bool, key: Option<Key>) -> Vec<Request> {
+        let document = Document::of("ball", Clay::sphere(10.0, 8));
+        let status = Status {
+            document: &document,
+            path: Some("ball.barro".into()),
+            is_saved,
+            is_settling: false,
+            steps: (0, 0),
+            jobs: Vec::new(),
+            recoveries: Vec::new(),
+            warning: None,
+            device: "Mouse".into(),
+            rate_hz: 1000.0,
+            force_n: 0.0,
+            triangles: 0,
+            memory_bytes: 0,
+            size_mm: glam::Vec3::splat(10.0),
+            volume_mm3: 0.0,
+            radius_mm: 1.0,
+            detail_mm: 0.1,
+            is_recording: false,
+            is_orthographic: false,
+            shows_leaves: false,
+            guide: GuideChoice::None,
+        };
+        let press = |key| Event::Key {
+            key,
+            physical_key: None,
+            pressed: true,
+            repeat: false,
+            modifiers: Modifiers::NONE,
+        };
+        let (mut key, mut requests) = (key.map(press), Vec::new());
+        for _ in 0..3 {
+            let input = RawInput {
+                events: key.take().into_iter().collect(),
+                ..RawInput::default()
+            };
+            let mut output = self.context.run_ui(input, |ui| {
+                requests.extend(self.panels.show(
+                    ui,
+                    &status,
+                    &mut Setup::default(),
+                    &mut Preferences::default(),
+                ));
+            });
+            output.textures_delta.clear();
+            if !requests.is_empty() {
+                break;
+            }
+        }
+        requests
+    }
+}
+
+#[test]
+fn a_dropped_document_is_opened_and_a_dropped_model_becomes_a_piece() {
+    let document = PathBuf::from(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/fixtures/version-1.barro"
+    ));
+    let mut bench = Bench::default();
+    bench.panels.take_dropped(document.clone());
+    let opened = Shape::File {
+        path: document.clone(),
+        size_mm: None,
+    };
+    assert!(matches!(&bench.run(true, None)[..], [Request::Open(stock)] if stock.shape == opened));
+
+    bench.panels.take_dropped("ear.obj".into());
+    assert!(matches!(bench.run(false, None)[..], [Request::Insert(_)]));
+    bench.panels.take_dropped(document);
+    assert!(bench.run(false, None).is_empty() && bench.panels.is_modal());
+}
+
+#[test]
+fn closing_waits_for_the_save_and_a_failed_save_calls_it_off() {
+    for fails in [false, true] {
+        let mut bench = Bench::default();
+        bench.panels.ask_to_close();
+        assert!(bench.run(false, None).is_empty());
+        assert!(matches!(
+            bench.run(false, Some(Key::Enter))[..],
+            [Request::Save(_)]
+        ));
+        if fails {
+            bench.panels.tell("the disk is full".into(), true);
+        }
+        assert_eq!(matches!(bench.run(true, None)[..], [Request::Quit]), !fails);
+    }
+}
