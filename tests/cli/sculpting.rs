@@ -270,4 +270,16 @@ fn a_sitting_on_real_threads_replays_to_the_same_model() {
     sandbox
         .run(&["replay", "script.toml", "--out", "none"])
         .assert_failure(&["script.toml", "--record"]);
+    let before = read("live.barro");
+    sandbox
+        .run(&[
+            "--display",
+            "none",
+            "--resolution",
+            "16",
+            "--record",
+            "live.barro",
+        ])
+        .assert_failure(&["live.barro"]);
+    assert!(read("live.barro") == before);
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 use super::*;
 use crate::support::require;
 
-/// One test, as the kernel takes seconds to boot. `session.sh` runs the programs.
+/// One test, as the kernel takes seconds to boot. `steps.sh` runs the programs.
 #[test]
 fn an_emulated_arm_is_listed_checked_and_carves_through_an_unplug() {
     let sandbox = Sandbox::new();
@@ -28,12 +28,12 @@ fn an_emulated_arm_is_listed_checked_and_carves_through_an_unplug() {
         "arm_emulator",
         &["-lm"],
     );
-    let session = format!("{ROOT}/tests/cli/hardware/session.sh");
+    let steps = format!("{ROOT}/tests/cli/hardware/steps.sh");
     let outcome = with_uhid(&[
         "timeout",
         "900",
         "bash",
-        &session,
+        &steps,
         env!("CARGO_BIN_EXE_barro"),
     ]);
     println!("{}", outcome.stdout);

@@ -4,19 +4,21 @@
 //! slightly different model. The marks that it made are therefore kept with it, and replay makes
 //! those again. `docs/studio.md` gives the format.
 
+mod marks;
+
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 use std::thread::{self, JoinHandle};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use barro_haptics::Shape;
 use crossbeam_channel::{Receiver, Sender};
-use glam::{DVec3, Quat, Vec3};
+use glam::{DVec3, Vec3};
 
+use self::marks::{decode_mark, encode_mark};
 use super::document::{apply_change, encode_change, read_record, write_record};
 use super::trace::TraceRow;
-use crate::clay::{Axis, Brush, Dab, Fill, Node, Sculpt, Symmetry};
+use crate::clay::Node;
 use crate::document::{Document, Mark, Workbench};
 
 const SIGNATURE: &[u8; 16] = b"BARRO SITTING 1\n";
@@ -50,6 +52,12 @@ impl Recording {
             "{}: cannot be written, so the sitting is not recorded",
             path.display()
         );
+        let is_other_file = File::open(path).is_ok_and(|mut file| !begins_as_recording(&mut file));
+        ensure!(
+            !is_other_file,
+            "{}: is not a recording, and would be lost; choose another name",
+            path.display()
+        );
         let file = File::create(path).context(failure.clone())?;
         let (entries, queue) = crossbeam_channel::unbounded();
         let write = move || write_entries(&queue, BufWriter::new(file)).context(failure);
@@ -72,6 +80,11 @@ impl Recording {
             .join()
             .map_err(|_| anyhow!("the recording failed; please report this"))?
     }
+}
+
+fn begins_as_recording(input: &mut impl Read) -> bool {
+    let mut signature = [0; SIGNATURE.len()];
+    input.read_exact(&mut signature).is_ok() && signature == *SIGNATURE
 }
 
 fn write_entries(queue: &Receiver<Entry>, mut out: impl Write) -> io::Result<()> {
@@ -149,9 +162,8 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
     let name = path.display();
     let mut input =
         BufReader::new(File::open(path).with_context(|| format!("{name}: cannot be read"))?);
-    let mut signature = [0; SIGNATURE.len()];
     ensure!(
-        input.read_exact(&mut signature).is_ok() && signature == *SIGNATURE,
+        begins_as_recording(&mut input),
         "{name}: is not a recording that this Barro reads; make one with `barro --record FILE`"
     );
     let damaged = || format!("{name}: is damaged");
@@ -231,155 +243,4 @@ fn checksum(document: &Document) -> u32 {
         }
     });
     sum.finalize()
-}
-
-const BRUSHES: [Brush; 5] = [
-    Brush::Smooth,
-    Brush::Flatten,
-    Brush::Inflate,
-    Brush::Crease,
-    Brush::Mask,
-];
-const AXES: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
-
-/// Kind, two vectors, a turn, shape, radius, amount, inversion, colour, detail, and symmetry.
-fn encode_mark(
-    Mark {
-        sculpt,
-        detail_mm,
-        symmetry,
-    }: &Mark,
-) -> Option<[f32; 24]> {
-    let plain = (Quat::IDENTITY, Shape::BALL, 0.0, false, [0; 3]);
-    let (kind, [a, b], radius_mm, (turn, shape, amount, inverted, colour)) = match *sculpt {
-        Sculpt::Sweep {
-            path_mm,
-            shape,
-            orientation,
-            radius_mm,
-            fill,
-        } => (
-            0,
-            path_mm,
-            radius_mm,
-            (orientation, shape, 0.0, fill == Fill::Clay, [0; 3]),
-        ),
-        Sculpt::Tug {
-            centre_mm,
-            radius_mm,
-            displacement_mm,
-        } => (1, [centre_mm, displacement_mm], radius_mm, plain),
-        Sculpt::Plane { through_mm, normal } => (2, [through_mm, normal], 1.0, plain),
-        Sculpt::Dab(dab) => {
-            let (kind, colour) = match dab.brush {
-                Brush::Paint(colour) => (3, colour),
-                brush => (
-                    4 + BRUSHES.iter().position(|&known| known == brush)?,
-                    [0; 3],
-                ),
-            };
-            (
-                kind,
-                [dab.centre_mm, dab.normal],
-                dab.radius_mm,
-                (dab.orientation, dab.shape, dab.amount, dab.inverted, colour),
-            )
-        }
-    };
-    let shape = Shape::PRESETS
-        .iter()
-        .position(|&(_, preset)| preset == shape)?;
-    let axis = AXES.iter().position(|&axis| axis == symmetry.radial_axis)?;
-    let ([red, green, blue], [x, y, z]) = (colour.map(f32::from), symmetry.mirror.map(f32::from));
-    Some([
-        kind as f32,
-        a.x,
-        a.y,
-        a.z,
-        b.x,
-        b.y,
-        b.z,
-        turn.x,
-        turn.y,
-        turn.z,
-        turn.w,
-        shape as f32,
-        radius_mm,
-        amount,
-        inverted.into(),
-        red,
-        green,
-        blue,
-        *detail_mm,
-        x,
-        y,
-        z,
-        symmetry.radial.into(),
-        axis as f32,
-    ])
-}
-
-fn decode_mark(numbers: [f32; 24]) -> Option<Mark> {
-    let [a, b] = [1, 4].map(|at| Vec3::from_slice(&numbers[at..]));
-    let (orientation, shape) = (
-        Quat::from_slice(&numbers[7..]),
-        Shape::PRESETS.get(numbers[11] as usize)?.1,
-    );
-    let [
-        radius_mm,
-        amount,
-        inverted,
-        red,
-        green,
-        blue,
-        detail_mm,
-        x,
-        y,
-        z,
-        radial,
-        axis,
-    ] = numbers[12..].try_into().ok()?;
-    let inverted = inverted != 0.0;
-    let dab = |brush| {
-        Sculpt::Dab(Dab {
-            brush,
-            centre_mm: a,
-            normal: b,
-            shape,
-            orientation,
-            radius_mm,
-            amount,
-            inverted,
-        })
-    };
-    let sculpt = match numbers[0] as usize {
-        0 => Sculpt::Sweep {
-            path_mm: [a, b],
-            shape,
-            orientation,
-            radius_mm,
-            fill: if inverted { Fill::Clay } else { Fill::Air },
-        },
-        1 => Sculpt::Tug {
-            centre_mm: a,
-            radius_mm,
-            displacement_mm: b,
-        },
-        2 => Sculpt::Plane {
-            through_mm: a,
-            normal: b,
-        },
-        3 => dab(Brush::Paint([red, green, blue].map(|part| part as u8))),
-        kind => dab(*BRUSHES.get(kind - 4)?),
-    };
-    let symmetry = Symmetry {
-        mirror: [x, y, z].map(|flag| flag != 0.0),
-        radial: radial as u8,
-        radial_axis: *AXES.get(axis as usize)?,
-    };
-    (radius_mm > 0.0 && detail_mm > 0.0).then_some(Mark {
-        sculpt,
-        detail_mm,
-        symmetry,
-    })
 }

@@ -1,0 +1,158 @@
+//! A mark as the 24 numbers that a recording keeps of it.
+
+use barro_haptics::Shape;
+use glam::{Quat, Vec3};
+
+use crate::clay::{Axis, Brush, Dab, Fill, Sculpt, Symmetry};
+use crate::document::Mark;
+
+const BRUSHES: [Brush; 5] = [
+    Brush::Smooth,
+    Brush::Flatten,
+    Brush::Inflate,
+    Brush::Crease,
+    Brush::Mask,
+];
+const AXES: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
+
+/// Kind, two vectors, a turn, shape, radius, amount, inversion, colour, detail, and symmetry.
+pub fn encode_mark(
+    Mark {
+        sculpt,
+        detail_mm,
+        symmetry,
+    }: &Mark,
+) -> Option<[f32; 24]> {
+    let plain = (Quat::IDENTITY, Shape::BALL, 0.0, false, [0; 3]);
+    let (kind, [a, b], radius_mm, (turn, shape, amount, inverted, colour)) = match *sculpt {
+        Sculpt::Sweep {
+            path_mm,
+            shape,
+            orientation,
+            radius_mm,
+            fill,
+        } => (
+            0,
+            path_mm,
+            radius_mm,
+            (orientation, shape, 0.0, fill == Fill::Clay, [0; 3]),
+        ),
+        Sculpt::Tug {
+            centre_mm,
+            radius_mm,
+            displacement_mm,
+        } => (1, [centre_mm, displacement_mm], radius_mm, plain),
+        Sculpt::Plane { through_mm, normal } => (2, [through_mm, normal], 1.0, plain),
+        Sculpt::Dab(dab) => {
+            let (kind, colour) = match dab.brush {
+                Brush::Paint(colour) => (3, colour),
+                brush => (
+                    4 + BRUSHES.iter().position(|&known| known == brush)?,
+                    [0; 3],
+                ),
+            };
+            (
+                kind,
+                [dab.centre_mm, dab.normal],
+                dab.radius_mm,
+                (dab.orientation, dab.shape, dab.amount, dab.inverted, colour),
+            )
+        }
+    };
+    let shape = Shape::PRESETS
+        .iter()
+        .position(|&(_, preset)| preset == shape)?;
+    let axis = AXES.iter().position(|&axis| axis == symmetry.radial_axis)?;
+    let ([red, green, blue], [x, y, z]) = (colour.map(f32::from), symmetry.mirror.map(f32::from));
+    Some([
+        kind as f32,
+        a.x,
+        a.y,
+        a.z,
+        b.x,
+        b.y,
+        b.z,
+        turn.x,
+        turn.y,
+        turn.z,
+        turn.w,
+        shape as f32,
+        radius_mm,
+        amount,
+        inverted.into(),
+        red,
+        green,
+        blue,
+        *detail_mm,
+        x,
+        y,
+        z,
+        symmetry.radial.into(),
+        axis as f32,
+    ])
+}
+
+pub fn decode_mark(numbers: [f32; 24]) -> Option<Mark> {
+    let [a, b] = [1, 4].map(|at| Vec3::from_slice(&numbers[at..]));
+    let (orientation, shape) = (
+        Quat::from_slice(&numbers[7..]),
+        Shape::PRESETS.get(numbers[11] as usize)?.1,
+    );
+    let [
+        radius_mm,
+        amount,
+        inverted,
+        red,
+        green,
+        blue,
+        detail_mm,
+        x,
+        y,
+        z,
+        radial,
+        axis,
+    ] = numbers[12..].try_into().ok()?;
+    let inverted = inverted != 0.0;
+    let dab = |brush| {
+        Sculpt::Dab(Dab {
+            brush,
+            centre_mm: a,
+            normal: b,
+            shape,
+            orientation,
+            radius_mm,
+            amount,
+            inverted,
+        })
+    };
+    let sculpt = match numbers[0] as usize {
+        0 => Sculpt::Sweep {
+            path_mm: [a, b],
+            shape,
+            orientation,
+            radius_mm,
+            fill: if inverted { Fill::Clay } else { Fill::Air },
+        },
+        1 => Sculpt::Tug {
+            centre_mm: a,
+            radius_mm,
+            displacement_mm: b,
+        },
+        2 => Sculpt::Plane {
+            through_mm: a,
+            normal: b,
+        },
+        3 => dab(Brush::Paint([red, green, blue].map(|part| part as u8))),
+        kind => dab(*BRUSHES.get(kind - 4)?),
+    };
+    let symmetry = Symmetry {
+        mirror: [x, y, z].map(|flag| flag != 0.0),
+        radial: radial as u8,
+        radial_axis: *AXES.get(axis as usize)?,
+    };
+    (radius_mm > 0.0 && detail_mm > 0.0).then_some(Mark {
+        sculpt,
+        detail_mm,
+        symmetry,
+    })
+}
