@@ -230,7 +230,12 @@ fn a_bad_line_is_named_with_its_key_and_the_way_out() {
         (14, "[70, 48]]", "`path_mm` needs each point as [x, y, z]"),
         (14, "[70, nan, 0]]", "`path_mm` needs a number"),
         (15, "tool = 'add'", "duplicate key"),
-        (15, "colour = 'red'", "use one of tool, radius_mm"),
+        (15, "weight = 3", "use one of tool, radius_mm"),
+        (15, "colour = 'red'", "`colour` needs a colour such as"),
+        (15, "strength = 2", "`strength` needs a number from 0 to 1"),
+        (15, "symmetry = 'w'", "`symmetry` cannot be `w`"),
+        (15, "symmetry = { radial = 99 }", "from 1 to 32"),
+        (15, "normal = [0, 1, 0]", "belongs to tool"),
         (
             16,
             "detail_mm = 0.001",
