@@ -83,6 +83,8 @@ struct OpenWindow {
     scene: Option<Scene>,
     frame_due: Instant,
     draft_until: Instant,
+    /// Until there is clay, a move of the camera is not worth a draft.
+    has_clay: bool,
     title: String,
     /// Whether the screen lags behind the scene, the clay or the panels.
     is_stale: bool,
@@ -113,6 +115,7 @@ impl OpenWindow {
             size,
             scene: None,
             draft_until: Instant::now(),
+            has_clay: false,
             title: String::new(),
             is_stale: true,
             is_hidden: false,
@@ -183,9 +186,11 @@ impl OpenWindow {
             .as_ref()
             .is_some_and(|before| before.views != scene.views)
             && self.gpu.is_software()
+            && self.has_clay
         {
             self.draft_until = now + SETTLING_TIME;
         }
+        self.has_clay |= !changes.is_empty();
         if now < self.draft_until {
             scene.quality = Quality::Draft;
         }

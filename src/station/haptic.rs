@@ -40,7 +40,11 @@ impl Haptic {
             }
             Stylus {
                 mouse: Some(mouse), ..
-            } => self.clock.tick(|| self.servo.tick(mouse)),
+            } => {
+                // A hand would feel the clay fall behind, and wait. The mouse would run on and cut short.
+                mouse.set_paused(self.servo.is_stalled() && !self.servo.is_caught_up());
+                self.clock.tick(|| self.servo.tick(mouse));
+            }
             _ => return false,
         }
         self.stops

@@ -2,6 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
@@ -20,6 +21,12 @@ pub fn wait_until(what: &str, mut is_there: impl FnMut() -> bool) {
     }
 }
 
+/// Tests that need the processor in real time take turns, so that they cannot starve each other.
+pub fn take_turn() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Kills its process when dropped, so that a failed test leaves nothing running.
 pub struct Process(pub Child);
 
@@ -33,6 +40,7 @@ impl Drop for Process {
 pub struct Desktop {
     _server: Process,
     pub display: String,
+    _turn: MutexGuard<'static, ()>,
 }
 
 impl Desktop {
@@ -42,6 +50,7 @@ impl Desktop {
             .into_iter()
             .all(require_program)
             .then(|| {
+                let _turn = take_turn();
                 let mut server = Command::new("Xvfb");
                 server.args([
                     "-displayfd",
@@ -66,6 +75,7 @@ impl Desktop {
                     .unwrap();
                 Self {
                     _server: server,
+                    _turn,
                     display: format!(":{}", number.trim()),
                 }
             })

@@ -253,7 +253,9 @@ impl<P: Copy> Servo<P> {
         self.law.is_caught_up()
     }
 
-    pub(crate) fn is_stalled(&self) -> bool {
+    /// Whether the tool would have cut or added in the last tick, but was too far ahead of the
+    /// surface that it knows.
+    pub fn is_stalled(&self) -> bool {
         self.law.is_stalled()
     }
 

@@ -71,6 +71,7 @@ pub struct PointerDevice {
     /// What is left of the present move.
     glide_ticks: f32,
     button: bool,
+    is_paused: bool,
 }
 
 impl PointerDevice {
@@ -85,8 +86,14 @@ impl PointerDevice {
             target_mm: position_mm,
             glide_ticks: 0.0,
             button: false,
+            is_paused: false,
         };
         (device, Pointer { gestures: producer })
+    }
+
+    /// While paused, the hand stays where it is and gestures wait.
+    pub fn set_paused(&mut self, is_paused: bool) {
+        self.is_paused = is_paused;
     }
 
     /// Takes one tick's worth of gestures. A change of the button ends the tick, so that no click
@@ -133,7 +140,9 @@ impl Device for PointerDevice {
     }
 
     fn read(&mut self) -> Reading {
-        self.take_gestures();
+        if !self.is_paused {
+            self.take_gestures();
+        }
         self.stylus.aim(self.aim_mm);
         self.stylus.set_button(self.button);
         self.stylus.read()

@@ -155,8 +155,7 @@ impl WindowClient for Studio<'_, '_> {
         if !self.live.attend()? || self.is_quitting {
             return Ok(None);
         }
-        let changes;
-        (changes, self.snapshot) = self.live.front.geometry.receive();
+        self.snapshot = self.live.front.geometry.snapshot();
         self.take_news();
         self.gauges.read(&self.snapshot, &mut self.live);
 
@@ -193,6 +192,12 @@ impl WindowClient for Studio<'_, '_> {
         self.requests.extend(requests);
         self.serve_requests();
         self.keeper.note_setup(&self.setup_to_save());
+        // New work is not shown until the camera suits it.
+        let changes = if self.is_unframed {
+            Vec::new()
+        } else {
+            self.live.front.geometry.receive().0
+        };
         Ok(Some(Frame {
             changes,
             scene: self.scene(ui),

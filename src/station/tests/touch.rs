@@ -203,6 +203,15 @@ fn carving_everything_away_by_hand_leaves_one_leaf() {
 
 #[test]
 fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
+    drag_a_groove(Duration::ZERO, 100);
+}
+
+#[test]
+fn the_mouse_waits_for_clay_that_answers_late() {
+    drag_a_groove(Duration::from_millis(250), 5000);
+}
+
+fn drag_a_groove(volume_delay: Duration, ticks_after_release: u32) {
     let (device, pointer) = PointerDevice::new(Vec3::ZERO);
     let stylus = Stylus {
         mouse: Some(device),
@@ -211,7 +220,10 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
     let (mut station, mut front) = Station::new(
         Document::of("ball", Clay::sphere(100.0, 128)),
         stylus,
-        Settings::default(),
+        Settings {
+            volume_delay,
+            ..Settings::default()
+        },
     );
     let tool = Task::plain(ToolKind::Carve, 5.0).tool(0.8, 1.0).unwrap();
     front.controls.set_tool(tool);
@@ -248,7 +260,7 @@ fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
     for _ in 0..20 {
         drag(&[30.0], true, 50);
     }
-    drag(&[30.0], false, 100);
+    drag(&[30.0], false, ticks_after_release);
 
     let surface = front.geometry.snapshot().scenery.tree(|_| true);
     for x in -30..=30 {

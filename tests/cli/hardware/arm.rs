@@ -10,6 +10,7 @@ use crate::support::require;
 /// One test, as the kernel takes seconds to boot. `steps.sh` runs the programs.
 #[test]
 fn an_emulated_arm_is_listed_checked_and_carves_through_an_unplug() {
+    let _turn = crate::desktop::take_turn();
     let sandbox = Sandbox::new();
     let with_uhid = |arguments: &[&str]| {
         let mut command = Command::new(format!("{ROOT}/scripts/with-uhid"));
