@@ -1,6 +1,6 @@
 //! The whole surface: a tree of leaf meshes that follows the octree and is remeshed locally.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use glam::Vec3;
 
@@ -35,7 +35,21 @@ struct Part<C> {
     /// In millimetres.
     bounds: Bounds,
     /// The signed volume between its triangles and the origin.
-    volume_mm3: f64,
+    volume_mm3: OnceLock<f64>,
+}
+
+impl<C> Part<C> {
+    /// Worked out when first asked for, since it costs a quarter as much as the meshing.
+    fn volume_mm3(&self) -> f64 {
+        *self.volume_mm3.get_or_init(|| match &self.content {
+            Content::Leaf(mesh) => mesh.cone_volume_mm3(),
+            Content::Branch(children) => children
+                .iter()
+                .flatten()
+                .map(|part| part.volume_mm3())
+                .sum(),
+        })
+    }
 }
 
 type Slot<C> = Option<Arc<Part<C>>>;
@@ -126,7 +140,7 @@ impl<C: Companion> Surface<C> {
     }
 
     pub fn volume_mm3(&self) -> f64 {
-        self.root.as_ref().map_or(0.0, |part| part.volume_mm3)
+        self.root.as_ref().map_or(0.0, |part| part.volume_mm3())
     }
 
     /// Every leaf's mesh, as the changes that would create it.
@@ -205,7 +219,7 @@ impl Remesh {
             companion: C::of_leaf(&mesh),
             triangles: mesh.triangles.len(),
             bounds: mesh.bounds(),
-            volume_mm3: mesh.cone_volume_mm3(),
+            volume_mm3: OnceLock::new(),
             content: Content::Leaf(mesh),
         }))
     }
@@ -276,7 +290,6 @@ fn join<C: Companion>(children: [Slot<C>; 8]) -> Slot<C> {
     let parts = || children.iter().flatten();
     let bounds = parts().map(|part| part.bounds).reduce(Bounds::union)?;
     let triangles = parts().map(|part| part.triangles).sum();
-    let volume_mm3 = parts().map(|part| part.volume_mm3).sum();
     let companion = C::of_branch(
         children
             .each_ref()
@@ -287,7 +300,7 @@ fn join<C: Companion>(children: [Slot<C>; 8]) -> Slot<C> {
         companion,
         triangles,
         bounds,
-        volume_mm3,
+        volume_mm3: OnceLock::new(),
     }))
 }
 
