@@ -8,7 +8,7 @@ use naga::back::spv;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 
 /// The modules that exist for each quality, and their files. WGSL has no imports, so they are joined.
-const SCREEN_MODULES: [(&str, &[&str]); 3] = [
+const SCREEN_MODULES: [(&str, &[&str]); 4] = [
     ("cavity", &["cover", "eye", "screen", "cavity"]),
     (
         "shade",
@@ -23,7 +23,11 @@ const SCREEN_MODULES: [(&str, &[&str]); 3] = [
             "shade",
         ],
     ),
-    ("deliver", &["cover", "eye", "srgb", "deliver"]),
+    (
+        "deliver",
+        &["cover", "eye", "srgb", "bilinear", "board", "deliver"],
+    ),
+    ("deliver_depth", &["cover", "eye", "board", "deliver_depth"]),
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -32,6 +36,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         build(name, &["placing", name])?;
     }
     build("panels", &["panels"])?;
+    build("weave", &["cover", "srgb", "bilinear", "weave"])?;
     for quality in ["fine", "draft"] {
         for (name, files) in SCREEN_MODULES {
             build(&format!("{quality}_{name}"), &[&[quality], files].concat())?;

@@ -1,12 +1,13 @@
 # shellcheck shell=bash
 # Sourced by the other scripts: checks for Rust, and installs missing Debian or Ubuntu packages.
 
-# A C linker, Vulkan with Mesa's drivers (lavapipe needs no GPU), and what a window loads at run time.
+# A C linker, Vulkan with Mesa's drivers (lavapipe needs no GPU), and what a window or a headset loads at run time.
 run_packages=(
     gcc libc6-dev
     libvulkan1 mesa-vulkan-drivers
     libx11-6 libx11-xcb1 libxcb1 libxcursor1 libxi6
     libxkbcommon0 libxkbcommon-x11-0 libwayland-client0
+    libopenxr-loader1
 )
 
 # Vulkan's validation, a display with a mouse and screenshots, and an outside reader of STL.
@@ -14,6 +15,9 @@ test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh)
 
 # For scripts/with-uhid, which boots a kernel that an emulated arm can be plugged into.
 test_packages+=(qemu-system-x86 cpio kmod xz-utils)
+
+# For scripts/with-monado, which builds a tree with an OpenXR runtime.
+test_packages+=(debootstrap debian-archive-keyring)
 
 say() {
     printf '%s\n' "$*" >&2

@@ -1,30 +1,49 @@
 // Copies the finished picture to the target, enlarges a draft, and lays the panels over it. Picture
-// and target agree on whether the format encodes sRGB.
+// and target agree on whether the shader encodes sRGB.
 
 @group(0) @binding(1) var picture: texture_2d<f32>;
-// sRGB-encoded and premultiplied.
-@group(0) @binding(2) var panels: texture_2d<f32>;
 
-fn load(pixel: vec2i) -> vec4f {
-    return textureLoad(picture, clamp(pixel, vec2i(0), vec2i(textureDimensions(picture)) - 1), 0);
+fn picture_at(position: vec2f) -> vec4f {
+    if MAGNIFICATION == 1 {
+        return textureLoad(picture, vec2i(position), 0);
+    }
+    return bilinear(picture, position / f32(MAGNIFICATION));
 }
 
-fn picture_at(position: vec4f) -> vec4f {
-    if MAGNIFICATION == 1 {
-        return textureLoad(picture, vec2i(position.xy), 0);
+// A board that is seen smaller than its sheet is sampled four times, or its text would sparkle.
+fn panel_at(position: vec2f) -> vec4f {
+    if eye.board_kind == NO_BOARD {
+        return textureLoad(panels, vec2i(position), 0);
     }
-    let place = position.xy / f32(MAGNIFICATION) - 0.5;
-    let pixel = vec2i(floor(place));
-    let share = fract(place);
-    let upper = mix(load(pixel), load(pixel + vec2i(1, 0)), share.x);
-    let lower = mix(load(pixel + vec2i(0, 1)), load(pixel + vec2i(1, 1)), share.x);
-    return mix(upper, lower, share.y);
+    let step = 1.0 / f32(MAGNIFICATION);
+    let pixel = position * step;
+    let board = board_at(pixel);
+    if !shows_board(board, pixel) {
+        return vec4f(0.0);
+    }
+    let size = vec2f(textureDimensions(panels));
+    let along_x = (board_at(pixel + vec2f(step, 0.0)).xy - board.xy) * size;
+    let along_y = (board_at(pixel + vec2f(0.0, step)).xy - board.xy) * size;
+    let count = select(4, 1, max(length(along_x), length(along_y)) < 1.2);
+    let spread = select(0.25, 0.0, count == 1);
+    var sum = vec4f(0.0);
+    // A software rasteriser would run the body once more if the test came first.
+    var tap = 0;
+    loop {
+        let corner = vec2f(vec2i(tap & 1, tap >> 1u)) * 2.0 - 1.0;
+        sum += bilinear(panels, board.xy * size + spread * (corner.x * along_x + corner.y * along_y));
+        continuing {
+            tap++;
+            break if tap >= count;
+        }
+    }
+    return sum / f32(count);
 }
 
 @fragment
 fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    let behind = picture_at(position).rgb;
-    let panel = textureLoad(panels, vec2i(position.xy), 0);
+    let behind = picture_at(position.xy).rgb;
+    let panel = panel_at(position.xy);
     if eye.must_encode_srgb != 0u {
         return vec4f(panel.rgb + behind * (1.0 - panel.a), 1.0);
     }

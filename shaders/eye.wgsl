@@ -34,6 +34,18 @@ struct Eye {
     tool_unit: f32,
     // A factor and a term: see `depth_scale`.
     depth_scale: vec2f,
+    // From a pixel to a place on the board, divided by its distance.
+    pixel_to_board: mat3x3f,
+    // The low and the high corner of the places that this eye is not shown.
+    board_left_out: vec4f,
+    // Its product with the result of `pixel_to_board` is the depth.
+    board_depth: vec3f,
+    board_kind: u32,
 }
+
+// The panels are laid over the picture, pixel for pixel.
+const NO_BOARD = 0u;
+// Clay hides the board where it is nearer. Any other kind is drawn in front.
+const BOARD_AMONG_CLAY = 2u;
 
 @group(0) @binding(0) var<uniform> eye: Eye;

@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result<()> {
 
     let progress = Progress::default();
     let is_sampled = !document::is_opened_as_document(&args.input);
-    let (work, setup) = source::load_document(&args.source.stock(&args.input), &progress)?;
+    let (work, setup) = document::load(&args.source.stock(&args.input), &progress)?;
     let mesh = document::mesh(&work);
     match target {
         Target::Document => document::save(&args.output, &work, &setup, &progress)?,

@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand.
 
 mod bench;
+mod calibrate;
 mod convert;
 mod demo;
 mod devices;
@@ -10,6 +11,7 @@ mod play;
 mod recover;
 mod render;
 mod replay;
+mod rig;
 mod source;
 
 use std::io::{self, Write};
@@ -48,6 +50,8 @@ enum Command {
     Devices(devices::Args),
     /// Check that this machine is fit, and say how to mend what is not
     Doctor(doctor::Args),
+    /// Set up a mirror rig, or place a stylus in a headset's space
+    Calibrate(calibrate::Args),
     /// Measure this machine
     Bench(bench::Args),
 }
@@ -65,6 +69,7 @@ pub fn run() -> ExitCode {
         Some(Command::Devices(args)) => devices::run(args),
         Some(Command::Doctor(args)) => doctor::run(args),
         Some(Command::Replay(args)) => replay::run(args),
+        Some(Command::Calibrate(args)) => calibrate::run(args),
         Some(Command::Bench(args)) => bench::run(args),
     };
     match result {

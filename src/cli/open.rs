@@ -4,14 +4,17 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use barro_haptics::PointerDevice;
 use barro_haptics::hardware::Choice;
-use clap::ValueEnum;
+use clap::builder::ArgPredicate;
 use glam::Vec3;
+use parking_lot::Mutex;
 
+use super::rig::{self, Display};
 use super::{demo, source};
 use crate::clay::Progress;
+use crate::display;
 use crate::files::atomic;
 use crate::files::script::Script;
 use crate::files::stock::{Shape, Stock};
@@ -33,8 +36,15 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = parse_newtons)]
     max_force: Option<f32>,
     /// Where the picture goes
-    #[arg(long, value_enum, default_value_t = Display::Window)]
+    #[arg(
+        long,
+        value_enum,
+        default_value = "window",
+        default_value_if("rig", ArgPredicate::IsPresent, "mirror")
+    )]
     display: Display,
+    #[command(flatten)]
+    rig: rig::Options,
     /// Play this stroke script first, on its own stock unless FILE is given
     #[arg(long, value_name = "SCRIPT")]
     play: Option<PathBuf>,
@@ -50,14 +60,6 @@ pub struct Args {
     /// Record the sitting, for `barro replay`
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Display {
-    /// A window on the desktop
-    Window,
-    /// Nowhere: a stylus or a script works by touch alone
-    None,
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
@@ -84,6 +86,24 @@ pub fn run(args: Args) -> Result<()> {
         "mouse" | "sim" => None,
         "auto" => Some(Wanted::Auto),
         name => Some(Wanted::Named(Choice::parse(name)?)),
+    };
+    let rig;
+    let shown_on = match args.display {
+        Display::Mirror => {
+            let seated = args.rig.seated(&args.rig.profile(args.display)?)?;
+            let stylus = seated.stylus;
+            rig = Mutex::new(seated);
+            Some((display::Display::Mirror(&rig), stylus))
+        }
+        Display::Xr => Some((
+            display::Display::Headset,
+            args.rig.profile(args.display)?.headset_stylus()?,
+        )),
+        _ if args.rig.rig.is_some() => {
+            bail!("this display has no use for --rig; use --display mirror or --display xr")
+        }
+        Display::Window => Some((display::Display::Window, None)),
+        Display::None => None,
     };
     let is_simulated = args.device == "sim";
     let script = match &args.play {
@@ -116,7 +136,7 @@ pub fn run(args: Args) -> Result<()> {
         duration: args.exit_after,
         recording: args.record,
     };
-    let has_mouse = !is_simulated && matches!(args.display, Display::Window);
+    let has_mouse = !is_simulated && shown_on.is_some();
     let (mouse, pointer) = has_mouse.then(|| PointerDevice::new(Vec3::ZERO)).unzip();
     let performer = script
         .as_ref()
@@ -138,15 +158,15 @@ pub fn run(args: Args) -> Result<()> {
     parts.1.stops.catch_panics();
     parts.1.stops.catch_signals()?;
 
-    let (outcome, counters) = with_trace(args.trace.as_deref(), |record| match args.display {
-        Display::Window => station::run_in_window(parts, pointer, &sitting, record),
-        Display::None => Ok((
+    let (outcome, shown) = with_trace(args.trace.as_deref(), |record| match shown_on {
+        Some(display) => station::run_studio(display, parts, pointer, &sitting, record),
+        None => Ok((
             station::run_unseen(parts, &sitting, record)?,
             Default::default(),
         )),
     })?;
     args.report.as_deref().map_or(Ok(()), |path| {
-        atomic::write_file(path, |out| writeln!(out, "{:#}", outcome.report(counters)))
+        atomic::write_file(path, |out| writeln!(out, "{:#}", outcome.report(shown)))
     })
 }
 

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use super::render::PICTURE_SIZE;
 use super::{four_digits, print};
 use crate::clay::Progress;
-use crate::display::Offscreen;
+use crate::display::{Offscreen, Shown};
 use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
 use crate::files::document;
@@ -105,12 +105,13 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
             write_png(out, view.size.into(), &view.rgba)
         })?;
     }
-    let report = outcome.report(
-        picture
+    let report = outcome.report(Shown {
+        counters: picture
             .as_ref()
             .map(Offscreen::counters)
             .unwrap_or_default(),
-    );
+        headset: None,
+    });
     folder.write("report.json", |out| writeln!(out, "{report:#}"))?;
     folder.commit()?;
     if options.no_picture {

@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use glam::UVec2;
+use glam::{Affine3A, UVec2};
 use serde_json::json;
 
 use super::{print, source};
 use crate::clay::Progress;
-use crate::display::Offscreen;
-use crate::files::atomic;
+use crate::display::{Offscreen, Room, capture_rig};
 use crate::files::picture::write_png;
+use crate::files::rig::Profile;
+use crate::files::{atomic, document};
 use crate::render::Scene;
-use crate::station::Scenery;
+use crate::station::{Scenery, views_of};
 
 pub const PICTURE_SIZE: UVec2 = UVec2::new(1280, 960);
 
@@ -26,6 +27,9 @@ pub struct Args {
     output: PathBuf,
     #[command(flatten)]
     source: source::Options,
+    /// Draw what this rig's monitor would show, with the model at its own coordinates and true size
+    #[arg(long, value_name = "NAME_OR_FILE")]
+    rig: Option<PathBuf>,
     /// Draw only the model, on black
     #[arg(long)]
     plain: bool,
@@ -43,17 +47,38 @@ pub fn run(args: Args) -> Result<()> {
         args.output.display()
     );
     atomic::check_writable(&args.output)?;
-    let (document, _) =
-        source::load_document(&args.source.stock(&args.input), &Progress::default())?;
+    let rig = args
+        .rig
+        .map(|name| Profile::find(&name)?.rig())
+        .transpose()?;
+    let (document, _) = document::load(&args.source.stock(&args.input), &Progress::default())?;
     let mut scenery = Scenery::default();
     let leaves = scenery.update(&document);
-    let scene = Scene {
-        plain: args.plain,
-        ..scenery.camera(PICTURE_SIZE).scene()
+    let plain = args.plain;
+    let picture = if let Some(rig) = rig {
+        let room = Room::of_rig(&rig);
+        let views = views_of(
+            &room.views,
+            Affine3A::from_translation(document.origin_mm.as_vec3()),
+        );
+        capture_rig(
+            &rig,
+            leaves,
+            &Scene {
+                plain,
+                ..Scene::new(views, room.head_to_room)
+            },
+        )?
+    } else {
+        let mut offscreen = Offscreen::new(PICTURE_SIZE, 1)?;
+        offscreen.apply(leaves);
+        offscreen
+            .capture(&Scene {
+                plain,
+                ..scenery.camera(PICTURE_SIZE).scene()
+            })?
+            .remove(0)
     };
-    let mut offscreen = Offscreen::new(PICTURE_SIZE, 1)?;
-    offscreen.apply(leaves);
-    let picture = offscreen.capture(&scene)?.remove(0);
     atomic::write_file(&args.output, |out| {
         write_png(out, picture.size.into(), &picture.rgba)
     })?;

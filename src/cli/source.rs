@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-pub use crate::files::document::load as load_document;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS};
 

@@ -1,25 +1,70 @@
 //! The desktop's window system: connecting to it, and taking its events on the main thread.
 
+use std::sync::Arc;
 use std::thread;
 
 use anyhow::{Context, Result, anyhow, bail};
 use crossbeam_channel::{Receiver, Sender};
-use glam::UVec2;
+use glam::{IVec2, UVec2};
 use winit::application::ApplicationHandler;
-use winit::dpi::LogicalSize;
-use winit::error::OsError;
+use winit::dpi::{LogicalSize, PhysicalPosition, PhysicalSize};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
-use winit::window::{Window, WindowId};
+use winit::monitor::MonitorHandle;
+use winit::window::{Fullscreen, Window, WindowId};
 
 use super::Input;
 use super::input::InputReader;
 
-/// Opens a window, and passes its events to `render` on another thread until that returns.
+/// Each with the index of its window.
+pub type Events = Receiver<(usize, WindowEvent)>;
+
+/// In physical pixels, as is all else here unless it says otherwise.
+pub struct Monitor {
+    pub name: String,
+    pub corner_px: IVec2,
+    pub size: UVec2,
+}
+
+/// A window to open.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Plan {
+    /// Of this many logical pixels.
+    Ordinary(UVec2),
+    /// On the monitor of this index.
+    FullScreen(usize),
+    /// Without a frame, over this corner and size of the desktop.
+    Part(IVec2, UVec2),
+}
+
+#[derive(Clone)]
+pub struct Opened {
+    pub window: Arc<Window>,
+    pub position_px: IVec2,
+    pub size: UVec2,
+    /// The corner and the size that it was meant to cover.
+    pub screen: (IVec2, UVec2),
+}
+
+/// Whether there is a window system to ask for a window.
+pub fn has_desktop() -> bool {
+    !cfg!(target_os = "linux") || is_wayland() || is_set("DISPLAY")
+}
+
+fn is_wayland() -> bool {
+    is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET")
+}
+
+fn is_set(variable: &str) -> bool {
+    std::env::var_os(variable).is_some_and(|value| !value.is_empty())
+}
+
+/// Opens the windows that `plan` asks for, and passes their events to `render` on another thread until
+/// that returns.
 pub fn serve<T: Send>(
-    size: UVec2,
+    plan: impl FnOnce(&[Monitor]) -> Result<Vec<Plan>>,
     watch: impl Fn(&Input),
-    render: impl FnOnce(Window, &Receiver<WindowEvent>) -> Result<T> + Send,
+    render: impl FnOnce(&[Opened], &Events) -> Result<T> + Send,
 ) -> Result<T> {
     let event_loop = connect()?;
     let (window_sender, window) = crossbeam_channel::bounded(1);
@@ -31,15 +76,12 @@ pub fn serve<T: Send>(
                 .name("render".into())
                 .spawn_scoped(scope, move || {
                     let _end_loop = end_loop;
-                    let window: Result<Window, OsError> = window.recv()?;
-                    render(
-                        window.map_err(|cause| anyhow!("cannot open a window: {cause}"))?,
-                        &events,
-                    )
+                    let windows: Result<Vec<Opened>> = window.recv()?;
+                    render(&windows?, &events)
                 })?;
         let mut relay = Relay {
-            size,
-            window: Some(window_sender),
+            opening: Some((plan, window_sender)),
+            windows: Vec::new(),
             events: event_sender,
             reader: InputReader::default(),
             watch,
@@ -64,33 +106,102 @@ impl Drop for EndLoop {
     }
 }
 
-struct Relay<W> {
-    size: UVec2,
-    window: Option<Sender<Result<Window, OsError>>>,
-    events: Sender<WindowEvent>,
+struct Relay<P, W> {
+    opening: Option<(P, Sender<Result<Vec<Opened>>>)>,
+    windows: Vec<WindowId>,
+    events: Sender<(usize, WindowEvent)>,
     reader: InputReader,
     watch: W,
 }
 
-impl<W: Fn(&Input)> ApplicationHandler for Relay<W> {
+impl<P: FnOnce(&[Monitor]) -> Result<Vec<Plan>>, W: Fn(&Input)> ApplicationHandler for Relay<P, W> {
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if let Some(sender) = self.window.take() {
-            let size = LogicalSize::new(self.size.x, self.size.y);
-            let attributes = Window::default_attributes()
-                .with_title("Barro")
-                .with_inner_size(size);
-            sender.send(event_loop.create_window(attributes)).ok();
-        }
+        let Some((plan, sender)) = self.opening.take() else {
+            return;
+        };
+        let mut handles: Vec<_> = event_loop.available_monitors().collect();
+        handles.sort_by_key(|handle| (handle.position().x, handle.position().y));
+        let opened: Result<Vec<Opened>> = plan(&Vec::from_iter(handles.iter().map(describe)))
+            .and_then(|plans| {
+                plans
+                    .into_iter()
+                    .map(|plan| open(event_loop, plan, &handles))
+                    .collect()
+            });
+        self.windows = opened
+            .iter()
+            .flatten()
+            .map(|opened| opened.window.id())
+            .collect();
+        sender.send(opened).ok();
     }
 
-    fn window_event(&mut self, _: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+    fn window_event(&mut self, _: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
         self.reader.read(&event).iter().for_each(&self.watch);
-        self.events.send(event).ok();
+        if let Some(window) = self.windows.iter().position(|window| *window == id) {
+            self.events.send((window, event)).ok();
+        }
     }
 
     fn user_event(&mut self, event_loop: &ActiveEventLoop, (): ()) {
         event_loop.exit();
     }
+}
+
+fn describe(handle: &MonitorHandle) -> Monitor {
+    Monitor {
+        name: handle.name().unwrap_or_default(),
+        corner_px: IVec2::new(handle.position().x, handle.position().y),
+        size: UVec2::new(handle.size().width, handle.size().height),
+    }
+}
+
+fn open(event_loop: &ActiveEventLoop, plan: Plan, monitors: &[MonitorHandle]) -> Result<Opened> {
+    let titled = Window::default_attributes().with_title("Barro");
+    // Without a window manager, only the place and the size count.
+    let covering = |corner: IVec2, size: UVec2| {
+        let attributes = titled
+            .clone()
+            .with_decorations(false)
+            .with_position(PhysicalPosition::new(corner.x, corner.y));
+        (
+            attributes.with_inner_size(PhysicalSize::new(size.x, size.y)),
+            (corner, size),
+        )
+    };
+    let (attributes, screen) = match plan {
+        Plan::Ordinary(size) => (
+            titled
+                .clone()
+                .with_inner_size(LogicalSize::new(size.x, size.y)),
+            (IVec2::ZERO, size),
+        ),
+        Plan::Part(corner_px, size) => covering(corner_px, size),
+        Plan::FullScreen(at) => {
+            let Monitor {
+                corner_px, size, ..
+            } = describe(&monitors[at]);
+            let (attributes, screen) = covering(corner_px, size);
+            (
+                attributes
+                    .with_fullscreen(Some(Fullscreen::Borderless(Some(monitors[at].clone())))),
+                screen,
+            )
+        }
+    };
+    let window = event_loop
+        .create_window(attributes)
+        .map_err(|cause| anyhow!("cannot open a window: {cause}"))?;
+    let size = window.inner_size();
+    Ok(Opened {
+        // Wayland does not say.
+        position_px: window
+            .inner_position()
+            .map_or(screen.0, |position| IVec2::new(position.x, position.y)),
+        size: UVec2::new(size.width, size.height),
+        window: Arc::new(window),
+        screen,
+    })
 }
 
 fn connect() -> Result<EventLoop<()>> {
@@ -124,8 +235,7 @@ mod linux {
     ];
 
     pub fn check() -> Result<()> {
-        let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-        let libraries = if is_set("WAYLAND_DISPLAY") || is_set("WAYLAND_SOCKET") {
+        let libraries = if is_wayland() {
             WAYLAND_LIBRARIES
         } else if is_set("DISPLAY") {
             X11_LIBRARIES

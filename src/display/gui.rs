@@ -1,74 +1,159 @@
-//! Runs egui in a window: its input, its cursor and its text input.
+//! Stands between a display and its client: passes on the input, and runs egui for each frame.
 
 use std::num::NonZeroUsize;
 use std::time::Instant;
 
-use egui::{Context, Pos2, Rect, Ui, ViewportId, vec2};
-use glam::UVec2;
+use anyhow::Result;
+use egui::{Context, Pos2, RawInput, Rect, ViewportId, vec2};
+use glam::{UVec2, Vec2};
 use winit::event::WindowEvent;
 use winit::window::Window;
 
+use super::input::InputReader;
+use super::{Client, Frame, Input, Room};
 use crate::render::Renderer;
 
+/// The picture of the panels, where they are not simply laid over a window.
+#[derive(Clone, Copy)]
+pub struct Sheet {
+    pub size: UVec2,
+    pub pixels_per_point: f32,
+}
+
 pub struct Gui {
-    state: egui_winit::State,
+    context: Context,
+    /// `None` without a window.
+    state: Option<egui_winit::State>,
+    reader: InputReader,
+    sheet: Option<Sheet>,
+    /// As last reported. Asking winit panics if another program has just destroyed the window.
+    window_size: UVec2,
+    longest_texture_side: usize,
     opened: Instant,
 }
 
 impl Gui {
-    pub fn new(window: &Window, longest_texture_side: u32) -> Self {
+    /// Gives the client its first input. With a `sheet`, the client is told of its pixels instead of
+    /// the window's, and the window is the mouse's pad for it.
+    pub fn new(
+        window: Option<(&Window, UVec2)>,
+        sheet: Option<Sheet>,
+        renderer: &Renderer,
+        client: &mut impl Client,
+    ) -> Self {
         let context = Context::default();
         // A frame takes the changes of the clay, so it cannot run twice.
         context.options_mut(|options| options.max_passes = NonZeroUsize::MIN);
-        let side = Some(longest_texture_side as usize);
-        let state = egui_winit::State::new(context, ViewportId::ROOT, window, None, None, side);
-        Self {
-            state,
-            opened: Instant::now(),
+        if sheet.is_some() {
+            // A hand in the air drifts while it presses.
+            context.options_mut(|options| {
+                (
+                    options.input_options.max_click_dist,
+                    options.input_options.max_click_duration,
+                ) = (20.0, f64::INFINITY);
+            });
         }
+        let state = window.map(|(window, _)| {
+            egui_winit::State::new(context.clone(), ViewportId::ROOT, window, None, None, None)
+        });
+        let gui = Self {
+            context,
+            state,
+            reader: InputReader::default(),
+            sheet,
+            window_size: window.map_or(UVec2::ZERO, |(_, size)| size),
+            longest_texture_side: renderer.gpu().limits().max_image_dimension2_d as usize,
+            opened: Instant::now(),
+        };
+        client.input(Input::Resized(gui.size()));
+        gui
+    }
+
+    pub fn window_size(&self) -> UVec2 {
+        self.window_size
+    }
+
+    fn size(&self) -> UVec2 {
+        self.sheet.map_or(self.window_size, |sheet| sheet.size)
     }
 
     /// Each key and button keeps the modifiers of its own moment, however late the frame comes.
-    pub fn take_event(&mut self, window: &Window, event: &WindowEvent) {
-        // The client decides what egui may consume, and frames run whether or not it asks for one.
-        let _ = self.state.on_window_event(window, event);
+    pub fn take_event(&mut self, window: &Window, event: &WindowEvent, client: &mut impl Client) {
+        use WindowEvent::{Focused, Ime, KeyboardInput, ModifiersChanged};
+        let is_of_keys = matches!(
+            event,
+            KeyboardInput { .. } | ModifiersChanged(_) | Ime(_) | Focused(_)
+        );
+        if let Some(state) = self
+            .state
+            .as_mut()
+            .filter(|_| is_of_keys || self.sheet.is_none())
+        {
+            // The client decides what egui may consume, and frames run whether or not it asks for one.
+            let _ = state.on_window_event(window, event);
+        }
+        for input in self.reader.read(event) {
+            client.input(match (input, self.sheet) {
+                (Input::Resized(size), _) => {
+                    self.window_size = size;
+                    Input::Resized(self.size())
+                }
+                (Input::PointerMoved(pixel), Some(sheet)) => Input::PointerMoved(
+                    pixel * sheet.size.as_vec2() / self.window_size.as_vec2().max(Vec2::ONE),
+                ),
+                (input, _) => input,
+            });
+        }
     }
 
-    /// Runs `frame` once, in a window of `size` pixels, and gives the panels to the renderer.
-    /// Also returns whether they have changed.
-    pub fn run<T>(
+    /// Takes a frame from the client, and gives the panels to the renderer. Also returns whether they
+    /// have changed.
+    pub fn run(
         &mut self,
-        window: &Window,
-        size: UVec2,
+        window: Option<&Window>,
+        room: Option<&Room>,
         renderer: &mut Renderer,
-        frame: impl FnOnce(&mut Ui) -> T,
-    ) -> (T, bool) {
-        let context = self.state.egui_ctx().clone();
-        let input = self.take_input(window, size);
-        let (mut frame, mut result) = (Some(frame), None);
-        let output = context.run_ui(input, |ui| {
-            if let Some(frame) = frame.take() {
-                result = Some(frame(ui));
-            }
-        });
-        self.state
-            .handle_platform_output(window, output.platform_output);
-        let primitives = context.tessellate(output.shapes, output.pixels_per_point);
+        client: &mut impl Client,
+    ) -> Result<(Option<Frame>, bool)> {
+        let window_scale = window.map_or(1.0, |window| window.scale_factor() as f32);
+        let native_scale = self
+            .sheet
+            .map_or(window_scale, |sheet| sheet.pixels_per_point);
+        let mut input = self.take_input(native_scale);
+        if let Some(room) = room {
+            input.events.extend(client.look(room, &self.context));
+        }
+        let mut frame = Ok(None);
+        let output = self
+            .context
+            .run_ui(input, |ui| frame = client.next_frame(ui));
+        // On a sheet the client draws the pointer.
+        if let (Some(state), Some(window), None) = (&mut self.state, window, self.sheet) {
+            state.handle_platform_output(window, output.platform_output);
+        }
+        let primitives = self
+            .context
+            .tessellate(output.shapes, output.pixels_per_point);
         let has_changed =
             renderer.set_panels(primitives, output.textures_delta, output.pixels_per_point);
-        (result.expect("egui runs at least one pass"), has_changed)
+        Ok((frame?, has_changed))
     }
 
     /// `State::take_egui_input` asks winit for the size, which panics once the window is destroyed.
-    fn take_input(&mut self, window: &Window, size: UVec2) -> egui::RawInput {
-        let points = size.as_vec2() / egui_winit::pixels_per_point(self.state.egui_ctx(), window);
-        let input = self.state.egui_input_mut();
+    fn take_input(&mut self, native_pixels_per_point: f32) -> RawInput {
+        let mut input = (self.state.as_mut())
+            .map_or_else(RawInput::default, |state| state.egui_input_mut().take());
+        let size = self.size();
+        let points = size.as_vec2() / (native_pixels_per_point * self.context.zoom_factor());
         input.time = Some(self.opened.elapsed().as_secs_f64());
+        input.max_texture_side = Some(self.longest_texture_side);
+        // A stylus or a controller works the panels whichever window has the keys.
+        input.focused |= self.sheet.is_some();
         // A minimised window keeps its layout.
         input.screen_rect = (size.min_element() > 0)
             .then(|| Rect::from_min_size(Pos2::ZERO, vec2(points.x, points.y)));
         let viewport = input.viewports.entry(ViewportId::ROOT).or_default();
-        viewport.native_pixels_per_point = Some(window.scale_factor() as f32);
-        input.take()
+        viewport.native_pixels_per_point = Some(native_pixels_per_point);
+        input
     }
 }

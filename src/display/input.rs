@@ -41,6 +41,13 @@ pub enum Input {
     Dropped(PathBuf),
     /// The window stays open until its client closes it.
     CloseRequested,
+    /// The sculptor has asked the headset's runtime to recentre the view.
+    Recentred,
+    /// The headset is gone, for this reason. If there is a window, it takes over with a new egui and
+    /// a new renderer, which has none of the meshes.
+    HeadsetLost(String),
+    /// Something about the display that the sculptor should be told.
+    Notice(String),
 }
 
 /// Turns a window's events into inputs. The first pen or finger down acts as the left button.

@@ -4,11 +4,15 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use ash::vk;
+use barro_calibration::{Rig, Stereo};
 use glam::UVec2;
 
+use super::eyes::Eyes;
 use crate::render::vulkan::{Access, Buffer, Commands, Gpu, Image, Instance, Recorder};
-use crate::render::{Counters, Renderer, Scene, Target, TargetFormat};
+use crate::render::{Counters, Renderer, Scene, Target, TargetFormat, Weaver};
 use crate::surface::MeshChange;
+
+const READABLE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
 
 /// One view's pixels.
 #[derive(Clone, PartialEq, Eq)]
@@ -23,7 +27,6 @@ pub struct Offscreen {
     /// Before `images`, which must outlive them.
     targets: Vec<Target>,
     images: Vec<Image>,
-    gpu: Arc<Gpu>,
 }
 
 impl Offscreen {
@@ -35,26 +38,24 @@ impl Offscreen {
 
     /// `format` has a byte each of red, green, blue and alpha, in that order.
     pub fn on(gpu: &Arc<Gpu>, size: UVec2, view_count: u32, format: vk::Format) -> Result<Self> {
-        let final_layout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
-        let renderer = Renderer::new(
+        Self::of_format(
             gpu,
-            TargetFormat {
-                format,
-                final_layout,
-                view_count,
-            },
-        )?;
-        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
-        let image = |_| Image::new(gpu, format, size, 1, vk::SampleCountFlags::TYPE_1, usage);
-        let images: Vec<_> = (0..view_count).map(image).collect::<Result<_>>()?;
+            size,
+            TargetFormat::encoded(format, READABLE, view_count),
+        )
+    }
+
+    fn of_format(gpu: &Arc<Gpu>, size: UVec2, format: TargetFormat) -> Result<Self> {
+        let renderer = Renderer::new(gpu, format)?;
+        let image = |_| readable_image(gpu, format.format, size);
+        let images: Vec<_> = (0..format.view_count).map(image).collect::<Result<_>>()?;
         // SAFETY: each image was made to fit, and is dropped after its target.
-        let target = |image: &Image| unsafe { renderer.target(image.handle(), 0, size) };
+        let target = |image: &Image| unsafe { renderer.target(image.handle(), None, 0, size) };
         let targets = images.iter().map(target).collect::<Result<_>>()?;
         Ok(Self {
             renderer,
             targets,
             images,
-            gpu: gpu.clone(),
         })
     }
 
@@ -71,7 +72,10 @@ impl Offscreen {
     /// Draws a frame and returns a picture for each of the scene's views.
     pub fn capture(&mut self, scene: &Scene) -> Result<Vec<Picture>> {
         self.draw(scene)?;
-        self.images.iter().map(|image| self.read(image)).collect()
+        self.images
+            .iter()
+            .map(|image| read(self.renderer.gpu(), image))
+            .collect()
     }
 
     pub fn size(&self) -> UVec2 {
@@ -81,24 +85,79 @@ impl Offscreen {
     pub fn counters(&self) -> Counters {
         self.renderer.counters()
     }
+}
 
-    fn read(&self, image: &Image) -> Result<Picture> {
-        let size = image.size();
-        let mut pixels = Buffer::for_download(&self.gpu, 4 * size.as_u64vec2().element_product())?;
-        let mut commands = Commands::new(&self.gpu)?;
-        let record = |recorder: &Recorder| {
-            recorder.download(image, &pixels);
-            recorder.barrier(Access::TRANSFER, Access::HOST);
-            Ok(())
-        };
-        // SAFETY: a frame has left the image as a transfer source, and the work is waited for here.
-        unsafe { commands.submit(None, record) }?;
-        commands.wait()?;
-        Ok(Picture {
-            size,
-            rgba: pixels.bytes().to_vec(),
-        })
+/// What a rig's monitor would show. Where each eye has a monitor or a layer of its own, the two stand
+/// side by side, the first on the left.
+pub fn capture_rig(rig: &Rig, meshes: Vec<MeshChange>, scene: &Scene) -> Result<Picture> {
+    let gpu = Gpu::new(&Instance::new(None)?, None)?;
+    let mut sizes = Vec::from_iter(rig.screens.iter().map(|screen| screen.pixels));
+    if rig.stereo == Stereo::QuadBuffer {
+        sizes.push(sizes[0]);
     }
+    let format = vk::Format::R8G8B8A8_UNORM;
+    let images = sizes
+        .iter()
+        .map(|&size| readable_image(&gpu, format, size))
+        .collect::<Result<Vec<_>>>()?;
+    let mut renderer = Renderer::new(&gpu, Eyes::format(rig.stereo))?;
+    let mut weaver = Weaver::new(&gpu, format, READABLE)?;
+    let eyes = Eyes::new(&renderer, &weaver, Eyes::size_for(rig.stereo, sizes))?;
+    // SAFETY: each image was made to fit, and is dropped after its target.
+    let target = |image: &Image| unsafe { weaver.target(image.handle(), 0, image.size()) };
+    let targets = images.iter().map(target).collect::<Result<Vec<_>>>()?;
+    renderer.apply(meshes);
+    let weaves = (0..).map(|part| Eyes::weave(rig, part));
+    weaver.draw(
+        eyes.draw(&mut renderer, scene)?,
+        targets.iter().zip(weaves),
+        None,
+    )?;
+    let parts = images
+        .iter()
+        .map(|image| read(&gpu, image))
+        .collect::<Result<Vec<_>>>()?;
+    Ok(side_by_side(&parts))
+}
+
+/// On black, with their tops in line.
+fn side_by_side(parts: &[Picture]) -> Picture {
+    let size = parts.iter().fold(UVec2::ZERO, |size, part| {
+        UVec2::new(size.x + part.size.x, size.y.max(part.size.y))
+    });
+    let mut rgba = Vec::new();
+    for (row, part) in
+        (0..size.y as usize).flat_map(|row| parts.iter().map(move |part| (row, part)))
+    {
+        match part.rgba.chunks(4 * part.size.x as usize).nth(row) {
+            Some(pixels) => rgba.extend(pixels),
+            None => rgba.extend([0, 0, 0, 255].repeat(part.size.x as usize)),
+        }
+    }
+    Picture { size, rgba }
+}
+
+fn readable_image(gpu: &Arc<Gpu>, format: vk::Format, size: UVec2) -> Result<Image> {
+    let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
+    Image::new(gpu, format, size, 1, vk::SampleCountFlags::TYPE_1, usage)
+}
+
+fn read(gpu: &Arc<Gpu>, image: &Image) -> Result<Picture> {
+    let size = image.size();
+    let mut pixels = Buffer::for_download(gpu, 4 * size.as_u64vec2().element_product())?;
+    let mut commands = Commands::new(gpu)?;
+    let record = |recorder: &Recorder| {
+        recorder.download(image, &pixels);
+        recorder.barrier(Access::TRANSFER, Access::HOST);
+        Ok(())
+    };
+    // SAFETY: a frame has left the image as a transfer source, and the work is waited for here.
+    unsafe { commands.submit(None, record) }?;
+    commands.wait()?;
+    Ok(Picture {
+        size,
+        rgba: pixels.bytes().to_vec(),
+    })
 }
 
 #[cfg(test)]

@@ -23,16 +23,20 @@ pub struct Surface {
     handle: vk::SurfaceKHR,
     functions: khr::surface::Instance,
     instance: Arc<Instance>,
-    window: Window,
+    window: Arc<Window>,
 }
 
 impl Surface {
-    pub fn new(window: Window) -> Result<Arc<Self>> {
+    pub fn instance_for(window: &Window) -> Result<Arc<Instance>> {
+        Instance::new(Some(window.display_handle()?.as_raw()))
+    }
+
+    /// The instance must have been made for this window's display.
+    pub fn new(instance: &Arc<Instance>, window: &Arc<Window>) -> Result<Arc<Self>> {
         let (display, drawable) = (
             window.display_handle()?.as_raw(),
             window.window_handle()?.as_raw(),
         );
-        let instance = Instance::new(Some(display))?;
         // SAFETY: the instance has this display's extensions, and the window outlives the surface.
         let handle = unsafe {
             ash_window::create_surface(instance.entry(), instance.raw(), display, drawable, None)
@@ -42,8 +46,8 @@ impl Surface {
         Ok(Arc::new(Self {
             handle,
             functions,
-            instance,
-            window,
+            instance: instance.clone(),
+            window: window.clone(),
         }))
     }
 
@@ -55,17 +59,35 @@ impl Surface {
         &self.window
     }
 
+    /// The device must be one of this surface's instance.
+    pub fn can_present(&self, physical: vk::PhysicalDevice, family: u32) -> bool {
+        // SAFETY: the device, its family and the surface all come from this instance.
+        unsafe {
+            self.functions
+                .get_physical_device_surface_support(physical, family, self.handle)
+        }
+        .unwrap_or(false)
+    }
+
     /// Opens a device that can draw in the window.
     pub fn open_gpu(&self) -> Result<Arc<Gpu>> {
-        let can_present = |physical, family| {
-            // SAFETY: the device, its family and the surface all come from this instance.
-            unsafe {
-                self.functions
-                    .get_physical_device_surface_support(physical, family, self.handle)
-            }
-            .unwrap_or(false)
-        };
-        Gpu::new(&self.instance, Some(&can_present))
+        Gpu::new(
+            &self.instance,
+            Some(&|physical, family| self.can_present(physical, family)),
+        )
+    }
+
+    /// A way of presenting that does not wait for the monitor, if there is one.
+    pub fn unhurried_mode(&self, gpu: &Gpu) -> Result<vk::PresentModeKHR> {
+        // SAFETY: the device can draw on this surface.
+        let offered = unsafe {
+            self.functions
+                .get_physical_device_surface_present_modes(gpu.physical(), self.handle)
+        }?;
+        let mut modes = [vk::PresentModeKHR::MAILBOX, vk::PresentModeKHR::IMMEDIATE].into_iter();
+        Ok(modes
+            .find(|mode| offered.contains(mode))
+            .unwrap_or(vk::PresentModeKHR::FIFO))
     }
 
     pub fn format(&self, gpu: &Gpu) -> Result<vk::SurfaceFormatKHR> {

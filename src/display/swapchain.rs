@@ -1,17 +1,27 @@
 //! The images that a window shows in turn, at one size.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::Result;
 use ash::{khr, vk};
 use glam::UVec2;
 
+use super::outlet::Painter;
 use super::surface::Surface;
 use crate::render::vulkan::{Gpu, Owned, Semaphores};
-use crate::render::{FRAMES_IN_FLIGHT, Renderer, Scene, Target};
+use crate::render::{FRAMES_IN_FLIGHT, Target};
 
-/// A hidden window may never free an image, and must not hold up the station.
-const ACQUIRE_TIMEOUT_NS: u64 = 20_000_000;
+/// Each value must be one that the surface offers.
+#[derive(Clone, Copy)]
+pub struct Recipe {
+    pub format: vk::SurfaceFormatKHR,
+    /// Two for quad-buffer stereo.
+    pub layers: u32,
+    pub mode: vk::PresentModeKHR,
+    /// How long to wait for a free image.
+    pub patience: Duration,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Presented {
@@ -25,23 +35,29 @@ pub enum Presented {
 pub struct Swapchain {
     handle: vk::SwapchainKHR,
     functions: khr::swapchain::Device,
-    /// For each image, its target and the semaphore that says it is drawn.
-    images: Vec<(Target, Owned<vk::Semaphore>)>,
+    /// For each image, its layers' targets and the semaphore that says it is drawn.
+    images: Vec<(Vec<Target>, Owned<vk::Semaphore>)>,
     /// Taken in turn. There is one more than the frames in flight, so the next is always unused.
     acquired: Vec<Owned<vk::Semaphore>>,
+    patience: Duration,
     gpu: Arc<Gpu>,
     _surface: Arc<Surface>,
 }
 
 impl Swapchain {
     /// `None` while the window has no area. The surface must have no other swapchain, and the
-    /// renderer must be of `gpu` and `format`.
+    /// painter must be of `gpu` and the recipe's format.
     pub fn new(
         surface: &Arc<Surface>,
         window_size: UVec2,
         gpu: &Arc<Gpu>,
-        format: vk::SurfaceFormatKHR,
-        renderer: &Renderer,
+        Recipe {
+            format,
+            layers,
+            mode,
+            patience,
+        }: Recipe,
+        painter: &impl Painter,
     ) -> Result<Option<Self>> {
         let capabilities = surface.capabilities(gpu)?;
         let size = image_size(&capabilities, window_size);
@@ -64,11 +80,11 @@ impl Swapchain {
                 width: size.x,
                 height: size.y,
             })
-            .image_array_layers(1)
+            .image_array_layers(layers)
             .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
             .pre_transform(capabilities.current_transform)
             .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alpha))
-            .present_mode(vk::PresentModeKHR::FIFO)
+            .present_mode(mode)
             .clipped(true);
         let acquired = (0..=FRAMES_IN_FLIGHT)
             .map(|_| Owned::semaphore(gpu))
@@ -84,25 +100,31 @@ impl Swapchain {
             functions,
             images: Vec::new(),
             acquired,
+            patience,
             gpu: gpu.clone(),
             _surface: surface.clone(),
         };
         // SAFETY: the swapchain is alive.
         for image in unsafe { swapchain.functions.get_swapchain_images(handle) }? {
             // SAFETY: the image has this format and size, and `drop` drops the target before it.
-            let target = unsafe { renderer.target(image, 0, size) }?;
-            swapchain.images.push((target, Owned::semaphore(gpu)?));
+            let targets = (0..layers).map(|layer| unsafe { painter.target(image, layer, size) });
+            swapchain
+                .images
+                .push((targets.collect::<Result<_>>()?, Owned::semaphore(gpu)?));
         }
         Ok(Some(swapchain))
     }
 
-    pub fn present(&mut self, renderer: &mut Renderer, scene: &Scene) -> Result<Presented> {
+    pub fn present(
+        &mut self,
+        draw: impl FnOnce(&[Target], Semaphores) -> Result<()>,
+    ) -> Result<Presented> {
         let acquired = &self.acquired[0];
         // SAFETY: the frame that last waited for this semaphore has finished.
         let next = unsafe {
             self.functions.acquire_next_image(
                 self.handle,
-                ACQUIRE_TIMEOUT_NS,
+                self.patience.as_nanos() as u64,
                 acquired.handle(),
                 vk::Fence::null(),
             )
@@ -113,14 +135,13 @@ impl Swapchain {
             Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => return Ok(Presented::OutOfDate),
             Err(cause) => return Err(cause.into()),
         };
-        let (target, drawn) = &self.images[index as usize];
-        renderer.draw(
-            scene,
-            std::slice::from_ref(target),
-            Some(Semaphores {
+        let (targets, drawn) = &self.images[index as usize];
+        draw(
+            targets,
+            Semaphores {
                 wait: acquired,
                 signal: drawn,
-            }),
+            },
         )?;
         self.acquired.rotate_left(1);
 

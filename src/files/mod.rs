@@ -11,6 +11,7 @@ pub mod picture;
 pub mod plot;
 pub mod recording;
 pub mod remembered;
+pub mod rig;
 pub mod script;
 mod settings;
 pub mod stock;

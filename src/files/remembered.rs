@@ -11,12 +11,13 @@ use super::{atomic, settings, text};
 
 const MAX_RECENT: usize = 10;
 const MAX_SETTINGS_BYTES: u64 = 1_000_000;
-const KEYS: [&str; 5] = [
+const KEYS: [&str; 6] = [
     "recent",
     "undo_budget_mb",
     "ui_scale",
     "merge_tolerance_mm",
     "seen_help",
+    "left_handed",
 ];
 const UNDO_BUDGETS_MB: RangeInclusive<u32> = 0..=1_000_000;
 const UI_SCALES: RangeInclusive<f64> = 0.25..=8.0;
@@ -34,12 +35,22 @@ fn folder(variable: &str, fallback: &str) -> Option<PathBuf> {
     )
 }
 
-fn config_folder() -> Option<PathBuf> {
+pub(super) fn config_folder() -> Option<PathBuf> {
     folder("XDG_CONFIG_HOME", ".config")
 }
 
 pub(super) fn state_folder() -> Result<PathBuf> {
     folder("XDG_STATE_HOME", ".local/state").context("there is no home folder; set XDG_STATE_HOME")
+}
+
+/// A new name for a copy of work that could not wait for the sculptor to choose one.
+pub fn rescue_path() -> Result<PathBuf> {
+    let folder = state_folder()?.join("rescued");
+    fs::create_dir_all(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
+    let mut paths = (1..).map(|number| folder.join(format!("work-{number}.barro")));
+    Ok(paths
+        .find(|path| !path.exists())
+        .expect("there is no last number"))
 }
 
 /// The stylus that was last chosen by name and opened.
@@ -68,6 +79,8 @@ pub struct Preferences {
     /// `None` follows each stroke's sample spacing.
     pub merge_tolerance_mm: Option<f32>,
     pub seen_help: bool,
+    /// Whether the left controller holds the tool.
+    pub left_handed: bool,
 }
 
 impl Default for Preferences {
@@ -78,6 +91,7 @@ impl Default for Preferences {
             ui_scale: 1.0,
             merge_tolerance_mm: None,
             seen_help: false,
+            left_handed: false,
         }
     }
 }
@@ -152,6 +166,9 @@ impl Preferences {
         if let Some(seen) = table.get("seen_help") {
             read.seen_help = seen.flag()?;
         }
+        if let Some(left) = table.get("left_handed") {
+            read.left_handed = left.flag()?;
+        }
         Ok(read)
     }
 
@@ -163,6 +180,7 @@ impl Preferences {
         if let Some(tolerance_mm) = self.merge_tolerance_mm {
             text += &format!("merge_tolerance_mm = {tolerance_mm:?}\n");
         }
+        text += &format!("left_handed = {}\n", self.left_handed);
         text += &format!("seen_help = {}\nrecent = [\n", self.seen_help);
         // TOML cannot spell a path that is not Unicode.
         for path in self.recent.iter().filter_map(|path| path.to_str()) {
@@ -188,6 +206,7 @@ mod tests {
             ui_scale: 1.1,
             merge_tolerance_mm: Some(1e-7),
             seen_help: true,
+            left_handed: true,
             undo_budget_mb: 7,
             recent: Vec::new(),
         };

@@ -171,6 +171,23 @@ impl<'a> Value<'a> {
         check(number).map_err(|error| self.document.fault(self.line(), error))
     }
 
+    /// A list of exactly `N` numbers. `example` shows one.
+    pub fn numbers<const N: usize>(
+        self,
+        range: RangeInclusive<f64>,
+        example: &str,
+    ) -> Result<[f64; N]> {
+        let expected = format!("a list of {N} numbers, such as {example}");
+        let numbers = self
+            .list(&expected)?
+            .into_iter()
+            .map(|item| item.number(range.clone()));
+        numbers
+            .collect::<Result<Vec<_>>>()?
+            .try_into()
+            .map_err(|_| self.mismatch(expected))
+    }
+
     /// Takes `256.0` too.
     pub fn whole_number(self, range: RangeInclusive<u32>) -> Result<u32> {
         let expected = || format!("a whole number from {} to {}", range.start(), range.end());

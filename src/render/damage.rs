@@ -34,6 +34,7 @@ impl Damage {
             *now == Scene {
                 tool: now.tool,
                 tool_form: now.tool_form,
+                board: now.board,
                 ..before.clone()
             }
         }) else {

@@ -18,11 +18,13 @@ pub mod testing;
 mod tool_field;
 mod uniforms;
 pub mod vulkan;
+mod weaver;
 
 pub use area::corners;
 pub use quality::Quality;
 pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
-pub use scene::{Line, Scene, Tool, ToolForm};
+pub use scene::{Board, Line, Scene, Tool, ToolForm};
 pub use target::{Target, TargetFormat};
+pub use weaver::{Pictures, Weave, Weaver};
 
 const MOST_VIEWS: usize = 2;

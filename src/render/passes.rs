@@ -33,6 +33,7 @@ pub struct Passes {
     cavity: ScreenPass,
     shade: ScreenPass,
     deliver: ScreenPass,
+    deliver_depth: Option<ScreenPass>,
 }
 
 /// The images between the passes. They keep their content from frame to frame.
@@ -76,16 +77,18 @@ struct EyeCanvas {
 
 impl Passes {
     pub fn new(gpu: &Arc<Gpu>, format: TargetFormat, quality: Quality) -> Result<Self> {
-        let [cavity, shade, deliver]: [&[u8]; 3] = match quality {
+        let [cavity, shade, deliver, deliver_depth]: [&[u8]; 4] = match quality {
             Quality::Fine => [
                 spirv!("fine_cavity"),
                 spirv!("fine_shade"),
                 spirv!("fine_deliver"),
+                spirv!("fine_deliver_depth"),
             ],
             Quality::Draft => [
                 spirv!("draft_cavity"),
                 spirv!("draft_shade"),
                 spirv!("draft_deliver"),
+                spirv!("draft_deliver_depth"),
             ],
         };
         let target = Attachment::Replaced {
@@ -115,22 +118,44 @@ impl Passes {
                     cleared: false,
                 },
             )?,
-            deliver: ScreenPass::new(gpu, deliver, (2, 0), target)?,
+            deliver: ScreenPass::new(gpu, deliver, (3, 0), target)?,
+            deliver_depth: format
+                .depth_format
+                .map(|format| {
+                    let final_layout = vk::ImageLayout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL;
+                    ScreenPass::new(
+                        gpu,
+                        deliver_depth,
+                        (3, 0),
+                        Attachment::Replaced {
+                            format,
+                            final_layout,
+                        },
+                    )
+                })
+                .transpose()?,
         })
     }
 
     /// The target also suits the passes of the other quality.
-    pub fn target(&self, view: Owned<vk::ImageView>, size: UVec2) -> Result<Target> {
+    pub fn target(
+        &self,
+        colours: Owned<vk::ImageView>,
+        depths: Option<Owned<vk::ImageView>>,
+        size: UVec2,
+    ) -> Result<Target> {
+        let depths = self.deliver_depth.as_ref().zip(depths);
         Ok(Target {
-            framebuffer: self.deliver.output(view, size)?,
+            framebuffer: self.deliver.output(colours, size)?,
+            depths: depths
+                .map(|(pass, depths)| pass.output(depths, size))
+                .transpose()?,
         })
     }
 
-    /// `panels` is as large as the targets, and must outlive the canvas.
-    pub fn canvas(&self, panels: &Image) -> Result<Canvas> {
-        let geometry = self
-            .geometry
-            .images(self.quality.picture_size(panels.size()))?;
+    /// For targets of `size`. `panels` must outlive the canvas.
+    pub fn canvas(&self, size: UVec2, panels: &Image) -> Result<Canvas> {
+        let geometry = self.geometry.images(self.quality.picture_size(size))?;
         let tool_field = ToolField::new(&self.gpu)?;
         let eyes = (0..self.format.view_count)
             .map(|layer| self.eye_canvas(&geometry, &tool_field, panels, layer))
@@ -194,7 +219,7 @@ impl Passes {
             shade_output: self.shade.output(picture.layer(0)?, picture.size())?,
             deliver_inputs: self.deliver.inputs(
                 &uniforms,
-                vec![picture.layer(0)?, panels.layer(0)?],
+                vec![picture.layer(0)?, panels.layer(0)?, depths.layer(layer)?],
                 &[],
             )?,
             uniforms,
@@ -220,10 +245,12 @@ impl Passes {
             self.geometry
                 .upload(recorder, &uniforms::projections(scene, size, area));
         }
-        for (eye, view) in canvas.eyes.iter().zip(&scene.views) {
+        for (at, (eye, view)) in canvas.eyes.iter().zip(&scene.views).enumerate() {
             recorder.write(
                 &eye.uniforms,
-                &Eye::new(scene, view, size).encoding_srgb(!self.format.encodes_srgb()),
+                &Eye::new(scene, view, size)
+                    .showing(scene.board, view, at)
+                    .encoding_srgb(!self.format.takes_linear()),
             );
         }
         canvas.tool_field.upload(recorder, scene.tool_form.shape);
@@ -238,7 +265,14 @@ impl Passes {
             self.geometry
                 .record(recorder, scene, geometry, &canvas.geometry, area);
         }
-        for (eye, Target { framebuffer }) in canvas.eyes.iter().zip(targets) {
+        for (
+            eye,
+            Target {
+                framebuffer,
+                depths,
+            },
+        ) in canvas.eyes.iter().zip(targets)
+        {
             if let Some(area) = damage.cavity {
                 self.cavity.record(
                     recorder,
@@ -257,6 +291,15 @@ impl Passes {
                 framebuffer,
                 Area::whole(framebuffer.size()),
             );
+            if let Some((pass, depths)) = self.deliver_depth.as_ref().zip(depths.as_ref()) {
+                // The two passes have the same bindings.
+                pass.record(
+                    recorder,
+                    &eye.deliver_inputs,
+                    depths,
+                    Area::whole(depths.size()),
+                );
+            }
         }
         damage.shade.map_or(0, Area::pixel_count) * targets.len() as u64
     }

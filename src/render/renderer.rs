@@ -45,8 +45,8 @@ pub struct Renderer {
     /// For each quality, its passes, and its canvas once a frame of the sheet's size has needed it.
     fine: (Passes, Option<Canvas>),
     draft: (Passes, Option<Canvas>),
-    /// As large as the last targets. It comes after the canvases, which read it.
-    sheet: Option<Sheet>,
+    /// With the size of the last targets. It comes after the canvases, which read it.
+    sheet: Option<(Sheet, UVec2)>,
     panels: Panels,
     arena: Arena,
     lines: Lines,
@@ -91,13 +91,30 @@ impl Renderer {
         })
     }
 
+    pub fn gpu(&self) -> &Arc<Gpu> {
+        &self.gpu
+    }
+
+    pub fn format(&self) -> TargetFormat {
+        self.format
+    }
+
     /// # Safety
-    /// `image` must be a colour attachment of this renderer's device and format, have this layer
-    /// and size, and outlive the target.
-    pub unsafe fn target(&self, image: vk::Image, layer: u32, size: UVec2) -> Result<Target> {
-        // SAFETY: the caller vouches for the image.
-        let view = unsafe { layer_view(&self.gpu, image, self.format.format, layer) }?;
-        self.fine.0.target(view, size)
+    /// The images must be attachments of this renderer's device and formats, have this layer and
+    /// size, and outlive the target.
+    pub unsafe fn target(
+        &self,
+        colours: vk::Image,
+        depths: Option<vk::Image>,
+        layer: u32,
+        size: UVec2,
+    ) -> Result<Target> {
+        // SAFETY: the caller vouches for the images.
+        let view = |(image, format)| unsafe { layer_view(&self.gpu, image, format, layer) };
+        let depths = depths.zip(self.format.depth_format).map(view).transpose()?;
+        self.fine
+            .0
+            .target(view((colours, self.format.format))?, depths, size)
     }
 
     /// Takes effect in the next frame. Only the latest change to each region is uploaded.
@@ -107,7 +124,7 @@ impl Renderer {
             .for_each(|change| self.arena.queue(change));
     }
 
-    /// Lays egui's output over every view, from the next frame on. Returns whether it has changed.
+    /// Shows egui's output, from the next frame on. Returns whether it has changed.
     pub fn set_panels(
         &mut self,
         primitives: Vec<ClippedPrimitive>,
@@ -154,12 +171,13 @@ impl Renderer {
         size: UVec2,
         semaphores: Option<Semaphores>,
     ) -> Result<()> {
-        let sheet = match &mut self.sheet {
-            Some(sheet) if sheet.image.size() == size => sheet,
+        let sheet_size = scene.board.map_or(size, |board| board.size);
+        let (sheet, _) = match &mut self.sheet {
+            Some(fit) if (fit.0.image.size(), fit.1) == (sheet_size, size) => fit,
             unfit => {
                 self.gpu.wait_until_idle();
                 (self.fine.1, self.draft.1) = (None, None);
-                unfit.insert(self.panels.sheet(size)?)
+                unfit.insert((self.panels.sheet(sheet_size)?, size))
             }
         };
         let ((passes, canvas), (_, other_canvas)) = match scene.quality {
@@ -169,7 +187,7 @@ impl Renderer {
         other_canvas.iter_mut().for_each(Canvas::miss_frame);
         let canvas = match canvas {
             Some(canvas) => canvas,
-            empty => empty.insert(passes.canvas(&sheet.image)?),
+            empty => empty.insert(passes.canvas(size, &sheet.image)?),
         };
         let FrameSlot { commands, staging } =
             &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];

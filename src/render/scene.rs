@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use barro_calibration::View;
+use barro_calibration::{Pane, View};
 use barro_haptics::Shape;
-use glam::{Affine3A, Mat4, Quat, Vec3};
+use glam::{Affine3A, Mat4, Quat, UVec2, Vec2, Vec3};
 
 use super::Quality;
 use crate::document::Shading;
@@ -35,6 +35,18 @@ pub struct ToolForm {
     pub tool_to_world: Quat,
 }
 
+/// The panels as a thing in the world. They are not lit, and are not drawn from behind.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Board {
+    pub pane: Pane,
+    /// Of the picture that egui draws.
+    pub size: UVec2,
+    /// Whether clay that is nearer hides it.
+    pub is_hidden_by_clay: bool,
+    /// For each view, the low and the high corner of a part of the pane that it leaves out.
+    pub left_out: [[Vec2; 2]; 2],
+}
+
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// One for each target: a single view, or the left and the right eye.
@@ -49,6 +61,8 @@ pub struct Scene {
     pub shading: Shading,
     /// Uploaded whenever this is another allocation, so keep it while the lines stay the same.
     pub lines: Arc<[Line]>,
+    /// Without one, the panels are laid over each view, pixel for pixel.
+    pub board: Option<Board>,
     /// Shows only the model, on black.
     pub plain: bool,
     pub quality: Quality,
@@ -64,11 +78,12 @@ impl PartialEq for Scene {
             tool_form,
             shading,
             lines,
+            board,
             plain,
             quality,
         } = self;
         (views, clay_to_world, lamps_to_world) == (&other.views, &other.clay_to_world, &other.lamps_to_world)
-            && (*tool, *tool_form) == (other.tool, other.tool_form)
+            && (*tool, *tool_form, *board) == (other.tool, other.tool_form, other.board)
             && (*shading, *plain, *quality) == (other.shading, other.plain, other.quality)
             // Scenes are compared in every frame, and the lines may be many.
             && (Arc::ptr_eq(lines, &other.lines) || *lines == other.lines)
@@ -86,6 +101,7 @@ impl Scene {
             tool_form: ToolForm::default(),
             shading: Shading::Smooth,
             lines: Arc::default(),
+            board: None,
             plain: false,
             quality: Quality::Fine,
         }

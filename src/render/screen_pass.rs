@@ -35,6 +35,7 @@ impl ScreenPass {
         )?;
         let pipeline = PipelineRecipe {
             spirv,
+            replaces_depth: true,
             ..Default::default()
         }
         .build(&pass, &layout)?;

@@ -3,11 +3,11 @@
 use barro_calibration::View;
 use barro_haptics::Shape;
 use bytemuck::{Pod, Zeroable};
-use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
+use glam::{Affine3A, DMat3, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::area::Area;
 use super::tool_field::grid_corner;
-use super::{MOST_VIEWS, Scene, ToolForm};
+use super::{Board, MOST_VIEWS, Scene, ToolForm};
 use crate::clay::Bounds;
 use crate::document::Shading;
 
@@ -110,6 +110,10 @@ pub struct Eye {
     tool_unit: f32,
     depth_scale: Vec2,
     padding: [f32; 2],
+    pixel_to_board: [Vec4; 3],
+    board_left_out: [Vec2; 2],
+    board_depth: Vec3,
+    board_kind: u32,
 }
 
 impl Eye {
@@ -161,6 +165,33 @@ impl Eye {
             eye.tool_opacity = tool.opacity.clamp(0.0, 1.0);
         }
         eye
+    }
+
+    /// Places the board in the picture of `view`, which is the scene's view number `eye`.
+    pub fn showing(mut self, board: Option<Board>, view: &View, eye: usize) -> Self {
+        let Some(board) = board else { return self };
+        let pane = board
+            .pane
+            .transformed(Affine3A::from_mat4(view.world_to_eye));
+        let edges = [
+            pane.across_mm.extend(0.0),
+            pane.down_mm.extend(0.0),
+            pane.top_left_mm.extend(1.0),
+        ];
+        let edges = edges.map(|edge| self.eye_to_pixel.as_dmat4() * edge.as_dvec4());
+        let [across, down, corner] = edges.map(|edge| edge.xyw());
+        let pixel_to_board = DMat3::from_cols(across, down, corner).inverse().as_mat3();
+        let faces_eye =
+            (pane.front().dot(pane.top_left_mm) < 0.0) == (view.world_to_eye.determinant() > 0.0);
+        self.board_kind = 1 + u32::from(board.is_hidden_by_clay);
+        self.pixel_to_board = [0, 1, 2].map(|axis| pixel_to_board.col(axis).extend(0.0));
+        self.board_depth = Vec3::from(edges.map(|edge| edge.z as f32));
+        self.board_left_out = if faces_eye {
+            board.left_out[eye]
+        } else {
+            [Vec2::ZERO, Vec2::ONE]
+        };
+        self
     }
 
     /// For a format that does not encode sRGB by itself.

@@ -31,6 +31,16 @@ struct Waiting {
     snapshot: Arc<Snapshot>,
 }
 
+impl Waiting {
+    fn add(&mut self, changes: Vec<MeshChange>) {
+        self.meshes.extend(
+            changes
+                .into_iter()
+                .map(|change| ((change.piece, change.region), change.mesh)),
+        );
+    }
+}
+
 #[derive(Clone)]
 pub struct Geometry(Arc<Mutex<Waiting>>);
 
@@ -46,12 +56,15 @@ impl Geometry {
 
     pub(super) fn send(&self, changes: Vec<MeshChange>, snapshot: Arc<Snapshot>) {
         let mut waiting = self.0.lock();
-        waiting.meshes.extend(
-            changes
-                .into_iter()
-                .map(|change| ((change.piece, change.region), change.mesh)),
-        );
+        waiting.add(changes);
         waiting.snapshot = snapshot;
+    }
+
+    /// For a new renderer, which has none of the meshes.
+    pub(super) fn send_again(&self) {
+        let mut waiting = self.0.lock();
+        let meshes = waiting.snapshot.scenery.meshes();
+        waiting.add(meshes);
     }
 
     pub fn snapshot(&self) -> Arc<Snapshot> {

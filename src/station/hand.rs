@@ -1,13 +1,17 @@
-//! Keeps the tool in step with the camera: where the workspace is, and what the mouse does in it.
+//! Keeps the tool in step with the camera: where the workspace is, and what the mouse or a
+//! controller does in it.
 
 use std::time::{Duration, Instant};
 
+use barro_calibration::Placement;
 use barro_haptics::{Controls, Pointer, Pose, SphereTree, SurfacePoint, Workspace};
 use glam::{Quat, Vec3};
 
 use super::Tool;
 use super::mouse::{Intent, Mouse};
 use super::task::Task;
+use super::wand::{Reach, Wand};
+use crate::document::ToolKind;
 use crate::ui::Camera;
 
 /// The mouse's stylus moves this far from the middle of the picture to its top, so that the feel
@@ -19,6 +23,8 @@ const SETTLING_TIME: Duration = Duration::from_millis(80);
 
 pub(super) struct Hand {
     mouse: Option<Mouse>,
+    /// It borrows the mouse's stylus.
+    wand: Wand,
     /// After each input since the last frame; `None` while the pointer is away.
     pub intents: Vec<Option<Intent>>,
     /// The clay under the pointer.
@@ -36,6 +42,7 @@ impl Hand {
     pub fn new(pointer: Option<Pointer>) -> Self {
         Self {
             mouse: pointer.map(Mouse::new),
+            wand: Wand::default(),
             intents: Vec::new(),
             pointed_at: None,
             last_frame: Instant::now(),
@@ -51,7 +58,7 @@ impl Hand {
     }
 
     pub fn is_in_stroke(&self) -> bool {
-        self.mouse.as_ref().is_some_and(Mouse::is_in_stroke)
+        self.mouse.as_ref().is_some_and(Mouse::is_in_stroke) || self.wand.is_in_stroke()
     }
 
     pub fn is_retracing(&self) -> bool {
@@ -64,29 +71,87 @@ impl Hand {
         }
     }
 
-    /// Fits a real stylus's workspace to the picture. While the stylus holds the model, the picture
-    /// follows the workspace instead.
+    /// Ends any stroke. The tool only touches until it is next equipped.
+    pub fn disarm(&mut self, controls: &mut Controls<Task>) {
+        self.release();
+        let radius_mm = self.tool.map_or(1.0, |tool| tool.radius_mm());
+        if let Ok(tool) = Task::plain(ToolKind::Touch, radius_mm).tool(radius_mm, 1.0) {
+            self.equip(tool, controls);
+        }
+    }
+
+    fn release(&mut self) {
+        self.intents.clear();
+        if let Some(mouse) = &mut self.mouse {
+            mouse.release();
+            self.wand.release(&mut mouse.pointer);
+        }
+    }
+
+    /// In a window, fits a real stylus's workspace to the picture. On a bench, it is where `mount` says.
+    /// While the stylus holds the model, the picture follows the workspace instead.
     pub fn follow_stylus(
         &mut self,
-        radius_mm: f32,
+        (radius_mm, mount): (f32, Placement),
         pose: &Pose,
         camera: &mut Camera,
         controls: &mut Controls<Task>,
     ) {
-        self.intents.clear();
-        self.mouse.iter_mut().for_each(Mouse::release);
+        self.release();
+        let magnification = camera
+            .magnification()
+            .unwrap_or(radius_mm / camera.half_height_mm());
+        let offset_mm = mount.position_mm / magnification;
         let grabbed = std::mem::replace(&mut self.was_grabbing, pose.clutch) || pose.clutch;
         if grabbed {
-            camera.look(pose.workspace.centre_mm(), pose.workspace.device_to_clay());
+            let turn = pose.workspace.device_to_clay() * mount.rotation.inverse();
+            camera.look(pose.workspace.centre_mm() - turn * offset_mm, turn);
         }
         let workspace = fitted(
-            camera.pivot(),
-            camera.eye_to_world(),
-            radius_mm / camera.half_height_mm(),
+            camera.pivot() + camera.turn() * offset_mm,
+            camera.turn() * mount.rotation,
+            magnification / mount.scale,
         );
         if self.workspace.replace(workspace) != Some(workspace) && !grabbed {
             controls.set_workspace(workspace);
         }
+    }
+
+    /// Hands over what the leading controller did since the last frame. A stroke keeps its tool.
+    pub fn follow_wand(
+        &mut self,
+        reach: Reach,
+        tool: Option<Tool>,
+        camera: &Camera,
+        controls: &mut Controls<Task>,
+    ) {
+        let duration = self.replay_time();
+        let workspace = fitted(
+            camera.pivot(),
+            camera.turn(),
+            camera.magnification().unwrap_or(1.0),
+        );
+        let pose = controls.pose();
+        if let Some(tool) = tool.filter(|_| !self.wand.is_in_stroke() && !pose.button) {
+            self.equip(tool, controls);
+        }
+        self.intents.clear();
+        let Some(mouse) = &mut self.mouse else { return };
+        if self.workspace.replace(workspace) != Some(workspace) {
+            controls.set_workspace(workspace);
+            mouse.set_workspace(workspace);
+            self.wand.release(&mut mouse.pointer);
+        }
+        if self.wand.is_in_stroke() || reach.is_sculpting {
+            self.busy_until = Instant::now() + duration + SETTLING_TIME;
+        }
+        self.wand.steer(reach, duration, &pose, &mut mouse.pointer);
+    }
+
+    /// A little less than the last frame took, so that the tool catches up instead of falling behind.
+    fn replay_time(&mut self) -> Duration {
+        let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
+        elapsed.min(LONGEST_REPLAY).mul_f32(0.9)
     }
 
     /// Hands over what the mouse did since the last frame, spread over about as long again.
@@ -99,13 +164,11 @@ impl Hand {
         surface: Option<&SphereTree>,
         controls: &mut Controls<Task>,
     ) {
-        let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
-        // A little faster than it was, so that the tool catches up instead of falling behind.
+        if let Some(mouse) = &mut self.mouse {
+            self.wand.release(&mut mouse.pointer);
+        }
         let moves = self.intents.len().max(1) as u32;
-        let each = elapsed
-            .min(LONGEST_REPLAY)
-            .mul_f32(0.9 / moves as f32)
-            .max(Duration::from_millis(1));
+        let each = (self.replay_time() / moves).max(Duration::from_millis(1));
         let workspace = fitted(
             Vec3::ZERO,
             Quat::IDENTITY,

@@ -156,7 +156,15 @@ impl<'a> Live<'a> {
         let state = self.front.controls.pose().state;
         // Ramping follows every fault, and is over before it could be read.
         if self.running.plugged().is_some() && state != ForceState::Ramping && state != self.state {
-            tracing::warn!("{}", describe(state));
+            let is_away = state == ForceState::Stopped && self.front.stops.is_away();
+            tracing::warn!(
+                "{}",
+                if is_away {
+                    "force off: the headset is not being worn"
+                } else {
+                    describe(state)
+                }
+            );
             self.state = state;
         }
         let failure = self.keeper.as_ref().and_then(Keeper::failure);

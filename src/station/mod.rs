@@ -4,6 +4,8 @@
 //! clock; [`Station::start`] gives the same parts to real threads. Positions in here are
 //! millimetres from the document's origin.
 
+mod bench;
+mod calibrator;
 mod clerk;
 mod collision;
 mod geometry;
@@ -25,12 +27,14 @@ mod task;
 mod tests;
 mod threads;
 mod volume;
+mod wand;
 
+use std::collections::VecDeque;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Result;
-use barro_haptics::{Clock, Controls, Material, Servo, TICK, Trace, Workspace};
+use barro_haptics::{Clock, Controls, Material, Pose, Servo, TICK, Trace, Workspace};
 use crossbeam_channel::Sender;
 use glam::{Quat, Vec3};
 
@@ -41,6 +45,8 @@ use crate::files::remembered::Preferences;
 use crate::files::script::Script;
 use crate::files::stock::{Shape, Stock};
 use crate::files::trace::TraceRow;
+pub use bench::views_of;
+pub use calibrator::{Findings, calibrate};
 use geometry::Geometry;
 use haptic::Haptic;
 pub use haptic::Stylus;
@@ -51,9 +57,11 @@ pub use report::Outcome;
 pub use scenery::Scenery;
 pub use stops::Stops;
 pub use strokes::performer;
-pub use studio::run_in_window;
+pub use studio::run_studio;
 use task::Task;
 use volume::{Order, Volume};
+
+const KEPT_PRESSES: usize = 32;
 
 type Tool = barro_haptics::Tool<Task>;
 
@@ -128,13 +136,25 @@ pub struct Front {
     trace: Trace,
     geometry: Geometry,
     orders: Sender<Order>,
+    /// The latest ticks in which the button went down or up, as far as the trace has been read.
+    presses: VecDeque<Pose>,
+    was_pressed: bool,
 }
 
 impl Front {
+    fn take_presses(&mut self) -> Vec<Pose> {
+        self.presses.drain(..).collect()
+    }
+
     /// Passes on the ticks since the last call, in the model's coordinates.
     fn record(&mut self, record: &mut dyn FnMut(&TraceRow) -> Result<()>) -> Result<()> {
         let origin_mm = self.geometry.snapshot().document.origin_mm;
         while let Some(row) = self.trace.next_row() {
+            if std::mem::replace(&mut self.was_pressed, row.pose.button) != row.pose.button {
+                self.presses
+                    .drain(..self.presses.len().saturating_sub(KEPT_PRESSES));
+                self.presses.push_back(row.pose);
+            }
             record(&TraceRow {
                 time_s: row.time_s,
                 stroke: row.stroke,
@@ -180,6 +200,8 @@ impl Station {
             trace: links.trace,
             geometry,
             orders,
+            presses: VecDeque::new(),
+            was_pressed: false,
         };
         (
             Self {

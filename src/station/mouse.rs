@@ -46,7 +46,7 @@ struct Stroke {
 }
 
 pub(super) struct Mouse {
-    pointer: Pointer,
+    pub pointer: Pointer,
     workspace: Workspace,
     stroke: Option<Stroke>,
     hover_mm: Option<Vec3>,

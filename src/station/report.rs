@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use super::Scenery;
 use super::haptic::Haptic;
 use super::volume::Volume;
+use crate::display::Shown;
 use crate::document::Document;
-use crate::render::Counters;
 
 pub struct Outcome {
     pub document: Document,
@@ -31,7 +31,13 @@ impl Outcome {
         }
     }
 
-    pub fn report(&self, picture: Counters) -> Value {
+    pub fn report(
+        &self,
+        Shown {
+            counters: picture,
+            headset,
+        }: Shown,
+    ) -> Value {
         json!({
             "ticks": self.timing.ticks,
             "missed_ticks": self.timing.missed_ticks,
@@ -45,6 +51,7 @@ impl Outcome {
             "arena_bytes": picture.arena_bytes,
             "frames": picture.frames,
             "validation_messages": picture.validation_messages,
+            "headset": headset,
         })
     }
 }

@@ -1,4 +1,4 @@
-//! What takes the force away from outside the servo: signals, panics and the stop key.
+//! What takes the force away from outside the servo: signals, panics, the stop key and an empty headset.
 //!
 //! Each sets a flag that the servo reads in its next tick. No other thread has to run first.
 
@@ -23,6 +23,8 @@ const DELIVERY_TIME: Duration = Duration::from_millis(10);
 #[derive(Clone, Default)]
 pub struct Stops {
     key: Arc<AtomicBool>,
+    /// The headset is off the head, so the sculptor cannot see what the stylus does.
+    away: Arc<AtomicBool>,
     ending: Arc<AtomicBool>,
     panicked: Arc<AtomicBool>,
     suspending: Arc<AtomicBool>,
@@ -32,7 +34,13 @@ pub struct Stops {
 
 impl Stops {
     pub(super) fn guard<P: Copy>(&self, servo: &mut Servo<P>) {
-        for flag in [&self.key, &self.ending, &self.panicked, &self.suspending] {
+        for flag in [
+            &self.key,
+            &self.away,
+            &self.ending,
+            &self.panicked,
+            &self.suspending,
+        ] {
             servo.stop_on(flag.clone());
         }
     }
@@ -43,6 +51,14 @@ impl Stops {
 
     pub(super) fn set_key(&self, stopped: bool) {
         self.key.store(stopped, SeqCst);
+    }
+
+    pub(super) fn set_away(&self, is_away: bool) {
+        self.away.store(is_away, SeqCst);
+    }
+
+    pub(super) fn is_away(&self) -> bool {
+        self.away.load(SeqCst)
     }
 
     /// Whether a signal has asked the program to end.

@@ -23,6 +23,8 @@ pub(super) enum Order {
     Mark(Mark),
     /// The pieces that long jobs are working on. No tool changes them meanwhile.
     Hold(Vec<PieceId>),
+    /// While set, the tool feels no clay.
+    Intangible(bool),
     Tune {
         undo_budget_bytes: usize,
         merge_tolerance_mm: Option<f32>,
@@ -52,6 +54,7 @@ pub(super) struct Volume {
     orders: Receiver<Order>,
     settings: Settings,
     held: Vec<PieceId>,
+    is_intangible: bool,
     recording: Option<Sender<Entry>>,
     stroking: Stroking,
     answers: VecDeque<Answer>,
@@ -80,6 +83,7 @@ impl Volume {
             orders,
             settings,
             held: Vec::new(),
+            is_intangible: false,
             recording: None,
             stroking: Stroking::default(),
             answers: VecDeque::new(),
@@ -158,9 +162,12 @@ impl Volume {
     fn deliver(&mut self, now: Duration) {
         while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
             let scenery = &answer.snapshot.scenery;
-            let obstacles = scenery.tree(|id| Some(id) != answer.workable);
-            self.link
-                .publish_with_obstacles(scenery.tree(|_| true), obstacles, answer.sequence);
+            let obstacles = scenery.tree(|id| !self.is_intangible && Some(id) != answer.workable);
+            self.link.publish_with_obstacles(
+                scenery.tree(|_| !self.is_intangible),
+                obstacles,
+                answer.sequence,
+            );
             self.geometry.send(answer.changes, answer.snapshot);
         }
     }
@@ -241,6 +248,7 @@ impl Volume {
                 self.end_stroke();
             }
             Order::Mark(_) => {}
+            Order::Intangible(is_intangible) => self.is_intangible = is_intangible,
             Order::Hold(pieces) => self.held = pieces,
             Order::Tune {
                 undo_budget_bytes,

@@ -1,5 +1,7 @@
 //! A camera that circles a point of the model and keeps +Y up.
 
+mod stage;
+
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use barro_calibration::{Frustum, View};
@@ -8,6 +10,7 @@ use glam::{EulerRot, Mat4, Quat, UVec2, Vec2, Vec3};
 use crate::clay::Bounds;
 use crate::document::ViewSetup;
 use crate::render::{Scene, corners};
+pub use stage::{MAGNIFICATIONS, Stage};
 
 /// A portrait lens, which does not distort a form.
 const VERTICAL_ANGLE_RAD: f32 = 28.0 * PI / 180.0;
@@ -68,6 +71,7 @@ pub struct Camera {
     size: Vec2,
     /// The corners of the part that the panels leave free, if they have said.
     free_part: Option<[Vec2; 2]>,
+    stage: Option<Stage>,
 }
 
 impl Camera {
@@ -84,6 +88,7 @@ impl Camera {
             lens: Lens::Perspective,
             size: Vec2::ONE,
             free_part: None,
+            stage: None,
         };
         camera.resize(size);
         camera.fit(points, 0.84);
@@ -111,13 +116,16 @@ impl Camera {
         self.pivot = centre;
         let (world_to_eye, tangents) = (self.eye_to_world().inverse(), self.half_extent() * fill);
         let foreshortening = if self.is_orthographic() { 0.0 } else { 1.0 };
-        let distance_mm = points
+        let fitting_mm = points
             .map(|point| world_to_eye * (point - centre))
             .map(|offset| {
                 foreshortening * offset.z + (offset.truncate().abs() / tangents).max_element()
             })
             // However thin the model is from here, stay outside it.
             .fold(0.6 * min.distance(max), f32::max);
+        let distance_mm = self.stage.map_or(fitting_mm, |_| {
+            Self::staged_distance_mm((max - min).max_element())
+        });
         if distance_mm > 0.0 {
             (self.distance_mm, self.framing_distance_mm) = (distance_mm, distance_mm);
         }
@@ -145,7 +153,7 @@ impl Camera {
     }
 
     pub fn is_orthographic(&self) -> bool {
-        self.lens != Lens::Perspective
+        self.lens != Lens::Perspective && self.stage.is_none()
     }
 
     /// Looks squarely at one side, orthographically. Turning away brings perspective back, if it was on.
@@ -179,7 +187,7 @@ impl Camera {
     pub fn to_setup(self) -> ViewSetup {
         ViewSetup {
             pivot_mm: self.pivot.to_array(),
-            eye_to_world: self.eye_to_world().to_array(),
+            eye_to_world: self.turn().to_array(),
             distance_mm: self.distance_mm,
             orthographic: self.is_orthographic(),
         }
@@ -231,6 +239,9 @@ impl Camera {
 
     /// The point under `pixel` that is as deep as the pivot.
     pub fn on_pivot_plane(&self, pixel: Vec2) -> Vec3 {
+        if let Some(stage) = self.stage {
+            return self.at_pivot_depth(self.staged_ray(stage, pixel));
+        }
         self.pivot + self.eye_to_world() * (self.tangents(pixel) * self.distance_mm).extend(0.0)
     }
 
@@ -243,6 +254,9 @@ impl Camera {
 
     /// It starts at the eye, or in an orthographic view before all that is drawn.
     pub fn ray_through(&self, pixel: Vec2) -> Ray {
+        if let Some(stage) = self.stage {
+            return self.staged_ray(stage, pixel);
+        }
         let (offset, direction) = if self.is_orthographic() {
             (self.tangents(pixel) * self.distance_mm, Vec3::NEG_Z)
         } else {
@@ -268,7 +282,7 @@ impl Camera {
 
     /// Turns to `eye_to_world` about a new pivot, at the same distance.
     pub fn look(&mut self, pivot: Vec3, eye_to_world: Quat) {
-        if eye_to_world.angle_between(self.eye_to_world()) > 0.01 {
+        if eye_to_world.angle_between(self.turn()) > 0.01 {
             self.leave_side();
         }
         self.pivot = pivot;
@@ -292,6 +306,12 @@ impl Camera {
     }
 
     pub fn eye_to_world(&self) -> Quat {
+        self.stage
+            .map_or(self.turn(), |stage| self.turn() * stage.head_to_bench)
+    }
+
+    /// From the bench's axes to the world's. In a window those are the eye's.
+    pub fn turn(&self) -> Quat {
         Quat::from_euler(EulerRot::YXZ, self.yaw_rad, -self.pitch_rad, self.roll_rad)
     }
 

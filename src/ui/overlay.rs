@@ -16,6 +16,7 @@ const MOST_LEAVES: usize = 16_000;
 pub struct Overlay<'a> {
     pub painter: Painter,
     pub camera: &'a Camera,
+    pub lines: Vec<Line>,
 }
 
 impl Overlay<'_> {
@@ -23,19 +24,25 @@ impl Overlay<'_> {
         Pos2::from((pixel / self.painter.pixels_per_point()).to_array())
     }
 
-    /// A circle that lies on the surface.
-    pub fn ring(&self, centre_mm: Vec3, normal: Vec3, radius_mm: f32, colour: Color32) {
+    /// A circle that lies on the surface. In stereo it must have the surface's depth, so it is not
+    /// painted but added to `lines`.
+    pub fn ring(&mut self, centre_mm: Vec3, normal: Vec3, radius_mm: f32, colour: Color32) {
+        const STEPS: u32 = 48;
         let (across, along) = normal.normalize_or(Vec3::Z).any_orthonormal_pair();
-        let rim = (0..48).map(|step| {
-            let (sin, cos) = (TAU * step as f32 / 48.0).sin_cos();
-            Some(
-                self.point(
-                    self.camera
-                        .project(centre_mm + (across * cos + along * sin) * radius_mm)?,
-                ),
-            )
-        });
-        if let Some(rim) = rim.collect() {
+        let rim_mm = |step: u32| {
+            let (sin, cos) = (TAU * step as f32 / STEPS as f32).sin_cos();
+            centre_mm + (across * cos + along * sin) * radius_mm
+        };
+        if self.camera.magnification().is_some() {
+            let colour = colour.to_srgba_unmultiplied();
+            self.lines.extend((0..STEPS).map(|step| Line {
+                ends_mm: [step, step + 1].map(rim_mm),
+                colour,
+            }));
+        } else if let Some(rim) = (0..STEPS)
+            .map(|step| Some(self.point(self.camera.project(rim_mm(step))?)))
+            .collect()
+        {
             self.painter
                 .add(Shape::closed_line(rim, Stroke::new(1.5, colour)));
         }

@@ -32,6 +32,9 @@ pub enum Request {
     /// Reads a model as the tool's shape.
     ToolShape(PathBuf),
     Frame,
+    TrueSize,
+    /// Brings the work before the eyes, in a headset.
+    Recentre,
     /// `None` is the three-quarter view.
     View(Option<Side>),
     Orthographic(bool),
@@ -87,6 +90,11 @@ pub struct Status<'a> {
     pub is_recording: bool,
     pub is_orthographic: bool,
     pub shows_leaves: bool,
+    /// `None` in a window, where the true size is unknown.
+    pub magnification: Option<f32>,
+    pub is_in_headset: bool,
+    /// Whether the panels are on a controller.
+    pub is_hand_held: bool,
     pub guide: GuideChoice,
 }
 

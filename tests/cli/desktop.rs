@@ -1,5 +1,6 @@
 //! A private X server with a mouse and a keyboard.
 
+use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -7,7 +8,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use crate::pictures::Image;
-use crate::support::{Outcome, require_program};
+use crate::support::{Outcome, Sandbox, require_program};
 
 /// Only a hang takes this long, also on a busy machine without a GPU.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -29,6 +30,26 @@ pub fn take_turn() -> MutexGuard<'static, ()> {
 
 /// Kills its process when dropped, so that a failed test leaves nothing running.
 pub struct Process(pub Child);
+
+impl Process {
+    /// Ends it as Ctrl+C would.
+    pub fn interrupt(self, sandbox: &Sandbox) -> String {
+        // SAFETY: the call takes no pointers, and the process is a child that has not been reaped.
+        unsafe { libc::kill(self.0.id() as i32, libc::SIGINT) };
+        self.finish(sandbox)
+    }
+
+    /// Waits for it to end well and without a word from a validation layer. Returns its `.log`.
+    pub fn finish(mut self, sandbox: &Sandbox) -> String {
+        wait_until("Barro to end", || self.0.try_wait().unwrap().is_some());
+        let log = sandbox.read(".log");
+        assert!(
+            self.0.wait().unwrap().success() && !log.contains(" validation"),
+            "{log}"
+        );
+        log
+    }
+}
 
 impl Drop for Process {
     fn drop(&mut self) {
@@ -117,29 +138,31 @@ impl Desktop {
         self.act(&format!("{command} sleep 0.2 mouseup {button}"));
     }
 
+    pub fn whole_screen(&self) -> Image {
+        let arguments = ["-root", "-silent", "-display", &self.display];
+        Image::from_xwd(&Command::new("xwd").args(arguments).output().unwrap().stdout)
+    }
+
     /// The screen, black but for the part of the picture that no panel or notice covers.
     pub fn screenshot(&self) -> Image {
-        let arguments = ["-root", "-silent", "-display", &self.display];
-        let dump = Command::new("xwd").args(arguments).output().unwrap().stdout;
-        let field =
-            |at: usize| u32::from_be_bytes(dump[4 * at..][..4].try_into().unwrap()) as usize;
-        let (header, width, pixel_bytes, row_bytes) =
-            (field(0), field(4), field(11) / 8, field(12));
-        let rows = dump[header + 12 * field(19)..].chunks(row_bytes);
-        let pixels = rows.flat_map(|row| row.chunks(pixel_bytes).take(width));
-        let is_picture =
-            |at: usize| (80..1005).contains(&(at % width)) && (80..690).contains(&(at / width));
-        let pixels = pixels.enumerate().map(|(at, pixel)| {
-            if is_picture(at) {
-                [pixel[2], pixel[1], pixel[0]]
-            } else {
-                [0; 3]
-            }
-        });
-        Image {
-            width,
-            pixels: pixels.collect(),
-        }
+        self.whole_screen()
+            .masked(|x, y| (80..1005).contains(&x) && (80..690).contains(&y))
+    }
+
+    /// Starts Barro here, under the validation layers and with its messages in the file `.log`.
+    pub fn open(&self, sandbox: &Sandbox, mut command: Command) -> Process {
+        command
+            .env("DISPLAY", &self.display)
+            .env("BARRO_VALIDATE", "1");
+        let barro = Process(
+            command
+                .stderr(File::create(sandbox.path(".log")).unwrap())
+                .spawn()
+                .unwrap(),
+        );
+        self.wait_for_title(".-.Barro");
+        self.act("search --name Barro windowfocus --sync mousemove 640 785");
+        barro
     }
 
     /// Waits for a screen that passes `is_expected` and has stopped changing.

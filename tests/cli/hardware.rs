@@ -14,7 +14,7 @@ use crate::support::{Outcome, Sandbox};
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Compiles a C file of the repository into the sandbox.
-fn compile(sandbox: &Sandbox, source: &str, output: &str, options: &[&str]) {
+pub fn compile(sandbox: &Sandbox, source: &str, output: &str, options: &[&str]) {
     let mut compiler = Command::new("cc");
     compiler
         .args(["-O1", "-Wall", "-Werror", "-o"])

@@ -1,13 +1,17 @@
 //! The built program, run as its users run it.
 
+mod calibrate;
 mod convert;
 mod desktop;
 mod documents;
 mod feel;
 mod hardware;
+mod headset;
 mod pictures;
 mod play;
+mod puppet;
 mod refusals;
+mod rig;
 mod safety;
 mod sculpting;
 mod studio;

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 
 use crate::support::{Admesh, Outcome, Sandbox, Stl, corpus, models, require};
 
@@ -28,10 +28,61 @@ impl Image {
         }
     }
 
-    /// The share of the pixels that are plainly redder than they are blue, as clay is.
+    pub fn from_xwd(dump: &[u8]) -> Self {
+        let field =
+            |at: usize| u32::from_be_bytes(dump[4 * at..][..4].try_into().unwrap()) as usize;
+        let (header, width, pixel_bytes, row_bytes) =
+            (field(0), field(4), field(11) / 8, field(12));
+        let rows = dump[header + 12 * field(19)..].chunks(row_bytes);
+        let pixels = rows.flat_map(|row| row.chunks(pixel_bytes).take(width));
+        Self {
+            width,
+            pixels: pixels.map(|pixel| [pixel[2], pixel[1], pixel[0]]).collect(),
+        }
+    }
+
+    /// Keeps it in the build folder, for whoever wants to look.
+    pub fn keep(&self, name: &str) {
+        let file = File::create(format!("{}/{name}.png", env!("CARGO_TARGET_TMPDIR"))).unwrap();
+        let mut encoder = png::Encoder::new(
+            file,
+            self.width as u32,
+            (self.pixels.len() / self.width) as u32,
+        );
+        encoder.set_color(png::ColorType::Rgb);
+        encoder
+            .write_header()
+            .unwrap()
+            .write_image_data(self.pixels.as_flattened())
+            .unwrap();
+    }
+
+    /// Black wherever a column and a row are not `is_kept`.
+    pub fn masked(&self, is_kept: impl Fn(usize, usize) -> bool) -> Self {
+        let mask = |(at, pixel): (usize, &[u8; 3])| {
+            if is_kept(at % self.width, at / self.width) {
+                *pixel
+            } else {
+                [0; 3]
+            }
+        };
+        Self {
+            width: self.width,
+            pixels: self.pixels.iter().enumerate().map(mask).collect(),
+        }
+    }
+
+    /// The centres of the pixels whose colour `is_wanted`.
+    pub fn places(&self, is_wanted: impl Fn([u8; 3]) -> bool) -> Vec<DVec2> {
+        let wanted = (0..self.pixels.len()).filter(|&at| is_wanted(self.pixels[at]));
+        wanted
+            .map(|at| DVec2::new((at % self.width) as f64, (at / self.width) as f64) + 0.5)
+            .collect()
+    }
+
+    /// The share of the pixels that show clay.
     pub fn clay_share(&self) -> f64 {
-        let is_clay = |[red, _, blue]: &&[u8; 3]| i32::from(*red) > i32::from(*blue) + 25;
-        self.pixels.iter().filter(is_clay).count() as f64 / self.pixels.len() as f64
+        self.places(is_clay).len() as f64 / self.pixels.len() as f64
     }
 
     /// Column and row of each pixel that is plainly different in `other`.
@@ -46,6 +97,15 @@ impl Image {
             .map(|(at, _)| [at % self.width, at / self.width])
             .collect()
     }
+}
+
+/// Plainly redder than it is blue.
+pub fn is_clay([red, _, blue]: [u8; 3]) -> bool {
+    i32::from(red) > i32::from(blue) + 25
+}
+
+pub fn mean(places: &[DVec2]) -> DVec2 {
+    places.iter().sum::<DVec2>() / places.len() as f64
 }
 
 /// Runs Barro under Vulkan's validation layer. Returns false, aloud, where there is no Vulkan.

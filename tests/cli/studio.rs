@@ -1,7 +1,7 @@
 //! A sculptor's day in the window: tools, undo, files, pieces and crashes.
 
 use std::f64::consts::PI;
-use std::fs::{self, File};
+use std::fs;
 
 use crate::desktop::{Desktop, Process, wait_until};
 use crate::pictures::Image;
@@ -34,21 +34,11 @@ impl Studio {
     }
 
     fn start(&mut self) {
-        let mut command = self
+        let command = self
             .sandbox
             .command(&["--resolution", "64", "--device", "mouse"]);
-        command
-            .env("DISPLAY", &self.desktop.display)
-            .env("BARRO_VALIDATE", "1");
-        self.barro = Some(Process(
-            command
-                .stderr(File::create(self.sandbox.path(".log")).unwrap())
-                .spawn()
-                .unwrap(),
-        ));
-        self.desktop.wait_for_title(".-.Barro");
-        self.desktop
-            .act(&format!("search --name Barro windowfocus --sync {PARK}"));
+        self.barro = Some(self.desktop.open(&self.sandbox, command));
+        self.desktop.act(PARK);
     }
 
     /// Does `action`, and waits for the picture to change and come to rest.

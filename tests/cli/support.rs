@@ -26,6 +26,11 @@ impl Sandbox {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Empty while there is no such file.
+    pub fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&fs::read(self.path(name)).unwrap_or_default()).into_owned()
+    }
+
     /// The sorted names in a subfolder, hidden ones too.
     pub fn listing(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
@@ -325,6 +330,26 @@ pub mod models {
             ]);
         }
         faces
+    }
+
+    pub fn ball(centre: DVec3, radius: f64) -> Faces {
+        let at = |ring: u32, step: u32| {
+            let (sin, cos) = (TAU * f64::from(ring) / 48.0).sin_cos();
+            let meridian = dvec3(if ring.is_multiple_of(24) { 0.0 } else { sin }, cos, 0.0);
+            centre + DQuat::from_rotation_y(TAU * f64::from(step % 48) / 48.0) * meridian * radius
+        };
+        let patch = |(ring, step)| {
+            vec![
+                at(ring, step),
+                at(ring + 1, step),
+                at(ring + 1, step + 1),
+                at(ring, step + 1),
+            ]
+        };
+        (0..24)
+            .flat_map(|ring| (0..48).map(move |step| (ring, step)))
+            .map(patch)
+            .collect()
     }
 
     pub fn cube(low: f64, high: f64) -> Faces {

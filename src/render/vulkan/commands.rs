@@ -267,7 +267,31 @@ impl Recorder<'_> {
         self.change_layout(to, written, read);
     }
 
+    /// For all layers of a colour image that may belong to something else.
+    pub fn change_colour_layout(
+        &self,
+        image: vk::Image,
+        from: vk::ImageLayout,
+        to: vk::ImageLayout,
+    ) {
+        let whole = vk::ImageSubresourceRange::default()
+            .aspect_mask(vk::ImageAspectFlags::COLOR)
+            .level_count(1)
+            .layer_count(vk::REMAINING_ARRAY_LAYERS);
+        self.transition(image, whole, from, to);
+    }
+
     fn change_layout(&self, image: &Image, from: vk::ImageLayout, to: vk::ImageLayout) {
+        self.transition(image.handle(), image.whole(), from, to);
+    }
+
+    fn transition(
+        &self,
+        image: vk::Image,
+        range: vk::ImageSubresourceRange,
+        from: vk::ImageLayout,
+        to: vk::ImageLayout,
+    ) {
         let barrier = vk::ImageMemoryBarrier::default()
             .src_access_mask(vk::AccessFlags::MEMORY_WRITE)
             .dst_access_mask(vk::AccessFlags::MEMORY_READ | vk::AccessFlags::MEMORY_WRITE)
@@ -275,8 +299,8 @@ impl Recorder<'_> {
             .new_layout(to)
             .src_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
             .dst_queue_family_index(vk::QUEUE_FAMILY_IGNORED)
-            .image(image.handle())
-            .subresource_range(image.whole());
+            .image(image)
+            .subresource_range(range);
         let stages = vk::PipelineStageFlags::ALL_GRAPHICS | vk::PipelineStageFlags::TRANSFER;
         // SAFETY: the buffer is recording, outside a pass.
         unsafe {

@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use ash::{khr, vk};
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
@@ -29,17 +29,47 @@ impl Gpu {
     /// Opens the fastest suitable device. With `can_present`, it can also make swapchains.
     pub fn new(instance: &Arc<Instance>, can_present: Option<CanPresent>) -> Result<Arc<Self>> {
         let (physical, queue_family) = choose(instance.raw(), can_present)?;
-        let device = open(
+        // SAFETY: `choose` found the family and the features, and the description outlives the call.
+        let device = describe(
             instance.raw(),
             physical,
             queue_family,
             can_present.is_some(),
+            |info| unsafe { instance.raw().create_device(physical, info, None) },
         )
         .context(
             "cannot open the Vulkan device; close other graphics programs or update the driver",
         )?;
         // SAFETY: the device was just opened from these, with one queue of that family.
         unsafe { Self::adopt(instance, physical, queue_family, device) }
+    }
+
+    /// Opens a device that something else has chosen, and for which that must make the call.
+    ///
+    /// # Safety
+    /// `physical` must be the instance's. `make` must return a new device of it, with all that the
+    /// description asks for.
+    pub unsafe fn made_by(
+        instance: &Arc<Instance>,
+        physical: vk::PhysicalDevice,
+        presents: bool,
+        make: impl FnOnce(&vk::DeviceCreateInfo) -> Result<vk::Device>,
+    ) -> Result<Arc<Self>> {
+        let raw = instance.raw();
+        // SAFETY: the caller vouches for the physical device.
+        let properties = unsafe { raw.get_physical_device_properties(physical) };
+        let queue_family = drawing_family(raw, physical, &properties, None)
+            .map_err(|fault| anyhow!("the graphics card {fault}; update its driver"))?;
+        let handle = describe(raw, physical, queue_family, presents, make)?;
+        // SAFETY: the caller promises a new device with one queue of that family.
+        unsafe {
+            Self::adopt(
+                instance,
+                physical,
+                queue_family,
+                ash::Device::load(raw.fp_v1_0(), handle),
+            )
+        }
     }
 
     /// # Safety
@@ -221,12 +251,13 @@ fn draws_edges(instance: &ash::Instance, physical: vk::PhysicalDevice) -> bool {
     unsafe { instance.get_physical_device_features(physical) }.fill_mode_non_solid == vk::TRUE
 }
 
-fn open(
+fn describe<T>(
     instance: &ash::Instance,
     physical: vk::PhysicalDevice,
     queue_family: u32,
     presents: bool,
-) -> Result<ash::Device, vk::Result> {
+    make: impl FnOnce(&vk::DeviceCreateInfo) -> T,
+) -> T {
     let queues = [vk::DeviceQueueCreateInfo::default()
         .queue_family_index(queue_family)
         .queue_priorities(&[1.0])];
@@ -240,6 +271,5 @@ fn open(
         .enabled_extension_names(&extensions)
         .enabled_features(&features)
         .push_next(&mut multiview);
-    // SAFETY: `choose` found the family and the features, and the description outlives the call.
-    unsafe { instance.create_device(physical, &info, None) }
+    make(&info)
 }

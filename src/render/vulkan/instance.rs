@@ -26,6 +26,26 @@ pub struct Instance {
 impl Instance {
     /// With a `display`, the instance can also make surfaces for that display's windows.
     pub fn new(display: Option<RawDisplayHandle>) -> Result<Arc<Self>> {
+        // SAFETY: the description is whole, and the loader makes the instance from it.
+        unsafe {
+            Self::made_by(display, API_VERSION, |entry, info| {
+                Ok(entry.create_instance(info, None).map(|raw| raw.handle()))
+            })
+        }
+    }
+
+    /// The same, where something else must make the call. The inner error is Vulkan's own.
+    ///
+    /// # Safety
+    /// `make` must return a new instance of the entry, with all that the description asks for.
+    pub unsafe fn made_by(
+        display: Option<RawDisplayHandle>,
+        api_version: u32,
+        make: impl FnOnce(
+            &ash::Entry,
+            &vk::InstanceCreateInfo,
+        ) -> Result<Result<vk::Instance, vk::Result>>,
+    ) -> Result<Arc<Self>> {
         // SAFETY: the system's Vulkan loader is trusted, and stays loaded as long as the instance.
         let entry = unsafe { ash::Entry::load() }.map_err(|cause| {
             anyhow!("the Vulkan loader is missing ({cause}). {INSTALL_A_DRIVER}")
@@ -34,8 +54,15 @@ impl Instance {
         let extensions = display
             .map(ash_window::enumerate_required_extensions)
             .transpose()?;
-        let raw =
-            create(&entry, extensions.unwrap_or_default(), validation.as_ref()).map_err(explain)?;
+        let handle = describe(
+            api_version,
+            extensions.unwrap_or_default(),
+            validation.as_ref(),
+            |info| make(&entry, info),
+        )?
+        .map_err(explain)?;
+        // SAFETY: the caller promises that the handle is this entry's.
+        let raw = unsafe { ash::Instance::load(entry.static_fn(), handle) };
         let mut instance = Self {
             raw,
             messenger: None,
@@ -85,14 +112,15 @@ impl Drop for Instance {
     }
 }
 
-fn create(
-    entry: &ash::Entry,
+fn describe<T>(
+    api_version: u32,
     extensions: &[*const c_char],
     validation: Option<&Validation>,
-) -> Result<ash::Instance, vk::Result> {
+    make: impl FnOnce(&vk::InstanceCreateInfo) -> T,
+) -> T {
     let application = vk::ApplicationInfo::default()
         .application_name(c"Barro")
-        .api_version(API_VERSION);
+        .api_version(api_version);
     let mut extensions = extensions.to_vec();
     let layers = [validation::LAYER.as_ptr()];
     let checks = [vk::ValidationFeatureEnableEXT::SYNCHRONIZATION_VALIDATION];
@@ -109,8 +137,7 @@ fn create(
             .push_next(&mut features)
             .push_next(messenger);
     }
-    // SAFETY: every name is a static C string, and the rest of the description outlives the call.
-    unsafe { entry.create_instance(&info.enabled_extension_names(&extensions), None) }
+    make(&info.enabled_extension_names(&extensions))
 }
 
 fn explain(cause: vk::Result) -> anyhow::Error {

@@ -284,5 +284,5 @@ fn aspect(format: vk::Format) -> vk::ImageAspectFlags {
 }
 
 pub fn is_depth(format: vk::Format) -> bool {
-    format == vk::Format::D32_SFLOAT
+    matches!(format, vk::Format::D32_SFLOAT | vk::Format::D16_UNORM)
 }

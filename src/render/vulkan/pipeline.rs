@@ -53,6 +53,8 @@ pub struct PipelineRecipe<'a> {
     pub figure: Figure,
     /// Lays premultiplied colour over what is there, rather than replacing it.
     pub blends: bool,
+    /// Writes depth without testing it.
+    pub replaces_depth: bool,
 }
 
 impl PipelineRecipe<'_> {
@@ -96,7 +98,11 @@ impl PipelineRecipe<'_> {
         let depth = vk::PipelineDepthStencilStateCreateInfo::default()
             .depth_test_enable(pass.has_depth)
             .depth_write_enable(pass.has_depth && self.figure == Figure::Triangles)
-            .depth_compare_op(vk::CompareOp::GREATER);
+            .depth_compare_op(if self.replaces_depth {
+                vk::CompareOp::ALWAYS
+            } else {
+                vk::CompareOp::GREATER
+            });
         let colour = vk::PipelineColorBlendAttachmentState::default()
             .blend_enable(self.blends)
             .src_color_blend_factor(vk::BlendFactor::ONE)

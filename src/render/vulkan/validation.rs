@@ -8,6 +8,10 @@ use ash::vk;
 
 pub const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 
+pub fn wants_validation() -> bool {
+    cfg!(test) || std::env::var_os("BARRO_VALIDATE").is_some_and(|value| value == "1")
+}
+
 /// Counts the layer's warnings and errors for one instance. Clones share the count.
 #[derive(Clone, Default)]
 pub struct Validation {
@@ -17,7 +21,7 @@ pub struct Validation {
 impl Validation {
     /// `None` unless validation is both wanted and installed.
     pub fn if_wanted(entry: &ash::Entry) -> Option<Self> {
-        if !cfg!(test) && std::env::var_os("BARRO_VALIDATE").is_none_or(|value| value != "1") {
+        if !wants_validation() {
             return None;
         }
         // SAFETY: the query has no preconditions.

@@ -1,9 +1,11 @@
 //! The tool in the sculptor's hand: what it is just now, and what steers it.
 
+use barro_calibration::Placement;
 use barro_haptics::Shape;
 use glam::Vec2;
 
 use super::Studio;
+use super::immersion::{Immersion, Pointing};
 use crate::clay::Sculpt;
 use crate::document::{Mark, ToolKind};
 use crate::files::script::{Effect, Purpose};
@@ -11,6 +13,7 @@ use crate::station::Tool;
 use crate::station::mouse::Intent;
 use crate::station::task::Task;
 use crate::station::volume::Order;
+use crate::ui::Modifiers;
 
 /// A brush is felt as a tip of this share of its radius, so that it reaches into hollows.
 const TIP_SHARE: f32 = 0.3;
@@ -18,9 +21,22 @@ const TIP_SHARE: f32 = 0.3;
 const SHORTEST_SLICE_PX: f32 = 12.0;
 
 impl Studio<'_, '_> {
+    /// The keys' and the controllers' together.
+    fn modifiers(&self) -> Modifiers {
+        let keys = self.controls.modifiers();
+        let held = self
+            .immersion
+            .as_ref()
+            .map_or(keys, |immersion| immersion.wands.modifiers());
+        Modifiers {
+            ctrl: keys.ctrl || held.ctrl,
+            shift: keys.shift || held.shift,
+        }
+    }
+
     /// The chosen tool, as Shift and Ctrl change it.
     pub(super) fn kind(&self) -> ToolKind {
-        if self.controls.modifiers().shift {
+        if self.modifiers().shift {
             ToolKind::Smooth
         } else {
             self.setup.brush.tool
@@ -33,7 +49,7 @@ impl Studio<'_, '_> {
             purpose: Purpose::Tool(self.kind()),
             effect: Effect {
                 strength: brush.strength.clamp(0.0, 1.0),
-                inverted: self.controls.modifiers().ctrl,
+                inverted: self.modifiers().ctrl,
                 colour: brush.colour,
                 symmetry: self.setup.symmetry,
             },
@@ -62,6 +78,15 @@ impl Studio<'_, '_> {
     }
 
     pub(super) fn mouse_has_tool(&self) -> bool {
+        self.has_no_stylus() && !self.wand_has_tool()
+    }
+
+    pub(super) fn wand_has_tool(&self) -> bool {
+        self.has_no_stylus() && self.immersion.as_ref().and_then(Immersion::reach).is_some()
+    }
+
+    /// Whether the mouse or a controller moves the tool.
+    pub(super) fn has_no_stylus(&self) -> bool {
         self.hand.has_mouse()
             && !self.live.running.is_playing_script()
             && self.live.running.plugged().is_none()
@@ -69,7 +94,7 @@ impl Studio<'_, '_> {
 
     /// Notes what the mouse means after one input.
     pub(super) fn note_intent(&mut self) {
-        let is_slicing = self.kind() == ToolKind::Plane;
+        let is_slicing = self.kind() == ToolKind::Plane && !self.wand_has_tool();
         match (
             self.controls
                 .pointer()
@@ -106,7 +131,7 @@ impl Studio<'_, '_> {
         let [from, to] = self
             .slice
             .filter(|[from, to]| from.distance(*to) >= SHORTEST_SLICE_PX)?;
-        Some(if self.controls.modifiers().ctrl {
+        Some(if self.modifiers().ctrl {
             [to, from]
         } else {
             [from, to]
@@ -153,18 +178,29 @@ impl Studio<'_, '_> {
             has_keys && self.controls.held_keys.0,
             has_keys && self.controls.held_keys.1,
         );
+        let immersion = self.immersion.as_ref();
         if let Some(stylus) = stylus {
             let pose = servo.pose();
-            // A stroke keeps its tool.
-            if let Some(tool) = tool.filter(|_| !pose.button) {
+            if immersion.is_some_and(|immersion| {
+                immersion.pointing != Pointing::Nobody
+                    || immersion.wands.is_grabbing()
+                    || !immersion.room.is_attended
+            }) {
+                self.hand.disarm(servo);
+            } else if let Some(tool) = tool.filter(|_| !pose.button) {
+                // A stroke keeps its tool.
                 self.hand.equip(tool, servo);
             }
+            let mount = immersion.map_or(Placement::IDENTITY, |immersion| immersion.bench.mount);
             self.hand.follow_stylus(
-                stylus.workspace_radius_mm,
+                (stylus.workspace_radius_mm, mount),
                 &pose,
                 &mut self.controls.camera,
                 servo,
             );
+        } else if let Some(reach) = immersion.and_then(Immersion::reach) {
+            self.hand
+                .follow_wand(reach, tool, &self.controls.camera, servo);
         } else {
             self.hand.follow_mouse(
                 &self.controls.camera,

@@ -1,6 +1,8 @@
-//! The station in a window: it joins the panels, the mouse and the picture to the threads.
+//! The station on any display: it joins the panels, the hands and the picture to the threads.
 
 mod holding;
+mod immersion;
+mod pointing;
 mod requests;
 mod showing;
 
@@ -8,7 +10,8 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use barro_calibration::Placement;
 use barro_haptics::Pointer;
 use glam::{UVec2, Vec2};
 
@@ -18,23 +21,24 @@ use super::hand::Hand;
 use super::keeper::Keeper;
 use super::live::{Live, Recorder, Sitting};
 use super::{Front, Outcome, Station};
-use crate::display::{Frame, Input, WindowClient, run_window};
+use crate::display::{self, Client, Display, Frame, Input, Room, Shown};
 use crate::document::{MaterialSetup, Setup};
 use crate::files::remembered::Preferences;
-use crate::render::Counters;
 use crate::ui::{Controls, GuideChoice, Panels, Request, stop_request};
+use immersion::Immersion;
 use showing::Gauges;
 
-const WINDOW_SIZE: UVec2 = UVec2::new(1280, 800);
-
-/// Runs until the window is closed, or the sitting's time is up.
-pub fn run_in_window<'a>(
+/// Runs until the display is closed, or the sitting's time is up. `calibrated` is where the stylus
+/// stands in the display's room.
+pub fn run_studio<'a>(
+    (display, calibrated): (Display, Option<Placement>),
     parts: (Station, Front),
     pointer: Option<Pointer>,
     sitting: &'a Sitting,
     record: &'a mut Recorder<'a>,
-) -> Result<(Outcome, Counters)> {
+) -> Result<(Outcome, Shown)> {
     let (stops, is_typing) = (parts.1.stops.clone(), &AtomicBool::new(false));
+    stops.set_away(matches!(display, Display::Headset));
     // On the thread that takes the keys, so that a slow frame cannot delay it.
     let watch_for_stop = |input: &Input| {
         stop_request(input, is_typing.load(Relaxed))
@@ -46,14 +50,20 @@ pub fn run_in_window<'a>(
         Studio::new(
             Live::sit(parts, sitting, record)?,
             pointer,
+            calibrated,
             sitting.setup.clone(),
             is_typing,
         )
     };
-    let (mut studio, counters) = run_window(WINDOW_SIZE, open, watch_for_stop)?;
+    let (mut studio, shown) = display::run(display, open, watch_for_stop)?;
     studio.store_preferences();
     studio.clerk.close(&mut studio.live, studio.is_quitting);
-    Ok((studio.live.finish(studio.is_quitting)?, counters))
+    let outcome = studio.live.finish(studio.is_quitting)?;
+    // A window that took over would have said it.
+    if let Some(message) = studio.lost_headset {
+        bail!(message);
+    }
+    Ok((outcome, shown))
 }
 
 struct Studio<'a, 'b> {
@@ -63,6 +73,15 @@ struct Studio<'a, 'b> {
     hand: Hand,
     controls: Controls,
     panels: Panels,
+    /// `None` in a window.
+    immersion: Option<Immersion>,
+    calibrated: Option<Placement>,
+    /// The size of the panels' picture.
+    sheet_px: UVec2,
+    /// What the volume thread was told last.
+    is_intangible: bool,
+    /// What the sculptor has yet to be told of that.
+    lost_headset: Option<String>,
     snapshot: Arc<Snapshot>,
     gauges: Gauges,
     setup: Setup,
@@ -87,6 +106,7 @@ impl<'a, 'b> Studio<'a, 'b> {
     fn new(
         live: Live<'a>,
         pointer: Option<Pointer>,
+        calibrated: Option<Placement>,
         setup: Setup,
         is_typing: &'b AtomicBool,
     ) -> Result<Self> {
@@ -100,8 +120,13 @@ impl<'a, 'b> Studio<'a, 'b> {
             snapshot: live.front.geometry.snapshot(),
             live,
             hand: Hand::new(pointer),
-            controls: Controls::new(WINDOW_SIZE),
+            controls: Controls::new(UVec2::ONE),
             panels,
+            immersion: None,
+            calibrated,
+            sheet_px: UVec2::ONE,
+            is_intangible: false,
+            lost_headset: None,
             gauges: Gauges::default(),
             setup: Setup::default(),
             preferences: stored_preferences.clone().unwrap_or_default(),
@@ -124,20 +149,13 @@ impl<'a, 'b> Studio<'a, 'b> {
     }
 
     fn take_inputs(&mut self, context: &egui::Context) {
-        let is_blocked = self.panels.is_modal() || egui::Popup::is_any_open(context);
-        let viewport = self.panels.viewport();
-        let covers = |pixel: Vec2| {
-            let point = egui::Pos2::from((pixel / context.pixels_per_point()).to_array());
-            let is_under_window = context.layer_id_at(point).is_some_and(|layer| {
-                !matches!(layer.order, egui::Order::Background | egui::Order::Tooltip)
-            });
-            is_blocked
-                || is_under_window
-                || viewport.is_none_or(|viewport| !viewport.contains(point))
-        };
         for input in std::mem::take(&mut self.inputs) {
-            self.controls.handle(&input, covers);
+            let point = |pixel: Vec2| (pixel / context.pixels_per_point()).to_array().into();
+            self.controls
+                .handle(&input, |pixel| self.panels.covers(context, point(pixel)));
             match input {
+                Input::Notice(text) => self.panels.tell(text, true),
+                Input::Recentred => self.requests.push_back(Request::Recentre),
                 Input::CloseRequested => self.panels.ask_to_close(),
                 Input::Dropped(path) => self.panels.take_dropped(path),
                 _ => self.note_intent(),
@@ -146,16 +164,32 @@ impl<'a, 'b> Studio<'a, 'b> {
     }
 }
 
-impl WindowClient for Studio<'_, '_> {
+impl Client for Studio<'_, '_> {
     fn input(&mut self, input: Input) {
+        match input {
+            Input::Resized(size) => self.sheet_px = size,
+            Input::HeadsetLost(cause) => return self.leave_headset(&cause),
+            _ => {}
+        }
         self.inputs.push(input);
+    }
+
+    fn look(&mut self, room: &Room, context: &egui::Context) -> Vec<egui::Event> {
+        self.follow_room(room, context)
     }
 
     fn next_frame(&mut self, ui: &mut egui::Ui) -> Result<Option<Frame>> {
         if !self.live.attend()? || self.is_quitting {
+            // The picture ends here, and a headset takes a while to close.
+            self.live.front.stops.set_key(true);
             return Ok(None);
         }
         self.snapshot = self.live.front.geometry.snapshot();
+        if let Some(message) = self.lost_headset.take() {
+            self.panels.tell(message, true);
+            self.set_intangible(false);
+            self.live.front.stops.set_away(false);
+        }
         self.take_news();
         self.gauges.read(&self.snapshot, &mut self.live);
 
@@ -202,6 +236,7 @@ impl WindowClient for Studio<'_, '_> {
             changes,
             scene: self.scene(ui),
             title,
+            vibration: self.vibration(),
         }))
     }
 }

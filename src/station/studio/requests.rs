@@ -19,7 +19,7 @@ impl Studio<'_, '_> {
     /// Whether something that the sculptor has done is not in the snapshot yet. An undo or a save
     /// must wait for that, but not for a stroke that is still being made.
     pub(super) fn is_settling(&mut self) -> bool {
-        let is_ending_stroke = self.mouse_has_tool()
+        let is_ending_stroke = self.has_no_stylus()
             && !self.hand.is_in_stroke()
             && (self.hand.is_retracing()
                 || self.snapshot.is_in_stroke
@@ -54,6 +54,11 @@ impl Studio<'_, '_> {
                 .bounds()
                 .into_iter()
                 .for_each(|bounds| camera.frame(bounds)),
+            Request::TrueSize if camera.magnification().is_some() => camera.show_true_size(),
+            Request::Recentre => self
+                .immersion
+                .iter_mut()
+                .for_each(|immersion| immersion.wants_recentring = true),
             Request::View(Some(side)) => camera.view_from(side),
             Request::View(None) => camera.view_three_quarter(),
             Request::Orthographic(is_orthographic) => camera.set_orthographic(is_orthographic),
@@ -136,16 +141,19 @@ impl Studio<'_, '_> {
             self.is_unframed = false;
             camera.view_three_quarter();
             if let Some(bounds) = self.snapshot.scenery.bounds() {
-                camera.frame(bounds);
+                if self.immersion.is_some() {
+                    camera.stand(bounds);
+                } else {
+                    camera.frame(bounds);
+                }
                 self.setup
                     .brush
                     .radius_mm
                     .get_or_insert(FIRST_RADIUS_SHARE * (bounds.high - bounds.low).max_element());
             }
-            self.setup
-                .view
-                .into_iter()
-                .for_each(|view| camera.restore(view));
+            if let Some(view) = self.setup.view.filter(|_| self.immersion.is_none()) {
+                camera.restore(view);
+            }
         }
     }
 

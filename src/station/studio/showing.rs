@@ -8,6 +8,7 @@ use egui::Color32;
 use glam::Vec3;
 
 use super::Studio;
+use super::immersion::Immersion;
 use crate::document::Document;
 use crate::render::{Line, Scene, Tool, ToolForm};
 use crate::station::geometry::Snapshot;
@@ -92,6 +93,8 @@ impl Studio<'_, '_> {
                 || {
                     if self.mouse_has_tool() {
                         "Mouse"
+                    } else if self.wand_has_tool() {
+                        "Controller"
                     } else {
                         "Simulated stylus"
                     }
@@ -113,6 +116,12 @@ impl Studio<'_, '_> {
             is_recording: self.live.is_recording(),
             is_orthographic: self.controls.camera.is_orthographic(),
             shows_leaves: self.gauges.leaves.is_some(),
+            magnification: self.controls.camera.magnification(),
+            is_in_headset: self
+                .immersion
+                .as_ref()
+                .is_some_and(|immersion| immersion.room.screen.is_none()),
+            is_hand_held: self.immersion.as_ref().is_some_and(Immersion::holds_panel),
             guide: self.guide,
         }
     }
@@ -127,7 +136,8 @@ impl Studio<'_, '_> {
         scene.shading = self.setup.shading;
         scene.lines = self.gauges.leaves.clone().unwrap_or(scene.lines);
         let tint @ [red, green, blue] = tint(self.kind(), task.effect.inverted, task.effect.colour);
-        let overlay = Overlay {
+        let mut overlay = Overlay {
+            lines: Vec::new(),
             painter: ui.painter_at(self.panels.viewport().unwrap_or(ui.max_rect())),
             camera,
         };
@@ -160,11 +170,8 @@ impl Studio<'_, '_> {
                 .hand
                 .pointed_at
                 .map(|point| (point.position_mm, point.normal)),
-            false => self
-                .live
-                .running
-                .plugged()
-                .map(|_| (pose.proxy_mm, camera.eye_to_world() * Vec3::Z)),
+            false => (self.wand_has_tool() || self.live.running.plugged().is_some())
+                .then(|| (pose.proxy_mm, camera.eye_to_world() * Vec3::Z)),
         };
         if let Some((centre_mm, normal)) = contact {
             let document = &self.snapshot.document;
@@ -190,6 +197,7 @@ impl Studio<'_, '_> {
                 }
             }
         }
+        self.immerse(&mut scene, overlay.lines, ui.ctx());
         scene
     }
 }

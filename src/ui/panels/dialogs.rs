@@ -216,6 +216,11 @@ fn settings(ui: &mut Ui, desk: &mut Desk) -> bool {
             );
         }
     });
+    row(ui, "Lead", |ui| {
+        for (name, left_handed) in [("Right controller", false), ("Left controller", true)] {
+            ui.selectable_value(&mut preferences.left_handed, left_handed, name);
+        }
+    });
     let budget = Slider::new(&mut preferences.undo_budget_mb, 16..=16_384).logarithmic(true);
     row(ui, "Undo", |ui| {
         ui.add(budget.clamping(egui::SliderClamping::Edits).suffix(" MB"))

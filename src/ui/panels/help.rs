@@ -22,6 +22,7 @@ const LOOKING: &[(&str, &str)] = &[
     ("Middle-drag", "Pan; or Shift + right-drag"),
     ("Wheel", "Zoom"),
     ("F", "Frame the work"),
+    ("2", "True size, in a rig or a headset"),
     ("1  3  7  0", "Front, side, top, perspective"),
     ("Z  O", "Shading, the octree"),
 ];
@@ -30,6 +31,21 @@ const STYLUS: &[(&str, &str)] = &[
     ("Enter", "Resume it"),
     ("B  V  H", "Its button, grab the work, home"),
 ];
+const CONTROLLERS: &[(&str, &str)] = &[
+    ("Trigger", "Sculpt, or click on this panel"),
+    ("Other trigger, held", "Smooth"),
+    ("A, held", "Do the opposite"),
+    ("Squeeze", "Carry the work; both hands scale it"),
+    ("Stick left, right", "Undo, redo"),
+    ("Stick up, down", "Radius; on this panel, scroll"),
+    ("B", "Bring the work before you"),
+    ("Other A or X", "Put this panel away, or bring it back"),
+    ("Other B or Y", "Lead with that hand"),
+];
+
+pub(super) fn controllers(ui: &mut Ui) {
+    table(ui, "Controllers", CONTROLLERS.iter().copied());
+}
 
 fn table<'a>(ui: &mut Ui, title: &str, rows: impl IntoIterator<Item = (&'a str, &'a str)>) {
     section(ui, title);

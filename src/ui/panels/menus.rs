@@ -160,6 +160,19 @@ impl Panels {
 
     fn view_menu(&mut self, ui: &mut Ui, desk: &mut Desk) {
         self.item(ui, desk, "Frame the work", Command::Frame, true);
+        let is_immersed = desk.status.magnification.is_some();
+        if is_immersed {
+            self.item(ui, desk, "True size", Command::TrueSize, true);
+        }
+        if desk.status.is_in_headset {
+            self.item(
+                ui,
+                desk,
+                "Bring the work before you",
+                Command::Recentre,
+                true,
+            );
+        }
         let others = [
             ("Back", Some(Side::Back)),
             ("Other side", Some(Side::Left)),
@@ -173,7 +186,7 @@ impl Panels {
         } else {
             "Use parallel projection"
         };
-        self.item(ui, desk, projection, Command::Perspective, true);
+        self.item(ui, desk, projection, Command::Perspective, !is_immersed);
         ui.separator();
         for (name, _, shading) in SHADINGS {
             ui.radio_value(&mut desk.setup.shading, shading, name);

@@ -11,18 +11,19 @@ mod shortcuts;
 mod status_line;
 #[cfg(test)]
 mod tests;
-mod theme;
+pub(super) mod theme;
 
 use std::path::PathBuf;
 use std::time::Instant;
 
-use egui::{Panel, Rect, ScrollArea, Ui};
+use egui::{CentralPanel, Context, Order, Panel, Popup, Pos2, Rect, ScrollArea, Ui};
 
 use super::{Request, Status};
 use crate::document::Setup;
 use crate::files::remembered::Preferences;
 use dialogs::Dialog;
 use files::{Errand, FilePicker};
+use shortcuts::Command;
 
 /// What each panel works on in one frame.
 struct Desk<'a> {
@@ -48,6 +49,8 @@ pub struct Panels {
     after_saving: Option<Request>,
     /// What the window system asked for since the last frame.
     incoming: Vec<Request>,
+    /// What the controllers asked for since the last frame.
+    commands: Vec<Command>,
     message: Option<Message>,
     has_offered_recovery: bool,
     /// A piece's name and place while they are being typed or dragged.
@@ -62,6 +65,40 @@ impl Panels {
     /// Whether keys and clicks all belong to a dialog.
     pub fn is_modal(&self) -> bool {
         self.dialog.is_some() || self.picker.is_some()
+    }
+
+    /// Whether a dialog or a menu is open, which the next click is for.
+    pub fn is_blocking(&self, context: &Context) -> bool {
+        self.is_modal() || Popup::is_any_open(context)
+    }
+
+    /// Whether a click at `point` is for the panels, and not for the clay.
+    pub fn covers(&self, context: &Context, point: Pos2) -> bool {
+        let is_under_window = context
+            .layer_id_at(point)
+            .is_some_and(|layer| !matches!(layer.order, Order::Background | Order::Tooltip));
+        self.is_blocking(context)
+            || is_under_window
+            || self
+                .viewport
+                .is_none_or(|viewport| !viewport.contains(point))
+    }
+
+    /// Call this before they are shown in another egui context.
+    pub fn restart(&mut self) {
+        self.viewport = None;
+    }
+
+    pub fn resize_tool(&mut self, factor: f32) {
+        self.commands.push(Command::Resize(factor));
+    }
+
+    pub fn step_history(&mut self, is_backward: bool) {
+        self.commands.push(if is_backward {
+            Command::Undo
+        } else {
+            Command::Redo
+        });
     }
 
     /// An error stays until it is dismissed, and calls off whatever waited for a save.
@@ -121,6 +158,11 @@ impl Panels {
         for request in std::mem::take(&mut self.incoming) {
             self.guard(request, desk);
         }
+        for command in std::mem::take(&mut self.commands) {
+            if !self.is_modal() {
+                self.run(command, desk);
+            }
+        }
         if !self.is_modal() && !ui.ctx().text_edit_focused() {
             self.take_shortcuts(ui.ctx(), desk);
         }
@@ -150,6 +192,11 @@ impl Panels {
             });
         let viewport = ui.available_rect_before_wrap();
         self.viewport = Some(viewport);
+        if status.is_hand_held {
+            CentralPanel::default()
+                .frame(theme::bar().inner_margin(40))
+                .show(ui, help::controllers);
+        }
         menus::view_buttons(ui.ctx(), viewport, desk);
         self.notices(ui.ctx(), viewport, desk);
         self.dialogs(ui.ctx(), desk);

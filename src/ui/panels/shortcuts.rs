@@ -26,6 +26,8 @@ pub(super) enum Command {
     Redo,
     Duplicate,
     Frame,
+    TrueSize,
+    Recentre,
     View(Option<Side>),
     Perspective,
     NextShading,
@@ -42,7 +44,7 @@ const CTRL: Modifiers = Modifiers::CTRL;
 const CTRL_SHIFT: Modifiers = Modifiers::CTRL.plus(Modifiers::SHIFT);
 
 /// Those with more modifiers come first, since a spare Shift does not stop a match.
-const KEYS: [(Modifiers, Key, Command); 27] = [
+const KEYS: [(Modifiers, Key, Command); 29] = [
     (CTRL_SHIFT, Key::S, Command::SaveAs),
     (CTRL_SHIFT, Key::Z, Command::Redo),
     (CTRL, Key::N, Command::New),
@@ -55,6 +57,8 @@ const KEYS: [(Modifiers, Key, Command); 27] = [
     (CTRL, Key::Y, Command::Redo),
     (CTRL, Key::D, Command::Duplicate),
     (NONE, Key::F, Command::Frame),
+    (NONE, Key::Num2, Command::TrueSize),
+    (NONE, Key::Home, Command::Recentre),
     (NONE, Key::Num1, Command::View(Some(Side::Front))),
     (NONE, Key::Num3, Command::View(Some(Side::Right))),
     (NONE, Key::Num7, Command::View(Some(Side::Top))),
@@ -148,6 +152,8 @@ impl Panels {
             Command::Redo => Request::Change(Change::Redo),
             Command::Duplicate => Request::Change(Change::Duplicate(status.document.active)),
             Command::Frame => Request::Frame,
+            Command::TrueSize => Request::TrueSize,
+            Command::Recentre => Request::Recentre,
             Command::View(side) => Request::View(side),
             Command::Perspective => Request::Orthographic(!status.is_orthographic),
             Command::Leaves => Request::ShowLeaves(!status.shows_leaves),

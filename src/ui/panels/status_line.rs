@@ -29,6 +29,14 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
         figure(ui, format!("{} {}", icon::PEN, status.device));
         figure(ui, format!("{} {:.0} Hz", icon::PULSE, status.rate_hz));
         figure(ui, format!("{:.1} N", status.force_n));
+        match status.magnification {
+            Some(0.995..1.005) => figure(ui, "True size".into()),
+            Some(times) => figure(
+                ui,
+                format!("{times:.*} × true size", decimals(times.into()) - 1),
+            ),
+            None => {}
+        }
         if status.is_recording {
             ui.label(
                 RichText::new(format!("{} Recording", icon::RECORD))
@@ -69,7 +77,8 @@ impl Panels {
         self.message
             .take_if(|message| !message.is_error && message.since.elapsed() > MESSAGE_TIME);
         let status = desk.status;
-        let shows_hint = !desk.preferences.seen_help && status.steps == (0, 0);
+        let shows_hint =
+            !desk.preferences.seen_help && !status.is_in_headset && status.steps == (0, 0);
         if self.message.is_none()
             && status.warning.is_none()
             && status.jobs.is_empty()

@@ -39,6 +39,9 @@ impl Bench {
             is_recording: false,
             is_orthographic: false,
             shows_leaves: false,
+            magnification: None,
+            is_in_headset: false,
+            is_hand_held: false,
             guide: GuideChoice::None,
         };
         let press = |key| Event::Key {

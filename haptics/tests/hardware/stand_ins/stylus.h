@@ -3,6 +3,7 @@
  *
  * LOG names the log. With CARVES the hand draws a groove across the top of a 100 mm ball, presses
  * on the ball with the button up, and logs "pressing". REVERSED_AXIS turns one axis's force round.
+ * With PUPPET the hand goes where the file "hand" says: three coordinates, then the buttons.
  * Switches that end in _AT name the step at which something happens. */
 #include <stdarg.h>
 #include <stdbool.h>
@@ -62,6 +63,16 @@ static double hand_force(int axis) {
     double share = (double)(steps - path[leg].step) / (path[leg + 1].step - path[leg].step);
     double target = path[leg].at[axis] + share * (path[leg + 1].at[axis] - path[leg].at[axis]);
     return 2.0 * (target - position[axis]) - 0.015 * velocity[axis];
+#elif defined(PUPPET)
+    static double goal[3] = {10, 70, 30}, aim[3] = {10, 70, 30};
+    FILE *hand = axis == 0 && steps % 10 == 0 ? fopen("hand", "r") : NULL;
+    if (hand) {
+        require(fscanf(hand, "%lf %lf %lf %d", goal, goal + 1, goal + 2, &buttons) == 4, "a whole file");
+        fclose(hand);
+    }
+    const double way = goal[axis] - aim[axis], most = 0.15;
+    aim[axis] += way > most ? most : way < -most ? -most : way;
+    return 2.0 * (aim[axis] - position[axis]) - 0.015 * velocity[axis];
 #else
     return 0;
 #endif

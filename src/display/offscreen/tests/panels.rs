@@ -10,12 +10,12 @@ use super::*;
 
 const TEXTURE: TextureId = TextureId::Managed(0);
 
-fn rect(left: f32, top: f32, right: f32, bottom: f32) -> Rect {
+pub fn rect(left: f32, top: f32, right: f32, bottom: f32) -> Rect {
     Rect::from_min_max(pos2(left, top), pos2(right, bottom))
 }
 
 /// Each rectangle shows all of `TEXTURE`.
-fn panel(clip_rect: Rect, rectangles: &[(Rect, Color32)]) -> Vec<ClippedPrimitive> {
+pub fn panel(clip_rect: Rect, rectangles: &[(Rect, Color32)]) -> Vec<ClippedPrimitive> {
     let mut mesh = Mesh::with_texture(TEXTURE);
     for &(place, colour) in rectangles {
         mesh.add_rect_with_uv(place, rect(0.0, 0.0, 1.0, 1.0), colour);
@@ -26,7 +26,7 @@ fn panel(clip_rect: Rect, rectangles: &[(Rect, Color32)]) -> Vec<ClippedPrimitiv
     }]
 }
 
-fn texels(pos: Option<[usize; 2]>, side: usize, colour: Color32) -> TexturesDelta {
+pub fn texels(pos: Option<[usize; 2]>, side: usize, colour: Color32) -> TexturesDelta {
     let whole = ImageDelta::full(
         ColorImage::filled([side; 2], colour),
         TextureOptions::NEAREST,

@@ -1,0 +1,86 @@
+//! What a display asks of the program behind it.
+
+use anyhow::Result;
+use barro_calibration::{Pane, Rig, View};
+use glam::{Affine3A, Mat3, Quat, Vec2, Vec3};
+
+use super::Input;
+use crate::render::Scene;
+use crate::surface::MeshChange;
+
+/// The program behind a display. It runs on the render thread.
+pub trait Client {
+    /// Gets every input, whether or not egui uses it too.
+    /// The first input is `Input::Resized`, and comes before the first frame.
+    fn input(&mut self, input: Input);
+
+    /// Comes before each frame of a rig or a headset. There egui gets only the keys from the display,
+    /// and this returns its pointer's events: the mouse, a stylus and a controller share that pointer.
+    fn look(&mut self, room: &Room, context: &egui::Context) -> Vec<egui::Event>;
+
+    /// Called with egui's root for every frame, and at least ten times a second while nothing is
+    /// shown. `None` closes the display.
+    fn next_frame(&mut self, ui: &mut egui::Ui) -> Result<Option<Frame>>;
+}
+
+/// What the display should show now.
+pub struct Frame {
+    /// The changes since the previous frame.
+    pub changes: Vec<MeshChange>,
+    /// Has a view for each of the room's, or else one.
+    pub scene: Scene,
+    pub title: String,
+    /// From 0 to 1, for the left and the right controller, until the next frame.
+    pub vibration: [f32; 2],
+}
+
+/// The real space around the sculptor, in millimetres with +Y up. A rig's is its profile's workspace.
+/// A headset's has its origin on the floor if the runtime knows where that is, and stays where it is
+/// when the runtime recentres.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Room {
+    /// One, or the left and the right eye's. Their world is the room.
+    pub views: Vec<View>,
+    /// Midway between the eyes.
+    pub eye_mm: Vec3,
+    /// An unturned head looks along -Z.
+    pub head_to_room: Quat,
+    /// Where a rig's screen appears, the right way round. `None` in a headset.
+    pub screen: Option<Pane>,
+    /// The left and the right hand's, while they are tracked.
+    pub controllers: [Option<Controller>; 2],
+    /// False while the headset is off the head, has lost its place, or another program has the input.
+    pub is_attended: bool,
+}
+
+impl Room {
+    /// The head is taken to face the middle of the screen.
+    pub fn of_rig(rig: &Rig) -> Self {
+        let screen = rig.screens[0].readable_pane(rig.eye_mm);
+        let backward = (rig.eye_mm - screen.point_mm(Vec2::splat(0.5))).normalize();
+        let right = Vec3::X.reject_from(backward).normalize_or(Vec3::Z);
+        Self {
+            views: rig.views(),
+            eye_mm: rig.eye_mm,
+            head_to_room: Quat::from_mat3(&Mat3::from_cols(right, backward.cross(right), backward)),
+            screen: Some(screen),
+            controllers: [None; 2],
+            is_attended: true,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Controller {
+    /// It points along -Z.
+    pub aim_to_room: Affine3A,
+    /// The middle of the fist.
+    pub grip_to_room: Affine3A,
+    /// From 0 to 1.
+    pub trigger: f32,
+    pub squeeze: f32,
+    /// From -1 to 1, positive to the right and forward.
+    pub stick: Vec2,
+    /// A or X, and B, Y or the menu button.
+    pub buttons: [bool; 2],
+}

@@ -1,0 +1,174 @@
+//! An OpenXR headset, with a window for spectators where there is a desktop.
+
+mod bindings;
+mod controllers;
+mod images;
+mod life;
+mod runtime;
+mod session;
+mod spectator;
+mod tracking;
+mod validation;
+
+use anyhow::Result;
+use glam::UVec2;
+use serde::Serialize;
+use winit::event::WindowEvent;
+
+use super::desktop::{self, Events, Opened};
+use super::gui::{Gui, Sheet};
+use super::{Client, Input, Shown, window};
+use crate::render::Renderer;
+use runtime::Runtime;
+use session::Session;
+use spectator::Spectator;
+
+const SHEET: Sheet = Sheet {
+    size: UVec2::new(1440, 1020),
+    pixels_per_point: 1.5,
+};
+
+/// What the runtime offered, and what came of it.
+#[derive(Clone, Default, Serialize)]
+pub struct Report {
+    runtime: String,
+    /// Each state of the XR session, in the order first reached.
+    states: Vec<String>,
+    pixels: [u32; 2],
+    colour_format: String,
+    submits_depth: bool,
+    /// The controllers whose bindings the runtime took.
+    controller_profiles: Vec<&'static str>,
+    strongest_vibration: f32,
+    /// `None` unless OpenXR's validation layer is on.
+    validation_messages: Option<u64>,
+}
+
+/// Why the headset is no longer served.
+enum End {
+    Closed,
+    Lost(String),
+}
+
+/// See [`super::run`].
+pub fn run<C: Client + Send>(
+    make_client: impl FnOnce() -> Result<C> + Send,
+    watch: impl Fn(&Input),
+) -> Result<(C, Shown)> {
+    let runtime = Runtime::connect()?;
+    if !desktop::has_desktop() {
+        return serve(runtime, None, make_client);
+    }
+    desktop::serve(window::plan, watch, |windows, events| {
+        serve(runtime, Some((windows[0].clone(), events)), make_client)
+    })
+}
+
+fn serve<C: Client>(
+    runtime: Runtime,
+    mut desk: Option<(Opened, &Events)>,
+    make_client: impl FnOnce() -> Result<C>,
+) -> Result<(C, Shown)> {
+    let opened = desk.as_ref().map(|(opened, _)| opened);
+    let (gpu, surface) = runtime.open_gpu(opened.map(|opened| &opened.window))?;
+    let (session, renderer) = Session::open(runtime, &gpu)?;
+    let spectator = surface
+        .zip(opened)
+        .map(|(surface, opened)| Spectator::new(surface, &gpu, opened.size))
+        .transpose()?;
+    let mut client = make_client()?;
+    let gui = Gui::new(
+        opened.map(|opened| (&*opened.window, opened.size)),
+        Some(SHEET),
+        &renderer,
+        &mut client,
+    );
+    let mut headset = Headset {
+        gui,
+        spectator,
+        session,
+        renderer,
+        title: String::new(),
+    };
+
+    let end = headset.serve(
+        desk.as_mut().map(|(opened, events)| (opened, *events)),
+        &mut client,
+    );
+    if let Ok(End::Lost(cause)) = &end {
+        // Before the runtime is let go of, which may take long.
+        client.input(Input::HeadsetLost(cause.clone()));
+    }
+    headset.session.leave();
+    let mut shown = Shown {
+        counters: headset.renderer.counters(),
+        headset: Some(headset.session.report()),
+    };
+    drop((headset, gpu));
+    if let (End::Lost(_), Some((opened, events))) = (end?, desk) {
+        let (outlet, renderer) = window::open(&opened)?;
+        shown.counters.frames += window::serve(outlet, renderer, events, &mut client)?.frames;
+    }
+    Ok((client, shown))
+}
+
+struct Headset {
+    gui: Gui,
+    /// Before the session, whose images it reads.
+    spectator: Option<Spectator>,
+    session: Session,
+    renderer: Renderer,
+    title: String,
+}
+
+impl Headset {
+    /// A failure of the client is an error. One of the runtime or of its device only loses the headset.
+    fn serve(
+        &mut self,
+        mut desk: Option<(&mut Opened, &Events)>,
+        client: &mut impl Client,
+    ) -> Result<End> {
+        loop {
+            if let Some((opened, events)) = &mut desk {
+                for (_, event) in events.try_iter().take(events.len()) {
+                    if event == WindowEvent::Destroyed {
+                        return Ok(End::Closed);
+                    }
+                    self.gui.take_event(&opened.window, &event, client);
+                    self.spectator
+                        .iter_mut()
+                        .for_each(|spectator| spectator.take_event(&event));
+                    opened.size = self.gui.window_size();
+                    // Only a window of its own can ask about unsaved work now.
+                    if event == WindowEvent::CloseRequested && !self.session.is_worn() {
+                        return Ok(End::Lost("it was off when the window was closed".into()));
+                    }
+                }
+            }
+            let room = match self.session.begin_frame(|input| client.input(input)) {
+                Ok(room) => room,
+                Err(cause) => return Ok(End::Lost(format!("{cause:#}"))),
+            };
+            let window = desk.as_ref().map(|(opened, _)| &*opened.window);
+            let (Some(frame), _) = self
+                .gui
+                .run(window, Some(&room), &mut self.renderer, client)?
+            else {
+                return Ok(End::Closed);
+            };
+            if let Some(window) = window.filter(|_| frame.title != self.title) {
+                window.set_title(&frame.title);
+                self.title = frame.title;
+            }
+            self.renderer.apply(frame.changes);
+            if let Err(cause) = self.session.end_frame(
+                &mut self.renderer,
+                &frame.scene,
+                frame.vibration,
+                self.spectator.as_mut(),
+            ) {
+                return Ok(End::Lost(format!("{cause:#}")));
+            }
+        }
+    }
+}

@@ -1,0 +1,253 @@
+//! One XR session: its events, and the beginning and the end of each frame.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+use ash::vk::Handle;
+use glam::UVec2;
+use openxr as xr;
+
+use super::Report;
+use super::controllers::Controllers;
+use super::images::{self, Images};
+use super::life::{Duty, Life};
+use super::runtime::Runtime;
+use super::spectator::Spectator;
+use super::tracking::{self, STEREO, Tracking};
+use crate::display::{Input, Room};
+use crate::render::vulkan::Gpu;
+use crate::render::{Renderer, Scene};
+
+/// The pace of the client's frames while the runtime wants none.
+const IDLE_PERIOD: Duration = Duration::from_millis(50);
+/// For the runtime to wind the session down when asked.
+const LEAVING_TIME: Duration = Duration::from_secs(2);
+const STOPPED: &str = "the OpenXR runtime stopped answering";
+
+/// A frame that has been begun.
+struct Begun {
+    time: xr::Time,
+    /// `None` if there is nothing to draw.
+    eyes: Option<[xr::View; 2]>,
+}
+
+pub struct Session {
+    images: Images,
+    controllers: Controllers,
+    tracking: Tracking,
+    stream: xr::FrameStream<xr::Vulkan>,
+    waiter: xr::FrameWaiter,
+    session: xr::Session<xr::Vulkan>,
+    runtime: Runtime,
+    blend: xr::EnvironmentBlendMode,
+    life: Life,
+    begun: Option<Begun>,
+    last_eyes: [xr::View; 2],
+    report: Report,
+}
+
+impl Session {
+    /// `gpu` must come from the runtime. The renderer suits the session's images.
+    pub fn open(runtime: Runtime, gpu: &Arc<Gpu>) -> Result<(Self, Renderer)> {
+        let Runtime {
+            instance,
+            system,
+            name,
+            ..
+        } = &runtime;
+        let info = xr::vulkan::SessionCreateInfo {
+            instance: gpu.instance().raw().handle().as_raw() as _,
+            physical_device: gpu.physical().as_raw() as _,
+            device: gpu.device().handle().as_raw() as _,
+            queue_family_index: gpu.queue_family(),
+            queue_index: 0,
+        };
+        // SAFETY: the handles are those that the runtime made, and the guard keeps them for the session.
+        let (session, waiter, stream) = unsafe { instance.create_session_with_guard(*system, &info, Box::new(gpu.clone())) }
+            .with_context(|| format!("the OpenXR runtime {name} cannot give Barro the headset; close other programs that use it"))?;
+        let eyes = instance
+            .enumerate_view_configuration_views(*system, STEREO)
+            .context("the headset has no stereo view")?;
+        let sizes = eyes.iter().map(|eye| {
+            UVec2::new(
+                eye.recommended_image_rect_width,
+                eye.recommended_image_rect_height,
+            )
+        });
+        let (size, format) = (
+            sizes.fold(UVec2::ONE, UVec2::max),
+            images::target_format(&session)?,
+        );
+        let blends = instance.enumerate_environment_blend_modes(*system, STEREO)?;
+        let controllers = Controllers::new(&session).context("cannot set up the controllers")?;
+        let report = Report {
+            runtime: name.clone(),
+            pixels: size.into(),
+            colour_format: format!("{:?}", format.format),
+            submits_depth: format.depth_format.is_some(),
+            controller_profiles: controllers.profiles.clone(),
+            ..Report::default()
+        };
+        let this = Self {
+            images: Images::new(&session, format, size)
+                .context("cannot prepare the headset's images")?,
+            tracking: Tracking::new(&session)?,
+            blend: blends
+                .first()
+                .copied()
+                .unwrap_or(xr::EnvironmentBlendMode::OPAQUE),
+            controllers,
+            stream,
+            waiter,
+            session,
+            runtime,
+            life: Life::default(),
+            begun: None,
+            last_eyes: tracking::unlocated_eyes(),
+            report,
+        };
+        Ok((this, Renderer::new(gpu, format)?))
+    }
+
+    pub fn report(&self) -> Report {
+        Report {
+            states: self
+                .life
+                .states
+                .iter()
+                .map(|state| format!("{state:?}"))
+                .collect(),
+            validation_messages: self
+                .runtime
+                .validation
+                .as_ref()
+                .map(|validation| validation.message_count()),
+            ..self.report.clone()
+        }
+    }
+
+    pub fn is_worn(&self) -> bool {
+        self.life.is_attended()
+    }
+
+    fn take_events(&mut self) -> Result<()> {
+        let mut buffer = xr::EventDataBuffer::new();
+        while let Some(event) = self
+            .runtime
+            .instance
+            .poll_event(&mut buffer)
+            .context(STOPPED)?
+        {
+            match event {
+                xr::Event::SessionStateChanged(change) => {
+                    if change.state() == xr::SessionState::FOCUSED
+                        && !self.life.states.contains(&change.state())
+                    {
+                        tracing::info!("the headset is ready");
+                    }
+                    match self.life.enter(change.state())? {
+                        Duty::Begin => self.session.begin(STEREO).map(drop),
+                        Duty::End => self.session.end().map(drop),
+                        Duty::None => Ok(()),
+                    }
+                    .context(STOPPED)?
+                }
+                xr::Event::UserPresenceChangedEXT(change) => {
+                    self.life.is_off_the_head = !change.is_user_present()
+                }
+                xr::Event::ReferenceSpaceChangePending(change) => self.tracking.expect(change),
+                xr::Event::InstanceLossPending(_) => bail!("the OpenXR runtime is shutting down"),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Waits until the runtime wants the next frame, and says how the room will be when that is shown.
+    /// After a failure the session is over.
+    pub fn begin_frame(&mut self, mut tell: impl FnMut(Input)) -> Result<Room> {
+        self.take_events()?;
+        if !self.life.is_running {
+            std::thread::sleep(IDLE_PERIOD);
+            return Ok(self.tracking.room(self.last_eyes));
+        }
+        let state = self.waiter.wait().context(STOPPED)?;
+        self.stream.begin().context(STOPPED)?;
+        let time = state.predicted_display_time;
+        if self.tracking.catch_up(time) {
+            tell(Input::Recentred);
+        }
+        let eyes = self.tracking.eyes(&self.session, time).context(STOPPED)?;
+        self.begun = Some(Begun {
+            time,
+            eyes: eyes.filter(|_| state.should_render),
+        });
+        self.last_eyes = eyes.unwrap_or(self.last_eyes);
+        Ok(Room {
+            controllers: self
+                .controllers
+                .read(&self.session, &self.tracking, time)
+                .context(STOPPED)?,
+            is_attended: self.life.is_attended() && eyes.is_some() && self.tracking.head.is_sound,
+            ..self.tracking.room(self.last_eyes)
+        })
+    }
+
+    /// The spectator must be of the session's device, and be dropped before the session.
+    pub fn end_frame(
+        &mut self,
+        renderer: &mut Renderer,
+        scene: &Scene,
+        vibration: [f32; 2],
+        spectator: Option<&mut Spectator>,
+    ) -> Result<()> {
+        let Some(Begun {
+            time,
+            eyes: Some(eyes),
+        }) = self.begun
+        else {
+            return self.skip_frame();
+        };
+        self.begun = None;
+        self.controllers
+            .vibrate(&self.session, vibration)
+            .context(STOPPED)?;
+        self.report.strongest_vibration = vibration
+            .into_iter()
+            .fold(self.report.strongest_vibration, f32::max);
+        let (format, size) = (renderer.format(), self.images.size);
+        let share = |image| match spectator {
+            // SAFETY: the image is one of the session's, which allow sampling and outlive the spectator.
+            Some(spectator) => unsafe { spectator.show(image, format, size) },
+            None => Ok(()),
+        };
+        self.images
+            .draw(renderer, scene, share)
+            .context("cannot draw in the headset")?;
+        self.images
+            .with_layer(&self.tracking.base, eyes, |layer| {
+                self.stream.end(time, self.blend, &[layer])
+            })
+            .context(STOPPED)
+    }
+
+    fn skip_frame(&mut self) -> Result<()> {
+        self.begun.take().map_or(Ok(()), |begun| {
+            self.stream
+                .end(begun.time, self.blend, &[])
+                .context(STOPPED)
+        })
+    }
+
+    /// Asks the runtime to end the session, and follows it through the states on the way.
+    pub fn leave(&mut self) {
+        let deadline = Instant::now() + LEAVING_TIME;
+        if self.life.is_running && self.session.request_exit().is_ok() {
+            while Instant::now() < deadline
+                && self.skip_frame().is_ok()
+                && self.begin_frame(drop).is_ok()
+            {}
+        }
+    }
+}

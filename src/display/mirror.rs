@@ -1,0 +1,233 @@
+//! A measured stereo rig, on one monitor or two.
+
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use ash::vk;
+use barro_calibration::{Pane, Rig, Stereo};
+use glam::{IVec2, UVec2, Vec2};
+use parking_lot::Mutex;
+use winit::event::WindowEvent;
+use winit::window::Window;
+
+use super::desktop::{self, Monitor, Opened};
+use super::eyes::Eyes;
+use super::frames::{self, Monitors};
+use super::gui::{Gui, Sheet};
+use super::outlet::Outlet;
+use super::surface::Surface;
+use super::whereabouts::Whereabouts;
+use super::{Client, Input, Room, seating};
+use crate::render::{Counters, Renderer, Scene, Weave, Weaver};
+
+/// The panels are laid out as in a window of about this many points. Interlacing halves an eye's
+/// pixels, so finer text would not read.
+const SHEET_POINTS: Vec2 = Vec2::new(1200.0, 720.0);
+
+/// See [`super::run`].
+pub fn run<C: Client + Send>(
+    rig: &Mutex<Rig>,
+    make_client: impl FnOnce() -> Result<C> + Send,
+    watch: impl Fn(&Input),
+) -> Result<(C, Counters)> {
+    let plan = |monitors: &[Monitor]| seating::plan(&rig.lock().screens, monitors);
+    desktop::serve(plan, watch, |windows, events| {
+        let (monitors, renderer, notices) = RigMonitors::open(rig, windows)?;
+        let mut client = make_client()?;
+        let gui = Gui::new(
+            Some((monitors.window(), windows[0].size)),
+            Some(monitors.sheet()),
+            &renderer,
+            &mut client,
+        );
+        for notice in notices {
+            tracing::warn!("{notice}");
+            client.input(Input::Notice(notice));
+        }
+        let counters = frames::serve(monitors, renderer, gui, events, &mut client)?;
+        Ok((client, counters))
+    })
+}
+
+/// A window on one of the rig's screens.
+struct Seat {
+    outlet: Outlet,
+    whereabouts: Option<Whereabouts>,
+    /// The screen's top left corner on the desktop, and its size.
+    screen: (IVec2, UVec2),
+    /// Of the window on the screen. It is zero unless a window manager refuses the full screen.
+    origin_px: IVec2,
+}
+
+struct RigMonitors<'a> {
+    eyes: Option<Eyes>,
+    seats: Vec<Seat>,
+    weaver: Weaver,
+    rig: &'a Mutex<Rig>,
+    /// The profile's, unless the driver cannot show that.
+    stereo: Stereo,
+}
+
+impl<'a> RigMonitors<'a> {
+    fn open(rig: &'a Mutex<Rig>, windows: &[Opened]) -> Result<(Self, Renderer, Vec<String>)> {
+        let instance = Surface::instance_for(&windows[0].window)?;
+        let surfaces = windows
+            .iter()
+            .map(|opened| Surface::new(&instance, &opened.window));
+        let surfaces = surfaces.collect::<Result<Vec<_>>>()?;
+        let gpu = surfaces[0].open_gpu()?;
+        let (
+            Rig {
+                mut stereo,
+                screens,
+                ..
+            },
+            mut notices,
+        ) = (rig.lock().clone(), Vec::new());
+        if stereo == Stereo::QuadBuffer
+            && surfaces[0].capabilities(&gpu)?.max_image_array_layers < 2
+        {
+            notices.push("the driver offers no quad-buffer stereo on this monitor, so the picture is mono; turn stereo on in the driver, or choose another `stereo` mode in the profile".into());
+            stereo = Stereo::Mono;
+        }
+        let mut seats = Vec::new();
+        for ((surface, opened), screen) in surfaces.into_iter().zip(windows).zip(screens) {
+            ensure!(
+                surface.can_present(gpu.physical(), gpu.queue_family()),
+                "one graphics card must drive both of the rig's monitors; plug them into the same one"
+            );
+            let mut outlet = Outlet::new(surface, &gpu, opened.size)?;
+            outlet.recipe.layers = if stereo == Stereo::QuadBuffer { 2 } else { 1 };
+            opened.window.set_cursor_visible(false);
+            let (corner_px, size) = opened.screen;
+            if size != screen.pixels {
+                notices.push(format!(
+                    "the monitor shows {} x {} pixels, but the profile says {} x {}; set the monitor to its own resolution, or name the right one with --monitor",
+                    size.x, size.y, screen.pixels.x, screen.pixels.y
+                ));
+            }
+            seats.push(Seat {
+                outlet,
+                whereabouts: Whereabouts::of(&opened.window),
+                screen: opened.screen,
+                origin_px: opened.position_px - corner_px,
+            });
+        }
+        let format = seats[0].outlet.recipe.format;
+        ensure!(
+            seats.iter().all(|seat| seat.outlet.recipe.format == format),
+            "the rig's monitors differ in colour depth; set both to 24 bits"
+        );
+        let weaver = Weaver::new(&gpu, format.format, vk::ImageLayout::PRESENT_SRC_KHR)?;
+        let renderer = Renderer::new(&gpu, Eyes::format(stereo))?;
+        Ok((
+            Self {
+                eyes: None,
+                seats,
+                weaver,
+                rig,
+                stereo,
+            },
+            renderer,
+            notices,
+        ))
+    }
+
+    /// The rig, with its screens cut down to the windows, so that the clay keeps its size and place.
+    fn windowed_rig(&self) -> Rig {
+        let mut rig = self.rig.lock().clone();
+        rig.stereo = self.stereo;
+        // A monitor stretches halves over its whole face, so then a window's place means nothing.
+        let is_split = matches!(self.stereo, Stereo::SideBySide | Stereo::TopBottom);
+        for (screen, seat) in rig.screens.iter_mut().zip(&self.seats) {
+            if !is_split && seat.outlet.is_visible() {
+                let (pane, whole) = (screen.pane, seat.screen.1.as_vec2());
+                let share = seat.outlet.size().as_vec2() / whole;
+                screen.pane = Pane {
+                    top_left_mm: pane.point_mm(seat.origin_px.as_vec2() / whole),
+                    across_mm: pane.across_mm * share.x,
+                    down_mm: pane.down_mm * share.y,
+                };
+            }
+        }
+        rig
+    }
+
+    /// Has the first screen's pixels, turned as the sculptor sees them.
+    fn sheet(&self) -> Sheet {
+        let (rig, size) = (self.rig.lock(), self.seats[0].screen.1);
+        let screen = &rig.screens[0];
+        let across = screen.readable_pane(rig.eye_mm).across_mm.normalize();
+        let is_on_its_side = across
+            .dot(screen.apparent_pane().across_mm.normalize())
+            .abs()
+            < 0.5;
+        let size = if is_on_its_side {
+            UVec2::new(size.y, size.x)
+        } else {
+            size
+        };
+        Sheet {
+            size,
+            pixels_per_point: (size.as_vec2() / SHEET_POINTS).min_element().max(0.75),
+        }
+    }
+}
+
+impl Monitors for RigMonitors<'_> {
+    /// The hand is seen beside the tool, so lag shows. The swapchain holds a slower monitor back.
+    const FRAME_PERIOD: Duration = Duration::from_millis(8);
+
+    fn window(&self) -> &Window {
+        self.seats[0].outlet.window()
+    }
+
+    fn room(&mut self) -> Option<Room> {
+        for seat in &mut self.seats {
+            let position_px = seat.whereabouts.as_ref().and_then(Whereabouts::position_px);
+            seat.origin_px =
+                position_px.map_or(seat.origin_px, |position_px| position_px - seat.screen.0);
+        }
+        Some(Room::of_rig(&self.windowed_rig()))
+    }
+
+    fn take_event(&mut self, window: usize, event: &WindowEvent) {
+        let seat = &mut self.seats[window];
+        seat.outlet.take_event(event);
+        if let WindowEvent::Moved(position) = event {
+            seat.origin_px = IVec2::new(position.x, position.y) - seat.screen.0;
+        }
+    }
+
+    fn draw(&mut self, renderer: &mut Renderer, scene: &Scene) -> Result<bool> {
+        if !self.seats.iter().any(|seat| seat.outlet.is_visible()) {
+            return Ok(false);
+        }
+        let rig = self.windowed_rig();
+        let size = Eyes::size_for(
+            self.stereo,
+            self.seats.iter().map(|seat| seat.outlet.size()),
+        );
+        let eyes = match &mut self.eyes {
+            Some(eyes) if eyes.size() == size => eyes,
+            unfit => unfit.insert(Eyes::new(renderer, &self.weaver, size)?),
+        };
+        let (pictures, mut is_shown) = (eyes.draw(renderer, scene)?, true);
+        for (
+            at,
+            Seat {
+                outlet, origin_px, ..
+            },
+        ) in self.seats.iter_mut().enumerate()
+        {
+            let weaves = (at..).map(|part| Weave {
+                origin_px: *origin_px,
+                ..Eyes::weave(&rig, part)
+            });
+            is_shown &= outlet.present(&mut self.weaver, |weaver, layers, semaphores| {
+                weaver.draw(pictures, layers.iter().zip(weaves), Some(semaphores))
+            })?;
+        }
+        Ok(is_shown)
+    }
+}

@@ -1,0 +1,61 @@
+//! Steers a simulated stylus with a controller, so that it meets the same force law as any device.
+
+use std::time::Duration;
+
+use barro_haptics::{Pointer, Pose};
+use glam::{Quat, Vec3};
+
+/// Nothing holds a controller back, so a hand may go through the clay. An idle tool that is left this
+/// far behind is lifted to it.
+const SLIP_MM: f32 = 25.0;
+/// The contact force that makes a controller vibrate with all its strength.
+const FULL_VIBRATION_N: f32 = 5.0;
+/// Less is the drag of the tool through the air.
+const LEAST_VIBRATION_N: f32 = 0.1;
+
+/// What the leading controller does, in the bench's coordinates.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    pub tip_mm: Vec3,
+    pub orientation: Quat,
+    pub is_sculpting: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Wand {
+    last: Option<Reach>,
+}
+
+impl Wand {
+    pub fn is_in_stroke(&self) -> bool {
+        self.last.is_some_and(|last| last.is_sculpting)
+    }
+
+    /// Ends any stroke. The tool next appears at the tip.
+    pub fn release(&mut self, pointer: &mut Pointer) {
+        if self.last.take().is_some() {
+            pointer.set_button(false);
+        }
+    }
+
+    pub fn steer(&mut self, reach: Reach, duration: Duration, pose: &Pose, pointer: &mut Pointer) {
+        let was_sculpting = self.is_in_stroke();
+        let has_slipped = pose.proxy_mm.distance(pose.stylus_mm) * pose.workspace.scale() > SLIP_MM;
+        if self.last.replace(reach).is_none() || (has_slipped && !was_sculpting) {
+            pointer.place(reach.tip_mm);
+        }
+        // A stroke begins and ends where the trigger was seen to be down.
+        pointer.set_button(was_sculpting && reach.is_sculpting);
+        pointer.turn(reach.orientation);
+        pointer.move_to(reach.tip_mm, duration);
+        pointer.set_button(reach.is_sculpting);
+    }
+}
+
+/// From 0 to 1. It rises steeply at first, as soft clay gives under a newton.
+pub(super) fn vibration(force_n: Vec3) -> f32 {
+    match force_n.length() {
+        ..LEAST_VIBRATION_N => 0.0,
+        force_n => (force_n / FULL_VIBRATION_N).sqrt().min(1.0),
+    }
+}
