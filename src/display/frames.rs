@@ -25,6 +25,11 @@ pub trait Monitors {
 
     fn room(&mut self) -> Option<Room>;
 
+    /// Whether the same scene would now look different.
+    fn have_changed(&self) -> bool {
+        false
+    }
+
     fn take_event(&mut self, window: usize, event: &WindowEvent);
 
     /// Returns whether the scene is on its way to the screen.
@@ -134,7 +139,7 @@ impl<M: Monitors> Frames<M> {
         self.is_stale |= !changes.is_empty() || self.scene.as_ref() != Some(&scene);
         self.renderer.apply(changes);
         let scene = self.scene.insert(scene);
-        if self.is_stale {
+        if self.is_stale || self.monitors.have_changed() {
             self.is_stale = !self.monitors.draw(&mut self.renderer, scene)?;
         }
         Ok(())

@@ -66,6 +66,8 @@ struct RigMonitors<'a> {
     rig: &'a Mutex<Rig>,
     /// The profile's, unless the driver cannot show that.
     stereo: Stereo,
+    /// What the last frame was woven for.
+    drawn: Option<Rig>,
 }
 
 impl<'a> RigMonitors<'a> {
@@ -123,6 +125,7 @@ impl<'a> RigMonitors<'a> {
         Ok((
             Self {
                 eyes: None,
+                drawn: None,
                 seats,
                 weaver,
                 rig,
@@ -191,6 +194,10 @@ impl Monitors for RigMonitors<'_> {
         Some(Room::of_rig(&self.windowed_rig()))
     }
 
+    fn have_changed(&self) -> bool {
+        self.drawn != Some(self.windowed_rig())
+    }
+
     fn take_event(&mut self, window: usize, event: &WindowEvent) {
         let seat = &mut self.seats[window];
         seat.outlet.take_event(event);
@@ -228,6 +235,7 @@ impl Monitors for RigMonitors<'_> {
                 weaver.draw(pictures, layers.iter().zip(weaves), Some(semaphores))
             })?;
         }
+        self.drawn = Some(rig);
         Ok(is_shown)
     }
 }
