@@ -10,8 +10,9 @@ run_packages=(
     libopenxr-loader1
 )
 
-# Vulkan's validation, a display with a mouse and screenshots, and an outside reader of STL.
-test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh)
+# Vulkan's validation, a display with a mouse and screenshots, and outside readers of models.
+test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh assimp-utils prusa-slicer python3-venv)
+python_packages=(trimesh lxml networkx lib3mf)
 
 # For scripts/with-uhid, which boots a kernel that an emulated arm can be plugged into.
 test_packages+=(qemu-system-x86 cpio kmod xz-utils)
@@ -69,7 +70,21 @@ prepare_to_run() {
     install_missing "${run_packages[@]}"
 }
 
+# Installs packages from PyPI into a folder of their own, and sets BARRO_PYTHON to its interpreter.
+install_python() {
+    local folder=${XDG_CACHE_HOME:-$HOME/.cache}/barro/python package
+    export BARRO_PYTHON=$folder/bin/python
+    for package in "$@"; do
+        "$BARRO_PYTHON" -c "import $package" 2>/dev/null && continue
+        say "Installing from PyPI: $*"
+        { python3 -m venv "$folder" && "$BARRO_PYTHON" -m pip install --quiet "$@"; } >&2 ||
+            say "That failed, so the tests that need them will say so."
+        return
+    done
+}
+
 prepare_to_test() {
     require_rust
     install_missing "${run_packages[@]}" "${test_packages[@]}"
+    install_python "${python_packages[@]}"
 }

@@ -109,6 +109,14 @@ pub fn quantise(distance: f32) -> i16 {
     round_to_i16(distance * f32::from(UNIT))
 }
 
+/// The linear light, from 0 to 1, of one channel of paint.
+pub fn decode_srgb(level: u8) -> f32 {
+    match f32::from(level) / 255.0 {
+        dark @ ..=0.04045 => dark / 12.92,
+        encoded => ((encoded + 0.055) / 1.055).powf(2.4),
+    }
+}
+
 /// A stored distance in samples.
 #[inline(always)]
 pub fn dequantise(value: i16) -> f32 {

@@ -1,6 +1,6 @@
 //! Turns any solid into clay, without a dense grid.
 
-use super::brick::{SAMPLES, quantise};
+use super::brick::{Paint, SAMPLES, quantise};
 use super::node::{Fill, Node};
 use super::progress::{Cancelled, Progress};
 use super::region::{Lattice, Region};
@@ -31,6 +31,11 @@ pub trait Solid: Sync {
     /// Writes the signed distance at each sample of a level 0 region, negative inside and X running
     /// fastest. Beyond [`super::BAND`] only the sign matters.
     fn fill(&self, scope: &Self::Scope, region: Region, distances: &mut [f32; SAMPLES]);
+
+    /// The colours of a level 0 region that the surface is near, if the solid has any.
+    fn paint(&self, _: &Self::Scope, _: Region) -> Option<Paint> {
+        None
+    }
 }
 
 impl Clay {
@@ -75,7 +80,12 @@ fn build_node<S: Solid>(
         let mut distances = [0.0; SAMPLES];
         solid.fill(&scope, region, &mut distances);
         progress.advance(work)?;
-        return Ok(Node::leaf(&distances.map(quantise)));
+        let samples = distances.map(quantise);
+        let leaf = Node::leaf(&samples);
+        let paint = matches!(leaf, Node::Brick(_))
+            .then(|| solid.paint(&scope, region))
+            .flatten();
+        return Ok(paint.map_or(leaf, |paint| Node::painted_leaf(&samples, Some(&paint))));
     }
     let [a, b, c, d, e, f, g, h] = map_octants(region.level > 1, |octant| {
         build_node(solid, &scope, region.child(octant), progress, work / 8)

@@ -41,7 +41,7 @@ mod tree;
 pub use ball::{Capsule, SweptBall};
 pub use boolean::Boolean;
 pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
-pub use brick::{BARE, Paint};
+pub use brick::{BARE, Paint, decode_srgb};
 pub use build::{Narrowed, Solid};
 #[cfg(test)]
 pub use edit::Edit;
@@ -49,6 +49,7 @@ pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
 pub use progress::{Cancelled, Progress};
 pub use region::{Bounds, Lattice, Octant, Region};
+pub use sampler::trilinear;
 pub use sculpt::{Brush, Dab, Sculpt};
 pub use sweep::SweptShape;
 pub use symmetry::{Axis, Symmetry};

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::node::Node;
+use super::neighbourhood::Direction;
+use super::node::{Fill, Node};
 use super::region::{Lattice, Octant, Region};
 
 /// Room kept between the clay and the root's faces, as a share of the clay's extent. Nothing
@@ -61,6 +62,17 @@ impl Clay {
 
     pub fn root_region(&self) -> Region {
         Region::root(self.root_level)
+    }
+
+    /// Whether no sample is clay.
+    pub fn is_empty(&self) -> bool {
+        fn has_clay(node: &Node) -> bool {
+            node.children().map_or_else(
+                || node.shows(Fill::Clay, Direction::CENTRE),
+                |children| children.iter().any(has_clay),
+            )
+        }
+        !has_clay(&self.root)
     }
 
     /// Heap memory of the octree.

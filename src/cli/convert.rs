@@ -6,21 +6,32 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use serde_json::json;
 
-use super::{four_digits, print, source};
-use crate::clay::Progress;
-use crate::files::document::Target;
+use super::source::{self, parse_millimetres};
+use super::watch::watched;
+use super::{four_digits, print};
+use crate::files::document::{Finish, Target};
+use crate::files::model::joined;
 use crate::files::{atomic, document};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to read: OBJ, STL or a .barro document
+    /// What to read: OBJ, STL, PLY, glTF, 3MF, NRRD, a raw volume, a folder of slices or a .barro document
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The file to write; its extension picks the format: .stl or .barro
+    /// The file to write; its extension picks the format: .stl, .obj, .ply, .glb, .3mf or .barro
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
     source: source::Options,
+    /// Hollow the model, and leave a wall this thick
+    #[arg(long, alias = "hollow", value_name = "MM", value_parser = parse_millimetres)]
+    hollow_mm: Option<f64>,
+    /// Decimate to at most this many triangles
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(4..))]
+    max_triangles: Option<u32>,
+    /// Decimate as far as the surface stays within this distance
+    #[arg(long, value_name = "MM", value_parser = parse_millimetres)]
+    max_error_mm: Option<f64>,
     /// Print the result as one JSON object
     #[arg(long)]
     json: bool,
@@ -35,14 +46,29 @@ pub fn run(args: Args) -> Result<()> {
         args.output.display()
     );
 
-    let progress = Progress::default();
+    let finish = Finish {
+        hollow_mm: args.hollow_mm,
+        max_triangles: args.max_triangles,
+        max_error_mm: args.max_error_mm,
+    };
+    ensure!(
+        target != Target::Document || finish == Finish::default(),
+        "{}: a document holds clay, and only a mesh can be hollowed or decimated; choose another format",
+        args.output.display()
+    );
+
     let is_sampled = !document::is_opened_as_document(&args.input);
-    let (work, setup) = document::load(&args.source.stock(&args.input), &progress)?;
-    let mesh = document::mesh(&work);
-    match target {
-        Target::Document => document::save(&args.output, &work, &setup, &progress)?,
-        Target::Mesh(format) => document::write_mesh(&args.output, format, &mesh)?,
-    }
+    let (work, parts) = watched(|progress| {
+        let (work, setup) = document::load(&args.source.stock(&args.input), progress)?;
+        let parts = document::parts(&work, finish, progress)
+            .map_err(|error| document::about(&args.output, error))?;
+        match target {
+            Target::Document => document::save(&args.output, &work, &setup, progress)?,
+            Target::Mesh(format) => document::write_parts(&args.output, format, &parts, progress)?,
+        }
+        Ok((work, parts))
+    })?;
+    let mesh = joined(&parts);
 
     let (low, high) = mesh.bounds().unwrap_or_default();
     let summary = if args.json {

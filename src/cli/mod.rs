@@ -13,6 +13,7 @@ mod render;
 mod replay;
 mod rig;
 mod source;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -38,7 +39,7 @@ enum Command {
     Demo(demo::Args),
     /// Play a stroke script through the whole station, without a display
     Play(play::Args),
-    /// Turn a model into clay and write it out again
+    /// Turn a model or a scan into clay, and write it out again
     Convert(convert::Args),
     /// Draw one picture of a model
     Render(render::Args),

@@ -12,8 +12,8 @@ use glam::Vec3;
 use parking_lot::Mutex;
 
 use super::rig::{self, Display};
+use super::watch::watched;
 use super::{demo, source};
-use crate::clay::Progress;
 use crate::display;
 use crate::files::atomic;
 use crate::files::script::Script;
@@ -25,7 +25,7 @@ const DEFAULT_SIZE_MM: f64 = 100.0;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The work to open: a .barro document, or an OBJ or STL model. Without one, a ball of clay.
+    /// The work to open: a .barro document, or anything else that `convert` reads. Without one, a ball of clay.
     file: Option<PathBuf>,
     #[command(flatten)]
     source: source::Options,
@@ -126,7 +126,7 @@ pub fn run(args: Args) -> Result<()> {
         document,
         mut setup,
         path,
-    } = Work::load(&stock, &Progress::default())?;
+    } = watched(|progress| Work::load(&stock, progress))?;
     setup.material = script
         .as_ref()
         .map_or(setup.material, |script| script.material.into());

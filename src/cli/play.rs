@@ -7,16 +7,16 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 
 use super::render::PICTURE_SIZE;
+use super::watch::watched;
 use super::{four_digits, print};
 use crate::clay::Progress;
 use crate::display::{Offscreen, Shown};
 use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
 use crate::files::document;
-use crate::files::model::OutputFormat;
 use crate::files::picture::write_png;
 use crate::files::plot::ForcePlot;
-use crate::files::script::Script;
+use crate::files::script::{Export, Script};
 use crate::files::trace::TraceWriter;
 use crate::station::{self, Pace, Settings, Station, Stylus, Work};
 
@@ -59,7 +59,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
         .context("no picture can be drawn (--no-picture plays without one)")?;
     let Work {
         document, setup, ..
-    } = Work::load(&script.stock, &Progress::default())?;
+    } = watched(|progress| Work::load(&script.stock, progress))?;
     let stylus = Stylus {
         script: Some(station::performer(script, &document)?),
         ..Stylus::default()
@@ -86,9 +86,18 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     })?;
     trace.finish().map_err(trace_failure)?;
 
-    folder.write("model.stl", |out| {
-        OutputFormat::Stl.write(&document::mesh(&outcome.document), out)
-    })?;
+    for Export {
+        file,
+        format,
+        finish,
+    } in &script.exports
+    {
+        watched(|progress| {
+            let parts =
+                document::parts(&outcome.document, *finish, progress).context(file.clone())?;
+            folder.write(file, |out| format.write(&parts, out))
+        })?;
+    }
     let setup = Setup {
         material: script.material.into(),
         ..setup

@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use glam::{Affine3A, UVec2};
 use serde_json::json;
 
+use super::watch::watched;
 use super::{print, source};
-use crate::clay::Progress;
 use crate::display::{Offscreen, Room, capture_rig};
 use crate::files::picture::write_png;
 use crate::files::rig::Profile;
@@ -19,7 +19,7 @@ pub const PICTURE_SIZE: UVec2 = UVec2::new(1280, 960);
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The model to draw: OBJ, STL or a .barro document
+    /// What to draw: anything that `convert` reads
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The PNG file to write
@@ -51,7 +51,8 @@ pub fn run(args: Args) -> Result<()> {
         .rig
         .map(|name| Profile::find(&name)?.rig())
         .transpose()?;
-    let (document, _) = document::load(&args.source.stock(&args.input), &Progress::default())?;
+    let (document, _) =
+        watched(|progress| document::load(&args.source.stock(&args.input), progress))?;
     let mut scenery = Scenery::default();
     let leaves = scenery.update(&document);
     let plain = args.plain;

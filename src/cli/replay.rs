@@ -11,7 +11,7 @@ use crate::display::Offscreen;
 use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
 use crate::files::document;
-use crate::files::model::OutputFormat;
+use crate::files::model::{OutputFormat, joined};
 use crate::files::picture::write_png;
 use crate::files::recording::{Moment, replay};
 use crate::files::trace::TraceWriter;
@@ -42,8 +42,9 @@ pub fn run(args: Args) -> Result<()> {
         }
     })?;
     trace.finish().map_err(trace_failure)?;
-    let mesh = document::mesh(&work);
-    folder.write("model.stl", |out| OutputFormat::Stl.write(&mesh, out))?;
+    let parts = document::parts(&work, Default::default(), &Progress::default())?;
+    let mesh = joined(&parts);
+    folder.write("model.stl", |out| OutputFormat::Stl.write(&parts, out))?;
     folder.write("model.barro", |out| {
         document::write(out, &work, &Setup::default(), &Progress::default())
     })?;

@@ -5,6 +5,7 @@
 
 pub mod atomic;
 pub mod document;
+pub mod grid;
 pub mod journal;
 pub mod model;
 pub mod picture;

@@ -1,6 +1,7 @@
 //! The stroke script: a stock, a material, a simulated stylus and the strokes to play.
 
 mod effect;
+mod exports;
 mod holding;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,8 @@ use barro_haptics::{Hand, InvalidSetting, Material, Shape, StylusProfile};
 use glam::{DVec3, Quat, Vec3};
 
 pub use self::effect::Effect;
+pub use self::exports::Export;
+use self::exports::parse_exports;
 pub use self::holding::{Guide, GuideKind, read_tool_shape};
 use self::holding::{Shapes, parse_direction, parse_guide, parse_orientation};
 use super::settings::{Document, Table, Value};
@@ -45,6 +48,7 @@ pub struct Script {
     pub extra_delay_ms: u32,
     pub stock: Stock,
     pub strokes: Vec<Stroke>,
+    pub exports: Vec<Export>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -124,6 +128,7 @@ impl Script {
                 "extra_delay_ms",
                 "stock",
                 "stroke",
+                "export",
             ],
         )?;
         let root = document.root()?;
@@ -146,6 +151,7 @@ impl Script {
                 .number("workspace_scale", 0.001..=10_000.0)?
                 .unwrap_or(1.0) as f32,
             extra_delay_ms: extra_delay_ms.transpose()?.unwrap_or(0),
+            exports: parse_exports(root.get("export"))?,
             stock: Stock::parse(stock, folder)?,
             strokes: root
                 .get("stroke")

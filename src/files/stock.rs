@@ -1,10 +1,12 @@
 //! What a piece starts from, and the `[stock]` table that says so in a script.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use anyhow::Result;
 
-use super::settings::Value;
+use super::grid::RawType;
+use super::settings::{Table, Value};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS, SIZES_MM};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -21,14 +23,92 @@ pub enum Shape {
     /// Centred on the origin; the size is its diameter.
     Sphere { size_mm: f64 },
     /// A model at its own coordinates or, given a size for its longest side, scaled and centred.
-    File { path: PathBuf, size_mm: Option<f64> },
+    File {
+        path: PathBuf,
+        size_mm: Option<f64>,
+        hints: Hints,
+    },
+}
+
+/// What a file cannot say for itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Hints {
+    /// Takes a mesh for a sheet of this thickness.
+    pub thickness_mm: Option<f64>,
+    /// A grid's values above this are clay.
+    pub threshold: Option<f64>,
+    /// Between a grid's values, along each of its axes.
+    pub spacing_mm: Option<[f64; 3]>,
+    pub raw_size: Option<[u32; 3]>,
+    pub raw_type: Option<RawType>,
+}
+
+impl Hints {
+    fn parse(table: &Table) -> Result<Self> {
+        let raw_size = |value: Value| {
+            Ok::<_, anyhow::Error>(
+                value
+                    .numbers(1.0..=1e9, "[256, 256, 128]")?
+                    .map(|size| size as u32),
+            )
+        };
+        let raw_type = |value: Value| {
+            value
+                .string()?
+                .parse()
+                .map_err(|advice| value.fault(format!("is unknown; {advice}")))
+        };
+        Ok(Self {
+            thickness_mm: table.number("thickness_mm", SIZES_MM)?,
+            threshold: table.number("threshold", -1e30..=1e30)?,
+            spacing_mm: table
+                .get("spacing_mm")
+                .map(|value| value.numbers(SIZES_MM, "[0.5, 0.5, 1.25]"))
+                .transpose()?,
+            raw_size: table.get("raw_size").map(raw_size).transpose()?,
+            raw_type: table.get("raw_type").map(raw_type).transpose()?,
+        })
+    }
+}
+
+/// Three positive numbers with `x` or commas between them, or one that stands for all three.
+pub fn parse_triple<T: FromStr + Copy + Default + PartialOrd>(
+    text: &str,
+) -> Result<[T; 3], &'static str> {
+    let numbers = text.split(['x', 'X', '×', ',']).map(|word| {
+        word.trim()
+            .parse()
+            .ok()
+            .filter(|number| *number > T::default())
+    });
+    match numbers.collect::<Option<Vec<T>>>().as_deref() {
+        Some(&[all]) => Ok([all; 3]),
+        Some(&[x, y, z]) => Ok([x, y, z]),
+        _ => Err("give one positive number, or three with x or commas between them"),
+    }
 }
 
 impl Stock {
     /// Reads a `[stock]` table. A model's path is relative to `folder`.
     pub(super) fn parse(value: Value, folder: &Path) -> Result<Self> {
-        let table = value.table(&["shape", "file", "size_mm", "resolution"])?;
+        let table = value.table(&[
+            "shape",
+            "file",
+            "size_mm",
+            "resolution",
+            "thickness_mm",
+            "threshold",
+            "spacing_mm",
+            "raw_size",
+            "raw_type",
+        ])?;
+        let hints = Hints::parse(&table)?;
         let shape = match (table.get("shape"), table.get("file")) {
+            (Some(shape), None) if hints != Hints::default() => {
+                return Err(shape.fault(
+                    "takes only `size_mm` and `resolution`; the other keys are for a `file`",
+                ));
+            }
             (Some(shape), None) => {
                 let sized = shape.choice::<fn(f64) -> Shape>(&[
                     ("cube", |size_mm| Shape::Cube { size_mm }),
@@ -43,6 +123,7 @@ impl Stock {
             (None, Some(file)) => Shape::File {
                 path: existing_path(file, folder)?,
                 size_mm: table.number("size_mm", SIZES_MM)?,
+                hints,
             },
             (Some(_), Some(file)) => {
                 return Err(file.fault("cannot stand with `shape`; remove one of them"));

@@ -1,30 +1,36 @@
 //! Turns the bytes of any text file into a string with `\n` line endings.
 
 use std::borrow::Cow;
-use std::fs;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 use chardetng::EncodingDetector;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 
+use crate::shapes::limits::check_bytes_fit;
+
 /// How much of a file's start tells text from binary data, and UTF-16 from narrow encodings.
 const SNIFFED_BYTES: usize = 1024;
 /// Lines of non-ASCII text that the code page is guessed from.
 const SNIFFED_LINES: usize = 1000;
 
-/// Reads a whole file, refusing one over `max_bytes` before anything is allocated.
-pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
+fn explain(path: &Path, error: &io::Error) -> anyhow::Error {
     let name = path.display();
-    let explain = |error: std::io::Error| match error.kind() {
+    match error.kind() {
         ErrorKind::NotFound => anyhow!("{name}: no such file; check the name and the folder"),
         ErrorKind::PermissionDenied => {
             anyhow!("{name}: no permission to read it; change the file's permissions")
         }
         _ => anyhow!("{name}: cannot be read: {error}"),
-    };
-    let metadata = fs::metadata(path).map_err(explain)?;
+    }
+}
+
+/// Reads a whole file, refusing one over `max_bytes` before anything is allocated.
+pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
+    let name = path.display();
+    let metadata = fs::metadata(path).map_err(|error| explain(path, &error))?;
     ensure!(!metadata.is_dir(), "{name}: is a folder; name a file in it");
     ensure!(
         metadata.len() <= max_bytes,
@@ -32,7 +38,29 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
         metadata.len().div_ceil(1_000_000),
         max_bytes / 1_000_000
     );
-    fs::read(path).map_err(explain)
+    check_bytes_fit(metadata.len() as f64)
+        .map_err(|error| anyhow!("{name}: {error}; close other programs"))?;
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    // A pipe has no length, and may have no end.
+    File::open(path)
+        .and_then(|file| file.take(max_bytes).read_to_end(&mut bytes))
+        .map_err(|error| explain(path, &error))?;
+    Ok(bytes)
+}
+
+/// Opens a file that another one names. A device or a pipe there could hang the reader.
+pub fn open_named(path: &Path) -> Result<File> {
+    let metadata = fs::metadata(path).map_err(|error| explain(path, &error))?;
+    ensure!(
+        metadata.is_file(),
+        "{}: is not an ordinary file",
+        path.display()
+    );
+    File::open(path).map_err(|error| explain(path, &error))
+}
+
+pub fn read_named(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
+    open_named(path).and_then(|_| read_bytes(path, max_bytes))
 }
 
 /// Decodes UTF-8, UTF-16, UTF-32 or a legacy code page. Returns `None` for binary data.

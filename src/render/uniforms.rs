@@ -8,7 +8,7 @@ use glam::{Affine3A, DMat3, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 use super::area::Area;
 use super::tool_field::grid_corner;
 use super::{Board, MOST_VIEWS, Scene, ToolForm};
-use crate::clay::Bounds;
+use crate::clay::{Bounds, decode_srgb};
 use crate::document::Shading;
 
 // Linear colours.
@@ -74,13 +74,6 @@ fn depth_scale(view: &View) -> Vec2 {
         Vec2::Y * LENS_DISTANCE_HEIGHTS * picture_height(view) * view.eye_to_clip.z_axis.z
     } else {
         Vec2::X
-    }
-}
-
-fn decode_srgb(level: u8) -> f32 {
-    match f32::from(level) / 255.0 {
-        dark @ ..=0.04045 => dark / 12.92,
-        encoded => ((encoded + 0.055) / 1.055).powf(2.4),
     }
 }
 

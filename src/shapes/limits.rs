@@ -4,7 +4,7 @@ use std::fs;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 /// Samples across the longest side.
 pub const RESOLUTIONS: RangeInclusive<u32> = 8..=4096;
@@ -16,6 +16,32 @@ pub const SIZES_MM: RangeInclusive<f64> = 1e-6..=1e9;
 /// Peak memory for a patch of surface one sample square: its bricks, its triangles and the copy of
 /// them that is exported.
 const BYTES_PER_SQUARE_SAMPLE: f64 = 260.0;
+
+pub const MAX_TRIANGLES: u64 = 200_000_000;
+/// While it is read and repaired.
+const BYTES_PER_TRIANGLE: f64 = 200.0;
+/// A scan of 2048 values along each side.
+pub const MAX_GRID_VALUES: u64 = 1 << 33;
+
+pub fn check_longest_side(longest: f64) -> Result<()> {
+    ensure!(
+        SIZES_MM.contains(&longest),
+        "the longest side is {longest:e}, outside {:e} to {:e}; remove stray vertices or export the model in millimetres",
+        SIZES_MM.start(),
+        SIZES_MM.end()
+    );
+    Ok(())
+}
+
+/// Refuses a mesh of this many triangles, or vertices, before it is made.
+pub fn check_triangles(count: u64) -> Result<()> {
+    ensure!(
+        count <= MAX_TRIANGLES,
+        "it has {count} triangles or vertices, over the limit of {MAX_TRIANGLES}; simplify it first"
+    );
+    check_bytes_fit(count as f64 * BYTES_PER_TRIANGLE)
+        .map_err(|error| anyhow!("{error}; simplify it first"))
+}
 
 pub fn check_resolution(resolution: u32) -> Result<()> {
     ensure!(
@@ -38,7 +64,10 @@ pub fn check_memory(relative_area: f64, resolution: u32) -> Result<()> {
 
 /// Refuses new surface, of this many square samples, that would not fit in the free memory.
 pub fn check_area_fits(square_samples: f64) -> Result<()> {
-    let needed = square_samples * BYTES_PER_SQUARE_SAMPLE;
+    check_bytes_fit(square_samples * BYTES_PER_SQUARE_SAMPLE)
+}
+
+pub fn check_bytes_fit(needed: f64) -> Result<()> {
     // Asking the system takes longer than a small job does.
     if needed > 1e8
         && let Some(free) = free_bytes().map(|free| free as f64)
@@ -65,9 +94,20 @@ fn check_fit(relative_area: f64, resolution: u32, free_bytes: f64) -> Result<()>
     Ok(())
 }
 
-/// The least of what Linux has available and what the process's control groups allow.
-/// `None` on other systems.
+/// The least of what Linux has available, what the process's control groups allow, and `BARRO_MEMORY_MB`.
 fn free_bytes() -> Option<u64> {
+    let allowed = std::env::var("BARRO_MEMORY_MB")
+        .ok()
+        .and_then(|megabytes| megabytes.trim().parse::<u64>().ok());
+    allowed
+        .map(|megabytes| megabytes.saturating_mul(1_000_000))
+        .into_iter()
+        .chain(system_free_bytes())
+        .min()
+}
+
+/// `None` on other systems than Linux.
+fn system_free_bytes() -> Option<u64> {
     let machine = fs::read_to_string("/proc/meminfo").ok()?;
     let available = machine
         .lines()

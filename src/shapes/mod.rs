@@ -1,8 +1,41 @@
 //! Things that become clay.
 
+mod grid;
 pub mod limits;
 mod mesh;
+mod number;
 mod polygon;
 
-pub use mesh::{Repairs, mesh_to_clay, mesh_to_tool};
+use glam::DVec3;
+
+pub use grid::{Grid, grid_to_clay};
+pub use mesh::{hollow, mesh_to_clay, mesh_to_tool, sheet_to_clay};
+pub use number::Number;
 pub use polygon::triangulate;
+
+use crate::clay::Lattice;
+
+/// How finely a shape is sampled, and how large it becomes.
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    /// Samples across the longest side.
+    pub resolution: u32,
+    /// Scales that side to this, and centres the shape on the origin. Otherwise it keeps its coordinates.
+    pub size_mm: Option<f64>,
+}
+
+impl Sampling {
+    /// For a shape with these bounds: the lattice in its own coordinates, and the one that its clay gets.
+    fn lattices(self, low: DVec3, high: DVec3) -> (Lattice, Lattice) {
+        let lattice = |origin_mm, longest: f64| Lattice {
+            origin_mm,
+            spacing_mm: longest / f64::from(self.resolution),
+        };
+        let own = lattice(low.midpoint(high), (high - low).max_element());
+        (
+            own,
+            self.size_mm
+                .map_or(own, |size_mm| lattice(DVec3::ZERO, size_mm)),
+        )
+    }
+}

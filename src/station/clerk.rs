@@ -129,9 +129,11 @@ impl Clerk {
                 document::save(&path, &work, &setup, progress)?;
                 Ok(Done::Saved(work, path))
             }),
-            Request::Export(path) => jobs.start(EXPORTING.into(), Vec::new(), move |progress| {
-                document::export(&path, &work, progress).map(|()| Done::Exported(path))
-            }),
+            Request::Export(path, finish) => {
+                jobs.start(EXPORTING.into(), Vec::new(), move |progress| {
+                    document::export(&path, &work, finish, progress).map(|()| Done::Exported(path))
+                })
+            }
             Request::ToolShape(path) => {
                 jobs.start("Making the tool".into(), Vec::new(), move |_| {
                     Ok(Done::Shape(
@@ -223,10 +225,12 @@ impl Clerk {
 
     pub fn attend(&mut self, live: &mut Live) -> Vec<News> {
         let results = self.jobs.collect(false);
-        let news = results
-            .into_iter()
-            .filter_map(|result| self.conclude(result, live))
-            .collect();
+        let mut news = Vec::new();
+        for (result, notes) in results {
+            let remarks =
+                (result.is_ok() && !notes.is_empty()).then(|| News::Note(notes.join("\n")));
+            news.extend(self.conclude(result, live).into_iter().chain(remarks));
+        }
         self.hold(live);
         news
     }
@@ -282,7 +286,7 @@ impl Clerk {
             .iter()
             .filter(|job| !writes(job))
             .for_each(|job| self.jobs.cancel(job.number));
-        for result in self.jobs.collect(true) {
+        for (result, _) in self.jobs.collect(true) {
             if matches!(result, Ok(Done::Saved(..)) | Err(_))
                 && let Some(News::Failure(failure)) = self.conclude(result, live)
             {

@@ -3,12 +3,14 @@
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use barro_haptics::TICK;
+use barro_haptics::{TICK, Workspace};
+use glam::{Quat, Vec3};
 
 use super::live::{Live, Recorder, Sitting};
 use super::{Front, Geometry, Outcome, Station, Task};
 use crate::display::Offscreen;
 use crate::document::ToolKind;
+use crate::ui::handy_magnification;
 
 /// On the virtual clock nobody watches, so frames are only frequent enough to keep uploads small.
 const VIRTUAL_FRAME_TICKS: u32 = 4000;
@@ -75,13 +77,25 @@ pub fn play<'a>(
     Ok(outcome)
 }
 
-/// Lets a stylus carve by touch alone, with a 5 mm ball, until a signal comes or the time is up.
+/// Lets a stylus carve by touch alone, with a ball of 5 mm in the hand, until a signal comes or the time is up.
 pub fn run_unseen<'a>(
     (station, mut front): (Station, Front),
     sitting: &Sitting,
     record: &'a mut Recorder<'a>,
 ) -> Result<Outcome> {
-    let task = Task::plain(ToolKind::Carve, 5.0);
+    let is_scripted = station.haptic.is_playing_script();
+    let scale = station
+        .volume
+        .scenery
+        .bounds()
+        .filter(|_| !is_scripted)
+        .map_or(1.0, handy_magnification);
+    if !is_scripted {
+        front
+            .controls
+            .set_workspace(Workspace::new(Vec3::ZERO, Quat::IDENTITY, scale)?);
+    }
+    let task = Task::plain(ToolKind::Carve, (5.0 / scale).clamp(0.01, 1000.0));
     let lattice = station
         .volume
         .bench

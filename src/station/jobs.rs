@@ -83,15 +83,17 @@ impl<T: Send + 'static> Jobs<T> {
         self.running.iter().map(status).collect()
     }
 
-    /// The results of the jobs that have ended. With `wait`, that is all of them.
-    pub fn collect(&mut self, wait: bool) -> Vec<Result<T>> {
+    /// The results of the jobs that have ended, with their notes. With `wait`, that is all of them.
+    pub fn collect(&mut self, wait: bool) -> Vec<(Result<T>, Vec<String>)> {
         let ended = self
             .running
             .extract_if(.., |job| wait || job.thread.is_finished());
         let result = |job: Job<T>| {
-            job.thread
+            let result = job
+                .thread
                 .join()
-                .unwrap_or_else(|_| Err(anyhow!("{} failed; please report this", job.label)))
+                .unwrap_or_else(|_| Err(anyhow!("{} failed; please report this", job.label)));
+            (result, job.progress.take_notes())
         };
         ended.map(result).collect()
     }

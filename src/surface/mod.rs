@@ -11,6 +11,7 @@ mod block;
 mod cases;
 mod crossing;
 mod cube;
+mod decimate;
 mod leaf_mesh;
 mod mesher;
 mod ownership;
@@ -25,4 +26,4 @@ mod triangle_mesh;
 
 pub use leaf_mesh::{LeafMesh, MeshChange, Vertex};
 pub use tree::{Companion, Surface};
-pub use triangle_mesh::TriangleMesh;
+pub use triangle_mesh::{Colour, TriangleMesh, UNPAINTED, blend, nearest_weights};

@@ -1,9 +1,14 @@
 //! One indexed mesh in the model's coordinates: what files hold.
 
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::leaf_mesh::LeafMesh;
+use crate::clay::BARE;
+
+/// sRGB.
+pub type Colour = [u8; 3];
+pub const UNPAINTED: Colour = [BARE[0], BARE[1], BARE[2]];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TriangleMesh {
@@ -11,36 +16,108 @@ pub struct TriangleMesh {
     pub positions: Vec<DVec3>,
     /// Counter-clockwise seen from outside.
     pub triangles: Vec<[u32; 3]>,
+    /// One for each position, or none at all.
+    pub colours: Vec<Colour>,
 }
 
 impl TriangleMesh {
+    pub fn new(positions: Vec<DVec3>, triangles: Vec<[u32; 3]>) -> Self {
+        Self {
+            positions,
+            triangles,
+            colours: Vec::new(),
+        }
+    }
+
     /// Joins leaf meshes at the vertices that they share, and moves them by `origin_mm`.
     pub(super) fn weld<'a>(leaves: impl Iterator<Item = &'a LeafMesh>, origin_mm: DVec3) -> Self {
         let mut mesh = Self::default();
-        let mut index_of = FxHashMap::default();
-        let mut indices = Vec::new();
+        let (mut index_of, mut indices) = (FxHashMap::default(), Vec::new());
         for leaf in leaves {
             indices.clear();
             indices.resize(leaf.vertices.len(), None);
             for triangle in &leaf.triangles {
-                mesh.triangles.push(triangle.map(usize::from).map(|corner| {
+                let triangle = triangle.map(usize::from).map(|corner| {
                     *indices[corner].get_or_insert_with(|| {
-                        let position = leaf.vertices[corner].position;
+                        let vertex = leaf.vertices[corner];
+                        let add = || {
+                            mesh.positions.push(origin_mm + vertex.position.as_dvec3());
+                            mesh.colours.push([
+                                vertex.colour[0],
+                                vertex.colour[1],
+                                vertex.colour[2],
+                            ]);
+                            (mesh.positions.len() - 1) as u32
+                        };
                         *index_of
-                            .entry(position.to_array().map(f32::to_bits))
-                            .or_insert_with(|| {
-                                mesh.positions.push(origin_mm + position.as_dvec3());
-                                (mesh.positions.len() - 1) as u32
-                            })
+                            .entry(vertex.position.to_array().map(f32::to_bits))
+                            .or_insert_with(add)
                     })
-                }));
+                });
+                mesh.triangles.push(triangle);
             }
+        }
+        if mesh.colours.iter().all(|colour| *colour == UNPAINTED) {
+            mesh.colours = Vec::new();
         }
         mesh
     }
 
+    /// Adds `other`, moved by `place`. It faces outward as before, even if that reflects it.
+    pub fn append(&mut self, other: &Self, place: DAffine3) {
+        let first = self.positions.len();
+        self.positions.extend(
+            other
+                .positions
+                .iter()
+                .map(|&position| place.transform_point3(position)),
+        );
+        if !self.colours.is_empty() || !other.colours.is_empty() {
+            self.colours.resize(first, UNPAINTED);
+            self.colours.extend(&other.colours);
+            self.colours.resize(self.positions.len(), UNPAINTED);
+        }
+        let order = if place.matrix3.determinant() < 0.0 {
+            [2, 1, 0]
+        } else {
+            [0, 1, 2]
+        };
+        self.triangles.extend(
+            other
+                .triangles
+                .iter()
+                .map(|corners| order.map(|at| first as u32 + corners[at])),
+        );
+    }
+
+    /// Gives each triangle vertices of its own, with these colours.
+    pub fn colour_corners(&mut self, colours: Vec<[Colour; 3]>) {
+        self.positions = self
+            .triangles
+            .iter()
+            .flat_map(|&triangle| self.corners(triangle))
+            .collect();
+        self.triangles = (0..self.triangles.len() as u32)
+            .map(|at| [0, 1, 2].map(|corner| 3 * at + corner))
+            .collect();
+        self.colours = colours.into_flattened();
+    }
+
     pub fn corners(&self, triangle: [u32; 3]) -> [DVec3; 3] {
         triangle.map(|index| self.positions[index as usize])
+    }
+
+    /// The triangle's normal, as long as its area.
+    pub fn area_vector(&self, triangle: [u32; 3]) -> DVec3 {
+        let [a, b, c] = self.corners(triangle);
+        (b - a).cross(c - a) / 2.0
+    }
+
+    pub fn area_mm2(&self) -> f64 {
+        self.triangles
+            .iter()
+            .map(|&triangle| self.area_vector(triangle).length())
+            .sum()
     }
 
     /// The enclosed volume of a closed mesh; negative if it is inside out.
@@ -63,4 +140,43 @@ impl TriangleMesh {
         .map(|corner| (corner, corner))
         .reduce(|(low, high), (corner, _)| (low.min(corner), high.max(corner)))
     }
+}
+
+/// The point of a triangle that is nearest to `point`, as a weight for each corner.
+pub fn nearest_weights(corners @ [a, b, c]: [DVec3; 3], point: DVec3) -> DVec3 {
+    let normal = (b - a).cross(c - a);
+    let areas = DVec3::from(
+        [(b, c), (c, a), (a, b)].map(|(from, to)| (from - point).cross(to - point).dot(normal)),
+    );
+    if areas.min_element() > 0.0 {
+        return areas / areas.element_sum();
+    }
+    let on_edge = |from: usize| {
+        let (to, offset) = ((from + 1) % 3, point - corners[from]);
+        let along = corners[to] - corners[from];
+        let share =
+            (offset.dot(along) / along.length_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        (
+            offset.distance_squared(along * share),
+            DVec3::AXES[from].lerp(DVec3::AXES[to], share),
+        )
+    };
+    [1, 2]
+        .map(on_edge)
+        .into_iter()
+        .fold(
+            on_edge(0),
+            |best, next| if next.0 < best.0 { next } else { best },
+        )
+        .1
+}
+
+/// The blend of colours with weights that add up to 1.
+pub fn blend<const N: usize>(colours: [Colour; N], weights: [f64; N]) -> Colour {
+    [0, 1, 2].map(|channel| {
+        (0..N)
+            .map(|at| f64::from(colours[at][channel]) * weights[at])
+            .sum::<f64>()
+            .round() as u8
+    })
 }

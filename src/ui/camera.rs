@@ -10,7 +10,7 @@ use glam::{EulerRot, Mat4, Quat, UVec2, Vec2, Vec3};
 use crate::clay::Bounds;
 use crate::document::ViewSetup;
 use crate::render::{Scene, corners};
-pub use stage::{MAGNIFICATIONS, Stage};
+pub use stage::{MAGNIFICATIONS, Stage, handy_magnification};
 
 /// A portrait lens, which does not distort a form.
 const VERTICAL_ANGLE_RAD: f32 = 28.0 * PI / 180.0;

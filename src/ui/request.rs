@@ -8,6 +8,7 @@ use glam::Vec3;
 use super::Side;
 use crate::clay::Boolean;
 use crate::document::{Change, Document, PieceId};
+use crate::files::document::Finish;
 use crate::files::stock::Stock;
 
 #[derive(Clone, Debug)]
@@ -18,7 +19,7 @@ pub enum Request {
     /// Adds those as pieces.
     Insert(Stock),
     Save(PathBuf),
-    Export(PathBuf),
+    Export(PathBuf, Finish),
     /// Joins this piece into the active one.
     Combine(Boolean, PieceId),
     Refine,

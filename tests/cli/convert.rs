@@ -10,7 +10,7 @@ use crate::support::{Admesh, Sandbox, Stl, assert_within, bounds_of, corpus};
 
 /// Converts to `out.stl`, which must be a sound solid, and returns it with the notes printed.
 #[track_caller]
-fn convert_file(sandbox: &Sandbox, input: &str, options: &[&str]) -> (Stl, String) {
+pub fn convert_file(sandbox: &Sandbox, input: &str, options: &[&str]) -> (Stl, String) {
     let outcome = sandbox.run(&[&["convert", input, "out.stl"], options].concat());
     outcome.assert_success();
     let stl = Stl::read(&sandbox.path("out.stl"));
@@ -28,7 +28,7 @@ fn convert(content: impl AsRef<[u8]>, options: &[&str]) -> (Stl, String) {
 const COARSE: &[&str] = &["--resolution", "64"];
 
 #[track_caller]
-fn assert_bounds(stl: &Stl, expected: [DVec3; 2], tolerance: f64) {
+pub fn assert_bounds(stl: &Stl, expected: [DVec3; 2], tolerance: f64) {
     let found = stl.bounds();
     let matches = (0..2).all(|end| found[end].abs_diff_eq(expected[end], tolerance));
     assert!(matches, "{found:?} is not {expected:?}");
@@ -87,6 +87,13 @@ fn files_from_other_programs_give_their_known_volumes() {
         ("formats/box_without_lineending.obj", 1.0),
         ("formats/cube_usemtl.obj", 1.0),
         ("formats/cube_with_vertexcolors.obj", 1.0),
+        ("formats/cube.ply", 1.0),
+        ("formats/cube_binary.ply", 1.0),
+        ("formats/box.3mf", 6000.0),
+        ("formats/BallBinary30x30x30.nhdr", 14_328.0),
+        ("formats/BallBinary30x30x30.raw", 14_328.0),
+        ("formats/BallBinary30x30x30_gz.nrrd", 14_328.0),
+        ("models/igea.ply", 2.785e-4),
         ("formats/3DSMaxExport.STL", 969.0),
         ("formats/sphereWithHole.stl", 13.6),
         ("models/stanford-bunny.obj", 7.55e-4),
@@ -105,6 +112,8 @@ fn real_files_without_a_solid_are_named_for_what_they_are() {
         ("models/alligator.obj", "is flat"),
         ("formats/triangle_with_two_solids.stl", "is flat"),
         ("formats/point_cloud.obj", "points but no faces"),
+        ("formats/points.ply", "points but no faces"),
+        ("models/alligator.obj", "--thickness-mm"),
     ] {
         let Some(path) = corpus(name) else { return };
         Sandbox::new()
@@ -218,6 +227,68 @@ fn repairs_are_made_and_reported() {
 }
 
 #[test]
+fn a_sheet_is_named_and_can_be_given_a_thickness() {
+    let corner = |x: i32, z: i32| dvec3(x.into(), 3.0 * (f64::from(x) / 8.0).sin(), z.into());
+    let strip = |x| {
+        vec![
+            corner(x, 0),
+            corner(x, 60),
+            corner(x + 1, 60),
+            corner(x + 1, 0),
+        ]
+    };
+    let sandbox = Sandbox::new();
+    sandbox.write("wave.obj", obj(&(0..100).map(strip).collect()));
+    sandbox
+        .run(&["convert", "wave.obj", "out.stl"])
+        .assert_failure(&["open sheet", "--thickness-mm"]);
+    let (stl, notes) = convert_file(
+        &sandbox,
+        "wave.obj",
+        &["--thickness-mm", "2", "--resolution", "32"],
+    );
+    let length: f64 = (0..100)
+        .map(|x| corner(x, 0).distance(corner(x + 1, 0)))
+        .sum();
+    // The slab, and half a tube round its rim.
+    assert_within(
+        stl.volume(),
+        2.0 * 60.0 * length + PI * (60.0 + length),
+        0.02,
+    );
+    assert!(notes.contains("resolution is raised to 100"), "{notes}");
+}
+
+#[test]
+fn a_tiny_model_gets_a_note_on_metres_and_inches_and_keeps_its_size() {
+    let (stl, notes) = convert(obj(&cube(0.0, 0.25)), COARSE);
+    assert!(
+        notes.contains("--size-mm 250 ") && notes.contains("--size-mm 6.35"),
+        "{notes}"
+    );
+    assert_within(stl.volume(), 0.25_f64.powi(3), 0.01);
+}
+
+#[test]
+fn a_header_that_claims_more_than_the_file_holds_is_refused_at_once() {
+    let ply = "ply\nformat binary_little_endian 1.0\nelement vertex 4000000000\nproperty float x\nend_header\n0000";
+    let nrrd = |encoding| {
+        format!("NRRD0004\ntype: short\nsizes: 2000 2000 2000\nencoding: {encoding}\n\n0000")
+    };
+    for (content, words) in [
+        (ply.into(), "declares 4000000000"),
+        (nrrd("raw"), "declares 16000000000"),
+        (nrrd("gzip"), "declares 16000000000"),
+    ] {
+        let sandbox = Sandbox::new();
+        sandbox.write("in", content);
+        sandbox
+            .run(&["convert", "in", "out.stl"])
+            .assert_failure(&[words]);
+    }
+}
+
+#[test]
 fn size_scales_the_longest_side_and_centres() {
     let brick = prism(&[[1., 1.], [5., 1.], [5., 3.], [1., 3.]], [7.0, 8.0]);
     let (stl, _) = convert(obj(&brick), &["--size-mm", "100", "--resolution", "64"]);
@@ -303,8 +374,11 @@ fn bad_models_get_one_clear_message_and_harm_nothing() {
         (obj(&tilted_sheet).into(), &["is flat"]),
         (obj(&foil).into(), &["encloses nothing", "resolution"]),
         (obj(&cube(-1e300, 1e300)).into(), &["longest side"]),
-        ("ply\nformat ascii 1.0\n".into(), &["PLY", "OBJ or STL"]),
-        ("<html>Not found</html>".into(), &["neither OBJ nor STL"]),
+        ("ply\nformat ascii 1.0\n".into(), &["PLY header has no end"]),
+        (
+            "<html>Not found</html>".into(),
+            &["no model that Barro reads"],
+        ),
         (Vec::new(), &["is empty"]),
     ];
     for (content, words) in cases {

@@ -72,6 +72,7 @@ impl Studio {
 
     fn export(&self, name: &str) -> Stl {
         self.change("key ctrl+e");
+        self.change("key Return");
         self.name_file(name);
         let path = self.sandbox.path(&format!("{name}.stl"));
         wait_until("the export", || path.exists());
@@ -318,5 +319,30 @@ fn a_journal_that_cannot_be_written_is_reported_and_stops_nothing() {
             .contains("not safe from a crash"),
         "{}",
         outcome.stderr
+    );
+}
+
+#[test]
+fn a_scan_is_opened_through_the_dialog_and_exported() {
+    let Some((studio, _)) = Studio::open() else {
+        return;
+    };
+    studio
+        .sandbox
+        .write("box_4x4x40.raw", [&[200; 16 * 39][..], &[0; 16]].concat());
+    studio.change("key ctrl+o");
+    studio.change("mousemove 490 283 sleep 0.3 click 1 sleep 1 key Return");
+    studio.desktop.whole_screen().keep("import");
+    studio.desktop.act("key Return");
+    studio.desktop.wait_for_title("^box_4x4x40");
+    studio.change("key ctrl+e");
+    studio.desktop.whole_screen().keep("export");
+    studio.change("key Return");
+    studio.name_file("box");
+    wait_until("the export", || studio.sandbox.path("box.stl").exists());
+    assert_within(
+        Stl::read(&studio.sandbox.path("box.stl")).volume(),
+        16.0 * 39.0,
+        0.01,
     );
 }

@@ -8,31 +8,79 @@ use anyhow::{Result, ensure};
 use super::{about, has_extension, is_document, open};
 use crate::clay::{Clay, Progress};
 use crate::document::{Document, Setup};
-use crate::files::model::read_mesh;
-use crate::files::stock::{Shape, Stock};
+use crate::files::grid::{is_grid, read_grid};
+use crate::files::model::{Model, read_model};
+use crate::files::stock::{Hints, Shape, Stock};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, SIZES_MM, check_memory, check_resolution};
-use crate::shapes::{Repairs, mesh_to_clay};
+use crate::shapes::{Sampling, grid_to_clay, mesh_to_clay, sheet_to_clay};
 
+/// A model without units that is shorter than this was probably not made in millimetres.
+const SUSPICIOUS_MM: f64 = 10.0;
+/// glTF is in metres, but many programs write their millimetres into it as they are.
+const HUGE_MM: f64 = 5000.0;
+
+/// What the user should know about a file goes into the notes of `progress`.
 pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
-    let name = match &stock.shape {
-        Shape::File { path, size_mm } if is_opened_as_document(path) => {
+    let resolution = stock.resolution;
+    check_resolution(resolution)?;
+    let (name, clay) = match stock.shape {
+        Shape::Cube { size_mm } => (
+            "Cube".into(),
+            check_size(size_mm)
+                .and(check_memory(6.0, resolution))
+                .map(|()| Clay::cube(size_mm, resolution))?,
+        ),
+        Shape::Sphere { size_mm } => (
+            "Sphere".into(),
+            check_size(size_mm)
+                .and(check_memory(PI, resolution))
+                .map(|()| Clay::sphere(size_mm, resolution))?,
+        ),
+        Shape::File {
+            ref path,
+            size_mm,
+            hints,
+        } if is_opened_as_document(path) => {
             let name = path.display();
             ensure!(
-                size_mm.is_none(),
-                "{name}: a document keeps its own size; give no size, or convert it to STL and scale that"
+                size_mm.is_none() && hints == Hints::default(),
+                "{name}: a document keeps its own size and clay; give no size or other option for reading it, or convert it to STL and scale that"
             );
-            if stock.resolution != DEFAULT_RESOLUTION {
-                tracing::warn!(
-                    "note: {name} keeps its own detail, so the resolution has no effect"
-                );
+            if resolution != DEFAULT_RESOLUTION {
+                progress.note(format!(
+                    "{name} keeps its own detail, so the resolution has no effect"
+                ));
             }
+            progress.announce("Reading");
             return open(path, progress);
         }
-        Shape::File { path, .. } => path.file_stem().unwrap_or_default().to_string_lossy(),
-        Shape::Cube { .. } => "Cube".into(),
-        Shape::Sphere { .. } => "Sphere".into(),
+        Shape::File {
+            ref path,
+            size_mm,
+            hints,
+        } => {
+            size_mm.map_or(Ok(()), check_size)?;
+            let clay = sample(
+                path,
+                hints,
+                Sampling {
+                    resolution,
+                    size_mm,
+                },
+                progress,
+            )?;
+            progress
+                .take_notes()
+                .into_iter()
+                .for_each(|note| progress.note(format!("{}: {note}", path.display())));
+            (
+                path.file_stem()
+                    .unwrap_or("Scan".as_ref())
+                    .to_string_lossy(),
+                clay,
+            )
+        }
     };
-    let clay = sample(stock, progress)?;
     progress.advance(0)?;
     Ok((Document::of(&name, clay), Setup::default()))
 }
@@ -42,40 +90,56 @@ pub fn is_opened_as_document(path: &Path) -> bool {
     has_extension(path) || is_document(path)
 }
 
-/// Makes the clay, and says on standard error what had to be repaired in a model.
-fn sample(stock: &Stock, progress: &Progress) -> Result<Clay> {
-    let resolution = stock.resolution;
-    check_resolution(resolution)?;
-    if let Shape::Cube { size_mm }
-    | Shape::Sphere { size_mm }
-    | Shape::File {
-        size_mm: Some(size_mm),
-        ..
-    } = stock.shape
+fn sample(path: &Path, hints: Hints, sampling: Sampling, progress: &Progress) -> Result<Clay> {
+    let name = path.display();
+    progress.announce("Reading");
+    if is_grid(path, &hints) {
+        ensure!(
+            hints.thickness_mm.is_none(),
+            "{name}: is a grid of values, and only a mesh can be given a thickness"
+        );
+        let grid = read_grid(path, &hints, progress)?;
+        return grid_to_clay(&grid, hints.threshold, sampling, progress)
+            .map_err(|error| about(path, error));
+    }
+    let Model {
+        mesh,
+        has_units,
+        left_out,
+    } = read_model(path)?;
+    if left_out > 0 {
+        progress.note(format!(
+            "a slicer's modifiers, blockers and negative volumes are left out: {left_out} in all"
+        ));
+    }
+    if hints
+        != (Hints {
+            thickness_mm: hints.thickness_mm,
+            ..Hints::default()
+        })
     {
-        check_size(size_mm)?;
+        progress.note("it is a mesh, so the options for grids have no effect".into());
     }
-    match stock.shape {
-        Shape::Cube { size_mm } => {
-            check_memory(6.0, resolution).map(|()| Clay::cube(size_mm, resolution))
-        }
-        Shape::Sphere { size_mm } => {
-            check_memory(PI, resolution).map(|()| Clay::sphere(size_mm, resolution))
-        }
-        Shape::File { ref path, size_mm } => {
-            let mesh = read_mesh(path)?;
-            progress.advance(0)?;
-            let (clay, repairs) = mesh_to_clay(mesh, resolution, size_mm, progress)
-                .map_err(|error| about(path, error))?;
-            if let Some(repairs) = describe(repairs) {
-                tracing::warn!(
-                    "note: {} is not a closed solid as it stands: {repairs}",
-                    path.display()
-                );
-            }
-            Ok(clay)
-        }
+    let longest = mesh
+        .bounds()
+        .map_or(0.0, |(low, high)| (high - low).max_element());
+    let scaled = |unit_mm: f64| {
+        format!("{:.3e}", longest * unit_mm)
+            .parse()
+            .unwrap_or(0.0_f64)
+    };
+    let [own, metres, inches, millimetres] = [1.0, 1000.0, 25.4, 0.001].map(scaled);
+    if !has_units && sampling.size_mm.is_none() && longest < SUSPICIOUS_MM {
+        progress.note(format!("it is only {own} mm long. If it is in metres, --size-mm {metres} gives its true size; if in inches, --size-mm {inches}"));
+    } else if has_units && sampling.size_mm.is_none() && longest > HUGE_MM {
+        progress.note(format!("it is {millimetres} metres long. If millimetres were meant, --size-mm {millimetres} gives its true size"));
     }
+    progress.advance(0)?;
+    match hints.thickness_mm {
+        Some(thickness_mm) => sheet_to_clay(mesh, thickness_mm, sampling, progress),
+        None => mesh_to_clay(mesh, sampling, progress),
+    }
+    .map_err(|error| about(path, error))
 }
 
 fn check_size(size_mm: f64) -> Result<()> {
@@ -86,22 +150,4 @@ fn check_size(size_mm: f64) -> Result<()> {
         SIZES_MM.end()
     );
     Ok(())
-}
-
-fn describe(repairs: Repairs) -> Option<String> {
-    let phrases: Vec<String> = [
-        ("removed", repairs.duplicate_triangles, "duplicate triangle"),
-        ("turned over", repairs.flipped_triangles, "triangle"),
-        ("closed", repairs.closed_holes, "hole"),
-    ]
-    .into_iter()
-    .filter(|&(_, count, _)| count > 0)
-    .map(|(verb, count, thing)| {
-        format!(
-            "{verb} {count} {thing}{}",
-            if count == 1 { "" } else { "s" }
-        )
-    })
-    .collect();
-    (!phrases.is_empty()).then(|| phrases.join(", "))
 }

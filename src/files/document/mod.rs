@@ -18,7 +18,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 pub use self::decode::apply_change;
 pub use self::encode::encode_change;
 pub(super) use self::encode::encode_change_with;
-pub use self::export::{Target, export, mesh, write_mesh};
+pub use self::export::{Finish, Target, export, parts, write_parts};
 pub use self::load::{is_opened_as_document, load};
 pub(super) use self::record::{Fault, Signature};
 pub use self::record::{read_record, write_record};
@@ -59,6 +59,7 @@ mod tag {
 /// Writes or replaces `path`. On any failure, and on [`Cancelled`], the old file is as it was.
 pub fn save(path: &Path, document: &Document, setup: &Setup, progress: &Progress) -> Result<()> {
     atomic::check_writable(path)?;
+    progress.announce("Writing");
     let content = checked_content(document, progress).map_err(|error| about(path, error))?;
     atomic::write_file(path, |out| write_records(out, setup, &content))
 }
@@ -95,7 +96,7 @@ fn has_extension(path: &Path) -> bool {
 }
 
 /// Names the file in an error. A cancellation stays as it is, for the caller to recognise.
-pub(super) fn about(path: &Path, error: anyhow::Error) -> anyhow::Error {
+pub fn about(path: &Path, error: anyhow::Error) -> anyhow::Error {
     if error.is::<Cancelled>() {
         error
     } else {

@@ -115,6 +115,11 @@ fn content(spacing_mm: f64, root_level: i32, nodes: &[u8]) -> Vec<u8> {
     .concat()
 }
 
+fn mesh(document: &Document) -> crate::surface::TriangleMesh {
+    crate::files::model::joined(&parts(document, Finish::default(), &Progress::default()).unwrap())
+        .into_owned()
+}
+
 #[test]
 fn save_then_open_is_bit_for_bit() {
     let folder = tempfile::tempdir().unwrap();
@@ -348,14 +353,14 @@ fn an_export_leaves_hidden_pieces_out() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("shown.barro");
     let (mut document, _) = sample();
-    export(&path, &document, &Progress::default()).unwrap();
+    export(&path, &document, Finish::default(), &Progress::default()).unwrap();
     assert!(open(&path, &Progress::default()).unwrap().0.pieces == document.pieces[..2]);
     document
         .pieces
         .iter_mut()
         .for_each(|piece| piece.visible = false);
     for path in [path.with_extension("stl"), path] {
-        let error = export(&path, &document, &Progress::default()).unwrap_err();
+        let error = export(&path, &document, Finish::default(), &Progress::default()).unwrap_err();
         assert!(error.to_string().contains("no clay is visible"));
     }
 }

@@ -23,6 +23,12 @@ impl Fault {
         }
     }
 
+    pub fn damaged(cause: impl std::fmt::Display) -> Self {
+        Self::new(format!(
+            "is damaged or cut short ({cause}); copy or export it again"
+        ))
+    }
+
     pub fn on_line(self, line: usize) -> Self {
         Self {
             line: Some(line),
@@ -38,6 +44,12 @@ impl Fault {
     }
 }
 
+impl From<anyhow::Error> for Fault {
+    fn from(error: anyhow::Error) -> Self {
+        Self::new(format!("{error:#}"))
+    }
+}
+
 /// Takes three finite coordinates from the words of a line.
 pub fn parse_position<'a>(words: &mut impl Iterator<Item = &'a str>) -> Result<DVec3, Fault> {
     let mut next = || match words.next() {
@@ -49,7 +61,7 @@ pub fn parse_position<'a>(words: &mut impl Iterator<Item = &'a str>) -> Result<D
     Ok(DVec3::new(next()?, next()?, next()?))
 }
 
-fn parse_coordinate(word: &str) -> Result<f64, Fault> {
+pub fn parse_coordinate(word: &str) -> Result<f64, Fault> {
     let problem = match fast_float2::parse::<f64, _>(word) {
         Ok(value) if value.is_finite() => return Ok(value),
         Ok(_) => "is not a finite number; remove the vertex or export the model again",

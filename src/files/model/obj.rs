@@ -1,11 +1,14 @@
-//! Wavefront OBJ. Only `v` and `f` shape the model; normals, textures and groups are skipped.
+//! Wavefront OBJ. Only `v` and `f` shape the model; normals, textures, materials and groups are skipped.
 
 use std::borrow::Cow;
+use std::io::{self, Write};
 
+use super::Part;
 use super::fault::{Fault, next_index, parse_position};
+use super::precision::Coordinates;
 use crate::files::text::quoted;
 use crate::shapes::triangulate;
-use crate::surface::TriangleMesh;
+use crate::surface::{Colour, TriangleMesh, UNPAINTED};
 
 pub fn is_obj(text: &str) -> bool {
     let keyword_of = |line| str::split_whitespace(line).next();
@@ -14,7 +17,7 @@ pub fn is_obj(text: &str) -> bool {
 }
 
 pub fn parse(text: &str) -> Result<TriangleMesh, Fault> {
-    let mut positions = Vec::new();
+    let (mut positions, mut tints) = (Vec::new(), Vec::new());
     // Faces may name vertices that come later, so they are split into triangles at the end.
     let mut corners = Vec::new();
     let mut faces = Vec::new();
@@ -22,7 +25,11 @@ pub fn parse(text: &str) -> Result<TriangleMesh, Fault> {
         let mut words = statement.split_whitespace();
         let here = |fault: Fault| fault.on_line(line);
         match words.next() {
-            Some("v" | "V") => positions.push(parse_position(&mut words).map_err(here)?),
+            Some("v" | "V") => {
+                let position = parse_position(&mut words).map_err(here)?;
+                tints.extend(parse_tint(words).map(|tint| (positions.len(), tint)));
+                positions.push(position);
+            }
             Some("f" | "F" | "fo") => {
                 let start = corners.len();
                 let vertices_so_far = next_index(&positions)?;
@@ -59,9 +66,86 @@ pub fn parse(text: &str) -> Result<TriangleMesh, Fault> {
         triangulate(&positions, face, &mut triangles);
     }
     Ok(TriangleMesh {
+        colours: colours(text, &tints, positions.len()),
         positions,
         triangles,
     })
+}
+
+/// What follows a vertex's coordinates, if that is a colour. A single number there is a weight.
+fn parse_tint<'a>(words: impl Iterator<Item = &'a str>) -> Option<[f32; 3]> {
+    let mut numbers = words.map(|word| fast_float2::parse(word).ok());
+    Some([numbers.next()??, numbers.next()??, numbers.next()??])
+}
+
+/// Tints run to 1, or in some files to 255. ZBrush instead lists its paint in comments.
+fn colours(text: &str, tints: &[(usize, [f32; 3])], vertex_count: usize) -> Vec<Colour> {
+    let mut colours = Vec::new();
+    if tints.is_empty() && text.contains("#MRGB ") {
+        let lists = text.lines().filter_map(|line| line.strip_prefix("#MRGB "));
+        for digits in lists.flat_map(|list| list.trim().as_bytes().chunks_exact(8)) {
+            let number = str::from_utf8(digits)
+                .ok()
+                .and_then(|digits| u32::from_str_radix(digits, 16).ok());
+            colours.push(
+                number
+                    .map(u32::to_be_bytes)
+                    .map_or(UNPAINTED, |[_mask, colour @ ..]| colour),
+            );
+        }
+    }
+    if !colours.is_empty() || !tints.is_empty() {
+        colours.resize(vertex_count, UNPAINTED);
+    }
+    let scale = if tints
+        .iter()
+        .any(|(_, tint)| tint.iter().any(|&level| level >= 2.0))
+    {
+        1.0
+    } else {
+        255.0
+    };
+    for &(vertex, tint) in tints {
+        colours[vertex] = tint.map(|level| (level * scale).round() as u8);
+    }
+    colours
+}
+
+pub fn write(parts: &[Part], out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "# Barro, millimetres")?;
+    let has_colours = parts.iter().any(|part| !part.mesh.colours.is_empty());
+    let levels: Vec<String> = (0..=255_u8)
+        .map(|level| format!(" {:.4}", f32::from(level) / 255.0))
+        .collect();
+    let mut first = 1;
+    for part @ Part { mesh, .. } in parts {
+        // These would begin a comment, and continue the line.
+        writeln!(
+            out,
+            "o {}",
+            part.plain_name().replace(['#', '\\'], "_").trim()
+        )?;
+        let coordinates = Coordinates::of(mesh);
+        for vertex in 0..mesh.positions.len() {
+            coordinates.write_text(vertex, ["v ", " ", " "], out)?;
+            for &level in mesh
+                .colours
+                .get(vertex)
+                .unwrap_or(&UNPAINTED)
+                .iter()
+                .filter(|_| has_colours)
+            {
+                out.write_all(levels[usize::from(level)].as_bytes())?;
+            }
+            writeln!(out)?;
+        }
+        for triangle in &mesh.triangles {
+            let [a, b, c] = triangle.map(|corner| first + corner as usize);
+            writeln!(out, "f {a} {b} {c}")?;
+        }
+        first += mesh.positions.len();
+    }
+    Ok(())
 }
 
 /// Each statement with the number of its first line: comments cut, lines ending in `\` joined.
@@ -120,6 +204,21 @@ mod tests {
         let mesh = parse("v 1 2 3 0.5 0.5 0.5\nv 4 5 6\nv 7 8 9.5 1 0 0\nf 1 2 3").unwrap();
         let expected = [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0], [7.0, 8.0, 9.5]];
         assert_eq!(mesh.positions, expected.map(DVec3::from));
+        assert_eq!(mesh.colours, [[128; 3], UNPAINTED, [255, 0, 0]]);
+    }
+
+    #[test]
+    fn colours_up_to_255_and_zbrush_s_paint_are_read() {
+        assert_eq!(
+            parse("v 0 0 0 255 1 0\nv 0 0 1 1.0").unwrap().colours,
+            [[255, 1, 0], UNPAINTED]
+        );
+        assert_eq!(
+            parse("v 0 0 0\nv 0 0 1\n#MRGB ff102030ffa0b0c0")
+                .unwrap()
+                .colours,
+            [[16, 32, 48], [160, 176, 192]]
+        );
     }
 
     #[test]

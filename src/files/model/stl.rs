@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use glam::{DVec3, Vec3};
-use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::fault::{Fault, next_index, parse_position};
+use super::precision::round_apart;
 use crate::files::text::quoted;
+use crate::shapes::limits::check_triangles;
 use crate::shapes::triangulate;
 use crate::surface::TriangleMesh;
 
@@ -27,7 +27,7 @@ pub fn has_exact_binary_length(bytes: &[u8]) -> bool {
 }
 
 pub fn parse_binary(bytes: &[u8]) -> Result<TriangleMesh, Fault> {
-    const WAY_OUT: &str = "copy it again, or export the model as OBJ or STL";
+    const WAY_OUT: &str = "copy or export it again. A raw volume needs --raw-size";
     let Some((declared, body)) = split_header(bytes) else {
         return Err(Fault::new(format!("is too short to be a model; {WAY_OUT}")));
     };
@@ -46,6 +46,7 @@ pub fn parse_binary(bytes: &[u8]) -> Result<TriangleMesh, Fault> {
         }
     };
 
+    check_triangles(facets.len() as u64)?;
     let mut positions = Vec::with_capacity(3 * facets.len());
     let mut triangles = Vec::with_capacity(facets.len());
     for (number, facet) in (1_u64..).zip(facets) {
@@ -63,10 +64,7 @@ pub fn parse_binary(bytes: &[u8]) -> Result<TriangleMesh, Fault> {
         }
         triangles.push(triangle);
     }
-    Ok(TriangleMesh {
-        positions,
-        triangles,
-    })
+    Ok(TriangleMesh::new(positions, triangles))
 }
 
 fn is_comment(word: &str) -> bool {
@@ -100,10 +98,7 @@ pub fn parse_ascii(text: &str) -> Result<TriangleMesh, Fault> {
             "the file ends before `endsolid`, so it is cut short; copy or export it again";
         return Err(Fault::new(message).on_line(last_line));
     }
-    Ok(TriangleMesh {
-        positions: reader.positions,
-        triangles: reader.triangles,
-    })
+    Ok(TriangleMesh::new(reader.positions, reader.triangles))
 }
 
 #[derive(Default)]
@@ -174,9 +169,9 @@ fn starts_facet((first, second): (&str, &str)) -> bool {
 pub fn write_binary(mesh: &TriangleMesh, out: &mut impl Write) -> io::Result<()> {
     let count = u32::try_from(mesh.triangles.len())
         .map_err(|_| io::Error::other("STL holds at most four billion triangles"))?;
-    let positions = round_apart(&mesh.positions).ok_or_else(|| {
+    let positions = round_apart(mesh.positions.iter().copied()).ok_or_else(|| {
         io::Error::other(
-            "the model is too far from the origin for STL's 7 digits to hold its detail; centre it (--size-mm, or size_mm in a script) or lower the resolution",
+            "the model is too far from the origin for STL's 7 digits to hold its detail; centre it (--size-mm, or size_mm in a script) or choose another format",
         )
     })?;
     // Some readers take any file that begins with `solid` for text, so the title must not.
@@ -203,35 +198,6 @@ pub fn write_binary(mesh: &TriangleMesh, out: &mut impl Write) -> io::Result<()>
     Ok(())
 }
 
-/// Rounds to single precision. Readers join STL's triangles by position, so a vertex that would land
-/// on another takes a neighbouring number instead. `None` if there is no room for that.
-fn round_apart(positions: &[DVec3]) -> Option<Vec<Vec3>> {
-    // Adding zero turns -0 into +0.
-    let key = |spot: Vec3| {
-        let spot = spot + 0.0;
-        [spot.x.to_bits(), spot.y.to_bits(), spot.z.to_bits()]
-    };
-    let mut rounded: Vec<Vec3> = positions.iter().copied().map(DVec3::as_vec3).collect();
-    let mut sorted: Vec<_> = rounded.iter().copied().map(key).zip(0_u32..).collect();
-    sorted.par_sort_unstable();
-
-    let mut claimed = FxHashSet::default();
-    for pair in sorted.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
-        let crowded = &mut rounded[pair[1].1 as usize];
-        let [xs, ys, zs] = crowded
-            .to_array()
-            .map(|at| [at, at.next_up(), at.next_down()]);
-        let mut around = (1..27).map(|n| Vec3::new(xs[n % 3], ys[n / 3 % 3], zs[n / 9]));
-        *crowded = around.find(|&spot| {
-            let is_vacant = sorted
-                .binary_search_by_key(&key(spot), |&(key, _)| key)
-                .is_err();
-            is_vacant && claimed.insert(key(spot))
-        })?;
-    }
-    Some(rounded)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -244,10 +210,7 @@ mod tests {
     ];
 
     fn binary_triangles(count: usize) -> Vec<u8> {
-        let mesh = TriangleMesh {
-            positions: CORNERS.to_vec(),
-            triangles: vec![[0, 1, 2]; count],
-        };
+        let mesh = TriangleMesh::new(CORNERS.to_vec(), vec![[0, 1, 2]; count]);
         let mut bytes = Vec::new();
         write_binary(&mesh, &mut bytes).unwrap();
         bytes

@@ -3,7 +3,7 @@
 use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
-use crate::clay::{Axis, Brush, Dab, Fill, Sculpt, Symmetry};
+use crate::clay::{Axis, Brush, Clay, Dab, Fill, Sculpt, Symmetry};
 use crate::document::Mark;
 
 const BRUSHES: [Brush; 5] = [
@@ -150,9 +150,48 @@ pub fn decode_mark(numbers: [f32; 24]) -> Option<Mark> {
         radial: radial as u8,
         radial_axis: *AXES.get(axis as usize)?,
     };
-    (radius_mm > 0.0 && detail_mm > 0.0).then_some(Mark {
+    let is_unit = |length: f32| (length - 1.0).abs() < 0.01;
+    let has_normal = !matches!(sculpt, Sculpt::Sweep { .. } | Sculpt::Tug { .. });
+    let is_sane = (0.005..=1000.0).contains(&radius_mm)
+        && (1e-5..=1e4).contains(&detail_mm)
+        && (0.0..=1.0).contains(&amount)
+        && radial <= 32.0
+        && is_unit(orientation.length())
+        && (!has_normal || is_unit(b.length()));
+    is_sane.then_some(Mark {
         sculpt,
         detail_mm,
         symmetry,
     })
+}
+
+/// Roughly how many square samples of surface a mark could make on this clay.
+pub fn area_of(
+    Mark {
+        sculpt,
+        detail_mm,
+        symmetry,
+    }: &Mark,
+    clay: &Clay,
+) -> f64 {
+    let (radius_mm, length_mm) = match *sculpt {
+        Sculpt::Sweep {
+            path_mm: [from, to],
+            radius_mm,
+            ..
+        } => (radius_mm, from.distance(to)),
+        Sculpt::Tug {
+            radius_mm,
+            displacement_mm,
+            ..
+        } => (radius_mm, displacement_mm.length()),
+        Sculpt::Dab(dab) => (dab.radius_mm, 0.0),
+        Sculpt::Plane { .. } => (
+            clay.root_region().half_side() * clay.lattice().spacing_at_mm(0) / 4.0,
+            0.0,
+        ),
+    };
+    // However thin the tool, it fills whole bricks.
+    let [radius, length] = [radius_mm, length_mm].map(|mm| f64::from(mm / detail_mm) + 4.0);
+    symmetry.images().len() as f64 * std::f64::consts::TAU * radius * (2.0 * radius + length)
 }

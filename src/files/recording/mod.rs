@@ -20,6 +20,7 @@ use super::document::{apply_change, encode_change, read_record, write_record};
 use super::trace::TraceRow;
 use crate::clay::Node;
 use crate::document::{Document, Mark, Workbench};
+use crate::shapes::limits::check_area_fits;
 
 const SIGNATURE: &[u8; 16] = b"BARRO SITTING 1\n";
 const DOCUMENT: u8 = b'D';
@@ -194,11 +195,14 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
                 watch(Moment::Step(&document))?;
                 state = Some((Workbench::new(document.clone(), 0), document));
             }
-            (MARK, Some((bench, _))) => bench.mark(
-                &numbers(&payload)
+            (MARK, Some((bench, _))) => {
+                let mark = numbers(&payload)
                     .and_then(decode_mark)
-                    .with_context(damaged)?,
-            ),
+                    .with_context(damaged)?;
+                check_area_fits(marks::area_of(&mark, &bench.document().active_piece().clay))
+                    .with_context(|| format!("{name}: a stroke cannot be replayed"))?;
+                bench.mark(&mark);
+            }
             (DRAG, Some((bench, _))) => {
                 bench.drag(Vec3::from(numbers::<3>(&payload).with_context(damaged)?).as_dvec3())
             }

@@ -8,7 +8,7 @@ use barro_haptics::Shape;
 use glam::{DVec3, Quat, Vec3};
 
 use super::parse_triple;
-use crate::files::model::read_mesh;
+use crate::files::model::read_model;
 use crate::files::settings::{Table, Value};
 use crate::shapes::mesh_to_tool;
 
@@ -29,7 +29,7 @@ pub enum GuideKind {
 
 /// Reads a model as a tool's shape. Each call keeps about a megabyte for good.
 pub fn read_tool_shape(path: &Path) -> Result<Shape> {
-    mesh_to_tool(read_mesh(path)?).with_context(|| path.display().to_string())
+    mesh_to_tool(read_model(path)?.mesh).with_context(|| path.display().to_string())
 }
 
 /// The shapes of one script, which reads each file once.

@@ -82,6 +82,7 @@ fn every_key_reaches_its_field() {
             resolution: 128,
         },
         strokes: vec![carve, add],
+        exports: parse_exports(None).unwrap(),
     };
     assert_eq!(parse(SCRIPT).unwrap(), expected);
 }
@@ -155,6 +156,7 @@ fn a_script_saved_on_windows_finds_its_model_beside_it() {
     let expected = Shape::File {
         path: model,
         size_mm: None,
+        hints: Default::default(),
     };
     assert_eq!(Script::read(&script).unwrap().stock.shape, expected);
 }

@@ -98,37 +98,80 @@ fn lesser(a: f32, b: f32) -> f32 {
 /// The distance from each sample to the nearest of the triangles, or `reach` if that is less.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn distances(triangles: &mut dyn Iterator<Item = [Vec3; 3]>, reach: f32) -> Block {
-    const LAST: f32 = (SIDE - 1) as f32;
     let mut block = [[[reach * reach; SIDE]; SIDE]; SIDE];
     for corners in triangles {
-        let triangle = Triangle::new(corners);
-        let first = (triangle.low - reach).ceil().as_usizevec3();
-        let end = (triangle.high + reach + 1.0)
-            .min(Vec3::splat(SIDE as f32))
-            .as_usizevec3();
-        let gap_x = (triangle.low.x - LAST).max(-triangle.high.x).max(0.0);
-        let plane_reach = reach + triangle.normal.x.abs() * LAST / 2.0;
-        for (z, plane) in block.iter_mut().enumerate().take(end.z).skip(first.z) {
-            for (y, row) in plane.iter_mut().enumerate().take(end.y).skip(first.y) {
-                let middle = Vec3::new(LAST / 2.0, y as f32, z as f32);
-                let gap = (triangle.low - middle)
-                    .max(middle - triangle.high)
-                    .max(Vec3::ZERO);
-                let height = (middle - corners[0]).dot(triangle.normal);
-                if gap.with_x(gap_x).length_squared() < reach * reach && height.abs() < plane_reach
-                {
-                    for (x, nearest) in (0_i32..).zip(row) {
-                        *nearest =
-                            lesser(triangle.squared_distance(middle.with_x(x as f32)), *nearest);
-                    }
+        for_rows_near(
+            corners,
+            reach,
+            #[inline(always)]
+            |y, z, squared| {
+                for (nearest, squared) in block[z][y].iter_mut().zip(squared) {
+                    *nearest = lesser(squared, *nearest);
                 }
-            }
-        }
+            },
+        );
     }
     for squared in block.as_flattened_mut().as_flattened_mut() {
         *squared = squared.sqrt();
     }
     block
+}
+
+/// For each sample, which of the triangles is nearest; `u32::MAX` if none is within `reach`.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn nearest_triangles(
+    triangles: &mut dyn Iterator<Item = [Vec3; 3]>,
+    reach: f32,
+) -> [[[u32; SIDE]; SIDE]; SIDE] {
+    let (mut block, mut numbers) = (
+        [[[reach * reach; SIDE]; SIDE]; SIDE],
+        [[[u32::MAX; SIDE]; SIDE]; SIDE],
+    );
+    for (number, corners) in (0..).zip(triangles) {
+        for_rows_near(
+            corners,
+            reach,
+            #[inline(always)]
+            |y, z, squared| {
+                for ((nearest, best), squared) in
+                    block[z][y].iter_mut().zip(&mut numbers[z][y]).zip(squared)
+                {
+                    *best = if squared < *nearest { number } else { *best };
+                    *nearest = lesser(squared, *nearest);
+                }
+            },
+        );
+    }
+    numbers
+}
+
+/// Gives `take` the Y, the Z and the squared distances of each row that may be within `reach` of the triangle.
+#[inline(always)]
+fn for_rows_near(corners: [Vec3; 3], reach: f32, mut take: impl FnMut(usize, usize, [f32; SIDE])) {
+    const LAST: f32 = (SIDE - 1) as f32;
+    let triangle = Triangle::new(corners);
+    let first = (triangle.low - reach).ceil().as_usizevec3();
+    let end = (triangle.high + reach + 1.0)
+        .min(Vec3::splat(SIDE as f32))
+        .as_usizevec3();
+    let gap_x = (triangle.low.x - LAST).max(-triangle.high.x).max(0.0);
+    let plane_reach = reach + triangle.normal.x.abs() * LAST / 2.0;
+    for z in first.z..end.z {
+        for y in first.y..end.y {
+            let middle = Vec3::new(LAST / 2.0, y as f32, z as f32);
+            let gap = (triangle.low - middle)
+                .max(middle - triangle.high)
+                .max(Vec3::ZERO);
+            let height = (middle - corners[0]).dot(triangle.normal);
+            if gap.with_x(gap_x).length_squared() < reach * reach && height.abs() < plane_reach {
+                let mut row = [0.0; SIDE];
+                for (x, squared) in (0_i32..).zip(&mut row) {
+                    *squared = triangle.squared_distance(middle.with_x(x as f32));
+                }
+                take(y, z, row);
+            }
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,6 @@
-//! Which samples a closed mesh encloses: those whose winding number is not zero.
+//! The whole winding number of a closed mesh at each sample.
 //!
-//! So a mesh that is inside out is the same solid, overlapping parts unite, and a cavity whose wall
-//! faces inward stays empty. Each plane of samples cuts the mesh into closed outlines, and each row
+//! Each plane of samples cuts the mesh into closed outlines, and each row
 //! counts the outlines that it crosses. Two triangles compute the point on their shared edge from
 //! the same numbers in the same order, so no row slips between them, even through a vertex.
 //!
@@ -27,8 +26,8 @@ struct Plane {
     first_y: i32,
     /// Where each row's runs start in `runs`, and then where the last row's end.
     row_starts: Vec<u32>,
-    /// Enclosed stretches along X, in order.
-    runs: Vec<Range<i32>>,
+    /// Stretches along X, in order, each with its winding number, which is not zero.
+    runs: Vec<(Range<i32>, i32)>,
 }
 
 /// A row passing through the surface.
@@ -71,22 +70,28 @@ impl Inside {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.planes.iter().all(|plane| plane.runs.is_empty())
+    fn runs_from(&self, first: IVec3) -> &[(Range<i32>, i32)] {
+        let plane = self.planes.get((first.z - self.first_z) as usize);
+        let runs = plane.map_or(&[][..], |plane| plane.row(first.y));
+        &runs[runs.partition_point(|(run, _)| run.end <= first.x)..]
     }
 
-    pub fn contains(&self, sample: IVec3) -> bool {
-        self.row_bits(sample) & 1 == 1
+    pub fn winding(&self, sample: IVec3) -> i32 {
+        let run = self
+            .runs_from(sample)
+            .first()
+            .filter(|(run, _)| run.start <= sample.x);
+        run.map_or(0, |(_, winding)| *winding)
     }
 
     /// Bit `i` tells whether the sample `i` steps along X from `first` is enclosed.
     pub fn row_bits(&self, first: IVec3) -> u16 {
-        let plane = self.planes.get((first.z - self.first_z) as usize);
-        let runs = plane.map_or(&[][..], |plane| plane.row(first.y));
         let bits_below = |x: i32| (1_u32 << (x - first.x).clamp(0, 16)) - 1;
-        let ahead = &runs[runs.partition_point(|run| run.end <= first.x)..];
-        let within = ahead.iter().take_while(|run| run.start < first.x + 16);
-        within.fold(0, |bits, run| {
+        let within = self
+            .runs_from(first)
+            .iter()
+            .take_while(|(run, _)| run.start < first.x + 16);
+        within.fold(0, |bits, (run, _)| {
             bits | (bits_below(run.end) - bits_below(run.start)) as u16
         })
     }
@@ -106,22 +111,22 @@ impl Plane {
             plane
                 .row_starts
                 .resize(rows_so_far, plane.runs.len() as u32);
-            let was_inside = winding != 0;
-            winding += together
+            let change: i32 = together
                 .iter()
                 .map(|crossing| crossing.winding_change)
-                .sum::<i32>();
-            match (was_inside, winding != 0) {
-                (false, true) => run_start = x,
-                (true, false) => plane.runs.push(run_start..x),
-                _ => {}
+                .sum();
+            if change != 0 {
+                plane
+                    .runs
+                    .extend((winding != 0).then_some((run_start..x, winding)));
+                (winding, run_start) = (winding + change, x);
             }
         }
         plane.row_starts.push(plane.runs.len() as u32);
         plane
     }
 
-    fn row(&self, y: i32) -> &[Range<i32>] {
+    fn row(&self, y: i32) -> &[(Range<i32>, i32)] {
         match self.row_starts.get((y - self.first_y) as usize..) {
             Some(&[start, end, ..]) => &self.runs[start as usize..end as usize],
             _ => &[],

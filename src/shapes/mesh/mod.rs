@@ -1,91 +1,202 @@
 //! Turns a triangle mesh into clay.
 //!
-//! The mesh is first made closed ([`repair`]). A sample's sign then comes from its winding number
-//! ([`inside`]) and its magnitude from the nearest triangle ([`distance`]). Time and memory grow with
-//! the surface, not the volume. What is thinner than a sample may be lost.
+//! A sample's sign comes from its generalised winding number ([`solid`]), and its magnitude from the nearest
+//! triangle ([`distance`]). Time and memory grow with the surface, not the volume. What is thinner than a
+//! sample may be lost.
 
+mod caps;
 mod distance;
 mod inside;
+mod offset;
+mod parts;
 mod repair;
+mod skin;
 mod solid;
+mod stitch;
 #[cfg(test)]
 mod tests;
 
 use anyhow::{Context, Result, ensure};
 use barro_haptics::Shape;
-use glam::DVec3;
+use glam::{DAffine3, DVec3};
 
-pub use self::repair::Repairs;
-use self::repair::{area_vector, repair};
+use self::offset::Offset;
+use self::repair::{Repaired, repair};
+use self::skin::Skin;
 use self::solid::MeshSolid;
-use super::limits::{SIZES_MM, check_memory, check_resolution};
-use crate::clay::{Clay, Lattice, Progress};
-use crate::surface::TriangleMesh;
+use super::Sampling;
+use super::limits::{RESOLUTIONS, check_longest_side, check_memory};
+use crate::clay::{Clay, Progress};
+use crate::surface::{Surface, TriangleMesh};
 
 /// A mesh is flat if it is thinner than this share of its length: the rounding of a text file.
 const FLATNESS: f64 = 1e-5;
+/// Shares of a mesh's area that face one way with nothing opposite. A half sphere has 0.5. Beyond the first
+/// it may have been meant as a sheet, and beyond the second it encloses too little to be anything else.
+const WIDE_OPEN: f64 = 0.25;
+const SHEET: f64 = 0.75;
+/// A sheet this many samples thick has a sample on each cell's diagonal, so it gets no holes.
+const THINNEST_SHEET: f64 = 2.0;
+/// The core of a hollow model is sampled this many times across the wall, but at least so many across the model.
+const SAMPLES_IN_WALL: f64 = 3.0;
+const COARSEST_CORE: f64 = 64.0;
+const THICKEN: &str = "give it a thickness with --thickness-mm";
 
-/// Samples `mesh` with `resolution` samples across its longest side.
-///
-/// The clay keeps the mesh's coordinates, unless `size_mm` scales that side and centres it on the
-/// origin. Coordinates must be finite and indices valid, as the readers make sure.
-/// If `progress` calls it off, the error is [`crate::clay::Cancelled`].
+/// Coordinates must be finite and indices valid, as the readers make sure. What had to be repaired goes into
+/// the notes of `progress`. If that calls it off, the error is [`crate::clay::Cancelled`].
 pub fn mesh_to_clay(
     mut mesh: TriangleMesh,
-    resolution: u32,
-    size_mm: Option<f64>,
+    sampling: Sampling,
     progress: &Progress,
-) -> Result<(Clay, Repairs)> {
-    check_resolution(resolution)?;
-    let repairs = repair(&mut mesh);
+) -> Result<Clay> {
+    progress.announce("Repairing");
+    let coloured = (!mesh.colours.is_empty()).then(|| mesh.clone());
+    let Repaired {
+        repairs,
+        first_cap,
+        has_closed_part,
+    } = repair(&mut mesh);
+    let (low, high, longest) = measure(&mesh)?;
+    ensure!(
+        thickness(&mesh) > FLATNESS * longest,
+        "the model is flat, so it encloses no clay; {THICKEN}"
+    );
+    let faces = mesh.triangles[..first_cap]
+        .iter()
+        .map(|&triangle| mesh.area_vector(triangle));
+    let (facing, area) = faces.fold((DVec3::ZERO, 0.0), |(sum, area), face| {
+        (sum + face, area + face.length())
+    });
+    ensure!(
+        facing.length() < SHEET * area || has_closed_part,
+        "the model is an open sheet, so it encloses next to no clay; {THICKEN}"
+    );
+    check_memory(
+        (area + facing.length()) / (longest * longest),
+        sampling.resolution,
+    )?;
+
+    progress.advance(0)?;
+    progress.announce("Sampling");
+    let (own, lattice) = sampling.lattices(low, high);
+    let solid = MeshSolid::new(
+        Skin::new(mesh, own),
+        first_cap,
+        coloured.map(|mesh| Skin::new(mesh, own)),
+    );
+    let clay = Clay::build_with(lattice, sampling.resolution as f32 / 2.0, &solid, progress)?;
+    ensure!(
+        !clay.is_empty(),
+        "the model encloses nothing at a resolution of {}, as it is nowhere a sample thick; raise the resolution, or {THICKEN}",
+        sampling.resolution
+    );
+    if let Some(repairs) = repairs.describe() {
+        progress.note(format!("it is not a closed solid as it stands: {repairs}"));
+    }
+    if facing.length() >= SHEET * area {
+        progress.note(format!(
+            "most of it is an open sheet, which holds no clay; to keep that, {THICKEN}"
+        ));
+    } else if facing.length() > WIDE_OPEN * area {
+        progress.note(format!(
+            "it is wide open, and has been filled; if it is a sheet, {THICKEN}"
+        ));
+    }
+    Ok(clay)
+}
+
+/// Makes clay of all that is within half of `thickness_mm` of the triangles, at the size that the clay gets.
+pub fn sheet_to_clay(
+    mesh: TriangleMesh,
+    thickness_mm: f64,
+    mut sampling: Sampling,
+    progress: &Progress,
+) -> Result<Clay> {
+    let (low, high, longest) = measure(&mesh)?;
+    let share = thickness_mm / sampling.size_mm.unwrap_or(longest);
+    let needed = (THINNEST_SHEET / share).ceil();
+    ensure!(
+        share <= 1.0 && needed <= f64::from(*RESOLUTIONS.end()),
+        "a thickness of {thickness_mm} mm does not suit a model that is {:.4} mm long; choose from a two-thousandth of that to all of it",
+        thickness_mm / share
+    );
+    if needed > f64::from(sampling.resolution) {
+        sampling.resolution = needed as u32;
+        progress.note(format!(
+            "the resolution is raised to {needed}, so that the sheet is two samples thick"
+        ));
+    }
+    check_memory(
+        2.0 * mesh.area_mm2() / (longest * longest) + 6.0 * share,
+        sampling.resolution,
+    )?;
+    progress.announce("Sampling");
+    let ((own, lattice), resolution) = (sampling.lattices(low, high), sampling.resolution as f32);
+    let half_thickness = share as f32 * resolution / 2.0;
+    let solid = Offset::around(Skin::new(mesh, own), half_thickness);
+    Ok(Clay::build_with(
+        lattice,
+        resolution / 2.0 + half_thickness,
+        &solid,
+        progress,
+    )?)
+}
+
+/// Gives a closed mesh a sealed cavity, wherever it is more than two walls thick. Returns whether it is anywhere.
+pub fn hollow(mesh: &mut TriangleMesh, wall_mm: f64, progress: &Progress) -> Result<bool> {
+    let (low, high, longest) = measure(mesh)?;
+    if 2.0 * wall_mm >= (high - low).min_element() {
+        return Ok(false);
+    }
+    let resolution = (SAMPLES_IN_WALL * longest / wall_mm)
+        .max(COARSEST_CORE)
+        .ceil();
+    ensure!(
+        resolution <= f64::from(*RESOLUTIONS.end()),
+        "a wall of {wall_mm} mm is too thin for a model that is {longest:.4} mm long; make it at least a thousandth of that"
+    );
+    check_memory(mesh.area_mm2() / (longest * longest), resolution as u32)
+        .context("the wall is too thin")?;
+    let (lattice, _) = Sampling {
+        resolution: resolution as u32,
+        size_mm: None,
+    }
+    .lattices(low, high);
+    let bare = TriangleMesh::new(mesh.positions.clone(), mesh.triangles.clone());
+    let core = Offset::within(
+        Skin::new(bare, lattice),
+        (wall_mm / lattice.spacing_mm) as f32,
+    );
+    let mut cavity = Surface::new(&Clay::build_with(
+        lattice,
+        resolution as f32 / 2.0,
+        &core,
+        progress,
+    )?)
+    .to_mesh();
+    cavity
+        .triangles
+        .iter_mut()
+        .for_each(|triangle| triangle.reverse());
+    mesh.append(&cavity, DAffine3::IDENTITY);
+    Ok(!cavity.triangles.is_empty())
+}
+
+/// Its lowest and highest corner, and its longest side.
+fn measure(mesh: &TriangleMesh) -> Result<(DVec3, DVec3, f64)> {
     let (low, high) = mesh
         .bounds()
         .context("every face is a mere point or line; export the model again")?;
     let longest = (high - low).max_element();
-    ensure!(
-        SIZES_MM.contains(&longest),
-        "the longest side is {longest:e}, outside {:e} to {:e}; remove stray vertices or export the model in millimetres",
-        SIZES_MM.start(),
-        SIZES_MM.end()
-    );
-    ensure!(
-        thickness(&mesh) > FLATNESS * longest,
-        "the model is flat, so it encloses no clay; give it a thickness in a modelling program"
-    );
-    let areas = mesh
-        .triangles
-        .iter()
-        .map(|&triangle| area_vector(&mesh, triangle).length());
-    check_memory(areas.sum::<f64>() / (longest * longest), resolution)?;
-
-    let own_lattice = Lattice {
-        origin_mm: low.midpoint(high),
-        spacing_mm: longest / f64::from(resolution),
-    };
-    progress.advance(0)?;
-    let solid = MeshSolid::new(mesh, own_lattice);
-    ensure!(
-        !solid.is_empty(),
-        "the model encloses nothing at a resolution of {resolution}, as it is nowhere a sample thick; raise the resolution or thicken it"
-    );
-    let lattice = size_mm.map_or(own_lattice, |size_mm| Lattice {
-        origin_mm: DVec3::ZERO,
-        spacing_mm: size_mm / f64::from(resolution),
-    });
-    Ok((
-        Clay::build_with(lattice, resolution as f32 / 2.0, &solid, progress)?,
-        repairs,
-    ))
+    check_longest_side(longest).map(|()| (low, high, longest))
 }
 
 /// Makes a tool of `mesh`, after the same repairs as for clay.
 pub fn mesh_to_tool(mut mesh: TriangleMesh) -> Result<Shape> {
     repair(&mut mesh);
-    let (low, high) = mesh
-        .bounds()
-        .context("every face is a mere point or line; export the model again")?;
+    let (low, high, longest) = measure(&mesh)?;
     // Centred and scaled first, so that `f32` keeps the digits of any model.
-    let (middle, longest) = (low.midpoint(high), (high - low).max_element());
+    let middle = low.midpoint(high);
     let positions: Vec<_> = (mesh.positions.iter())
         .map(|&position| ((position - middle) / longest).as_vec3())
         .collect();

@@ -3,10 +3,11 @@
 //! Afterwards each edge is walked as often one way as the other, so every point off the surface
 //! has a whole winding number.
 
-use glam::DVec3;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::parts::{has_closed_part, turn_inverted_parts};
+use super::stitch::{drop_back_faces, join_near_vertices};
 use crate::shapes::triangulate;
 use crate::surface::TriangleMesh;
 
@@ -16,59 +17,107 @@ pub struct Repairs {
     pub duplicate_triangles: usize,
     pub flipped_triangles: usize,
     pub closed_holes: usize,
+    pub joined_vertices: usize,
 }
 
-pub fn repair(mesh: &mut TriangleMesh) -> Repairs {
+impl Repairs {
+    pub fn describe(self) -> Option<String> {
+        let repairs = [
+            ("removed", self.duplicate_triangles, "duplicate triangle"),
+            ("stitched", self.joined_vertices, "loose corner"),
+            ("turned over", self.flipped_triangles, "triangle"),
+            ("closed", self.closed_holes, "hole"),
+        ];
+        let made = repairs.into_iter().filter(|&(_, count, _)| count > 0);
+        let phrases: Vec<_> = made
+            .map(|(verb, count, thing)| {
+                format!(
+                    "{verb} {count} {thing}{}",
+                    if count == 1 { "" } else { "s" }
+                )
+            })
+            .collect();
+        (!phrases.is_empty()).then(|| phrases.join(", "))
+    }
+}
+
+pub struct Repaired {
+    pub repairs: Repairs,
+    /// The first triangle that was added to cap a hole.
+    pub first_cap: usize,
+    /// Whether any part needed no cap.
+    pub has_closed_part: bool,
+}
+
+/// The mesh loses its colours.
+pub fn repair(mesh: &mut TriangleMesh) -> Repaired {
+    let mut repairs = Repairs::default();
     weld(mesh);
-    let duplicate_triangles = remove_duplicates(&mut mesh.triangles);
     let mut open = open_edges(&mesh.triangles);
-    let mut flipped_triangles = 0;
-    if !open.is_empty() {
-        flipped_triangles = wind_consistently(mesh);
+    repairs.joined_vertices = join_near_vertices(mesh, open.as_flattened());
+    if repairs.joined_vertices > 0 {
+        weld(mesh);
+    }
+    repairs.duplicate_triangles = remove_duplicates(mesh);
+    if repairs != Repairs::default() {
         open = open_edges(&mesh.triangles);
     }
-    Repairs {
-        duplicate_triangles,
-        flipped_triangles,
-        closed_holes: close_holes(mesh, &open),
+    if !open.is_empty() {
+        repairs.flipped_triangles = wind_consistently(mesh);
+        open = open_edges(&mesh.triangles);
+    }
+    let first_cap = mesh.triangles.len();
+    repairs.closed_holes = close_holes(mesh, &open);
+    repairs.flipped_triangles += turn_inverted_parts(mesh, first_cap);
+    Repaired {
+        repairs,
+        first_cap,
+        has_closed_part: open.is_empty() || has_closed_part(mesh, first_cap),
     }
 }
 
 /// Joins vertices at the same position, and drops unused ones and triangles that collapse.
 fn weld(mesh: &mut TriangleMesh) {
-    let mut index_of = FxHashMap::default();
-    let mut positions = Vec::new();
+    let (mut index_of, mut positions) = (FxHashMap::default(), Vec::new());
+    let mut numbers = vec![u32::MAX; mesh.positions.len()];
     mesh.triangles.retain_mut(|triangle| {
-        // Adding zero turns -0 into +0.
-        let corners @ [a, b, c] = triangle.map(|corner| mesh.positions[corner as usize] + 0.0);
+        let [a, b, c] = triangle.map(|corner| mesh.positions[corner as usize]);
         let is_whole = a != b && b != c && c != a;
-        if is_whole {
-            *triangle = corners.map(|position| {
-                *index_of
+        for corner in triangle.iter_mut().filter(|_| is_whole) {
+            let number = &mut numbers[*corner as usize];
+            if *number == u32::MAX {
+                // Adding zero turns -0 into +0.
+                let position = mesh.positions[*corner as usize] + 0.0;
+                *number = *index_of
                     .entry(position.to_array().map(f64::to_bits))
                     .or_insert_with(|| {
                         positions.push(position);
                         positions.len() as u32 - 1
-                    })
-            });
+                    });
+            }
+            *corner = *number;
         }
         is_whole
     });
-    mesh.positions = positions;
+    (mesh.positions, mesh.colours) = (positions, Vec::new());
 }
 
-/// Keeps one of each set of equal triangles, unless the mesh is closed as it is.
-fn remove_duplicates(triangles: &mut Vec<[u32; 3]>) -> usize {
-    let mut seen = FxHashSet::default();
-    let is_first = |&[a, b, c]: &[u32; 3]| seen.insert([a, b, c].min([b, c, a]).min([c, a, b]));
-    let unique: Vec<[u32; 3]> = triangles.iter().copied().filter(is_first).collect();
-    let removed = triangles.len() - unique.len();
+/// A triangle's corners with the least first.
+pub fn turned_to_least([a, b, c]: [u32; 3]) -> [u32; 3] {
+    [a, b, c].min([b, c, a]).min([c, a, b])
+}
+
+/// Keeps one of each set of equal triangles, unless the mesh is closed as it is, and one side of those that have two.
+fn remove_duplicates(mesh: &mut TriangleMesh) -> usize {
+    let (before, mut seen) = (mesh.triangles.len(), FxHashSet::default());
+    let is_first = |&triangle: &[u32; 3]| seen.insert(turned_to_least(triangle));
+    let unique: Vec<[u32; 3]> = mesh.triangles.iter().copied().filter(is_first).collect();
     // Closed parts that overlap may share a face, and each needs its copy.
-    if removed == 0 || open_edges(triangles).is_empty() {
-        return 0;
+    if unique.len() < before && !open_edges(&mesh.triangles).is_empty() {
+        mesh.triangles = unique;
     }
-    *triangles = unique;
-    removed
+    drop_back_faces(mesh, &seen);
+    before - mesh.triangles.len()
 }
 
 /// One triangle's use of an edge.
@@ -95,7 +144,7 @@ fn edge_uses(triangles: &[[u32; 3]]) -> Vec<EdgeUse> {
 }
 
 /// The directed edges that are missing for the mesh to be closed.
-fn open_edges(triangles: &[[u32; 3]]) -> Vec<[u32; 2]> {
+pub fn open_edges(triangles: &[[u32; 3]]) -> Vec<[u32; 2]> {
     let mut missing = Vec::new();
     for uses in edge_uses(triangles).chunk_by(|a, b| a.ends == b.ends) {
         let [low, high] = uses[0].ends;
@@ -133,7 +182,7 @@ fn wind_consistently(mesh: &mut TriangleMesh) -> usize {
         let mut next = 0;
         while let Some(&(triangle, against)) = sheet.get(next) {
             next += 1;
-            area[usize::from(against)] += area_vector(mesh, mesh.triangles[triangle]).length();
+            area[usize::from(against)] += mesh.area_vector(mesh.triangles[triangle]).length();
             for (other, disagrees) in neighbours[triangle].into_iter().flatten() {
                 if !std::mem::replace(&mut visited[other as usize], true) {
                     sheet.push((other as usize, against != disagrees));
@@ -150,12 +199,6 @@ fn wind_consistently(mesh: &mut TriangleMesh) -> usize {
         }
     }
     flipped
-}
-
-/// The triangle's normal, as long as its area.
-pub fn area_vector(mesh: &TriangleMesh, triangle: [u32; 3]) -> DVec3 {
-    let [a, b, c] = mesh.corners(triangle);
-    (b - a).cross(c - a) / 2.0
 }
 
 /// Chains the missing edges into loops and spans each with triangles. Returns the number of loops.

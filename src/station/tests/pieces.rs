@@ -183,5 +183,12 @@ fn a_job_shows_its_progress_holds_its_piece_and_can_be_cancelled() {
     assert_eq!(is_cut(&plunge_after(Vec::new()).0), [false, true]);
     assert!(jobs.collect(false).is_empty());
     jobs.cancel(status.number);
-    assert!(jobs.collect(true).remove(0).unwrap_err().is::<Cancelled>() && jobs.held().is_empty());
+    assert!(
+        jobs.collect(true)
+            .remove(0)
+            .0
+            .unwrap_err()
+            .is::<Cancelled>()
+            && jobs.held().is_empty()
+    );
 }

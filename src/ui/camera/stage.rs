@@ -27,6 +27,14 @@ pub struct Stage {
     pub pane: Pane,
 }
 
+/// True size, unless no hand could work that.
+pub fn handy_magnification(bounds: Bounds) -> f32 {
+    match (bounds.high - bounds.low).max_element() {
+        size_mm if HANDY_MM.contains(&size_mm) => 1.0,
+        size_mm => (FRAMED_MM / size_mm).clamp(MAGNIFICATIONS.0, MAGNIFICATIONS.1),
+    }
+}
+
 impl Camera {
     pub fn set_stage(&mut self, stage: Option<Stage>) {
         self.stage = stage;
@@ -41,13 +49,11 @@ impl Camera {
         self.distance_mm = TRUE_SIZE_DISTANCE_MM;
     }
 
-    /// Stands a model unturned in the middle of the bench, at true size unless no hand could work that.
+    /// Stands a model unturned in the middle of the bench.
     pub fn stand(&mut self, bounds: Bounds) {
         self.frame(bounds);
         self.look(self.pivot, Quat::IDENTITY);
-        if HANDY_MM.contains(&(bounds.high - bounds.low).max_element()) {
-            self.show_true_size();
-        }
+        self.distance_mm = TRUE_SIZE_DISTANCE_MM / handy_magnification(bounds);
     }
 
     pub fn world_to_bench(&self) -> Affine3A {

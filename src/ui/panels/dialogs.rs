@@ -2,6 +2,7 @@
 
 use egui::{Button, Context, DragValue, Id, Key, Modal, Modifiers, Slider, Ui};
 
+use super::exchange::ImportForm;
 use super::theme::{FAINT, row};
 use super::{Desk, Panels, help};
 use crate::files::stock::{Shape, Stock};
@@ -12,6 +13,8 @@ pub(super) enum Dialog {
     Stock(StockForm),
     /// What is to be done once the unsaved work is settled.
     Unsaved(Request),
+    Import(ImportForm),
+    Export,
     Recovery,
     Settings,
     Help,
@@ -41,7 +44,7 @@ impl Dialog {
 }
 
 /// A row of answers. The first is the usual one, which Enter gives.
-fn answers<const N: usize>(ui: &mut Ui, names: [&str; N]) -> Option<usize> {
+pub(super) fn answers<const N: usize>(ui: &mut Ui, names: [&str; N]) -> Option<usize> {
     ui.add_space(10.0);
     let entered = !ui.ctx().text_edit_focused()
         && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
@@ -58,6 +61,20 @@ fn answers<const N: usize>(ui: &mut Ui, names: [&str; N]) -> Option<usize> {
         })
     });
     clicked.inner.or(entered.then_some(0))
+}
+
+pub(super) fn detail_row(ui: &mut Ui, resolution: &mut u32) {
+    row(ui, "Detail", |ui| {
+        for (name, samples) in [
+            ("Rough", 64),
+            ("Coarse", 128),
+            ("Medium", 256),
+            ("Fine", 512),
+            ("Finest", 1024),
+        ] {
+            ui.selectable_value(resolution, samples, name);
+        }
+    });
 }
 
 impl Panels {
@@ -79,6 +96,8 @@ impl Panels {
             .show(context, |ui| match &mut dialog {
                 Dialog::Stock(form) => self.stock(ui, form, desk),
                 Dialog::Unsaved(request) => self.unsaved(ui, request, desk),
+                Dialog::Import(form) => self.import_form(ui, form, desk),
+                Dialog::Export => self.export_form(ui, desk),
                 Dialog::Recovery => self.recovery(ui, desk),
                 Dialog::Settings => settings(ui, desk),
                 Dialog::Help => {
@@ -110,16 +129,7 @@ impl Panels {
                     .suffix(" mm"),
             )
         });
-        row(ui, "Detail", |ui| {
-            for (name, resolution) in [
-                ("Rough", 64),
-                ("Coarse", 128),
-                ("Medium", 256),
-                ("Fine", 512),
-            ] {
-                ui.selectable_value(&mut form.resolution, resolution, name);
-            }
-        });
+        detail_row(ui, &mut form.resolution);
         let spacing_mm = form.size_mm / f64::from(form.resolution);
         ui.colored_label(
             FAINT,

@@ -1,23 +1,31 @@
 //! Choosing a file. The dialog is drawn with egui too, so it needs no desktop portal.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::Context;
-use egui_file_dialog::{DialogState, FileDialog};
+use egui_file_dialog::{DialogState, FileDialog, Filter};
 use egui_phosphor::regular as icon;
 
+use super::dialogs::Dialog;
 use super::{Desk, Panels};
+use crate::files::document::is_opened_as_document;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::ui::Request;
+
+const READABLE: [&str; 12] = [
+    "barro", "obj", "stl", "ply", "gltf", "glb", "3mf", "nrrd", "nhdr", "raw", "tif", "tiff",
+];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Errand {
     Open,
     Import,
+    Slices,
     ToolShape,
     Save,
-    Export,
+    /// With the format's extension.
+    Export(&'static str),
     Record,
 }
 
@@ -32,6 +40,7 @@ pub(super) fn stock_of(path: PathBuf) -> Stock {
         shape: Shape::File {
             path,
             size_mm: None,
+            hints: Default::default(),
         },
         resolution: DEFAULT_RESOLUTION,
     }
@@ -45,7 +54,8 @@ impl Errand {
             Self::Import => ("Import as a piece", None),
             Self::ToolShape => ("Use a model as the tool", None),
             Self::Save => ("Save", Some("barro")),
-            Self::Export => ("Export", Some("stl")),
+            Self::Export(extension) => ("Export", Some(extension)),
+            Self::Slices => ("Import a folder of slices", None),
             Self::Record => ("Record the sitting", Some("sitting")),
         }
     }
@@ -84,10 +94,19 @@ impl Panels {
                 .add_save_extension(extension, extension)
                 .default_save_extension(extension);
             dialog.save_file();
+        } else if errand == Errand::Slices {
+            dialog.pick_directory();
         } else {
-            let kinds = vec!["barro", "obj", "stl", "OBJ", "STL"];
             dialog = dialog
-                .add_file_filter_extensions("Work and models", kinds)
+                .add_file_filter(
+                    "Work and models",
+                    Filter::new(|path: &Path| {
+                        READABLE.iter().any(|kind| {
+                            path.extension()
+                                .is_some_and(|has| has.eq_ignore_ascii_case(kind))
+                        })
+                    }),
+                )
                 .default_file_filter("Work and models");
             dialog.pick_file();
         }
@@ -130,11 +149,14 @@ impl Panels {
             }
         }
         let request = match errand {
+            Errand::Open | Errand::Import | Errand::Slices if !is_opened_as_document(&path) => {
+                return self.dialog = Some(Dialog::import(stock_of(path), errand != Errand::Open));
+            }
             Errand::Open => Request::Open(stock_of(path)),
-            Errand::Import => Request::Insert(stock_of(path)),
+            Errand::Import | Errand::Slices => Request::Insert(stock_of(path)),
             Errand::ToolShape => Request::ToolShape(path),
             Errand::Save => Request::Save(path),
-            Errand::Export => Request::Export(path),
+            Errand::Export(_) => Request::Export(path, self.finish),
             Errand::Record => Request::Record(Some(path)),
         };
         self.guard(request, desk);

@@ -132,6 +132,9 @@ impl Panels {
             });
         });
         self.item(ui, desk, "Import as a piece…", Command::Import, true);
+        if ui.button("Import a folder of slices…").clicked() {
+            self.browse(Errand::Slices, desk);
+        }
         if ui
             .add_enabled(
                 !desk.status.recoveries.is_empty(),

@@ -2,6 +2,7 @@
 
 mod brush;
 mod dialogs;
+mod exchange;
 mod files;
 mod help;
 mod menus;
@@ -20,6 +21,7 @@ use egui::{CentralPanel, Context, Order, Panel, Popup, Pos2, Rect, ScrollArea, U
 
 use super::{Request, Status};
 use crate::document::Setup;
+use crate::files::document::Finish;
 use crate::files::remembered::Preferences;
 use dialogs::Dialog;
 use files::{Errand, FilePicker};
@@ -53,6 +55,9 @@ pub struct Panels {
     commands: Vec<Command>,
     message: Option<Message>,
     has_offered_recovery: bool,
+    /// What the last export had: its place among the formats, and its finish.
+    export_format: usize,
+    finish: Finish,
     /// A piece's name and place while they are being typed or dragged.
     draft: pieces::Draft,
 }

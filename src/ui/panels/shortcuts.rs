@@ -123,7 +123,7 @@ impl Panels {
             Command::Open => return self.browse(Errand::Open, desk),
             Command::Import => return self.browse(Errand::Import, desk),
             Command::SaveAs => return self.browse(Errand::Save, desk),
-            Command::Export => return self.browse(Errand::Export, desk),
+            Command::Export => return self.dialog = Some(Dialog::Export),
             Command::Save => return self.save(desk),
             Command::Mirror => return setup.symmetry.mirror[0] ^= true,
             Command::Strengthen(step) => {

@@ -10,6 +10,8 @@ use super::{Desk, Panels};
 use crate::ui::Request;
 
 const MESSAGE_TIME: Duration = Duration::from_secs(5);
+/// A long message stays until it can have been read.
+const LETTER_TIME: Duration = Duration::from_millis(60);
 
 /// With commas between the thousands.
 fn grouped(number: u64) -> String {
@@ -74,8 +76,11 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
 
 impl Panels {
     pub(super) fn notices(&mut self, context: &Context, viewport: Rect, desk: &mut Desk) {
-        self.message
-            .take_if(|message| !message.is_error && message.since.elapsed() > MESSAGE_TIME);
+        self.message.take_if(|message| {
+            !message.is_error
+                && message.since.elapsed()
+                    > MESSAGE_TIME.max(LETTER_TIME * message.text.len() as u32)
+        });
         let status = desk.status;
         let shows_hint =
             !desk.preferences.seen_help && !status.is_in_headset && status.steps == (0, 0);

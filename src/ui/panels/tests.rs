@@ -85,6 +85,7 @@ fn a_dropped_document_is_opened_and_a_dropped_model_becomes_a_piece() {
     let opened = Shape::File {
         path: document.clone(),
         size_mm: None,
+        hints: Default::default(),
     };
     assert!(matches!(&bench.run(true, None)[..], [Request::Open(stock)] if stock.shape == opened));
 

@@ -1,0 +1,114 @@
+//! Values without a header. The user states their layout, or the file's name does, or an NRRD header beside it.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use anyhow::{Context, Result, ensure};
+
+use super::{empty_grid, fill, note_usual_spacing, nrrd};
+use crate::clay::Progress;
+use crate::files::stock::Hints;
+use crate::files::text;
+use crate::shapes::{Grid, Number};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RawType {
+    number: Number,
+    is_big_endian: bool,
+}
+
+impl FromStr for RawType {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        let name = name.trim().to_ascii_lowercase();
+        let named = |name: &str, is_big_endian| {
+            Some(Self {
+                number: Number::named(name)?,
+                is_big_endian,
+            })
+        };
+        named(&name, false)
+            .or_else(|| named(name.strip_suffix("le")?, false))
+            .or_else(|| named(name.strip_suffix("be")?, true))
+            .ok_or("use u8, i8, u16, i16, u32, i32, f32 or f64, with `be` after it if the high byte comes first")
+    }
+}
+
+pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
+    let header = path.with_extension("nhdr");
+    if hints.raw_size.is_none() && hints.raw_type.is_none() && header.is_file() {
+        return nrrd::read(&header, hints, progress);
+    }
+    let name = path
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_ascii_lowercase();
+    let sizes = hints
+        .raw_size
+        .map(|sizes| sizes.map(u64::from))
+        .or_else(|| sizes_in(&name));
+    let sizes @ [x, y, z] = sizes.context("is a raw volume, which does not say how large it is; add --raw-size, as in --raw-size 256x256x128")?;
+    let file = text::open_named(path)?;
+    let (held, (_, count)) = (file.metadata()?.len(), empty_grid(sizes, Number::U8)?);
+    let words = name.split(['_', '-', '.', ' ']);
+    let is_named_big_endian = hints.raw_type.is_none()
+        && words
+            .clone()
+            .any(|word| ["be", "msb", "bigendian"].contains(&word));
+    let stated = hints.raw_type.or_else(|| {
+        words
+            .filter(|word| word.contains(char::is_numeric))
+            .find_map(|word| word.parse().ok())
+    });
+    let number = stated.map_or(
+        if held == 2 * count {
+            Number::U16
+        } else {
+            Number::U8
+        },
+        |stated| stated.number,
+    );
+    let (mut grid, length) = empty_grid(sizes, number)?;
+    ensure!(
+        held == length,
+        "it has {held} bytes, but {x} x {y} x {z} values of {} would take {length}; check --raw-size and --raw-type",
+        format!("{number:?}").to_lowercase()
+    );
+    fill(
+        &mut grid,
+        length,
+        is_named_big_endian || stated.is_some_and(|stated| stated.is_big_endian),
+        file,
+        progress,
+    )?;
+    let is_ambiguous = stated.is_none()
+        && number == Number::U16
+        && grid
+            .bytes
+            .iter()
+            .skip(1)
+            .step_by(2)
+            .any(|&high| high >= 128);
+    ensure!(
+        !is_ambiguous,
+        "its values could be signed or not; add --raw-type i16 or --raw-type u16"
+    );
+    note_usual_spacing(hints, progress);
+    Ok(grid)
+}
+
+/// As in `skull_256x256x128_uint8`.
+fn sizes_in(name: &str) -> Option<[u64; 3]> {
+    let runs = name.split(|c: char| !c.is_ascii_digit() && c != 'x');
+    runs.filter_map(|run| {
+        run.trim_matches('x')
+            .split('x')
+            .map(|size| size.parse().ok())
+            .collect::<Option<Vec<_>>>()?
+            .try_into()
+            .ok()
+    })
+    .next()
+}

@@ -1,0 +1,56 @@
+//! A script's `[[export]]` tables: further files for the folder of results.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::files::document::Finish;
+use crate::files::model::OutputFormat;
+use crate::files::settings::Value;
+use crate::shapes::limits::SIZES_MM;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Export {
+    /// A name without a folder.
+    pub file: String,
+    pub format: OutputFormat,
+    pub finish: Finish,
+}
+
+/// `model.stl` is among them, as it stands unless the script has its own.
+pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
+    let mut exports: Vec<Export> = Vec::new();
+    for value in value.map_or(Ok(Vec::new()), |value| {
+        value.list("[[export]], in double brackets, above each export")
+    })? {
+        let table = value.table(&["file", "hollow_mm", "max_triangles", "max_error_mm"])?;
+        let name = table.require("file", "file = \"model.3mf\"")?;
+        let file = name.string()?;
+        let format = OutputFormat::of(Path::new(file))
+            .map_err(|error| name.fault(format!("cannot be {error}")))?;
+        if file.contains(['/', '\\']) || exports.iter().any(|other| other.file == file) {
+            return Err(name.fault("needs a name of its own, without a folder"));
+        }
+        let finish = Finish {
+            hollow_mm: table.number("hollow_mm", SIZES_MM)?,
+            max_triangles: table
+                .get("max_triangles")
+                .map(|count| count.whole_number(4..=u32::MAX))
+                .transpose()?,
+            max_error_mm: table.number("max_error_mm", SIZES_MM)?,
+        };
+        exports.push(Export {
+            file: file.into(),
+            format,
+            finish,
+        });
+    }
+    if exports.iter().all(|export| export.file != "model.stl") {
+        exports.push(Export {
+            file: "model.stl".into(),
+            format: OutputFormat::Stl,
+            finish: Finish::default(),
+        });
+    }
+    Ok(exports)
+}
