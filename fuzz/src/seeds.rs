@@ -1,0 +1,136 @@
+//! Small sound files for each target to start from.
+
+use std::fs;
+use std::io::{Cursor, Read};
+use std::path::Path;
+
+use anyhow::Result;
+use glam::{DVec3, Quat, Vec3};
+
+use crate::clay::{Clay, Fill, Progress, Sculpt};
+use crate::document::{Document, Mark, Setup};
+use crate::files::model::{OutputFormat, Part};
+use crate::files::recording::{Entry, Recording};
+use crate::files::{document, journal};
+use crate::records::opened;
+use crate::surface::TriangleMesh;
+
+const ASCII_STL: &str = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n";
+const ASCII_PLY: &str = "\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\nelement tristrips 1\n\
+    property list int int vertex_indices\nend_header\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n7 0 1 2 3 0 1 -1\n";
+const GLTF: &str = r#"{"asset":{"version":"2.0"},"nodes":[{"children":[1],"rotation":[0,0,0,1]},{"mesh":0,"matrix":[1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1]}],
+    "meshes":[{"primitives":[{"attributes":{"POSITION":0,"COLOR_0":0},"mode":5}]}],"bufferViews":[{"buffer":0,"byteLength":18,"byteStride":3}],
+    "accessors":[{"bufferView":0,"componentType":5121,"normalized":true,"count":6,"type":"VEC3",
+    "sparse":{"count":1,"indices":{"bufferView":0,"componentType":5121},"values":{"bufferView":0}}}],
+    "buffers":[{"uri":"data:;base64,AAAACQAAAAkAAAAJAAAACQAA"}]}"#;
+const NRRD: &str = "0004\ntype: uchar\nsizes: 2 2 2\nspace: LAS\nspace directions: (1,0,0) (0,2,0) (0,1,1)\nspace origin: (1,2,3)\n\
+    space units: \"mm\" \"mm\" \"cm\"\nendian: big\nbyte skip: 0\nline skip: 0\nencoding: ";
+
+pub fn write_seeds(corpus: &Path) -> Result<()> {
+    let mut count = 0;
+    let mut seed = |target: &str, bytes: &[u8]| {
+        count += 1;
+        fs::create_dir_all(corpus.join(target))?;
+        fs::write(corpus.join(target).join(format!("seed-{count}")), bytes)
+    };
+    let mut mesh = TriangleMesh::new(
+        vec![DVec3::ZERO, DVec3::X, DVec3::Y, DVec3::Z],
+        vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]],
+    );
+    mesh.colours = vec![[9, 99, 199]; 4];
+    let parts = [Part {
+        name: "a".into(),
+        mesh,
+    }];
+    for (target, (_, format)) in ["stl", "obj", "ply", "gltf", "three_mf"]
+        .into_iter()
+        .zip(OutputFormat::ALL)
+    {
+        let mut file = Cursor::new(Vec::new());
+        format.write(&parts, &mut file)?;
+        seed(
+            target,
+            file.get_ref()
+                .strip_prefix(b"ply")
+                .unwrap_or(file.get_ref()),
+        )?;
+        if format == OutputFormat::ThreeMf {
+            let mut model = Vec::new();
+            zip::ZipArchive::new(file)?
+                .by_name("3D/3dmodel.model")?
+                .read_to_end(&mut model)?;
+            seed(target, &model)?;
+        }
+    }
+    for (target, text) in [
+        ("stl", ASCII_STL),
+        ("ply", ASCII_PLY),
+        ("gltf", GLTF),
+        ("toml_files", barro_calibration::PROFILES[1].1),
+    ] {
+        seed(target, text.as_bytes())?;
+    }
+    seed(
+        "toml_files",
+        &include_bytes!("../../examples/pomegranate.toml")[..1500],
+    )?;
+    let mut gzip = Vec::new();
+    flate2::read::GzEncoder::new(&b"0a0a0aaa"[..], Default::default()).read_to_end(&mut gzip)?;
+    for (encoding, data) in [
+        ("raw", &b"0a0a0aaa"[..]),
+        ("gzip", &gzip),
+        ("ascii", b"0 1 0 1 1 1 1 1"),
+    ] {
+        seed(
+            "nrrd",
+            &[format!("{NRRD}{encoding}\n\n").as_bytes(), data].concat(),
+        )?;
+    }
+
+    let work = Document::of("ball", Clay::sphere(2.0, 2));
+    let mut file = Vec::new();
+    document::write(&mut file, &work, &Setup::default(), &Progress::default())?;
+    seed("document", &opened(&file))?;
+
+    let log = journal::Journal::start()?;
+    log.note(&work, &Setup::default(), Some(Path::new("/a.barro")));
+    log.close()?;
+    for abandoned in journal::abandoned() {
+        seed("journal", &opened(&fs::read(abandoned.path())?))?;
+        abandoned.discard();
+    }
+
+    let path = crate::stored("sitting", b"BARRO SITTING 1\n");
+    let recording = Recording::start(&path)?;
+    let sweep = Sculpt::Sweep {
+        path_mm: [Vec3::ZERO, Vec3::X],
+        shape: Default::default(),
+        orientation: Quat::IDENTITY,
+        radius_mm: 1.0,
+        fill: Fill::Clay,
+    };
+    let plane = Sculpt::Plane {
+        through_mm: Vec3::ZERO,
+        normal: Vec3::Y,
+    };
+    let marks = [sweep, plane].map(|sculpt| {
+        Entry::Mark(Mark {
+            sculpt,
+            detail_mm: 1.0,
+            symmetry: Default::default(),
+        })
+    });
+    let end = Entry::StrokeEnd {
+        merge_tolerance_mm: None,
+        result: work.clone(),
+    };
+    for entry in [Entry::Document(work)]
+        .into_iter()
+        .chain(marks)
+        .chain([Entry::Drag(Vec3::X), end])
+    {
+        recording.entries.send(entry).ok();
+    }
+    recording.finish()?;
+    Ok(seed("recording", &opened(&fs::read(path)?))?)
+}
