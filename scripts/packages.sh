@@ -11,7 +11,7 @@ run_packages=(
 )
 
 # Vulkan's validation, a display with a mouse and screenshots, and outside readers of models.
-test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh assimp-utils prusa-slicer python3-venv)
+test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh assimp-utils prusa-slicer python3-venv povray povray-examples)
 python_packages=(trimesh lxml networkx lib3mf)
 
 # For scripts/with-uhid, which boots a kernel that an emulated arm can be plugged into.

@@ -85,6 +85,11 @@ pub fn nrrd(data: &[u8]) {
     load("in", &[b"NRRD", data].concat());
 }
 
+/// Blobs, patches or a profile, as the content says.
+pub fn forms(data: &[u8]) {
+    load("in.inc", data);
+}
+
 pub fn document(data: &[u8]) {
     load(
         "in.barro",

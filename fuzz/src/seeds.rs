@@ -13,6 +13,7 @@ use crate::files::model::{OutputFormat, Part};
 use crate::files::recording::{Entry, Recording};
 use crate::files::{document, journal};
 use crate::records::opened;
+use crate::shapes::{Blobs, Form};
 use crate::surface::TriangleMesh;
 
 const ASCII_STL: &str = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n";
@@ -23,6 +24,10 @@ const GLTF: &str = r#"{"asset":{"version":"2.0"},"nodes":[{"children":[1],"rotat
     "accessors":[{"bufferView":0,"componentType":5121,"normalized":true,"count":6,"type":"VEC3",
     "sparse":{"count":1,"indices":{"bufferView":0,"componentType":5121},"values":{"bufferView":0}}}],
     "buffers":[{"uri":"data:;base64,AAAACQAAAAkAAAAJAAAACQAA"}]}"#;
+const BLOBS: &str = "field = 'blinn'\n[[blob]]\ncentre_mm = [0, 0, 0]\na = 1\nshape = 'box'\nsize_mm = [1, 2, 0]\nrotation_deg = [9, 0, 0]\n\
+    [[blob]]\ncentre_mm = [1, 0, 0]\nradius_mm = 2\nstrength = -1\nshape = 'segment'\nend_mm = [1, 1, 1]\nend_radius_mm = 1";
+const POV: &str = "#declare A = 1 / (2 + 1); union { bicubic_patch { type 1 u_steps 1 v_steps 1 <0, A, 1>, x, y, z, x, y, z, x, y, z, x, y, z, x, y, -z\n\
+    texture { T } scale 2 } /* a */ rotate y * 9 matrix <1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0> }";
 const NRRD: &str = "0004\ntype: uchar\nsizes: 2 2 2\nspace: LAS\nspace directions: (1,0,0) (0,2,0) (0,1,1)\nspace origin: (1,2,3)\n\
     space units: \"mm\" \"mm\" \"cm\"\nendian: big\nbyte skip: 0\nline skip: 0\nencoding: ";
 
@@ -66,6 +71,10 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         ("stl", ASCII_STL),
         ("ply", ASCII_PLY),
         ("gltf", GLTF),
+        ("forms", BLOBS),
+        ("forms", "curved = true\nturns = 0.1\ngrowth = 2\nrise_mm = 1\nprofile_mm = [[0, 0], [3, 0], [2, 6]]"),
+        ("forms", "1\n1 2\n0 0 0 1 0 0 2 0 1 0 1 0 1 1 0 2 1 1"),
+        ("forms", POV),
         ("toml_files", barro_calibration::PROFILES[1].1),
     ] {
         seed(target, text.as_bytes())?;
@@ -87,7 +96,8 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         )?;
     }
 
-    let work = Document::of("ball", Clay::sphere(2.0, 2));
+    let mut work = Document::of("ball", Clay::sphere(2.0, 2));
+    work.pieces[0].form = Some(Form::Blobs(Blobs::one()).into());
     let mut file = Vec::new();
     document::write(&mut file, &work, &Setup::default(), &Progress::default())?;
     seed("document", &opened(&file))?;

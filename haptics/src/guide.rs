@@ -1,4 +1,4 @@
-//! Planes and lines that the hand can feel, and that keep the tool on them.
+//! Planes, lines and points that the hand can feel, and that keep the tool on them.
 
 use glam::Vec3;
 
@@ -11,11 +11,12 @@ const RELEASE_MM: f32 = 12.0;
 /// How much a guide fades in a tick when it comes or goes.
 const FADE: f32 = 1.0 / 200.0;
 
-/// A plane or a line in the clay's coordinates. It draws a stylus that comes near, and lets go of
+/// A plane, a line or a point in the clay's coordinates. It draws a stylus that comes near, and lets go of
 /// one that is pulled away.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Guide {
     through_mm: Vec3,
+    /// Zero for a point.
     axis: Vec3,
     is_plane: bool,
 }
@@ -48,10 +49,18 @@ impl Guide {
         })
     }
 
+    /// A magnet, such as a control point.
+    pub fn point(at_mm: Vec3) -> Result<Self, InvalidSetting> {
+        Ok(Self {
+            axis: Vec3::ZERO,
+            ..Self::line(at_mm, Vec3::X)?
+        })
+    }
+
     /// From `point_mm` to the nearest point of the guide.
     fn offset_from(&self, point_mm: Vec3) -> Vec3 {
         let offset = self.through_mm - point_mm;
-        let along = offset.project_onto_normalized(self.axis);
+        let along = self.axis * offset.dot(self.axis);
         if self.is_plane { along } else { offset - along }
     }
 }

@@ -32,6 +32,12 @@ pub trait Solid: Sync {
     /// fastest. Beyond [`super::BAND`] only the sign matters.
     fn fill(&self, scope: &Self::Scope, region: Region, distances: &mut [f32; SAMPLES]);
 
+    /// The level that the surface needs within a scope. Only [`Clay::refill`] goes below 0, and it asks
+    /// [`Self::fill`] for leaves of any level, in their own samples.
+    fn finest_level(&self, _: &Self::Scope) -> i32 {
+        0
+    }
+
     /// The colours of a level 0 region that the surface is near, if the solid has any.
     fn paint(&self, _: &Self::Scope, _: Region) -> Option<Paint> {
         None

@@ -51,6 +51,18 @@ impl Octant {
         Self(7),
     ];
 
+    /// The ends of a cube's edges.
+    pub const EDGES: [[Self; 2]; 12] = {
+        let (mut edges, mut at) = ([[Self(0); 2]; 12], 0);
+        while at < 12 {
+            let (axis, others) = (at / 4, at % 4);
+            let low = (others & 1) << ((axis + 1) % 3) | (others >> 1) << ((axis + 2) % 3);
+            edges[at] = [Self(low as u8), Self((low | 1 << axis) as u8)];
+            at += 1;
+        }
+        edges
+    };
+
     /// From 0 or 1 along each axis.
     #[inline]
     pub fn from_offset(offset: IVec3) -> Self {

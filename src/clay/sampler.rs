@@ -97,11 +97,16 @@ impl<'a> Sampler<'a> {
         self.cell(corners, place, first)
     }
 
+    /// Of the leaf that the last point lay in, in lattice units.
+    pub fn sample_size(&self) -> f32 {
+        Region::root(self.level).sample_size()
+    }
+
     fn cell(&self, corners: [(&'a Brick, usize); 8], place: Vec3, first: IVec3) -> Cell<'a> {
         Cell::Near {
             corners,
             share: place - (first.as_vec3() + 0.5),
-            sample_size: Region::root(self.level).sample_size(),
+            sample_size: self.sample_size(),
         }
     }
 

@@ -4,7 +4,7 @@ use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
 use super::mirrored::Mirrored;
-use super::{Capsule, Clay, Fill, SweptBall, SweptShape, Symmetry};
+use super::{Capsule, Clay, Fill, Stamp, SweptBall, SweptShape, Symmetry};
 
 /// Lengths are millimetres from the lattice's origin.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +18,7 @@ pub enum Sculpt {
         fill: Fill,
     },
     Dab(Dab),
+    Emboss(Embossing),
     /// Drags the clay at `centre_mm` by the whole of `displacement_mm`, and its surroundings less.
     Tug {
         centre_mm: Vec3,
@@ -47,6 +48,19 @@ pub struct Dab {
     pub amount: f32,
     /// Deflates, raises a ridge, flattens only by filling, or takes paint or mask off.
     pub inverted: bool,
+}
+
+/// A picture that is pressed into the surface once.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Embossing {
+    pub centre_mm: Vec3,
+    /// Turns +Z to the surface's normal, and +Y to the picture's top.
+    pub orientation: Quat,
+    /// Half the picture's diagonal.
+    pub radius_mm: f32,
+    /// From -1, which sinks white deepest, to 1.
+    pub amount: f32,
+    pub stamp: Stamp,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,6 +99,7 @@ impl Clay {
                     Mirrored::new(parts, symmetry).apply_to(self, detail_mm);
                 }
             }
+            Sculpt::Emboss(embossing) => self.emboss(&embossing, detail_mm, symmetry),
             Sculpt::Dab(dab) => self.dab(&dab, detail_mm, symmetry),
             Sculpt::Tug {
                 centre_mm,

@@ -11,18 +11,29 @@ use super::watch::watched;
 use super::{four_digits, print};
 use crate::files::document::{Finish, Target};
 use crate::files::model::joined;
+use crate::files::picture::PICTURE_SIZE;
 use crate::files::{atomic, document};
+use crate::ui::Camera;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// What to read: OBJ, STL, PLY, glTF, 3MF, NRRD, a raw volume, a folder of slices or a .barro document
+    /// What to read: OBJ, STL, PLY, glTF, 3MF, NRRD, a raw volume, a folder of slices, blobs, patches, a profile, a grey picture or a .barro document
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The file to write; its extension picks the format: .stl, .obj, .ply, .glb, .3mf or .barro
+    /// The file to write; its extension picks the format: .stl, .obj, .ply, .glb, .3mf, .pov, .blobs.toml, .lathe.toml, .bpt, .inc or .barro
     #[arg(value_name = "OUT")]
     output: PathBuf,
     #[command(flatten)]
     source: source::Options,
+    /// Split each edge whose ends' normals differ by more than this
+    #[arg(long, value_name = "DEG", value_parser = parse_angle)]
+    refine_angle: Option<f64>,
+    /// Split each edge that is longer than this
+    #[arg(long, value_name = "MM", value_parser = parse_millimetres)]
+    refine_length: Option<f64>,
+    /// How often an edge may be split, 5 unless this is given
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=i64::from(*Finish::DEPTHS.end())))]
+    refine_depth: Option<u32>,
     /// Hollow the model, and leave a wall this thick
     #[arg(long, alias = "hollow", value_name = "MM", value_parser = parse_millimetres)]
     hollow_mm: Option<f64>,
@@ -39,21 +50,26 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let target = Target::of(&args.output)?;
-    atomic::check_writable(&args.output)?;
-    ensure!(
-        !is_same_file(&args.input, &args.output),
-        "{}: is the input too, and the original would be lost; choose another name",
-        args.output.display()
-    );
+    for file in target.files(&args.output) {
+        atomic::check_writable(&file)?;
+        ensure!(
+            !is_same_file(&args.input, &file),
+            "{}: is the input too, and the original would be lost; choose another name",
+            file.display()
+        );
+    }
 
     let finish = Finish {
+        refine_angle_deg: args.refine_angle,
+        refine_length_mm: args.refine_length,
+        refine_depth: args.refine_depth,
         hollow_mm: args.hollow_mm,
         max_triangles: args.max_triangles,
         max_error_mm: args.max_error_mm,
     };
     ensure!(
-        target != Target::Document || finish == Finish::default(),
-        "{}: a document holds clay, and only a mesh can be hollowed or decimated; choose another format",
+        target.has_meshes() || finish == Finish::default(),
+        "{}: this format holds no triangles, and only a mesh can be refined, hollowed or decimated; choose another format",
         args.output.display()
     );
 
@@ -62,9 +78,17 @@ pub fn run(args: Args) -> Result<()> {
         let (work, setup) = document::load(&args.source.stock(&args.input), progress)?;
         let parts = document::parts(&work, finish, progress)
             .map_err(|error| document::about(&args.output, error))?;
-        match target {
-            Target::Document => document::save(&args.output, &work, &setup, progress)?,
-            Target::Mesh(format) => document::write_parts(&args.output, format, &parts, progress)?,
+        if target == Target::Document {
+            document::save(&args.output, &work, &setup, progress)?;
+        } else {
+            let points = parts
+                .iter()
+                .flat_map(|part| &part.mesh.positions)
+                .map(|point| (point - work.origin_mm).as_vec3());
+            let view = setup
+                .view
+                .unwrap_or_else(|| Camera::framing(points, PICTURE_SIZE).to_setup());
+            document::write_target(&args.output, target, &work, &parts, view, progress)?;
         }
         Ok((work, parts))
     })?;
@@ -95,6 +119,13 @@ pub fn run(args: Args) -> Result<()> {
         )
     };
     print(summary)
+}
+
+fn parse_angle(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|degrees| Finish::ANGLES_DEG.contains(degrees))
+        .ok_or("give from 0.1 to 180 degrees, such as 25")
 }
 
 fn is_same_file(a: &Path, b: &Path) -> bool {

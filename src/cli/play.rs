@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 
-use super::render::PICTURE_SIZE;
 use super::watch::watched;
 use super::{four_digits, print};
 use crate::clay::Progress;
@@ -14,7 +13,7 @@ use crate::display::{Offscreen, Shown};
 use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
 use crate::files::document;
-use crate::files::picture::write_png;
+use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::plot::ForcePlot;
 use crate::files::script::{Export, Script};
 use crate::files::trace::TraceWriter;

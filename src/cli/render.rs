@@ -3,19 +3,17 @@
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use glam::{Affine3A, UVec2};
+use glam::Affine3A;
 use serde_json::json;
 
 use super::watch::watched;
 use super::{print, source};
 use crate::display::{Offscreen, Room, capture_rig};
-use crate::files::picture::write_png;
+use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::rig::Profile;
 use crate::files::{atomic, document};
 use crate::render::Scene;
 use crate::station::{Scenery, views_of};
-
-pub const PICTURE_SIZE: UVec2 = UVec2::new(1280, 960);
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::render::PICTURE_SIZE;
 use super::{four_digits, print};
 use crate::clay::Progress;
 use crate::display::Offscreen;
@@ -12,7 +11,7 @@ use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
 use crate::files::document;
 use crate::files::model::{OutputFormat, joined};
-use crate::files::picture::write_png;
+use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::recording::{Moment, replay};
 use crate::files::trace::TraceWriter;
 use crate::station::Scenery;

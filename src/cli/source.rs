@@ -22,7 +22,10 @@ pub struct Options {
     /// Take the mesh for a sheet, and give it this thickness
     #[arg(long, alias = "thickness", value_name = "MM", value_parser = parse_millimetres)]
     thickness_mm: Option<f64>,
-    /// For a scan: values above this are clay. The default parts them best into two classes
+    /// For a picture: how far white stands above black
+    #[arg(long, value_name = "MM", value_parser = parse_millimetres)]
+    relief_mm: Option<f64>,
+    /// For a scan or blobs: values above this are clay. The default parts them best into two classes
     #[arg(long, value_name = "V", allow_negative_numbers = true, value_parser = parse_finite)]
     threshold: Option<f64>,
     /// For a scan: the distance between its values along each axis, such as 0.5,0.5,1.25
@@ -58,6 +61,7 @@ impl Options {
                 size_mm: self.size_mm,
                 hints: Hints {
                     thickness_mm: self.thickness_mm,
+                    relief_mm: self.relief_mm,
                     threshold: self.threshold,
                     spacing_mm: self.spacing_mm,
                     raw_size: self.raw_size,

@@ -61,6 +61,14 @@ impl History {
         }
     }
 
+    /// Makes the newest step lead to `now`, which has come of where it led before.
+    pub fn amend(&mut self, now: &Document) {
+        if let Some(step) = self.past.pop_back() {
+            self.bytes -= step.bytes;
+            self.record(step.document, now);
+        }
+    }
+
     pub fn undo(&mut self, document: &mut Document) {
         if let Some(step) = self.past.pop_back() {
             let step = self.swap(step, document);
@@ -83,11 +91,16 @@ impl History {
 
     fn step(&mut self, document: Document, beside: &Document) -> Step {
         let pieces = document.pieces.iter().map(|piece| {
-            let other = beside.piece(piece.id).map(|other| &other.clay);
+            let other = beside.piece(piece.id);
+            let own_form = piece
+                .form
+                .as_ref()
+                .filter(|_| other.is_none_or(|other| !other.has_form_of(piece)));
             size_of_val(piece)
+                + own_form.map_or(0, |form| form.bytes())
                 + other.map_or_else(
                     || piece.clay.bytes(),
-                    |other| unshared_bytes(&piece.clay, other),
+                    |other| unshared_bytes(&piece.clay, &other.clay),
                 )
         });
         let bytes = pieces.sum();

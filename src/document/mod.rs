@@ -4,12 +4,15 @@ mod history;
 mod setup;
 mod workbench;
 
+use std::sync::Arc;
+
 use glam::{DVec3, Vec3};
 
 use crate::clay::Clay;
+use crate::shapes::Form;
 use history::History;
 pub use setup::{BrushSetup, MaterialSetup, Setup, Shading, ToolKind, ViewSetup};
-pub use workbench::{Change, Mark, Workbench};
+pub use workbench::{Change, Mark, Reform, Workbench};
 
 /// Names a piece for as long as it is in its document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,6 +26,26 @@ pub struct Piece {
     pub locked: bool,
     /// Its lattice's origin is where the piece stands, so a move changes no sample.
     pub clay: Clay,
+    /// What the clay is made from, for as long as that can be edited.
+    pub form: Option<Arc<Form>>,
+}
+
+impl Piece {
+    /// It gets its id from the document that it joins.
+    pub fn new(name: &str, clay: Clay) -> Self {
+        Self {
+            id: PieceId(0),
+            name: name.into(),
+            visible: true,
+            locked: false,
+            clay,
+            form: None,
+        }
+    }
+
+    pub fn has_form_of(&self, other: &Self) -> bool {
+        self.form.as_ref().map(Arc::as_ptr) == other.form.as_ref().map(Arc::as_ptr)
+    }
 }
 
 /// Cloning a document is a snapshot: the clay is shared.
@@ -39,13 +62,7 @@ pub struct Document {
 impl Document {
     pub fn of(name: &str, clay: Clay) -> Self {
         let origin_mm = clay.lattice().origin_mm;
-        let piece = Piece {
-            id: PieceId(0),
-            name: name.into(),
-            visible: true,
-            locked: false,
-            clay,
-        };
+        let piece = Piece::new(name, clay);
         Self {
             origin_mm,
             active: piece.id,
@@ -81,7 +98,8 @@ impl Document {
     }
 
     /// Adds a piece, numbering its name if that is taken, and makes it the active one.
-    pub fn add(&mut self, name: &str, clay: Clay) {
+    pub fn add(&mut self, piece: Piece) {
+        let name = &piece.name;
         let is_free = |name: &String| self.pieces.iter().all(|piece| piece.name != *name);
         let numbered = (2..).map(|number| format!("{name} {number}"));
         let name = std::iter::once(name.to_owned())
@@ -97,7 +115,7 @@ impl Document {
             name,
             visible: true,
             locked: false,
-            clay,
+            ..piece
         });
         self.active = id;
     }
@@ -117,6 +135,7 @@ impl Document {
     pub fn is(&self, other: &Self) -> bool {
         let is_same = |(a, b): (&Piece, &Piece)| {
             (a.id, &a.name, a.visible, a.locked) == (b.id, &b.name, b.visible, b.locked)
+                && a.has_form_of(b)
                 && a.clay.lattice() == b.clay.lattice()
                 && a.clay.root().is(b.clay.root())
         };

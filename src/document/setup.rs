@@ -38,6 +38,8 @@ pub enum ToolKind {
     Mask,
     /// Moves the active piece.
     Move,
+    /// Presses a picture into the surface.
+    Emboss,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -54,6 +56,8 @@ pub struct BrushSetup {
     pub detail_mm: Option<f32>,
     /// sRGB.
     pub colour: [u8; 3],
+    /// The path of what is embossed; empty for the rosette.
+    pub image: String,
 }
 
 impl Default for BrushSetup {
@@ -66,6 +70,7 @@ impl Default for BrushSetup {
             shape,
             detail_mm: None,
             colour,
+            image: String::new(),
         }
     }
 }
@@ -129,4 +134,9 @@ pub struct ViewSetup {
     pub eye_to_world: [f32; 4],
     pub distance_mm: f32,
     pub orthographic: bool,
+}
+
+impl ViewSetup {
+    /// A portrait lens, which does not distort a form.
+    pub const VERTICAL_ANGLE_RAD: f32 = 28.0 * std::f32::consts::PI / 180.0;
 }

@@ -1,9 +1,13 @@
 //! A document being worked on: its strokes, its other changes, and their history.
 
+use std::sync::Arc;
+
+use anyhow::Result;
 use glam::DVec3;
 
 use super::{Document, History, Piece, PieceId};
 use crate::clay::{Clay, Sculpt, Symmetry};
+use crate::shapes::Form;
 
 /// The default merge tolerance, in samples of the stroke's detail. It is below what a tool's own
 /// curvature needs, so the marks of a stroke keep their detail while flat clay beside them merges.
@@ -17,7 +21,16 @@ pub struct Mark {
     pub symmetry: Symmetry,
 }
 
-/// Anything done to a document but a stroke. One that names a piece which is gone does nothing.
+/// A piece's form as it has been edited.
+#[derive(Clone, Debug)]
+pub struct Reform {
+    pub piece: PieceId,
+    pub form: Arc<Form>,
+    /// Those that follow each other with the same number are one step of undo.
+    pub gesture: u64,
+}
+
+/// Anything else that is done to a document but a stroke. One that names a piece which is gone does nothing.
 #[derive(Clone, Debug)]
 pub enum Change {
     Undo,
@@ -31,11 +44,14 @@ pub enum Change {
     /// Puts a piece's origin at these model coordinates.
     Place(PieceId, DVec3),
     ClearMask(PieceId),
-    Add(String, Clay),
+    /// Turns a form into plain clay.
+    Bake(PieceId),
+    Add(Piece),
     /// Gives a piece new clay, and removes the piece that went into it, if any.
     Remake {
         piece: PieceId,
         clay: Clay,
+        form: Option<Arc<Form>>,
         consumed: Option<PieceId>,
     },
     /// Starts afresh, without history.
@@ -51,6 +67,8 @@ pub struct Workbench {
     pub history: History,
     document: Document,
     stroke: Option<OpenStroke>,
+    /// The gesture that made the newest step, if one did.
+    gesture: Option<u64>,
 }
 
 impl Workbench {
@@ -59,6 +77,7 @@ impl Workbench {
             history: History::new(undo_budget_bytes),
             document,
             stroke: None,
+            gesture: None,
         }
     }
 
@@ -84,6 +103,37 @@ impl Workbench {
             *clay = before.clone();
         }
         clay.sculpt(sculpt, *detail_mm, *symmetry);
+        self.document.active_piece_mut().form = None;
+    }
+
+    /// End any stroke first. If the form cannot be made, nothing changes.
+    pub fn reform(
+        &mut self,
+        Reform {
+            piece,
+            form,
+            gesture,
+        }: Reform,
+    ) -> Result<()> {
+        let before = self.document.clone();
+        let Some(Piece {
+            clay,
+            form: Some(old),
+            ..
+        }) = self.document.piece_mut(piece)
+        else {
+            return Ok(());
+        };
+        if *old == form {
+            return Ok(());
+        }
+        (*clay, *old) = (form.rebuild(old, clay)?, form);
+        if self.gesture.replace(gesture) == Some(gesture) {
+            self.history.amend(&self.document);
+        } else {
+            self.history.record(before, &self.document);
+        }
+        Ok(())
     }
 
     /// Moves the active piece from where it was when the stroke began.
@@ -94,6 +144,7 @@ impl Workbench {
 
     /// The active piece's clay, and what it was when the stroke began.
     fn open_stroke(&mut self, detail_mm: f32) -> (&mut Clay, &Clay) {
+        self.gesture = None;
         let stroke = (self.stroke).get_or_insert_with(|| OpenStroke {
             before: self.document.clone(),
             finest_detail_mm: detail_mm,
@@ -128,6 +179,7 @@ impl Workbench {
     /// End any stroke first.
     pub fn change(&mut self, change: Change) {
         debug_assert!(self.stroke.is_none());
+        self.gesture = None;
         let (before, document) = (self.document.clone(), &mut self.document);
         let mut alter = |id, alter: &mut dyn FnMut(&mut Piece)| document.piece_mut(id).map(alter);
         match change {
@@ -141,6 +193,7 @@ impl Workbench {
             Change::Show(id, visible) => _ = alter(id, &mut |piece| piece.visible = visible),
             Change::Lock(id, locked) => _ = alter(id, &mut |piece| piece.locked = locked),
             Change::ClearMask(id) => _ = alter(id, &mut |piece| piece.clay.clear_mask()),
+            Change::Bake(id) => _ = alter(id, &mut |piece| piece.form = None),
             Change::Place(id, origin_mm) => {
                 alter(id, &mut |piece| {
                     piece.clay = piece.clay.moved(origin_mm - piece.clay.lattice().origin_mm)
@@ -149,9 +202,14 @@ impl Workbench {
             Change::Remake {
                 piece,
                 clay,
+                form,
                 consumed,
             } => {
-                if alter(piece, &mut |piece| piece.clay = clay.clone()).is_some() {
+                if alter(piece, &mut |piece| {
+                    (piece.clay, piece.form) = (clay.clone(), form.clone())
+                })
+                .is_some()
+                {
                     consumed.into_iter().for_each(|id| document.remove(id));
                 }
             }
@@ -160,11 +218,11 @@ impl Workbench {
             }
             Change::Duplicate(id) => {
                 if let Some(piece) = before.piece(id) {
-                    document.add(&piece.name, piece.clay.clone());
+                    document.add(piece.clone());
                 }
             }
             Change::Delete(id) => document.remove(id),
-            Change::Add(name, clay) => document.add(&name, clay),
+            Change::Add(piece) => document.add(piece),
         }
         self.history.record(before, &self.document);
     }

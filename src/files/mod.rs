@@ -5,11 +5,13 @@
 
 pub mod atomic;
 pub mod document;
+pub mod form;
 pub mod grid;
 pub mod journal;
 pub mod model;
 pub mod picture;
 pub mod plot;
+pub mod povray;
 pub mod recording;
 pub mod remembered;
 pub mod rig;

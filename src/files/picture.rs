@@ -11,6 +11,9 @@ use super::text;
 use crate::shapes::Number;
 use crate::shapes::limits::check_bytes_fit;
 
+/// Of the pictures that Barro writes, and asks others for.
+pub const PICTURE_SIZE: glam::UVec2 = glam::UVec2::new(1280, 960);
+
 const DAMAGED: &str = "is no whole PNG or TIFF picture";
 /// No PNG unpacks to more than this many times its length, even at one bit a pixel.
 const MOST_INFLATION: u64 = 1032 * 32;
@@ -53,6 +56,19 @@ pub fn is_tiff(start: &[u8]) -> bool {
     [b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"]
         .iter()
         .any(|signature| start.starts_with(*signature))
+}
+
+/// Whether the file is a PNG, or a TIFF with one page.
+pub fn is_single_picture(path: &Path) -> bool {
+    let start = text::first_bytes(path, 4);
+    let has_one_page = || {
+        Some(
+            !Decoder::new(BufReader::new(File::open(path).ok()?))
+                .ok()?
+                .more_images(),
+        )
+    };
+    start.starts_with(b"\x89PNG") || (is_tiff(&start) && has_one_page() == Some(true))
 }
 
 /// Gives `take` each page. An error's text continues a sentence that begins with the file's name.

@@ -78,7 +78,7 @@ pub enum Purpose {
     Redo,
 }
 
-const PURPOSES: [(&str, Purpose); 14] = [
+const PURPOSES: [(&str, Purpose); 15] = [
     ("touch", Purpose::Tool(ToolKind::Touch)),
     ("carve", Purpose::Tool(ToolKind::Carve)),
     ("add", Purpose::Tool(ToolKind::Add)),
@@ -91,6 +91,7 @@ const PURPOSES: [(&str, Purpose); 14] = [
     ("paint", Purpose::Tool(ToolKind::Paint)),
     ("mask", Purpose::Tool(ToolKind::Mask)),
     ("move", Purpose::Tool(ToolKind::Move)),
+    ("emboss", Purpose::Tool(ToolKind::Emboss)),
     ("undo", Purpose::Undo),
     ("redo", Purpose::Redo),
 ];
@@ -202,6 +203,7 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
         "colour",
         "symmetry",
         "normal",
+        "image",
     ])?;
     let tool = table
         .require("tool", "tool = \"carve\"")?
@@ -235,7 +237,12 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
     Ok(Stroke {
         line: table.line,
         tool,
-        effect: Effect::parse(&table)?,
+        effect: Effect {
+            stamp: table
+                .get("image")
+                .map_or(Ok(Default::default()), |image| shapes.stamp(image))?,
+            ..Effect::parse(&table)?
+        },
         shape: table
             .get("shape")
             .map_or(Ok(Shape::BALL), |shape| shapes.parse(shape))?,

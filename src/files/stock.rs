@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::grid::RawType;
 use super::settings::{Table, Value};
+use crate::shapes::Form;
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS, SIZES_MM};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +23,12 @@ pub enum Shape {
     Cube { size_mm: f64 },
     /// Centred on the origin; the size is its diameter.
     Sphere { size_mm: f64 },
+    /// A new form, scaled to this longest side and centred on the origin.
+    Form {
+        name: &'static str,
+        form: Box<Form>,
+        size_mm: f64,
+    },
     /// A model at its own coordinates or, given a size for its longest side, scaled and centred.
     File {
         path: PathBuf,
@@ -35,6 +42,8 @@ pub enum Shape {
 pub struct Hints {
     /// Takes a mesh for a sheet of this thickness.
     pub thickness_mm: Option<f64>,
+    /// How far white stands above black, in a picture.
+    pub relief_mm: Option<f64>,
     /// A grid's values above this are clay.
     pub threshold: Option<f64>,
     /// Between a grid's values, along each of its axes.
@@ -60,6 +69,7 @@ impl Hints {
         };
         Ok(Self {
             thickness_mm: table.number("thickness_mm", SIZES_MM)?,
+            relief_mm: table.number("relief_mm", SIZES_MM)?,
             threshold: table.number("threshold", -1e30..=1e30)?,
             spacing_mm: table
                 .get("spacing_mm")
@@ -97,6 +107,7 @@ impl Stock {
             "size_mm",
             "resolution",
             "thickness_mm",
+            "relief_mm",
             "threshold",
             "spacing_mm",
             "raw_size",

@@ -48,6 +48,17 @@ pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// Empty if it cannot be read, or is a pipe: reading that would take the bytes from the reader that comes next.
+pub fn first_bytes(path: &Path, most: u64) -> Vec<u8> {
+    let mut start = Vec::new();
+    if path.is_file() {
+        File::open(path)
+            .and_then(|file| file.take(most).read_to_end(&mut start))
+            .ok();
+    }
+    start
+}
+
 /// Opens a file that another one names. A device or a pipe there could hang the reader.
 pub fn open_named(path: &Path) -> Result<File> {
     let metadata = fs::metadata(path).map_err(|error| explain(path, &error))?;

@@ -1,5 +1,6 @@
 //! Things that become clay.
 
+mod form;
 mod grid;
 pub mod limits;
 mod mesh;
@@ -8,7 +9,12 @@ mod polygon;
 
 use glam::DVec3;
 
+pub use form::{
+    Blob, BlobField, Blobs, FARTHEST_MM, Falloff, Form, Handle, Lathe, Patch, Patches, Relief,
+    Skeleton,
+};
 pub use grid::{Grid, grid_to_clay};
+use mesh::mesh_on_lattice;
 pub use mesh::{hollow, mesh_to_clay, mesh_to_tool, sheet_to_clay};
 pub use number::Number;
 pub use polygon::triangulate;
@@ -22,11 +28,30 @@ pub struct Sampling {
     pub resolution: u32,
     /// Scales that side to this, and centres the shape on the origin. Otherwise it keeps its coordinates.
     pub size_mm: Option<f64>,
+    /// The lattice of a piece that is made anew. The shape's coordinates are then from its origin.
+    kept: Option<Lattice>,
 }
 
 impl Sampling {
+    pub fn new(resolution: u32, size_mm: Option<f64>) -> Self {
+        Self {
+            resolution,
+            size_mm,
+            kept: None,
+        }
+    }
+
     /// For a shape with these bounds: the lattice in its own coordinates, and the one that its clay gets.
     fn lattices(self, low: DVec3, high: DVec3) -> (Lattice, Lattice) {
+        if let Some(kept) = self.kept {
+            return (
+                Lattice {
+                    origin_mm: DVec3::ZERO,
+                    ..kept
+                },
+                kept,
+            );
+        }
         let lattice = |origin_mm, longest: f64| Lattice {
             origin_mm,
             spacing_mm: longest / f64::from(self.resolution),

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use barro_haptics::Shape;
@@ -11,12 +12,15 @@ use super::Work;
 use super::jobs::Jobs;
 use super::keeper::Keeper;
 use super::live::Live;
+use super::preview::Preview;
 use super::volume::Order;
-use crate::clay::{Cancelled, Clay, Progress};
-use crate::document::{Change, Document, PieceId, Setup};
+use crate::clay::{Cancelled, Clay, Lattice, Progress, Stamp};
+use crate::document::{Change, Document, Piece, PieceId, Setup};
+use crate::files::form::read_stamp;
 use crate::files::journal::{self, Abandoned};
 use crate::files::script::read_tool_shape;
 use crate::files::{document, stock};
+use crate::shapes::Form;
 use crate::shapes::limits::check_area_fits;
 use crate::surface::Surface;
 use crate::ui::{JobStatus, Recovery, Request};
@@ -34,6 +38,8 @@ enum Done {
     Exported(PathBuf),
     Changes(Vec<Change>),
     Shape(String, Shape),
+    Stamp(String, Stamp),
+    Preview(Preview),
 }
 
 /// What the interface is to know of a finished job.
@@ -41,6 +47,8 @@ pub(super) enum News {
     Opened(Setup, Option<PathBuf>),
     Saved(PathBuf),
     Shape(String),
+    Stamp(String),
+    Preview(Preview),
     Note(String),
     Failure(String),
 }
@@ -52,6 +60,7 @@ pub(super) struct Clerk {
     /// Journals whose work is open now. They go once that is safe elsewhere, or given up.
     recovered: Vec<Abandoned>,
     shapes: HashMap<String, Shape>,
+    stamps: HashMap<String, Stamp>,
 }
 
 impl Clerk {
@@ -66,11 +75,16 @@ impl Clerk {
             abandoned: journal::abandoned(),
             recovered: Vec::new(),
             shapes,
+            stamps: [(String::new(), Stamp::default())].into(),
         })
     }
 
     pub fn shape(&self, name: &str) -> Option<Shape> {
         self.shapes.get(name).copied()
+    }
+
+    pub fn stamp(&self, name: &str) -> Option<Stamp> {
+        self.stamps.get(name).copied()
     }
 
     pub fn jobs(&self) -> Vec<JobStatus> {
@@ -117,12 +131,7 @@ impl Clerk {
                     if is_stock {
                         pieces[0].clay = pieces[0].clay.moved(beside(&work, &pieces[0].clay));
                     }
-                    Ok(Done::Changes(
-                        pieces
-                            .into_iter()
-                            .map(|piece| Change::Add(piece.name, piece.clay))
-                            .collect(),
-                    ))
+                    Ok(Done::Changes(pieces.into_iter().map(Change::Add).collect()))
                 })
             }
             Request::Save(path) => jobs.start(SAVING.into(), Vec::new(), move |progress| {
@@ -131,7 +140,30 @@ impl Clerk {
             }),
             Request::Export(path, finish) => {
                 jobs.start(EXPORTING.into(), Vec::new(), move |progress| {
-                    document::export(&path, &work, finish, progress).map(|()| Done::Exported(path))
+                    document::export(
+                        &path,
+                        &work,
+                        finish,
+                        setup.view.context("there is no camera")?,
+                        progress,
+                    )
+                    .map(|()| Done::Exported(path))
+                })
+            }
+            Request::Preview(Some(finish)) => {
+                jobs.start("Making the preview".into(), Vec::new(), move |progress| {
+                    Ok(Done::Preview(Preview::new(
+                        &document::parts(&work, finish, progress)?,
+                        work,
+                    )))
+                })
+            }
+            Request::Stamp(path) => {
+                jobs.start("Reading the picture".into(), Vec::new(), move |_| {
+                    Ok(Done::Stamp(
+                        path.to_string_lossy().into_owned(),
+                        read_stamp(&path)?,
+                    ))
                 })
             }
             Request::ToolShape(path) => {
@@ -149,16 +181,22 @@ impl Clerk {
                     "Combining",
                     &work,
                     (!tool.locked).then_some(other),
-                    move |clay, progress| clay.combined(&tool.clay, boolean, progress),
+                    move |piece, progress| {
+                        Ok((piece.clay.combined(&tool.clay, boolean, progress)?, None))
+                    },
                 )
             }
             Request::Refine => {
                 // A brick holds about 35 square samples of surface in a kilobyte, and refining makes four.
                 check_area_fits(work.active_piece().clay.bytes() as f64 * 0.14)
                     .context("the piece cannot be refined")?;
-                self.remake("Refining", &work, None, Clay::refined)
+                self.remake("Refining", &work, None, |piece, progress| {
+                    resampled(piece, 0.5, progress)
+                })
             }
-            Request::Coarsen => self.remake("Coarsening", &work, None, Clay::coarsened),
+            Request::Coarsen => self.remake("Coarsening", &work, None, |piece, progress| {
+                resampled(piece, 2.0, progress)
+            }),
             Request::Recover(at) if at < self.abandoned.len() => {
                 let journal = self.abandoned.remove(at);
                 jobs.start("Recovering".into(), everything, move |progress| {
@@ -194,7 +232,7 @@ impl Clerk {
         label: &str,
         work: &Document,
         consumed: Option<PieceId>,
-        make: impl FnOnce(&Clay, &Progress) -> Result<Clay, Cancelled> + Send + 'static,
+        make: impl FnOnce(&Piece, &Progress) -> Result<Remade> + Send + 'static,
     ) -> Result<()> {
         let active = work.active_piece().clone();
         let holds: Vec<PieceId> = consumed.into_iter().chain([active.id]).collect();
@@ -206,10 +244,11 @@ impl Clerk {
         );
         self.jobs
             .start(format!("{label} {}", active.name), holds, move |progress| {
-                let clay = make(&active.clay, progress)?;
+                let (clay, form) = make(&active, progress)?;
                 Ok(Done::Changes(vec![Change::Remake {
                     piece: active.id,
                     clay,
+                    form,
                     consumed,
                 }]))
             })
@@ -269,6 +308,11 @@ impl Clerk {
                 self.shapes.insert(name.clone(), shape);
                 News::Shape(name)
             }
+            Ok(Done::Stamp(name, stamp)) => {
+                self.stamps.insert(name.clone(), stamp);
+                News::Stamp(name)
+            }
+            Ok(Done::Preview(preview)) => News::Preview(preview),
             Err(error) if error.is::<Cancelled>() => News::Note("Cancelled".into()),
             Err(error) => News::Failure(format!("{error:#}")),
         })
@@ -297,6 +341,24 @@ impl Clerk {
             self.forget_recovered();
         }
     }
+}
+
+type Remade = (Clay, Option<Arc<Form>>);
+
+/// With its samples half or twice as far apart. A form is sampled anew, and so stays exact.
+fn resampled(Piece { clay, form, .. }: &Piece, factor: f64, progress: &Progress) -> Result<Remade> {
+    let clay = match form {
+        Some(form) => form.build(
+            Lattice {
+                spacing_mm: clay.lattice().spacing_mm * factor,
+                ..clay.lattice()
+            },
+            progress,
+        )?,
+        None if factor < 1.0 => clay.refined(progress)?,
+        None => clay.coarsened(progress)?,
+    };
+    Ok((clay, form.clone()))
 }
 
 /// How far to move new stock so that it shows, half sunk into the right side of the work.

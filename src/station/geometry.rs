@@ -24,6 +24,8 @@ pub struct Snapshot {
     pub is_in_stroke: bool,
     /// How many of the interface's orders it includes.
     pub orders_done: u64,
+    /// Why the last edit of a form could not be made.
+    pub refusal: Option<String>,
 }
 
 struct Waiting {
@@ -65,6 +67,11 @@ impl Geometry {
         let mut waiting = self.0.lock();
         let meshes = waiting.snapshot.scenery.meshes();
         waiting.add(meshes);
+    }
+
+    /// Changes of the picture alone.
+    pub(super) fn overlay(&self, changes: impl Iterator<Item = MeshChange>) {
+        self.0.lock().add(changes.collect());
     }
 
     pub fn snapshot(&self) -> Arc<Snapshot> {

@@ -17,6 +17,7 @@ mod keeper;
 mod live;
 mod mouse;
 mod plug;
+mod preview;
 mod report;
 mod scenery;
 mod stops;

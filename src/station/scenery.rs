@@ -35,10 +35,7 @@ impl Scenery {
             };
             self.0.push((piece.id, surface));
         }
-        let gone = Self(old)
-            .meshes()
-            .into_iter()
-            .map(|leaf| MeshChange { mesh: None, ..leaf });
+        let gone = Self(old).meshes().into_iter().map(MeshChange::removal);
         gone.chain(changes).collect()
     }
 

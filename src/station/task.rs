@@ -4,15 +4,17 @@ use std::f32::consts::TAU;
 
 use anyhow::Result;
 use barro_haptics::{Action, Edit, Shape, SphereTree};
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::Tool;
-use crate::clay::{Brush, Dab, Fill, Lattice, Sculpt};
+use crate::clay::{Brush, Dab, Embossing, Fill, Lattice, Sculpt};
 use crate::document::ToolKind;
 use crate::files::script::{Effect, Purpose};
 
 /// The default detail keeps between these many samples along a tool's radius.
 const SAMPLES_IN_RADIUS: (f32, f32) = (6.0, 128.0);
+/// The fewest along the radius of what is embossed.
+const SAMPLES_IN_PICTURE: f32 = 32.0;
 /// The force at which a brush has the strength that it is set to.
 pub const USUAL_PRESSURE_N: f32 = 1.0;
 /// A brush at rest, at full strength, has its whole effect in this time.
@@ -64,6 +66,9 @@ impl Task {
         let of_ball_mm = stock_mm.clamp(self.radius_mm / most, self.radius_mm / fewest);
         match self.action() {
             Action::Click => stock_mm,
+            _ if self.purpose == Purpose::Tool(ToolKind::Emboss) => {
+                of_ball_mm.min(self.radius_mm / SAMPLES_IN_PICTURE)
+            }
             _ if self.shape == Shape::BALL => of_ball_mm,
             _ => of_ball_mm.min(self.shape.coarsest_detail() * self.radius_mm),
         }
@@ -104,7 +109,7 @@ impl Task {
 pub(super) struct Stroking {
     amount: f32,
     last_dab_mm: Option<Vec3>,
-    /// Where a tug took hold of the surface.
+    /// Where a tug took hold of the surface, or a picture was pressed in.
     held_mm: Option<Vec3>,
 }
 
@@ -165,6 +170,23 @@ impl Stroking {
                     radius_mm,
                     displacement_mm,
                 })
+            }
+            _ if task.purpose == Purpose::Tool(ToolKind::Emboss) => {
+                let point = touched(edit.to_mm).filter(|_| self.held_mm.is_none())?;
+                self.held_mm = Some(point.position_mm);
+                let (_, normal) = mean_plane(surface?, point.position_mm, point.normal, radius_mm);
+                Some(Sculpt::Emboss(Embossing {
+                    centre_mm: point.position_mm - offset_mm,
+                    orientation: Quat::from_rotation_arc(orientation * Vec3::Z, normal)
+                        * orientation,
+                    radius_mm,
+                    amount: if effect.inverted {
+                        -effect.strength
+                    } else {
+                        effect.strength
+                    },
+                    stamp: effect.stamp,
+                }))
             }
             _ => {
                 let brush = task.brush()?;

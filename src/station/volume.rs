@@ -11,7 +11,7 @@ use super::geometry::Snapshot;
 use super::keeper::Keeper;
 use super::task::{Stroking, Task};
 use super::{Geometry, Scenery, Settings};
-use crate::document::{Change, Document, Mark, PieceId, ToolKind, Workbench};
+use crate::document::{Change, Document, Mark, PieceId, Reform, ToolKind, Workbench};
 use crate::files::recording::Entry;
 use crate::files::script::Purpose;
 use crate::surface::MeshChange;
@@ -19,6 +19,7 @@ use crate::surface::MeshChange;
 /// What the interface asks of the volume thread.
 pub(super) enum Order {
     Change(Change),
+    Reform(Reform),
     /// A whole stroke of one mark.
     Mark(Mark),
     /// The pieces that long jobs are working on. No tool changes them meanwhile.
@@ -55,6 +56,7 @@ pub(super) struct Volume {
     settings: Settings,
     held: Vec<PieceId>,
     is_intangible: bool,
+    refusal: Option<String>,
     recording: Option<Sender<Entry>>,
     stroking: Stroking,
     answers: VecDeque<Answer>,
@@ -74,7 +76,7 @@ impl Volume {
         scenery.update(&document);
         let bench = Workbench::new(document, settings.undo_budget_bytes);
         let mut volume = Self {
-            geometry: Geometry::new(snapshot(&bench, &scenery, 0)),
+            geometry: Geometry::new(snapshot(&bench, &scenery, 0, None)),
             bench,
             scenery,
             latency: Histogram::default(),
@@ -84,6 +86,7 @@ impl Volume {
             settings,
             held: Vec::new(),
             is_intangible: false,
+            refusal: None,
             recording: None,
             stroking: Stroking::default(),
             answers: VecDeque::new(),
@@ -149,7 +152,12 @@ impl Volume {
     }
 
     fn queue_answer(&mut self, due: Duration, changes: Vec<MeshChange>) {
-        let snapshot = snapshot(&self.bench, &self.scenery, self.orders_done);
+        let snapshot = snapshot(
+            &self.bench,
+            &self.scenery,
+            self.orders_done,
+            self.refusal.clone(),
+        );
         self.answers.push_back(Answer {
             due,
             sequence: self.sequence,
@@ -234,6 +242,7 @@ impl Volume {
 
     fn change(&mut self, change: Change) {
         self.end_stroke();
+        self.refusal = None;
         self.bench.change(change);
         self.record(|document| Entry::Document(document.clone()));
     }
@@ -247,7 +256,16 @@ impl Volume {
                 self.mark(mark);
                 self.end_stroke();
             }
-            Order::Mark(_) => {}
+            Order::Reform(reform) if self.workable() == Some(reform.piece) => {
+                self.end_stroke();
+                self.refusal = self
+                    .bench
+                    .reform(reform)
+                    .err()
+                    .map(|error| format!("The form stays as it was: {error:#}"));
+                self.record(|document| Entry::Document(document.clone()));
+            }
+            Order::Mark(_) | Order::Reform(_) => {}
             Order::Intangible(is_intangible) => self.is_intangible = is_intangible,
             Order::Hold(pieces) => self.held = pieces,
             Order::Tune {
@@ -269,7 +287,12 @@ impl Volume {
     }
 }
 
-fn snapshot(bench: &Workbench, scenery: &Scenery, orders_done: u64) -> Arc<Snapshot> {
+fn snapshot(
+    bench: &Workbench,
+    scenery: &Scenery,
+    orders_done: u64,
+    refusal: Option<String>,
+) -> Arc<Snapshot> {
     Arc::new(Snapshot {
         document: bench.document().clone(),
         scenery: scenery.clone(),
@@ -277,5 +300,6 @@ fn snapshot(bench: &Workbench, scenery: &Scenery, orders_done: u64) -> Arc<Snaps
         history_bytes: bench.history.bytes(),
         is_in_stroke: bench.is_in_stroke(),
         orders_done,
+        refusal,
     })
 }

@@ -91,3 +91,10 @@ pub struct MeshChange {
     /// Replaces whatever the region had; `None` leaves it without triangles.
     pub mesh: Option<Arc<LeafMesh>>,
 }
+
+impl MeshChange {
+    /// The change that takes this mesh away again.
+    pub fn removal(self) -> Self {
+        Self { mesh: None, ..self }
+    }
+}

@@ -15,6 +15,7 @@ mod decimate;
 mod leaf_mesh;
 mod mesher;
 mod ownership;
+mod refine;
 mod regular;
 mod seam;
 #[cfg(test)]
@@ -25,5 +26,6 @@ mod tree;
 mod triangle_mesh;
 
 pub use leaf_mesh::{LeafMesh, MeshChange, Vertex};
+pub use refine::{Field, Probe, Refinement};
 pub use tree::{Companion, Surface};
 pub use triangle_mesh::{Colour, TriangleMesh, UNPAINTED, blend, nearest_weights};

@@ -1,9 +1,9 @@
 //! One indexed mesh in the model's coordinates: what files hold.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::leaf_mesh::LeafMesh;
+use super::leaf_mesh::{LeafMesh, Vertex};
 use crate::clay::BARE;
 
 /// sRGB.
@@ -88,6 +88,63 @@ impl TriangleMesh {
                 .iter()
                 .map(|corners| order.map(|at| first as u32 + corners[at])),
         );
+    }
+
+    /// Adds a sheet of so many cells along a row and across the rows. It faces the way of the first cross the second.
+    pub fn add_grid(&mut self, [columns, rows]: [u32; 2], position: impl Fn(u32, u32) -> DVec3) {
+        for (row, column) in
+            (0..=rows).flat_map(|row| (0..=columns).map(move |column| (row, column)))
+        {
+            let own = self.positions.len() as u32;
+            self.positions.push(position(column, row));
+            if row < rows && column < columns {
+                let next = own + columns + 1;
+                self.triangles
+                    .extend([[own, own + 1, next + 1], [own, next + 1, next]]);
+            }
+        }
+    }
+
+    /// For each vertex, the mean of its triangles' by their area.
+    pub fn normals(&self) -> Vec<Vec3> {
+        let mut sums = vec![DVec3::ZERO; self.positions.len()];
+        for &triangle in &self.triangles {
+            let area = self.area_vector(triangle);
+            triangle
+                .iter()
+                .for_each(|&corner| sums[corner as usize] += area);
+        }
+        sums.into_iter()
+            .map(|sum| sum.normalize_or(DVec3::Y).as_vec3())
+            .collect()
+    }
+
+    /// In pieces that can be drawn, with `origin_mm` as their origin.
+    pub fn to_leaves(&self, origin_mm: DVec3) -> Vec<LeafMesh> {
+        const TRIANGLES: usize = 512;
+        let normals = self.normals();
+        let leaf = |triangles: &[[u32; 3]]| {
+            let (mut index_of, mut vertices) = (FxHashMap::default(), Vec::new());
+            let mut number = |corner: u32| {
+                *index_of.entry(corner).or_insert_with(|| {
+                    let at = corner as usize;
+                    let mut vertex =
+                        Vertex::new((self.positions[at] - origin_mm).as_vec3(), normals[at]);
+                    vertex.colour[..3].copy_from_slice(self.colours.get(at).unwrap_or(&UNPAINTED));
+                    vertices.push(vertex);
+                    vertices.len() as u16 - 1
+                })
+            };
+            let triangles = triangles
+                .iter()
+                .map(|triangle| triangle.map(&mut number))
+                .collect();
+            LeafMesh {
+                vertices: vertices.into(),
+                triangles,
+            }
+        };
+        self.triangles.chunks(TRIANGLES).map(leaf).collect()
     }
 
     /// Gives each triangle vertices of its own, with these colours.

@@ -12,8 +12,6 @@ use crate::document::ViewSetup;
 use crate::render::{Scene, corners};
 pub use stage::{MAGNIFICATIONS, Stage, handy_magnification};
 
-/// A portrait lens, which does not distort a form.
-const VERTICAL_ANGLE_RAD: f32 = 28.0 * PI / 180.0;
 /// The three-quarter view: from the right, the front and above.
 const FIRST_YAW_RAD: f32 = 32.0 * PI / 180.0;
 const FIRST_PITCH_RAD: f32 = 24.0 * PI / 180.0;
@@ -270,6 +268,14 @@ impl Camera {
 
     /// The pixel that shows `point`, which may be outside the picture. `None` behind the camera.
     pub fn project(&self, point: Vec3) -> Option<Vec2> {
+        if let Some(Stage { eye_mm, pane, .. }) = self.stage {
+            return Some(
+                pane.meet(
+                    eye_mm,
+                    self.world_to_bench().transform_point3(point) - eye_mm,
+                )? * self.size,
+            );
+        }
         let view = self.view();
         let clip = view.eye_to_clip * (view.world_to_eye * point.extend(1.0));
         (clip.z <= clip.w).then(|| (Vec2::new(clip.x, clip.y) / clip.w + 1.0) / 2.0 * self.size)
@@ -362,7 +368,7 @@ impl Camera {
     /// The tangents of the viewport's top right corner.
     fn half_extent(&self) -> Vec2 {
         let [min, max] = self.viewport();
-        (max - min) / (max.y - min.y) * (VERTICAL_ANGLE_RAD / 2.0).tan()
+        (max - min) / (max.y - min.y) * (ViewSetup::VERTICAL_ANGLE_RAD / 2.0).tan()
     }
 
     fn tangents(&self, pixel: Vec2) -> Vec2 {

@@ -48,6 +48,53 @@ impl Overlay<'_> {
         }
     }
 
+    /// In a window it shows through the clay.
+    pub fn line(&mut self, ends_mm: [Vec3; 2], colour: Color32) {
+        if self.camera.magnification().is_some() {
+            self.lines.push(Line {
+                ends_mm,
+                colour: colour.to_srgba_unmultiplied(),
+            });
+        } else if let [Some(from), Some(to)] = ends_mm.map(|end| self.camera.project(end)) {
+            self.painter
+                .line_segment([self.point(from), self.point(to)], Stroke::new(1.0, colour));
+        }
+    }
+
+    /// `size` is its radius in points. In stereo it is an octahedron.
+    pub fn dot(&mut self, centre_mm: Vec3, size: f32, colour: Color32) {
+        const MM_PER_POINT: f32 = 0.4;
+        if let Some(magnification) = self.camera.magnification() {
+            let tip = |at: usize| {
+                centre_mm
+                    + Vec3::AXES[at % 3] * [size, -size][at / 3] * MM_PER_POINT / magnification
+            };
+            for from in 0..6 {
+                (from + 1..6)
+                    .filter(|to| to - from != 3)
+                    .for_each(|to| self.line([tip(from), tip(to)], colour));
+            }
+        } else if let Some(pixel) = self.camera.project(centre_mm) {
+            self.painter.circle(
+                self.point(pixel),
+                size,
+                colour,
+                Stroke::new(1.0, Color32::from_black_alpha(160)),
+            );
+        }
+    }
+
+    pub fn rectangle(&self, [from, to]: [Vec2; 2], colour: Color32) {
+        let place = egui::Rect::from_two_pos(self.point(from), self.point(to));
+        self.painter.rect(
+            place,
+            0,
+            colour.gamma_multiply(0.1),
+            Stroke::new(1.0, colour),
+            egui::StrokeKind::Middle,
+        );
+    }
+
     /// The line through two pixels, with the side to its right shaded.
     pub fn slice(&self, [from, to]: [Vec2; 2]) {
         let (from, to) = (self.point(from), self.point(to));
@@ -99,17 +146,13 @@ pub fn leaf_outlines(document: &Document) -> Vec<Line> {
     );
     let mut lines = Vec::new();
     for region in leaves {
-        let corner = |at: usize| {
-            (region.corner() + Octant::ALL[at].offset().as_vec3() * 2.0 * region.half_side())
-                * unit_mm
+        let corner = |at: Octant| {
+            (region.corner() + at.offset().as_vec3() * 2.0 * region.half_side()) * unit_mm
                 + offset_mm
         };
         let colour = COLOURS[region.level.rem_euclid(COLOURS.len() as i32) as usize];
-        let edges = (0..8)
-            .flat_map(|low| [1, 2, 4].map(|bit| (low, low | bit)))
-            .filter(|(low, high)| low != high);
-        lines.extend(edges.map(|(low, high)| Line {
-            ends_mm: [corner(low), corner(high)],
+        lines.extend(Octant::EDGES.map(|edge| Line {
+            ends_mm: edge.map(corner),
             colour,
         }));
     }

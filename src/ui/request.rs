@@ -7,19 +7,22 @@ use glam::Vec3;
 
 use super::Side;
 use crate::clay::Boolean;
-use crate::document::{Change, Document, PieceId};
+use crate::document::{Change, Document, PieceId, Reform};
 use crate::files::document::Finish;
 use crate::files::stock::Stock;
 
 #[derive(Clone, Debug)]
 pub enum Request {
     Change(Change),
+    Reform(Reform),
     /// Replaces the work with stock, a model or a document.
     Open(Stock),
     /// Adds those as pieces.
     Insert(Stock),
     Save(PathBuf),
     Export(PathBuf, Finish),
+    /// Shows the meshes that an export would have, or the clay again.
+    Preview(Option<Finish>),
     /// Joins this piece into the active one.
     Combine(Boolean, PieceId),
     Refine,
@@ -32,6 +35,8 @@ pub enum Request {
     Record(Option<PathBuf>),
     /// Reads a model as the tool's shape.
     ToolShape(PathBuf),
+    /// Reads a picture to emboss.
+    Stamp(PathBuf),
     Frame,
     TrueSize,
     /// Brings the work before the eyes, in a headset.
@@ -97,6 +102,8 @@ pub struct Status<'a> {
     /// Whether the panels are on a controller.
     pub is_hand_held: bool,
     pub guide: GuideChoice,
+    /// While a preview is shown.
+    pub previewed_triangles: Option<usize>,
 }
 
 impl Status<'_> {

@@ -29,7 +29,7 @@ const fn card(
     }
 }
 
-pub const TOOLS: [ToolCard; 11] = [
+pub const TOOLS: [ToolCard; 12] = [
     card(
         ToolKind::Carve,
         "Carve",
@@ -106,6 +106,13 @@ pub const TOOLS: [ToolCard; 11] = [
         icon::ARROWS_OUT_CARDINAL,
         Key::W,
         "Drags the active piece.",
+    ),
+    card(
+        ToolKind::Emboss,
+        "Emboss",
+        icon::STAMP,
+        Key::E,
+        "Raises a picture's white. Ctrl sinks it.",
     ),
 ];
 

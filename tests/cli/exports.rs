@@ -201,7 +201,7 @@ fn assimp_finds_the_same_solid_and_barro_reads_what_assimp_writes() {
         assimp(&[
             "export",
             if ["-fplyb", "-f3mf"].contains(&id) {
-                "out.stl"
+                "assimp.stl"
             } else {
                 "out.ply"
             },

@@ -365,3 +365,50 @@ fn a_missing_runtime_or_loader_is_named() {
         "{outcome:?}"
     );
 }
+
+#[test]
+fn a_controller_drags_a_blob_and_a_stylus_is_drawn_to_a_control_point_and_drags_it() {
+    let Some(mut monado) = Monado::enter() else {
+        return;
+    };
+    let (desktop, sandbox, ahead) = (Desktop::start().unwrap(), Sandbox::new(), DQuat::IDENTITY);
+    let finish = |barro: crate::desktop::Process, name: &str| {
+        desktop.wait_for_title(UNSAVED);
+        barro.interrupt(&sandbox);
+        sandbox.run(&["recover", name]).assert_success();
+        crate::convert::convert_file(&sandbox, name, &[]).0.bounds()
+    };
+    sandbox.write(
+        "one.blobs.toml",
+        "threshold = 0.5\n[[blob]]\ncentre_mm = [0, 0, 0]\nradius_mm = 100",
+    );
+    monado.set_tracked(LEFT, false);
+    monado.set_tracked(RIGHT, true);
+    hold(&mut monado, RIGHT, DVec3::Z * 52.0, ahead);
+    let barro = desktop.open(
+        &sandbox,
+        sandbox.command(&[&XR[..], &["one.blobs.toml"]].concat()),
+    );
+    monado.wait_for("headset-blob", |picture| width(picture) > 40.0);
+    monado.set(RIGHT, TRIGGER, 1.0);
+    hold(&mut monado, RIGHT, dvec3(30.0, 10.0, 52.0), ahead);
+    desktop.wait_for_title(UNSAVED);
+    monado.set(RIGHT, TRIGGER, 0.0);
+    assert!(finish(barro, "blob.barro")[1].abs_diff_eq(dvec3(80.0, 60.0, 50.0), 0.5));
+
+    sandbox.write("flat.bpt", "1\n1 1\n-40 0 -40 -40 0 40 40 0 -40 40 0 40");
+    monado.set_tracked(RIGHT, false);
+    let mut command = sandbox.command(&[&XR[..], &["flat.bpt", "--thickness-mm", "3"]].concat());
+    let mut puppet = Puppet::plug_into(&mut command, &sandbox, &monado.library);
+    puppet.go([40.0, 30.0, 40.0], false);
+    let barro = desktop.open(&sandbox, command);
+    monado.wait_for("headset-patch", |picture| width(picture) > 20.0);
+    puppet.go([40.0, 10.0, 40.0], false);
+    wait_until("the control point's pull", || puppet.force_n().y < -0.3);
+    puppet.go([40.0, 10.0, 40.0], true);
+    sleep(Duration::from_secs(1));
+    puppet.go([40.0, 35.0, 40.0], true);
+    puppet.go([40.0, 35.0, 40.0], false);
+    sleep(Duration::from_secs(1));
+    assert!((finish(barro, "patch.barro")[1].y - 26.5).abs() < 1.0);
+}

@@ -6,6 +6,7 @@ mod desktop;
 mod documents;
 mod exports;
 mod feel;
+mod forms;
 mod hardware;
 mod headset;
 mod pictures;

@@ -34,9 +34,13 @@ impl Studio {
     }
 
     fn start(&mut self) {
+        self.start_with(&[]);
+    }
+
+    fn start_with(&mut self, file: &[&str]) {
         let command = self
             .sandbox
-            .command(&["--resolution", "64", "--device", "mouse"]);
+            .command(&[file, &["--resolution", "64", "--device", "mouse"]].concat());
         self.barro = Some(self.desktop.open(&self.sandbox, command));
         self.desktop.act(PARK);
     }
@@ -345,4 +349,46 @@ fn a_scan_is_opened_through_the_dialog_and_exported() {
         16.0 * 39.0,
         0.01,
     );
+}
+
+#[test]
+fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay() {
+    let Some((teapot, desktop)) = crate::forms::teapot().zip(Desktop::start()) else {
+        return;
+    };
+    let mut studio = Studio {
+        barro: None,
+        desktop,
+        sandbox: Sandbox::new(),
+    };
+    studio.start_with(&[teapot]);
+    let desktop = &studio.desktop;
+    desktop.wait_for("the teapot", |screen| screen.clay_share() > 0.05);
+    let upright = studio.change("key 7");
+    // It stands 3.15 high over 317 pixels. The box takes in the lid, the rim and the tip of the spout.
+    desktop.drag(1, [150, 130], [920, 325]);
+    desktop.drag(1, [526, 241], [526, 141]);
+    desktop.wait_for_title(UNSAVED);
+    let tall = studio.export("tall");
+    let [low, high] = tall.bounds();
+    assert_within(high.z - low.z, 3.15 * (1.0 + 100.0 / 317.0), 0.02);
+    assert!(tall.volume() > 28.0);
+    studio.restore(&format!("key ctrl+z key ctrl+shift+a {PARK}"), &upright);
+
+    studio.change("key ctrl+e");
+    studio.change(
+        "mousemove 513 324 sleep 0.3 click 1 sleep 0.5 mousemove 600 528 sleep 0.3 click 1",
+    );
+    let has_handles = |screen: &Image| {
+        !screen
+            .places(|[red, _, blue]| blue > 240 && red < 200)
+            .is_empty()
+    };
+    desktop.wait_for("the preview, without handles", |screen| {
+        screen.clay_share() > 0.1 && !has_handles(screen)
+    });
+    desktop.act("key ctrl+b");
+    desktop.wait_for_title(UNSAVED);
+    desktop.drag(1, [463, 400], [623, 400]);
+    assert!((25.0..25.85).contains(&studio.export("carved").volume()));
 }

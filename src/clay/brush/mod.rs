@@ -3,6 +3,7 @@
 //! Lengths here are lattice units, unless a name says otherwise.
 
 mod crease;
+mod emboss;
 mod flatten;
 mod flow;
 mod footprint;
@@ -14,6 +15,7 @@ mod smooth;
 mod stencil;
 mod touch;
 mod tug;
+mod warp;
 
 use self::touch::Touch;
 use super::{Brush, Clay, Dab, Symmetry};

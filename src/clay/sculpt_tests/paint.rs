@@ -28,7 +28,8 @@ fn small_dabs_add_up_to_the_colour_and_leaves_agree_on_it_across_levels() {
     for _ in 0..100 {
         press(&mut clay, dab(Brush::Paint(RED), centre, 12.0, 0.01));
     }
-    assert_eq!(sound_mesh(&clay), shape);
+    let painted = sound_mesh(&clay);
+    assert!((painted.positions, painted.triangles) == (shape.positions, shape.triangles));
     assert_colour(&clay, centre, 4.0, PAINTED);
     assert_colour(&clay, on_top(16.0, 0.0), 3.0, BARE);
     let mut seen = FxHashMap::default();

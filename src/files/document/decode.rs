@@ -1,17 +1,19 @@
 //! Turns compressed bytes back into a document, trusting none of them.
 
 use std::io::{BufReader, Read};
+use std::sync::Arc;
 
 use anyhow::{Result, anyhow, bail, ensure};
 use glam::DVec3;
 
 use super::brick::{unpack_paint, unpack_samples};
 use super::{
-    Fault, LOCKED, MAX_NAME_BYTES, MAX_PIECES, OCTREE_PIECE, VISIBLE, check_pieces, piece_label,
-    tag,
+    FORM_PIECE, Fault, LOCKED, MAX_FORM_BYTES, MAX_NAME_BYTES, MAX_PIECES, OCTREE_PIECE, VISIBLE,
+    check_pieces, piece_label, tag,
 };
 use crate::clay::{Clay, Fill, Lattice, Node, Progress};
 use crate::document::{Document, Piece, PieceId};
+use crate::shapes::Form;
 use crate::shapes::limits::check_area_fits;
 
 /// The decompressor's window is at most 8 MiB.
@@ -87,7 +89,7 @@ impl<R: Read> Decoder<'_, R> {
     fn piece(&mut self, before: Option<&Document>) -> Result<Piece> {
         let [kind] = self.bytes()?;
         ensure!(
-            kind == OCTREE_PIECE,
+            matches!(kind, OCTREE_PIECE | FORM_PIECE),
             Fault::Newer(format!("a piece of kind {kind}"))
         );
         let id = PieceId(self.word()?);
@@ -103,13 +105,11 @@ impl<R: Read> Decoder<'_, R> {
             _ => {
                 let id = PieceId(self.word()?);
                 let base = before.and_then(|before| before.piece(id));
-                Some(
-                    &base
-                        .ok_or_else(|| Fault::damaged("it builds on a piece that is missing"))?
-                        .clay,
-                )
+                Some(base.ok_or_else(|| Fault::damaged("it builds on a piece that is missing"))?)
             }
         };
+        let form = (kind == FORM_PIECE).then(|| self.form(base)).transpose()?;
+        let base = base.map(|base| &base.clay);
         let root = self.node(base.map(|base| base.root_at(root_level)).as_ref(), 0)?;
         let is_unchanged = |base: &&Clay| {
             base.root().is(&root)
@@ -126,7 +126,26 @@ impl<R: Read> Decoder<'_, R> {
             visible: flags & VISIBLE != 0,
             locked: flags & LOCKED != 0,
             clay,
+            form,
         })
+    }
+
+    fn form(&mut self, base: Option<&Piece>) -> Result<Arc<Form>> {
+        let length = self.word()?;
+        if let Some(form) = base
+            .and_then(|base| base.form.clone())
+            .filter(|_| length == 0)
+        {
+            return Ok(form);
+        }
+        ensure!(
+            length <= MAX_FORM_BYTES,
+            Fault::damaged("a form is too long")
+        );
+        let form: Form = serde_json::from_reader(self.input.by_ref().take(length.into()))
+            .map_err(Fault::damaged)?;
+        form.check().map_err(Fault::damaged)?;
+        Ok(Arc::new(form))
     }
 
     fn node(&mut self, base: Option<&Node>, depth: i32) -> Result<Node> {

@@ -5,7 +5,7 @@ use std::io::Write;
 use glam::DVec3;
 
 use super::brick::{pack_paint, pack_samples};
-use super::{LOCKED, OCTREE_PIECE, VISIBLE, tag};
+use super::{FORM_PIECE, LOCKED, OCTREE_PIECE, VISIBLE, tag};
 use crate::clay::{Cancelled, Fill, Node, Progress};
 use crate::document::{Document, Piece};
 
@@ -98,7 +98,11 @@ fn put_point(out: &mut Vec<u8>, point: DVec3) {
 }
 
 fn put_piece(out: &mut Vec<u8>, piece: &Piece, base: Option<&Piece>) {
-    out.push(OCTREE_PIECE);
+    out.push(if piece.form.is_some() {
+        FORM_PIECE
+    } else {
+        OCTREE_PIECE
+    });
     out.extend(piece.id.0.to_le_bytes());
     out.push((u8::from(piece.visible) * VISIBLE) | (u8::from(piece.locked) * LOCKED));
     out.extend((piece.name.len() as u32).to_le_bytes());
@@ -109,6 +113,14 @@ fn put_piece(out: &mut Vec<u8>, piece: &Piece, base: Option<&Piece>) {
     out.push(base.is_some().into());
     if let Some(base) = base {
         out.extend(base.id.0.to_le_bytes());
+    }
+    if let Some(form) = &piece.form {
+        let json = match base {
+            Some(base) if base.has_form_of(piece) => Vec::new(),
+            _ => serde_json::to_vec(form).expect("a form has only numbers and lists"),
+        };
+        out.extend((json.len() as u32).to_le_bytes());
+        out.extend(json);
     }
 }
 

@@ -2,17 +2,19 @@
 
 use std::f64::consts::PI;
 use std::path::Path;
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
 use super::{about, has_extension, is_document, open};
 use crate::clay::{Clay, Progress};
 use crate::document::{Document, Setup};
+use crate::files::form::read_form;
 use crate::files::grid::{is_grid, read_grid};
 use crate::files::model::{Model, read_model};
 use crate::files::stock::{Hints, Shape, Stock};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, SIZES_MM, check_memory, check_resolution};
-use crate::shapes::{Sampling, grid_to_clay, mesh_to_clay, sheet_to_clay};
+use crate::shapes::{Form, Sampling, grid_to_clay, mesh_to_clay, sheet_to_clay};
 
 /// A model without units that is shorter than this was probably not made in millimetres.
 const SUSPICIOUS_MM: f64 = 10.0;
@@ -23,7 +25,18 @@ const HUGE_MM: f64 = 5000.0;
 pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
     let resolution = stock.resolution;
     check_resolution(resolution)?;
+    let mut kept_form = None;
+    let mut make = |form: Form, size_mm| -> Result<Clay> {
+        let (form, clay) = form.into_piece(Sampling::new(resolution, size_mm), progress)?;
+        kept_form = Some(Arc::new(form));
+        Ok(clay)
+    };
     let (name, clay) = match stock.shape {
+        Shape::Form {
+            name,
+            ref form,
+            size_mm,
+        } => (name.into(), make(Form::clone(form), Some(size_mm))?),
         Shape::Cube { size_mm } => (
             "Cube".into(),
             check_size(size_mm)
@@ -56,33 +69,34 @@ pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
         }
         Shape::File {
             ref path,
-            size_mm,
+            mut size_mm,
             hints,
         } => {
             size_mm.map_or(Ok(()), check_size)?;
-            let clay = sample(
-                path,
-                hints,
-                Sampling {
-                    resolution,
-                    size_mm,
-                },
-                progress,
-            )?;
+            let clay = match read_form(path, &hints, &mut size_mm, progress)? {
+                Some(form) => make(form, size_mm).map_err(|error| about(path, error))?,
+                None => sample(path, hints, Sampling::new(resolution, size_mm), progress)?,
+            };
             progress
                 .take_notes()
                 .into_iter()
                 .for_each(|note| progress.note(format!("{}: {note}", path.display())));
+            let stem = path
+                .file_stem()
+                .unwrap_or("Scan".as_ref())
+                .to_string_lossy();
             (
-                path.file_stem()
-                    .unwrap_or("Scan".as_ref())
-                    .to_string_lossy(),
+                stem.trim_end_matches(".blobs")
+                    .trim_end_matches(".lathe")
+                    .to_owned(),
                 clay,
             )
         }
     };
     progress.advance(0)?;
-    Ok((Document::of(&name, clay), Setup::default()))
+    let mut document = Document::of(&name, clay);
+    document.pieces[0].form = kept_form;
+    Ok((document, Setup::default()))
 }
 
 /// The extension counts too, so that a document with a damaged start is not taken for a mesh.
@@ -118,7 +132,7 @@ fn sample(path: &Path, hints: Hints, sampling: Sampling, progress: &Progress) ->
             ..Hints::default()
         })
     {
-        progress.note("it is a mesh, so the options for grids have no effect".into());
+        progress.note("it is a mesh, so the options for grids and pictures have no effect".into());
     }
     let longest = mesh
         .bounds()

@@ -4,12 +4,12 @@ mod brick;
 mod decode;
 mod encode;
 mod export;
+mod finish;
 mod load;
 mod record;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
@@ -18,7 +18,8 @@ use anyhow::{Context, Result, anyhow, ensure};
 pub use self::decode::apply_change;
 pub use self::encode::encode_change;
 pub(super) use self::encode::encode_change_with;
-pub use self::export::{Finish, Target, export, parts, write_parts};
+pub use self::export::{Target, export, write_target};
+pub use self::finish::{Finish, parts};
 pub use self::load::{is_opened_as_document, load};
 pub(super) use self::record::{Fault, Signature};
 pub use self::record::{read_record, write_record};
@@ -39,6 +40,9 @@ const CONTENT: u8 = b'C';
 const END: u8 = b'E';
 
 const OCTREE_PIECE: u8 = 0;
+const FORM_PIECE: u8 = 1;
+/// Three times what the largest relief takes.
+const MAX_FORM_BYTES: u32 = 80_000_000;
 const VISIBLE: u8 = 1;
 const LOCKED: u8 = 2;
 const MAX_PIECES: usize = 65_536;
@@ -81,13 +85,7 @@ pub fn open(path: &Path, progress: &Progress) -> Result<(Document, Setup)> {
 
 /// Whether the file begins as a document does.
 pub fn is_document(path: &Path) -> bool {
-    let mut magic = [0; 8];
-    // Reading from a pipe would take its first bytes from the reader that comes next.
-    path.is_file()
-        && File::open(path)
-            .and_then(|mut file| file.read_exact(&mut magic))
-            .is_ok()
-        && magic == SIGNATURE.magic
+    text::first_bytes(path, 8) == SIGNATURE.magic
 }
 
 fn has_extension(path: &Path) -> bool {

@@ -5,6 +5,7 @@ use glam::{DVec3, Vec3};
 
 use super::*;
 use crate::clay::{BARE, Brick, Clay, Lattice, Node, Octant, Region};
+use crate::document::{Piece, ViewSetup};
 use crate::document::{PieceId, ToolKind};
 use crate::testing::{add, carve};
 
@@ -54,11 +55,11 @@ fn sample() -> (Document, Setup) {
     );
     let mut document = Document::of("Cabeza ñ", ball);
     let cube = Clay::cube(10.0, 16);
-    document.add(
+    document.add(Piece::new(
         "Block",
         placed(&cube, [130.0, 5.0, -2.5], cube.root().clone()),
-    );
-    document.add("Spare", Clay::sphere(8.0, 8));
+    ));
+    document.add(Piece::new("Spare", Clay::sphere(8.0, 8)));
     document.pieces[1].locked = true;
     document.pieces[2].visible = false;
     document.active = PieceId(1);
@@ -215,10 +216,10 @@ fn what_is_newer_is_refused_unless_it_is_optional() {
     assert!(read(&mut &*with_record(b't'), &Progress::default()).is_ok());
 
     let mut other_kind = content(1.0, 2, &[tag::AIR]);
-    other_kind[48] = 1;
+    other_kind[48] = 2;
     assert_refused(
         &sealed(&other_kind),
-        "newer Barro (it has a piece of kind 1)",
+        "newer Barro (it has a piece of kind 2)",
     );
 }
 
@@ -287,6 +288,49 @@ fn scrambled_content_is_refused_or_gives_clay_that_meshes() {
 }
 
 #[test]
+fn every_form_is_kept_exactly_and_once_and_a_faulty_one_is_refused() {
+    use crate::shapes::{Blobs, Form, Lathe, Patches, Relief};
+    let heights = crate::clay::Stamp::default().0.clone().into();
+    let relief = Relief {
+        heights,
+        size_mm: glam::Vec2::ONE,
+        height_mm: 0.1,
+        base_mm: 0.3,
+        back_mm: glam::Vec3::X,
+    };
+    let mut work = Document::of("ball", Clay::sphere(8.0, 8));
+    for form in [
+        Form::Blobs(Blobs::at_random(&mut fastrand::Rng::with_seed(1))),
+        Form::Patches(Patches::ball(0.7)),
+        Form::Lathe(Lathe::pot()),
+        Form::Relief(relief),
+    ] {
+        work.add(Piece {
+            form: Some(form.into()),
+            ..Piece::new("form", Clay::sphere(8.0, 8))
+        });
+    }
+    let copy = apply_change(None, &encode_change(None, &work)).unwrap();
+    let change = encode_change(Some(&work), &work);
+    assert!(
+        copy == work && change.len() < 400 && apply_change(Some(&copy), &change).unwrap().is(&copy)
+    );
+    work.pieces[1].form = Some(
+        Form::Blobs(Blobs {
+            threshold: 0.0,
+            ..Blobs::one()
+        })
+        .into(),
+    );
+    assert!(
+        apply_change(None, &encode_change(None, &work))
+            .unwrap_err()
+            .to_string()
+            .contains("threshold")
+    );
+}
+
+#[test]
 fn a_change_costs_only_what_changed() {
     let first = Document::of("ball", Clay::sphere(128.0, 128));
     let whole = encode_change(None, &first);
@@ -303,7 +347,7 @@ fn a_change_costs_only_what_changed() {
                 .apply(&add([900.0; 3], [900.0; 3], 3.0), 1.0)
         },
         &|work| *work = first.clone(),
-        &|work| work.add("copy", work.pieces[0].clay.clone()),
+        &|work| work.add(Piece::new("copy", work.pieces[0].clay.clone())),
         &|work| work.remove(PieceId(0)),
     ];
     for step in steps {
@@ -353,14 +397,35 @@ fn an_export_leaves_hidden_pieces_out() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("shown.barro");
     let (mut document, _) = sample();
-    export(&path, &document, Finish::default(), &Progress::default()).unwrap();
+    export(
+        &path,
+        &document,
+        Finish::default(),
+        ANY_VIEW,
+        &Progress::default(),
+    )
+    .unwrap();
     assert!(open(&path, &Progress::default()).unwrap().0.pieces == document.pieces[..2]);
     document
         .pieces
         .iter_mut()
         .for_each(|piece| piece.visible = false);
     for path in [path.with_extension("stl"), path] {
-        let error = export(&path, &document, Finish::default(), &Progress::default()).unwrap_err();
+        let error = export(
+            &path,
+            &document,
+            Finish::default(),
+            ANY_VIEW,
+            &Progress::default(),
+        )
+        .unwrap_err();
         assert!(error.to_string().contains("no clay is visible"));
     }
 }
+
+const ANY_VIEW: ViewSetup = ViewSetup {
+    pivot_mm: [0.0; 3],
+    eye_to_world: [0.0, 0.0, 0.0, 1.0],
+    distance_mm: 100.0,
+    orthographic: false,
+};

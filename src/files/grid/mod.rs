@@ -4,7 +4,6 @@ mod nrrd;
 mod raw;
 mod slices;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -28,13 +27,7 @@ pub fn is_grid(path: &Path, hints: &Hints) -> bool {
 type Reader = fn(&Path, &Hints, &Progress) -> Result<Grid>;
 
 fn reader(path: &Path, hints: &Hints) -> Option<Reader> {
-    let mut start = Vec::new();
-    // Reading from a pipe would take its first bytes from the reader that comes next.
-    if path.is_file() {
-        File::open(path)
-            .and_then(|file| file.take(32).read_to_end(&mut start))
-            .ok();
-    }
+    let start = super::text::first_bytes(path, 32);
     if path.is_dir() || super::picture::is_tiff(&start) {
         Some(slices::read)
     } else if super::text::decode(&start).is_some_and(|text| text.starts_with("NRRD"))

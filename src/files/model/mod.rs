@@ -31,11 +31,7 @@ const READABLE: &str = "export the model as OBJ, STL, PLY, glTF or 3MF";
 const FOREIGN_SIGNATURES: [(&[u8], &str, &str); 6] = [
     (b"\x1F\x8B", "a gzip archive", "unpack it"),
     (b"NRRD", "an NRRD volume", "convert it to a mesh first"),
-    (
-        b"\x89PNG",
-        "a picture",
-        "for a scan, name the folder that holds its slices",
-    ),
+    (b"\x89PNG", "a picture", READABLE),
     (b"\xFF\xD8\xFF", "a picture", READABLE),
     (b"Kaydara FBX", "an FBX file", READABLE),
     (b"BLENDER", "a Blender file", READABLE),
@@ -118,7 +114,7 @@ pub struct Part {
 
 impl Part {
     /// The name on one line, without what no XML can hold.
-    fn plain_name(&self) -> String {
+    pub(super) fn plain_name(&self) -> String {
         self.name.replace(
             |c: char| {
                 c.is_control() || matches!(c, '\u{2028}' | '\u{2029}' | '\u{FFFE}' | '\u{FFFF}')

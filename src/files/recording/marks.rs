@@ -3,7 +3,7 @@
 use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
-use crate::clay::{Axis, Brush, Clay, Dab, Fill, Sculpt, Symmetry};
+use crate::clay::{Axis, Brush, Clay, Dab, Embossing, Fill, Sculpt, Symmetry};
 use crate::document::Mark;
 
 const BRUSHES: [Brush; 5] = [
@@ -43,6 +43,7 @@ pub fn encode_mark(
             displacement_mm,
         } => (1, [centre_mm, displacement_mm], radius_mm, plain),
         Sculpt::Plane { through_mm, normal } => (2, [through_mm, normal], 1.0, plain),
+        Sculpt::Emboss(_) => return None,
         Sculpt::Dab(dab) => {
             let (kind, colour) = match dab.brush {
                 Brush::Paint(colour) => (3, colour),
@@ -185,7 +186,9 @@ pub fn area_of(
             displacement_mm,
             ..
         } => (radius_mm, displacement_mm.length()),
-        Sculpt::Dab(dab) => (dab.radius_mm, 0.0),
+        Sculpt::Dab(Dab { radius_mm, .. }) | Sculpt::Emboss(Embossing { radius_mm, .. }) => {
+            (radius_mm, 0.0)
+        }
         Sculpt::Plane { .. } => (
             clay.root_region().half_side() * clay.lattice().spacing_at_mm(0) / 4.0,
             0.0,

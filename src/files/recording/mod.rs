@@ -91,7 +91,7 @@ fn begins_as_recording(input: &mut impl Read) -> bool {
 fn write_entries(queue: &Receiver<Entry>, mut out: impl Write) -> io::Result<()> {
     out.write_all(SIGNATURE)?;
     let mut known: Option<Document> = None;
-    // A tool from a mesh file cannot be named, so its stroke is kept as its result.
+    // A tool from a mesh or a picture cannot be named, so its stroke is kept as its result.
     let mut has_unnamed_tool = false;
     for entry in queue {
         match entry {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::clay::{Axis, Symmetry};
+use crate::clay::{Axis, Stamp, Symmetry};
 use crate::document::BrushSetup;
 use crate::files::settings::{Table, Value};
 
@@ -14,6 +14,7 @@ pub struct Effect {
     /// sRGB.
     pub colour: [u8; 3],
     pub symmetry: Symmetry,
+    pub stamp: Stamp,
 }
 
 impl Default for Effect {
@@ -26,6 +27,7 @@ impl Default for Effect {
             inverted: false,
             colour,
             symmetry: Symmetry::default(),
+            stamp: Stamp::default(),
         }
     }
 }
@@ -44,6 +46,7 @@ impl Effect {
             symmetry: stroke
                 .get("symmetry")
                 .map_or(Ok(usual.symmetry), parse_symmetry)?,
+            ..usual
         })
     }
 }

@@ -23,7 +23,15 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
     for value in value.map_or(Ok(Vec::new()), |value| {
         value.list("[[export]], in double brackets, above each export")
     })? {
-        let table = value.table(&["file", "hollow_mm", "max_triangles", "max_error_mm"])?;
+        let table = value.table(&[
+            "file",
+            "hollow_mm",
+            "max_triangles",
+            "max_error_mm",
+            "refine_angle_deg",
+            "refine_length_mm",
+            "refine_depth",
+        ])?;
         let name = table.require("file", "file = \"model.3mf\"")?;
         let file = name.string()?;
         let format = OutputFormat::of(Path::new(file))
@@ -32,6 +40,12 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
             return Err(name.fault("needs a name of its own, without a folder"));
         }
         let finish = Finish {
+            refine_angle_deg: table.number("refine_angle_deg", Finish::ANGLES_DEG)?,
+            refine_length_mm: table.number("refine_length_mm", SIZES_MM)?,
+            refine_depth: table
+                .get("refine_depth")
+                .map(|depth| depth.whole_number(Finish::DEPTHS))
+                .transpose()?,
             hollow_mm: table.number("hollow_mm", SIZES_MM)?,
             max_triangles: table
                 .get("max_triangles")

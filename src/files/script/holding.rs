@@ -8,6 +8,8 @@ use barro_haptics::Shape;
 use glam::{DVec3, Quat, Vec3};
 
 use super::parse_triple;
+use crate::clay::Stamp;
+use crate::files::form::read_stamp;
 use crate::files::model::read_model;
 use crate::files::settings::{Table, Value};
 use crate::shapes::mesh_to_tool;
@@ -32,10 +34,11 @@ pub fn read_tool_shape(path: &Path) -> Result<Shape> {
     mesh_to_tool(read_model(path)?.mesh).with_context(|| path.display().to_string())
 }
 
-/// The shapes of one script, which reads each file once.
+/// The shapes and pictures of one script, which reads each file once.
 pub(super) struct Shapes<'a> {
     folder: &'a Path,
     read: HashMap<PathBuf, Shape>,
+    stamps: HashMap<PathBuf, Stamp>,
 }
 
 impl<'a> Shapes<'a> {
@@ -43,7 +46,18 @@ impl<'a> Shapes<'a> {
         Self {
             folder,
             read: HashMap::new(),
+            stamps: HashMap::new(),
         }
+    }
+
+    pub fn stamp(&mut self, file: Value) -> Result<Stamp> {
+        let path = self.folder.join(file.string()?);
+        let stamp = self
+            .stamps
+            .get(&path)
+            .map_or_else(|| read_stamp(&path), |stamp| Ok(*stamp));
+        let stamp = stamp.map_err(|cause| file.fault(format!("cannot be embossed: {cause:#}")))?;
+        Ok(*self.stamps.entry(path).or_insert(stamp))
     }
 
     /// A preset's name, or a table that names a file.

@@ -26,7 +26,7 @@ use self::skin::Skin;
 use self::solid::MeshSolid;
 use super::Sampling;
 use super::limits::{RESOLUTIONS, check_longest_side, check_memory};
-use crate::clay::{Clay, Progress};
+use crate::clay::{Clay, Lattice, Progress};
 use crate::surface::{Surface, TriangleMesh};
 
 /// A mesh is flat if it is thinner than this share of its length: the rounding of a text file.
@@ -84,7 +84,7 @@ pub fn mesh_to_clay(
         first_cap,
         coloured.map(|mesh| Skin::new(mesh, own)),
     );
-    let clay = Clay::build_with(lattice, sampling.resolution as f32 / 2.0, &solid, progress)?;
+    let clay = Clay::build_with(lattice, half_extent(low, high, own), &solid, progress)?;
     ensure!(
         !clay.is_empty(),
         "the model encloses nothing at a resolution of {}, as it is nowhere a sample thick; raise the resolution, or {THICKEN}",
@@ -120,7 +120,7 @@ pub fn sheet_to_clay(
         "a thickness of {thickness_mm} mm does not suit a model that is {:.4} mm long; choose from a two-thousandth of that to all of it",
         thickness_mm / share
     );
-    if needed > f64::from(sampling.resolution) {
+    if needed > f64::from(sampling.resolution) && sampling.kept.is_none() {
         sampling.resolution = needed as u32;
         progress.note(format!(
             "the resolution is raised to {needed}, so that the sheet is two samples thick"
@@ -131,15 +131,51 @@ pub fn sheet_to_clay(
         sampling.resolution,
     )?;
     progress.announce("Sampling");
-    let ((own, lattice), resolution) = (sampling.lattices(low, high), sampling.resolution as f32);
-    let half_thickness = share as f32 * resolution / 2.0;
+    let (own, lattice) = sampling.lattices(low, high);
+    let half_thickness = (thickness_mm / lattice.spacing_mm / 2.0) as f32;
     let solid = Offset::around(Skin::new(mesh, own), half_thickness);
     Ok(Clay::build_with(
         lattice,
-        resolution / 2.0 + half_thickness,
+        half_extent(low, high, own) + half_thickness,
         &solid,
         progress,
     )?)
+}
+
+/// Either of those for a piece that has its lattice already. The mesh's coordinates are from the lattice's origin.
+pub(super) fn mesh_on_lattice(
+    mesh: TriangleMesh,
+    thickness_mm: Option<f64>,
+    lattice: Lattice,
+    progress: &Progress,
+) -> Result<Clay> {
+    let (low, high, longest) = measure(&mesh)?;
+    ensure!(
+        low.abs().max(high.abs()).max_element() / lattice.spacing_mm
+            <= f64::from(*RESOLUTIONS.end()),
+        "it reaches too far for the piece's detail; coarsen the piece first"
+    );
+    let sampling = Sampling {
+        kept: Some(lattice),
+        ..Sampling::new((longest / lattice.spacing_mm).round() as u32, None)
+    };
+    match thickness_mm {
+        Some(mm) => sheet_to_clay(
+            mesh,
+            mm.max(THINNEST_SHEET * lattice.spacing_mm),
+            sampling,
+            progress,
+        ),
+        None => mesh_to_clay(mesh, sampling, progress),
+    }
+}
+
+/// In lattice units.
+fn half_extent(low: DVec3, high: DVec3, own: Lattice) -> f32 {
+    ((own.origin_mm - low)
+        .max(high - own.origin_mm)
+        .max_element()
+        / own.spacing_mm) as f32
 }
 
 /// Gives a closed mesh a sealed cavity, wherever it is more than two walls thick. Returns whether it is anywhere.
@@ -157,11 +193,7 @@ pub fn hollow(mesh: &mut TriangleMesh, wall_mm: f64, progress: &Progress) -> Res
     );
     check_memory(mesh.area_mm2() / (longest * longest), resolution as u32)
         .context("the wall is too thin")?;
-    let (lattice, _) = Sampling {
-        resolution: resolution as u32,
-        size_mm: None,
-    }
-    .lattices(low, high);
+    let (lattice, _) = Sampling::new(resolution as u32, None).lattices(low, high);
     let bare = TriangleMesh::new(mesh.positions.clone(), mesh.triangles.clone());
     let core = Offset::within(
         Skin::new(bare, lattice),

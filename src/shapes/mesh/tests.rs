@@ -9,14 +9,7 @@ use super::*;
 use crate::clay::{BAND, Brick, Lattice, SATURATED};
 
 fn sample(mesh: TriangleMesh, resolution: u32, progress: &Progress) -> Result<Clay> {
-    mesh_to_clay(
-        mesh,
-        Sampling {
-            resolution,
-            size_mm: None,
-        },
-        progress,
-    )
+    mesh_to_clay(mesh, Sampling::new(resolution, None), progress)
 }
 
 /// A box about the origin, moved by `place`.

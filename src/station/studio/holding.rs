@@ -22,7 +22,7 @@ const SHORTEST_SLICE_PX: f32 = 12.0;
 
 impl Studio<'_, '_> {
     /// The keys' and the controllers' together.
-    fn modifiers(&self) -> Modifiers {
+    pub(super) fn modifiers(&self) -> Modifiers {
         let keys = self.controls.modifiers();
         let held = self
             .immersion
@@ -36,7 +36,9 @@ impl Studio<'_, '_> {
 
     /// The chosen tool, as Shift and Ctrl change it.
     pub(super) fn kind(&self) -> ToolKind {
-        if self.modifiers().shift {
+        if self.is_modelling() {
+            ToolKind::Touch
+        } else if self.modifiers().shift && self.snapshot.document.active_piece().form.is_none() {
             ToolKind::Smooth
         } else {
             self.setup.brush.tool
@@ -52,6 +54,7 @@ impl Studio<'_, '_> {
                 inverted: self.modifiers().ctrl,
                 colour: brush.colour,
                 symmetry: self.setup.symmetry,
+                stamp: self.clerk.stamp(&brush.image).unwrap_or_default(),
             },
             shape: self.clerk.shape(&brush.shape).unwrap_or(Shape::BALL),
             radius_mm: brush.radius_mm.unwrap_or(5.0).clamp(0.01, 1000.0),

@@ -2,6 +2,7 @@
 
 mod holding;
 mod immersion;
+mod modelling;
 mod pointing;
 mod requests;
 mod showing;
@@ -12,7 +13,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use anyhow::{Result, bail};
 use barro_calibration::Placement;
-use barro_haptics::Pointer;
+use barro_haptics::{Guide, Pointer, Pose};
 use glam::{UVec2, Vec2};
 
 use super::clerk::Clerk;
@@ -20,6 +21,7 @@ use super::geometry::Snapshot;
 use super::hand::Hand;
 use super::keeper::Keeper;
 use super::live::{Live, Recorder, Sitting};
+use super::preview::Preview;
 use super::{Front, Outcome, Station};
 use crate::display::{self, Client, Display, Frame, Input, Room, Shown};
 use crate::document::{MaterialSetup, Setup};
@@ -90,7 +92,13 @@ struct Studio<'a, 'b> {
     stored_preferences: Option<Preferences>,
     /// What the servo was given last.
     material: Option<MaterialSetup>,
-    guide: GuideChoice,
+    /// What the sculptor has chosen.
+    guide: (GuideChoice, Option<Guide>),
+    /// What the servo was given last: that, or a control point.
+    felt_guide: Option<Guide>,
+    /// The ticks since the last frame in which the stylus's button went down or up.
+    presses: Vec<Pose>,
+    preview: Option<Preview>,
     inputs: Vec<Input>,
     requests: VecDeque<Request>,
     /// The ends of the line that is being dragged to cut by a plane, in pixels.
@@ -132,7 +140,10 @@ impl<'a, 'b> Studio<'a, 'b> {
             preferences: stored_preferences.clone().unwrap_or_default(),
             stored_preferences,
             material: None,
-            guide: GuideChoice::None,
+            guide: (GuideChoice::None, None),
+            felt_guide: None,
+            presses: Vec::new(),
+            preview: None,
             inputs: Vec::new(),
             requests: VecDeque::new(),
             slice: None,
@@ -158,7 +169,10 @@ impl<'a, 'b> Studio<'a, 'b> {
                 Input::Recentred => self.requests.push_back(Request::Recentre),
                 Input::CloseRequested => self.panels.ask_to_close(),
                 Input::Dropped(path) => self.panels.take_dropped(path),
-                _ => self.note_intent(),
+                _ => {
+                    self.note_intent();
+                    self.model_with_mouse();
+                }
             }
         }
     }
@@ -187,10 +201,16 @@ impl Client for Studio<'_, '_> {
         self.snapshot = self.live.front.geometry.snapshot();
         if let Some(message) = self.lost_headset.take() {
             self.panels.tell(message, true);
-            self.set_intangible(false);
             self.live.front.stops.set_away(false);
         }
         self.take_news();
+        if self
+            .preview
+            .as_ref()
+            .is_some_and(|preview| !preview.document.is(&self.snapshot.document))
+        {
+            self.show_preview(None);
+        }
         self.gauges.read(&self.snapshot, &mut self.live);
 
         // The panels come first, so that a tool chosen and used within one slow frame is the new one.
@@ -223,6 +243,7 @@ impl Client for Studio<'_, '_> {
         self.fit_camera(ui.ctx());
         self.take_inputs(ui.ctx());
         self.steer();
+        self.model_in_space(ui.ctx());
         self.requests.extend(requests);
         self.serve_requests();
         self.keeper.note_setup(&self.setup_to_save());

@@ -7,7 +7,6 @@ use glam::{Vec2, Vec3};
 
 use super::Studio;
 use super::immersion::{Immersion, Pointing};
-use crate::station::volume::Order;
 use crate::ui::{stylus_place, tip_mm};
 
 /// A stylus that is nearer to the clay than this is taken to be sculpting.
@@ -24,7 +23,7 @@ impl Studio<'_, '_> {
         self.inputs
             .iter()
             .for_each(|input| immersion.cursor.follow_mouse(input, context));
-        let presses = self.live.front.take_presses();
+        self.presses = self.live.front.take_presses();
         let stylus = self
             .live
             .running
@@ -67,7 +66,7 @@ impl Studio<'_, '_> {
         match (now, pane.zip(stylus)) {
             (Pointing::Stylus(place), Some((pane, (reach_mm, _)))) => {
                 // A click may be over within a slow frame, so each press counts where it was made.
-                for press in presses.iter().filter(|_| before != Pointing::Nobody) {
+                for press in self.presses.iter().filter(|_| before != Pointing::Nobody) {
                     let place = self.stylus_aim(immersion, pane, reach_mm, press).0;
                     immersion.cursor.move_to(point(place));
                     immersion.cursor.press(press.button);
@@ -88,15 +87,6 @@ impl Studio<'_, '_> {
             _ => {}
         }
         immersion.pointing = now;
-        // The clay must not stand between the stylus and a dialog or a menu.
-        let is_intangible = matches!(now, Pointing::Stylus(_)) && self.panels.is_blocking(context);
-        self.set_intangible(is_intangible);
-    }
-
-    pub(super) fn set_intangible(&mut self, is_intangible: bool) {
-        if std::mem::replace(&mut self.is_intangible, is_intangible) != is_intangible {
-            self.live.order(Order::Intangible(is_intangible));
-        }
     }
 
     /// The place that the stylus points at, and whether it is held as if to point.

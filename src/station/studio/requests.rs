@@ -9,6 +9,7 @@ use glam::{Vec2, Vec3};
 use super::Studio;
 use crate::document::Setup;
 use crate::station::clerk::News;
+use crate::station::preview::Preview;
 use crate::station::volume::Order;
 use crate::ui::{GuideChoice, Request};
 
@@ -28,6 +29,13 @@ impl Studio<'_, '_> {
     }
 
     pub(super) fn serve_requests(&mut self) {
+        for reform in self.panels.modeller.take_reforms() {
+            // While the volume thread is busy, only the newest state of a drag waits for it.
+            self.requests.pop_back_if(
+                |last| matches!(last, Request::Reform(last) if last.gesture == reform.gesture),
+            );
+            self.requests.push_back(Request::Reform(reform));
+        }
         // Cancelling is how to get past a job that the others wait for.
         self.requests
             .make_contiguous()
@@ -47,6 +55,8 @@ impl Studio<'_, '_> {
         let camera = &mut self.controls.camera;
         match request {
             Request::Change(change) => self.live.order(Order::Change(change)),
+            Request::Reform(reform) => self.live.order(Order::Reform(reform)),
+            Request::Preview(None) => self.show_preview(None),
             Request::Record(path) => self.live.record_to(path.as_deref())?,
             Request::Frame => self
                 .snapshot
@@ -68,12 +78,12 @@ impl Studio<'_, '_> {
             Request::Guide(choice) => {
                 let servo = &mut self.live.front.controls;
                 let (through_mm, eye) = (servo.pose().proxy_mm, camera.eye_to_world());
-                servo.set_guide(match choice {
+                let guide = match choice {
                     GuideChoice::None => None,
                     GuideChoice::Plane => Some(Guide::plane(through_mm, eye * Vec3::Z)?),
                     GuideChoice::Line => Some(Guide::line(through_mm, eye * Vec3::X)?),
-                });
-                self.guide = choice;
+                };
+                self.guide = (choice, guide);
             }
             request => self.clerk.take(
                 request,
@@ -100,6 +110,10 @@ impl Studio<'_, '_> {
                     self.preferences.note_recent(&path);
                 }
                 News::Shape(name) => self.setup.brush.shape = name,
+                News::Stamp(name) => self.setup.brush.image = name,
+                News::Preview(preview) => self.show_preview(
+                    Some(preview).filter(|preview| preview.document.is(&self.snapshot.document)),
+                ),
                 News::Note(text) => self.panels.tell(text, false),
                 News::Failure(text) => {
                     tracing::warn!("{text}");
@@ -109,11 +123,27 @@ impl Studio<'_, '_> {
         }
     }
 
+    pub(super) fn show_preview(&mut self, preview: Option<Preview>) {
+        let geometry = &self.live.front.geometry;
+        if let Some(old) = std::mem::replace(&mut self.preview, preview) {
+            geometry.overlay(old.removed());
+            geometry.send_again();
+        }
+        if let Some(preview) = &self.preview {
+            geometry.overlay(preview.shown(&self.snapshot.scenery));
+        }
+    }
+
     /// Takes over the setup of work that has been opened.
     pub(super) fn adopt(&mut self, mut setup: Setup, path: Option<PathBuf>) {
         if self.clerk.shape(&setup.brush.shape).is_none() {
             let file = std::mem::replace(&mut setup.brush.shape, Shape::PRESETS[0].0.into());
             self.requests.push_back(Request::ToolShape(file.into()));
+        }
+        if self.clerk.stamp(&setup.brush.image).is_none() {
+            self.requests.push_back(Request::Stamp(
+                std::mem::take(&mut setup.brush.image).into(),
+            ));
         }
         if let Some(path) = path {
             self.preferences.note_recent(&path);

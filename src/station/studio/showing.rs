@@ -88,7 +88,10 @@ impl Studio<'_, '_> {
             steps: snapshot.steps,
             jobs: self.clerk.jobs(),
             recoveries: self.clerk.recoveries(),
-            warning: force_off.or(self.keeper.failure()).or(idle),
+            warning: force_off
+                .or(self.keeper.failure())
+                .or(idle)
+                .or(snapshot.refusal.clone()),
             device: stylus.map_or_else(
                 || {
                     if self.mouse_has_tool() {
@@ -122,7 +125,8 @@ impl Studio<'_, '_> {
                 .as_ref()
                 .is_some_and(|immersion| immersion.room.screen.is_none()),
             is_hand_held: self.immersion.as_ref().is_some_and(Immersion::holds_panel),
-            guide: self.guide,
+            guide: self.guide.0,
+            previewed_triangles: self.preview.as_ref().map(|preview| preview.triangles),
         }
     }
 
@@ -143,6 +147,11 @@ impl Studio<'_, '_> {
         };
         if let Some(slice) = self.directed_slice() {
             overlay.slice(slice);
+        }
+
+        let is_picking = self.is_modelling() && !self.panels.modeller.is_placing;
+        if self.is_modelling() && self.preview.is_none() {
+            self.panels.modeller.draw(&mut overlay);
         }
 
         // A mouse's brush is only a ring on the clay: its small tip would hide what it does.
@@ -173,7 +182,7 @@ impl Studio<'_, '_> {
             false => (self.wand_has_tool() || self.live.running.plugged().is_some())
                 .then(|| (pose.proxy_mm, camera.eye_to_world() * Vec3::Z)),
         };
-        if let Some((centre_mm, normal)) = contact {
+        if let Some((centre_mm, normal)) = contact.filter(|_| !is_picking) {
             let document = &self.snapshot.document;
             let offset_mm = document.offset_mm(document.active_piece());
             for (copy, image) in task

@@ -13,7 +13,10 @@ const RIGHT: PieceId = PieceId(1);
 /// Two 20 mm cubes, 30 mm apart; the right one is active.
 fn two_cubes() -> Document {
     let mut document = Document::of("cube", Clay::cube(20.0, 32));
-    document.add("cube", Clay::cube(20.0, 32).moved(DVec3::X * 30.0));
+    document.add(crate::document::Piece::new(
+        "cube",
+        Clay::cube(20.0, 32).moved(DVec3::X * 30.0),
+    ));
     document
 }
 
@@ -128,7 +131,7 @@ fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
         (Change::Rename(LEFT, "base".into()), 3.0 * cube_mm3, 80.0),
         (Change::Show(PieceId(2), false), 2.0 * cube_mm3, 40.0),
         (
-            Change::Add("ball".into(), ball.clone()),
+            Change::Add(crate::document::Piece::new("ball", ball.clone())),
             2.0 * cube_mm3 + ball_mm3,
             40.0,
         ),
@@ -137,6 +140,7 @@ fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
             Change::Remake {
                 piece: LEFT,
                 clay: ball,
+                form: None,
                 consumed: Some(PieceId(3)),
             },
             ball_mm3,

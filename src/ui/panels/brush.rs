@@ -28,13 +28,12 @@ pub(super) fn radii_mm(status: &Status) -> std::ops::RangeInclusive<f32> {
     (size_mm / 1000.0).clamp(0.01, 100.0)..=(size_mm / 2.0).clamp(0.02, 1000.0)
 }
 
-fn capitalised(name: &str) -> String {
+pub(super) fn capitalised(name: &str) -> String {
     name[..1].to_uppercase() + &name[1..]
 }
 
 impl Panels {
     pub(super) fn brush(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        ui.spacing_mut().slider_width = 92.0;
         let kind = desk.setup.brush.tool;
         let card = TOOLS
             .iter()
@@ -43,23 +42,16 @@ impl Panels {
         section(ui, card.name);
         ui.label(RichText::new(card.help).small().color(FAINT));
         ui.add_enabled_ui(!matches!(kind, ToolKind::Plane | ToolKind::Move), |ui| {
-            let (brush, mut radius_mm) = (&mut desk.setup.brush, desk.status.radius_mm);
-            let slider = Slider::new(&mut radius_mm, radii_mm(desk.status))
-                .logarithmic(true)
-                .clamping(egui::SliderClamping::Edits);
-            if row(ui, "Radius", |ui| {
-                ui.add(slider.max_decimals(2).suffix(" mm"))
-            })
-            .changed()
-            {
-                brush.radius_mm = Some(radius_mm);
-            }
-            let strength = Slider::new(&mut brush.strength, 0.02..=1.0).fixed_decimals(2);
+            radius(ui, desk);
+            let strength =
+                Slider::new(&mut desk.setup.brush.strength, 0.02..=1.0).fixed_decimals(2);
             row(ui, "Strength", |ui| {
                 ui.add_enabled(kind != ToolKind::Tug, strength)
             });
             row(ui, "Detail", |ui| detail(ui, desk));
-            row(ui, "Shape", |ui| self.shape(ui, desk));
+            ui.add_enabled_ui(kind != ToolKind::Emboss, |ui| {
+                row(ui, "Shape", |ui| self.shape(ui, desk))
+            });
         });
         if kind == ToolKind::Paint {
             row(ui, "Colour", |ui| colour(ui, &mut desk.setup.brush.colour));
@@ -69,8 +61,14 @@ impl Panels {
                 desk.status.document.active,
             )));
         }
-        symmetry(ui, desk);
-        material(ui, &mut desk.setup.material);
+        if kind == ToolKind::Emboss {
+            let name = Path::new(&desk.setup.brush.image)
+                .file_name()
+                .map_or("Rosette…".into(), |name| name.to_string_lossy());
+            if row(ui, "Picture", |ui| ui.add(Button::new(name).truncate())).clicked() {
+                self.browse(Errand::Stamp, desk);
+            }
+        }
     }
 
     fn shape(&mut self, ui: &mut Ui, desk: &mut Desk) {
@@ -98,6 +96,21 @@ impl Panels {
                     self.browse(Errand::ToolShape, desk);
                 }
             });
+    }
+}
+
+pub(super) fn radius(ui: &mut Ui, desk: &mut Desk) {
+    ui.spacing_mut().slider_width = 92.0;
+    let mut radius_mm = desk.status.radius_mm;
+    let slider = Slider::new(&mut radius_mm, radii_mm(desk.status))
+        .logarithmic(true)
+        .clamping(egui::SliderClamping::Edits);
+    if row(ui, "Radius", |ui| {
+        ui.add(slider.max_decimals(2).suffix(" mm"))
+    })
+    .changed()
+    {
+        desk.setup.brush.radius_mm = Some(radius_mm);
     }
 }
 
@@ -153,7 +166,7 @@ fn colour(ui: &mut Ui, colour: &mut [u8; 3]) {
     }
 }
 
-fn symmetry(ui: &mut Ui, desk: &mut Desk) {
+pub(super) fn symmetry(ui: &mut Ui, desk: &mut Desk) {
     const AXES: [(&str, Axis); 3] = [("X", Axis::X), ("Y", Axis::Y), ("Z", Axis::Z)];
     let symmetry = &mut desk.setup.symmetry;
     section(ui, "Symmetry");
@@ -202,7 +215,7 @@ fn symmetry(ui: &mut Ui, desk: &mut Desk) {
     });
 }
 
-fn material(ui: &mut Ui, material: &mut MaterialSetup) {
+pub(super) fn material(ui: &mut Ui, material: &mut MaterialSetup) {
     section(ui, "Material");
     ui.horizontal(|ui| {
         for &(name, preset) in Material::PRESETS {

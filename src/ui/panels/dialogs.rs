@@ -7,7 +7,35 @@ use super::theme::{FAINT, row};
 use super::{Desk, Panels, help};
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
+use crate::shapes::{Blobs, Form, Lathe, Patches};
 use crate::ui::{Recovery, Request};
+
+type MakeStock = fn(&'static str, f64) -> Shape;
+
+const STOCKS: [(&str, MakeStock); 6] = [
+    ("Ball", |_, size_mm| Shape::Sphere { size_mm }),
+    ("Block", |_, size_mm| Shape::Cube { size_mm }),
+    ("Blobs", |name, size_mm| Shape::Form {
+        name,
+        size_mm,
+        form: Form::Blobs(Blobs::one()).into(),
+    }),
+    ("Patches", |name, size_mm| Shape::Form {
+        name,
+        size_mm,
+        form: Form::Patches(Patches::ball(1.0)).into(),
+    }),
+    ("Sheet", |name, size_mm| Shape::Form {
+        name,
+        size_mm,
+        form: Form::Patches(Patches::sheet(size_mm as f32)).into(),
+    }),
+    ("Turned", |name, size_mm| Shape::Form {
+        name,
+        size_mm,
+        form: Form::Lathe(Lathe::pot()).into(),
+    }),
+];
 
 pub(super) enum Dialog {
     Stock(StockForm),
@@ -22,7 +50,8 @@ pub(super) enum Dialog {
 
 pub(super) struct StockForm {
     as_piece: bool,
-    is_cube: bool,
+    /// Its place in [`STOCKS`].
+    kind: usize,
     size_mm: f64,
     resolution: u32,
 }
@@ -36,7 +65,7 @@ impl Dialog {
         };
         Self::Stock(StockForm {
             as_piece,
-            is_cube: false,
+            kind: 0,
             size_mm,
             resolution,
         })
@@ -119,8 +148,9 @@ impl Panels {
             "New work"
         });
         row(ui, "Stock", |ui| {
-            ui.selectable_value(&mut form.is_cube, false, "Ball");
-            ui.selectable_value(&mut form.is_cube, true, "Block");
+            for (at, (name, _)) in STOCKS.into_iter().enumerate() {
+                ui.selectable_value(&mut form.kind, at, name);
+            }
         });
         row(ui, "Size", |ui| {
             ui.add(
@@ -137,12 +167,8 @@ impl Panels {
         );
         let answer = answers(ui, ["Create", "Cancel"]);
         if answer == Some(0) {
-            let size_mm = form.size_mm;
-            let shape = if form.is_cube {
-                Shape::Cube { size_mm }
-            } else {
-                Shape::Sphere { size_mm }
-            };
+            let (name, make) = STOCKS[form.kind];
+            let shape = make(name, form.size_mm);
             let stock = Stock {
                 shape,
                 resolution: form.resolution,

@@ -6,8 +6,11 @@ use super::dialogs::{Dialog, answers, detail_row};
 use super::files::Errand;
 use super::theme::{DANGER, FAINT, row};
 use super::{Desk, Panels};
+use crate::files::document::Finish;
+use crate::files::form::FormFormat;
 use crate::files::grid::is_grid;
 use crate::files::model::OutputFormat;
+use crate::files::picture::is_single_picture;
 use crate::files::stock::{Shape, Stock, parse_triple};
 use crate::shapes::limits::SIZES_MM;
 use crate::ui::Request;
@@ -16,12 +19,15 @@ pub(super) struct ImportForm {
     stock: Stock,
     as_piece: bool,
     is_grid: bool,
+    is_picture: bool,
     /// A raw volume's size and type, as typed.
     layout: Option<[String; 2]>,
 }
 
 impl Dialog {
     pub fn import(stock: Stock, as_piece: bool) -> Self {
+        let is_picture =
+            matches!(&stock.shape, Shape::File { path, .. } if is_single_picture(path));
         let (is_grid, is_raw) = match &stock.shape {
             Shape::File { path, hints, .. } => (
                 is_grid(path, hints),
@@ -34,13 +40,14 @@ impl Dialog {
             stock,
             as_piece,
             is_grid,
+            is_picture,
             layout: is_raw.then(Default::default),
         })
     }
 }
 
 /// A row whose value is left to Barro, which `unset` then describes, until its box is ticked.
-fn optional<T>(
+pub(super) fn optional<T>(
     ui: &mut Ui,
     [name, unset]: [&str; 2],
     value: &mut Option<T>,
@@ -91,7 +98,22 @@ impl Panels {
         ));
         detail_row(ui, &mut form.stock.resolution);
         optional(ui, ["Size", "As in the file"], size_mm, 100.0, millimetres);
-        if form.is_grid {
+        if form.is_picture {
+            optional(
+                ui,
+                ["Height", "A tenth of the size"],
+                &mut hints.relief_mm,
+                10.0,
+                millimetres,
+            );
+            optional(
+                ui,
+                ["Slab", "A fiftieth of the size"],
+                &mut hints.thickness_mm,
+                2.0,
+                millimetres,
+            );
+        } else if form.is_grid {
             optional(
                 ui,
                 ["Above", "The threshold that parts it best"],
@@ -156,12 +178,63 @@ impl Panels {
 
     pub(super) fn export_form(&mut self, ui: &mut Ui, desk: &mut Desk) -> bool {
         ui.heading("Export");
+        let (finish, status) = (&mut self.finish, desk.status);
+        let form = status.document.active_piece().form.as_deref();
+        let own = FormFormat::ALL
+            .into_iter()
+            .filter(|(_, format)| form.is_some_and(|form| format.suits(form)))
+            .map(|(ending, _)| ending);
+        let endings = Vec::from_iter(
+            OutputFormat::ALL
+                .map(|(ending, _)| ending)
+                .into_iter()
+                .chain(["pov"])
+                .chain(own),
+        );
+        self.export_format = if self.export_format < endings.len() {
+            self.export_format
+        } else {
+            0
+        };
         row(ui, "Format", |ui| {
-            for (at, (extension, _)) in OutputFormat::ALL.into_iter().enumerate() {
-                ui.selectable_value(&mut self.export_format, at, extension.to_uppercase());
+            for (at, ending) in endings.iter().enumerate() {
+                ui.selectable_value(
+                    &mut self.export_format,
+                    at,
+                    ending.trim_end_matches(".toml").to_uppercase(),
+                );
             }
         });
-        let (finish, status) = (&mut self.finish, desk.status);
+        optional(
+            ui,
+            ["Refine", "Not by angle"],
+            &mut finish.refine_angle_deg,
+            Finish::USUAL_ANGLE_DEG,
+            |ui, degrees| {
+                ui.add(
+                    DragValue::new(degrees)
+                        .range(Finish::ANGLES_DEG)
+                        .speed(0.1)
+                        .suffix("°"),
+                );
+            },
+        );
+        optional(
+            ui,
+            ["Edges", "Of any length"],
+            &mut finish.refine_length_mm,
+            f64::from(status.size_mm.max_element()) / 200.0,
+            millimetres,
+        );
+        optional(
+            ui,
+            ["Depth", "Five splits at most"],
+            &mut finish.refine_depth,
+            Finish::USUAL_DEPTH,
+            |ui, depth| {
+                ui.add(DragValue::new(depth).range(Finish::DEPTHS).speed(0.05));
+            },
+        );
         optional(
             ui,
             ["Wall", "Solid"],
@@ -191,12 +264,11 @@ impl Panels {
             millimetres,
         );
         ui.colored_label(FAINT, "STL has no colour. The clay itself stays as it is.");
-        let answer = answers(ui, ["Choose a file…", "Cancel"]);
-        if answer == Some(0) {
-            self.browse(
-                Errand::Export(OutputFormat::ALL[self.export_format].0),
-                desk,
-            );
+        let answer = answers(ui, ["Choose a file…", "Preview", "Cancel"]);
+        match answer {
+            Some(0) => self.browse(Errand::Export(endings[self.export_format]), desk),
+            Some(1) => desk.requests.push(Request::Preview(Some(self.finish))),
+            _ => {}
         }
         answer.is_some()
     }

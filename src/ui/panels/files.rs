@@ -13,8 +13,9 @@ use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::ui::Request;
 
-const READABLE: [&str; 12] = [
+const READABLE: [&str; 17] = [
     "barro", "obj", "stl", "ply", "gltf", "glb", "3mf", "nrrd", "nhdr", "raw", "tif", "tiff",
+    "png", "toml", "bpt", "inc", "pov",
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -23,6 +24,7 @@ pub(super) enum Errand {
     Import,
     Slices,
     ToolShape,
+    Stamp,
     Save,
     /// With the format's extension.
     Export(&'static str),
@@ -53,6 +55,7 @@ impl Errand {
             Self::Open => ("Open", None),
             Self::Import => ("Import as a piece", None),
             Self::ToolShape => ("Use a model as the tool", None),
+            Self::Stamp => ("Emboss a grey picture", None),
             Self::Save => ("Save", Some("barro")),
             Self::Export(extension) => ("Export", Some(extension)),
             Self::Slices => ("Import a folder of slices", None),
@@ -90,9 +93,13 @@ impl Panels {
         .search_icon(icon::MAGNIFYING_GLASS)
         .path_edit_icon(icon::PENCIL_SIMPLE);
         if let Some(extension) = extension {
-            dialog = (dialog.default_file_name(&format!("{}.{extension}", desk.status.name())))
-                .add_save_extension(extension, extension)
-                .default_save_extension(extension);
+            dialog = dialog.default_file_name(&format!("{}.{extension}", desk.status.name()));
+            // The dialog would take the first half of a double extension for part of the name.
+            if !extension.contains('.') {
+                dialog = dialog
+                    .add_save_extension(extension, extension)
+                    .default_save_extension(extension);
+            }
             dialog.save_file();
         } else if errand == Errand::Slices {
             dialog.pick_directory();
@@ -134,7 +141,7 @@ impl Panels {
         if let Some(extension) = errand
             .describe()
             .1
-            .filter(|&wanted| path.extension().is_none_or(|has| has != wanted))
+            .filter(|&wanted| !path.to_string_lossy().ends_with(&format!(".{wanted}")))
         {
             path.add_extension(extension);
             // The dialog asked only about the name as it was typed.
@@ -155,6 +162,7 @@ impl Panels {
             Errand::Open => Request::Open(stock_of(path)),
             Errand::Import | Errand::Slices => Request::Insert(stock_of(path)),
             Errand::ToolShape => Request::ToolShape(path),
+            Errand::Stamp => Request::Stamp(path),
             Errand::Save => Request::Save(path),
             Errand::Export(_) => Request::Export(path, self.finish),
             Errand::Record => Request::Record(Some(path)),

@@ -26,6 +26,13 @@ const LOOKING: &[(&str, &str)] = &[
     ("1  3  7  0", "Front, side, top, perspective"),
     ("Z  O", "Shading, the octree"),
 ];
+const FORMS: &[(&str, &str)] = &[
+    ("Q  N", "Select, place"),
+    ("Ctrl+A", "Select all; with Shift, none"),
+    ("Ctrl+Shift+I", "Invert"),
+    ("[  ]  Delete", "Scale, delete"),
+    ("Ctrl+B", "Turn into clay"),
+];
 const STYLUS: &[(&str, &str)] = &[
     ("Space, Escape", "Stop the force"),
     ("Enter", "Resume it"),
@@ -65,7 +72,10 @@ pub(super) fn show(ui: &mut Ui) {
     ui.set_max_width(800.0);
     ui.heading("Controls");
     ui.horizontal_top(|ui| {
-        ui.vertical(|ui| table(ui, "Working", WORKING.iter().copied()));
+        ui.vertical(|ui| {
+            table(ui, "Working", WORKING.iter().copied());
+            table(ui, "Blobs, patches and profiles", FORMS.iter().copied());
+        });
         ui.add_space(30.0);
         ui.vertical(|ui| {
             table(

@@ -9,6 +9,9 @@ use super::shortcuts::Command;
 use super::theme::{ACCENT, FAINT, card};
 use super::{Desk, Panels};
 use crate::document::Shading;
+use crate::files::form::examples;
+use crate::files::stock::{Shape, Stock};
+use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::ui::{GuideChoice, Request, Side};
 
 const VIEWS: [(&str, Option<Side>); 4] = [
@@ -130,6 +133,24 @@ impl Panels {
                     }
                 }
             });
+        });
+        ui.menu_button("Open an example", |ui| {
+            for (name, form) in examples() {
+                if ui.button(name).clicked() {
+                    let shape = Shape::Form {
+                        name,
+                        form: form.into(),
+                        size_mm: 150.0,
+                    };
+                    self.guard(
+                        Request::Open(Stock {
+                            shape,
+                            resolution: DEFAULT_RESOLUTION,
+                        }),
+                        desk,
+                    );
+                }
+            }
         });
         self.item(ui, desk, "Import as a piece…", Command::Import, true);
         if ui.button("Import a folder of slices…").clicked() {

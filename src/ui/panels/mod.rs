@@ -4,6 +4,7 @@ mod brush;
 mod dialogs;
 mod exchange;
 mod files;
+mod forms;
 mod help;
 mod menus;
 mod palette;
@@ -19,8 +20,9 @@ use std::time::Instant;
 
 use egui::{CentralPanel, Context, Order, Panel, Popup, Pos2, Rect, ScrollArea, Ui};
 
+use super::modeller::Modeller;
 use super::{Request, Status};
-use crate::document::Setup;
+use crate::document::{Setup, ToolKind};
 use crate::files::document::Finish;
 use crate::files::remembered::Preferences;
 use dialogs::Dialog;
@@ -43,6 +45,9 @@ struct Message {
 
 #[derive(Default)]
 pub struct Panels {
+    pub modeller: Modeller,
+    /// The widget that was being dragged in the last frame.
+    dragged: Option<egui::Id>,
     /// The part of the window that the panels leave to the picture, in points.
     viewport: Option<Rect>,
     dialog: Option<Dialog>,
@@ -154,6 +159,7 @@ impl Panels {
             return Vec::new();
         }
         ui.ctx().set_zoom_factor(preferences.ui_scale);
+        self.modeller.adopt(status.document, status.is_settling);
         let desk = &mut Desk {
             status,
             setup,
@@ -183,7 +189,7 @@ impl Panels {
             .exact_size(palette::WIDTH)
             .frame(theme::side(6))
             .show(ui, |ui| {
-                ScrollArea::vertical().show(ui, |ui| palette::show(ui, desk));
+                ScrollArea::vertical().show(ui, |ui| self.palette(ui, desk));
             });
         Panel::right("properties")
             .resizable(false)
@@ -191,7 +197,16 @@ impl Panels {
             .frame(theme::side(12))
             .show(ui, |ui| {
                 ScrollArea::vertical().show(ui, |ui| {
-                    self.brush(ui, desk);
+                    match self
+                        .modeller
+                        .form()
+                        .filter(|_| desk.setup.brush.tool != ToolKind::Move)
+                    {
+                        Some(form) => self.form(ui, &form, desk),
+                        None => self.brush(ui, desk),
+                    }
+                    brush::symmetry(ui, desk);
+                    brush::material(ui, &mut desk.setup.material);
                     self.pieces(ui, desk);
                 });
             });

@@ -1,46 +1,84 @@
 //! The column of tools.
 
 use egui::{Align2, Color32, FontId, Sense, Ui, vec2};
+use egui_phosphor::regular as icon;
 
-use super::{Desk, theme};
+use super::shortcuts::Command;
+use super::{Desk, Panels, theme};
+use crate::document::ToolKind;
 use crate::ui::toolbox::TOOLS;
 
 pub const WIDTH: f32 = 72.0;
 const HEIGHT: f32 = 54.0;
 
-pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
-    ui.spacing_mut().item_spacing.y = 2.0;
-    for tool in &TOOLS {
-        let (place, response) =
-            ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::CLICK);
-        if response.clicked() {
-            desk.setup.brush.tool = tool.kind;
+impl Panels {
+    pub(super) fn palette(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        ui.spacing_mut().item_spacing.y = 2.0;
+        let is_form = desk.status.document.active_piece().form.is_some();
+        if is_form {
+            let mode = (desk.setup.brush.tool != ToolKind::Move)
+                .then_some(Command::Place(self.modeller.is_placing));
+            for (texts, command) in [
+                (
+                    [icon::CURSOR, "Select", "Picks and drags handles. (Q)"],
+                    Command::Place(false),
+                ),
+                (
+                    [icon::PLUS_CIRCLE, "Place", "Adds to the form. (N)"],
+                    Command::Place(true),
+                ),
+                (
+                    [
+                        icon::SHOVEL,
+                        "To clay",
+                        "Gives up the handles, so that the tools can shape it.",
+                    ],
+                    Command::Bake,
+                ),
+            ] {
+                if button(ui, texts, mode == Some(command)) {
+                    self.run(command, desk);
+                }
+            }
         }
-        let visuals = ui.visuals();
-        let (fill, ink) = match (desk.setup.brush.tool == tool.kind, response.hovered()) {
-            (true, _) => (visuals.selection.bg_fill, Color32::WHITE),
-            (false, true) => (visuals.widgets.inactive.bg_fill, visuals.text_color()),
-            (false, false) => (
-                Color32::TRANSPARENT,
-                theme::FAINT.lerp_to_gamma(visuals.text_color(), 0.5),
-            ),
-        };
-        let painter = ui.painter();
-        painter.rect_filled(place, 7, fill);
-        painter.text(
-            place.center() - vec2(0.0, 8.0),
-            Align2::CENTER_CENTER,
-            tool.icon,
-            FontId::proportional(23.0),
-            ink,
-        );
-        painter.text(
-            place.center() + vec2(0.0, 15.0),
-            Align2::CENTER_CENTER,
-            tool.name,
-            FontId::proportional(11.5),
-            ink,
-        );
-        response.on_hover_text(format!("{} ({})", tool.help, tool.key.name()));
+        for tool in TOOLS
+            .iter()
+            .filter(|tool| !is_form || tool.kind == ToolKind::Move)
+        {
+            let help = format!("{} ({})", tool.help, tool.key.name());
+            if button(
+                ui,
+                [tool.icon, tool.name, &help],
+                desk.setup.brush.tool == tool.kind,
+            ) {
+                desk.setup.brush.tool = tool.kind;
+            }
+        }
     }
+}
+
+/// Returns whether it was clicked.
+fn button(ui: &mut Ui, [icon, name, help]: [&str; 3], is_chosen: bool) -> bool {
+    let (place, response) =
+        ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::CLICK);
+    let visuals = ui.visuals();
+    let (fill, ink) = match (is_chosen, response.hovered()) {
+        (true, _) => (visuals.selection.bg_fill, Color32::WHITE),
+        (false, true) => (visuals.widgets.inactive.bg_fill, visuals.text_color()),
+        (false, false) => (
+            Color32::TRANSPARENT,
+            theme::FAINT.lerp_to_gamma(visuals.text_color(), 0.5),
+        ),
+    };
+    ui.painter().rect_filled(place, 7, fill);
+    for (text, down, size) in [(icon, -8.0, 23.0), (name, 15.0, 11.5)] {
+        ui.painter().text(
+            place.center() + vec2(0.0, down),
+            Align2::CENTER_CENTER,
+            text,
+            FontId::proportional(size),
+            ink,
+        );
+    }
+    response.on_hover_text(help).clicked()
 }

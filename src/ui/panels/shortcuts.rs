@@ -6,11 +6,11 @@ use super::brush::radii_mm;
 use super::dialogs::Dialog;
 use super::files::Errand;
 use super::{Desk, Panels};
-use crate::document::{Change, Shading};
+use crate::document::{Change, Shading, ToolKind};
 use crate::ui::toolbox::TOOLS;
 use crate::ui::{Request, Side};
 
-const SIZE_PER_PRESS: f32 = 1.2;
+pub(super) const SIZE_PER_PRESS: f32 = 1.2;
 const STRENGTH_PER_PRESS: f32 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,6 +37,13 @@ pub(super) enum Command {
     Help,
     Resize(f32),
     Strengthen(f32),
+    /// These are for a form.
+    Place(bool),
+    SelectAll,
+    SelectNone,
+    InvertSelection,
+    Delete,
+    Bake,
 }
 
 const NONE: Modifiers = Modifiers::NONE;
@@ -44,7 +51,9 @@ const CTRL: Modifiers = Modifiers::CTRL;
 const CTRL_SHIFT: Modifiers = Modifiers::CTRL.plus(Modifiers::SHIFT);
 
 /// Those with more modifiers come first, since a spare Shift does not stop a match.
-const KEYS: [(Modifiers, Key, Command); 29] = [
+const KEYS: [(Modifiers, Key, Command); 36] = [
+    (CTRL_SHIFT, Key::A, Command::SelectNone),
+    (CTRL_SHIFT, Key::I, Command::InvertSelection),
     (CTRL_SHIFT, Key::S, Command::SaveAs),
     (CTRL_SHIFT, Key::Z, Command::Redo),
     (CTRL, Key::N, Command::New),
@@ -56,6 +65,11 @@ const KEYS: [(Modifiers, Key, Command); 29] = [
     (CTRL, Key::Z, Command::Undo),
     (CTRL, Key::Y, Command::Redo),
     (CTRL, Key::D, Command::Duplicate),
+    (CTRL, Key::A, Command::SelectAll),
+    (CTRL, Key::B, Command::Bake),
+    (NONE, Key::Delete, Command::Delete),
+    (NONE, Key::Q, Command::Place(false)),
+    (NONE, Key::N, Command::Place(true)),
     (NONE, Key::F, Command::Frame),
     (NONE, Key::Num2, Command::TrueSize),
     (NONE, Key::Home, Command::Recentre),
@@ -128,6 +142,24 @@ impl Panels {
             Command::Mirror => return setup.symmetry.mirror[0] ^= true,
             Command::Strengthen(step) => {
                 return setup.brush.strength = (setup.brush.strength + step).clamp(0.02, 1.0);
+            }
+            Command::SelectAll | Command::InvertSelection => {
+                return self.modeller.select_others(command == Command::SelectAll);
+            }
+            Command::SelectNone => return self.modeller.selected.clear(),
+            Command::Delete => return self.modeller.delete(setup.symmetry),
+            Command::Bake if self.modeller.form().is_none() => return,
+            Command::Bake => Request::Change(Change::Bake(status.document.active)),
+            Command::Place(is_placing) => {
+                if setup.brush.tool == ToolKind::Move && self.modeller.form().is_some() {
+                    setup.brush.tool = ToolKind::default();
+                }
+                return self.modeller.is_placing = is_placing;
+            }
+            Command::Resize(factor)
+                if !self.modeller.is_placing && !self.modeller.selected.is_empty() =>
+            {
+                return self.modeller.scale(factor, setup.symmetry);
             }
             Command::Resize(factor) => {
                 let (radius_mm, radii_mm) = (

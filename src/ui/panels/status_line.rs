@@ -82,11 +82,14 @@ impl Panels {
                     > MESSAGE_TIME.max(LETTER_TIME * message.text.len() as u32)
         });
         let status = desk.status;
-        let shows_hint =
-            !desk.preferences.seen_help && !status.is_in_headset && status.steps == (0, 0);
+        let shows_hint = !desk.preferences.seen_help
+            && !status.is_in_headset
+            && status.steps == (0, 0)
+            && self.modeller.form().is_none();
         if self.message.is_none()
             && status.warning.is_none()
             && status.jobs.is_empty()
+            && status.previewed_triangles.is_none()
             && !shows_hint
         {
             return;
@@ -99,6 +102,14 @@ impl Panels {
             ui.vertical_centered(|ui| {
                 if let Some(warning) = &status.warning {
                     card().show(ui, |ui| ui.colored_label(DANGER, format!("{} {warning}", icon::WARNING)));
+                }
+                if let Some(triangles) = status.previewed_triangles {
+                    card().show(ui, |ui| ui.horizontal(|ui| {
+                        ui.label(format!("Preview of the export: {} triangles", grouped(triangles as u64)));
+                        if ui.button("Close").clicked() {
+                            desk.requests.push(Request::Preview(None));
+                        }
+                    }));
                 }
                 for job in &status.jobs {
                     card().show(ui, |ui| ui.horizontal(|ui| {

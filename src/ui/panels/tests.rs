@@ -43,6 +43,7 @@ impl Bench {
             is_in_headset: false,
             is_hand_held: false,
             guide: GuideChoice::None,
+            previewed_triangles: None,
         };
         let press = |key| Event::Key {
             key,

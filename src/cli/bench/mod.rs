@@ -1,5 +1,7 @@
 //! `barro bench`: this machine's figures. `docs/performance.md` describes each workload.
 
+mod blobs;
+
 use std::time::Instant;
 
 use anyhow::Result;
@@ -15,9 +17,15 @@ pub struct Args {
     /// Print one JSON object instead of a table
     #[arg(long)]
     json: bool,
+    /// Measure what the refinement of meshes costs and gains, instead
+    #[arg(long, conflicts_with = "json")]
+    refinement: bool,
 }
 
 pub fn run(args: Args) -> Result<()> {
+    if args.refinement {
+        return print(blobs::refinement_table()?);
+    }
     let figures = [
         ("mesh_mtri_per_s", mesh_mtri_per_s()?),
         ("dab_r16_ms", dab_ms(16.0, 60)),
@@ -26,6 +34,7 @@ pub fn run(args: Args) -> Result<()> {
             "clay_mb_1024",
             Clay::sphere(1024.0, 1024).bytes() as f64 / 1e6,
         ),
+        ("blob_drag_ms", blobs::blob_drag_ms()?),
     ];
     if args.json {
         let object = figures
@@ -45,11 +54,14 @@ fn median_s(runs: u32, mut work: impl FnMut(u32)) -> f64 {
     let timed = |run| {
         let start = Instant::now();
         work(run);
-        start.elapsed()
+        start.elapsed().as_secs_f64()
     };
-    let mut times: Vec<_> = (0..runs).map(timed).collect();
-    times.sort();
-    times[times.len() / 2].as_secs_f64()
+    median((0..runs).map(timed).collect())
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
 }
 
 fn mesh_mtri_per_s() -> Result<f64> {

@@ -1,0 +1,89 @@
+//! A grey picture as heights: for a slab, or for the embossing tool.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+use glam::{UVec2, Vec3};
+
+use crate::clay::{Heights, Progress, Stamp};
+use crate::files::picture::{Grey, read_grey};
+use crate::files::stock::Hints;
+use crate::shapes::Relief;
+
+/// A larger picture is averaged down, since it is kept in the document.
+const LONGEST_SIDE_PX: u32 = 2048;
+const USUAL_SIZE_MM: f64 = 100.0;
+/// As shares of the size.
+const USUAL_HEIGHT: f64 = 0.1;
+const USUAL_BASE: f64 = 0.02;
+
+pub fn read(
+    path: &Path,
+    hints: &Hints,
+    size_mm: Option<f64>,
+    progress: &Progress,
+) -> Result<Relief> {
+    let (heights, size_mm) = (read_heights(path)?, size_mm.unwrap_or(USUAL_SIZE_MM));
+    let (height_mm, base_mm) = (
+        hints.relief_mm.unwrap_or(USUAL_HEIGHT * size_mm),
+        hints.thickness_mm.unwrap_or(USUAL_BASE * size_mm),
+    );
+    if hints.relief_mm.is_none() {
+        progress.note(format!("it is read as a relief, with white {height_mm} mm above black; --relief-mm changes that"));
+    }
+    Ok(Relief {
+        size_mm: heights.size.as_vec2() * size_mm as f32 / heights.size.max_element() as f32,
+        heights: Arc::new(heights),
+        height_mm: height_mm as f32,
+        base_mm: base_mm as f32,
+        back_mm: Vec3::ZERO,
+    })
+}
+
+/// Each call keeps the picture for good, at up to 8 MB.
+pub fn read_stamp(path: &Path) -> Result<Stamp> {
+    Ok(Stamp(Box::leak(Box::new(
+        read_heights(path).with_context(|| path.display().to_string())?,
+    ))))
+}
+
+fn read_heights(path: &Path) -> Result<Heights> {
+    let mut first = None;
+    read_grey(path, |page| {
+        first.get_or_insert(page);
+        Ok(())
+    })?;
+    let Grey {
+        size,
+        number,
+        bytes,
+    } = first.context("has no picture")?;
+    let step = UVec2::from(size)
+        .max_element()
+        .div_ceil(LONGEST_SIDE_PX)
+        .max(1);
+    let shrunk = UVec2::from(size) / step;
+    ensure!(
+        shrunk.min_element() >= 2,
+        "is {} x {} pixels, too narrow for a relief",
+        size[0],
+        size[1]
+    );
+    let level = |at: u32| {
+        let corner = UVec2::new(at % shrunk.x, at / shrunk.x) * step;
+        let pixels = (0..step * step).map(|within| {
+            (corner.y + within / step) as usize * size[0] as usize
+                + (corner.x + within % step) as usize
+        });
+        let mean = pixels
+            .map(|pixel| number.read(&bytes[pixel * number.bytes()..]))
+            .sum::<f64>()
+            / f64::from(step * step);
+        (mean / number.white() * f64::from(u16::MAX)).round() as u16
+    };
+    Ok(Heights {
+        size: shrunk,
+        levels: (0..shrunk.element_product()).map(level).collect(),
+    })
+}

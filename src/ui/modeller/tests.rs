@@ -1,0 +1,187 @@
+//! Gestures on a form, carried out on a workbench as the volume thread does.
+
+use glam::{UVec2, Vec2};
+
+use super::*;
+use crate::clay::{Progress, Symmetry};
+use crate::document::{Change, Workbench};
+use crate::shapes::{Blob, Blobs, Falloff, Lathe, Patches, Sampling};
+use crate::surface::Surface;
+use crate::ui::{Camera, Modifiers, Side};
+
+const MIRRORED: Symmetry = Symmetry {
+    mirror: [true, false, false],
+    radial: 0,
+    radial_axis: crate::clay::Axis::Y,
+};
+
+struct Table {
+    bench: Workbench,
+    modeller: Modeller,
+    camera: Camera,
+    symmetry: Symmetry,
+    modifiers: Modifiers,
+}
+
+impl Table {
+    fn with(form: Form) -> Self {
+        let (form, clay) = form
+            .into_piece(Sampling::new(32, None), &Progress::default())
+            .unwrap();
+        let mut document = Document::of("form", clay);
+        document.pieces[0].form = Some(Arc::new(form));
+        let mut camera = Camera::framing(
+            [Vec3::splat(-60.0), Vec3::splat(60.0)].into_iter(),
+            UVec2::splat(1000),
+        );
+        camera.view_from(Side::Front);
+        let mut table = Self {
+            bench: Workbench::new(document, usize::MAX),
+            modeller: Modeller::default(),
+            camera,
+            symmetry: Symmetry::default(),
+            modifiers: Modifiers::default(),
+        };
+        table.settle();
+        table
+    }
+
+    fn settle(&mut self) {
+        self.modeller
+            .take_reforms()
+            .into_iter()
+            .for_each(|reform| self.bench.reform(reform).unwrap());
+        self.modeller.adopt(self.bench.document(), false);
+    }
+
+    fn drag(&mut self, by_mouse: bool, path_mm: &[[f32; 3]]) {
+        for point_mm in path_mm.iter().copied().map(Vec3::from) {
+            let aim = if by_mouse {
+                Aim::Pixel(self.camera.project(point_mm).unwrap())
+            } else {
+                Aim::Tip {
+                    tip_mm: point_mm,
+                    reach_mm: 2.0,
+                }
+            };
+            self.modeller.follow(
+                Some(Grip {
+                    aim,
+                    on_clay_mm: None,
+                    is_down: true,
+                    modifiers: self.modifiers,
+                    radius_mm: 5.0,
+                    symmetry: self.symmetry,
+                }),
+                &self.camera,
+            );
+            self.settle();
+        }
+        self.modeller.follow(None, &self.camera);
+    }
+
+    #[track_caller]
+    fn assert_handles(&self, expected_mm: &[[f32; 3]]) {
+        let handles = self.bench.document().pieces[0]
+            .form
+            .as_ref()
+            .unwrap()
+            .handles();
+        let is_right = handles
+            .iter()
+            .zip(expected_mm)
+            .all(|(handle, &place)| handle.position_mm.abs_diff_eq(place.into(), 1e-2));
+        assert!(
+            is_right && handles.len() == expected_mm.len(),
+            "{handles:?}"
+        );
+    }
+
+    fn volume_mm3(&self) -> f64 {
+        Surface::new(&self.bench.document().pieces[0].clay).volume_mm3()
+    }
+}
+
+#[test]
+fn blobs_are_placed_dragged_scaled_and_deleted_in_a_mirror_and_each_gesture_is_one_step_of_undo() {
+    for by_mouse in [true, false] {
+        let mut table = Table::with(Form::Blobs(Blobs {
+            falloff: Falloff::Soft,
+            threshold: 0.5,
+            components: vec![Blob::point(Vec3::ZERO, 20.0)],
+        }));
+        let (first, ball_mm3) = (table.bench.document().clone(), |radius: f64| {
+            4.0 / 3.0 * std::f64::consts::PI * radius.powi(3)
+        });
+        (table.symmetry, table.modeller.is_placing) = (MIRRORED, true);
+        table.drag(by_mouse, &[[35.0, 0.0, 0.0]]);
+        table.modeller.is_placing = false;
+        table.drag(
+            by_mouse,
+            &[[-35.0, 0.0, 0.0], [-38.0, 5.0, 0.0], [-45.0, 9.0, 0.0]],
+        );
+        table.modeller.scale(1.5, MIRRORED);
+        table.drag(by_mouse, &[[0.0; 3], [7.0, -4.0, 0.0]]);
+        table.assert_handles(&[[0.0, -4.0, 0.0], [45.0, 9.0, 0.0], [-45.0, 9.0, 0.0]]);
+        assert!((table.volume_mm3() / (ball_mm3(10.0) + 2.0 * ball_mm3(7.5)) - 1.0).abs() < 0.01);
+
+        table.drag(by_mouse, &[[20.0, -20.0, -9.0], [60.0, 30.0, 9.0]]);
+        table.modeller.delete(MIRRORED);
+        table.settle();
+        table.assert_handles(&[[0.0, -4.0, 0.0]]);
+        assert_eq!(table.bench.history.steps(), (5, 0));
+        (0..5).for_each(|_| table.bench.change(Change::Undo));
+        assert!(table.bench.document().is(&first));
+    }
+}
+
+#[test]
+fn control_points_in_one_place_move_together_and_draw_the_stylus() {
+    let mut table = Table::with(Form::Patches(Patches::ball(30.0)));
+    assert_eq!(
+        table.modeller.magnet_mm(Vec3::new(1.0, 33.0, 0.0), 5.0),
+        Some(Vec3::Y * 30.0)
+    );
+    assert_eq!(
+        table.modeller.magnet_mm(Vec3::new(1.0, 43.0, 0.0), 5.0),
+        None
+    );
+    table.modeller.selected = [15].into();
+    table.modeller.shift(Vec3::Y * 20.0, Symmetry::default());
+    table.settle();
+    let form = table.modeller.form().unwrap();
+    assert_eq!(
+        form.handles()
+            .iter()
+            .filter(|handle| handle.position_mm == Vec3::Y * 50.0)
+            .count(),
+        16
+    );
+    let progress = Progress::default();
+    form.build(table.bench.document().pieces[0].clay.lattice(), &progress)
+        .unwrap();
+    assert!(progress.take_notes().is_empty(), "a seam is open");
+
+    table.drag(true, &[[-50.0, 5.0, 0.0], [50.0, 58.0, 0.0]]);
+    assert_eq!(table.modeller.selected.len(), 4 * 12);
+    table.modifiers.ctrl = true;
+    table.drag(true, &[[0.0, 50.0, 0.0]]);
+    table.modeller.select_others(false);
+    assert_eq!(table.modeller.selected.len(), 128 - 4 * 8);
+    table.modeller.select_others(true);
+    assert_eq!(table.modeller.selected.len(), 128);
+}
+
+#[test]
+fn a_drawn_line_is_turned_about_the_axis() {
+    let square = [[0.0, -20.0], [20.0, -20.0], [20.0, 20.0], [0.0, 20.0]].map(Vec2::from);
+    let mut table = Table::with(Form::Lathe(Lathe::of(square.into(), false)));
+    table.modeller.is_placing = true;
+    table.drag(
+        true,
+        &[[30.0, -15.0, 0.0], [20.0, 0.0, 0.0], [10.0, 15.0, 0.0]],
+    );
+    let frustum_mm3 = std::f64::consts::PI * 30.0 / 3.0 * (900.0 + 300.0 + 100.0);
+    assert!((table.volume_mm3() / frustum_mm3 - 1.0).abs() < 0.01);
+    assert_eq!(table.bench.history.steps(), (1, 0));
+}
