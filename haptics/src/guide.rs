@@ -71,6 +71,9 @@ pub(crate) struct Guiding {
     pub wanted: Option<Guide>,
     active: Option<Guide>,
     strength: f32,
+    /// How much further than the stylus the tool moved, as a share, in the last tick. Where a guide lets go, it has to
+    /// catch up.
+    pub haste: f32,
 }
 
 impl Guiding {
@@ -86,11 +89,14 @@ impl Guiding {
         if self.strength == 0.0 || self.active.is_none() {
             (self.active, self.strength) = (self.wanted, 0.0);
         }
-        self.active.map_or(Vec3::ZERO, |guide| {
-            let offset = guide.offset_from(stylus_mm);
-            let hold =
-                ((RELEASE_MM - offset.length() * scale) / (RELEASE_MM - HOLD_MM)).clamp(0.0, 1.0);
-            offset * (hold * hold * (3.0 - 2.0 * hold) * self.strength)
-        })
+        let offset = self
+            .active
+            .map_or(Vec3::ZERO, |guide| guide.offset_from(stylus_mm));
+        let (away_mm, span_mm) = (offset.length() * scale, RELEASE_MM - HOLD_MM);
+        let inward = ((RELEASE_MM - away_mm) / span_mm).clamp(0.0, 1.0);
+        let hold = inward * inward * (3.0 - 2.0 * inward);
+        self.haste =
+            (6.0 * inward * (1.0 - inward) * away_mm / span_mm - hold).max(0.0) * self.strength;
+        offset * (hold * self.strength)
     }
 }

@@ -6,6 +6,7 @@ mod convert;
 mod demo;
 mod devices;
 mod doctor;
+mod manual;
 mod open;
 mod play;
 mod recover;
@@ -55,6 +56,10 @@ enum Command {
     Calibrate(calibrate::Args),
     /// Measure this machine
     Bench(bench::Args),
+    /// Write the manual pages
+    Manual(manual::PagesArgs),
+    /// Print a shell's script for completing these commands
+    Completions(manual::CompletionsArgs),
 }
 
 pub fn run() -> ExitCode {
@@ -72,6 +77,8 @@ pub fn run() -> ExitCode {
         Some(Command::Replay(args)) => replay::run(args),
         Some(Command::Calibrate(args)) => calibrate::run(args),
         Some(Command::Bench(args)) => bench::run(args),
+        Some(Command::Manual(args)) => manual::write_pages(args),
+        Some(Command::Completions(args)) => manual::print_completions(args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -14,6 +14,7 @@ use crate::files::rig::Profile;
 use crate::files::{atomic, document};
 use crate::render::Scene;
 use crate::station::{Scenery, views_of};
+use crate::surface::Selection;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -51,8 +52,8 @@ pub fn run(args: Args) -> Result<()> {
         .transpose()?;
     let (document, _) =
         watched(|progress| document::load(&args.source.stock(&args.input), progress))?;
-    let mut scenery = Scenery::default();
-    let leaves = scenery.update(&document);
+    let scenery = Scenery::of(&document);
+    let leaves = Selection::default().show(scenery.leaves());
     let plain = args.plain;
     let picture = if let Some(rig) = rig {
         let room = Room::of_rig(&rig);

@@ -15,6 +15,7 @@ use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::recording::{Moment, replay};
 use crate::files::trace::TraceWriter;
 use crate::station::Scenery;
+use crate::surface::Selection;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,12 +50,13 @@ pub fn run(args: Args) -> Result<()> {
     })?;
 
     if args.time_lapse {
-        let (mut picture, mut scenery) = (Offscreen::new(PICTURE_SIZE, 1)?, Scenery::default());
+        let (mut picture, mut scenery) = (Offscreen::new(PICTURE_SIZE, 1)?, Scenery::of(&work));
+        let mut selection = Selection::default();
         // Every picture has the view that suits the finished work.
-        picture.apply(scenery.update(&work));
         let scene = scenery.camera(PICTURE_SIZE).scene();
         for (number, step) in steps.iter().enumerate() {
-            picture.apply(scenery.update(step));
+            scenery.update(step);
+            picture.apply(selection.show(scenery.leaves()));
             let view = picture.capture(&scene)?.remove(0);
             folder.write(&format!("step-{number:05}.png"), |out| {
                 write_png(out, view.size.into(), &view.rgba)

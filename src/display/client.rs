@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use barro_calibration::{Pane, Rig, View};
-use glam::{Affine3A, Mat3, Quat, Vec2, Vec3};
+use glam::{Affine3A, Mat3, Quat, UVec2, Vec2, Vec3};
 
 use super::Input;
 use crate::render::Scene;
@@ -41,6 +41,8 @@ pub struct Frame {
 pub struct Room {
     /// One, or the left and the right eye's. Their world is the room.
     pub views: Vec<View>,
+    /// The size of each view.
+    pub pixels: UVec2,
     /// Midway between the eyes.
     pub eye_mm: Vec3,
     /// An unturned head looks along -Z.
@@ -61,6 +63,7 @@ impl Room {
         let right = Vec3::X.reject_from(backward).normalize_or(Vec3::Z);
         Self {
             views: rig.views(),
+            pixels: rig.screens[0].pixels,
             eye_mm: rig.eye_mm,
             head_to_room: Quat::from_mat3(&Mat3::from_cols(right, backward.cross(right), backward)),
             screen: Some(screen),

@@ -9,11 +9,14 @@ use anyhow::{Result, ensure};
 use glam::{DVec3, Quat, Vec3};
 use rustc_hash::FxHashMap;
 
-use super::atomic;
 use super::model::Part;
 use super::picture::PICTURE_SIZE;
+use super::{atomic, text};
 use crate::document::ViewSetup;
 use crate::surface::{Colour, UNPAINTED};
+
+/// Begins the two files that the user did not name, so that no others of their names are replaced.
+const MARK: &str = "Part of a scene from Barro";
 
 pub fn has_extension(path: &Path) -> bool {
     path.extension()
@@ -42,13 +45,24 @@ pub fn write_scene(path: &Path, parts: &[Part], origin_mm: DVec3, view: ViewSetu
         "{}: POV-Ray cannot open a file of this name; use only ASCII, without quotes, backslashes or semicolons",
         path.display()
     );
+    for file in &files[1..] {
+        ensure!(
+            !file.exists()
+                || text::first_bytes(file, 64)
+                    .windows(MARK.len())
+                    .any(|bytes| bytes == MARK.as_bytes()),
+            "{}: is no part of a scene that Barro wrote, and would be lost; choose another name",
+            file.display()
+        );
+    }
     atomic::write_file(&files[2], |out| {
+        writeln!(out, "// {MARK}")?;
         parts.iter().try_for_each(|part| write_mesh(part, out))
     })?;
     atomic::write_file(&files[1], |out| {
         writeln!(
             out,
-            "Input_File_Name=\"{scene}\"\nWidth={}\nHeight={}\nAntialias=On",
+            "; {MARK}\nInput_File_Name=\"{scene}\"\nWidth={}\nHeight={}\nAntialias=On",
             PICTURE_SIZE.x, PICTURE_SIZE.y
         )
     })?;

@@ -11,15 +11,17 @@ use super::{atomic, settings, text};
 
 const MAX_RECENT: usize = 10;
 const MAX_SETTINGS_BYTES: u64 = 1_000_000;
-const KEYS: [&str; 6] = [
+const KEYS: [&str; 7] = [
     "recent",
     "undo_budget_mb",
+    "triangle_budget",
     "ui_scale",
     "merge_tolerance_mm",
     "seen_help",
     "left_handed",
 ];
 const UNDO_BUDGETS_MB: RangeInclusive<u32> = 0..=1_000_000;
+const TRIANGLE_BUDGETS: RangeInclusive<u32> = 50_000..=200_000_000;
 const UI_SCALES: RangeInclusive<f64> = 0.25..=8.0;
 const MERGE_TOLERANCES_MM: RangeInclusive<f64> = 0.0..=100.0;
 
@@ -74,6 +76,8 @@ pub struct Preferences {
     /// Newest first.
     pub recent: Vec<PathBuf>,
     pub undo_budget_mb: u32,
+    /// The most that a frame draws in each view.
+    pub triangle_budget: u32,
     /// On top of the display's own scale.
     pub ui_scale: f32,
     /// `None` follows each stroke's sample spacing.
@@ -88,6 +92,7 @@ impl Default for Preferences {
         Self {
             recent: Vec::new(),
             undo_budget_mb: 1024,
+            triangle_budget: 2_000_000,
             ui_scale: 1.0,
             merge_tolerance_mm: None,
             seen_help: false,
@@ -158,6 +163,9 @@ impl Preferences {
         if let Some(budget) = table.get("undo_budget_mb") {
             read.undo_budget_mb = budget.whole_number(UNDO_BUDGETS_MB)?;
         }
+        if let Some(budget) = table.get("triangle_budget") {
+            read.triangle_budget = budget.whole_number(TRIANGLE_BUDGETS)?;
+        }
         if let Some(scale) = table.number("ui_scale", UI_SCALES)? {
             read.ui_scale = scale as f32;
         }
@@ -180,6 +188,7 @@ impl Preferences {
         if let Some(tolerance_mm) = self.merge_tolerance_mm {
             text += &format!("merge_tolerance_mm = {tolerance_mm:?}\n");
         }
+        text += &format!("triangle_budget = {}\n", self.triangle_budget);
         text += &format!("left_handed = {}\n", self.left_handed);
         text += &format!("seen_help = {}\nrecent = [\n", self.seen_help);
         // TOML cannot spell a path that is not Unicode.
@@ -207,6 +216,7 @@ mod tests {
             merge_tolerance_mm: Some(1e-7),
             seen_help: true,
             left_handed: true,
+            triangle_budget: 300_000,
             undo_budget_mb: 7,
             recent: Vec::new(),
         };

@@ -110,12 +110,18 @@ pub struct Beam {
 impl Beam {
     /// May say yes for a box just beside the beam, but never no for one that meets it.
     pub fn may_meet(&self, bounds: &Bounds) -> bool {
-        self.sides.iter().all(|&side| {
-            let normal = Vec3A::from_vec4(side);
-            let innermost = Vec3A::select(normal.cmpgt(Vec3A::ZERO), bounds.high, bounds.low);
-            normal.dot(innermost) + side.w >= 0.0
-        })
+        self.sides.iter().all(|&side| highest(side, bounds) >= 0.0)
     }
+}
+
+/// The greatest value that a plane's function has in a box.
+pub fn highest(plane: Vec4, bounds: &Bounds) -> f32 {
+    let normal = Vec3A::from_vec4(plane);
+    normal.dot(Vec3A::select(
+        normal.cmpgt(Vec3A::ZERO),
+        bounds.high,
+        bounds.low,
+    )) + plane.w
 }
 
 /// The eight corners of a box.

@@ -28,6 +28,9 @@ pub struct Counters {
     pub shaded_pixels: u64,
     /// Pixels of the panels' sheet that were drawn anew.
     pub panel_pixels: u64,
+    /// What a whole frame now draws in each view, with one indirect call.
+    pub meshes: u64,
+    pub triangles: u64,
     /// The geometry arena's capacity.
     pub arena_bytes: u64,
     /// Warnings and errors from Vulkan's validation layer, or `None` when it is off.
@@ -223,7 +226,10 @@ impl Renderer {
     }
 
     pub fn counters(&self) -> Counters {
+        let (meshes, triangles) = self.arena.counts();
         Counters {
+            meshes,
+            triangles,
             frames: self.frames,
             uploaded_bytes: self.uploaded_bytes,
             shaded_pixels: self.shaded_pixels,

@@ -7,6 +7,8 @@ use barro_haptics::Shape;
 use glam::{Affine3A, Mat4, Quat, UVec2, Vec2, Vec3};
 
 use super::Quality;
+use super::area::{Area, highest};
+use crate::clay::Bounds;
 use crate::document::Shading;
 
 /// A line one pixel wide, in the coordinates of the meshes. Clay hides it, unless it lies on that clay.
@@ -104,6 +106,26 @@ impl Scene {
             board: None,
             plain: false,
             quality: Quality::Fine,
+        }
+    }
+
+    /// For views of `size` pixels: how many of them a millimetre spans at the nearest point of a box, if that is
+    /// in sight.
+    pub fn px_per_mm(&self, size: UVec2) -> impl Fn(&Bounds) -> Option<f32> + use<> {
+        let sights = Vec::from_iter(self.clay_to_clip().map(|to_clip| {
+            let spans =
+                [0, 1].map(|axis| to_clip.row(axis).truncate().length() * size[axis] as f32 / 2.0);
+            (
+                Area::whole(size).beam(to_clip, size),
+                spans[0].max(spans[1]),
+                to_clip.row(3),
+            )
+        }));
+        move |bounds| {
+            let seeing = sights.iter().filter(|(beam, ..)| beam.may_meet(bounds));
+            seeing
+                .map(|&(_, span, depth)| span / (-highest(-depth, bounds)).max(0.0))
+                .reduce(f32::max)
         }
     }
 

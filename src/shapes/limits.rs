@@ -106,14 +106,20 @@ fn free_bytes() -> Option<u64> {
         .min()
 }
 
+/// The figure after `label` in one of Linux's tables of memory.
+pub fn kibibytes(table: &str, label: &str) -> Option<u64> {
+    let text = fs::read_to_string(table).ok()?;
+    text.lines()
+        .find_map(|line| line.strip_prefix(label))?
+        .trim_end_matches("kB")
+        .trim()
+        .parse()
+        .ok()
+}
+
 /// `None` on other systems than Linux.
 fn system_free_bytes() -> Option<u64> {
-    let machine = fs::read_to_string("/proc/meminfo").ok()?;
-    let available = machine
-        .lines()
-        .find_map(|line| line.strip_prefix("MemAvailable:"))?;
-    let available_kib: u64 = available.trim_end_matches("kB").trim().parse().ok()?;
-
+    let available_kib = kibibytes("/proc/meminfo", "MemAvailable:")?;
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let own_group = groups.lines().find_map(|line| line.strip_prefix("0::/"));
     let limits = Path::new(own_group.unwrap_or_default())

@@ -131,6 +131,7 @@ mod tests {
     fn a_calibrated_stylus_is_where_the_room_has_it_and_recentring_leaves_it_on_the_bench() {
         let room = Room {
             views: Vec::new(),
+            pixels: glam::UVec2::ONE,
             eye_mm: Vec3::new(100.0, 1600.0, 0.0),
             head_to_room: Quat::from_rotation_y(std::f32::consts::FRAC_PI_2)
                 * Quat::from_rotation_x(-0.7),

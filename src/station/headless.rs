@@ -7,9 +7,10 @@ use barro_haptics::{TICK, Workspace};
 use glam::{Quat, Vec3};
 
 use super::live::{Live, Recorder, Sitting};
-use super::{Front, Geometry, Outcome, Station, Task};
+use super::{Front, Outcome, Station, Task};
 use crate::display::Offscreen;
 use crate::document::ToolKind;
+use crate::surface::Selection;
 use crate::ui::handy_magnification;
 
 /// On the virtual clock nobody watches, so frames are only frequent enough to keep uploads small.
@@ -35,11 +36,10 @@ pub fn play<'a>(
     let camera = picture
         .as_ref()
         .map(|picture| station.volume.scenery.camera(picture.size()));
-    let geometry = front.geometry.clone();
-    let mut frame = |geometry: &Geometry, draw: bool| -> Result<()> {
-        let (changes, _) = geometry.receive();
+    let (geometry, mut selection) = (front.geometry.clone(), Selection::default());
+    let mut frame = |draw: bool| -> Result<()> {
         if let (Some(picture), Some(camera)) = (&mut picture, camera) {
-            picture.apply(changes);
+            picture.apply(selection.show(geometry.snapshot().scenery.leaves()));
             if draw {
                 picture.draw(&camera.scene())?;
             }
@@ -47,12 +47,12 @@ pub fn play<'a>(
         Ok(())
     };
 
-    frame(&geometry, true)?;
+    frame(true)?;
     let outcome = match pace {
         Pace::Virtual => {
             while (0..VIRTUAL_FRAME_TICKS).all(|_| station.step() && !front.stops.is_ending()) {
                 front.record(record)?;
-                frame(&geometry, true)?;
+                frame(true)?;
             }
             ensure!(!front.stops.is_ending(), INTERRUPTED);
             front.record(record)?;
@@ -62,7 +62,7 @@ pub fn play<'a>(
             let mut live = Live::start((station, front), record)?;
             while !live.running.is_idle() {
                 std::thread::sleep(REAL_FRAME_PERIOD);
-                frame(&geometry, true)?;
+                frame(true)?;
                 ensure!(live.attend()?, INTERRUPTED);
             }
             let lost = TICK * live.front.trace.lost_rows() as u32;
@@ -73,7 +73,7 @@ pub fn play<'a>(
             live.finish(false)?
         }
     };
-    frame(&geometry, false)?;
+    frame(false)?;
     Ok(outcome)
 }
 

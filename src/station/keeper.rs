@@ -71,6 +71,11 @@ impl Keeper {
             .is_some_and(|saved| saved.is(document))
     }
 
+    pub fn has_unsaved_work(&self) -> bool {
+        let latest = self.0.lock().latest.clone();
+        !self.is_saved(&latest)
+    }
+
     /// A warning, while unsaved work is not safe from a crash.
     pub fn failure(&self) -> Option<String> {
         let cause = self

@@ -173,7 +173,6 @@ impl<'a> Live<'a> {
         }
         self.journal_failure = failure;
         if self.front.stops.has_panicked() {
-            self.keeper.iter().for_each(|keeper| keeper.close(false));
             bail!(
                 "a thread failed, so the station has stopped; the next start offers any unsaved work. Please report this"
             );
@@ -193,6 +192,14 @@ impl<'a> Live<'a> {
         self.pass_on_ticks()?;
         self.end_recording()?;
         outcome
+    }
+}
+
+/// After a failure, the process must not end before the force is off and the journal is written.
+impl Drop for Live<'_> {
+    fn drop(&mut self) {
+        self.running.stop_the_hand();
+        self.keeper.iter().for_each(|keeper| keeper.close(false));
     }
 }
 

@@ -47,6 +47,7 @@ impl Outcome {
             "triangles": self.scenery.triangle_count(),
             "volume_mm3": self.scenery.volume_mm3(),
             "clay_bytes": self.document.pieces.iter().map(|piece| piece.clay.bytes()).sum::<usize>(),
+            "drawn_triangles": picture.triangles,
             "uploaded_bytes": picture.uploaded_bytes,
             "arena_bytes": picture.arena_bytes,
             "frames": picture.frames,

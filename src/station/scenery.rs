@@ -1,11 +1,13 @@
 //! The surfaces of a document's visible pieces, in the station's coordinates.
 
+use std::sync::Arc;
+
 use barro_haptics::SphereTree;
-use glam::{UVec2, Vec3};
+use glam::UVec2;
 
 use crate::clay::Bounds;
 use crate::document::{Document, PieceId};
-use crate::surface::{MeshChange, Surface};
+use crate::surface::{LeafKey, LeafMesh, Surface};
 use crate::ui::Camera;
 
 /// Cloning it is a snapshot.
@@ -13,33 +15,30 @@ use crate::ui::Camera;
 pub struct Scenery(Vec<(PieceId, Surface<SphereTree>)>);
 
 impl Scenery {
-    /// Follows `document`, which may be any at all. Later changes overrule earlier ones.
-    pub fn update(&mut self, document: &Document) -> Vec<MeshChange> {
-        let (mut old, mut changes) = (std::mem::take(&mut self.0), Vec::new());
+    pub fn of(document: &Document) -> Self {
+        let mut scenery = Self::default();
+        scenery.update(document);
+        scenery
+    }
+
+    /// Follows `document`, which may be any at all.
+    pub fn update(&mut self, document: &Document) {
+        let mut old = std::mem::take(&mut self.0);
         for piece in document.visible_pieces() {
             let offset_mm = document.offset_mm(piece);
             let fits = |(id, surface): &(_, Surface<_>)| {
                 *id == piece.id && surface.can_follow(&piece.clay, offset_mm)
             };
-            let surface = match old.iter().position(fits) {
-                Some(at) => {
-                    let (_, mut surface) = old.swap_remove(at);
-                    changes.extend(surface.update(&piece.clay));
-                    surface
-                }
-                None => {
-                    let surface = Surface::placed(&piece.clay, piece.id.0, offset_mm);
-                    changes.extend(surface.meshes());
-                    surface
-                }
-            };
+            let mut surface = old.iter().position(fits).map_or_else(
+                || Surface::placed(&piece.clay, piece.id.0, offset_mm),
+                |at| old.swap_remove(at).1,
+            );
+            surface.update(&piece.clay);
             self.0.push((piece.id, surface));
         }
-        let gone = Self(old).meshes().into_iter().map(MeshChange::removal);
-        gone.chain(changes).collect()
     }
 
-    fn surfaces(&self) -> impl Iterator<Item = &Surface<SphereTree>> {
+    pub fn surfaces(&self) -> impl Iterator<Item = &Surface<SphereTree>> + Clone {
         self.0.iter().map(|(_, surface)| surface)
     }
 
@@ -58,8 +57,9 @@ impl Scenery {
         trees.pop()
     }
 
-    pub fn meshes(&self) -> Vec<MeshChange> {
-        self.surfaces().flat_map(Surface::meshes).collect()
+    /// Every one, at full detail.
+    pub fn leaves(&self) -> Vec<(LeafKey, &Arc<LeafMesh>)> {
+        self.surfaces().flat_map(Surface::leaves).collect()
     }
 
     pub fn bounds(&self) -> Option<Bounds> {
@@ -80,13 +80,13 @@ impl Scenery {
 
     /// The three-quarter view of it all.
     pub fn camera(&self, size: UVec2) -> Camera {
-        let leaves = self.meshes();
-        let meshes = leaves.iter().filter_map(|leaf| leaf.mesh.as_ref());
-        let points = meshes.flat_map(|mesh| {
-            mesh.vertices
+        let leaves = self.leaves();
+        Camera::framing(
+            leaves
                 .iter()
-                .map(|vertex| -> Vec3 { vertex.position })
-        });
-        Camera::framing(points, size)
+                .flat_map(|(_, mesh)| &mesh.vertices)
+                .map(|vertex| vertex.position),
+            size,
+        )
     }
 }

@@ -58,7 +58,8 @@ impl<T: Send + 'static> Worker<T> {
 
 pub(super) struct Running {
     /// They hand their parts back. `None` once they have.
-    workers: Option<(Worker<Haptic>, Worker<Volume>)>,
+    haptic: Option<Worker<Haptic>>,
+    volume: Option<Worker<Volume>>,
     playing_script: Arc<AtomicBool>,
     socket: Arc<Socket>,
     /// What the sculptor should be told.
@@ -133,7 +134,8 @@ impl Station {
             haptic
         })?;
         Ok(Running {
-            workers: Some((haptic, volume)),
+            haptic: Some(haptic),
+            volume: Some(volume),
             playing_script,
             socket,
             notices,
@@ -148,19 +150,25 @@ impl Running {
 
     /// Whether nothing is left that could move the tool.
     pub fn is_idle(&self) -> bool {
-        self.workers
+        self.haptic
             .as_ref()
-            .is_none_or(|(haptic, _)| haptic.thread.is_finished())
+            .is_none_or(|haptic| haptic.thread.is_finished())
     }
 
     pub fn plugged(&self) -> Option<Plugged> {
         self.socket.plugged()
     }
 
+    /// Returns once the force is off, whatever has become of the volume thread.
+    pub fn stop_the_hand(&mut self) {
+        self.haptic.take().map(Worker::join);
+    }
+
     pub fn finish(&mut self) -> Result<Outcome> {
         let (haptic, volume) = self
-            .workers
+            .haptic
             .take()
+            .zip(self.volume.take())
             .context("the station has stopped already")?;
         let (haptic, volume) = (haptic.join(), volume.join()?);
         Ok(Outcome::new(&haptic?, volume))

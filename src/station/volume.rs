@@ -14,7 +14,10 @@ use super::{Geometry, Scenery, Settings};
 use crate::document::{Change, Document, Mark, PieceId, Reform, ToolKind, Workbench};
 use crate::files::recording::Entry;
 use crate::files::script::Purpose;
-use crate::surface::MeshChange;
+use crate::surface::Surface;
+
+/// New triangles whose coarse meshes would hold up a frame.
+const TOO_MANY_FOR_A_FRAME: usize = 1_000_000;
 
 /// What the interface asks of the volume thread.
 pub(super) enum Order {
@@ -41,7 +44,6 @@ struct Answer {
     snapshot: Arc<Snapshot>,
     /// The one piece that the tool can cut.
     workable: Option<PieceId>,
-    changes: Vec<MeshChange>,
 }
 
 pub(super) struct Volume {
@@ -72,8 +74,7 @@ impl Volume {
         orders: Receiver<Order>,
         settings: Settings,
     ) -> Self {
-        let mut scenery = Scenery::default();
-        scenery.update(&document);
+        let scenery = Scenery::of(&document);
         let bench = Workbench::new(document, settings.undo_budget_bytes);
         let mut volume = Self {
             geometry: Geometry::new(snapshot(&bench, &scenery, 0, None)),
@@ -94,7 +95,7 @@ impl Volume {
             orders_done: 0,
             last_poll: Duration::ZERO,
         };
-        volume.queue_answer(Duration::ZERO, Vec::new());
+        volume.queue_answer(Duration::ZERO);
         volume.deliver(Duration::ZERO);
         volume
     }
@@ -109,17 +110,17 @@ impl Volume {
         if is_busy {
             let start = Instant::now();
             // One trip to the worker threads serves every parallel step inside.
-            let changes = rayon::scope(|_| {
+            rayon::scope(|_| {
                 for (at, event) in events.iter().enumerate() {
                     self.apply(event, events.get(at + 1));
                 }
                 orders.into_iter().for_each(|order| self.obey(order));
-                self.scenery.update(self.bench.document())
+                self.remesh();
             });
             if let Some(keeper) = &self.keeper {
                 keeper.note(self.bench.document());
             }
-            self.queue_answer(now + self.settings.volume_delay, changes);
+            self.queue_answer(now + self.settings.volume_delay);
             let latency = waited + start.elapsed() + self.settings.volume_delay;
             for event in &events {
                 if let ClayEvent::Edit(edit) = event {
@@ -129,6 +130,16 @@ impl Volume {
         }
         self.deliver(now);
         is_busy
+    }
+
+    fn remesh(&mut self) {
+        let before = self.scenery.triangle_count();
+        self.scenery.update(self.bench.document());
+        if self.scenery.triangle_count() > before + TOO_MANY_FOR_A_FRAME {
+            self.scenery
+                .surfaces()
+                .for_each(Surface::prepare_coarse_meshes);
+        }
     }
 
     /// Ends any stroke and any recording.
@@ -151,7 +162,7 @@ impl Volume {
         (piece.visible && !piece.locked && !self.held.contains(&piece.id)).then_some(piece.id)
     }
 
-    fn queue_answer(&mut self, due: Duration, changes: Vec<MeshChange>) {
+    fn queue_answer(&mut self, due: Duration) {
         let snapshot = snapshot(
             &self.bench,
             &self.scenery,
@@ -163,7 +174,6 @@ impl Volume {
             sequence: self.sequence,
             snapshot,
             workable: self.workable(),
-            changes,
         });
     }
 
@@ -176,7 +186,7 @@ impl Volume {
                 obstacles,
                 answer.sequence,
             );
-            self.geometry.send(answer.changes, answer.snapshot);
+            self.geometry.send(answer.snapshot);
         }
     }
 

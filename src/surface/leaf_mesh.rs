@@ -62,7 +62,7 @@ pub struct LeafMesh {
 }
 
 impl LeafMesh {
-    pub(super) fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Bounds {
         let points = self
             .vertices
             .iter()
@@ -82,19 +82,13 @@ impl LeafMesh {
     }
 }
 
-/// What became of one leaf's triangles in a remesh.
+/// A piece's number, and the region of one of its meshes.
+pub type LeafKey = (u32, Region);
+
+/// What became of one mesh since the last frame.
 #[derive(Clone, Debug)]
 pub struct MeshChange {
-    /// Tells apart the leaves of different pieces.
-    pub piece: u32,
-    pub region: Region,
-    /// Replaces whatever the region had; `None` leaves it without triangles.
+    pub key: LeafKey,
+    /// Replaces whatever the key had; `None` leaves it without triangles.
     pub mesh: Option<Arc<LeafMesh>>,
-}
-
-impl MeshChange {
-    /// The change that takes this mesh away again.
-    pub fn removal(self) -> Self {
-        Self { mesh: None, ..self }
-    }
 }

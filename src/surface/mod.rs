@@ -9,15 +9,19 @@
 
 mod block;
 mod cases;
+mod coarse;
 mod crossing;
 mod cube;
 mod decimate;
 mod leaf_mesh;
 mod mesher;
 mod ownership;
+mod part;
 mod refine;
 mod regular;
+mod remesh;
 mod seam;
+mod selection;
 #[cfg(test)]
 mod soundness;
 #[cfg(test)]
@@ -25,7 +29,9 @@ mod tests;
 mod tree;
 mod triangle_mesh;
 
-pub use leaf_mesh::{LeafMesh, MeshChange, Vertex};
+pub use leaf_mesh::{LeafKey, LeafMesh, MeshChange, Vertex};
+pub use part::Companion;
 pub use refine::{Field, Probe, Refinement};
-pub use tree::{Companion, Surface};
+pub use selection::Selection;
+pub use tree::Surface;
 pub use triangle_mesh::{Colour, TriangleMesh, UNPAINTED, blend, nearest_weights};

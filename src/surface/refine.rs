@@ -13,6 +13,8 @@ use crate::clay::{BAND, Clay, Progress, Sampler};
 
 /// The surface is looked for in this many steps, out to an edge's length from its middle.
 const SEARCH_STEPS: u32 = 8;
+/// On sampled clay, only this far. More would fold the triangles beside a crease.
+const MOST_BULGE: f64 = 0.15;
 const ROOT_STEPS: u32 = 8;
 
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +28,9 @@ pub struct Refinement {
 
 /// A function of the model's coordinates that is negative in the clay.
 pub trait Field: Sync {
+    /// Otherwise it is known only at samples, and sheets that lie near each other cannot be told apart.
+    const IS_EXACT: bool;
+
     /// It need only serve within `reach_mm` of `point_mm`.
     fn near(&self, point_mm: DVec3, reach_mm: f64) -> impl Probe;
 }
@@ -151,10 +156,18 @@ impl TriangleMesh {
 
 /// The new vertex and its normal. The search follows the mean of the ends' normals, as the gradient at the
 /// middle may be zero.
-fn middle_of(field: &impl Field, [(a, at_a), (b, at_b)]: [(DVec3, DVec3); 2]) -> (DVec3, DVec3) {
+fn middle_of<F: Field>(field: &F, [(a, at_a), (b, at_b)]: [(DVec3, DVec3); 2]) -> (DVec3, DVec3) {
     let (middle, length_mm) = (a.midpoint(b), a.distance(b));
     let probe = &mut field.near(middle, length_mm);
     let mean = (at_a + at_b).normalize_or_zero();
+    if !F::IS_EXACT {
+        let found = search(probe, middle, mean * length_mm * MOST_BULGE)
+            .map(|position| (position, probe.gradient(position).normalize_or_zero()));
+        // A normal that is further from the mean than the ends' own belongs to something else.
+        return found
+            .filter(|(_, normal)| normal.dot(mean) > at_a.dot(mean).min(0.9))
+            .unwrap_or((middle, mean));
+    }
     let found = search(probe, middle, mean * length_mm).or_else(|| {
         let own = probe.gradient(middle).normalize_or_zero();
         search(probe, middle, own * length_mm)
@@ -196,6 +209,8 @@ fn search(probe: &mut impl Probe, start: DVec3, outward: DVec3) -> Option<DVec3>
 
 /// The clay's own field is trilinear between its samples.
 impl Field for Clay {
+    const IS_EXACT: bool = false;
+
     fn near(&self, _: DVec3, _: f64) -> impl Probe {
         (self, Sampler::new(self))
     }

@@ -124,7 +124,11 @@ impl Follower {
     #[track_caller]
     fn follow(&mut self, clay: &Clay) {
         clay.check_invariants();
-        for MeshChange { region, mesh, .. } in self.surface.update(clay) {
+        for MeshChange {
+            key: (_, region),
+            mesh,
+        } in self.surface.changes_to(clay)
+        {
             match mesh {
                 Some(mesh) => assert_ne!(self.copy.insert(region, mesh.clone()), Some(mesh)),
                 None => assert!(self.copy.remove(&region).is_some()),
@@ -146,7 +150,7 @@ fn by_region(surface: &Surface) -> FxHashMap<Region, Arc<LeafMesh>> {
     surface
         .meshes()
         .into_iter()
-        .map(|leaf| (leaf.region, leaf.mesh.unwrap()))
+        .map(|leaf| (leaf.key.1, leaf.mesh.unwrap()))
         .collect()
 }
 
@@ -237,12 +241,12 @@ fn a_dab_changes_only_the_leaves_around_it() {
     let mut surface = Surface::new(&clay);
     let dab = carve([128.0, 0.0, 0.0], [128.0, 0.0, 0.0], 8.0);
     clay.apply(&dab, 1.0);
-    let changes = surface.update(&clay);
+    let changes = surface.changes_to(&clay);
     assert!(!changes.is_empty());
     assert!(
         changes
             .iter()
-            .all(|change| change.region.bounds().touches(&dab.bounds().grown(4.0)))
+            .all(|change| change.key.1.bounds().touches(&dab.bounds().grown(4.0)))
     );
-    assert!(surface.update(&clay).is_empty());
+    assert!(surface.changes_to(&clay).is_empty());
 }

@@ -346,6 +346,15 @@ fn faults_in_forms_are_named() {
     }
     sandbox.write("pot.inc", "");
     sandbox
+        .run(&[
+            "convert",
+            &example("vase.bpt"),
+            "pot.pov",
+            "--resolution",
+            "16",
+        ])
+        .assert_failure(&["pot.inc", "would be lost"]);
+    sandbox
         .run(&["convert", "pot.inc", "pot.pov"])
         .assert_failure(&["pot.inc", "is the input too"]);
 }

@@ -5,6 +5,7 @@ mod convert;
 mod desktop;
 mod documents;
 mod exports;
+mod failures;
 mod feel;
 mod forms;
 mod hardware;

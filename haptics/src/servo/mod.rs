@@ -214,7 +214,9 @@ impl<P: Copy> Servo<P> {
     /// Moves the tool after the stylus, and returns the force that the hand should feel.
     fn follow(&mut self, reading: Reading, limits: &DeviceLimits) -> Vec3 {
         let scale = self.mapping.workspace.scale();
-        let in_clay = limits.magnified(scale);
+        let mut in_clay = limits.magnified(scale);
+        // A tool that outruns the stylus makes the clay feel stiffer than it is.
+        in_clay.max_stiffness_n_per_mm /= 1.0 + self.mapping.guiding.haste;
         self.law.material = self.material.get().at(self.law.proxy_mm(), scale);
         let stiffness = self
             .law

@@ -238,14 +238,17 @@ fn after_every_tool_a_local_remesh_equals_a_full_one() {
     for tool in std::iter::once(mask).chain(every_tool(centre)) {
         let before = clay.clone();
         clay.sculpt(&tool, 1.0, Symmetry::default());
-        assert!(!surface.update(&clay).is_empty(), "{tool:?} shows nothing");
+        assert!(
+            !surface.changes_to(&clay).is_empty(),
+            "{tool:?} shows nothing"
+        );
         clay.merge_since(&before, 0.01);
         surface.update(&clay);
         let meshes = |surface: &Surface| -> Vec<_> {
             surface
                 .meshes()
                 .into_iter()
-                .map(|change| (change.region, change.mesh))
+                .map(|change| (change.key.1, change.mesh))
                 .collect()
         };
         assert!(meshes(&surface) == meshes(&Surface::new(&clay)), "{tool:?}");

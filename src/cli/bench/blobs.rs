@@ -6,7 +6,7 @@ use anyhow::Result;
 use barro_haptics::SphereTree;
 use glam::{DVec3, Vec3};
 
-use super::median_s;
+use super::{Figures, median_s};
 use crate::clay::{Clay, Progress};
 use crate::shapes::{Blob, BlobField, Blobs, Form, Sampling};
 use crate::surface::{Field, Probe, Refinement, Surface, TriangleMesh};
@@ -21,7 +21,7 @@ const REFINEMENT: Refinement = Refinement {
 };
 
 /// One of a thousand goes a millimetre at a time. They lie on a ball, so that each shapes the surface.
-pub fn blob_drag_ms() -> Result<f64> {
+pub fn dragging() -> Result<Figures> {
     let random = &mut fastrand::Rng::with_seed(1);
     let blob = |_| {
         Blob::point(
@@ -44,13 +44,13 @@ pub fn blob_drag_ms() -> Result<f64> {
         );
         match rayon::scope(|_| {
             next.rebuild(&form, &clay)
-                .inspect(|clay| _ = surface.update(clay))
+                .inspect(|clay| surface.update(clay))
         }) {
             Ok(rebuilt) => (form, clay) = (next, rebuilt),
             Err(error) => outcome = Err(error),
         }
     });
-    outcome.map(|()| 1e3 * seconds)
+    outcome.map(|()| vec![("blob_drag_ms", 1e3 * seconds)])
 }
 
 struct Trial {

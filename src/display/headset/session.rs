@@ -170,7 +170,7 @@ impl Session {
         self.take_events()?;
         if !self.life.is_running {
             std::thread::sleep(IDLE_PERIOD);
-            return Ok(self.tracking.room(self.last_eyes));
+            return Ok(self.tracking.room(self.last_eyes, self.images.size));
         }
         let state = self.waiter.wait().context(STOPPED)?;
         self.stream.begin().context(STOPPED)?;
@@ -190,7 +190,7 @@ impl Session {
                 .read(&self.session, &self.tracking, time)
                 .context(STOPPED)?,
             is_attended: self.life.is_attended() && eyes.is_some() && self.tracking.head.is_sound,
-            ..self.tracking.room(self.last_eyes)
+            ..self.tracking.room(self.last_eyes, self.images.size)
         })
     }
 

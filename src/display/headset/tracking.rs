@@ -107,7 +107,7 @@ impl Tracking {
     }
 
     /// With no controllers, and nobody attending.
-    pub fn room(&self, eyes: [xr::View; 2]) -> Room {
+    pub fn room(&self, eyes: [xr::View; 2], pixels: glam::UVec2) -> Room {
         let [left, right] = eyes.map(|eye| self.base_to_room * affine(eye.pose));
         let view = |eye_to_room: Affine3A, fov: xr::Fovf| {
             let frustum = Frustum {
@@ -123,6 +123,7 @@ impl Tracking {
             views: vec![view(left, eyes[0].fov), view(right, eyes[1].fov)],
             eye_mm: left.translation.midpoint(right.translation).into(),
             head_to_room: turn(left).slerp(turn(right), 0.5),
+            pixels,
             screen: None,
             controllers: [None; 2],
             is_attended: false,

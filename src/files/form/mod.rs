@@ -114,6 +114,20 @@ pub fn read_form(
     };
     let bytes = text::read_bytes(path, MAX_FILE_BYTES)?;
     let text = text::decode(&bytes).with_context(|| format!("{name}: is not text"))?;
+    let used = match format {
+        FormFormat::Blobs => Hints {
+            threshold: hints.threshold,
+            ..Hints::default()
+        },
+        FormFormat::Lathe => Hints::default(),
+        FormFormat::Bpt | FormFormat::Pov => Hints {
+            thickness_mm: hints.thickness_mm,
+            ..Hints::default()
+        },
+    };
+    if used != *hints {
+        progress.note("some of the options are for other kinds of file, and have no effect".into());
+    }
     parse(format, &text, &name, hints, progress).map(Some)
 }
 

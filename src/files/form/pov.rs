@@ -2,8 +2,9 @@
 //!
 //! POV-Ray is left-handed, so Z changes sign on the way in and out, and the shape is not mirrored.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::io::{self, Write};
+use std::ops::Range;
 
 use anyhow::{Result, anyhow, ensure};
 use glam::{DAffine3, DQuat, DVec3, EulerRot, Vec3};
@@ -16,6 +17,7 @@ use crate::shapes::Patch;
 const HAND: Vec3 = Vec3::new(1.0, 1.0, -1.0);
 /// Blocks whose transforms move what they hold. Those of any other, such as a texture, do not.
 const GROUPS: [&str; 3] = ["union", "merge", "object"];
+const MOST_PATCHES: usize = 100_000;
 const DEEPEST: usize = 256;
 /// So many names that were not understood are told.
 const MOST_REMARKS: usize = 6;
@@ -23,13 +25,14 @@ const MOST_REMARKS: usize = 6;
 pub fn parse(text: &str, name: &str, progress: &Progress) -> Result<Vec<Patch>> {
     let (mut tokens, mut patches, mut ignored) =
         (Tokens::new(text), Vec::<Patch>::new(), BTreeSet::new());
-    // For each open block, the first patch in it.
-    let mut blocks: Vec<usize> = Vec::new();
+    // For each open block, the first patch in it, and the name that it is declared under.
+    let (mut blocks, mut declaring) = (Vec::<(usize, Option<&str>)>::new(), None);
+    let (mut objects, mut used) = (HashMap::<&str, Range<usize>>::new(), Vec::new());
     loop {
         match tokens.take() {
             "" => break,
             "bicubic_patch" if tokens.take_if("{") => {
-                blocks.push(patches.len());
+                blocks.push((patches.len(), declaring.take()));
                 let fault = |line, Unknown(word)| {
                     anyhow!(
                         "{name}, line {line}: a patch has {} where a number or one of its 16 points should be; declare it in this file, or write it out",
@@ -39,7 +42,9 @@ pub fn parse(text: &str, name: &str, progress: &Progress) -> Result<Vec<Patch>> 
                 let patch = parse_patch(&mut tokens, &mut ignored);
                 patches.push(patch.map_err(|unknown| fault(tokens.line, unknown))?);
             }
-            word if GROUPS.contains(&word) && tokens.take_if("{") => blocks.push(patches.len()),
+            word if GROUPS.contains(&word) && tokens.take_if("{") => {
+                blocks.push((patches.len(), declaring.take()))
+            }
             word @ ("texture" | "material") if tokens.take_if("{") => {
                 ignored.insert(
                     Some(tokens.peek())
@@ -49,9 +54,22 @@ pub fn parse(text: &str, name: &str, progress: &Progress) -> Result<Vec<Patch>> 
                 tokens.skip_block();
             }
             "{" => tokens.skip_block(),
-            "}" => _ = blocks.pop(),
+            "}" => objects.extend(
+                blocks
+                    .pop()
+                    .and_then(|(first, name)| Some((name?, first..patches.len()))),
+            ),
+            word @ ("difference" | "intersection") => _ = ignored.insert(word),
+            word if objects.contains_key(word) => {
+                ensure!(
+                    patches.len() + objects[word].len() <= MOST_PATCHES,
+                    "{name}: has over {MOST_PATCHES} patches"
+                );
+                patches.extend_from_within(objects[word].clone());
+                used.extend(Some(objects[word].clone()).filter(|range| !used.contains(range)));
+            }
             "#" => match tokens.take() {
-                "declare" | "local" => declare(&mut tokens),
+                "declare" | "local" => declaring = declare(&mut tokens),
                 directive @ ("while" | "for" | "macro" | "if" | "switch") => {
                     _ = ignored.insert(directive)
                 }
@@ -59,7 +77,7 @@ pub fn parse(text: &str, name: &str, progress: &Progress) -> Result<Vec<Patch>> 
             },
             word @ ("translate" | "rotate" | "scale" | "matrix" | "transform") => {
                 match (transform(word, &mut tokens), blocks.last()) {
-                    (Ok(transform), Some(&first)) => {
+                    (Ok(transform), Some(&(first, _))) => {
                         let points = patches[first..]
                             .iter_mut()
                             .flat_map(|patch| &mut patch.points_mm);
@@ -93,6 +111,15 @@ pub fn parse(text: &str, name: &str, progress: &Progress) -> Result<Vec<Patch>> 
             "these are declared elsewhere or mean nothing to clay, and are ignored: {names}"
         ));
     }
+    let mut is_kept = vec![true; patches.len()];
+    used.into_iter()
+        .for_each(|range| is_kept[range].fill(false));
+    let mut patches = Vec::from_iter(
+        patches
+            .into_iter()
+            .zip(is_kept)
+            .filter_map(|(patch, is_kept)| is_kept.then_some(patch)),
+    );
     patches
         .iter_mut()
         .flat_map(|patch| &mut patch.points_mm)
@@ -100,18 +127,17 @@ pub fn parse(text: &str, name: &str, progress: &Progress) -> Result<Vec<Patch>> 
     Ok(patches)
 }
 
-/// Only numbers and vectors are kept. A declared object counts once, where it stands.
-fn declare(tokens: &mut Tokens) {
-    let name = tokens.take();
-    if tokens.take_if("=")
-        && (!tokens.peek().starts_with(char::is_alphabetic) || {
-            let next = tokens.peek();
-            tokens.declared.contains_key(next)
-        })
-        && let Ok(value) = tokens.value()
-    {
-        tokens.declared.insert(name, value);
-    }
+/// Keeps a number or a vector, and returns the name of an object that may hold patches. One that the file never
+/// uses counts where it stands, since another file is meant to.
+fn declare<'a>(tokens: &mut Tokens<'a>) -> Option<&'a str> {
+    let name = Some(tokens.take()).filter(|_| tokens.take_if("="))?;
+    let next = tokens.peek();
+    let is_value = !next.starts_with(char::is_alphabetic) || tokens.declared.contains_key(next);
+    match is_value.then(|| tokens.value()) {
+        Some(Ok(value)) => tokens.declared.insert(name, value),
+        _ => tokens.declared.remove(name),
+    };
+    (next == "bicubic_patch" || GROUPS.contains(&next)).then_some(name)
 }
 
 fn parse_patch<'a>(
@@ -138,6 +164,7 @@ fn parse_patch<'a>(
             (_, Some(Err(Unknown(word)))) => _ = ignored.insert(word),
             _ => {}
         }
+        tokens.take_if(",");
     }
     for point in &mut patch.points_mm {
         *point = tokens.value()?.as_vec3();
@@ -186,6 +213,24 @@ pub fn write(patches: &[Patch], out: &mut impl Write) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_declared_patch_stands_wherever_it_is_used() {
+        let text = format!(
+            "#declare V = <1, 2, 3>; #declare S = 1; #declare S = sqrt(4); #declare P = bicubic_patch {{ v_steps 4, {} }}
+            object {{ P scale V.y }} object {{ P translate y scale S }}",
+            "x ".repeat(16)
+        );
+        let progress = Progress::default();
+        let firsts = Vec::from_iter(
+            parse(&text, "a.pov", &progress)
+                .unwrap()
+                .iter()
+                .map(|patch| patch.points_mm[0]),
+        );
+        assert_eq!(firsts, [Vec3::X * 2.0, Vec3::X + Vec3::Y]);
+        assert!(progress.take_notes()[0].ends_with("`S`"));
+    }
 
     #[test]
     fn declared_values_and_nested_transforms_place_a_patch_and_a_texture_s_do_not() {

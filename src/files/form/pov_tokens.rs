@@ -135,6 +135,14 @@ impl<'a> Tokens<'a> {
         }
         self.take();
         match token {
+            _ if self.declared.contains_key(token) && self.take_if(".") => {
+                let axis = self.take();
+                let axis = ["x", "y", "z"]
+                    .iter()
+                    .position(|name| *name == axis)
+                    .ok_or(Unknown(axis))?;
+                Ok(DVec3::splat(self.declared[token][axis]))
+            }
             "-" => self.factor(depth + 1).map(|value| -value),
             "+" => self.factor(depth + 1),
             "(" => self

@@ -9,8 +9,8 @@ use bytemuck::{Pod, Zeroable};
 use rustc_hash::FxHashMap;
 
 use super::free_space::{FreeSpace, Span};
-use crate::clay::{Bounds, Region};
-use crate::surface::{LeafMesh, MeshChange, Vertex};
+use crate::clay::Bounds;
+use crate::surface::{LeafKey, LeafMesh, MeshChange, Vertex};
 
 /// The arena is counted in vertices. A mesh is its vertices and then its indices, in one span.
 pub const UNIT_BYTES: u64 = size_of::<Vertex>() as u64;
@@ -40,12 +40,9 @@ pub struct Dirty {
     pub bounds: Option<Bounds>,
 }
 
-/// A piece, and one of its leaves.
-type Key = (u32, Region);
-
 #[derive(Clone, Copy)]
 struct Owner {
-    key: Key,
+    key: LeafKey,
     span: Span,
     bounds: Bounds,
 }
@@ -53,27 +50,22 @@ struct Owner {
 #[derive(Default)]
 pub struct Layout {
     space: FreeSpace,
-    /// The latest change to each region since the last frame, in order of arrival.
-    waiting: Vec<MeshChange>,
-    waiting_index: FxHashMap<Key, usize>,
+    /// The latest change to each mesh since the last frame.
+    waiting: FxHashMap<LeafKey, Option<Arc<LeafMesh>>>,
     /// Has no gaps. `owners` runs beside it, and `entries` indexes both.
     draws: Vec<Draw>,
     owners: Vec<Owner>,
-    entries: FxHashMap<Key, usize>,
+    entries: FxHashMap<LeafKey, usize>,
     /// Replaced spans, oldest first, each with the number of the first frame that does not read it.
     retired: VecDeque<(u64, Span)>,
 }
 
 impl Layout {
     pub fn queue(&mut self, change: MeshChange) {
-        let index = *self
-            .waiting_index
-            .entry((change.piece, change.region))
-            .or_insert(self.waiting.len());
-        match self.waiting.get_mut(index) {
-            Some(earlier) => *earlier = change,
-            None => self.waiting.push(change),
-        }
+        self.waiting.insert(
+            change.key,
+            change.mesh.filter(|mesh| !mesh.triangles.is_empty()),
+        );
     }
 
     /// The runs of the draw list whose meshes' bounds are `wanted`.
@@ -102,26 +94,16 @@ impl Layout {
         {
             self.space.release(span);
         }
-        self.waiting_index.clear();
-        let mut changes = std::mem::take(&mut self.waiting);
-        for change in &mut changes {
-            change.mesh.take_if(|mesh| mesh.triangles.is_empty());
-        }
+        let changes = std::mem::take(&mut self.waiting);
         let mut unplaced: u64 = changes
-            .iter()
-            .flat_map(|change| &change.mesh)
+            .values()
+            .flatten()
             .map(|mesh| u64::from(units(mesh)))
             .sum();
         let mut meshes = Vec::new();
         let mut touched = Vec::new();
         let mut changed = Vec::new();
-        for MeshChange {
-            piece,
-            region,
-            mesh,
-        } in changes
-        {
-            let key = (piece, region);
+        for (key, mesh) in changes {
             if let Some(&entry) = self.entries.get(&key) {
                 self.retired.push_back((frame, self.owners[entry].span));
                 changed.push(self.owners[entry].bounds);
@@ -130,7 +112,7 @@ impl Layout {
                 Some(mesh) => {
                     let span = self.take(units(&mesh), unplaced)?;
                     unplaced -= u64::from(span.length);
-                    let bounds = bounds(&mesh);
+                    let bounds = mesh.bounds();
                     changed.push(bounds);
                     touched.push(self.set_entry(Owner { key, span, bounds }, &mesh));
                     meshes.push((span.start, mesh));
@@ -142,7 +124,7 @@ impl Layout {
         Ok(Dirty {
             meshes,
             draws: runs(touched),
-            bounds: changed.into_iter().reduce(union),
+            bounds: changed.into_iter().reduce(Bounds::union),
         })
     }
 
@@ -185,7 +167,7 @@ impl Layout {
     }
 
     /// Moves the last entry into the gap, and returns where that was.
-    fn remove_entry(&mut self, key: Key) -> Option<usize> {
+    fn remove_entry(&mut self, key: LeafKey) -> Option<usize> {
         let entry = self.entries.remove(&key)?;
         self.draws.swap_remove(entry);
         self.owners.swap_remove(entry);
@@ -196,23 +178,6 @@ impl Layout {
 
 fn units(mesh: &LeafMesh) -> u32 {
     mesh.vertices.len() as u32 + (3 * mesh.triangles.len() as u32).div_ceil(INDICES_PER_UNIT)
-}
-
-fn bounds(mesh: &LeafMesh) -> Bounds {
-    let points = mesh
-        .vertices
-        .iter()
-        .map(|vertex| Bounds::new(vertex.position, vertex.position));
-    points
-        .reduce(union)
-        .expect("a mesh with triangles has vertices")
-}
-
-fn union(a: Bounds, b: Bounds) -> Bounds {
-    Bounds {
-        low: a.low.min(b.low),
-        high: a.high.max(b.high),
-    }
 }
 
 fn runs(mut entries: Vec<usize>) -> Vec<Range<usize>> {

@@ -52,6 +52,18 @@ impl Arena {
         self.layout.queue(change);
     }
 
+    /// How many meshes and how many triangles it holds.
+    pub fn counts(&self) -> (u64, u64) {
+        let draws = self.layout.draws();
+        (
+            draws.len() as u64,
+            draws
+                .iter()
+                .map(|draw| u64::from(draw.index_count / 3))
+                .sum(),
+        )
+    }
+
     pub fn capacity_bytes(&self) -> u64 {
         self.layout.capacity_bytes()
     }

@@ -135,14 +135,14 @@ impl Form {
         }
     }
 
-    fn bounds_mm(&self) -> (DVec3, DVec3) {
+    fn bounds_mm(&self) -> Result<(DVec3, DVec3)> {
         let mesh = match self {
             Self::Blobs(blobs) => return blobs.bounds_mm(),
-            Self::Relief(relief) => return relief.bounds_mm(),
+            Self::Relief(relief) => return Ok(relief.bounds_mm()),
             Self::Patches(patches) => patches.mesh(),
             Self::Lathe(lathe) => lathe.mesh(),
         };
-        mesh.bounds().unwrap_or_default()
+        Ok(mesh.bounds().unwrap_or_default())
     }
 
     /// Moves it, and then scales it about the origin.
@@ -173,7 +173,7 @@ impl Form {
         progress: &Progress,
     ) -> Result<(Self, Clay)> {
         self.check()?;
-        let (low, high) = self.bounds_mm();
+        let (low, high) = self.bounds_mm()?;
         let (middle, longest) = (low.midpoint(high), (high - low).max_element());
         // Mirrors pass through the anchor, so it stays on each of the file's own planes that cuts well into the form.
         let anchor =
@@ -204,14 +204,14 @@ impl Form {
         )?;
         ensure!(
             !clay.is_empty(),
-            "it encloses nothing; for blobs, lower the threshold or raise a strength above it"
+            "it is nowhere a sample thick; raise the resolution"
         );
         Ok((self, clay))
     }
 
     pub fn build(&self, lattice: Lattice, progress: &Progress) -> Result<Clay> {
         match self {
-            Self::Blobs(blobs) => blobs.refill(Clay::empty(lattice), None),
+            Self::Blobs(blobs) => blobs.build(lattice, progress),
             Self::Patches(patches) => patches.build(lattice, progress),
             Self::Lathe(lathe) => super::mesh_on_lattice(lathe.mesh(), None, lattice, progress),
             Self::Relief(relief) => super::mesh_on_lattice(

@@ -56,6 +56,18 @@ impl Relief {
             .ceil()
             .as_uvec2()
             .clamp(UVec2::ONE, self.heights.size - 1);
+        // A vertex takes the mean of the pixels that it stands for, so that fine lines neither vanish nor take over.
+        let taps = (self.heights.size - 1 + cells - 1) / cells;
+        let mean = |place: Vec2| {
+            let offset = |tap: u32| {
+                ((UVec2::new(tap % taps.x, tap / taps.x).as_vec2() + 0.5) / taps.as_vec2() - 0.5)
+                    / cells.as_vec2()
+            };
+            (0..taps.element_product())
+                .map(|tap| self.heights.at(place + offset(tap)))
+                .sum::<f32>()
+                / taps.element_product() as f32
+        };
         let mut mesh = TriangleMesh::default();
         // Two more rings of vertices fold under the picture: to the back's rim, and then to its middle.
         mesh.add_grid((cells + 4).into(), |column, row| {
@@ -64,9 +76,7 @@ impl Relief {
             let place = (within - 2).as_vec2() / cells.as_vec2();
             let flat = (place - 0.5) * self.size_mm;
             let offset = match index.chebyshev_distance(within) {
-                0 => flat.extend(
-                    self.base_mm + self.height_mm * self.heights.at(place.with_y(1.0 - place.y)),
-                ),
+                0 => flat.extend(self.base_mm + self.height_mm * mean(place.with_y(1.0 - place.y))),
                 1 => flat.extend(0.0),
                 _ => Vec3::ZERO,
             };

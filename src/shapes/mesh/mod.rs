@@ -79,6 +79,13 @@ pub fn mesh_to_clay(
     progress.advance(0)?;
     progress.announce("Sampling");
     let (own, lattice) = sampling.lattices(low, high);
+    // On average. Where a wall is thinner than a sample's diagonal, it gets holes.
+    let wall = 2.0 * mesh.volume_mm3().abs() / area / own.spacing_mm;
+    if wall < 1.0 && facing.length() < WIDE_OPEN * area {
+        progress.note(
+            "its walls are thinner than a sample, and may get holes; raise --resolution".into(),
+        );
+    }
     let solid = MeshSolid::new(
         Skin::new(mesh, own),
         first_cap,

@@ -242,7 +242,7 @@ impl Studio<'_, '_> {
         self.controls.camera.set_stage(None);
         (self.immersion, self.setup.view, self.is_unframed) = (None, None, true);
         self.panels.restart();
-        self.show_preview(None);
-        geometry.send_again();
+        // The window has a renderer of its own.
+        self.selection = Default::default();
     }
 }

@@ -8,10 +8,10 @@ mod requests;
 mod showing;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, anyhow, bail};
 use barro_calibration::Placement;
 use barro_haptics::{Guide, Pointer, Pose};
 use glam::{UVec2, Vec2};
@@ -26,6 +26,7 @@ use super::{Front, Outcome, Station};
 use crate::display::{self, Client, Display, Frame, Input, Room, Shown};
 use crate::document::{MaterialSetup, Setup};
 use crate::files::remembered::Preferences;
+use crate::surface::Selection;
 use crate::ui::{Controls, GuideChoice, Panels, Request, stop_request};
 use immersion::Immersion;
 use showing::Gauges;
@@ -48,16 +49,19 @@ pub fn run_studio<'a>(
             .for_each(|stop| stops.set_key(stop));
     };
     // The threads start once the window is open, so that no part of a script goes unseen.
+    let keeper = &OnceLock::<Keeper>::new();
     let open = move || {
-        Studio::new(
-            Live::sit(parts, sitting, record)?,
-            pointer,
-            calibrated,
-            sitting.setup.clone(),
-            is_typing,
-        )
+        let live = Live::sit(parts, sitting, record)?;
+        live.keeper.clone().map(|own| keeper.set(own));
+        Studio::new(live, pointer, calibrated, sitting.setup.clone(), is_typing)
     };
-    let (mut studio, shown) = display::run(display, open, watch_for_stop)?;
+    let (mut studio, shown) =
+        display::run(display, open, watch_for_stop).map_err(|error| match keeper.get() {
+            Some(keeper) if keeper.has_unsaved_work() => {
+                anyhow!("{error:#}. The next start offers the unsaved work")
+            }
+            _ => error,
+        })?;
     studio.store_preferences();
     studio.clerk.close(&mut studio.live, studio.is_quitting);
     let outcome = studio.live.finish(studio.is_quitting)?;
@@ -99,6 +103,8 @@ struct Studio<'a, 'b> {
     /// The ticks since the last frame in which the stylus's button went down or up.
     presses: Vec<Pose>,
     preview: Option<Preview>,
+    /// What the renderer holds.
+    selection: Selection,
     inputs: Vec<Input>,
     requests: VecDeque<Request>,
     /// The ends of the line that is being dragged to cut by a plane, in pixels.
@@ -144,6 +150,7 @@ impl<'a, 'b> Studio<'a, 'b> {
             felt_guide: None,
             presses: Vec::new(),
             preview: None,
+            selection: Selection::default(),
             inputs: Vec::new(),
             requests: VecDeque::new(),
             slice: None,
@@ -204,13 +211,8 @@ impl Client for Studio<'_, '_> {
             self.live.front.stops.set_away(false);
         }
         self.take_news();
-        if self
-            .preview
-            .as_ref()
-            .is_some_and(|preview| !preview.document.is(&self.snapshot.document))
-        {
-            self.show_preview(None);
-        }
+        self.preview
+            .take_if(|preview| !preview.document.is(&self.snapshot.document));
         self.gauges.read(&self.snapshot, &mut self.live);
 
         // The panels come first, so that a tool chosen and used within one slow frame is the new one.
@@ -247,15 +249,10 @@ impl Client for Studio<'_, '_> {
         self.requests.extend(requests);
         self.serve_requests();
         self.keeper.note_setup(&self.setup_to_save());
-        // New work is not shown until the camera suits it.
-        let changes = if self.is_unframed {
-            Vec::new()
-        } else {
-            self.live.front.geometry.receive().0
-        };
+        let scene = self.scene(ui);
         Ok(Some(Frame {
-            changes,
-            scene: self.scene(ui),
+            changes: self.changes(&scene),
+            scene,
             title,
             vibration: self.vibration(),
         }))

@@ -113,7 +113,7 @@ impl Studio<'_, '_> {
         // The clay must not stand between the stylus and a dialog or a menu, nor push back on the hand that drags it.
         let is_intangible = (matches!(pointing, Pointing::Stylus(_))
             && self.panels.is_blocking(context))
-            || (is_modelling && (modeller.is_held_by_tip() || modeller.reaches_inside));
+            || (is_modelling && (modeller.is_shaped_by_tip() || modeller.reaches_inside));
         if std::mem::replace(&mut self.is_intangible, is_intangible) != is_intangible {
             self.live.order(Order::Intangible(is_intangible));
         }

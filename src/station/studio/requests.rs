@@ -9,7 +9,6 @@ use glam::{Vec2, Vec3};
 use super::Studio;
 use crate::document::Setup;
 use crate::station::clerk::News;
-use crate::station::preview::Preview;
 use crate::station::volume::Order;
 use crate::ui::{GuideChoice, Request};
 
@@ -56,7 +55,7 @@ impl Studio<'_, '_> {
         match request {
             Request::Change(change) => self.live.order(Order::Change(change)),
             Request::Reform(reform) => self.live.order(Order::Reform(reform)),
-            Request::Preview(None) => self.show_preview(None),
+            Request::Preview(None) => self.preview = None,
             Request::Record(path) => self.live.record_to(path.as_deref())?,
             Request::Frame => self
                 .snapshot
@@ -111,26 +110,13 @@ impl Studio<'_, '_> {
                 }
                 News::Shape(name) => self.setup.brush.shape = name,
                 News::Stamp(name) => self.setup.brush.image = name,
-                News::Preview(preview) => self.show_preview(
-                    Some(preview).filter(|preview| preview.document.is(&self.snapshot.document)),
-                ),
+                News::Preview(preview) => self.preview = Some(preview),
                 News::Note(text) => self.panels.tell(text, false),
                 News::Failure(text) => {
                     tracing::warn!("{text}");
                     self.panels.tell(text, true);
                 }
             }
-        }
-    }
-
-    pub(super) fn show_preview(&mut self, preview: Option<Preview>) {
-        let geometry = &self.live.front.geometry;
-        if let Some(old) = std::mem::replace(&mut self.preview, preview) {
-            geometry.overlay(old.removed());
-            geometry.send_again();
-        }
-        if let Some(preview) = &self.preview {
-            geometry.overlay(preview.shown(&self.snapshot.scenery));
         }
     }
 

@@ -13,6 +13,7 @@ use crate::document::Document;
 use crate::render::{Line, Scene, Tool, ToolForm};
 use crate::station::geometry::Snapshot;
 use crate::station::live::{Live, describe};
+use crate::surface::MeshChange;
 use crate::ui::{Overlay, Status, leaf_outlines, tint};
 
 /// Figures that change every tick are read this seldom, so that they can be read by eye, and so
@@ -127,6 +128,27 @@ impl Studio<'_, '_> {
             is_hand_held: self.immersion.as_ref().is_some_and(Immersion::holds_panel),
             guide: self.guide.0,
             previewed_triangles: self.preview.as_ref().map(|preview| preview.triangles),
+        }
+    }
+
+    /// What the renderer must be told to draw `scene`.
+    pub(super) fn changes(&mut self, scene: &Scene) -> Vec<MeshChange> {
+        let size = self
+            .immersion
+            .as_ref()
+            .map_or(self.sheet_px, |immersion| immersion.room.pixels);
+        match &self.preview {
+            // New work is not shown until the camera suits it.
+            _ if self.is_unframed => Vec::new(),
+            Some(preview) => self.selection.show(preview.leaves()),
+            None => {
+                let newest = self.live.front.geometry.snapshot();
+                self.selection.follow(
+                    newest.scenery.surfaces(),
+                    scene.px_per_mm(size),
+                    self.preferences.triangle_budget as usize,
+                )
+            }
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod picture;
 mod pieces;
+mod soak;
 mod stops;
 mod touch;
 

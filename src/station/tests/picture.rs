@@ -23,8 +23,9 @@ fn a_dab_uploads_under_two_percent_of_the_geometry() {
             station(Clay::sphere(100.0, 256), vec![dab], Settings::default());
         let mut picture = Offscreen::on(gpu, UVec2::splat(64), 1, FORMAT).unwrap();
         let scene = station.volume.scenery.camera(picture.size()).scene();
+        let mut selection = crate::surface::Selection::default();
         let mut frame = || {
-            picture.apply(front.geometry.receive().0);
+            picture.apply(selection.show(front.geometry.snapshot().scenery.leaves()));
             (
                 picture.capture(&scene).unwrap(),
                 picture.counters().uploaded_bytes,
@@ -61,7 +62,7 @@ fn the_arena_stops_growing_over_ten_thousand_cycles_of_adding_and_carving() {
             for tool in [add, carve] {
                 let (centre, radius) = (random_point(&mut random) * 5.0, 2.0 + 3.0 * random.f32());
                 clay.apply(&tool(centre, centre, radius), 1.0);
-                picture.apply(surface.update(&clay));
+                picture.apply(surface.changes_to(&clay));
             }
             // Frames are far slower than edits here, as on any software device.
             if cycle % 10 == 0 {

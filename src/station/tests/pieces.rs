@@ -102,16 +102,14 @@ fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
     let (mut station, front) = Station::new(two_cubes(), Stylus::default(), Settings::default());
     let ball = Clay::sphere(20.0, 64).moved(DVec3::Y * 50.0);
     let (cube_mm3, ball_mm3) = (8000.0, PI / 6.0 * 8000.0);
+    let mut selection = crate::surface::Selection::default();
     let mut drawn = std::collections::HashMap::new();
     let mut apply = |change| {
         front.orders.send(Order::Change(change)).unwrap();
         station.step();
-        let (changes, snapshot) = front.geometry.receive();
-        drawn.extend(
-            changes
-                .into_iter()
-                .map(|leaf| ((leaf.piece, leaf.region), leaf.mesh)),
-        );
+        let snapshot = front.geometry.snapshot();
+        let changes = selection.show(snapshot.scenery.leaves());
+        drawn.extend(changes.into_iter().map(|leaf| (leaf.key, leaf.mesh)));
         let triangles: usize = drawn
             .values()
             .flatten()

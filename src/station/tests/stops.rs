@@ -39,8 +39,12 @@ impl Connection for Pressing {
     }
 }
 
+/// Each of these tests would hear the other's panic.
+static TURN: parking_lot::Mutex<()> = parking_lot::Mutex::new(());
+
 #[test]
 fn a_panic_in_any_thread_cuts_the_force_in_the_next_tick() {
+    let _turn = TURN.lock();
     let (mut station, front) = Station::new(
         Document::of("cube", Clay::cube(40.0, 16)),
         Stylus::default(),
@@ -51,4 +55,46 @@ fn a_panic_in_any_thread_cuts_the_force_in_the_next_tick() {
     station.haptic.drive(&mut stylus, |_| true).unwrap();
     assert!(stylus.forces_n[799] > 1.4);
     assert_eq!(stylus.forces_n[800..], [0.0; 100]);
+}
+
+#[test]
+fn a_dead_volume_thread_ends_the_sitting_with_the_force_off_and_the_last_work_at_hand() {
+    let _turn = TURN.lock();
+    let press = stroke(
+        Action::Cut,
+        5.0,
+        30.0,
+        &[Vec3::Y * 26.0, Vec3::Y * 20.0, Vec3::new(900.0, 20.0, 0.0)],
+        Hand::EXACT,
+    );
+    let parts = station(Clay::cube(40.0, 16), vec![press], Settings::default());
+    parts.1.stops.catch_panics();
+    let mut record = |_: &TraceRow| Ok(());
+    let mut live = live::Live::start(parts, &mut record).unwrap();
+    let mut work = live.front.geometry.snapshot().document.clone();
+    // No document may lack its active piece.
+    work.active = crate::document::PieceId(9);
+    live.order(Order::Change(crate::document::Change::Open(work)));
+    while !live.front.stops.has_panicked()
+        || live.front.controls.pose().state != barro_haptics::ForceState::Stopped
+    {
+        std::thread::sleep(TICK);
+    }
+    assert_eq!(live.front.controls.pose().force_n, Vec3::ZERO);
+    assert!(
+        live.attend()
+            .unwrap_err()
+            .to_string()
+            .contains("offers any unsaved work")
+    );
+    assert!(
+        live.front
+            .geometry
+            .snapshot()
+            .document
+            .active_piece()
+            .clay
+            .check()
+            .is_ok()
+    );
 }

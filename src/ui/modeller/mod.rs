@@ -109,6 +109,20 @@ impl Modeller {
         matches!(self.drag, Some((_, true)))
     }
 
+    /// Whether a tip is changing the form, and not merely picking.
+    pub fn is_shaped_by_tip(&self) -> bool {
+        matches!(
+            self.drag,
+            Some((
+                Drag::Move {
+                    has_begun: true,
+                    ..
+                } | Drag::Draw { .. },
+                true
+            ))
+        )
+    }
+
     /// The control point that draws a stylus at `tip_mm`. A blob's handle is under the surface, and draws none.
     pub fn magnet_mm(&self, tip_mm: Vec3, reach_mm: f32) -> Option<Vec3> {
         let form = self

@@ -142,7 +142,11 @@ impl Modeller {
 
     /// Blobs grow where they are, and points move apart.
     pub fn scale(&mut self, factor: f32, symmetry: Symmetry) {
-        let Some((form, middle_mm)) = self.form().zip(self.middle_mm()) else {
+        let Some((form, middle_mm)) = self
+            .form()
+            .zip(self.middle_mm())
+            .filter(|_| self.drag.is_none())
+        else {
             return;
         };
         // A held stick scales a little in each frame.
@@ -169,7 +173,10 @@ impl Modeller {
             let mut numbers = 0..;
             items.retain(|_| !numbers.next().is_some_and(&is_gone));
         }
-        let Some(old) = self.form() else { return };
+        // A drag would bring back what it knew.
+        let Some(old) = self.form().filter(|_| self.drag.is_none()) else {
+            return;
+        };
         let mut form = Form::clone(&old);
         match &mut form {
             Form::Blobs(blobs) => {

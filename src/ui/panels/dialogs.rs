@@ -261,6 +261,15 @@ fn settings(ui: &mut Ui, desk: &mut Desk) -> bool {
     row(ui, "Undo", |ui| {
         ui.add(budget.clamping(egui::SliderClamping::Edits).suffix(" MB"))
     });
+    let drawn =
+        Slider::new(&mut preferences.triangle_budget, 100_000..=20_000_000).logarithmic(true);
+    row(ui, "Drawn", |ui| {
+        ui.add(
+            drawn
+                .clamping(egui::SliderClamping::Edits)
+                .suffix(" triangles"),
+        )
+    });
     row(ui, "Merging", |ui| {
         let tolerance_mm = &mut preferences.merge_tolerance_mm;
         if ui

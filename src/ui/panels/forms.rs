@@ -266,6 +266,7 @@ impl Panels {
             .selected
             .first()
             .map(|number| number / Blob::HANDLES)
+            .filter(|at| *at < blobs.components.len())
         else {
             return;
         };

@@ -80,8 +80,7 @@ fn an_edge_through_the_middle_of_a_pixel_gives_half_the_light() {
         };
         let mut offscreen = offscreen(gpu, 1);
         offscreen.apply([MeshChange {
-            piece: 0,
-            region: Region::root(0),
+            key: (0, Region::root(0)),
             mesh: Some(Arc::new(mesh)),
         }]);
         let picture = capture(
@@ -118,7 +117,7 @@ fn a_cut_shows_and_its_floor_is_darker_than_the_face() {
             ),
             0.8,
         );
-        offscreen.apply(surface.update(&clay));
+        offscreen.apply(surface.changes_to(&clay));
         let after = capture(&mut offscreen, &front_scene());
         // The floor faces the same way as the uncut face, so only cavity darkening tells them apart.
         let floor = Vec3::new(0.0, 0.0, 43.0);

@@ -111,7 +111,7 @@ fn partial_redraws_equal_whole_ones_with_lines_and_each_shading() {
                 opacity: 1.0,
             });
             clay.apply(&stroke(centre_mm, centre_mm, 5.0, Fill::Air), 2.0);
-            let changes = surface.update(&clay);
+            let changes = surface.changes_to(&clay);
             partial.apply(changes.clone());
             whole.apply(changes);
             whole

@@ -59,7 +59,7 @@ fn partial_redraws_equal_whole_ones_in_both_views() {
                 2 => clay.apply(&stroke(cut, cut + Vec3::Z * 12.0, 4.0, Fill::Clay), 1.0),
                 _ => scene.tool = tool_at(hover, radius_mm).filter(|_| random.bool()),
             }
-            changes = surface.update(&clay);
+            changes = surface.changes_to(&clay);
         }
         assert!(partial.counters().shaded_pixels * 3 < whole.counters().shaded_pixels);
     });
@@ -96,7 +96,7 @@ fn a_draft_resembles_the_fine_picture_and_a_cut_made_meanwhile_is_not_lost() {
             &stroke(Vec3::Z * 50.0, Vec3::Z * 50.0, 15.0, Fill::Air),
             1.0,
         );
-        offscreen.apply(surface.update(&clay));
+        offscreen.apply(surface.changes_to(&clay));
         let draft = capture(
             &mut offscreen,
             &Scene {

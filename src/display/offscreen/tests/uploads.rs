@@ -36,7 +36,7 @@ fn a_dab_uploads_only_its_own_meshes_and_a_still_frame_nothing() {
             &stroke(Vec3::Z * 50.0, Vec3::Z * 50.0, 5.0, Fill::Air),
             100.0 / 256.0,
         );
-        let dab = surface.update(&clay);
+        let dab = surface.changes_to(&clay);
         let uploaded = upload(&dab);
         assert!(
             uploaded > mesh_bytes(&dab)
@@ -65,7 +65,7 @@ fn after_growth_and_reuse_the_picture_equals_a_fresh_upload() {
                 || Vec3::new(random.f32() - 0.5, random.f32() - 0.5, 0.5).normalize() * 42.0;
             let fill = if step % 2 == 0 { Fill::Clay } else { Fill::Air };
             clay.apply(&stroke(point(), point(), 7.0, fill), 0.4);
-            offscreen.apply(surface.update(&clay));
+            offscreen.apply(surface.changes_to(&clay));
             offscreen.draw(&front_scene()).unwrap();
         }
         assert!(offscreen.counters().arena_bytes > first_capacity);
@@ -87,7 +87,7 @@ fn carving_everything_away_leaves_the_backdrop() {
         offscreen.apply(surface.meshes());
         assert!(capture(&mut offscreen, &front_scene()) != backdrop);
         clay.apply(&stroke(Vec3::ZERO, Vec3::ZERO, 90.0, Fill::Air), 5.0);
-        offscreen.apply(surface.update(&clay));
+        offscreen.apply(surface.changes_to(&clay));
         assert!(capture(&mut offscreen, &front_scene()) == backdrop);
     });
 }

@@ -3,6 +3,7 @@ use std::collections::HashMap;
 use glam::{IVec3, Vec3};
 
 use super::*;
+use crate::clay::Region;
 
 fn region(number: i32) -> Region {
     Region::root(0).shifted(IVec3::X * number)
@@ -15,16 +16,14 @@ fn change(number: i32, vertices: usize) -> MeshChange {
         triangles: vec![[0; 3]; 2 * vertices].into(),
     };
     MeshChange {
-        piece: 0,
-        region: region(number),
+        key: (0, region(number)),
         mesh: Some(Arc::new(mesh)),
     }
 }
 
 fn removal(number: i32) -> MeshChange {
     MeshChange {
-        piece: 0,
-        region: region(number),
+        key: (0, region(number)),
         mesh: None,
     }
 }

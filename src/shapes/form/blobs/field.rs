@@ -1,7 +1,7 @@
 //! The sum of a piece's blobs on its lattice: as a solid to sample, and as the exact field to refine on.
 
 use anyhow::{Result, ensure};
-use glam::{DVec3, Vec3};
+use glam::{DVec3, Vec3, Vec3Swizzles};
 
 use super::source::{Lanes, Source, add_field};
 use super::{Blobs, Falloff};
@@ -55,18 +55,40 @@ impl BlobField {
             self.finest_level <= 0,
             "a blob lies too far out for the piece's detail"
         );
-        let area = |source: &Source| {
-            let bounds = source.bounds(source.lone);
-            let sides = (bounds.high - bounds.low).as_dvec3();
-            sides.x * sides.y + sides.y * sides.z + sides.z * sides.x
-        };
-        Ok(self
-            .sources
-            .iter()
-            .map(area)
-            .sum::<f64>()
-            .min(100.0 * f64::from(self.half_extent()).powi(2)))
+        let [mut plain, mut fine] = [0.0; 2];
+        for source in &self.sources {
+            let bounds = source.bounds(source.lone.max(LEAST_LONE_DISTANCE));
+            let (sides, level) = (
+                (bounds.high - bounds.low).as_dvec3(),
+                self.level_for(source, source.radii().0),
+            );
+            // A taper needs its finest level only near its tip.
+            let mean_level = f64::from(level + self.level_for(source, source.radii().1)) / 2.0;
+            *(if level < 0 { &mut fine } else { &mut plain }) += sides
+                .dot(sides.yzx())
+                .min(source.skin(LEAST_LONE_DISTANCE).into())
+                * 0.25_f64.powf(mean_level);
+        }
+        Ok(fine + plain.min(100.0 * f64::from(self.half_extent()).powi(2)))
     }
+
+    /// Whether some component is thinner than the finest samples can hold.
+    pub(super) fn is_too_fine(&self) -> bool {
+        self.sources
+            .iter()
+            .any(|source| wanted_level(source, source.radii().0) < self.finest_level - 1)
+    }
+
+    fn level_for(&self, source: &Source, radius: f32) -> i32 {
+        wanted_level(source, radius).clamp(self.finest_level.min(0), 0)
+    }
+}
+
+/// For a source that has this radius nearby.
+fn wanted_level(source: &Source, radius: f32) -> i32 {
+    ((radius * source.lone.max(LEAST_LONE_DISTANCE) + source.core_thickness()) / SAMPLES_IN_RADIUS)
+        .log2()
+        .floor() as i32
 }
 
 impl Solid for BlobField {
@@ -81,8 +103,7 @@ impl Solid for BlobField {
 
     fn narrow(&self, parent: &Near, region: Region) -> Narrowed<Near> {
         let ball = region.radius() + 2.0 * region.sample_size().min(1.0);
-        let (mut sources, [mut least, mut most], mut thinnest) =
-            (Vec::new(), [0.0; 2], f32::INFINITY);
+        let (mut sources, [mut least, mut most], mut level) = (Vec::new(), [0.0; 2], 0);
         for (&number, source) in parent
             .sources
             .iter()
@@ -93,19 +114,14 @@ impl Solid for BlobField {
                 let [near, far] =
                     distances.map(|distance| source.strength * self.falloff.at(distance).0);
                 (least, most) = (least + near.min(far), most + near.max(far));
-                thinnest = thinnest
-                    .min(radius * source.lone.max(LEAST_LONE_DISTANCE) + source.core_thickness());
+                level = level.min(self.level_for(source, radius));
                 sources.push(number);
             }
         }
         match (least > 1.0, most <= 1.0) {
             (true, _) => Narrowed::Uniform(Fill::Clay),
             (_, true) => Narrowed::Uniform(Fill::Air),
-            _ => Narrowed::Near(Near {
-                sources,
-                level: ((thinnest / SAMPLES_IN_RADIUS).log2().floor() as i32)
-                    .clamp(self.finest_level.min(0), 0),
-            }),
+            _ => Narrowed::Near(Near { sources, level }),
         }
     }
 
@@ -136,6 +152,8 @@ impl Solid for BlobField {
 }
 
 impl Field for BlobField {
+    const IS_EXACT: bool = true;
+
     fn near(&self, point_mm: DVec3, reach_mm: f64) -> impl Probe {
         let mut probe = BlobProbe {
             field: self,

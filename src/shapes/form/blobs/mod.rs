@@ -6,18 +6,21 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use glam::{DVec3, Mat3, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::check_length;
-use crate::clay::{Bounds, Clay, Region};
+use crate::clay::{Bounds, Clay, Lattice, Progress, Region};
 use crate::shapes::limits::check_area_fits;
+use crate::surface::Surface;
 pub use falloff::Falloff;
 pub use field::BlobField;
 use source::Source;
 
 const MOST_COMPONENTS: usize = 100_000;
+const ROUGH_RESOLUTION: f64 = 96.0;
+const NOTHING: &str = "it encloses nothing; lower the threshold, raise a strength above it, or thicken what is very thin";
 const LEAST_RADIUS_MM: f32 = 1e-4;
 
 /// What a component's distance is measured from.
@@ -195,17 +198,37 @@ impl Blobs {
             .map(move |blob| Source::new(blob, self, unit_mm))
     }
 
-    /// Of the surfaces that the positive components would have alone.
-    pub(super) fn bounds_mm(&self) -> (DVec3, DVec3) {
-        let digs_only = self.components.iter().all(|blob| blob.strength <= 0.0);
-        let lone = self
+    /// Of the surface, from a rough sampling of all that the positive components reach.
+    pub(super) fn bounds_mm(&self) -> Result<(DVec3, DVec3)> {
+        let reaches = self
             .sources(1.0)
-            .filter(|source| digs_only || source.strength > 0.0)
-            .map(|source| source.bounds(source.lone));
-        lone.reduce(Bounds::union)
-            .map_or_else(Default::default, |bounds| {
-                (bounds.low.as_dvec3(), bounds.high.as_dvec3())
-            })
+            .filter(|source| source.strength > 0.0)
+            .map(|source| source.bounds(source.reach));
+        let reach = reaches.reduce(Bounds::union).context(NOTHING)?;
+        let middle = Vec3::from(reach.low.midpoint(reach.high));
+        let mut centred = self.clone();
+        centred
+            .components
+            .iter_mut()
+            .for_each(|blob| blob.place(-middle, 1.0));
+        let lattice = Lattice {
+            origin_mm: DVec3::ZERO,
+            spacing_mm: f64::from((reach.high - reach.low).max_element()) / ROUGH_RESOLUTION,
+        };
+        let found = Surface::new(&centred.refill(Clay::empty(lattice), None)?)
+            .bounds()
+            .context(NOTHING)?;
+        Ok([found.low, found.high]
+            .map(|corner| corner.as_dvec3() + middle.as_dvec3())
+            .into())
+    }
+
+    pub(super) fn build(&self, lattice: Lattice, progress: &Progress) -> Result<Clay> {
+        if BlobField::new(self, lattice).is_too_fine() {
+            progress
+                .note("its thinnest parts may break up; a higher --resolution keeps them".into());
+        }
+        self.refill(Clay::empty(lattice), None)
     }
 
     /// The numbers of a component's handles.

@@ -1,5 +1,7 @@
 //! One component, ready to be sampled. Lengths are in a unit that the caller chooses.
 
+use std::f32::consts::TAU;
+
 use glam::{Mat3, Vec3};
 use multiversion::multiversion;
 
@@ -192,6 +194,29 @@ impl Source {
                 (1.0 - axis * axis).max(Vec3::ZERO).map(f32::sqrt) * radius + margin,
             ),
         }
+    }
+
+    /// The least and the greatest.
+    pub fn radii(&self) -> (f32, f32) {
+        let end = self.radius
+            + if let Core::Segment { growth, .. } = self.core {
+                growth
+            } else {
+                0.0
+            };
+        (self.radius.min(end), self.radius.max(end))
+    }
+
+    /// About the area of its lone surface, if that is at least `least` radii out. A box's has no bound here.
+    pub fn skin(&self, least: f32) -> f32 {
+        let radius = self.radii().1 * self.lone.max(least);
+        let length = match self.core {
+            Core::Point => 0.0,
+            Core::Segment { along, .. } => along.length(),
+            Core::Ring { radius, .. } => TAU * radius,
+            Core::Box { .. } => f32::INFINITY,
+        };
+        TAU * radius * (2.0 * radius + length)
     }
 
     /// Half the thickness of its core.

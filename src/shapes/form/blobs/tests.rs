@@ -222,9 +222,9 @@ fn editing_changes_only_what_a_blob_reaches_and_ends_as_a_fresh_build_would() {
         clay = blobs.refill(clay, Some(&before)).unwrap();
         assert!(
             surface
-                .update(&clay)
+                .changes_to(&clay)
                 .iter()
-                .all(|change| change.region.middle().max_element() > -60.0),
+                .all(|change| change.key.1.middle().max_element() > -60.0),
             "step {step}"
         );
         let fresh = Surface::new(&blobs.refill(Clay::empty(lattice), None).unwrap()).volume_mm3();
@@ -281,4 +281,26 @@ fn on_the_paper_s_scenes_every_edge_passes_or_is_at_the_depth_limit() {
         added += mesh.positions.len() - first_new;
     }
     assert!(added > 1000);
+}
+
+#[test]
+fn the_size_is_that_of_the_sum_and_not_of_the_lone_blobs() {
+    let weak = |x: f32, strength: f32| Blob {
+        strength,
+        ..Blob::point(Vec3::X * x, 20.0)
+    };
+    for components in [
+        vec![weak(0.0, 0.4), weak(1.0, 0.4)],
+        vec![weak(0.0, 0.5001), weak(1.0, 0.5001)],
+        vec![weak(0.0, 1.0), weak(14.0, -2.0)],
+    ] {
+        let (_, clay) = Form::Blobs(soft(components))
+            .into_piece(Sampling::new(32, Some(100.0)), &Progress::default())
+            .unwrap();
+        let (low, high) = sound_mesh(&clay).bounds().unwrap();
+        assert!(
+            ((high - low).max_element() - 100.0).abs() < 1.0 && (low + high).length() < 2.0,
+            "{low} {high}"
+        );
+    }
 }

@@ -1,0 +1,67 @@
+//! Meshing, cutting, memory and import, without a stylus.
+
+use std::path::Path;
+
+use anyhow::Result;
+use barro_haptics::SphereTree;
+use glam::Vec3;
+
+use super::{Figures, median_s, timed};
+use crate::clay::{Capsule, Clay, Fill, Progress, SweptBall};
+use crate::files::model::read_model;
+use crate::shapes::{Sampling, mesh_to_clay};
+use crate::surface::Surface;
+
+pub fn meshing() -> Result<Figures> {
+    let (ball, mut triangles) = (Clay::sphere(256.0, 256), 0);
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    let seconds =
+        one_thread.install(|| median_s(31, |_| triangles = Surface::new(&ball).triangle_count()));
+    Ok(vec![("mesh_mtri_per_s", triangles as f64 / seconds / 1e6)])
+}
+
+pub fn dabs() -> Result<Figures> {
+    Ok(vec![
+        ("dab_r16_ms", dab_ms(256, 16.0, 60)),
+        ("dab_r64_ms", dab_ms(256, 64.0, 40)),
+    ])
+}
+
+/// Cuts along the equator of a ball of so many samples, a quarter of their radius apart.
+pub fn dab_ms(samples: u32, radius: f32, dabs: u32) -> f64 {
+    let (mut clay, equator) = (Clay::sphere(samples.into(), samples), samples as f32 / 2.0);
+    let mut surface = Surface::<SphereTree>::placed(&clay, 0, Vec3::ZERO);
+    1e3 * median_s(dabs, |dab| {
+        let (sin, cos) = (dab as f32 * radius / 4.0 / equator).sin_cos();
+        // One trip to the worker threads for both steps, as the volume thread makes.
+        rayon::scope(|_| {
+            clay.apply(&hole(Vec3::new(cos, sin, 0.0) * equator, radius), 1.0);
+            surface.update(&clay);
+        });
+    })
+}
+
+pub fn hole(centre_mm: Vec3, radius_mm: f32) -> SweptBall {
+    SweptBall {
+        capsule: Capsule::new(centre_mm, centre_mm, radius_mm),
+        fill: Fill::Air,
+    }
+}
+
+pub fn memory() -> Result<Figures> {
+    Ok(vec![(
+        "clay_mb_1024",
+        Clay::sphere(1024.0, 1024).bytes() as f64 / 1e6,
+    )])
+}
+
+/// Nothing, unless `BARRO_CORPUS` names a folder with the model.
+pub fn import() -> Result<Figures> {
+    let Some(corpus) = std::env::var_os("BARRO_CORPUS") else {
+        return Ok(Vec::new());
+    };
+    let mesh = read_model(&Path::new(&corpus).join("models/stanford-bunny.obj"))?.mesh;
+    let (clay, seconds) =
+        timed(|| mesh_to_clay(mesh, Sampling::new(1024, None), &Progress::default()));
+    clay.map(|_| vec![("import_bunny_1024_s", seconds)])
+}

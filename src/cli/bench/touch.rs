@@ -1,0 +1,185 @@
+//! Strokes of the simulated stylus through the whole station.
+
+use std::path::Path;
+
+use anyhow::Result;
+use serde_json::Value;
+
+use super::Figures;
+use crate::clay::Clay;
+use crate::display::Offscreen;
+use crate::document::Document;
+use crate::files::picture::PICTURE_SIZE;
+use crate::files::script::Script;
+use crate::station::{self, Pace, Settings, Station, Stylus};
+
+/// A stroke over the top of a 100 mm ball.
+pub struct Stroke<'a> {
+    /// Further keys of the script's stroke.
+    pub keys: &'a str,
+    pub radius_mm: f64,
+    pub depth_mm: f64,
+    pub speed_mm_s: f64,
+    pub seconds: f64,
+}
+
+impl Stroke<'_> {
+    /// Returns the report.
+    pub fn play(
+        &self,
+        document: Document,
+        pace: Pace,
+        picture: Option<&mut Offscreen>,
+    ) -> Result<Value> {
+        let Self {
+            keys,
+            radius_mm,
+            depth_mm,
+            speed_mm_s,
+            seconds,
+        } = *self;
+        let orbit_mm = 50.0 + radius_mm - depth_mm;
+        let point = |share: f64, orbit_mm: f64| {
+            // A slight spiral, so that a second lap meets new clay.
+            let (sin, cos) = ((share - 0.5) * speed_mm_s * seconds / (50.0 + radius_mm)).sin_cos();
+            (glam::dvec3(sin, cos, 0.1 * share).normalize() * orbit_mm).to_array()
+        };
+        let path = Vec::from_iter(
+            [point(0.0, orbit_mm + depth_mm + 0.5)]
+                .into_iter()
+                .chain((0..=400).map(|step| point(f64::from(step) / 400.0, orbit_mm))),
+        );
+        let text = format!(
+            "[stock]\nshape = 'sphere'\nsize_mm = 100\n[[stroke]]\n{keys}\nradius_mm = {radius_mm}\nspeed_mm_s = {speed_mm_s}\npath_mm = {path:?}"
+        );
+        let script = Script::parse(&text, "the benchmark", Path::new(""))?;
+        let stylus = Stylus {
+            script: Some(station::performer(&script, &document)?),
+            ..Stylus::default()
+        };
+        let outcome = station::play(
+            Station::new(document, stylus, Settings::of(&script)),
+            pace,
+            picture,
+            &mut |_| Ok(()),
+        )?;
+        Ok(outcome.report(Default::default()))
+    }
+}
+
+pub fn figure(report: &Value, key: &str, quantile: &str) -> f64 {
+    report[key][quantile].as_f64().unwrap_or(f64::NAN)
+}
+
+fn ball(resolution: u32) -> Document {
+    Document::of("ball", Clay::sphere(100.0, resolution))
+}
+
+pub fn sliding() -> Result<Figures> {
+    let stroke = Stroke {
+        keys: "tool = 'touch'\nhand = 'exact'",
+        radius_mm: 5.0,
+        depth_mm: 2.0,
+        speed_mm_s: 50.0,
+        seconds: 10.0,
+    };
+    Ok(vec![(
+        "tick_p99_us",
+        figure(
+            &stroke.play(ball(256), Pace::Virtual, None)?,
+            "tick_us",
+            "p99",
+        ),
+    )])
+}
+
+/// Each with its shape, its radius, and how many samples lie along that; 0 leaves those to the tool.
+const CUTS: [(&str, &str, f64, f64); 12] = [
+    ("cut_tick_p99_us", "ball", 5.0, 0.0),
+    ("cut_fine_tick_p99_us", "ball", 5.0, 32.0),
+    ("cut_cylinder_tick_p99_us", "cylinder", 5.0, 0.0),
+    ("cut_small_tick_p99_us", "ball", 0.3, 0.0),
+    ("cut_large_tick_p99_us", "ball", 20.0, 0.0),
+    ("cut_finest_tick_p99_us", "ball", 3.2, 128.0),
+    ("cut_cone_tick_p99_us", "cone", 5.0, 0.0),
+    ("cut_scraper_tick_p99_us", "scraper", 5.0, 0.0),
+    ("cut_knife_tick_p99_us", "knife", 5.0, 0.0),
+    ("cut_small_knife_tick_p99_us", "knife", 1.0, 0.0),
+    ("cut_fine_cone_tick_p99_us", "cone", 5.0, 32.0),
+    ("cut_big_cylinder_tick_p99_us", "cylinder", 12.0, 0.0),
+];
+
+pub fn cutting() -> Result<Figures> {
+    cut(&CUTS[..3])
+}
+
+pub fn cutting_with_every_tool() -> Result<Figures> {
+    cut(&CUTS)
+}
+
+fn cut(cuts: &[(&'static str, &str, f64, f64)]) -> Result<Figures> {
+    let document = ball(256);
+    let cut = |&(key, shape, radius_mm, samples): &(_, &str, f64, f64)| {
+        let detail = if samples > 0.0 {
+            format!("detail_mm = {}", radius_mm / samples)
+        } else {
+            String::new()
+        };
+        let keys = &format!(
+            "tool = 'carve'\nshape = '{shape}'\ndirection = [0, -1, 0]\nroll_deg = 90\n{detail}"
+        );
+        let stroke = Stroke {
+            keys,
+            radius_mm,
+            depth_mm: 2.0 + 0.4 * radius_mm,
+            speed_mm_s: 30.0,
+            seconds: 1.0,
+        };
+        Ok((
+            key,
+            figure(
+                &stroke.play(document.clone(), Pace::Virtual, None)?,
+                "tick_us",
+                "p99",
+            ),
+        ))
+    };
+    cuts.iter().map(cut).collect()
+}
+
+fn carving(seconds: f64) -> Stroke<'static> {
+    Stroke {
+        keys: "tool = 'carve'",
+        radius_mm: 6.0,
+        depth_mm: 4.0,
+        speed_mm_s: 30.0,
+        seconds,
+    }
+}
+
+pub fn latency() -> Result<Figures> {
+    Ok(vec![(
+        "edit_to_geometry_p99_ms",
+        figure(
+            &carving(3.0).play(ball(512), Pace::Real, None)?,
+            "edit_to_geometry_ms",
+            "p99",
+        ),
+    )])
+}
+
+/// Without Vulkan, nothing is drawn meanwhile.
+pub fn waking() -> Result<Figures> {
+    let mut picture = Offscreen::new(PICTURE_SIZE, 1)
+        .inspect_err(|error| {
+            tracing::warn!("note: the wake-ups are measured without a picture: {error:#}")
+        })
+        .ok();
+    let report = carving(9.0).play(ball(256), Pace::Real, picture.as_mut())?;
+    let [missed, run] =
+        ["missed_ticks", "ticks"].map(|key| report[key].as_f64().unwrap_or(f64::NAN));
+    Ok(vec![
+        ("wake_late_p999_us", figure(&report, "wake_late_us", "p999")),
+        ("missed_ticks_percent", 100.0 * missed / (missed + run)),
+    ])
+}
