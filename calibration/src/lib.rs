@@ -11,6 +11,8 @@ mod rig;
 mod screen;
 mod view;
 
+/// The version whose vectors this crate takes and gives.
+pub use glam;
 pub use pane::Pane;
 pub use placement::Placement;
 pub use registration::{Fit, FitError, Touch, fit, targets};

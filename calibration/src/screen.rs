@@ -9,6 +9,7 @@ const NEAR_MM: f32 = 20.0;
 
 /// A plane mirror without edges.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Mirror {
     /// Any point of it.
     pub point_mm: Vec3,
@@ -17,6 +18,10 @@ pub struct Mirror {
 }
 
 impl Mirror {
+    pub fn new(point_mm: Vec3, normal: Vec3) -> Self {
+        Self { point_mm, normal }
+    }
+
     fn reflection(&self) -> Affine3A {
         let normal = self.normal.normalize();
         let [x, y, z] = Vec3::AXES.map(|axis| axis.reflect(normal));

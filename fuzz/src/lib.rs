@@ -41,14 +41,14 @@ fn load(name: &str, bytes: &[u8]) {
         size_mm: None,
         hints: Default::default(),
     };
-    if let Ok((work, _)) = files::document::load(
+    if let Ok((work, _)) = files::exchange::load(
         &Stock {
             shape,
             resolution: 8,
         },
         &Progress::default(),
     ) {
-        files::document::parts(&work, Default::default(), &Progress::default()).unwrap();
+        files::exchange::parts(&work, Default::default(), &Progress::default()).unwrap();
     }
 }
 

@@ -48,15 +48,17 @@ mod tool;
 mod workspace;
 
 pub use clock::{Clock, Histogram, Timing, request_real_time};
-pub use collision::*;
+pub use collision::{SphereTree, SurfacePoint};
 pub use device::{Device, DeviceLimits, ForceState, Reading, SafeForce, Status};
+/// The version whose vectors this crate takes and gives.
+pub use glam;
 pub use guide::Guide;
 pub use material::Material;
-pub use servo::clay_link::*;
+pub use servo::clay_link::{ClayEvent, ClayLink, Edit};
 pub use servo::{Controls, Links, Pose, Servo, Trace, TraceRow};
 pub use setting::InvalidSetting;
 pub use sim::{Hand, Performer, Pointer, PointerDevice, SimulatedStylus, Stroke, StylusProfile};
-pub use tool::*;
+pub use tool::{Action, InvalidMesh, Shape, Tool};
 pub use workspace::Workspace;
 
 /// The servo's period.

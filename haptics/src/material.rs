@@ -58,12 +58,6 @@ impl Material {
         }
     }
 
-    /// The preset of that name.
-    pub fn named(name: &str) -> Option<Self> {
-        let preset = Self::PRESETS.iter().find(|preset| preset.0 == name);
-        preset.map(|preset| preset.1)
-    }
-
     /// Force for each millimetre pressed in. A device's own stiffness limit caps it.
     pub fn stiffness_n_per_mm(&self) -> f32 {
         self.stiffness_n_per_mm
@@ -74,7 +68,7 @@ impl Material {
         self.friction
     }
 
-    /// The force at which cutting starts. Below a radius of 2 mm it falls in proportion to the
+    /// The force at which cutting starts. Below a radius of 2 mm in the hand's motion it falls in proportion to the
     /// radius, so that a fine point bites before the stylus is many radii deep.
     pub fn yield_n(&self) -> f32 {
         self.yield_n

@@ -12,7 +12,7 @@ pub struct InvalidSetting {
 }
 
 impl InvalidSetting {
-    /// The setting's name, as a stroke script spells it.
+    /// What the message calls the setting.
     pub fn key(&self) -> &'static str {
         self.key
     }

@@ -54,6 +54,6 @@ pub use progress::{Cancelled, Progress};
 pub use region::{Bounds, Lattice, Octant, Region};
 pub use sampler::{Sampler, trilinear};
 pub use sculpt::{Brush, Dab, Embossing, Sculpt};
-pub use sweep::SweptShape;
+use sweep::SweptShape;
 pub use symmetry::{Axis, Symmetry};
 pub use tree::{Clay, map_octants};

@@ -3,8 +3,6 @@
 use glam::{Mat3, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
-const MOST_RADIAL_COPIES: u8 = 32;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Axis {
@@ -25,6 +23,8 @@ pub struct Symmetry {
 }
 
 impl Symmetry {
+    pub const MOST_COPIES: u8 = 32;
+
     /// The linear maps that give an edit's copies, each once, the identity first.
     pub fn images(self) -> Vec<Mat3> {
         let mut images: Vec<Mat3> = Vec::new();
@@ -54,7 +54,7 @@ impl Symmetry {
     }
 
     pub(super) fn turns(self) -> impl Iterator<Item = Quat> {
-        let count = self.radial.clamp(1, MOST_RADIAL_COPIES);
+        let count = self.radial.clamp(1, Self::MOST_COPIES);
         let axis = Vec3::AXES[self.radial_axis as usize];
         let step = std::f32::consts::TAU / f32::from(count);
         (0..count).map(move |copy| Quat::from_axis_angle(axis, step * f32::from(copy)))

@@ -1,15 +1,15 @@
 //! `barro convert`: a model in, through clay, and out again.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use serde_json::json;
 
 use super::source::{self, parse_millimetres};
 use super::watch::watched;
-use super::{four_digits, print};
-use crate::files::document::{Finish, Target};
+use super::{check_not_input, four_digits, print};
+use crate::files::exchange;
+use crate::files::exchange::{Finish, Target};
 use crate::files::model::joined;
 use crate::files::picture::PICTURE_SIZE;
 use crate::files::{atomic, document};
@@ -52,11 +52,7 @@ pub fn run(args: Args) -> Result<()> {
     let target = Target::of(&args.output)?;
     for file in target.files(&args.output) {
         atomic::check_writable(&file)?;
-        ensure!(
-            !is_same_file(&args.input, &file),
-            "{}: is the input too, and the original would be lost; choose another name",
-            file.display()
-        );
+        check_not_input(&args.input, &file)?;
     }
 
     let finish = Finish {
@@ -73,11 +69,11 @@ pub fn run(args: Args) -> Result<()> {
         args.output.display()
     );
 
-    let is_sampled = !document::is_opened_as_document(&args.input);
+    let is_sampled = !exchange::is_opened_as_document(&args.input);
     let (work, parts) = watched(|progress| {
-        let (work, setup) = document::load(&args.source.stock(&args.input), progress)?;
-        let parts = document::parts(&work, finish, progress)
-            .map_err(|error| document::about(&args.output, error))?;
+        let (work, setup) = exchange::load(&args.source.stock(&args.input), progress)?;
+        let parts = exchange::parts(&work, finish, progress)
+            .map_err(|error| crate::files::about(&args.output, error))?;
         if target == Target::Document {
             document::save(&args.output, &work, &setup, progress)?;
         } else {
@@ -88,7 +84,7 @@ pub fn run(args: Args) -> Result<()> {
             let view = setup
                 .view
                 .unwrap_or_else(|| Camera::framing(points, PICTURE_SIZE).to_setup());
-            document::write_target(&args.output, target, &work, &parts, view, progress)?;
+            exchange::write_target(&args.output, target, &work, &parts, view, progress)?;
         }
         Ok((work, parts))
     })?;
@@ -106,7 +102,7 @@ pub fn run(args: Args) -> Result<()> {
             "volume_mm3": mesh.volume_mm3(),
             "min_mm": low.to_array(),
             "max_mm": high.to_array(),
-            "clay_bytes": work.pieces.iter().map(|piece| piece.clay.bytes()).sum::<usize>(),
+            "clay_bytes": work.clay_bytes(),
         });
         format!("{report:#}")
     } else {
@@ -126,8 +122,4 @@ fn parse_angle(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|degrees| Finish::ANGLES_DEG.contains(degrees))
         .ok_or("give from 0.1 to 180 degrees, such as 25")
-}
-
-fn is_same_file(a: &Path, b: &Path) -> bool {
-    matches!((fs::canonicalize(a), fs::canonicalize(b)), (Ok(a), Ok(b)) if a == b)
 }

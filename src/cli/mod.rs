@@ -17,9 +17,10 @@ mod source;
 mod watch;
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Parser, Subcommand};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
@@ -106,6 +107,16 @@ fn log_to_standard_error() {
 fn print(text: impl std::fmt::Display) -> Result<()> {
     writeln!(io::stdout(), "{text}")
         .context("the work is done, but standard output is not writable")
+}
+
+fn check_not_input(input: &Path, output: &Path) -> Result<()> {
+    let is_same = matches!((input.canonicalize(), output.canonicalize()), (Ok(a), Ok(b)) if a == b);
+    ensure!(
+        !is_same,
+        "{}: is the input too, and the original would be lost; choose another name",
+        output.display()
+    );
+    Ok(())
 }
 
 /// At least four significant digits, as a model may be in metres or in microns.

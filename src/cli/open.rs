@@ -82,6 +82,12 @@ pub fn run(args: Args) -> Result<()> {
     args.report
         .as_deref()
         .map_or(Ok(()), atomic::check_writable)?;
+    for output in args.report.iter().chain(&args.trace) {
+        args.file
+            .iter()
+            .chain(&args.play)
+            .try_for_each(|input| super::check_not_input(input, output))?;
+    }
     let real = match args.device.as_str() {
         "mouse" | "sim" => None,
         "auto" => Some(Wanted::Auto),

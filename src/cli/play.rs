@@ -13,6 +13,7 @@ use crate::display::{Offscreen, Shown};
 use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
 use crate::files::document;
+use crate::files::exchange;
 use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::plot::ForcePlot;
 use crate::files::script::{Export, Script};
@@ -93,7 +94,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     {
         watched(|progress| {
             let parts =
-                document::parts(&outcome.document, *finish, progress).context(file.clone())?;
+                exchange::parts(&outcome.document, *finish, progress).context(file.clone())?;
             folder.write(file, |out| format.write(&parts, out))
         })?;
     }

@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 use super::print;
 use crate::clay::Progress;
-use crate::files::document::{self, Target};
+use crate::files::document;
+use crate::files::exchange::Target;
 use crate::files::journal::{self, Abandoned};
 
 #[derive(clap::Args)]
@@ -58,6 +59,10 @@ fn write_newest(journals: Vec<Abandoned>, output: &Path, as_json: bool) -> Resul
     let (work, setup) = newest
         .recover(&progress)
         .context("the newest journal must be mended or moved away")?;
+    progress
+        .take_notes()
+        .iter()
+        .for_each(|note| tracing::warn!("note: {note}"));
     document::save(output, &work, &setup, &progress)?;
     let summary = if as_json {
         json!({ "output": output.to_string_lossy(), "recovered": to_json(&newest), "remaining": remaining }).to_string()
@@ -84,10 +89,5 @@ fn describe(journal: &Abandoned) -> String {
         .original
         .as_ref()
         .map_or("untitled work".into(), |path| path.to_string_lossy());
-    let age = match journal.modified.elapsed().unwrap_or_default().as_secs() / 60 {
-        minutes @ ..120 => format!("{minutes} min"),
-        minutes @ ..2880 => format!("{} hours", minutes / 60),
-        minutes => format!("{} days", minutes / 1440),
-    };
-    format!("{name}, changed {age} ago")
+    format!("{name}, changed {}", journal::age(journal.modified))
 }

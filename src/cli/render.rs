@@ -9,9 +9,11 @@ use serde_json::json;
 use super::watch::watched;
 use super::{print, source};
 use crate::display::{Offscreen, Room, capture_rig};
+use crate::files::atomic;
+use crate::files::exchange;
+use crate::files::has_extension;
 use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::rig::Profile;
-use crate::files::{atomic, document};
 use crate::render::Scene;
 use crate::station::{Scenery, views_of};
 use crate::surface::Selection;
@@ -39,19 +41,18 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     ensure!(
-        args.output
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("png")),
+        has_extension(&args.output, "png"),
         "{}: pictures are written as PNG; end the name in .png",
         args.output.display()
     );
     atomic::check_writable(&args.output)?;
+    super::check_not_input(&args.input, &args.output)?;
     let rig = args
         .rig
         .map(|name| Profile::find(&name)?.rig())
         .transpose()?;
     let (document, _) =
-        watched(|progress| document::load(&args.source.stock(&args.input), progress))?;
+        watched(|progress| exchange::load(&args.source.stock(&args.input), progress))?;
     let scenery = Scenery::of(&document);
     let leaves = Selection::default().show(scenery.leaves());
     let plain = args.plain;

@@ -10,6 +10,7 @@ use crate::display::Offscreen;
 use crate::document::Setup;
 use crate::files::atomic::OutputFolder;
 use crate::files::document;
+use crate::files::exchange;
 use crate::files::model::{OutputFormat, joined};
 use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::recording::{Moment, replay};
@@ -42,7 +43,7 @@ pub fn run(args: Args) -> Result<()> {
         }
     })?;
     trace.finish().map_err(trace_failure)?;
-    let parts = document::parts(&work, Default::default(), &Progress::default())?;
+    let parts = exchange::parts(&work, Default::default(), &Progress::default())?;
     let mesh = joined(&parts);
     folder.write("model.stl", |out| OutputFormat::Stl.write(&parts, out))?;
     folder.write("model.barro", |out| {

@@ -84,6 +84,6 @@ pub struct Controller {
     pub squeeze: f32,
     /// From -1 to 1, positive to the right and forward.
     pub stick: Vec2,
-    /// A or X, and B, Y or the menu button.
+    /// A, X or the menu button; and B, Y or a pressed pad.
     pub buttons: [bool; 2],
 }

@@ -128,6 +128,8 @@ impl Input {
                 match event.state {
                     // These are keys that were already down when the window gained focus.
                     ElementState::Pressed if *is_synthetic => return None,
+                    // An Enter that answered a dialog must not go on to resume the force.
+                    ElementState::Pressed if event.repeat && key == '\r' => return None,
                     ElementState::Pressed => Self::Key(key),
                     ElementState::Released => Self::KeyReleased(key),
                 }

@@ -1,6 +1,7 @@
 //! Where views come from and pictures go: an image in memory, a window, a mirror rig or a headset.
 
 mod client;
+mod connection;
 mod desktop;
 mod eyes;
 mod frames;
@@ -21,7 +22,7 @@ use barro_calibration::Rig;
 use parking_lot::Mutex;
 
 pub use client::{Client, Controller, Frame, Room};
-pub use desktop::has_desktop;
+pub use connection::{has_desktop, loads};
 pub use input::{Button, Input};
 pub use offscreen::{Offscreen, capture_rig};
 

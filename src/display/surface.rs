@@ -91,7 +91,7 @@ impl Surface {
     }
 
     pub fn format(&self, gpu: &Gpu) -> Result<vk::SurfaceFormatKHR> {
-        // SAFETY: the device was opened for this surface.
+        // SAFETY: the device is of this instance, and the caller has checked that it can present here.
         let offered = unsafe {
             self.functions
                 .get_physical_device_surface_formats(gpu.physical(), self.handle)
@@ -107,7 +107,7 @@ impl Surface {
     }
 
     pub fn capabilities(&self, gpu: &Gpu) -> Result<vk::SurfaceCapabilitiesKHR> {
-        // SAFETY: the device was opened for this surface.
+        // SAFETY: the device is of this instance, and the caller has checked that it can present here.
         Ok(unsafe {
             self.functions
                 .get_physical_device_surface_capabilities(gpu.physical(), self.handle)

@@ -92,6 +92,10 @@ impl Document {
         self.pieces.iter().filter(|piece| piece.visible)
     }
 
+    pub fn clay_bytes(&self) -> usize {
+        self.pieces.iter().map(|piece| piece.clay.bytes()).sum()
+    }
+
     /// From the station's origin to the piece's.
     pub fn offset_mm(&self, piece: &Piece) -> Vec3 {
         (piece.clay.lattice().origin_mm - self.origin_mm).as_vec3()

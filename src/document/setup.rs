@@ -126,7 +126,7 @@ pub enum Shading {
     Wireframe,
 }
 
-/// The camera, in the station's coordinates.
+/// The camera, in the station's coordinates. It needs all its keys, so a new one must have `#[serde(default)]`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ViewSetup {
     pub pivot_mm: [f32; 3],

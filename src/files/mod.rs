@@ -5,6 +5,7 @@
 
 pub mod atomic;
 pub mod document;
+pub mod exchange;
 pub mod form;
 pub mod grid;
 pub mod journal;
@@ -16,7 +17,28 @@ pub mod recording;
 pub mod remembered;
 pub mod rig;
 pub mod script;
-mod settings;
 pub mod stock;
+mod table;
 mod text;
 pub mod trace;
+
+use std::path::Path;
+
+use anyhow::anyhow;
+
+use crate::clay::Cancelled;
+
+/// In either case.
+pub fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension()
+        .is_some_and(|has| has.eq_ignore_ascii_case(wanted))
+}
+
+/// Names the file in an error. A cancellation stays as it is, for the caller to recognise.
+pub fn about(path: &Path, error: anyhow::Error) -> anyhow::Error {
+    if error.is::<Cancelled>() {
+        error
+    } else {
+        anyhow!("{}: {error:#}", path.display())
+    }
+}

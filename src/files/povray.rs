@@ -18,11 +18,6 @@ use crate::surface::{Colour, UNPAINTED};
 /// Begins the two files that the user did not name, so that no others of their names are replaced.
 const MARK: &str = "Part of a scene from Barro";
 
-pub fn has_extension(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("pov"))
-}
-
 /// The `.pov` file itself, and the two beside it.
 pub fn files_of(path: &Path) -> [PathBuf; 3] {
     [

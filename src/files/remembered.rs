@@ -7,7 +7,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
-use super::{atomic, settings, text};
+use super::{atomic, table, text};
 
 const MAX_RECENT: usize = 10;
 const MAX_SETTINGS_BYTES: u64 = 1_000_000;
@@ -23,7 +23,7 @@ const KEYS: [&str; 7] = [
 const UNDO_BUDGETS_MB: RangeInclusive<u32> = 0..=1_000_000;
 const TRIANGLE_BUDGETS: RangeInclusive<u32> = 50_000..=200_000_000;
 const UI_SCALES: RangeInclusive<f64> = 0.25..=8.0;
-const MERGE_TOLERANCES_MM: RangeInclusive<f64> = 0.0..=100.0;
+pub(super) const MERGE_TOLERANCES_MM: RangeInclusive<f64> = 0.0..=100.0;
 
 /// Barro's folder under the one that `variable` names, or else under `fallback` in the home folder.
 fn folder(variable: &str, fallback: &str) -> Option<PathBuf> {
@@ -118,6 +118,10 @@ impl Preferences {
             .context("the settings are not stored")
     }
 
+    pub fn undo_budget_bytes(&self) -> usize {
+        self.undo_budget_mb as usize * 1_000_000
+    }
+
     /// Puts `path` first among the recent files.
     pub fn note_recent(&mut self, path: impl AsRef<Path>) {
         let path = path.as_ref();
@@ -151,7 +155,7 @@ impl Preferences {
     }
 
     fn parse(text: &str, name: &str) -> Result<Self> {
-        let file = settings::Document::parse(text, name, &KEYS)?;
+        let file = table::Document::parse(text, name, &KEYS)?;
         let table = file.root()?;
         let mut read = Self::default();
         if let Some(recent) = table.get("recent") {

@@ -10,7 +10,7 @@ use barro_calibration::{Mirror, PROFILES, Placement, Rig, Screen, Stereo};
 use glam::{DVec3, Quat, UVec2, Vec2, Vec3};
 use toml_edit::{Array, DocumentMut, Item, TableLike};
 
-use super::settings::{self, Table, Value};
+use super::table::{self, Table, Value};
 use super::{atomic, remembered, text};
 
 pub const DEFAULT_RIG: &str = "mirror";
@@ -81,7 +81,7 @@ impl Profile {
     }
 
     pub fn rig(&self) -> Result<Rig> {
-        let document = settings::Document::parse(&self.text, &self.name, &KEYS)?;
+        let document = table::Document::parse(&self.text, &self.name, &KEYS)?;
         let root = document.root()?;
         let eye_mm = point(root.require("eye_mm", "eye_mm = [0, 300, 350]")?)?;
         let stereo = root.require("stereo", "stereo = \"side-by-side\"")?;
@@ -115,7 +115,7 @@ impl Profile {
 
     /// Only the stylus's place, which is all that a headset needs.
     pub fn headset_stylus(&self) -> Result<Option<Placement>> {
-        let document = settings::Document::parse(&self.text, &self.name, &KEYS)?;
+        let document = table::Document::parse(&self.text, &self.name, &KEYS)?;
         let root = document.root()?;
         if let Some(screen) = root.get("screen") {
             return Err(
@@ -207,10 +207,10 @@ fn screen(table: &Table) -> Result<Screen> {
     let mut screen = Screen::new(corner(0)?, corner(1)?, corner(2)?, pixels);
     if let Some(mirror) = table.get("mirror") {
         let mirror = mirror.table(&["point_mm", "normal"])?;
-        screen.mirror = Some(Mirror {
-            point_mm: point(mirror.require("point_mm", "point_mm = [0, 150, 0]")?)?,
-            normal: point(mirror.require("normal", "normal = [0, 1, 0]")?)?,
-        });
+        screen.mirror = Some(Mirror::new(
+            point(mirror.require("point_mm", "point_mm = [0, 150, 0]")?)?,
+            point(mirror.require("normal", "normal = [0, 1, 0]")?)?,
+        ));
     }
     if let Some(monitor) = table.get("monitor") {
         let number = || {

@@ -18,8 +18,8 @@ pub use self::exports::Export;
 use self::exports::parse_exports;
 pub use self::holding::{Guide, GuideKind, read_tool_shape};
 use self::holding::{Shapes, parse_direction, parse_guide, parse_orientation};
-use super::settings::{Document, Table, Value};
 use super::stock::Stock;
+use super::table::{Document, Table, Value};
 use super::text;
 use crate::document::ToolKind;
 
@@ -146,7 +146,7 @@ impl Script {
             material: material.unwrap_or_default(),
             device: device.transpose()?.unwrap_or_default(),
             merge_tolerance_mm: root
-                .number("merge_tolerance_mm", 0.0..=100.0)?
+                .number("merge_tolerance_mm", super::remembered::MERGE_TOLERANCES_MM)?
                 .map(|mm| mm as f32),
             workspace_scale: root
                 .number("workspace_scale", 0.001..=10_000.0)?

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use anyhow::Result;
 
 use super::grid::RawType;
-use super::settings::{Table, Value};
+use super::table::{Table, Value};
 use crate::shapes::Form;
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS, SIZES_MM};
 

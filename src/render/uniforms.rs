@@ -13,7 +13,7 @@ use crate::document::Shading;
 
 // Linear colours.
 pub const BACKDROP_CENTRE: Vec3 = Vec3::new(0.052, 0.060, 0.074);
-pub const BACKDROP_EDGE: Vec3 = Vec3::new(0.012, 0.014, 0.019);
+const BACKDROP_EDGE: Vec3 = Vec3::new(0.012, 0.014, 0.019);
 
 /// How far lines are brought toward the eye. It lets them win on slopes of up to 80 degrees.
 const LIFT_PX: f32 = 3.0;

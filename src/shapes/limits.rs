@@ -17,7 +17,7 @@ pub const SIZES_MM: RangeInclusive<f64> = 1e-6..=1e9;
 /// them that is exported.
 const BYTES_PER_SQUARE_SAMPLE: f64 = 260.0;
 
-pub const MAX_TRIANGLES: u64 = 200_000_000;
+const MAX_TRIANGLES: u64 = 200_000_000;
 /// While it is read and repaired.
 const BYTES_PER_TRIANGLE: f64 = 200.0;
 /// A scan of 2048 values along each side.

@@ -16,6 +16,7 @@ use super::preview::Preview;
 use super::volume::Order;
 use crate::clay::{Cancelled, Clay, Lattice, Progress, Stamp};
 use crate::document::{Change, Document, Piece, PieceId, Setup};
+use crate::files::exchange;
 use crate::files::form::read_stamp;
 use crate::files::journal::{self, Abandoned};
 use crate::files::script::read_tool_shape;
@@ -26,6 +27,7 @@ use crate::surface::Surface;
 use crate::ui::{JobStatus, Recovery, Request};
 
 const SAVING: &str = "Saving";
+const OPENING: &str = "Opening";
 const EXPORTING: &str = "Exporting";
 
 /// What a job leaves to be done on the render thread.
@@ -117,11 +119,17 @@ impl Clerk {
         setup: &Setup,
         live: &mut Live,
     ) -> Result<()> {
+        // It would end up in the other work, or give that this one's file. Waiting would not help.
+        ensure!(
+            !matches!(request, Request::Save(_) | Request::Insert(_))
+                || self.jobs.statuses().iter().all(|job| job.label != OPENING),
+            "other work is being opened; wait for that, or cancel it"
+        );
         let (work, setup) = (work.clone(), setup.clone());
         let everything = work.pieces.iter().map(|piece| piece.id).collect();
         let jobs = &mut self.jobs;
         match request {
-            Request::Open(stock) => jobs.start("Opening".into(), everything, move |progress| {
+            Request::Open(stock) => jobs.start(OPENING.into(), everything, move |progress| {
                 Ok(Done::Opened(Box::new(Work::load(&stock, progress)?)))
             }),
             Request::Insert(stock) => {
@@ -140,7 +148,7 @@ impl Clerk {
             }),
             Request::Export(path, finish) => {
                 jobs.start(EXPORTING.into(), Vec::new(), move |progress| {
-                    document::export(
+                    exchange::export(
                         &path,
                         &work,
                         finish,
@@ -153,7 +161,7 @@ impl Clerk {
             Request::Preview(Some(finish)) => {
                 jobs.start("Making the preview".into(), Vec::new(), move |progress| {
                     Ok(Done::Preview(Preview::new(
-                        &document::parts(&work, finish, progress)?,
+                        &exchange::parts(&work, finish, progress)?,
                         work,
                     )))
                 })
@@ -199,7 +207,7 @@ impl Clerk {
             }),
             Request::Recover(at) if at < self.abandoned.len() => {
                 let journal = self.abandoned.remove(at);
-                jobs.start("Recovering".into(), everything, move |progress| {
+                jobs.start(OPENING.into(), everything, move |progress| {
                     Ok(match journal.recover(progress) {
                         Ok((document, setup)) => Done::Recovered(
                             Box::new(Work {
@@ -277,7 +285,7 @@ impl Clerk {
     fn conclude(&mut self, result: Result<Done>, live: &mut Live) -> Option<News> {
         let mut open = |work: Work, is_saved: bool| {
             self.keeper
-                .note_saved(is_saved.then(|| work.document.clone()), work.path.clone());
+                .note_opened(&work.document, is_saved, work.path.clone());
             live.order(Order::Change(Change::Open(work.document)));
             News::Opened(work.setup, work.path)
         };
@@ -293,7 +301,7 @@ impl Clerk {
                 return self.conclude(Err(error), live);
             }
             Ok(Done::Saved(document, path)) => {
-                self.keeper.note_saved(Some(document), Some(path.clone()));
+                self.keeper.note_saved(document, path.clone());
                 self.forget_recovered();
                 News::Saved(path)
             }

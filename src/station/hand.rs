@@ -12,7 +12,7 @@ use super::mouse::{Intent, Mouse};
 use super::task::Task;
 use super::wand::{Reach, Wand};
 use crate::document::ToolKind;
-use crate::ui::Camera;
+use crate::ui::{Camera, MAGNIFICATIONS};
 
 /// The mouse's stylus moves this far from the middle of the picture to its top, so that the feel
 /// follows the zoom and not the model's units.
@@ -209,5 +209,10 @@ impl Hand {
 }
 
 fn fitted(centre_mm: Vec3, device_to_clay: Quat, scale: f32) -> Workspace {
-    Workspace::new(centre_mm, device_to_clay, scale.clamp(0.001, 10_000.0)).unwrap_or_default()
+    Workspace::new(
+        centre_mm,
+        device_to_clay,
+        scale.clamp(MAGNIFICATIONS.0, MAGNIFICATIONS.1),
+    )
+    .unwrap_or_default()
 }

@@ -52,10 +52,18 @@ impl Keeper {
         self.0.lock().setup.clone_from(setup);
     }
 
-    /// `saved` is what the file at `path` holds now, or what would be no loss.
-    pub fn note_saved(&self, saved: Option<Document>, path: Option<PathBuf>) {
+    /// At once, so that the journal never has the earlier work under the new path.
+    pub fn note_opened(&self, document: &Document, is_saved: bool, path: Option<PathBuf>) {
         let mut state = self.0.lock();
-        (state.saved, state.path) = (saved, path);
+        (state.latest, state.saved, state.path) =
+            (document.clone(), is_saved.then(|| document.clone()), path);
+        state.write();
+    }
+
+    /// `saved` is what the file at `path` holds now.
+    pub fn note_saved(&self, saved: Document, path: PathBuf) {
+        let mut state = self.0.lock();
+        (state.saved, state.path) = (Some(saved), Some(path));
         state.write();
     }
 

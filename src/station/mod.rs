@@ -42,6 +42,7 @@ use glam::{Quat, Vec3};
 use crate::clay::Progress;
 use crate::document::{Document, Setup, ToolKind};
 use crate::files::document;
+use crate::files::exchange;
 use crate::files::remembered::Preferences;
 use crate::files::script::Script;
 use crate::files::stock::{Shape, Stock};
@@ -76,7 +77,7 @@ pub struct Work {
 
 impl Work {
     pub fn load(stock: &Stock, progress: &Progress) -> Result<Self> {
-        let (document, setup) = document::load(stock, progress)?;
+        let (document, setup) = exchange::load(stock, progress)?;
         let path = match &stock.shape {
             Shape::File { path, .. } if document::is_document(path) => {
                 Some(std::path::absolute(path)?)
@@ -110,7 +111,7 @@ impl Default for Settings {
         Self {
             material: Material::default(),
             merge_tolerance_mm: None,
-            undo_budget_bytes: Preferences::default().undo_budget_mb as usize * 1_000_000,
+            undo_budget_bytes: Preferences::default().undo_budget_bytes(),
             volume_delay: Duration::ZERO,
             workspace: Workspace::IDENTITY,
             max_force_n: None,

@@ -177,6 +177,5 @@ fn at_depth_of(
         ray, eye_to_world, ..
     }: &Intent,
 ) -> Vec3 {
-    let sight = *eye_to_world * Vec3::NEG_Z;
-    ray.origin + ray.direction * (point_mm - ray.origin).dot(sight) / ray.direction.dot(sight)
+    ray.meet(point_mm, *eye_to_world * Vec3::Z)
 }

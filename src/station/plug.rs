@@ -111,10 +111,7 @@ fn open(wanted: &Wanted) -> Result<(Choice, Box<dyn Connection>), Option<DeviceE
             let remembered =
                 remembered.and_then(|choice| choice.map_err(|error| complaint = Some(error)).ok());
             let found = discover();
-            let vendors = found
-                .iter()
-                .filter(|found| found.is_vendor_library())
-                .filter_map(Found::choice);
+            let vendors = found.iter().filter_map(Found::choice);
             remembered.into_iter().chain(vendors).collect()
         }
     };

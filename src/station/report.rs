@@ -46,7 +46,7 @@ impl Outcome {
             "edit_to_geometry_ms": quantiles(&self.latency, 1e6),
             "triangles": self.scenery.triangle_count(),
             "volume_mm3": self.scenery.volume_mm3(),
-            "clay_bytes": self.document.pieces.iter().map(|piece| piece.clay.bytes()).sum::<usize>(),
+            "clay_bytes": self.document.clay_bytes(),
             "drawn_triangles": picture.triangles,
             "uploaded_bytes": picture.uploaded_bytes,
             "arena_bytes": picture.arena_bytes,

@@ -51,6 +51,14 @@ pub struct Ray {
     pub direction: Vec3,
 }
 
+impl Ray {
+    /// Where it meets the plane through `point`.
+    pub fn meet(self, point: Vec3, normal: Vec3) -> Vec3 {
+        self.origin
+            + self.direction * (point - self.origin).dot(normal) / self.direction.dot(normal)
+    }
+}
+
 /// Pixels are counted from the picture's top left corner; the first one's centre is (0.5, 0.5).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
@@ -245,9 +253,7 @@ impl Camera {
 
     /// The point of `ray` that is as deep as the pivot.
     pub fn at_pivot_depth(&self, ray: Ray) -> Vec3 {
-        let backward = self.eye_to_world() * Vec3::Z;
-        ray.origin
-            + ray.direction * (self.pivot - ray.origin).dot(backward) / ray.direction.dot(backward)
+        ray.meet(self.pivot, self.eye_to_world() * Vec3::Z)
     }
 
     /// It starts at the eye, or in an orthographic view before all that is drawn.

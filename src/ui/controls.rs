@@ -9,10 +9,10 @@ use crate::display::{Button, Input};
 const ZOOM_PER_NOTCH: f32 = 1.15;
 
 /// Whether `input` stops the force or resumes it. The keys differ, so that hammering one is safe.
-/// While text is being typed, only Escape counts.
+/// While text is being typed, nothing resumes it.
 pub fn stop_request(input: &Input, is_typing: bool) -> Option<bool> {
     match (input, is_typing) {
-        (Input::Key('\x1b'), _) | (Input::Key(' '), false) => Some(true),
+        (Input::Key('\x1b' | ' '), _) => Some(true),
         (Input::Key('\r'), false) => Some(false),
         _ => None,
     }

@@ -13,7 +13,7 @@ mod toolbox;
 mod wands;
 
 pub use calibration::{Answer, Calibration, Readiness, Step};
-pub use camera::{Camera, Ray, Side, Stage, handy_magnification};
+pub use camera::{Camera, MAGNIFICATIONS, Ray, Side, Stage, handy_magnification};
 pub use controls::{Controls, Modifiers, stop_request};
 pub use cursor::{Cursor, stylus_place};
 pub use modeller::{Aim, Grip};

@@ -8,7 +8,7 @@ use glam::Vec3;
 use super::Side;
 use crate::clay::Boolean;
 use crate::document::{Change, Document, PieceId, Reform};
-use crate::files::document::Finish;
+use crate::files::exchange::Finish;
 use crate::files::stock::Stock;
 
 #[derive(Clone, Debug)]

@@ -9,7 +9,7 @@ pub use limits::DeviceLimits;
 pub(crate) use safety::{Admission, Safety};
 pub use safety::{ForceState, SafeForce};
 
-/// A stylus. Each method is called once a tick, and must not allocate, lock or wait.
+/// A stylus. Its methods are called inside a tick, and must not allocate, lock or wait.
 pub trait Device {
     /// What it can safely show.
     fn limits(&self) -> DeviceLimits;

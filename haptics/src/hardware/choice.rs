@@ -1,7 +1,6 @@
 //! Naming a stylus, and opening it.
 
 use std::path::{self, Path, PathBuf};
-use std::str::FromStr;
 use std::sync::atomic::AtomicBool;
 use std::{env, fmt};
 
@@ -123,14 +122,6 @@ fn owners_profile(id: UsbId) -> Result<Profile, DeviceError> {
         ))
     })?;
     Profile::read(&path)
-}
-
-impl FromStr for Choice {
-    type Err = DeviceError;
-
-    fn from_str(name: &str) -> Result<Self, DeviceError> {
-        Self::parse(name)
-    }
 }
 
 impl fmt::Display for Choice {

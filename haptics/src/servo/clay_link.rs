@@ -15,6 +15,7 @@ pub enum ClayEvent<P> {
     /// The tool swept along a straight line.
     Edit(Edit<P>),
     /// A stroke that made at least one edit is over.
+    #[non_exhaustive]
     StrokeEnd {
         /// This event's number.
         sequence: u64,

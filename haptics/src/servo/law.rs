@@ -83,6 +83,13 @@ impl<P: Copy> Law<P> {
         }
     }
 
+    /// In newtons for each millimetre of the clay.
+    pub fn stiffness(&self, limits: &DeviceLimits) -> f32 {
+        self.material
+            .stiffness_n_per_mm()
+            .min(limits.max_stiffness_n_per_mm)
+    }
+
     pub fn is_caught_up(&self) -> bool {
         self.inbox.sequence() >= self.outbox.sequence()
     }
@@ -146,7 +153,7 @@ impl<P: Copy> Law<P> {
                 0.0
             }
         };
-        let stiffness = (self.material.stiffness_n_per_mm()).min(limits.max_stiffness_n_per_mm);
+        let stiffness = self.stiffness(limits);
         // Stretch beyond the device's strength is not felt, so it may go at once.
         let unfelt_mm = (self.coupling.length_mm() - limits.max_force_n / stiffness).max(0.0);
         let pull = Pull {

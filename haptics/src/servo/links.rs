@@ -100,7 +100,7 @@ impl<P: Copy> Controls<P> {
         self.keys.1.set(self.keys.0);
     }
 
-    /// Tells the stylus that it rests in its home pose.
+    /// Tells the stylus that it rests in its home pose. Nothing comes of it while the force is stopped.
     pub fn home(&mut self) {
         self.keys.0.homings = self.keys.0.homings.wrapping_add(1);
         self.keys.1.set(self.keys.0);

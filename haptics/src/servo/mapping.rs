@@ -18,6 +18,8 @@ pub(super) struct Mapping {
     grip: Option<(Vec3, Quat)>,
     /// From the stylus to where the guide holds the tool, in the clay's millimetres.
     guided_mm: Vec3,
+    /// The guide's part of the last force, in the device's axes. It goes on by itself, so it must not fade too.
+    guide_n: Vec3,
     /// What is left of the force from before the workspace was replaced.
     fading_n: Vec3,
     replaced: bool,
@@ -27,7 +29,8 @@ impl Mapping {
     /// The tool is lifted across, since sweeping it there would drag it through the clay.
     pub fn replace_workspace(&mut self, workspace: Workspace, force_n: Vec3) {
         if workspace != self.workspace {
-            (self.workspace, self.fading_n, self.replaced) = (workspace, force_n, true);
+            (self.workspace, self.fading_n, self.replaced) =
+                (workspace, force_n - self.guide_n, true);
         }
     }
 
@@ -84,8 +87,35 @@ impl Mapping {
     /// The force on the hand, given the tool's in the clay's axes.
     pub fn carry_out(&mut self, tool_n: Vec3, limits: &DeviceLimits) -> Vec3 {
         let stiffness = GUIDE_STIFFNESS_N_PER_MM.min(limits.max_stiffness_n_per_mm);
-        let guide_n = self.guided_mm * (stiffness * self.workspace.scale());
+        let clay_to_device = self.workspace.device_to_clay().inverse();
+        self.guide_n = clay_to_device * self.guided_mm * (stiffness * self.workspace.scale());
         self.fading_n = self.fading_n.move_towards(Vec3::ZERO, RELEASE_N);
-        self.workspace.device_to_clay().inverse() * (tool_n + guide_n) + self.fading_n
+        clay_to_device * tool_n + self.guide_n + self.fading_n
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Guide;
+
+    #[test]
+    fn a_moving_workspace_does_not_add_to_a_guide_s_pull() {
+        let (mut mapping, limits, mut force_n) = (
+            Mapping::default(),
+            DeviceLimits::rated(9.0, 1.0, 0.0),
+            Vec3::ZERO,
+        );
+        mapping.guiding.wanted = Some(Guide::plane(Vec3::ZERO, Vec3::Y).unwrap());
+        for tick in 0..1000 {
+            let along = Workspace::new(Vec3::X * (tick / 16) as f32, Quat::IDENTITY, 1.0).unwrap();
+            mapping.replace_workspace(along, force_n);
+            mapping.carry_in(Reading::new(Vec3::Y * 3.0, false), Vec3::ZERO, 1.0);
+            force_n = mapping.carry_out(Vec3::ZERO, &limits);
+        }
+        assert!(
+            force_n.abs_diff_eq(Vec3::NEG_Y * 3.0 * GUIDE_STIFFNESS_N_PER_MM, 1e-3),
+            "{force_n}"
+        );
     }
 }

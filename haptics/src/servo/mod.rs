@@ -135,7 +135,7 @@ impl<P: Copy> Servo<P> {
         self.stop_flags.push(flag);
     }
 
-    /// Limits the force further than the device does. What is not a positive number means none.
+    /// Limits the force further than the device does. What is not a positive number means no force at all.
     pub fn limit_force(&mut self, max_force_n: f32) {
         self.safety.force_cap_n = Some(max_force_n.max(0.0));
     }
@@ -151,17 +151,18 @@ impl<P: Copy> Servo<P> {
     pub fn tick(&mut self, device: &mut (impl Device + ?Sized)) {
         self.prepare();
         let keys = self.keys.get();
-        if std::mem::replace(&mut self.homings, keys.homings) != keys.homings {
+        let is_stopped = self
+            .stop_flags
+            .iter()
+            .any(|flag| flag.load(Ordering::Relaxed));
+        // Some arms move by themselves to find their home.
+        if std::mem::replace(&mut self.homings, keys.homings) != keys.homings && !is_stopped {
             device.home();
             self.safety.restart();
         }
         let mut reading = device.read();
         let limits = self.safety.limits(device);
-        self.safety.set_stopped(
-            self.stop_flags
-                .iter()
-                .any(|flag| flag.load(Ordering::Relaxed)),
-        );
+        self.safety.set_stopped(is_stopped);
         let admission = self.safety.admit(&reading, &limits);
         reading.placed = admission == Admission::Place;
         reading.button |= keys.button;
@@ -175,13 +176,14 @@ impl<P: Copy> Servo<P> {
             self.follow(reading, &limits)
         };
         let force = self.safety.limit(wanted_n, device);
+        let force_n = force.newtons();
         device.write(force);
 
         self.pose = Pose {
             proxy_mm: self.law.proxy_mm(),
             radius_mm: self.law.tool().radius_mm(),
             shape: self.law.tool().shape(),
-            force_n: force.newtons(),
+            force_n,
             clutch: self.mapping.is_gripping(),
             workspace: self.mapping.workspace,
             state: self.safety.state(),
@@ -218,11 +220,7 @@ impl<P: Copy> Servo<P> {
         // A tool that outruns the stylus makes the clay feel stiffer than it is.
         in_clay.max_stiffness_n_per_mm /= 1.0 + self.mapping.guiding.haste;
         self.law.material = self.material.get().at(self.law.proxy_mm(), scale);
-        let stiffness = self
-            .law
-            .material
-            .stiffness_n_per_mm()
-            .min(in_clay.max_stiffness_n_per_mm);
+        let stiffness = self.law.stiffness(&in_clay);
 
         let (stylus_mm, goal) = self
             .mapping

@@ -33,12 +33,6 @@ impl Hand {
             mass_kg,
         }))
     }
-
-    /// The hand of that name.
-    pub fn named(name: &str) -> Option<Self> {
-        let preset = Self::PRESETS.iter().find(|preset| preset.0 == name);
-        preset.map(|preset| preset.1)
-    }
 }
 
 impl Default for Hand {

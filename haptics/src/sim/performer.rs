@@ -59,11 +59,6 @@ impl<P: Copy> Performer<P> {
         }
     }
 
-    /// The index of the stroke being played; the number of strokes once all are done.
-    pub fn stroke_index(&self) -> usize {
-        self.index
-    }
-
     /// Whether every stroke is done, and in the servo's surface.
     pub fn is_finished(&self) -> bool {
         self.index == self.strokes.len()

@@ -95,7 +95,8 @@ impl StylusProfile {
     }
 
     /// The resolution of its position, on each axis.
-    pub fn encoder_step_mm(&self) -> f32 {
+    #[cfg(test)]
+    pub(crate) fn encoder_step_mm(&self) -> f32 {
         self.encoder_step_mm
     }
 }

@@ -68,7 +68,7 @@ impl<P> Stroke<P> {
     }
 
     /// The time that the hand takes along the path, without the wait at its end.
-    pub fn duration_s(&self) -> f64 {
+    pub(super) fn duration_s(&self) -> f64 {
         self.path[self.path.len() - 1].0 / f64::from(self.speed_mm_s)
     }
 

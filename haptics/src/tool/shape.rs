@@ -77,7 +77,7 @@ impl Shape {
     /// A blade 0.12 thick along X, which widens along Y from a point at Z = −1 to 1 at Z = 1.
     pub const KNIFE: Self = Self(Source::Preset(4));
 
-    /// The built-in shapes, by the names that a stroke script uses.
+    /// The built-in shapes, by the names that a stroke script uses. Recordings store places in this list, so it only grows.
     pub const PRESETS: &[(&str, Self)] = &[
         ("ball", Self::BALL),
         ("cylinder", Self::CYLINDER),

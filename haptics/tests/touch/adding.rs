@@ -51,7 +51,11 @@ fn a_click_adds_one_ball() {
         30.0,
         Hand::EXACT,
     ));
-    let [ClayEvent::Edit(edit), ClayEvent::StrokeEnd { sequence: 2 }] = rig.events[..] else {
+    let [
+        ClayEvent::Edit(edit),
+        ClayEvent::StrokeEnd { sequence: 2, .. },
+    ] = rig.events[..]
+    else {
         panic!("{:?}", rig.events);
     };
     assert_eq!([edit.from_mm, edit.to_mm], [Vec3::new(1.0, 1.0, 0.0); 2]);

@@ -11,6 +11,7 @@ use crate::clay::{Clay, Progress};
 use crate::display::Offscreen;
 use crate::document::{Document, Setup};
 use crate::files::document;
+use crate::files::exchange;
 use crate::files::model::OutputFormat;
 use crate::files::remembered::Preferences;
 use crate::render::Scene;
@@ -67,7 +68,7 @@ pub fn fine_piece() -> Result<Figures> {
     // The studio keeps its surface while it exports.
     let _scenery = Scenery::of(&work);
     let (exported, export_s) = timed(|| -> Result<()> {
-        let parts = document::parts(&work, Default::default(), progress)?;
+        let parts = exchange::parts(&work, Default::default(), progress)?;
         crate::files::atomic::write_file(&folder.path().join("pores.stl"), |out| {
             OutputFormat::Stl.write(&parts, out)
         })

@@ -13,12 +13,7 @@ pub fn vulkan() -> Finding {
             return Finding::fault("vulkan", "Vulkan does not work", format!("{error:#}"));
         }
     };
-    // SAFETY: the device belongs to the instance.
-    let properties = unsafe {
-        gpu.instance()
-            .raw()
-            .get_physical_device_properties(gpu.physical())
-    };
+    let properties = gpu.properties();
     let name = properties
         .device_name_as_c_str()
         .unwrap_or_default()
@@ -66,10 +61,7 @@ pub fn openxr() -> Finding {
 fn has_openxr_loader() -> bool {
     [c"libopenxr_loader.so.1", c"libopenxr_loader.so"]
         .iter()
-        .any(|name| {
-            // SAFETY: the name is a C string, and the system's loader is trusted. It is left loaded.
-            !unsafe { libc::dlopen(name.as_ptr(), libc::RTLD_LAZY) }.is_null()
-        })
+        .any(|name| crate::display::loads(name))
 }
 
 #[cfg(not(unix))]

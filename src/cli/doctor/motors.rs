@@ -13,12 +13,14 @@ use crate::cli::print;
 
 /// Whatever would end or suspend the process first turns the motors off.
 #[cfg(unix)]
-const SIGNALS: [i32; 5] = [
+const SIGNALS: [i32; 7] = [
     signal::SIGINT,
     signal::SIGTERM,
     signal::SIGHUP,
     signal::SIGQUIT,
     signal::SIGTSTP,
+    signal::SIGTTIN,
+    signal::SIGTTOU,
 ];
 #[cfg(not(unix))]
 const SIGNALS: [i32; 2] = [signal::SIGINT, signal::SIGTERM];

@@ -56,7 +56,7 @@ pub fn run<C: Client + Send>(
     watch: impl Fn(&Input),
 ) -> Result<(C, Shown)> {
     let runtime = Runtime::connect()?;
-    if !desktop::has_desktop() {
+    if !super::has_desktop() {
         return serve(runtime, None, make_client);
     }
     desktop::serve(window::plan, watch, |windows, events| {

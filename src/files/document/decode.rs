@@ -3,7 +3,7 @@
 use std::io::{BufReader, Read};
 use std::sync::Arc;
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use glam::DVec3;
 
 use super::brick::{unpack_paint, unpack_samples};
@@ -142,9 +142,15 @@ impl<R: Read> Decoder<'_, R> {
             length <= MAX_FORM_BYTES,
             Fault::damaged("a form is too long")
         );
-        let form: Form = serde_json::from_reader(self.input.by_ref().take(length.into()))
-            .map_err(Fault::damaged)?;
-        form.check().map_err(Fault::damaged)?;
+        let form: Form =
+            serde_json::from_reader(self.input.by_ref().take(length.into())).map_err(|error| {
+                match error.is_data() {
+                    true => Fault::Newer(format!("a form that it describes otherwise: {error}")),
+                    false => Fault::damaged(error),
+                }
+            })?;
+        // It may only lack memory, so it is not called damaged.
+        form.check().context("has a form that cannot be made")?;
         Ok(Arc::new(form))
     }
 

@@ -1,11 +1,8 @@
-//! The `.barro` document, as `docs/document.md` lays it out, and the ways in and out of it.
+//! The `.barro` document, as `docs/document.md` lays it out.
 
 mod brick;
 mod decode;
 mod encode;
-mod export;
-mod finish;
-mod load;
 mod record;
 #[cfg(test)]
 mod tests;
@@ -15,16 +12,12 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-pub use self::decode::apply_change;
-pub use self::encode::encode_change;
-pub(super) use self::encode::encode_change_with;
-pub use self::export::{Target, export, write_target};
-pub use self::finish::{Finish, parts};
-pub use self::load::{is_opened_as_document, load};
+pub(super) use self::decode::apply_change;
+pub(super) use self::encode::{encode_change, encode_change_with};
 pub(super) use self::record::{Fault, Signature};
 pub use self::record::{read_record, write_record};
-use super::{atomic, text};
-use crate::clay::{Cancelled, Progress};
+use super::{about, atomic, text};
+use crate::clay::Progress;
 use crate::document::{Document, Setup};
 
 const SIGNATURE: Signature = Signature {
@@ -60,7 +53,7 @@ mod tag {
     pub const UNCHANGED: u8 = 5;
 }
 
-/// Writes or replaces `path`. On any failure, and on [`Cancelled`], the old file is as it was.
+/// Writes or replaces `path`. On any failure, and on a cancellation, the old file is as it was.
 pub fn save(path: &Path, document: &Document, setup: &Setup, progress: &Progress) -> Result<()> {
     atomic::check_writable(path)?;
     progress.announce("Writing");
@@ -86,20 +79,6 @@ pub fn open(path: &Path, progress: &Progress) -> Result<(Document, Setup)> {
 /// Whether the file begins as a document does.
 pub fn is_document(path: &Path) -> bool {
     text::first_bytes(path, 8) == SIGNATURE.magic
-}
-
-fn has_extension(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("barro"))
-}
-
-/// Names the file in an error. A cancellation stays as it is, for the caller to recognise.
-pub fn about(path: &Path, error: anyhow::Error) -> anyhow::Error {
-    if error.is::<Cancelled>() {
-        error
-    } else {
-        anyhow!("{}: {error:#}", path.display())
-    }
 }
 
 /// A file that would not open must never replace one that does.

@@ -4,9 +4,11 @@ use std::fs;
 use glam::{DVec3, Vec3};
 
 use super::*;
+use crate::clay::Cancelled;
 use crate::clay::{BARE, Brick, Clay, Lattice, Node, Octant, Region};
 use crate::document::{Piece, ViewSetup};
 use crate::document::{PieceId, ToolKind};
+use crate::files::exchange::{Finish, export, parts};
 use crate::testing::{add, carve};
 
 fn version_1() -> Vec<u8> {
@@ -325,6 +327,7 @@ fn every_form_is_kept_exactly_and_once_and_a_faulty_one_is_refused() {
     assert!(
         apply_change(None, &encode_change(None, &work))
             .unwrap_err()
+            .root_cause()
             .to_string()
             .contains("threshold")
     );
@@ -429,3 +432,40 @@ const ANY_VIEW: ViewSetup = ViewSetup {
     distance_mm: 100.0,
     orthographic: false,
 };
+
+/// As `docs/document.md` spells them. Stored documents need every one of these keys to stay.
+#[test]
+fn the_stored_names_of_forms_are_read_and_written() {
+    let blob = |skeleton: &str| {
+        format!(
+            r#"{{"centre_mm":[1.0,2.0,3.0],"radius_mm":4.0,"strength":1.0,"skeleton":{skeleton}}}"#
+        )
+    };
+    let skeletons = [
+        r#""point""#,
+        r#"{"segment":{"end_mm":[0.0,0.0,0.0],"end_radius_mm":1.0}}"#,
+        r#"{"box":{"size_mm":[1.0,1.0,1.0],"turn":[0.0,0.0,0.0,1.0]}}"#,
+        r#"{"torus":{"ring_radius_mm":2.0,"turn":[0.0,0.0,0.0,1.0]}}"#,
+    ];
+    let blobs = ["blinn", "metaball", "soft"].map(|falloff| {
+        format!(
+            r#"{{"blobs":{{"falloff":"{falloff}","threshold":0.5,"components":[{}]}}}}"#,
+            skeletons.map(blob).join(",")
+        )
+    });
+    let patches = format!(
+        r#"{{"patches":{{"patches":[{{"points_mm":[{}],"segments":[2,3]}}],"thickness_mm":null}}}}"#,
+        ["[0.0,1.0,2.0]"; 16].join(",")
+    );
+    let lathe = r#"{"lathe":{"profile_mm":[[0.0,0.0],[1.0,0.0],[0.0,1.0]],"is_curved":true,"turns":1.0,"growth":1.0,"travel_mm":[0.0,0.0],"axis_mm":[0.0,0.0,0.0]}}"#;
+    let relief = r#"{"relief":{"heights":{"size":[2,2],"levels":[0,1,2,3]},"size_mm":[1.0,1.0],"height_mm":1.0,"base_mm":1.0,"back_mm":[0.0,0.0,0.0]}}"#;
+    for json in blobs
+        .iter()
+        .map(String::as_str)
+        .chain([patches.as_str(), lathe, relief])
+    {
+        let form: crate::shapes::Form = serde_json::from_str(json).unwrap();
+        form.check().unwrap();
+        assert_eq!(serde_json::to_string(&form).unwrap(), json);
+    }
+}

@@ -6,7 +6,7 @@ use anyhow::Result;
 use glam::{Quat, Vec3};
 
 use super::{point, widened};
-use crate::files::settings::{Document, Value};
+use crate::files::table::{Document, Value};
 use crate::shapes::{Blob, Blobs, FARTHEST_MM, Falloff, Skeleton};
 
 const RADII_MM: std::ops::RangeInclusive<f64> = 1e-3..=FARTHEST_MM as f64;

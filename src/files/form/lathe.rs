@@ -6,7 +6,7 @@ use anyhow::Result;
 use glam::{DVec2, Vec2, Vec3};
 
 use super::{COORDINATES_MM, point, widened};
-use crate::files::settings::{Document, Value};
+use crate::files::table::{Document, Value};
 use crate::shapes::Lathe;
 
 pub fn parse(text: &str, name: &str) -> Result<Lathe> {

@@ -12,11 +12,12 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use glam::{DVec3, Vec3};
 
-use super::settings::Value;
 use super::stock::Hints;
-use super::{atomic, picture, povray, text};
+use super::table::Value;
+use super::{atomic, picture, text};
 use crate::clay::Progress;
 use crate::document::Document;
+use crate::files::has_extension;
 use crate::shapes::{Blobs, FARTHEST_MM, Form, Patches};
 pub use relief::read_stamp;
 
@@ -105,7 +106,7 @@ pub fn read_form(
             .map(|relief| Some(Form::Relief(relief)));
     }
     let by_name =
-        FormFormat::by_name(path).or(povray::has_extension(path).then_some(FormFormat::Pov));
+        FormFormat::by_name(path).or(has_extension(path, "pov").then_some(FormFormat::Pov));
     let Some(format) = text::decode(&start)
         .and_then(|start| FormFormat::by_content(&start))
         .or(by_name)

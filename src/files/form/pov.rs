@@ -12,12 +12,12 @@ use glam::{DAffine3, DQuat, DVec3, EulerRot, Vec3};
 use super::pov_tokens::{Tokens, Unknown};
 use crate::clay::Progress;
 use crate::files::text::quoted;
-use crate::shapes::Patch;
+use crate::shapes::{Patch, Patches};
 
 const HAND: Vec3 = Vec3::new(1.0, 1.0, -1.0);
 /// Blocks whose transforms move what they hold. Those of any other, such as a texture, do not.
 const GROUPS: [&str; 3] = ["union", "merge", "object"];
-const MOST_PATCHES: usize = 100_000;
+const MOST_PATCHES: usize = Patches::MOST;
 const DEEPEST: usize = 256;
 /// So many names that were not understood are told.
 const MOST_REMARKS: usize = 6;

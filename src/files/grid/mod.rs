@@ -10,9 +10,10 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use glam::{DAffine3, DVec3, USizeVec3};
 
-use super::document::about;
+use super::about;
 use super::stock::Hints;
 use crate::clay::Progress;
+use crate::files::has_extension;
 use crate::shapes::limits::{MAX_GRID_VALUES, check_bytes_fit};
 use crate::shapes::{Grid, Number};
 pub use raw::RawType;
@@ -34,12 +35,7 @@ fn reader(path: &Path, hints: &Hints) -> Option<Reader> {
         || start.starts_with(b"NRRD")
     {
         Some(nrrd::read)
-    } else if path.is_file()
-        && (hints.raw_size.is_some()
-            || path
-                .extension()
-                .is_some_and(|extension| extension.eq_ignore_ascii_case("raw")))
-    {
+    } else if path.is_file() && (hints.raw_size.is_some() || has_extension(path, "raw")) {
         Some(raw::read)
     } else {
         None

@@ -12,7 +12,8 @@ use super::Slot;
 use super::log::{Entry, Reader};
 use crate::clay::Progress;
 use crate::document::{Document, Setup};
-use crate::files::document::{Fault, about, apply_change, parse_setup};
+use crate::files::about;
+use crate::files::document::{Fault, apply_change, parse_setup};
 use crate::files::remembered::state_folder;
 
 /// Unsaved work that was left behind. No other copy of Barro sees it until this is dropped.
@@ -83,10 +84,10 @@ impl Abandoned {
         let (document, setup_json) = match (last, outcome) {
             (Some(last), Ok(())) => last,
             (Some(last), Err(error)) if matches!(error.downcast_ref(), Some(Fault::Damaged(_))) => {
-                tracing::warn!(
-                    "note: {} is damaged; the work before the damage is recovered",
+                progress.note(format!(
+                    "{} is damaged; the work before the damage is recovered",
                     path.display()
-                );
+                ));
                 last
             }
             (None, Ok(())) => return Err(about(&path, Fault::CutShort.into())),
@@ -118,5 +119,15 @@ impl Abandoned {
             }
         }
         Ok(())
+    }
+}
+
+/// How long ago a journal was changed, in words.
+pub fn age(modified: SystemTime) -> String {
+    match modified.elapsed().unwrap_or_default().as_secs() / 60 {
+        0..2 => "just now".into(),
+        minutes @ 2..120 => format!("{minutes} minutes ago"),
+        minutes @ 120..2880 => format!("{} hours ago", minutes / 60),
+        minutes => format!("{} days ago", minutes / 1440),
     }
 }

@@ -16,7 +16,7 @@ use std::thread::{self, JoinHandle};
 use anyhow::{Context, Result, anyhow};
 use parking_lot::{Condvar, Mutex};
 
-pub use self::abandoned::{Abandoned, abandoned};
+pub use self::abandoned::{Abandoned, abandoned, age};
 use self::slot::Slot;
 use self::writer::Writer;
 use super::remembered::state_folder;

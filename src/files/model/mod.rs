@@ -20,6 +20,7 @@ use glam::DAffine3;
 
 use self::fault::Fault;
 use super::text;
+use crate::files::has_extension;
 use crate::shapes::limits::check_triangles;
 use crate::surface::TriangleMesh;
 
@@ -158,10 +159,9 @@ impl OutputFormat {
 
     /// The format that the path's extension names, in either case.
     pub fn of(path: &Path) -> Result<Self> {
-        let named = Self::ALL.into_iter().find(|(extension, _)| {
-            path.extension()
-                .is_some_and(|has| has.eq_ignore_ascii_case(extension))
-        });
+        let named = Self::ALL
+            .into_iter()
+            .find(|(extension, _)| has_extension(path, extension));
         named.map(|(_, format)| format).ok_or_else(|| {
             let extensions = Self::ALL.map(|(extension, _)| format!(".{extension}")).join(", ");
             anyhow!("{}: the extension names no format that Barro writes; end the name with {extensions}", path.display())

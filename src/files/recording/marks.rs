@@ -6,6 +6,7 @@ use glam::{Quat, Vec3};
 use crate::clay::{Axis, Brush, Clay, Dab, Embossing, Fill, Sculpt, Symmetry};
 use crate::document::Mark;
 
+/// Recordings store places in these lists, so they only grow.
 const BRUSHES: [Brush; 5] = [
     Brush::Smooth,
     Brush::Flatten,
@@ -156,7 +157,7 @@ pub fn decode_mark(numbers: [f32; 24]) -> Option<Mark> {
     let is_sane = (0.005..=1000.0).contains(&radius_mm)
         && (1e-5..=1e4).contains(&detail_mm)
         && (0.0..=1.0).contains(&amount)
-        && radial <= 32.0
+        && radial <= f32::from(Symmetry::MOST_COPIES)
         && is_unit(orientation.length())
         && (!has_normal || is_unit(b.length()));
     is_sane.then_some(Mark {

@@ -95,7 +95,11 @@ fn write_entries(queue: &Receiver<Entry>, mut out: impl Write) -> io::Result<()>
     let mut has_unnamed_tool = false;
     for entry in queue {
         match entry {
-            Entry::Mark(mark) => match encode_mark(&mark) {
+            Entry::Mark(mark) => match encode_mark(&mark).filter(|all| {
+                numbers(bytemuck::cast_slice(all))
+                    .and_then(decode_mark)
+                    .is_some()
+            }) {
                 Some(numbers) => write_record(&mut out, MARK, bytemuck::cast_slice(&numbers))?,
                 None => has_unnamed_tool = true,
             },

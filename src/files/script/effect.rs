@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use crate::clay::{Axis, Stamp, Symmetry};
 use crate::document::BrushSetup;
-use crate::files::settings::{Table, Value};
+use crate::files::table::{Table, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Effect {
@@ -75,9 +75,9 @@ fn parse_symmetry(value: Value) -> Result<Symmetry> {
     let axes = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
     Ok(Symmetry {
         mirror: table.get("mirror").map_or(Ok([false; 3]), parse_mirrors)?,
-        radial: table
-            .get("radial")
-            .map_or(Ok(0), |copies| copies.whole_number(1..=32))? as u8,
+        radial: table.get("radial").map_or(Ok(0), |copies| {
+            copies.whole_number(1..=Symmetry::MOST_COPIES.into())
+        })? as u8,
         radial_axis: table
             .get("axis")
             .map_or(Ok(Axis::Y), |axis| axis.choice(&axes))?,

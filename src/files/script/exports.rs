@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use crate::files::document::Finish;
+use crate::files::exchange::Finish;
 use crate::files::model::OutputFormat;
-use crate::files::settings::Value;
+use crate::files::table::Value;
 use crate::shapes::limits::SIZES_MM;
 
 #[derive(Clone, Debug, PartialEq)]

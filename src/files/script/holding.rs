@@ -11,7 +11,7 @@ use super::parse_triple;
 use crate::clay::Stamp;
 use crate::files::form::read_stamp;
 use crate::files::model::read_model;
-use crate::files::settings::{Table, Value};
+use crate::files::table::{Table, Value};
 use crate::shapes::mesh_to_tool;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

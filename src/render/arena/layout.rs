@@ -15,7 +15,7 @@ use crate::surface::{LeafKey, LeafMesh, MeshChange, Vertex};
 /// The arena is counted in vertices. A mesh is its vertices and then its indices, in one span.
 pub const UNIT_BYTES: u64 = size_of::<Vertex>() as u64;
 const INDICES_PER_UNIT: u32 = (size_of::<Vertex>() / size_of::<u16>()) as u32;
-pub const FIRST_CAPACITY: u32 = 1 << 16;
+const FIRST_CAPACITY: u32 = 1 << 16;
 /// A draw names its first index with 32 bits.
 const MOST_UNITS: u32 = u32::MAX / INDICES_PER_UNIT;
 

@@ -129,7 +129,7 @@ impl Gpu {
         draws_edges(self.instance.raw(), self.physical)
     }
 
-    fn properties(&self) -> vk::PhysicalDeviceProperties {
+    pub fn properties(&self) -> vk::PhysicalDeviceProperties {
         // SAFETY: the device belongs to the instance.
         unsafe {
             self.instance
@@ -155,7 +155,7 @@ impl Gpu {
     pub fn wait_until_idle(&self) {
         // SAFETY: the queue is locked for the call.
         if let Err(cause) = unsafe { self.device.queue_wait_idle(*self.queue()) } {
-            tracing::debug!("waiting for the Vulkan device failed: {cause}");
+            tracing::warn!("waiting for the Vulkan device failed: {cause}");
         }
     }
 }
@@ -188,15 +188,12 @@ fn choose(
             .to_string_lossy()
             .into_owned();
         match drawing_family(instance, physical, &properties, can_present) {
-            Ok(family) => suitable.push((slowness(properties.device_type), name, physical, family)),
+            Ok(family) => suitable.push((slowness(properties.device_type), physical, family)),
             Err(fault) => refusals.push(format!("{name} {fault}")),
         }
     }
     match suitable.into_iter().min_by_key(|(slowness, ..)| *slowness) {
-        Some((_, name, physical, family)) => {
-            tracing::debug!("drawing with {name}");
-            Ok((physical, family))
-        }
+        Some((_, physical, family)) => Ok((physical, family)),
         None if refusals.is_empty() => bail!("no Vulkan driver found a device. {INSTALL_A_DRIVER}"),
         None => bail!(
             "no Vulkan device is suitable: {}. {INSTALL_A_DRIVER}",

@@ -1,7 +1,7 @@
 //! Shapes that stay editable. A form is the source of its piece's clay, which is made anew when it changes.
 //!
 //! Lengths are millimetres from the origin of the piece's lattice. Documents store a form as JSON, so its
-//! fields may be added to but never renamed.
+//! fields may be added only with `#[serde(default)]`, and never renamed.
 
 mod blobs;
 mod lathe;

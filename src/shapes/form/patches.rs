@@ -65,6 +65,9 @@ pub struct Patches {
 }
 
 impl Patches {
+    /// A document has room for so many.
+    pub const MOST: usize = 50_000;
+
     /// Eight patches, whose rows meet at the poles.
     pub fn ball(radius_mm: f32) -> Self {
         const ARC: [(f32, f32); 4] = [
@@ -106,7 +109,11 @@ impl Patches {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        ensure!(!self.patches.is_empty(), "it has no patches");
+        ensure!(
+            (1..=Self::MOST).contains(&self.patches.len()),
+            "it must have from 1 to {} patches",
+            Self::MOST
+        );
         ensure!(
             self.patches
                 .iter()

@@ -1,22 +1,18 @@
 //! The studio in a rig or a headset: follows the room, and places the clay and the panels in it.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use barro_calibration::{Pane, Placement};
 use egui::{Context, Event};
 use glam::{Quat, Vec2};
 
 use super::Studio;
-use crate::clay::Progress;
-use crate::display::{Room, has_desktop};
-use crate::files::{document, remembered};
+use crate::display::Room;
 use crate::render::{Board, Line, Scene};
 use crate::station::bench::{self, Bench};
 use crate::station::wand::{self, Reach};
 use crate::ui::{Cursor, Gesture, Stage, Wands, tip_mm};
 
-/// For the servo and the volume thread to finish a stroke that has been broken off.
-const STROKE_END_TIME: Duration = Duration::from_secs(2);
 /// A longer frame must not make a held stick leap.
 const LONGEST_STEP_S: f32 = 0.25;
 
@@ -201,48 +197,5 @@ impl Studio<'_, '_> {
                 wand::vibration(self.live.front.controls.pose().force_n);
         }
         amplitudes
-    }
-
-    /// Ends the stroke and the force, saves a copy of unsaved work, and gets ready for a window.
-    pub(super) fn leave_headset(&mut self, cause: &str) {
-        self.live.front.stops.set_away(true);
-        self.hand.disarm(&mut self.live.front.controls);
-        let (geometry, deadline) = (
-            self.live.front.geometry.clone(),
-            Instant::now() + STROKE_END_TIME,
-        );
-        while (self.hand.is_retracing() || geometry.snapshot().is_in_stroke)
-            && Instant::now() < deadline
-        {
-            std::thread::sleep(Duration::from_millis(5));
-        }
-        let work = &geometry.snapshot().document;
-        let rescue = || {
-            let path = remembered::rescue_path()?;
-            document::save(&path, work, &self.setup_to_save(), &Progress::default()).map(|()| path)
-        };
-        let message = match (!self.keeper.is_saved(work)).then(rescue) {
-            None => format!("the headset is lost: {cause}"),
-            Some(Ok(path)) => format!(
-                "the headset is lost: {cause}. A copy of the work is saved as {}",
-                path.display()
-            ),
-            Some(Err(error)) => format!(
-                "the headset is lost: {cause}. No copy of the work could be saved: {error:#}"
-            ),
-        };
-        if has_desktop() {
-            tracing::warn!("{message}");
-        }
-        self.lost_headset = Some(message);
-        // The window frames the work anew, and the sculptor may still be wearing the dark headset.
-        if self.live.running.plugged().is_some() {
-            self.live.front.stops.set_key(true);
-        }
-        self.controls.camera.set_stage(None);
-        (self.immersion, self.setup.view, self.is_unframed) = (None, None, true);
-        self.panels.restart();
-        // The window has a renderer of its own.
-        self.selection = Default::default();
     }
 }

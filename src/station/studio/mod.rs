@@ -5,6 +5,7 @@ mod immersion;
 mod modelling;
 mod pointing;
 mod requests;
+mod rescue;
 mod showing;
 
 use std::collections::VecDeque;
@@ -62,6 +63,8 @@ pub fn run_studio<'a>(
             }
             _ => error,
         })?;
+    // Saves may take a while yet, and there is no stop key any more.
+    studio.live.front.stops.set_away(true);
     studio.store_preferences();
     studio.clerk.close(&mut studio.live, studio.is_quitting);
     let outcome = studio.live.finish(studio.is_quitting)?;

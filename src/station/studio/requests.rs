@@ -3,17 +3,14 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use barro_haptics::{Guide, Shape};
-use glam::{Vec2, Vec3};
+use barro_haptics::{ForceState, Guide, Shape};
+use glam::Vec3;
 
 use super::Studio;
 use crate::document::Setup;
 use crate::station::clerk::News;
 use crate::station::volume::Order;
 use crate::ui::{GuideChoice, Request};
-
-/// A new tool's radius, as a share of the work's longest side.
-const FIRST_RADIUS_SHARE: f32 = 0.06;
 
 impl Studio<'_, '_> {
     /// Whether something that the sculptor has done is not in the snapshot yet. An undo or a save
@@ -35,10 +32,10 @@ impl Studio<'_, '_> {
             );
             self.requests.push_back(Request::Reform(reform));
         }
-        // Cancelling is how to get past a job that the others wait for.
+        // Cancelling is how to get past a job that the others wait for, and a stylus does not stay at home.
         self.requests
             .make_contiguous()
-            .sort_by_key(|request| !matches!(request, Request::Cancel(_)));
+            .sort_by_key(|request| !matches!(request, Request::Cancel(_) | Request::Home));
         while !self.is_settling()
             && let Some(request) = self
                 .requests
@@ -72,7 +69,14 @@ impl Studio<'_, '_> {
             Request::View(None) => camera.view_three_quarter(),
             Request::Orthographic(is_orthographic) => camera.set_orthographic(is_orthographic),
             Request::ShowLeaves(shows) => self.gauges.show_leaves(shows),
-            Request::Home => self.live.front.controls.home(),
+            Request::Home => match self.live.front.controls.pose().state {
+                ForceState::Unhomed => self.live.front.controls.home(),
+                // Homed in any other pose, an arm would push the wrong way.
+                _ => self.panels.tell(
+                    "Only a stylus that waits for it is homed. Calibrating homes it again.".into(),
+                    false,
+                ),
+            },
             Request::Quit => self.is_quitting = true,
             Request::Guide(choice) => {
                 let servo = &mut self.live.front.controls;
@@ -144,38 +148,9 @@ impl Studio<'_, '_> {
         }
     }
 
-    pub(super) fn fit_camera(&mut self, context: &egui::Context) {
-        let Some(viewport) = self.panels.viewport() else {
-            return;
-        };
-        let [low, high] = [viewport.min, viewport.max]
-            .map(|point| Vec2::new(point.x, point.y) * context.pixels_per_point());
-        let camera = &mut self.controls.camera;
-        camera.set_viewport(low, high);
-        let has_panels = viewport != context.content_rect();
-        if self.is_unframed && has_panels && self.snapshot.orders_done == self.live.orders_sent {
-            self.is_unframed = false;
-            camera.view_three_quarter();
-            if let Some(bounds) = self.snapshot.scenery.bounds() {
-                if self.immersion.is_some() {
-                    camera.stand(bounds);
-                } else {
-                    camera.frame(bounds);
-                }
-                self.setup
-                    .brush
-                    .radius_mm
-                    .get_or_insert(FIRST_RADIUS_SHARE * (bounds.high - bounds.low).max_element());
-            }
-            if let Some(view) = self.setup.view.filter(|_| self.immersion.is_none()) {
-                camera.restore(view);
-            }
-        }
-    }
-
     /// Tells the volume thread the preferences that concern it.
     pub(super) fn tune(&mut self) {
-        let undo_budget_bytes = self.preferences.undo_budget_mb as usize * 1_000_000;
+        let undo_budget_bytes = self.preferences.undo_budget_bytes();
         self.live.order(Order::Tune {
             undo_budget_bytes,
             merge_tolerance_mm: self.preferences.merge_tolerance_mm,

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use barro_haptics::Action;
 use egui::Color32;
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use super::Studio;
 use super::immersion::Immersion;
@@ -16,6 +16,8 @@ use crate::station::live::{Live, describe};
 use crate::surface::MeshChange;
 use crate::ui::{Overlay, Status, leaf_outlines, tint};
 
+/// A new tool's radius, as a share of the work's longest side.
+const FIRST_RADIUS_SHARE: f32 = 0.06;
 /// Figures that change every tick are read this seldom, so that they can be read by eye, and so
 /// that an idle window draws nothing.
 const GAUGE_PERIOD: Duration = Duration::from_millis(400);
@@ -57,7 +59,7 @@ impl Gauges {
             .as_ref()
             .is_none_or(|measured| !measured.is(document) || measured.active != document.active)
         {
-            self.clay_bytes = document.pieces.iter().map(|piece| piece.clay.bytes()).sum();
+            self.clay_bytes = document.clay_bytes();
             self.leaves = self.leaves.as_ref().map(|_| leaf_outlines(document).into());
             self.measured = Some(document.clone());
         }
@@ -128,6 +130,35 @@ impl Studio<'_, '_> {
             is_hand_held: self.immersion.as_ref().is_some_and(Immersion::holds_panel),
             guide: self.guide.0,
             previewed_triangles: self.preview.as_ref().map(|preview| preview.triangles),
+        }
+    }
+
+    pub(super) fn fit_camera(&mut self, context: &egui::Context) {
+        let Some(viewport) = self.panels.viewport() else {
+            return;
+        };
+        let [low, high] = [viewport.min, viewport.max]
+            .map(|point| Vec2::new(point.x, point.y) * context.pixels_per_point());
+        let camera = &mut self.controls.camera;
+        camera.set_viewport(low, high);
+        let has_panels = viewport != context.content_rect();
+        if self.is_unframed && has_panels && self.snapshot.orders_done == self.live.orders_sent {
+            self.is_unframed = false;
+            camera.view_three_quarter();
+            if let Some(bounds) = self.snapshot.scenery.bounds() {
+                if self.immersion.is_some() {
+                    camera.stand(bounds);
+                } else {
+                    camera.frame(bounds);
+                }
+                self.setup
+                    .brush
+                    .radius_mm
+                    .get_or_insert(FIRST_RADIUS_SHARE * (bounds.high - bounds.low).max_element());
+            }
+            if let Some(view) = self.setup.view.filter(|_| self.immersion.is_none()) {
+                camera.restore(view);
+            }
         }
     }
 

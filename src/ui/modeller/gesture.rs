@@ -70,8 +70,7 @@ impl Aim {
         let normal = normal
             .filter(|normal| normal.dot(ray.direction).abs() > 0.2)
             .unwrap_or(camera.eye_to_world() * Vec3::Z);
-        ray.origin
-            + ray.direction * (anchor_mm - ray.origin).dot(normal) / ray.direction.dot(normal)
+        ray.meet(anchor_mm, normal)
     }
 }
 

@@ -194,7 +194,7 @@ pub(super) fn symmetry(ui: &mut Ui, desk: &mut Desk) {
             .add_sized(
                 [53.0, 22.0],
                 DragValue::new(&mut copies)
-                    .range(1..=32)
+                    .range(1..=crate::clay::Symmetry::MOST_COPIES)
                     .speed(0.05)
                     .custom_formatter(shown),
             )

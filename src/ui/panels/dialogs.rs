@@ -210,7 +210,9 @@ impl Panels {
                 if ui.button("Recover").clicked() {
                     chosen = Some(at);
                 }
-                if ui.button("Delete").clicked() {
+                // The next row moves up under a second click.
+                let delete = ui.button("Delete");
+                if delete.clicked() && !delete.double_clicked() && !delete.triple_clicked() {
                     desk.requests.push(Request::ForgetRecovery(at));
                 }
                 ui.label(describe(recovery));
@@ -227,12 +229,7 @@ impl Panels {
 
 fn describe(recovery: &Recovery) -> String {
     let name = recovery.original.as_ref().and_then(|path| path.file_name());
-    let age = match recovery.modified.elapsed().unwrap_or_default().as_secs() / 60 {
-        0..2 => "just now".into(),
-        minutes @ 2..120 => format!("{minutes} minutes ago"),
-        minutes @ 120..2880 => format!("{} hours ago", minutes / 60),
-        minutes => format!("{} days ago", minutes / 1440),
-    };
+    let age = crate::files::journal::age(recovery.modified);
     format!(
         "{}, {age}",
         name.map_or("Work that was never saved".into(), |name| name

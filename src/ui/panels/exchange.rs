@@ -6,9 +6,10 @@ use super::dialogs::{Dialog, answers, detail_row};
 use super::files::Errand;
 use super::theme::{DANGER, FAINT, row};
 use super::{Desk, Panels};
-use crate::files::document::Finish;
+use crate::files::exchange::Finish;
 use crate::files::form::FormFormat;
 use crate::files::grid::is_grid;
+use crate::files::has_extension;
 use crate::files::model::OutputFormat;
 use crate::files::picture::is_single_picture;
 use crate::files::stock::{Shape, Stock, parse_triple};
@@ -29,11 +30,7 @@ impl Dialog {
         let is_picture =
             matches!(&stock.shape, Shape::File { path, .. } if is_single_picture(path));
         let (is_grid, is_raw) = match &stock.shape {
-            Shape::File { path, hints, .. } => (
-                is_grid(path, hints),
-                path.extension()
-                    .is_some_and(|extension| extension.eq_ignore_ascii_case("raw")),
-            ),
+            Shape::File { path, hints, .. } => (is_grid(path, hints), has_extension(path, "raw")),
             _ => (false, false),
         };
         Self::Import(ImportForm {

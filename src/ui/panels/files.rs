@@ -8,7 +8,8 @@ use egui_phosphor::regular as icon;
 
 use super::dialogs::Dialog;
 use super::{Desk, Panels};
-use crate::files::document::is_opened_as_document;
+use crate::files::exchange::is_opened_as_document;
+use crate::files::has_extension;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::ui::Request;
@@ -108,10 +109,7 @@ impl Panels {
                 .add_file_filter(
                     "Work and models",
                     Filter::new(|path: &Path| {
-                        READABLE.iter().any(|kind| {
-                            path.extension()
-                                .is_some_and(|has| has.eq_ignore_ascii_case(kind))
-                        })
+                        READABLE.iter().any(|kind| has_extension(path, kind))
                     }),
                 )
                 .default_file_filter("Work and models");

@@ -23,7 +23,7 @@ const LOOKING: &[(&str, &str)] = &[
     ("Wheel", "Zoom"),
     ("F", "Frame the work"),
     ("2", "True size, in a rig or a headset"),
-    ("1  3  7  0", "Front, side, top, perspective"),
+    ("1  3  7  0", "Front, side, top, oblique"),
     ("Z  O", "Shading, the octree"),
 ];
 const FORMS: &[(&str, &str)] = &[

@@ -18,7 +18,7 @@ const VIEWS: [(&str, Option<Side>); 4] = [
     ("Front", Some(Side::Front)),
     ("Side", Some(Side::Right)),
     ("Top", Some(Side::Top)),
-    ("Perspective", None),
+    ("Oblique", None),
 ];
 const SHADINGS: [(&str, &str, Shading); 3] = [
     ("Smooth", icon::CIRCLE_HALF, Shading::Smooth),

@@ -23,7 +23,7 @@ use egui::{CentralPanel, Context, Order, Panel, Popup, Pos2, Rect, ScrollArea, U
 use super::modeller::Modeller;
 use super::{Request, Status};
 use crate::document::{Setup, ToolKind};
-use crate::files::document::Finish;
+use crate::files::exchange::Finish;
 use crate::files::remembered::Preferences;
 use dialogs::Dialog;
 use files::{Errand, FilePicker};
@@ -237,7 +237,9 @@ impl Panels {
             request,
             Request::Open(_) | Request::Recover(_) | Request::Quit
         );
-        if loses_work && desk.status.is_settling {
+        // Work is opened only after the jobs, and what is sculpted until then must be asked about too.
+        let is_behind_jobs = !matches!(request, Request::Quit) && !desk.status.jobs.is_empty();
+        if loses_work && (desk.status.is_settling || is_behind_jobs) {
             self.incoming.push(request);
         } else if loses_work && !desk.status.is_saved {
             self.dialog = Some(Dialog::Unsaved(request));

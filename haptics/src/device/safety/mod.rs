@@ -21,12 +21,12 @@ use watchdog::Watchdog;
 const RAMP_N_PER_S: f32 = 10.0;
 
 /// A force that has passed the safety stage.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Debug, PartialEq)]
 pub struct SafeForce(Vec3);
 
 impl SafeForce {
     /// The force on the hand.
-    pub fn newtons(self) -> Vec3 {
+    pub fn newtons(&self) -> Vec3 {
         self.0
     }
 }

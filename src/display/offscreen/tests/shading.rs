@@ -18,8 +18,7 @@ fn tile(piece: u32, centre: Vec3, normal: Vec3, colour: [u8; 4]) -> MeshChange {
         triangles: [[0, 1, 2], [0, 2, 3]].into(),
     };
     MeshChange {
-        piece,
-        region: Region::root(0),
+        key: (piece, Region::root(0)),
         mesh: Some(Arc::new(mesh)),
     }
 }

@@ -155,7 +155,7 @@ impl Blobs {
     pub const THRESHOLDS: std::ops::RangeInclusive<f32> = 0.001..=1000.0;
     pub const USUAL_THRESHOLD: f32 = 0.6;
 
-    /// The scenes of the paper on refinement: up to ten blobs with radii up to 4, in a box of side 5.
+    /// The scenes of Puchol, Sáez and Molina: up to ten blobs with radii up to 4, in a box of side 5.
     pub fn at_random(random: &mut fastrand::Rng) -> Self {
         let count = random.usize(1..=10);
         let blob = |_| {

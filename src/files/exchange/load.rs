@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
-use super::{about, has_extension, is_document, open};
 use crate::clay::{Clay, Progress};
 use crate::document::{Document, Setup};
+use crate::files::document::{is_document, open};
 use crate::files::form::read_form;
 use crate::files::grid::{is_grid, read_grid};
 use crate::files::model::{Model, read_model};
 use crate::files::stock::{Hints, Shape, Stock};
+use crate::files::{about, has_extension};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, SIZES_MM, check_memory, check_resolution};
 use crate::shapes::{Form, Sampling, grid_to_clay, mesh_to_clay, sheet_to_clay};
 
@@ -101,7 +102,7 @@ pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
 
 /// The extension counts too, so that a document with a damaged start is not taken for a mesh.
 pub fn is_opened_as_document(path: &Path) -> bool {
-    has_extension(path) || is_document(path)
+    has_extension(path, "barro") || is_document(path)
 }
 
 fn sample(path: &Path, hints: Hints, sampling: Sampling, progress: &Progress) -> Result<Clay> {

@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
 
-use super::{Finish, about, has_extension, parts, save};
+use super::{Finish, parts};
 use crate::clay::Progress;
 use crate::document::{Document, Setup, ViewSetup};
+use crate::files::document::save;
 use crate::files::form::{FormFormat, write_form};
 use crate::files::model::{OutputFormat, Part};
-use crate::files::{atomic, povray};
+use crate::files::{about, atomic, has_extension, povray};
 
 /// What an output file is to hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +25,9 @@ pub enum Target {
 impl Target {
     /// By the path's extension, in either case.
     pub fn of(path: &Path) -> Result<Self> {
-        if has_extension(path) {
+        if has_extension(path, "barro") {
             Ok(Self::Document)
-        } else if povray::has_extension(path) {
+        } else if has_extension(path, "pov") {
             Ok(Self::Scene)
         } else if let Some(format) = FormFormat::by_name(path) {
             Ok(Self::Form(format))

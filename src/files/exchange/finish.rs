@@ -28,7 +28,7 @@ pub struct Finish {
 impl Finish {
     pub const ANGLES_DEG: RangeInclusive<f64> = 0.1..=180.0;
     pub const DEPTHS: RangeInclusive<u32> = 1..=12;
-    /// The paper's.
+    /// When only a depth is given.
     pub const USUAL_ANGLE_DEG: f64 = 25.0;
     pub const USUAL_DEPTH: u32 = 5;
 
