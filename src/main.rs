@@ -13,6 +13,12 @@ mod surface;
 mod testing;
 mod ui;
 
+/// Each leaf's mesh is several small blocks, made on one thread and freed on another. The C library's allocator
+/// spends an eighth of the meshing on those.
+#[cfg(not(test))]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     cli::run()
 }

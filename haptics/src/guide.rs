@@ -8,6 +8,9 @@ use crate::setting::{InvalidSetting, checked};
 const HOLD_MM: f32 = 4.0;
 /// By this distance it has let go.
 const RELEASE_MM: f32 = 12.0;
+/// Between those two the tool has to catch up with the stylus, and outruns it by up to this share: the peak of
+/// 9t - 18t² + 8t³, which follows from the smoothstep in [`Guiding::pull`].
+const MOST_HASTE: f32 = 1.3;
 /// How much a guide fades in a tick when it comes or goes.
 const FADE: f32 = 1.0 / 200.0;
 
@@ -71,15 +74,18 @@ pub(crate) struct Guiding {
     pub wanted: Option<Guide>,
     active: Option<Guide>,
     strength: f32,
-    /// How much further than the stylus the tool moved, as a share, in the last tick. Where a guide lets go, it has to
-    /// catch up.
-    pub haste: f32,
 }
 
 impl Guiding {
     /// For a stylus that has just been put down.
     pub fn settle(&mut self) {
         (self.active, self.strength) = (self.wanted, 1.0);
+    }
+
+    /// The most that the tool moves for each millimetre of the stylus. It does not depend on where they are, because a
+    /// spring that varied with place would be stiffer still.
+    pub fn gain(&self) -> f32 {
+        1.0 + MOST_HASTE * self.strength
     }
 
     /// One tick: how far the tool is drawn from the stylus, in the clay's millimetres.
@@ -95,8 +101,6 @@ impl Guiding {
         let (away_mm, span_mm) = (offset.length() * scale, RELEASE_MM - HOLD_MM);
         let inward = ((RELEASE_MM - away_mm) / span_mm).clamp(0.0, 1.0);
         let hold = inward * inward * (3.0 - 2.0 * inward);
-        self.haste =
-            (6.0 * inward * (1.0 - inward) * away_mm / span_mm - hold).max(0.0) * self.strength;
         offset * (hold * self.strength)
     }
 }

@@ -73,8 +73,8 @@ fn copy_rows(leaves: &[&Samples], first: usize, rows: &mut [[i16; LANES]]) {
 #[repr(align(64))]
 pub struct Block {
     pub values: [i16; PLACES],
-    /// [`slope`] along each axis, at samples 0 to 8.
-    pub slopes: [[i16; PLACES]; 3],
+    /// At samples 0 to 8: the value and the [`slope`] along each axis, two to a word, so that one load takes all.
+    pub jets: [[u32; 2]; PLACES],
     /// Set where the sample is in the clay.
     pub signs: BitRows,
 }
@@ -83,7 +83,7 @@ impl Block {
     pub fn new() -> Self {
         Self {
             values: [0; PLACES],
-            slopes: [[0; PLACES]; 3],
+            jets: [[0; 2]; PLACES],
             signs: [0; _],
         }
     }
@@ -146,17 +146,30 @@ impl Block {
     }
 
     #[inline(always)]
-    pub fn compute_slopes(&mut self) {
-        const ROWS_OF_CORNERS: usize = 9 * LANES;
-        for (slopes, stride) in self.slopes.iter_mut().zip(STRIDES) {
-            for z in 1..10 {
-                let first = z * STRIDES[2] + STRIDES[1];
-                let [before, here, after] = [first - stride, first, first + stride]
-                    .map(|start| &self.values[start..start + ROWS_OF_CORNERS]);
-                let slopes = &mut slopes[first..first + ROWS_OF_CORNERS];
-                for at in 0..ROWS_OF_CORNERS {
+    pub fn compute_slopes(&mut self, corners: &BitRows) {
+        for (row, _) in corners[..ROWS]
+            .iter()
+            .enumerate()
+            .skip(LAYER + 1)
+            .filter(|(_, wanted)| **wanted != 0)
+        {
+            let lanes = |start: usize| -> &[i16; LANES] {
+                self.values[start..]
+                    .first_chunk()
+                    .expect("the block has room to spare")
+            };
+            let (first, mut slopes) = (row * LANES, [[0; LANES]; 3]);
+            let here = lanes(first);
+            for (slopes, stride) in slopes.iter_mut().zip(STRIDES) {
+                let (before, after) = (lanes(first - stride), lanes(first + stride));
+                for at in 0..LANES {
                     slopes[at] = slope(before[at], here[at], after[at]);
                 }
+            }
+            let jets: &mut [[i16; 4]] =
+                bytemuck::cast_slice_mut(&mut self.jets[first..first + LANES]);
+            for at in 0..LANES {
+                jets[at] = [here[at], slopes[0][at], slopes[1][at], slopes[2][at]];
             }
         }
     }

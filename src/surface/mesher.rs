@@ -58,7 +58,6 @@ fn mesh_with(leaf: &Surroundings<'_>, scratch: &mut Scratch) -> Option<LeafMesh>
     seam_triangles.clear();
 
     let cells = select(&crossed, owned.regular);
-    block.compute_slopes();
     regular.compute_vertices(block, &cells, leaf.region, leaf.unit_mm, vertices);
     if !vertices.is_empty() && leaf.is_painted() {
         regular.paint_vertices(leaf, vertices);

@@ -19,8 +19,8 @@ pub struct Regular {
     vertex_on: [u16; 4 * PLACES],
     /// The crossed edges, by [`edge_slot`].
     slots: [u16; EDGES],
-    /// For each of those edges and each of its ends: the value, then the three slopes.
-    ends: [[[i16; EDGES]; 4]; 2],
+    /// For each of those edges and each of its ends: what [`Block::jets`] has there.
+    ends: [[[u32; 2]; EDGES]; 2],
     triangles: [[u16; 3]; 8 * 8 * 8 * MOST_TRIANGLES],
 }
 
@@ -38,14 +38,20 @@ impl Regular {
     #[inline(always)]
     pub fn compute_vertices(
         &mut self,
-        block: &Block,
+        block: &mut Block,
         cells: &BitRows,
         region: Region,
         unit_mm: f32,
         vertices: &mut Vec<Vertex>,
     ) {
         let mut count = 0;
-        for (axis, edges) in crossed_edges(&block.signs, cells).iter().enumerate() {
+        let crossed @ [x, y, z] = &crossed_edges(&block.signs, cells);
+        let mut corners = [0; _];
+        for row in LAYER + 1..ROWS {
+            corners[row] = x[row] | y[row] | z[row] | y[row - 1] | z[row - LAYER];
+        }
+        block.compute_slopes(&corners);
+        for (axis, edges) in crossed.iter().enumerate() {
             for_each_place(
                 edges,
                 #[inline(always)]
@@ -53,12 +59,8 @@ impl Regular {
                     let (edge, slot) = (count % EDGES, edge_slot(axis, place));
                     self.vertex_on[slot % (4 * PLACES)] = edge as u16;
                     self.slots[edge] = slot as u16;
-                    for (end, place) in self.ends.iter_mut().zip([place, place + STRIDES[axis]]) {
-                        end[0][edge] = block.values[place % PLACES];
-                        for (slopes, source) in end[1..].iter_mut().zip(&block.slopes) {
-                            slopes[edge] = source[place % PLACES];
-                        }
-                    }
+                    self.ends[0][edge] = block.jets[place % PLACES];
+                    self.ends[1][edge] = block.jets[(place + STRIDES[axis]) % PLACES];
                     count += 1;
                 },
             );
@@ -79,7 +81,7 @@ impl Regular {
         for (edge, vertex) in vertices.iter_mut().enumerate() {
             let (place, axis) = (self.slots[edge] / 4, usize::from(self.slots[edge] % 4));
             let low = block::sample_at(place);
-            let values = [0, 1].map(|end| f32::from(self.ends[end][0][edge]));
+            let values = [0, 1].map(|end| self.end(end, edge, Vec3::ZERO, 1.0).value);
             let paint = [low, low + IVec3::AXES[axis]].map(|at| leaf.paint(at));
             vertex.colour = crossing_colour(values, paint);
         }
@@ -112,11 +114,21 @@ impl Regular {
 
     #[inline(always)]
     fn end(&self, end: usize, edge: usize, centre: Vec3, size: f32) -> Sample {
-        let [value, x, y, z] = &self.ends[end];
+        // Whole words, which vectorise better than their halves.
+        let [first, second] = self.ends[end][edge];
+        let half = |word: u32, high: bool| {
+            ((word
+                << if high == cfg!(target_endian = "little") {
+                    0
+                } else {
+                    16
+                }) as i32
+                >> 16) as f32
+        };
         Sample {
             centre,
-            value: f32::from(value[edge]) * size,
-            gradient: Vec3::new(x[edge].into(), y[edge].into(), z[edge].into()),
+            value: half(first, false) * size,
+            gradient: Vec3::new(half(first, true), half(second, false), half(second, true)),
         }
     }
 

@@ -126,10 +126,16 @@ impl<'a, F: Fn(&Bounds) -> Option<f32>> Picker<'a, F> {
             return Some(());
         };
         let spacing_mm = surface.spacing_at_mm(region.level);
-        if (matches!(part.content, Content::Leaf(_)) || spacing_mm * px_per_mm <= self.cell_px)
+        let is_leaf = matches!(part.content, Content::Leaf(_));
+        if (is_leaf || spacing_mm * px_per_mm <= self.cell_px)
             && let Some(mesh) = part.mesh(spacing_mm)
         {
-            self.room = self.room.checked_sub(mesh.triangles.len())?;
+            // A leaf's own count saves a trip to its mesh.
+            self.room = self.room.checked_sub(if is_leaf {
+                part.triangles
+            } else {
+                mesh.triangles.len()
+            })?;
             self.picked.push((surface.key(region), mesh));
             return Some(());
         }

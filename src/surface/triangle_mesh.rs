@@ -30,9 +30,18 @@ impl TriangleMesh {
     }
 
     /// Joins leaf meshes at the vertices that they share, and moves them by `origin_mm`.
-    pub(super) fn weld<'a>(leaves: impl Iterator<Item = &'a LeafMesh>, origin_mm: DVec3) -> Self {
-        let mut mesh = Self::default();
-        let (mut index_of, mut indices) = (FxHashMap::default(), Vec::new());
+    pub(super) fn weld<'a>(
+        leaves: impl Iterator<Item = &'a LeafMesh> + Clone,
+        origin_mm: DVec3,
+    ) -> Self {
+        // A closed surface has about half as many vertices. Growing by doubling would waste as much again.
+        let triangles: usize = leaves.clone().map(|leaf| leaf.triangles.len()).sum();
+        let vertices = triangles / 2 + triangles / 64;
+        let mut mesh = Self::new(Vec::with_capacity(vertices), Vec::with_capacity(triangles));
+        let (mut index_of, mut indices) = (
+            FxHashMap::with_capacity_and_hasher(vertices, Default::default()),
+            Vec::new(),
+        );
         for leaf in leaves {
             indices.clear();
             indices.resize(leaf.vertices.len(), None);

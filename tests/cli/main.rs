@@ -1,5 +1,6 @@
 //! The built program, run as its users run it.
 
+mod about;
 mod calibrate;
 mod convert;
 mod desktop;

@@ -19,7 +19,7 @@ const FINEST_GRAIN: f32 = 1.0 / 64.0;
 /// How many times the grain may double from there.
 const COARSEST_LEVEL: u32 = 6;
 /// Gathers to wait, after one ran over budget, before trying its grain again.
-const RETRY_AFTER: u32 = 100;
+const RETRY_AFTER: u32 = 250;
 /// This many packets of planes, or fewer, are the contact of a point or an edge.
 const SPARSE_PACKETS: usize = 4;
 /// Neither cutting nor forgiven overlap takes the centre nearer the known surface than this
@@ -50,6 +50,8 @@ pub(super) struct Probe<'a> {
 
 pub(super) struct Contacts {
     planes: Vec<Planes>,
+    /// The most work in one gather, up to [`BUDGET`].
+    pub budget: usize,
     level: u32,
     /// The last level that ran over budget, and the gathers to go until it is tried again.
     failed_level: u32,
@@ -75,6 +77,7 @@ impl Contacts {
 
     pub fn new() -> Self {
         Self {
+            budget: BUDGET,
             planes: Vec::with_capacity(Self::CAPACITY),
             level: 0,
             failed_level: 0,
@@ -94,7 +97,7 @@ impl Contacts {
     pub fn effort(&self, radius_mm: f32) -> Effort {
         Effort {
             grain_mm: radius_mm * FINEST_GRAIN * (1 << self.level) as f32,
-            budget: BUDGET,
+            budget: self.budget,
         }
     }
 
@@ -122,15 +125,20 @@ impl Contacts {
                 return None;
             }
             (self.failed_level, self.retry_in) = (self.level, RETRY_AFTER);
-            // A second failure suggests a tight fit, so the levels between are left for later.
-            self.level = (self.level + 1).max(if wasted == 0 { 0 } else { 4 });
-            wasted += BUDGET;
+            // A second failure suggests a tight fit, and a reduced budget has no time for one. So the levels between
+            // are left for later.
+            self.level = (self.level + 1).max(if wasted == 0 && self.budget == BUDGET {
+                0
+            } else {
+                4
+            });
+            wasted += self.budget;
         };
 
         let level_changed = self.gathered_level != self.level;
         self.gathered_level = self.level;
         self.retry_in = self.retry_in.saturating_sub(1);
-        if work < BUDGET / 4 {
+        if work < self.budget / 4 {
             self.refine();
         }
 
@@ -153,7 +161,7 @@ impl Contacts {
         if self.planes.len() > SPARSE_PACKETS {
             return;
         }
-        if survey.work < BUDGET / 8 {
+        if survey.work < self.budget / 8 {
             self.retry_in = 0;
         }
         self.refine();

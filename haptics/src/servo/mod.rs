@@ -218,7 +218,7 @@ impl<P: Copy> Servo<P> {
         let scale = self.mapping.workspace.scale();
         let mut in_clay = limits.magnified(scale);
         // A tool that outruns the stylus makes the clay feel stiffer than it is.
-        in_clay.max_stiffness_n_per_mm /= 1.0 + self.mapping.guiding.haste;
+        in_clay.max_stiffness_n_per_mm /= self.mapping.guiding.gain();
         self.law.material = self.material.get().at(self.law.proxy_mm(), scale);
         let stiffness = self.law.stiffness(&in_clay);
 

@@ -14,12 +14,24 @@ pub(super) struct Taper {
     /// Along X; `None` if the trapezium is spun.
     half_thickness: Option<f32>,
     rounding: f32,
+    /// The sine and cosine of its side's lean, and one over that side's length.
+    side: [f32; 3],
 }
 
 impl Taper {
     /// The radii at the −Z and +Z ends include the rounding.
     pub const fn round([tip, base]: [f32; 2], rounding: f32) -> Self {
+        let (flare, length) = (base - tip, 2.0 * (1.0 - rounding));
+        // Heron's method, as the library's root is not for constants.
+        let (mut slant, mut steps) = (2.0, 0);
+        while steps < 32 {
+            (slant, steps) = (
+                (slant + (flare * flare + length * length) / slant) / 2.0,
+                steps + 1,
+            );
+        }
         Self {
+            side: [flare / slant, length / slant, 1.0 / slant],
             half_widths: [tip - rounding, base - rounding],
             half_length: 1.0 - rounding,
             half_thickness: None,
@@ -80,12 +92,11 @@ impl Taper {
     }
 
     /// The signed distance, and its gradient away from the axis and along it. `aside` is at least 0.
-    #[inline]
+    #[inline(always)]
     fn trapezium(&self, aside: f32x8, z: f32x8) -> [f32x8; 3] {
         let [tip, base] = self.half_widths;
         let (flare, length) = (base - tip, 2.0 * self.half_length);
-        let slant = (flare * flare + length * length).sqrt().max(1e-10);
-        let (sin, cos) = (flare / slant, length / slant);
+        let [sin, cos, per_slant] = self.side;
 
         let (u, v) = (aside - tip, z + self.half_length);
         let past_side = u * cos - v * sin;
@@ -98,7 +109,7 @@ impl Taper {
             side_is_nearer.select(f32x8::splat(-sin), f32x8::ONE.flipsign(z)),
         ];
 
-        let share = clamp_to_unit((u * sin + v * cos) * slant.recip());
+        let share = clamp_to_unit((u * sin + v * cos) * per_slant);
         let from_side = [u - share * flare, v - share * length];
         let end_width = (z.simd_lt(f32x8::ZERO)).select(f32x8::splat(tip), f32x8::splat(base));
         let from_end = [

@@ -41,7 +41,6 @@ pub fn fine_piece() -> Result<Figures> {
         clay.apply(&hole(outward * 50.45, 0.7), DETAIL_MM);
     }
     let (work, progress) = (Document::of("pores", clay), &Progress::default());
-    let mut figures = frames(work.clone())?;
 
     let keys = &format!("tool = 'carve'\ndetail_mm = {DETAIL_MM}");
     let report = Stroke {
@@ -52,13 +51,13 @@ pub fn fine_piece() -> Result<Figures> {
         seconds: 3.0,
     }
     .play(work.clone(), Pace::Real, None)?;
-    figures.extend([
+    let mut figures = vec![
         ("fine_tick_p99_us", figure(&report, "tick_us", "p99")),
         (
             "fine_edit_to_geometry_p99_ms",
             figure(&report, "edit_to_geometry_ms", "p99"),
         ),
-    ]);
+    ];
 
     let folder = tempfile::tempdir()?;
     let path = folder.path().join("pores.barro");
@@ -66,7 +65,7 @@ pub fn fine_piece() -> Result<Figures> {
     let (opened, open_s) = timed(|| saved.and_then(|()| document::open(&path, progress)));
     ensure!(opened?.0 == work, "the piece does not open as it was saved");
     // The studio keeps its surface while it exports.
-    let _scenery = Scenery::of(&work);
+    let scenery = Scenery::of(&work);
     let (exported, export_s) = timed(|| -> Result<()> {
         let parts = exchange::parts(&work, Default::default(), progress)?;
         crate::files::atomic::write_file(&folder.path().join("pores.stl"), |out| {
@@ -80,12 +79,14 @@ pub fn fine_piece() -> Result<Figures> {
         ("fine_export_s", export_s),
         ("fine_peak_mb", peak_mb()?),
     ]);
+    // After the peak is read, because a software Vulkan driver keeps a graphics card's share in this process.
+    figures.extend(frames(work, scenery)?);
     Ok(figures)
 }
 
 /// Two seconds in which the head swings round the piece, from arm's length to 40 mm above the pores, while a tool cuts.
-fn frames(mut work: Document) -> Result<Figures> {
-    let (mut scenery, mut selection) = (Scenery::of(&work), Selection::default());
+fn frames(mut work: Document, mut scenery: Scenery) -> Result<Figures> {
+    let mut selection = Selection::default();
     scenery.surfaces().for_each(Surface::prepare_coarse_meshes);
     // The meshes are chosen for the headset, but drawn small: only the processor's part is measured.
     let mut picture = Offscreen::new(EYE_PIXELS / 16, 2)?;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use bytemuck::{Pod, Zeroable};
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::free_space::{FreeSpace, Span};
 use crate::clay::Bounds;
@@ -50,8 +51,9 @@ struct Owner {
 #[derive(Default)]
 pub struct Layout {
     space: FreeSpace,
-    /// The latest change to each mesh since the last frame.
-    waiting: FxHashMap<LeafKey, Option<Arc<LeafMesh>>>,
+    /// The latest change to each mesh since the last frame. The order of arrival keeps neighbours together in the draw
+    /// list, so that a partial redraw needs few runs of it.
+    waiting: IndexMap<LeafKey, Option<Arc<LeafMesh>>, FxBuildHasher>,
     /// Has no gaps. `owners` runs beside it, and `entries` indexes both.
     draws: Vec<Draw>,
     owners: Vec<Owner>,

@@ -13,7 +13,7 @@ mod tests;
 
 use glam::{Quat, Vec3};
 
-use super::contacts::{CORE, Contacts};
+use super::contacts::{BUDGET, CORE, Contacts};
 use super::friction::Friction;
 use super::{Pull, Touch, flight};
 use crate::collision::{Pairs, SphereTree};
@@ -28,6 +28,9 @@ const MAX_SWING: f32 = 0.03;
 const FLIGHT_MARGIN: f32 = 1.05;
 /// Overlap of this share of the shape's depth leaves no telling which way is out.
 const BURIED_SHARE: f32 = 0.75;
+
+/// A cutting tool is touched all round, and its work costs twice a ball's. Stand-ins do for the walls of its own cut.
+const CUTTING_BUDGET: usize = BUDGET / 4;
 
 /// One tick's twist on the proxy.
 #[derive(Clone, Copy)]
@@ -159,6 +162,7 @@ impl ShapedProxy {
         twist: Twist,
         cutting: bool,
     ) -> Touch {
+        self.contacts.budget = if cutting { CUTTING_BUDGET } else { BUDGET };
         let was_sinking = std::mem::take(&mut self.sinking);
         let start = self.centre;
         let unhindered = start.move_towards(pull.goal, pull.travel_mm);

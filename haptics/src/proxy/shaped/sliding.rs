@@ -6,7 +6,7 @@ use wide::f32x8;
 use super::planes::{Probe, Sink};
 use super::{MAX_SWING, ShapedProxy, Twist, turn_between};
 use crate::collision::{SphereTree, ToolFrame};
-use crate::proxy::contacts::{BUDGET, Survey};
+use crate::proxy::contacts::Survey;
 use crate::proxy::solver::{Give, Solution, Support, solve, solve_with_friction};
 use crate::proxy::{MAX_PASSES, Pull, SETTLED_STEP, SOFTNESS, SPARE_SKIN, Touch, shading};
 
@@ -105,7 +105,10 @@ impl ShapedProxy {
             let step = solution.step.clamp_length_max(skin_mm.min(travel_mm));
             stride_mm = self.advance(step, pull.goal);
             travel_mm = (travel_mm - stride_mm).max(0.0);
-            if self.centre == pull.goal || stride_mm < 0.99 * settled_mm || work > BUDGET / 2 {
+            if self.centre == pull.goal
+                || stride_mm < 0.99 * settled_mm
+                || work > self.contacts.budget / 2
+            {
                 break;
             }
         }
@@ -125,7 +128,7 @@ impl ShapedProxy {
         self.orientation = self.turned_toward(twist.goal, swing_mm);
         let Some(survey) = self.gather(surface, 2.0 * lever_mm, Vec3::ZERO) else {
             self.orientation = before;
-            return BUDGET;
+            return self.contacts.budget;
         };
         self.disturbed |= survey.level_changed;
         // No deeper than it already is, so that turning cannot work the tool into the clay.
