@@ -11,6 +11,7 @@ use std::process::Command;
 use anyhow::{Context, Result, bail, ensure};
 
 const ROUNDS: usize = 3;
+const MESHING_TURNS: usize = 5;
 
 type Figures = BTreeMap<String, f64>;
 
@@ -28,16 +29,22 @@ fn main() -> Result<()> {
     let (chunks, ball) = (surface_nets::ball_chunks(), parry::ball_of(barro)?);
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
-        let mut peers =
-            Figures::from([("mesh_mtri_per_s".into(), surface_nets::mtri_per_s(&chunks))]);
-        let mut own = bench(&[
-            "mesh", "dab", "memory", "import", "blob", "tick", "cut", "latency",
-        ])?;
+        let mut peers = Figures::new();
+        let mut own = bench(&["dab", "memory", "import", "blob", "tick", "cut", "latency"])?;
         peers.insert("tick_p99_us".into(), parry::sweep_p99_us(&ball)?);
         peers.extend(figures_of(&mut Command::new(openvdb))?);
         let (waking, floor_us) = cyclictest::late_p999_us_during(|| bench(&["wake"]))?;
         own.extend(waking?);
         peers.insert("wake_late_p999_us".into(), floor_us);
+        // A shared core changes its speed within seconds, and these take under one.
+        let mut meshing = [Vec::new(), Vec::new()];
+        for _ in 0..MESHING_TURNS {
+            meshing[0].extend(bench(&["mesh"])?.into_values());
+            meshing[1].push(surface_nets::mtri_per_s(&chunks));
+        }
+        for (figures, speeds) in [&mut own, &mut peers].into_iter().zip(meshing) {
+            figures.insert("mesh_mtri_per_s".into(), quantile(speeds, 0.5));
+        }
         ours.push(own);
         theirs.push(peers);
     }

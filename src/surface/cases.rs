@@ -2,16 +2,54 @@
 
 use std::sync::LazyLock;
 
-use super::block;
+use super::block::{self, STRIDES};
 use super::cube::{LoopPoint, trace_loops, triangulate};
 
-pub const MOST_TRIANGLES: usize = 5;
+/// A cell's twelve edges lie in four rows of eight slots (see [`block::edge_slot`]). These start so far from the slot
+/// of its lowest sample.
+pub const ROW_SLOTS: [usize; 4] = [
+    0,
+    4 * STRIDES[1],
+    4 * STRIDES[2],
+    4 * (STRIDES[1] + STRIDES[2]),
+];
 
-#[derive(Clone, Copy, Default)]
+/// The vertex in each of those slots.
+pub type EdgeRows = [[u16; 8]; 4];
+/// The vertices of up to five triangles, and then spare numbers.
+pub type Corners = [u16; 16];
+
+#[derive(Clone, Copy)]
+#[repr(C, align(32))]
 pub struct Case {
-    /// Each corner is an edge's slot (see [`block::edge_slot`]) from the cell's lowest sample.
-    pub triangles: [[u16; 3]; MOST_TRIANGLES],
-    pub count: u16,
+    /// For each row and each byte of the corners: its byte in that row, or a set top bit if it comes from another.
+    shuffles: [[u8; 32]; 4],
+    /// For each corner: its place in all the rows.
+    places: [u8; 16],
+    pub corner_count: usize,
+}
+
+impl Case {
+    #[inline(always)]
+    pub fn picked(&self, rows: &EdgeRows) -> Corners {
+        self.places
+            .map(|place| rows.as_flattened()[usize::from(place % 32)])
+    }
+
+    /// The same corners as [`Self::picked`], with four shuffles in place of sixteen loads.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    #[inline]
+    pub fn shuffled(&self, rows: &EdgeRows) -> Corners {
+        use std::arch::x86_64::*;
+
+        let mut corners = _mm256_setzero_si256();
+        for (&row, shuffle) in rows.iter().zip(self.shuffles) {
+            let row = _mm256_broadcastsi128_si256(bytemuck::cast(row));
+            corners = _mm256_or_si256(corners, _mm256_shuffle_epi8(row, bytemuck::cast(shuffle)));
+        }
+        bytemuck::cast(corners)
+    }
 }
 
 pub static CASES: LazyLock<[Case; 256]> =
@@ -35,10 +73,39 @@ fn case(pattern: u8) -> Case {
             "pattern {pattern} needs a face diagonal"
         );
     });
+    let slots = triangles.as_flattened();
     let mut case = Case {
-        count: triangles.len() as u16,
-        ..Case::default()
+        shuffles: [[0x80; _]; _],
+        places: [0; _],
+        corner_count: slots.len(),
     };
-    case.triangles[..triangles.len()].copy_from_slice(&triangles);
+    for (corner, &slot) in slots.iter().enumerate() {
+        let row = ROW_SLOTS.partition_point(|&first| first <= slot.into()) - 1;
+        let lane = (usize::from(slot) - ROW_SLOTS[row]) as u8;
+        case.places[corner] = 8 * row as u8 + lane;
+        case.shuffles[row][2 * corner..][..2].copy_from_slice(&[2 * lane, 2 * lane + 1]);
+    }
     case
+}
+
+#[cfg(all(test, target_arch = "x86_64"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn shuffling_and_picking_give_the_same_corners() {
+        if !is_x86_feature_detected!("avx2") {
+            return println!("SKIPPED: this processor never shuffles");
+        }
+        let rows: EdgeRows = [0, 1, 2, 3]
+            .map(|row| std::array::from_fn(|lane| 1000 + 259 * (8 * row + lane) as u16));
+        for case in &*CASES {
+            // SAFETY: the processor has AVX2.
+            let shuffled = unsafe { case.shuffled(&rows) };
+            assert_eq!(
+                shuffled[..case.corner_count],
+                case.picked(&rows)[..case.corner_count]
+            );
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bytemuck::{Pod, Zeroable};
-use glam::Vec3;
+use glam::{Vec3, Vec3A, Vec4};
 
 use crate::clay::{BARE, Bounds, Region, round_to_i16};
 
@@ -63,13 +63,25 @@ pub struct LeafMesh {
 
 impl LeafMesh {
     pub fn bounds(&self) -> Bounds {
-        let points = self
-            .vertices
-            .iter()
-            .map(|vertex| Bounds::new(vertex.position, vertex.position));
-        points
-            .reduce(Bounds::union)
-            .expect("a leaf mesh has triangles")
+        // Four lanes are one load, and the fourth is dropped. Two chains of comparisons overlap.
+        let lanes = |vertex: &Vertex| {
+            let [x, y, z, w, _]: [f32; 5] = bytemuck::cast(*vertex);
+            Vec3A::from_vec4(Vec4::new(x, y, z, w))
+        };
+        let last = lanes(self.vertices.last().expect("a leaf mesh has triangles"));
+        let mut halves = [Bounds {
+            low: last,
+            high: last,
+        }; 2];
+        for pair in self.vertices.as_chunks::<2>().0 {
+            for (half, point) in halves.iter_mut().zip(pair.each_ref().map(lanes)) {
+                *half = half.union(Bounds {
+                    low: point,
+                    high: point,
+                });
+            }
+        }
+        halves[0].union(halves[1])
     }
 
     /// The signed volume between the triangles and the origin.

@@ -3,7 +3,7 @@
 use glam::{IVec3, Vec3};
 
 use super::block::{self, BitRows, Block, LAYER, PLACES, ROWS, STRIDES, edge_slot, for_each_place};
-use super::cases::{CASES, MOST_TRIANGLES};
+use super::cases::{CASES, Case, Corners, EdgeRows, ROW_SLOTS};
 use super::crossing::{Sample, crossing, crossing_colour};
 use super::leaf_mesh::Vertex;
 use super::seam::Surroundings;
@@ -21,7 +21,8 @@ pub struct Regular {
     slots: [u16; EDGES],
     /// For each of those edges and each of its ends: what [`Block::jets`] has there.
     ends: [[[u32; 2]; EDGES]; 2],
-    triangles: [[u16; 3]; 8 * 8 * 8 * MOST_TRIANGLES],
+    /// Three for each triangle.
+    corners: [u16; 9 * 9 * 9 * size_of::<Corners>() / 2],
 }
 
 impl Regular {
@@ -30,7 +31,7 @@ impl Regular {
             vertex_on: [0; _],
             slots: [0; _],
             ends: [[[0; _]; _]; _],
-            triangles: [[0; 3]; _],
+            corners: [0; _],
         }
     }
 
@@ -135,8 +136,27 @@ impl Regular {
     /// The triangles of `cells`, after [`Self::compute_vertices`].
     #[inline(always)]
     pub fn triangles(&mut self, block: &Block, cells: &BitRows) -> &[[u16; 3]] {
-        /// Most cells have no more, and writing spare ones costs less than a mispredicted branch.
-        const ALWAYS_WRITTEN: usize = 3;
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi1") {
+            // SAFETY: the processor has the features that the function needs.
+            return unsafe { self.shuffled_triangles(block, cells) };
+        }
+        self.triangles_by(block, cells, Case::picked)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,bmi1")]
+    fn shuffled_triangles(&mut self, block: &Block, cells: &BitRows) -> &[[u16; 3]] {
+        self.triangles_by(block, cells, |case, rows| case.shuffled(rows))
+    }
+
+    #[inline(always)]
+    fn triangles_by(
+        &mut self,
+        block: &Block,
+        cells: &BitRows,
+        corners_of: impl Fn(&Case, &EdgeRows) -> Corners,
+    ) -> &[[u16; 3]] {
         let cases = &*CASES;
         let mut count = 0;
         for_each_place(
@@ -144,23 +164,15 @@ impl Regular {
             #[inline(always)]
             |cell| {
                 let case = &cases[usize::from(block.pattern(cell))];
-                let target = &mut self.triangles[count..count + MOST_TRIANGLES];
-                let mut write = |range: std::ops::Range<usize>| {
-                    for at in range {
-                        for (vertex, edge) in target[at].iter_mut().zip(case.triangles[at]) {
-                            let slot = edge_slot(0, cell) + usize::from(edge);
-                            *vertex = self.vertex_on[slot % (4 * PLACES)];
-                        }
-                    }
-                };
-                write(0..ALWAYS_WRITTEN);
-                if usize::from(case.count) > ALWAYS_WRITTEN {
-                    write(ALWAYS_WRITTEN..MOST_TRIANGLES);
-                }
-                count += usize::from(case.count);
+                let around = &self.vertex_on[edge_slot(0, cell)..][..ROW_SLOTS[3] + 8];
+                let row = |at: usize| *around[ROW_SLOTS[at]..].first_chunk().expect("a whole row");
+                let corners = corners_of(case, &[row(0), row(1), row(2), row(3)]);
+                // Writing the spare ones too costs less than a mispredicted branch.
+                self.corners[count..][..corners.len()].copy_from_slice(&corners);
+                count += case.corner_count;
             },
         );
-        &self.triangles[..count]
+        self.corners[..count].as_chunks().0
     }
 }
 
