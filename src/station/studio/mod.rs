@@ -103,7 +103,7 @@ struct Studio<'a, 'b> {
     guide: (GuideChoice, Option<Guide>),
     /// What the servo was given last: that, or a control point.
     felt_guide: Option<Guide>,
-    /// The ticks since the last frame in which the stylus's button went down or up.
+    /// The ticks before this frame in which the stylus's button went down or up. Handles and panels both read them.
     presses: Vec<Pose>,
     preview: Option<Preview>,
     /// What the renderer holds.
@@ -209,6 +209,7 @@ impl Client for Studio<'_, '_> {
             return Ok(None);
         }
         self.snapshot = self.live.front.geometry.snapshot();
+        self.presses = self.live.front.take_presses();
         if let Some(message) = self.lost_headset.take() {
             self.panels.tell(message, true);
             self.live.front.stops.set_away(false);

@@ -57,11 +57,6 @@ impl Studio<'_, '_> {
 
     pub(super) fn model_in_space(&mut self, context: &egui::Context) {
         let pose = self.live.front.controls.pose();
-        let presses = [
-            std::mem::take(&mut self.presses),
-            self.live.front.take_presses(),
-        ]
-        .concat();
         let pointing = self
             .immersion
             .as_ref()
@@ -72,7 +67,8 @@ impl Studio<'_, '_> {
         );
         let tips = match self.immersion.as_ref().and_then(Immersion::reach) {
             _ if self.controls.is_sculpting() => Vec::new(),
-            _ if has_stylus => presses
+            _ if has_stylus => self
+                .presses
                 .iter()
                 .chain([&pose])
                 .map(|pose| (pose.stylus_mm, pose.button))

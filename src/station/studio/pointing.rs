@@ -23,7 +23,6 @@ impl Studio<'_, '_> {
         self.inputs
             .iter()
             .for_each(|input| immersion.cursor.follow_mouse(input, context));
-        self.presses = self.live.front.take_presses();
         let stylus = self
             .live
             .running
