@@ -25,7 +25,7 @@ pub struct Args {
     /// The folder for model.barro, model.stl and trace.csv
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Also draw a numbered picture after each stroke
+    /// Also draw a numbered picture after each step
     #[arg(long)]
     time_lapse: bool,
 }

@@ -25,7 +25,7 @@ pub struct Options {
     /// For a picture: how far white stands above black
     #[arg(long, value_name = "MM", value_parser = parse_millimetres)]
     relief_mm: Option<f64>,
-    /// For a scan or blobs: values above this are clay. The default parts them best into two classes
+    /// For a scan or blobs: values above this are clay. A scan's default parts its values best into two classes; blobs use their file's
     #[arg(long, value_name = "V", allow_negative_numbers = true, value_parser = parse_finite)]
     threshold: Option<f64>,
     /// For a scan: the distance between its values along each axis, such as 0.5,0.5,1.25
