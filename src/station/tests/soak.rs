@@ -10,7 +10,10 @@ use crate::station::live::Live;
 use crate::testing::random_point;
 
 const RADIUS_MM: f32 = 30.0;
-const UNDO_BUDGET_BYTES: usize = 40_000_000;
+const RESOLUTION: u32 = 48;
+/// One level below the stock. The whole surface is that fine within minutes, so memory that grows later is a leak.
+const FINEST_MM: f32 = RADIUS_MM / RESOLUTION as f32;
+const UNDO_BUDGET_BYTES: usize = 10_000_000;
 const SAVE_EVERY_TICKS: u64 = 10_000;
 
 fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
@@ -44,7 +47,7 @@ fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
         RADIUS_MM + task.radius_mm - 5.0,
     );
     let tool = task
-        .tool(task.default_detail_mm(clay.lattice()).max(0.3), 1.0)
+        .tool(task.default_detail_mm(clay.lattice()).max(FINEST_MM), 1.0)
         .unwrap();
     Stroke::new(
         tool,
@@ -58,7 +61,7 @@ fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
 /// Returns the process's memory at each save, in kibibytes.
 fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
     let (clay, random) = (
-        Clay::sphere(2.0 * f64::from(RADIUS_MM), 96),
+        Clay::sphere(2.0 * f64::from(RADIUS_MM), RESOLUTION),
         &mut fastrand::Rng::with_seed(seconds),
     );
     let strokes = (0..4 * seconds)
@@ -96,7 +99,14 @@ fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
                 document::open(&path, progress)?.0 == snapshot.document
                     && snapshot.history_bytes <= UNDO_BUDGET_BYTES
             );
-            memory.extend(kibibytes("/proc/self/status", "VmRSS:"));
+            let resident_kib = kibibytes("/proc/self/status", "VmRSS:").unwrap();
+            println!(
+                "{} s: {} triangles, {} MiB",
+                ticks / 1000,
+                snapshot.scenery.triangle_count(),
+                resident_kib / 1024
+            );
+            memory.push(resident_kib);
         }
         Ok(())
     };
@@ -148,7 +158,7 @@ fn half_a_minute_of_random_work_leaves_a_closed_surface_and_no_force_beyond_its_
 }
 
 #[test]
-#[ignore = "takes a quarter of an hour; scripts/soak runs it"]
+#[ignore = "takes many minutes; scripts/soak runs it"]
 fn an_hour_on_the_virtual_clock() {
     assert_levels_off(&soak(3600, Pace::Virtual));
 }
