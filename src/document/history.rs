@@ -45,6 +45,11 @@ impl History {
 
     pub fn set_budget(&mut self, budget_bytes: usize) {
         self.budget_bytes = budget_bytes;
+        self.keep_to_budget();
+    }
+
+    /// After an undo or a redo too, since a step then holds the other version's nodes, which may be more.
+    fn keep_to_budget(&mut self) {
         // The newest step stays whatever it costs, so that the last mistake can always be undone.
         while self.bytes > self.budget_bytes && self.past.len() > 1 {
             self.bytes -= self.past.pop_front().map_or(0, |step| step.bytes);
@@ -57,7 +62,7 @@ impl History {
             self.bytes -= self.future.drain(..).map(|step| step.bytes).sum::<usize>();
             let step = self.step(before, now);
             self.past.push_back(step);
-            self.set_budget(self.budget_bytes);
+            self.keep_to_budget();
         }
     }
 
@@ -73,6 +78,7 @@ impl History {
         if let Some(step) = self.past.pop_back() {
             let step = self.swap(step, document);
             self.future.push(step);
+            self.keep_to_budget();
         }
     }
 
@@ -80,6 +86,7 @@ impl History {
         if let Some(step) = self.future.pop() {
             let step = self.swap(step, document);
             self.past.push_back(step);
+            self.keep_to_budget();
         }
     }
 
@@ -139,6 +146,27 @@ mod tests {
         let top = clay.lattice().spacing_mm as f32 * clay.root_region().half_side() / 2.0;
         clay.apply(&carve([x, top, 0.0], [x + 5.0, top, 0.0], 6.0), 1.0);
         history.record(before, document);
+    }
+
+    #[test]
+    fn undoing_a_stroke_that_added_much_keeps_to_the_budget() {
+        let (mut document, mut history) = (
+            Document::of("ball", Clay::sphere(64.0, 64)),
+            History::new(usize::MAX),
+        );
+        (0..12).for_each(|step| stroke(&mut document, &mut history, step as f32 - 6.0));
+        let before = document.clone();
+        document.pieces[0]
+            .clay
+            .apply(&add([45.0; 3], [45.0; 3], 6.0), 1.0);
+        history.record(before, &document);
+        let budget_bytes = history.bytes();
+        history.set_budget(budget_bytes);
+        assert_eq!(history.steps(), (13, 0));
+        history.undo(&mut document);
+        assert!(
+            history.bytes() <= budget_bytes && history.steps().0 < 12 && history.steps().1 == 1
+        );
     }
 
     #[test]
