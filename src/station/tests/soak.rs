@@ -10,10 +10,10 @@ use crate::station::live::Live;
 use crate::testing::random_point;
 
 const RADIUS_MM: f32 = 30.0;
-const RESOLUTION: u32 = 48;
+const RESOLUTION: u32 = 32;
 /// One level below the stock. The whole surface is that fine within minutes, so memory that grows later is a leak.
 const FINEST_MM: f32 = RADIUS_MM / RESOLUTION as f32;
-const UNDO_BUDGET_BYTES: usize = 10_000_000;
+const UNDO_BUDGET_BYTES: usize = 5_000_000;
 const SAVE_EVERY_TICKS: u64 = 10_000;
 
 fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
@@ -95,10 +95,8 @@ fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
                 &Progress::default(),
             );
             document::save(&path, &snapshot.document, &Setup::default(), progress)?;
-            assert!(
-                document::open(&path, progress)?.0 == snapshot.document
-                    && snapshot.history_bytes <= UNDO_BUDGET_BYTES
-            );
+            assert!(document::open(&path, progress)?.0 == snapshot.document);
+            assert!(snapshot.history_bytes <= UNDO_BUDGET_BYTES);
             let resident_kib = kibibytes("/proc/self/status", "VmRSS:").unwrap();
             println!(
                 "{} s: {} triangles, {} MiB",
