@@ -72,7 +72,10 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         ("ply", ASCII_PLY),
         ("gltf", GLTF),
         ("forms", BLOBS),
-        ("forms", "curved = true\nturns = 0.1\ngrowth = 2\nrise_mm = 1\nprofile_mm = [[0, 0], [3, 0], [2, 6]]"),
+        (
+            "forms",
+            "curved = true\nturns = 0.1\ngrowth = 2\nrise_mm = 1\nprofile_mm = [[0, 0], [3, 0], [2, 6]]",
+        ),
         ("forms", "1\n1 2\n0 0 0 1 0 0 2 0 1 0 1 0 1 1 0 2 1 1"),
         ("forms", POV),
         ("toml_files", barro_calibration::PROFILES[1].1),
