@@ -20,6 +20,9 @@ use witnesses::Witnesses;
 
 /// A round looks at this share of the edges.
 const ROUND_SHARE: usize = 4;
+/// It takes them in this many bands of cost, and each band in the order of memory, or a large mesh would wait for
+/// the cache at every collapse.
+const BANDS: usize = 4;
 /// What an edge's length costs, as a distance from the surface: always a little, so that flat parts thin
 /// out evenly, and far more across a full change of colour.
 const LENGTH_COST: f64 = 1e-3;
@@ -139,7 +142,13 @@ impl<'a> Decimation<'a> {
         edges.par_sort_unstable();
         let before = self.count;
         let mut looks_left = (edges.len() / ROUND_SHARE).min(before - fewest) + 1;
-        for (_, edge) in edges {
+        let bands = edges
+            .chunks_mut(looks_left.div_ceil(BANDS))
+            .flat_map(|band| {
+                band.par_sort_unstable_by_key(|&(_, edge)| edge);
+                &*band
+            });
+        for &(_, edge) in bands {
             if edge
                 .iter()
                 .all(|&end| self.moved[end as usize] != self.round)
