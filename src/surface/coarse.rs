@@ -7,6 +7,7 @@ use glam::{IVec3, U8Vec4, UVec4, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::leaf_mesh::{LeafMesh, Vertex};
+use super::weld::Weld;
 
 #[derive(Default)]
 struct Cluster {
@@ -20,7 +21,11 @@ struct Cluster {
 
 /// `None` if it would have too many vertices for its indices.
 pub fn clustered(meshes: &[&LeafMesh], cell_mm: f32) -> Option<LeafMesh> {
-    let (vertices, triangles) = welded(meshes);
+    let mut weld = Weld::with_capacity(meshes.iter().map(|mesh| mesh.triangles.len()).sum());
+    let mut vertices = Vec::with_capacity(meshes.iter().map(|mesh| mesh.vertices.len()).sum());
+    for mesh in meshes {
+        weld.add(mesh, |vertex| vertices.push(*vertex));
+    }
     let (mut clusters, mut cluster_in) = (Vec::<Cluster>::new(), FxHashMap::default());
     let mut number = |(vertex, is_on_rim): (&Vertex, bool)| {
         let normal = vertex.normal();
@@ -50,7 +55,7 @@ pub fn clustered(meshes: &[&LeafMesh], cell_mm: f32) -> Option<LeafMesh> {
     };
     let numbers: Vec<u16> = vertices
         .iter()
-        .zip(rim(vertices.len(), &triangles))
+        .zip(weld.rim())
         .map(&mut number)
         .collect::<Option<_>>()?;
     let mean = |Cluster {
@@ -70,7 +75,8 @@ pub fn clustered(meshes: &[&LeafMesh], cell_mm: f32) -> Option<LeafMesh> {
             normal.normalize_or(Vec3::Y),
         )
     };
-    let kept = triangles
+    let kept = weld
+        .triangles
         .into_iter()
         .map(|triangle| triangle.map(|corner| numbers[corner as usize]));
     Some(LeafMesh {
@@ -79,46 +85,4 @@ pub fn clustered(meshes: &[&LeafMesh], cell_mm: f32) -> Option<LeafMesh> {
             .collect(),
         vertices: clusters.into_iter().map(mean).collect(),
     })
-}
-
-fn welded(meshes: &[&LeafMesh]) -> (Vec<Vertex>, Vec<[u32; 3]>) {
-    let count = meshes.iter().map(|mesh| mesh.vertices.len()).sum();
-    let (mut vertices, mut triangles) = (Vec::with_capacity(count), Vec::with_capacity(2 * count));
-    let mut index_of = FxHashMap::with_capacity_and_hasher(count, Default::default());
-    for mesh in meshes {
-        let indices = Vec::from_iter(mesh.vertices.iter().map(|vertex| {
-            *index_of
-                .entry(vertex.position.to_array().map(f32::to_bits))
-                .or_insert_with(|| {
-                    vertices.push(*vertex);
-                    vertices.len() as u32 - 1
-                })
-        }));
-        triangles.extend(
-            mesh.triangles
-                .iter()
-                .map(|triangle| triangle.map(|corner| indices[usize::from(corner)])),
-        );
-    }
-    (vertices, triangles)
-}
-
-/// For each vertex, whether its fan is open. In a closed one, each neighbour comes once before it and once after.
-fn rim(vertex_count: usize, triangles: &[[u32; 3]]) -> impl Iterator<Item = bool> {
-    // Scrambled, so that the several gaps of one fan cannot cancel.
-    let scrambled = |vertex: u32| {
-        (u64::from(vertex) + 1)
-            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
-            .rotate_left(29)
-            .wrapping_pow(3)
-    };
-    let mut balances = vec![0_u64; vertex_count];
-    for &[a, b, c] in triangles {
-        for [own, after, before] in [[a, b, c], [b, c, a], [c, a, b]] {
-            balances[own as usize] = balances[own as usize]
-                .wrapping_add(scrambled(after))
-                .wrapping_sub(scrambled(before));
-        }
-    }
-    balances.into_iter().map(|balance| balance != 0)
 }

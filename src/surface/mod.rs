@@ -28,6 +28,7 @@ mod soundness;
 mod tests;
 mod tree;
 mod triangle_mesh;
+mod weld;
 
 pub use leaf_mesh::{LeafKey, LeafMesh, MeshChange, Vertex};
 pub use part::Companion;

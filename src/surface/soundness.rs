@@ -1,12 +1,13 @@
 //! The check that tests run on every mesh: closed, oriented and manifold.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::TriangleMesh;
 
 impl TriangleMesh {
     /// Panics unless the triangles around each vertex form exactly one fan that closes. That makes
-    /// every edge belong to two triangles, which run along it in opposite directions.
+    /// every edge belong to two triangles, which run along it in opposite directions. No two
+    /// vertices may share a position, since readers join by that.
     #[track_caller]
     pub fn assert_sound(&self) {
         let mut next_around = FxHashMap::default();
@@ -27,8 +28,13 @@ impl TriangleMesh {
                 fans[hub as usize] = (from, fans[hub as usize].1 + 1);
             }
         }
+        let mut taken = FxHashSet::default();
         for (hub, (start, count)) in fans.into_iter().enumerate() {
             let position = self.positions[hub];
+            assert!(
+                taken.insert(position.to_array().map(f64::to_bits)),
+                "two vertices lie at {position}"
+            );
             assert!(count >= 3, "{count} triangles meet at {position}");
             let mut at = start;
             for step in 1..=count {

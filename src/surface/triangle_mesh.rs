@@ -4,6 +4,7 @@ use glam::{DAffine3, DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::leaf_mesh::{LeafMesh, Vertex};
+use super::weld::Weld;
 use crate::clay::BARE;
 
 /// sRGB.
@@ -36,36 +37,19 @@ impl TriangleMesh {
     ) -> Self {
         // A closed surface has about half as many vertices. Growing by doubling would waste as much again.
         let triangles: usize = leaves.clone().map(|leaf| leaf.triangles.len()).sum();
-        let vertices = triangles / 2 + triangles / 64;
-        let mut mesh = Self::new(Vec::with_capacity(vertices), Vec::with_capacity(triangles));
-        let (mut index_of, mut indices) = (
-            FxHashMap::with_capacity_and_hasher(vertices, Default::default()),
+        let mut mesh = Self::new(
+            Vec::with_capacity(triangles / 2 + triangles / 64),
             Vec::new(),
         );
+        let mut weld = Weld::with_capacity(triangles);
         for leaf in leaves {
-            indices.clear();
-            indices.resize(leaf.vertices.len(), None);
-            for triangle in &leaf.triangles {
-                let triangle = triangle.map(usize::from).map(|corner| {
-                    *indices[corner].get_or_insert_with(|| {
-                        let vertex = leaf.vertices[corner];
-                        let add = || {
-                            mesh.positions.push(origin_mm + vertex.position.as_dvec3());
-                            mesh.colours.push([
-                                vertex.colour[0],
-                                vertex.colour[1],
-                                vertex.colour[2],
-                            ]);
-                            (mesh.positions.len() - 1) as u32
-                        };
-                        *index_of
-                            .entry(vertex.position.to_array().map(f32::to_bits))
-                            .or_insert_with(add)
-                    })
-                });
-                mesh.triangles.push(triangle);
-            }
+            weld.add(leaf, |vertex| {
+                let [red, green, blue, _] = vertex.colour;
+                mesh.positions.push(origin_mm + vertex.position.as_dvec3());
+                mesh.colours.push([red, green, blue]);
+            });
         }
+        mesh.triangles = weld.triangles;
         if mesh.colours.iter().all(|colour| *colour == UNPAINTED) {
             mesh.colours = Vec::new();
         }

@@ -18,11 +18,9 @@ const INDEX_DATA: u32 = 34_963;
 pub fn write(parts: &[Part], out: &mut impl Write) -> io::Result<()> {
     let (mut nodes, mut meshes, mut accessors, mut views, mut data) =
         (Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    let mut add = |words: &mut dyn Iterator<Item = u32>,
-                   target: u32,
-                   mut accessor: serde_json::Value| {
+    let mut add = |words: &[u32], target: u32, mut accessor: serde_json::Value| {
         let start = data.len();
-        data.extend(words.flat_map(u32::to_le_bytes));
+        data.extend(words.iter().flat_map(|word| word.to_le_bytes()));
         accessor["bufferView"] = views.len().into();
         views.push(json!({ "buffer": 0, "byteOffset": start, "byteLength": data.len() - start, "target": target }));
         accessors.push(accessor);
@@ -45,24 +43,22 @@ pub fn write(parts: &[Part], out: &mut impl Write) -> io::Result<()> {
         let triples = json!({ "componentType": FLOAT, "count": positions.len(), "type": "VEC3" });
         let mut bounded = triples.clone();
         (bounded["min"], bounded["max"]) = (json!(low.to_array()), json!(high.to_array()));
-        let mut attributes = json!({ "POSITION": add(&mut positions.iter().flat_map(Vec3::to_array).map(f32::to_bits), VERTEX_DATA, bounded) });
+        let mut attributes =
+            json!({ "POSITION": add(bytemuck::cast_slice(&positions), VERTEX_DATA, bounded) });
         if !mesh.colours.is_empty() {
             let levels: Vec<u32> = (0..=255)
                 .map(|level| decode_srgb(level).to_bits())
                 .collect();
-            let words = &mut mesh
+            let words: Vec<u32> = mesh
                 .colours
                 .as_flattened()
                 .iter()
-                .map(|&level| levels[usize::from(level)]);
-            attributes["COLOR_0"] = add(words, VERTEX_DATA, triples).into();
+                .map(|&level| levels[usize::from(level)])
+                .collect();
+            attributes["COLOR_0"] = add(&words, VERTEX_DATA, triples).into();
         }
         let corners = json!({ "componentType": UNSIGNED_INT, "count": 3 * mesh.triangles.len(), "type": "SCALAR" });
-        let indices = add(
-            &mut mesh.triangles.as_flattened().iter().copied(),
-            INDEX_DATA,
-            corners,
-        );
+        let indices = add(mesh.triangles.as_flattened(), INDEX_DATA, corners);
         let (name, scale) = (part.plain_name(), [MM_PER_M.recip(); 3]);
         nodes.push(json!({ "name": name, "mesh": meshes.len(), "scale": scale, "translation": (middle / MM_PER_M).to_array() }));
         meshes.push(json!({ "name": name, "primitives": [{ "attributes": attributes, "indices": indices, "material": 0 }] }));
