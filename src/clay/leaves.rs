@@ -4,12 +4,13 @@ use glam::IVec3;
 use rayon::prelude::*;
 
 use super::brick::SIDE;
+use super::neighbourhood::Neighbourhood;
 use super::node::Node;
 use super::region::{Bounds, Octant, Region};
 use super::tree::Clay;
 
 /// Fewer leaves than this are done before another core has woken.
-const LEAVES_IN_A_TASK: usize = 64;
+const LEAVES_IN_A_TASK: usize = 32;
 
 impl Clay {
     /// The leaves that `reaches` accepts. It must accept the branches above them too.
@@ -23,6 +24,27 @@ impl Clay {
                     pending.extend(Octant::ALL.map(|at| (region.child(at), &children[at.index()])));
                 }
                 None => leaves.push((region, node)),
+            }
+        }
+        leaves
+    }
+
+    /// The same leaves, each with what surrounds it.
+    pub(super) fn neighbourhoods_where(
+        &self,
+        reaches: impl Fn(Region) -> bool,
+    ) -> Vec<(Region, Neighbourhood<'_>)> {
+        let mut leaves = Vec::new();
+        let mut pending = vec![(self.root_region(), Neighbourhood::of_root(self.root()))];
+        pending.retain(|(region, _)| reaches(*region));
+        while let Some((region, around)) = pending.pop() {
+            if around.centre().is_branch() {
+                let reached = Octant::ALL
+                    .into_iter()
+                    .filter(|&at| reaches(region.child(at)));
+                pending.extend(reached.map(|at| (region.child(at), around.child(at))));
+            } else {
+                leaves.push((region, around));
             }
         }
         leaves

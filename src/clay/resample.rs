@@ -206,26 +206,32 @@ fn bends_more_than(samples: &Samples, tolerance: f32) -> bool {
 /// A parent's band is twice as wide as its children's. This continues the known distances outward
 /// in straight lines, which is exact for a plane.
 fn widen_band(fine: &mut Block<FINE>) {
+    /// The block lies in a border of two unknown samples, so that no step leaves it.
+    const WIDE: usize = FINE + 4;
     let limit = 2.0 * BAND + 1.0;
+    let first_of_row = |row: usize| ((row / FINE + 2) * WIDE + row % FINE + 2) * WIDE + 2;
+    let (rows, mut wide) = (fine.0.as_flattened_mut(), [f32::NAN; WIDE * WIDE * WIDE]);
     let mut unknown = Vec::new();
-    for at in Block::<FINE>::coordinates() {
-        if fine[at].abs() == BAND {
-            unknown.push((at, fine[at].signum()));
-            fine[at] = f32::NAN;
+    for (row, distances) in rows.iter().enumerate() {
+        for (at, &distance) in (first_of_row(row)..).zip(distances) {
+            if distance.abs() == BAND {
+                unknown.push((at, distance.signum()));
+            } else {
+                wide[at] = distance;
+            }
         }
     }
-    let inside = |at: IVec3| at.min_element() >= 0 && at.max_element() < FINE as i32;
     let mut layer = Vec::new();
     for _ in 0..limit as usize {
         unknown.retain(|&(at, sign)| {
-            let guess = |step: IVec3| {
-                (inside(at + 2 * step).then(|| 2.0 * fine[at + step] - fine[at + 2 * step]))
-                    .filter(|guess| !guess.is_nan())
-                    .map_or(Vec2::ZERO, |guess| Vec2::new(guess, 1.0))
+            let guess = |near: usize, far: usize| match 2.0 * wide[near] - wide[far] {
+                guess if guess.is_nan() => Vec2::ZERO,
+                guess => Vec2::new(guess, 1.0),
             };
             // Opposite guesses are added first, so that a mirror changes no rounding.
-            let guesses = IVec3::AXES.map(|axis| guess(axis) + guess(-axis));
-            let [sum, count] = guesses.iter().sum::<Vec2>().to_array();
+            let along =
+                |step: usize| guess(at + step, at + 2 * step) + guess(at - step, at - 2 * step);
+            let Vec2 { x: sum, y: count } = along(1) + along(WIDE) + along(WIDE * WIDE);
             if count > 0.0 {
                 // It was saturated, or in a uniform leaf, so it is not near the surface.
                 layer.push((at, sign * (sign * sum / count).max(dequantise(NEAR))));
@@ -233,10 +239,13 @@ fn widen_band(fine: &mut Block<FINE>) {
             count == 0.0
         });
         for (at, distance) in layer.drain(..) {
-            fine[at] = distance;
+            wide[at] = distance;
         }
     }
     for (at, sign) in unknown {
-        fine[at] = sign * limit;
+        wide[at] = sign * limit;
+    }
+    for (row, distances) in rows.iter_mut().enumerate() {
+        distances.copy_from_slice(&wide[first_of_row(row)..][..FINE]);
     }
 }

@@ -57,7 +57,7 @@ pub fn steps_for(clay: &Clay, touch: &Touch, distance: f32) -> f32 {
 pub fn run(clay: &mut Clay, touch: &Touch, steps: f32, advance: impl Fn(&Front) -> f32x8 + Sync) {
     for _ in 0..steps as u32 {
         touch.clear_the_way(clay);
-        let moved = step(&gather(clay, touch), touch, 0.0, &advance);
+        let moved = step(clay, touch, 0.0, &advance);
         clay.replace_all(moved);
     }
 }
@@ -65,15 +65,19 @@ pub fn run(clay: &mut Clay, touch: &Touch, steps: f32, advance: impl Fn(&Front) 
 /// Makes the band a true distance again after it was stretched, leaving the surface where it is.
 pub fn mend(clay: &mut Clay, touch: &Touch, passes: u32) {
     for _ in 0..passes {
-        let mended = step(&gather(clay, touch), touch, MENDING, |_| f32x8::ZERO);
+        let mended = step(clay, touch, MENDING, |_| f32x8::ZERO);
         clay.replace_all(mended);
     }
 }
 
-/// The leaves that a step may change.
-pub fn gather<'a>(clay: &'a Clay, touch: &Touch) -> Vec<Padded<'a>> {
-    filter_map(&touch.leaves(clay), |&(region, leaf)| {
-        (region.level <= touch.level).then(|| Padded::gather(clay, region, leaf))?
+/// What `work` gives for the leaves that a step may change.
+pub fn map_leaves<T: Send>(
+    clay: &Clay,
+    touch: &Touch,
+    work: impl Fn(&Padded) -> Option<T> + Sync,
+) -> Vec<T> {
+    filter_map(&touch.neighbourhoods(clay), |(region, around)| {
+        (region.level <= touch.level).then(|| Padded::with(*region, around, &work))?
     })
 }
 
@@ -89,13 +93,13 @@ pub fn freedoms(leaf: &Node, row: usize) -> f32x8 {
 /// The leaves that one step changes. Samples beside the surface are mended in proportion to their
 /// movement, so that a resting edge stays sharp, and by at least `least_mending`.
 pub fn step(
-    leaves: &[Padded],
+    clay: &Clay,
     touch: &Touch,
     least_mending: f32,
     advance: impl Fn(&Front) -> f32x8 + Sync,
 ) -> Vec<(Region, Node)> {
     let overlap = splat(touch.overlap());
-    filter_map(leaves, |padded| {
+    map_leaves(clay, touch, |padded| {
         let (region, old) = (padded.region, padded.leaf.samples()?);
         let (near, sample_size) = (touch.near(region), region.sample_size());
         let mut new = *old;

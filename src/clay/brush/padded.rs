@@ -6,7 +6,9 @@ use wide::f32x8;
 use crate::clay::brick::dequantise;
 use crate::clay::resample::known_distance;
 use crate::clay::sampler::trilinear;
-use crate::clay::{BAND, BARE, Brick, Clay, Direction, Node, Octant, Region, SIDE, Samples};
+use crate::clay::{
+    BAND, BARE, Brick, Direction, Fill, Neighbourhood, Node, Octant, Region, SIDE, Samples,
+};
 
 const PAD: i32 = 2;
 const WIDE: usize = SIDE + 2 * PAD as usize;
@@ -16,10 +18,9 @@ pub const STRIDES: [usize; 3] = [1, WIDE, WIDE * WIDE];
 pub struct Padded<'a> {
     pub region: Region,
     pub leaf: &'a Node,
-    /// For each [`Direction`]: the node there, and whether it is a coarser leaf.
-    around: [(&'a Node, bool); 27],
+    around: &'a Neighbourhood<'a>,
     /// In the leaf's samples.
-    distances: Box<[f32; WIDE * WIDE * WIDE]>,
+    distances: [f32; WIDE * WIDE * WIDE],
 }
 
 /// Where a sample, counted from the leaf's low corner, is kept.
@@ -30,58 +31,88 @@ pub fn place(sample: IVec3) -> usize {
 }
 
 impl<'a> Padded<'a> {
-    /// `None` if the leaf and all around it are the same fill.
-    pub fn gather(clay: &'a Clay, region: Region, leaf: &'a Node) -> Option<Self> {
-        let mut around = [(leaf, false); 27];
-        for direction in Direction::all() {
-            let (node, level) = clay.find(region.shifted(direction.step()));
-            around[direction.index()] = (node, level > region.level);
-        }
-        if around.iter().all(|(node, _)| node.is(leaf)) {
+    /// What `work` gives for the leaf at the centre of `around`. `None` if that is the same fill as those on its six
+    /// faces, so that no step can change it.
+    pub fn with<T>(
+        region: Region,
+        around: &'a Neighbourhood<'a>,
+        work: impl FnOnce(&Self) -> Option<T>,
+    ) -> Option<T> {
+        let leaf = around.centre();
+        let mut faces = IVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
+        if faces.all(|step| around.node(Direction::from_step(step)).is(leaf)) {
             return None;
         }
         let mut padded = Self {
             region,
             leaf,
             around,
-            distances: Box::new([0.0; _]),
+            distances: [0.0; _],
         };
-        Direction::all().for_each(|direction| padded.copy_from(direction));
-        Some(padded)
+        padded.copy_rows();
+        Direction::all().for_each(|direction| padded.resample(direction));
+        work(&padded)
     }
 
-    fn copy_from(&mut self, direction: Direction) {
+    /// Takes every neighbour to be of the leaf's own level.
+    fn copy_rows(&mut self) {
+        let mut sources = [Fill::Air.samples(); 27];
+        for (source, direction) in sources.iter_mut().zip(Direction::all()) {
+            *source = self.around.node(direction).samples().unwrap_or(source);
+        }
+        // Counted from the low corner of the whole neighbourhood.
+        let span = SIDE - PAD as usize..2 * SIDE + PAD as usize;
+        let layers = self
+            .distances
+            .as_chunks_mut::<WIDE>()
+            .0
+            .chunks_exact_mut(WIDE);
+        for (z, rows) in span.clone().zip(layers) {
+            for (y, row) in span.clone().zip(rows) {
+                let first = (z % SIDE * SIDE + y % SIDE) * SIDE;
+                let leaves = &sources[z / SIDE * 9 + y / SIDE * 3..][..3];
+                let mut values = [0; WIDE];
+                values[..2].copy_from_slice(&leaves[0][first + SIDE - 2..][..2]);
+                values[2..][..SIDE].copy_from_slice(&leaves[1][first..][..SIDE]);
+                values[2 + SIDE..].copy_from_slice(&leaves[2][first..][..2]);
+                row.iter_mut()
+                    .zip(values)
+                    .for_each(|(to, value)| *to = dequantise(value));
+            }
+        }
+    }
+
+    /// Corrects what came from `direction`, if the samples there are of another level.
+    fn resample(&mut self, direction: Direction) {
+        let (node, is_coarser) = self.beside(direction);
+        let coarser = match node {
+            Node::Brick(brick) if is_coarser => Some(brick),
+            Node::Branch(_) => None,
+            _ => return,
+        };
         let [xs, ys, zs] = direction.step().to_array().map(|step| match step {
             -1 => -PAD..0,
             0 => 0..8,
             _ => 8..8 + PAD,
         });
-        let (node, is_coarser) = self.around[direction.index()];
         let own = self.leaf.samples().expect("only leaves are padded");
         let in_parent = 8 * self.region.octant().offset();
-        for z in zs {
-            for y in ys.clone() {
-                let first = IVec3::new(xs.start, y, z);
-                let row = &mut self.distances[place(first)..][..xs.len()];
-                let samples = (0..).map(|x| first + IVec3::X * x);
-                match (node, node.samples()) {
-                    (Node::Brick(brick), _) if is_coarser => {
-                        row.iter_mut()
-                            .zip(samples)
-                            .for_each(|(to, at)| *to = from_coarser(brick, (at + in_parent) & 15));
-                    }
-                    (_, Some(values)) => {
-                        row.iter_mut()
-                            .zip(&values[Brick::index(first)..])
-                            .for_each(|(to, &value)| *to = dequantise(value));
-                    }
-                    _ => row
-                        .iter_mut()
-                        .zip(samples)
-                        .for_each(|(to, at)| *to = from_finer(node, own, at)),
-                }
+        for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
+            for at in xs.clone().map(|x| IVec3::new(x, y, z)) {
+                self.distances[place(at)] = match coarser {
+                    Some(brick) => from_coarser(brick, (at + in_parent) & 15),
+                    None => from_finer(node, own, at),
+                };
             }
         }
+    }
+
+    /// The node in `direction`, and whether it is a coarser leaf.
+    fn beside(&self, direction: Direction) -> (&'a Node, bool) {
+        (
+            self.around.node(direction),
+            self.around.coarser() & direction.bit() != 0,
+        )
     }
 
     #[inline]
@@ -101,18 +132,20 @@ impl<'a> Padded<'a> {
     /// Whether the leaf or one beside it has paint.
     pub fn is_painted(&self) -> bool {
         let is_painted = |node: &Node| node.paint().is_some();
-        (self.around.iter()).any(|(node, _)| {
-            is_painted(node)
-                || node
-                    .children()
-                    .is_some_and(|children| children.iter().any(is_painted))
-        })
+        Direction::all()
+            .map(|direction| self.around.node(direction))
+            .any(|node| {
+                is_painted(node)
+                    || node
+                        .children()
+                        .is_some_and(|children| children.iter().any(is_painted))
+            })
     }
 
     /// The paint at a sample, counted from the leaf's low corner.
     pub fn paint(&self, at: IVec3) -> [u8; 4] {
         let of = |leaf: &Node, at| leaf.paint().map_or(BARE, |paint| paint[Brick::index(at)]);
-        match self.around[Direction::from_step(at >> 3).index()] {
+        match self.beside(Direction::from_step(at >> 3)) {
             (Node::Branch(children), _) => {
                 let child = &children[Octant::from_offset(at >> 2).index()];
                 let parts = Octant::ALL.map(|part| of(child, 2 * at + part.offset()));

@@ -66,11 +66,12 @@ impl Rounding {
     /// The solid middle always rounds up, so that it does arrive.
     fn toward(&self, from: u8, target: u8, change: f32, weight: f32) -> u8 {
         let change = if weight >= 1.0 {
-            change.ceil()
+            // `ceil` is a call into the C library on a portable build.
+            (change as u8).saturating_add(u8::from(f32::from(change as u8) < change))
         } else {
-            change + self.0
+            (change + self.0) as u8
         };
-        let change = (change as u8).min(from.abs_diff(target));
+        let change = change.min(from.abs_diff(target));
         if target > from {
             from + change
         } else {

@@ -7,10 +7,8 @@ use wide::f32x8;
 
 use super::flow::{self, freedoms};
 use super::lanes::{ROWS, Vectors, clamp};
-use super::padded::Padded;
 use super::stencil::Stencil;
 use super::touch::Touch;
-use crate::clay::leaves::filter_map;
 use crate::clay::{Clay, Dab, Region};
 
 /// How far a full amount spreads a bump, in radii.
@@ -19,6 +17,8 @@ const SPREAD: f32 = 0.25;
 const STABLE_TIME: f32 = 0.16;
 /// Steps for a full amount at most. A brush of more than 16 samples' radius spreads less for it.
 const MOST_STEPS: f32 = 100.0;
+/// The mean curvature changes slowly, and finding it costs as much as a step.
+const STEPS_TO_A_MEAN: u32 = 8;
 /// Sums are whole numbers of this many parts, so that their order cannot matter.
 const PARTS: f32 = 65_536.0;
 
@@ -28,11 +28,13 @@ pub fn apply(clay: &mut Clay, touch: &Touch, dab: &Dab) {
     let steps = needed.min(MOST_STEPS * dab.amount.min(4.0)).ceil().max(1.0);
     let step_time =
         |sample_size: f32| (time / (steps * sample_size * sample_size)).min(STABLE_TIME);
-    for _ in 0..steps as u32 {
+    let mut means = Vec::new();
+    for step in 0..steps as u32 {
         touch.clear_the_way(clay);
-        let leaves = flow::gather(clay, touch);
-        let means = mean_curvatures(&leaves, touch, step_time);
-        let moved = flow::step(&leaves, touch, 0.0, |front| {
+        if step % STEPS_TO_A_MEAN == 0 {
+            means = mean_curvatures(clay, touch, step_time);
+        }
+        let moved = flow::step(clay, touch, 0.0, |front| {
             let (curvature, is_known) = front.stencil.curvature();
             let excess = curvature - means[front.image] * front.sample_size;
             is_known.select(excess * -step_time(front.sample_size), f32x8::ZERO)
@@ -43,12 +45,12 @@ pub fn apply(clay: &mut Clay, touch: &Touch, dab: &Dab) {
 
 /// For each image, the curvature in inverse lattice units at which a step changes no volume.
 fn mean_curvatures(
-    leaves: &[Padded],
+    clay: &Clay,
     touch: &Touch,
     step_time: impl Fn(f32) -> f32 + Sync + Send,
 ) -> Vec<f32> {
     let coarsest = Region::root(touch.level).sample_size();
-    let of_leaves = filter_map(leaves, |padded| {
+    let of_leaves = flow::map_leaves(clay, touch, |padded| {
         let size = padded.region.sample_size();
         let scale = f64::from(step_time(size) * (size / coarsest).powi(3) * PARTS);
         let sums = touch

@@ -5,7 +5,7 @@ use glam::IVec3;
 use super::footprint::Footprint;
 use super::lanes::Vectors;
 use crate::clay::brick::{NEAR, UNIT};
-use crate::clay::{Brick, Clay, Dab, Direction, Node, Region, Samples, Symmetry};
+use crate::clay::{Brick, Clay, Dab, Direction, Neighbourhood, Node, Region, Samples, Symmetry};
 
 pub struct Touch {
     /// One for each image, the original first.
@@ -61,12 +61,18 @@ impl Touch {
             .collect()
     }
 
+    fn reaches(&self, region: Region) -> bool {
+        self.footprints
+            .iter()
+            .any(|footprint| footprint.touches(region))
+    }
+
     pub fn leaves<'a>(&self, clay: &'a Clay) -> Vec<(Region, &'a Node)> {
-        clay.leaves_where(|region| {
-            self.footprints
-                .iter()
-                .any(|footprint| footprint.touches(region))
-        })
+        clay.leaves_where(|region| self.reaches(region))
+    }
+
+    pub fn neighbourhoods<'a>(&self, clay: &'a Clay) -> Vec<(Region, Neighbourhood<'a>)> {
+        clay.neighbourhoods_where(|region| self.reaches(region))
     }
 
     /// The size of the finest samples under the brush.
@@ -99,22 +105,22 @@ impl Touch {
 
     /// Splits the coarser leaves that the surface is about to enter, so that it keeps its detail.
     pub fn clear_the_way(&self, clay: &mut Clay) {
-        let mut in_the_way = Vec::new();
-        for (region, leaf) in self.leaves(clay) {
-            let Node::Brick(brick) = leaf else { continue };
-            // Only a neighbour outside the parent can be coarser.
-            let inward = 1 - 2 * region.octant().offset();
+        let (root, mut in_the_way) = (clay.root_region(), Vec::new());
+        for (region, around) in self.neighbourhoods(clay) {
+            let Node::Brick(brick) = around.centre() else {
+                continue;
+            };
             for direction in
-                Direction::all().filter(|direction| (direction.step() * inward).min_element() < 0)
+                Direction::all().filter(|direction| around.coarser() & direction.bit() != 0)
             {
                 let beside = region.shifted(direction.step());
-                let (neighbour, level) = clay.find(beside);
-                if level == region.level + 1
-                    && nearest_toward(brick.samples(), direction) < NEAR + UNIT / 2
-                    && is_clear(neighbour)
+                if nearest_toward(brick.samples(), direction) < NEAR + UNIT / 2
+                    && is_clear(around.node(direction))
+                    && root.contains(beside)
                 {
+                    // The tree is balanced, so a coarser neighbour is of the next level.
                     in_the_way.push(Region {
-                        level,
+                        level: region.level + 1,
                         centre: (beside.centre >> 1) | 1,
                     });
                 }

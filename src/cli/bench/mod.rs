@@ -26,7 +26,8 @@ const USUAL: [(&str, Workload); 9] = [
     ("wake", touch::waking),
 ];
 /// These take minutes and gigabytes.
-const LARGE: [(&str, Workload); 3] = [
+const LARGE: [(&str, Workload); 4] = [
+    ("brushes", touch::latency_with_every_brush),
     ("detail", scale::fine_piece),
     ("size", scale::dab_by_size),
     ("tools", touch::cutting_with_every_tool),
@@ -34,7 +35,7 @@ const LARGE: [(&str, Workload); 3] = [
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Run only these workloads. The last three are large, and run only when they are named
+    /// Run only these workloads. The last four are large, and run only when they are named
     #[arg(value_name = "WORKLOAD", value_parser = Vec::from_iter(USUAL.iter().chain(&LARGE).map(|(name, _)| *name)))]
     workloads: Vec<String>,
     /// Print one JSON object instead of a table

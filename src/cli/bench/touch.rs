@@ -160,12 +160,40 @@ fn carving(seconds: f64) -> Stroke<'static> {
 pub fn latency() -> Result<Figures> {
     Ok(vec![(
         "edit_to_geometry_p99_ms",
-        figure(
-            &carving(3.0).play(ball(512), Pace::Real, None)?,
-            "edit_to_geometry_ms",
-            "p99",
-        ),
+        latency_ms(carving(3.0), ball(512))?,
     )])
+}
+
+/// Each with its tool, and how deep the hand goes, in millimetres.
+const BRUSHES: [(&str, &str, f64); 7] = [
+    ("add_to_geometry_p99_ms", "add", 4.0),
+    ("smooth_to_geometry_p99_ms", "smooth", 1.0),
+    ("flatten_to_geometry_p99_ms", "flatten", 1.0),
+    ("inflate_to_geometry_p99_ms", "inflate", 1.0),
+    ("crease_to_geometry_p99_ms", "crease", 1.0),
+    ("paint_to_geometry_p99_ms", "paint", 1.0),
+    ("mask_to_geometry_p99_ms", "mask", 1.0),
+];
+
+pub fn latency_with_every_brush() -> Result<Figures> {
+    let document = ball(512);
+    let brush = |(key, tool, depth_mm)| {
+        let stroke = Stroke {
+            keys: &format!("tool = '{tool}'"),
+            depth_mm,
+            ..carving(3.0)
+        };
+        Ok((key, latency_ms(stroke, document.clone())?))
+    };
+    BRUSHES.into_iter().map(brush).collect()
+}
+
+fn latency_ms(stroke: Stroke, document: Document) -> Result<f64> {
+    Ok(figure(
+        &stroke.play(document, Pace::Real, None)?,
+        "edit_to_geometry_ms",
+        "p99",
+    ))
 }
 
 /// Without Vulkan, nothing is drawn meanwhile.
