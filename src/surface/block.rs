@@ -4,6 +4,8 @@
 //! gradients at their corners one more on the high side. A row along X is one vector of 16 values,
 //! and one `u16` in each bit set. A cell has the place of its lowest corner.
 
+use std::ops::Range;
+
 use glam::IVec3;
 
 use super::crossing::slope;
@@ -22,6 +24,11 @@ pub const STRIDES: [usize; 3] = [1, LANES, LAYER * LANES];
 
 /// One bit for each place, with room to read a layer beyond the last.
 pub type BitRows = [u16; ROWS + LAYER + 4];
+
+/// The rows that hold cells, and those that hold the corners of regular cells, which start at sample 0. Both are rounded up
+/// to whole vectors.
+const CELL_ROWS: Range<usize> = 0..112;
+pub const CORNER_ROWS: Range<usize> = LAYER + 1..LAYER + 113;
 
 /// The distance in the block between samples that are `steps` apart.
 #[inline(always)]
@@ -43,10 +50,10 @@ pub fn edge_slot(axis: usize, place: usize) -> usize {
     4 * place + axis
 }
 
-/// Calls `visit` with the place of each set bit.
+/// Calls `visit` with the place of each set bit, up to sample 8 in Z.
 #[inline(always)]
 pub fn for_each_place(rows: &BitRows, mut visit: impl FnMut(usize)) {
-    for (word, rows) in rows[..ROWS].chunks_exact(4).enumerate() {
+    for (word, rows) in rows[..10 * LAYER].chunks_exact(4).enumerate() {
         let mut bits = rows
             .iter()
             .rev()
@@ -147,12 +154,19 @@ impl Block {
 
     #[inline(always)]
     pub fn compute_slopes(&mut self, corners: &BitRows) {
-        for (row, _) in corners[..ROWS]
+        // One loop over bits is mispredicted once, and a test of each row many times.
+        let mut wanted = 0_u128;
+        for (at, rows) in corners[CORNER_ROWS]
+            .as_chunks::<LANES>()
+            .0
             .iter()
             .enumerate()
-            .skip(LAYER + 1)
-            .filter(|(_, wanted)| **wanted != 0)
         {
+            wanted |= u128::from(sign_bits(&rows.map(|row| -i16::from(row != 0)))) << (at * LANES);
+        }
+        while wanted != 0 {
+            let row = CORNER_ROWS.start + wanted.trailing_zeros() as usize;
+            wanted &= wanted - 1;
             let lanes = |start: usize| -> &[i16; LANES] {
                 self.values[start..]
                     .first_chunk()
@@ -178,7 +192,7 @@ impl Block {
     #[inline(always)]
     pub fn crossed_cells(&self) -> BitRows {
         let mut crossed = [0; _];
-        for (row, crossed) in crossed[..ROWS].iter_mut().enumerate() {
+        for (row, crossed) in crossed[CELL_ROWS].iter_mut().enumerate() {
             let [a, b, c, d] = self.corner_rows(row);
             let (any, all) = (a | b | c | d, a & b & c & d);
             *crossed = (any | any >> 1) & !(all & all >> 1);

@@ -2,7 +2,9 @@
 
 use glam::{IVec3, Vec3};
 
-use super::block::{self, BitRows, Block, LAYER, PLACES, ROWS, STRIDES, edge_slot, for_each_place};
+use super::block::{
+    self, BitRows, Block, CORNER_ROWS, LAYER, PLACES, STRIDES, edge_slot, for_each_place,
+};
 use super::cases::{CASES, Case, Corners, EdgeRows, ROW_SLOTS};
 use super::crossing::{Sample, crossing, crossing_colour};
 use super::leaf_mesh::Vertex;
@@ -48,7 +50,7 @@ impl Regular {
         let mut count = 0;
         let crossed @ [x, y, z] = &crossed_edges(&block.signs, cells);
         let mut corners = [0; _];
-        for row in LAYER + 1..ROWS {
+        for row in CORNER_ROWS {
             corners[row] = x[row] | y[row] | z[row] | y[row - 1] | z[row - LAYER];
         }
         block.compute_slopes(&corners);
@@ -180,8 +182,7 @@ impl Regular {
 #[inline(always)]
 fn crossed_edges(signs: &BitRows, cells: &BitRows) -> [BitRows; 3] {
     let [mut along_x, mut along_y, mut along_z] = [[0; _]; 3];
-    // Regular cells start at sample 0, which is one layer and one row into the block.
-    for row in LAYER + 1..ROWS {
+    for row in CORNER_ROWS {
         let (here, below, behind) = (cells[row], cells[row - 1], cells[row - LAYER]);
         let (beside_y, beside_z) = (here | behind, here | below);
         let sign = signs[row];
