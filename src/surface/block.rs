@@ -4,13 +4,15 @@
 //! gradients at their corners one more on the high side. A row along X is one vector of 16 values,
 //! and one `u16` in each bit set. A cell has the place of its lowest corner.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use glam::IVec3;
+use wide::u16x16;
 
 use super::crossing::slope;
 use crate::clay::{
-    Brick, Direction, Fill, Neighbourhood, Node, Region, SATURATED, Samples, sign_bits,
+    Brick, Direction, Fill, Neighbourhood, Node, Octant, Region, SATURATED, Samples, sign_bits,
 };
 
 pub const LANES: usize = 16;
@@ -50,6 +52,16 @@ pub fn edge_slot(axis: usize, place: usize) -> usize {
     4 * place + axis
 }
 
+/// Sixteen rows of bits.
+#[inline(always)]
+pub fn vector_at(rows: &BitRows, first: usize) -> u16x16 {
+    u16x16::from(
+        *rows[first..]
+            .first_chunk::<LANES>()
+            .expect("the rows have room to spare"),
+    )
+}
+
 /// Calls `visit` with the place of each set bit, up to sample 8 in Z.
 #[inline(always)]
 pub fn for_each_place(rows: &BitRows, mut visit: impl FnMut(usize)) {
@@ -84,6 +96,8 @@ pub struct Block {
     pub jets: [[u32; 2]; PLACES],
     /// Set where the sample is in the clay.
     pub signs: BitRows,
+    /// Whether the leaf or one around it has paint.
+    pub is_painted: bool,
 }
 
 impl Block {
@@ -92,6 +106,7 @@ impl Block {
             values: [0; PLACES],
             jets: [[0; 2]; PLACES],
             signs: [0; _],
+            is_painted: false,
         }
     }
 
@@ -99,15 +114,34 @@ impl Block {
     /// finer, because the cells that touch those belong to them.
     #[inline(always)]
     pub fn gather(&mut self, region: Region, around: &Neighbourhood) {
+        self.is_painted = false;
         let mut sources = [Fill::Air.samples(); 27];
         let mut coarser_bricks = 0;
         for direction in Direction::all() {
             match around.node(direction) {
-                Node::Brick(_) if around.coarser() & direction.bit() != 0 => {
-                    coarser_bricks |= direction.bit();
+                Node::Brick(brick) => {
+                    self.is_painted |= brick.paint().is_some();
+                    if around.coarser() & direction.bit() == 0 {
+                        sources[direction.index()] = brick.samples();
+                    } else {
+                        coarser_bricks |= direction.bit();
+                    }
                 }
-                node => sources[direction.index()] = node.samples().unwrap_or(Fill::Air.samples()),
+                Node::Uniform(fill) => sources[direction.index()] = fill.samples(),
+                Node::Branch(_) => {}
             }
+        }
+        // Leaves are meshed from low to high, so these may be met for the first time. One load from each line of the
+        // cache, all at once, waits far less than the copying would.
+        for octant in Octant::ALL {
+            let samples = sources[Direction::from_step(octant.offset()).index()];
+            black_box(
+                samples
+                    .as_chunks::<32>()
+                    .0
+                    .iter()
+                    .fold(0, |all, line| all | line[0]),
+            );
         }
         /// For each of samples −1 to 9: which of three leaves it is in.
         const SOURCE: [usize; 11] = [0, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2];
@@ -152,17 +186,17 @@ impl Block {
         }
     }
 
+    /// At both ends of the `edges` along each axis.
     #[inline(always)]
-    pub fn compute_slopes(&mut self, corners: &BitRows) {
+    pub fn compute_slopes(&mut self, [x, y, z]: &[BitRows; 3]) {
         // One loop over bits is mispredicted once, and a test of each row many times.
         let mut wanted = 0_u128;
-        for (at, rows) in corners[CORNER_ROWS]
-            .as_chunks::<LANES>()
-            .0
-            .iter()
-            .enumerate()
-        {
-            wanted |= u128::from(sign_bits(&rows.map(|row| -i16::from(row != 0)))) << (at * LANES);
+        for first in CORNER_ROWS.step_by(LANES) {
+            let lows = vector_at(x, first) | vector_at(y, first) | vector_at(z, first);
+            let highs = vector_at(y, first - 1) | vector_at(z, first - LAYER);
+            let is_bare = (lows | highs).simd_eq(u16x16::ZERO);
+            wanted |=
+                u128::from(!sign_bits(&bytemuck::cast(is_bare))) << (first - CORNER_ROWS.start);
         }
         while wanted != 0 {
             let row = CORNER_ROWS.start + wanted.trailing_zeros() as usize;

@@ -59,7 +59,7 @@ fn mesh_with(leaf: &Surroundings<'_>, scratch: &mut Scratch) -> Option<LeafMesh>
 
     let cells = select(&crossed, owned.regular);
     regular.compute_vertices(block, &cells, leaf.region, leaf.unit_mm, vertices);
-    if !vertices.is_empty() && leaf.is_painted() {
+    if !vertices.is_empty() && block.is_painted {
         regular.paint_vertices(leaf, vertices);
     }
     let triangles = regular.triangles(block, &cells);

@@ -3,7 +3,8 @@
 use glam::{IVec3, Vec3};
 
 use super::block::{
-    self, BitRows, Block, CORNER_ROWS, LAYER, PLACES, STRIDES, edge_slot, for_each_place,
+    self, BitRows, Block, CORNER_ROWS, LANES, LAYER, PLACES, STRIDES, edge_slot, for_each_place,
+    vector_at,
 };
 use super::cases::{CASES, Case, Corners, EdgeRows, ROW_SLOTS};
 use super::crossing::{Sample, crossing, crossing_colour};
@@ -48,12 +49,8 @@ impl Regular {
         vertices: &mut Vec<Vertex>,
     ) {
         let mut count = 0;
-        let crossed @ [x, y, z] = &crossed_edges(&block.signs, cells);
-        let mut corners = [0; _];
-        for row in CORNER_ROWS {
-            corners[row] = x[row] | y[row] | z[row] | y[row - 1] | z[row - LAYER];
-        }
-        block.compute_slopes(&corners);
+        let crossed = crossed_edges(&block.signs, cells);
+        block.compute_slopes(&crossed);
         for (axis, edges) in crossed.iter().enumerate() {
             for_each_place(
                 edges,
@@ -181,14 +178,27 @@ impl Regular {
 /// For each axis, the edges of `cells` whose ends differ in sign.
 #[inline(always)]
 fn crossed_edges(signs: &BitRows, cells: &BitRows) -> [BitRows; 3] {
-    let [mut along_x, mut along_y, mut along_z] = [[0; _]; 3];
-    for row in CORNER_ROWS {
-        let (here, below, behind) = (cells[row], cells[row - 1], cells[row - LAYER]);
+    let mut edges = [[0; _]; 3];
+    for row in CORNER_ROWS.step_by(LANES) {
+        let (here, below) = (vector_at(cells, row), vector_at(cells, row - 1));
+        let (behind, across) = (
+            vector_at(cells, row - LAYER),
+            vector_at(cells, row - LAYER - 1),
+        );
+        let (sign, above, ahead) = (
+            vector_at(signs, row),
+            vector_at(signs, row + 1),
+            vector_at(signs, row + LAYER),
+        );
         let (beside_y, beside_z) = (here | behind, here | below);
-        let sign = signs[row];
-        along_x[row] = (sign ^ sign >> 1) & (here | below | behind | cells[row - LAYER - 1]);
-        along_y[row] = (sign ^ signs[row + 1]) & (beside_y | beside_y << 1);
-        along_z[row] = (sign ^ signs[row + LAYER]) & (beside_z | beside_z << 1);
+        let crossed = [
+            (sign ^ sign >> 1_u32) & (beside_y | below | across),
+            (sign ^ above) & (beside_y | beside_y << 1_u32),
+            (sign ^ ahead) & (beside_z | beside_z << 1_u32),
+        ];
+        for (edges, crossed) in edges.iter_mut().zip(crossed) {
+            edges[row..][..LANES].copy_from_slice(crossed.as_array());
+        }
     }
-    [along_x, along_y, along_z]
+    edges
 }

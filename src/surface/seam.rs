@@ -55,11 +55,6 @@ impl Surroundings<'_> {
         })
     }
 
-    /// Whether the leaf or one around it has paint.
-    pub fn is_painted(&self) -> bool {
-        Direction::all().any(|direction| self.around.node(direction).paint().is_some())
-    }
-
     /// The paint of the sample that covers `at`.
     pub fn paint(&self, at: IVec3) -> [u8; 4] {
         let paint = self.around.node(Direction::from_step(at >> 3)).paint();
