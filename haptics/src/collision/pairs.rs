@@ -15,7 +15,7 @@ use wide::f32x8;
 use super::lanes::Vec3x8;
 use super::primitives::{Discs, Spheres, Triangles};
 use super::touching::Effort;
-use super::tree::{Content, SphereTree};
+use super::tree::{Content, SphereTree, prefetch};
 
 /// Room for every leaf of a tool's tree, on several levels of the surface's.
 const CAPACITY: usize = 16_384;
@@ -170,6 +170,7 @@ impl<'t, M: Meeting> Descent<'_, 't, M> {
                     self.stand_in(&node.discs, standing_in, parents.clone(), bit);
                 }
                 let met = self.pair(spheres, !small, parents, bit, false);
+                prefetch(children, met);
                 let own = start..self.lists.open.len();
                 for (lane, child) in children.iter().enumerate() {
                     if let Some(child) = child.as_ref().filter(|_| met >> lane & 1 != 0) {

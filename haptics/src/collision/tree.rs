@@ -111,6 +111,25 @@ impl SphereTree {
     }
 }
 
+/// Asks the cache for the children whose bit is set in `lanes`. Another core has just built the nodes around a cut, and
+/// this lets the waits for them overlap.
+#[inline]
+pub(super) fn prefetch(children: &[Option<SphereTree>; 8], lanes: u32) {
+    #[cfg(target_arch = "x86_64")]
+    for (lane, child) in children.iter().enumerate() {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        if let Some(child) = child.as_ref().filter(|_| lanes >> lane & 1 != 0) {
+            for line in (0..size_of::<Node>()).step_by(64) {
+                let address = Arc::as_ptr(&child.0).cast::<i8>().wrapping_add(line);
+                // SAFETY: every x86-64 processor has the instruction, and it only gives a hint.
+                unsafe { _mm_prefetch::<_MM_HINT_T0>(address) };
+            }
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (children, lanes);
+}
+
 fn roughness(patches: &[Option<Patch>; 8]) -> f32x8 {
     f32x8::from_array(patches.map(|patch| patch.map_or(1.0, |patch| patch.roughness())))
 }

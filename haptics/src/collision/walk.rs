@@ -5,7 +5,7 @@ use wide::f32x8;
 use super::lanes::{FAR, least};
 use super::leaf::Leaf;
 use super::primitives::{Discs, Spheres};
-use super::tree::{Content, Node, SphereTree};
+use super::tree::{Content, SphereTree, prefetch};
 
 /// A search through the tree, which skips whatever lies at or beyond its limit.
 pub(crate) trait Query {
@@ -50,12 +50,10 @@ impl SphereTree {
                     query.visit_discs(&node.discs, standing_in);
                 }
                 let bounds = small.select(FAR, bounds);
-                let within = bounds.simd_lt(f32x8::splat(query.limit())).to_bitmask();
-                for (lane, child) in children.iter().enumerate() {
-                    if let Some(child) = child.as_ref().filter(|_| within >> lane & 1 != 0) {
-                        prefetch(&child.0);
-                    }
-                }
+                prefetch(
+                    children,
+                    bounds.simd_lt(f32x8::splat(query.limit())).to_bitmask(),
+                );
                 each_within_limit(bounds, query, |query, lane| {
                     if let Some(child) = &children[lane] {
                         child.walk(query);
@@ -64,21 +62,6 @@ impl SphereTree {
             }
         }
     }
-}
-
-/// Another core has just built the nodes around a cut. Asking for siblings together lets their waits overlap.
-#[inline]
-fn prefetch(node: &Node) {
-    #[cfg(target_arch = "x86_64")]
-    for line in (0..size_of::<Node>()).step_by(64) {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 processor has the instruction, and it only gives a hint.
-        unsafe {
-            _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(node).cast::<i8>().wrapping_add(line))
-        };
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = node;
 }
 
 #[inline]
