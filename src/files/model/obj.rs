@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::Part;
 use super::fault::{Fault, next_index, parse_position};
-use super::precision::Coordinates;
+use super::precision::{Coordinates, write_indices};
 use crate::files::text::quoted;
 use crate::shapes::triangulate;
 use crate::surface::{Colour, TriangleMesh, UNPAINTED};
@@ -137,11 +137,15 @@ pub fn write(parts: &[Part], out: &mut impl Write) -> io::Result<()> {
             {
                 out.write_all(levels[usize::from(level)].as_bytes())?;
             }
-            writeln!(out)?;
+            out.write_all(b"\n")?;
         }
         for triangle in &mesh.triangles {
-            let [a, b, c] = triangle.map(|corner| first + corner as usize);
-            writeln!(out, "f {a} {b} {c}")?;
+            write_indices(
+                triangle.map(|corner| first + corner as usize),
+                ["f ", " ", " "],
+                out,
+            )?;
+            out.write_all(b"\n")?;
         }
         first += mesh.positions.len();
     }

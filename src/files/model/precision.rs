@@ -1,4 +1,4 @@
-//! How many digits a model's coordinates are written with.
+//! How many digits a model's numbers are written with, and their text.
 
 use std::io::{self, Write};
 
@@ -29,22 +29,33 @@ impl<'a> Coordinates<'a> {
     pub fn write_text(
         &self,
         vertex: usize,
-        [x, y, z]: [&str; 3],
+        prefixes: [&str; 3],
         out: &mut impl Write,
     ) -> io::Result<()> {
-        match self {
-            Self::Single(all) => write!(
-                out,
-                "{x}{}{y}{}{z}{}",
-                all[vertex].x, all[vertex].y, all[vertex].z
-            ),
-            Self::Double(all) => write!(
-                out,
-                "{x}{}{y}{}{z}{}",
-                all[vertex].x, all[vertex].y, all[vertex].z
-            ),
+        let mut digits = zmij::Buffer::new();
+        for (axis, prefix) in prefixes.into_iter().enumerate() {
+            let number = match self {
+                Self::Single(all) => digits.format(all[vertex][axis]),
+                Self::Double(all) => digits.format(all[vertex][axis]),
+            };
+            out.write_all(prefix.as_bytes())?;
+            out.write_all(number.as_bytes())?;
         }
+        Ok(())
     }
+}
+
+/// Writes a triangle's three indices as text, each after its own prefix.
+pub fn write_indices(
+    indices: [usize; 3],
+    prefixes: [&str; 3],
+    out: &mut impl Write,
+) -> io::Result<()> {
+    for (index, prefix) in indices.into_iter().zip(prefixes) {
+        out.write_all(prefix.as_bytes())?;
+        out.write_all(itoa::Buffer::new().format(index).as_bytes())?;
+    }
+    Ok(())
 }
 
 pub fn is_near_origin(mesh: &TriangleMesh) -> bool {

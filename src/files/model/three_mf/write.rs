@@ -8,7 +8,7 @@ use zip::write::SimpleFileOptions;
 
 use super::{RELATIONSHIPS, USUAL_MODEL};
 use crate::files::model::Part;
-use crate::files::model::precision::Coordinates;
+use crate::files::model::precision::{Coordinates, write_indices};
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 const TYPES: &str = concat!(
@@ -85,8 +85,13 @@ fn write_object(
         out.write_all(b"\"/>\n")?;
     }
     writeln!(out, "</vertices><triangles>")?;
-    for corners @ [a, b, c] in &mesh.triangles {
-        write!(out, r#"<triangle v1="{a}" v2="{b}" v3="{c}""#)?;
+    for corners in &mesh.triangles {
+        write_indices(
+            corners.map(|corner| corner as usize),
+            [r#"<triangle v1=""#, r#"" v2=""#, r#"" v3=""#],
+            out,
+        )?;
+        out.write_all(b"\"")?;
         if !mesh.colours.is_empty() {
             let [a, b, c] = corners.map(|corner| index_of[&mesh.colours[corner as usize]]);
             write!(out, r#" pid="{palette}" p1="{a}" p2="{b}" p3="{c}""#)?;
