@@ -39,10 +39,11 @@ impl Clay {
         pending.retain(|(region, _)| reaches(*region));
         while let Some((region, around)) = pending.pop() {
             if around.centre().is_branch() {
+                let below = around.below();
                 let reached = Octant::ALL
                     .into_iter()
                     .filter(|&at| reaches(region.child(at)));
-                pending.extend(reached.map(|at| (region.child(at), around.child(at))));
+                pending.extend(reached.map(|at| (region.child(at), below.around(at))));
             } else {
                 leaves.push((region, around));
             }

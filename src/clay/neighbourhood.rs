@@ -48,6 +48,7 @@ impl Direction {
 pub struct Neighbourhood<'a> {
     nodes: [&'a Node; 27],
     coarser: u32,
+    finer: u32,
 }
 
 impl<'a> Neighbourhood<'a> {
@@ -56,7 +57,11 @@ impl<'a> Neighbourhood<'a> {
         static AIR: Node = Node::AIR;
         let mut nodes = [&AIR; 27];
         nodes[Direction::CENTRE.index()] = root;
-        Self { nodes, coarser: 0 }
+        Self {
+            nodes,
+            coarser: 0,
+            finer: u32::from(root.is_branch()) * Direction::CENTRE.bit(),
+        }
     }
 
     #[inline]
@@ -79,42 +84,72 @@ impl<'a> Neighbourhood<'a> {
     /// The set of directions whose node is a branch.
     #[inline]
     pub fn finer(&self) -> u32 {
-        (0..27).fold(0, |set, at| {
-            set | u32::from(self.nodes[at].is_branch()) << at
-        })
+        self.finer
     }
 
-    /// The neighbourhood of one of the centre's children.
-    pub fn child(&self, octant: Octant) -> Self {
-        let mut child = Self {
-            nodes: self.nodes,
+    /// What the neighbourhoods of the centre's children are cut from.
+    pub fn below(&self) -> Below<'a> {
+        let mut below = Below {
+            nodes: [self.centre(); 64],
             coarser: 0,
+            finer: 0,
         };
-        for (at, &(direction, octant)) in SOURCES[octant.index()].iter().enumerate() {
-            let node = self.nodes[usize::from(direction)];
-            let children = node.children();
-            child.nodes[at] = children.map_or(node, |nodes| &nodes[usize::from(octant & 7)]);
-            child.coarser |= u32::from(children.is_none()) << at;
+        let mut parts = [&[][..]; 27];
+        for (parts, node) in parts.iter_mut().zip(self.nodes) {
+            *parts = node
+                .children()
+                .map_or(std::slice::from_ref(node), |children| children);
         }
-        child
+        for (at, &(direction, octant)) in SOURCES.iter().enumerate() {
+            // A leaf stands for each of its eight parts. Masking costs less than a mispredicted branch.
+            let parts = parts[usize::from(direction)];
+            let node = &parts[usize::from(octant) & (parts.len() - 1)];
+            below.nodes[at] = node;
+            below.coarser |= u64::from(parts.len() == 1) << at;
+            below.finer |= u64::from(node.is_branch()) << at;
+        }
+        below
     }
 }
 
-/// For each child and direction: the parent's neighbour that holds it, and which child it is there.
-static SOURCES: [[(u8, u8); 27]; 8] = {
-    let mut sources = [[(0, 0); 27]; 8];
-    let mut entry = 0;
-    while entry < 8 * 27 {
-        let (octant, direction) = (entry / 27, entry % 27);
+/// A branch's children with one node more all round: 4×4×4, with X running fastest.
+pub struct Below<'a> {
+    nodes: [&'a Node; 64],
+    coarser: u64,
+    finer: u64,
+}
+
+impl<'a> Below<'a> {
+    #[inline]
+    pub fn around(&self, octant: Octant) -> Neighbourhood<'a> {
+        let first = octant.offset().dot(IVec3::new(1, 4, 16)) as usize;
+        let mut around = Neighbourhood {
+            nodes: [self.nodes[0]; 27],
+            coarser: 0,
+            finer: 0,
+        };
+        for (row, nodes) in around.nodes.as_chunks_mut::<3>().0.iter_mut().enumerate() {
+            let from = first + row % 3 * 4 + row / 3 * 16;
+            nodes.copy_from_slice(&self.nodes[from..][..3]);
+            around.coarser |= (self.coarser >> from & 7) as u32 * (1 << (3 * row));
+            around.finer |= (self.finer >> from & 7) as u32 * (1 << (3 * row));
+        }
+        around
+    }
+}
+
+/// For each node of a [`Below`]: the parent's neighbour that holds it, and which child it is there.
+static SOURCES: [(u8, u8); 64] = {
+    let mut sources = [(0, 0); 64];
+    let mut at = 0;
+    while at < 64 {
         // Counted in children from the low corner of the parent's whole neighbourhood.
-        let x = (octant & 1) + direction % 3 + 1;
-        let y = (octant >> 1 & 1) + direction / 3 % 3 + 1;
-        let z = (octant >> 2) + direction / 9 + 1;
-        sources[octant][direction] = (
+        let (x, y, z) = (at % 4 + 1, at / 4 % 4 + 1, at / 16 + 1);
+        sources[at] = (
             (x / 2 + y / 2 * 3 + z / 2 * 9) as u8,
             (x % 2 + y % 2 * 2 + z % 2 * 4) as u8,
         );
-        entry += 1;
+        at += 1;
     }
     sources
 };

@@ -52,9 +52,13 @@ fn find(
         .filter(|change| change.touches(&reach))
         .copied()
         .collect();
+    if near.is_empty() {
+        return;
+    }
+    let below = around.below();
     for (octant, child) in Octant::ALL.into_iter().zip(children) {
-        if !near.is_empty() && !matches!(child, Node::Uniform(_)) {
-            find(region.child(octant), &around.child(octant), &near, strays);
+        if !matches!(child, Node::Uniform(_)) {
+            find(region.child(octant), &below.around(octant), &near, strays);
         }
     }
 }

@@ -216,7 +216,8 @@ impl Block {
             }
             let jets: &mut [[i16; 4]] =
                 bytemuck::cast_slice_mut(&mut self.jets[first..first + LANES]);
-            for at in 0..LANES {
+            // Whole vectors of four, as far as sample 8.
+            for at in 0..12 {
                 jets[at] = [here[at], slopes[0][at], slopes[1][at], slopes[2][at]];
             }
         }

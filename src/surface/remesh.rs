@@ -59,6 +59,7 @@ impl Remesh {
         has_grandchildren: bool,
     ) -> Slot<C> {
         let old_children = old.as_deref().map_or(&[][..], Part::children);
+        let below = around.below();
         let remesh_child = |octant: Octant| {
             let (child, old) = (
                 region.child(octant),
@@ -72,7 +73,7 @@ impl Remesh {
             if touching.peek().is_none() {
                 return old.clone();
             }
-            let around = around.child(octant);
+            let around = below.around(octant);
             let dirty: Vec<Bounds> = if around.centre().is_branch() {
                 touching.copied().collect()
             } else {
