@@ -30,7 +30,7 @@ const FLIGHT_MARGIN: f32 = 1.05;
 const BURIED_SHARE: f32 = 0.75;
 
 /// A cutting tool is touched all round, and its work costs twice a ball's. Stand-ins do for the walls of its own cut.
-const CUTTING_BUDGET: usize = BUDGET / 4;
+const CUTTING_BUDGET: usize = BUDGET / 6;
 
 /// One tick's twist on the proxy.
 #[derive(Clone, Copy)]
