@@ -11,7 +11,7 @@ use crate::testing::random_point;
 
 const RADIUS_MM: f32 = 30.0;
 const RESOLUTION: u32 = 32;
-/// One level below the stock. The whole surface is that fine within minutes, so memory that grows later is a leak.
+/// One level below the stock. The whole surface is that fine within minutes, after which the model grows only slowly.
 const FINEST_MM: f32 = RADIUS_MM / RESOLUTION as f32;
 const UNDO_BUDGET_BYTES: usize = 5_000_000;
 const SAVE_EVERY_TICKS: u64 = 10_000;
