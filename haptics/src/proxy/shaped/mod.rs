@@ -29,8 +29,9 @@ const FLIGHT_MARGIN: f32 = 1.05;
 /// Overlap of this share of the shape's depth leaves no telling which way is out.
 const BURIED_SHARE: f32 = 0.75;
 
-/// A cutting tool is touched all round, and its work costs twice a ball's. Stand-ins do for the walls of its own cut.
-const CUTTING_BUDGET: usize = BUDGET / 6;
+/// A cutting tool is touched all round, and its work costs twice a ball's. Stand-ins do for the walls of its own cut,
+/// but with a sixth they are so coarse that a fine knife catches.
+const CUTTING_BUDGET: usize = BUDGET / 4;
 
 /// One tick's twist on the proxy.
 #[derive(Clone, Copy)]
