@@ -57,3 +57,9 @@ pub fn count_allocations<T>(work: impl FnOnce() -> T) -> (T, u64) {
     let result = work();
     (result, ALLOCATOR_CALLS.get() - before)
 }
+
+/// Tells the user what was left out. The harness captures `eprintln!`, but not a direct write.
+pub fn announce_skip(what: &str, need: &str) {
+    let notice = format!("SKIPPED {what}: it needs {need}\n");
+    std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
+}

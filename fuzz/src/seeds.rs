@@ -7,7 +7,7 @@ use std::path::Path;
 use anyhow::Result;
 use glam::{DVec3, Quat, Vec3};
 
-use crate::clay::{Clay, Fill, Progress, Sculpt};
+use crate::clay::{Clay, Fill, Progress, Sculpt, Sweep};
 use crate::document::{Document, Mark, Setup};
 use crate::files::model::{OutputFormat, Part};
 use crate::files::recording::{Entry, Recording};
@@ -115,13 +115,12 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
 
     let path = crate::stored("sitting", b"BARRO SITTING 1\n");
     let recording = Recording::start(&path)?;
-    let sweep = Sculpt::Sweep {
+    let sweep = Sculpt::Sweep(Sweep {
         path_mm: [Vec3::ZERO, Vec3::X],
         shape: Default::default(),
         orientation: Quat::IDENTITY,
         radius_mm: 1.0,
-        fill: Fill::Clay,
-    };
+        }, Fill::Clay);
     let plane = Sculpt::Plane {
         through_mm: Vec3::ZERO,
         normal: Vec3::Y,

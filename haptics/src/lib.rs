@@ -35,7 +35,9 @@
 
 mod clock;
 mod collision;
+mod cut;
 mod device;
+mod field;
 mod guide;
 pub mod hardware;
 mod material;
@@ -50,6 +52,7 @@ mod workspace;
 pub use clock::{Clock, Histogram, Timing, request_real_time};
 pub use collision::{SphereTree, SurfacePoint};
 pub use device::{Device, DeviceLimits, ForceState, Reading, SafeForce, Status};
+pub use field::ClayField;
 /// The version whose vectors this crate takes and gives.
 pub use glam;
 pub use guide::Guide;

@@ -9,6 +9,20 @@ const FULL_YIELD_RADIUS_MM: f32 = 2.0;
 /// Grain is this many times longer along Y than across, like the fibres of an upright log.
 const FIBRE_LENGTH: f32 = 4.0;
 
+/// The clay in a tool's way that takes the material's own force, in square radii: that before a ball which is half buried.
+const USUAL_AREA: f32 = std::f32::consts::FRAC_PI_2;
+/// However little clay is in the way, it counts as this share of that.
+const LEAST_SHARE: f32 = 0.04;
+/// Engagement raises the yield no higher than this share of the stylus's force, so a deep cut can always be made.
+const MOST_YIELD_SHARE: f32 = 0.7;
+
+/// What the clay in a tool's way takes to cut.
+#[derive(Clone, Copy)]
+pub(crate) struct Resistance {
+    pub yield_n: f32,
+    pub flow_mm_s_per_n: f32,
+}
+
 /// What the clay is made of.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Material {
@@ -18,6 +32,7 @@ pub struct Material {
     flow_mm_s_per_n: f32,
     grain: f32,
     grain_mm: f32,
+    engagement: f32,
     /// How far the hand moves for each of this material's millimetres.
     scale: f32,
 }
@@ -54,6 +69,7 @@ impl Material {
             flow_mm_s_per_n: flow,
             grain: grain.0,
             grain_mm: grain.1,
+            engagement: 0.0,
             scale: 1.0,
         }
     }
@@ -87,6 +103,19 @@ impl Material {
     /// The width of the grain, in the clay's millimetres. It is four times as long along Y.
     pub fn grain_mm(&self) -> f32 {
         self.grain_mm
+    }
+
+    /// How far the cutting force follows the amount of clay in the tool's way. With 0, as in the presets, every cut
+    /// takes the same force. With 1, a ball that is half buried takes that force, and other cuts take it in
+    /// proportion to the area of clay that the tool faces, counted in square radii.
+    pub fn engagement(&self) -> f32 {
+        self.engagement
+    }
+
+    /// Replaces the engagement, with a value from 0 to 1.
+    pub fn with_engagement(mut self, value: f32) -> Result<Self, InvalidSetting> {
+        self.engagement = checked("engagement", value, 0.0..=1.0)?;
+        Ok(self)
     }
 
     /// Replaces the grain's strength, with a value from 0 to 0.9.
@@ -143,8 +172,19 @@ impl Material {
         }
     }
 
-    pub(crate) fn yield_under_n(&self, radius_mm: f32) -> f32 {
-        self.yield_n * (radius_mm * self.scale / FULL_YIELD_RADIUS_MM).min(1.0)
+    /// How far the hand moves for each of this material's millimetres.
+    pub(crate) fn scale(&self) -> f32 {
+        self.scale
+    }
+
+    /// For a tool with `area` square radii of clay in its way, on a stylus that gives at most `max_force_n`.
+    pub(crate) fn resistance(&self, radius_mm: f32, area: f32, max_force_n: f32) -> Resistance {
+        let yield_n = self.yield_n * (radius_mm * self.scale / FULL_YIELD_RADIUS_MM).min(1.0);
+        let factor = 1.0 + self.engagement * ((area / USUAL_AREA).max(LEAST_SHARE) - 1.0);
+        Resistance {
+            yield_n: (yield_n * factor).min(yield_n.max(MOST_YIELD_SHARE * max_force_n)),
+            flow_mm_s_per_n: self.flow_mm_s_per_n / factor,
+        }
     }
 }
 

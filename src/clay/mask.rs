@@ -25,13 +25,17 @@ pub fn freedom(paint: [u8; 4]) -> f32 {
     f32::from(u8::MAX - paint[MASK]) / 255.0
 }
 
-/// What a cut that would turn `old` into `new` leaves of it under `mask`.
-///
-/// The mask is read as the distance to a solid whose surface lies at half strength. A cut stops at
-/// that solid with a smooth wall, and cutting again goes no further.
+/// The mask read as the distance to a solid whose surface lies at half strength, in a brick's steps.
+#[inline]
+pub fn outside_mask(mask: u8) -> i16 {
+    (i32::from(SATURATED) * (255 - 2 * i32::from(mask)) / 255) as i16
+}
+
+/// What a cut that would turn `old` into `new` leaves of it under `mask`. It stops at the mask's solid with a smooth
+/// wall, and cutting again goes no further.
 #[inline]
 pub fn protected(old: i16, new: i16, mask: u8) -> i16 {
-    let outside = (i32::from(SATURATED) * (255 - 2 * i32::from(mask)) / 255) as i16;
+    let outside = outside_mask(mask);
     new.clamp(old.min(-outside), old.max(outside))
 }
 

@@ -16,6 +16,7 @@ mod heights;
 mod invariants;
 mod leaves;
 mod mask;
+mod masked;
 mod merge;
 mod mirrored;
 mod neighbourhood;
@@ -39,21 +40,24 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod volume;
 
 pub use ball::{Capsule, SweptBall};
 pub use boolean::Boolean;
 pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
 pub use brick::{BARE, Paint, decode_srgb};
+pub use brush::Press;
 pub use build::{Narrowed, Solid};
 #[cfg(test)]
 pub use edit::Edit;
 pub use heights::{Heights, Stamp};
+pub use masked::MaskedClay;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
 pub use progress::{Cancelled, Progress};
 pub use region::{Bounds, Lattice, Octant, Region};
 pub use sampler::{Sampler, trilinear};
-pub use sculpt::{Brush, Dab, Embossing, Sculpt};
+pub use sculpt::{Brush, Dab, Embossing, Sculpt, Sweep};
 use sweep::SweptShape;
 pub use symmetry::{Axis, Symmetry};
 pub use tree::{Clay, map_octants};

@@ -4,19 +4,15 @@ use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
 use super::mirrored::Mirrored;
-use super::{Capsule, Clay, Fill, Stamp, SweptBall, SweptShape, Symmetry};
+use super::{Capsule, Clay, Fill, Press, Stamp, SweptBall, SweptShape, Symmetry};
 
 /// Lengths are millimetres from the lattice's origin.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sculpt {
     /// Carves or adds all that a shape passes through.
-    Sweep {
-        path_mm: [Vec3; 2],
-        shape: Shape,
-        orientation: Quat,
-        radius_mm: f32,
-        fill: Fill,
-    },
+    Sweep(Sweep, Fill),
+    /// Moves aside all that a shape passes through.
+    Press(Sweep),
     Dab(Dab),
     Emboss(Embossing),
     /// Drags the clay at `centre_mm` by the whole of `displacement_mm`, and its surroundings less.
@@ -30,6 +26,15 @@ pub enum Sculpt {
         through_mm: Vec3,
         normal: Vec3,
     },
+}
+
+/// A shape that moves along a straight line without turning.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Sweep {
+    pub path_mm: [Vec3; 2],
+    pub shape: Shape,
+    pub orientation: Quat,
+    pub radius_mm: f32,
 }
 
 /// One small touch of a brush on the surface. A stroke is a few hundred a second.
@@ -78,13 +83,15 @@ impl Clay {
     /// Applies `sculpt` and its images under `symmetry`, with samples at most `detail_mm` apart.
     pub fn sculpt(&mut self, sculpt: &Sculpt, detail_mm: f32, symmetry: Symmetry) {
         match *sculpt {
-            Sculpt::Sweep {
-                path_mm,
-                shape,
-                orientation,
-                radius_mm,
+            Sculpt::Sweep(
+                Sweep {
+                    path_mm,
+                    shape,
+                    orientation,
+                    radius_mm,
+                },
                 fill,
-            } => {
+            ) => {
                 let paths = (symmetry.turns()).map(|turn| (turn, path_mm.map(|end| turn * end)));
                 if shape == Shape::BALL {
                     let balls = paths.map(|(_, [start, end])| SweptBall {
@@ -98,6 +105,11 @@ impl Clay {
                     });
                     Mirrored::new(parts, symmetry).apply_to(self, detail_mm);
                 }
+            }
+            Sculpt::Press(sweep) => {
+                let mut press = Press::new(sweep, detail_mm, symmetry);
+                press.advance(self, sweep, detail_mm, symmetry);
+                press.finish(self);
             }
             Sculpt::Emboss(embossing) => self.emboss(&embossing, detail_mm, symmetry),
             Sculpt::Dab(dab) => self.dab(&dab, detail_mm, symmetry),

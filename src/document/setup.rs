@@ -13,6 +13,7 @@ use crate::clay::Symmetry;
 pub struct Setup {
     pub brush: BrushSetup,
     pub symmetry: Symmetry,
+    #[serde(default = "MaterialSetup::unengaged_clay")]
     pub material: MaterialSetup,
     pub shading: Shading,
     /// `None` frames the model.
@@ -40,6 +41,8 @@ pub enum ToolKind {
     Move,
     /// Presses a picture into the surface.
     Emboss,
+    /// Moves clay aside, and keeps its volume.
+    Press,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -85,16 +88,35 @@ pub struct MaterialSetup {
     pub flow_mm_s_per_n: f32,
     pub grain: f32,
     pub grain_mm: f32,
+    /// A document that does not name it has none.
+    #[serde(default)]
+    pub engagement: f32,
 }
 
 impl MaterialSetup {
+    /// Of the studio's materials. The rest of the force does not depend on the cut, so that a graze can be felt.
+    const STUDIO_ENGAGEMENT: f32 = 0.75;
+
+    /// A preset as the studio offers it.
+    pub fn in_studio(preset: Material) -> Self {
+        Self {
+            engagement: Self::STUDIO_ENGAGEMENT,
+            ..preset.into()
+        }
+    }
+
+    fn unengaged_clay() -> Self {
+        Material::CLAY.into()
+    }
+
     pub fn checked(self) -> Result<Material, InvalidSetting> {
         (Material::CLAY.with_stiffness_n_per_mm(self.stiffness_n_per_mm)?)
             .with_friction(self.friction)?
             .with_yield_n(self.yield_n)?
             .with_flow_mm_s_per_n(self.flow_mm_s_per_n)?
             .with_grain(self.grain)?
-            .with_grain_mm(self.grain_mm)
+            .with_grain_mm(self.grain_mm)?
+            .with_engagement(self.engagement)
     }
 }
 
@@ -107,13 +129,14 @@ impl From<Material> for MaterialSetup {
             flow_mm_s_per_n: material.flow_mm_s_per_n(),
             grain: material.grain(),
             grain_mm: material.grain_mm(),
+            engagement: material.engagement(),
         }
     }
 }
 
 impl Default for MaterialSetup {
     fn default() -> Self {
-        Material::default().into()
+        Self::in_studio(Material::default())
     }
 }
 

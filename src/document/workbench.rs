@@ -6,7 +6,7 @@ use anyhow::Result;
 use glam::DVec3;
 
 use super::{Document, History, Piece, PieceId};
-use crate::clay::{Clay, Sculpt, Symmetry};
+use crate::clay::{Clay, Press, Sculpt, Symmetry};
 use crate::shapes::Form;
 
 /// The default merge tolerance, in samples of the stroke's detail. It is below what a tool's own
@@ -61,6 +61,8 @@ pub enum Change {
 struct OpenStroke {
     before: Document,
     finest_detail_mm: f32,
+    /// The clay that a press has yet to raise.
+    press: Option<Press>,
 }
 
 pub struct Workbench {
@@ -97,12 +99,19 @@ impl Workbench {
             symmetry,
         }: &Mark,
     ) {
-        let (clay, before) = self.open_stroke(*detail_mm);
+        let (clay, stroke) = self.open_stroke(*detail_mm);
         if matches!(sculpt, Sculpt::Tug { .. }) {
             // A tug's displacement is the whole of it so far, so the clay does not blur on the way.
-            *clay = before.clone();
+            *clay = stroke.before.active_piece().clay.clone();
         }
-        clay.sculpt(sculpt, *detail_mm, *symmetry);
+        if let Sculpt::Press(sweep) = *sculpt {
+            let press = stroke
+                .press
+                .get_or_insert_with(|| Press::new(sweep, *detail_mm, *symmetry));
+            press.advance(clay, sweep, *detail_mm, *symmetry);
+        } else {
+            clay.sculpt(sculpt, *detail_mm, *symmetry);
+        }
         self.document.active_piece_mut().form = None;
     }
 
@@ -138,22 +147,20 @@ impl Workbench {
 
     /// Moves the active piece from where it was when the stroke began.
     pub fn drag(&mut self, by_mm: DVec3) {
-        let (clay, before) = self.open_stroke(f32::INFINITY);
-        *clay = before.moved(by_mm);
+        let (clay, stroke) = self.open_stroke(f32::INFINITY);
+        *clay = stroke.before.active_piece().clay.moved(by_mm);
     }
 
-    /// The active piece's clay, and what it was when the stroke began.
-    fn open_stroke(&mut self, detail_mm: f32) -> (&mut Clay, &Clay) {
+    /// The active piece's clay, and the stroke, which begins now if none is open.
+    fn open_stroke(&mut self, detail_mm: f32) -> (&mut Clay, &mut OpenStroke) {
         self.gesture = None;
         let stroke = (self.stroke).get_or_insert_with(|| OpenStroke {
             before: self.document.clone(),
             finest_detail_mm: detail_mm,
+            press: None,
         });
         stroke.finest_detail_mm = stroke.finest_detail_mm.min(detail_mm);
-        (
-            &mut self.document.active_piece_mut().clay,
-            &stroke.before.active_piece().clay,
-        )
+        (&mut self.document.active_piece_mut().clay, stroke)
     }
 
     /// Merges what the stroke touched, and makes it a step of the history.
@@ -161,11 +168,13 @@ impl Workbench {
         let Some(OpenStroke {
             before,
             finest_detail_mm,
+            press,
         }) = self.stroke.take()
         else {
             return;
         };
         let clay = &mut self.document.active_piece_mut().clay;
+        press.into_iter().for_each(|press| press.finish(clay));
         if finest_detail_mm.is_finite() {
             let spacing_mm = clay
                 .lattice()

@@ -78,7 +78,7 @@ pub enum Purpose {
     Redo,
 }
 
-const PURPOSES: [(&str, Purpose); 15] = [
+const PURPOSES: [(&str, Purpose); 16] = [
     ("touch", Purpose::Tool(ToolKind::Touch)),
     ("carve", Purpose::Tool(ToolKind::Carve)),
     ("add", Purpose::Tool(ToolKind::Add)),
@@ -92,19 +92,21 @@ const PURPOSES: [(&str, Purpose); 15] = [
     ("mask", Purpose::Tool(ToolKind::Mask)),
     ("move", Purpose::Tool(ToolKind::Move)),
     ("emboss", Purpose::Tool(ToolKind::Emboss)),
+    ("press", Purpose::Tool(ToolKind::Press)),
     ("undo", Purpose::Undo),
     ("redo", Purpose::Redo),
 ];
 
 type Setter = fn(Material, f32) -> Result<Material, InvalidSetting>;
 
-const MATERIAL_PROPERTIES: [(&str, Setter); 6] = [
+const MATERIAL_PROPERTIES: [(&str, Setter); 7] = [
     ("stiffness_n_per_mm", Material::with_stiffness_n_per_mm),
     ("friction", Material::with_friction),
     ("yield_n", Material::with_yield_n),
     ("flow_mm_s_per_n", Material::with_flow_mm_s_per_n),
     ("grain", Material::with_grain),
     ("grain_mm", Material::with_grain_mm),
+    ("engagement", Material::with_engagement),
 ];
 
 impl Script {

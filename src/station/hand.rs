@@ -8,7 +8,7 @@ use barro_haptics::{Controls, Pointer, Pose, SphereTree, SurfacePoint, Workspace
 use glam::{Quat, Vec3};
 
 use super::Tool;
-use super::mouse::{Intent, Mouse};
+use super::mouse::{Intent, MOST_GESTURES, Mouse};
 use super::task::Task;
 use super::wand::{Reach, Wand};
 use crate::document::ToolKind;
@@ -17,7 +17,7 @@ use crate::ui::{Camera, MAGNIFICATIONS};
 /// The mouse's stylus moves this far from the middle of the picture to its top, so that the feel
 /// follows the zoom and not the model's units.
 const MOUSE_REACH_MM: f32 = 75.0;
-const LONGEST_REPLAY: Duration = Duration::from_millis(300);
+const LONGEST_REPLAY: Duration = Duration::from_millis(100);
 /// For the servo to press, lift and report after the last move.
 const SETTLING_TIME: Duration = Duration::from_millis(80);
 
@@ -30,6 +30,8 @@ pub(super) struct Hand {
     /// The clay under the pointer.
     pub pointed_at: Option<SurfacePoint>,
     last_frame: Instant,
+    /// How long the frame before that took.
+    frame_time: Duration,
     /// The servo may still be retracing a stroke until then.
     busy_until: Instant,
     /// What the servo was given last.
@@ -46,6 +48,7 @@ impl Hand {
             intents: Vec::new(),
             pointed_at: None,
             last_frame: Instant::now(),
+            frame_time: Duration::ZERO,
             busy_until: Instant::now(),
             tool: None,
             workspace: None,
@@ -125,7 +128,7 @@ impl Hand {
         camera: &Camera,
         controls: &mut Controls<Task>,
     ) {
-        let duration = self.replay_time();
+        let duration = self.start_frame();
         let workspace = fitted(
             camera.pivot(),
             camera.turn(),
@@ -145,13 +148,18 @@ impl Hand {
         if self.wand.is_in_stroke() || reach.is_sculpting {
             self.busy_until = Instant::now() + duration + SETTLING_TIME;
         }
-        self.wand.steer(reach, duration, &pose, &mut mouse.pointer);
+        self.wand.steer(reach, duration, &mut mouse.pointer);
     }
 
-    /// A little less than the last frame took, so that the tool catches up instead of falling behind.
-    fn replay_time(&mut self) -> Duration {
+    /// Starts a frame's moves, and returns the time that they are to take. Spread over a frame, they give a brush an even
+    /// stroke. What is left of earlier frames is done at once, and one slow frame is not taken for the pace of the next.
+    fn start_frame(&mut self) -> Duration {
+        self.mouse
+            .iter_mut()
+            .for_each(|mouse| mouse.pointer.catch_up());
         let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
-        elapsed.min(LONGEST_REPLAY).mul_f32(0.9)
+        let usual = std::mem::replace(&mut self.frame_time, elapsed).min(elapsed);
+        usual.min(LONGEST_REPLAY).mul_f32(0.9)
     }
 
     /// Hands over what the mouse did since the last frame, spread over about as long again.
@@ -168,7 +176,7 @@ impl Hand {
             self.wand.release(&mut mouse.pointer);
         }
         let moves = self.intents.len().max(1) as u32;
-        let each = (self.replay_time() / moves).max(Duration::from_millis(1));
+        let each = self.start_frame() / moves;
         let workspace = fitted(
             Vec3::ZERO,
             Quat::IDENTITY,
@@ -178,6 +186,9 @@ impl Hand {
         while let Some(&intent) = intents.peek() {
             let is_busy = self.is_retracing() || controls.pose().button;
             let Some(mouse) = &mut self.mouse else { return };
+            if mouse.pointer.room() < MOST_GESTURES {
+                break;
+            }
             let was_in_stroke = mouse.is_in_stroke();
             match intent {
                 Some(intent) if intent.is_sculpting || !was_in_stroke => {

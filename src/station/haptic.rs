@@ -41,8 +41,8 @@ impl Haptic {
             Stylus {
                 mouse: Some(mouse), ..
             } => {
-                // A hand would feel the clay fall behind, and wait. The mouse would run on and cut short.
-                mouse.set_paused(self.servo.is_stalled() && !self.servo.is_caught_up());
+                // While the clay can take no more edits, the hand waits, so that none of its path is lost.
+                mouse.set_paused(self.servo.is_stalled());
                 self.clock.tick(|| self.servo.tick(mouse));
             }
             _ => return false,

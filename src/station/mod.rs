@@ -8,6 +8,7 @@ mod bench;
 mod calibrator;
 mod clerk;
 mod collision;
+mod felt;
 mod geometry;
 mod hand;
 mod haptic;

@@ -1,4 +1,4 @@
-//! Gives the mouse the depth that it lacks, and steers a simulated stylus with it.
+//! Gives the mouse the depth that it lacks, and steers the tool with it.
 //!
 //! Carving and adding follow the surface as it was when the stroke began. Following the live one
 //! would dig, or pile up clay, for as long as the button is held. Brushes ride on the live one.
@@ -9,7 +9,7 @@ use barro_haptics::{Action, Pointer, SphereTree, SurfacePoint, Workspace};
 use glam::{Quat, Vec3};
 
 use super::Tool;
-use super::task::USUAL_PRESSURE_N;
+
 use crate::ui::Ray;
 
 /// How far below the surface the hand aims the tool's lowest point when carving, and how far the
@@ -19,9 +19,13 @@ const ADD_HEIGHT: f32 = 1.2;
 /// A step in depth of more radii than this, beyond what the slope explains, is another part of the
 /// model coming under the pointer. The tool is lifted across, not dragged.
 const CLIFF: f32 = 3.0;
-/// The time that the hand takes to press the tool in. A click would otherwise be over before the
-/// clay has yielded.
-const PRESS_TIME: Duration = Duration::from_millis(40);
+/// How far a brush's tip is aimed into the surface, in its radii. That counts as the usual pressure.
+const BRUSH_DEPTH: f32 = 0.5;
+/// A quick move is followed over the surface in steps of this many radii, but in no more than so many.
+const STEP: f32 = 0.5;
+const MOST_STEPS: usize = 128;
+/// The most gestures that one intent turns into.
+pub(super) const MOST_GESTURES: usize = 4 * MOST_STEPS + 1;
 
 /// What the sculptor does with the mouse at one moment.
 #[derive(Clone, Copy)]
@@ -34,12 +38,12 @@ pub(super) struct Intent {
     pub tool: Tool,
     /// One for a mouse; up to that for a pen.
     pub pressure: f32,
-    pub stiffness_n_per_mm: f32,
 }
 
 struct Stroke {
     tool: Tool,
     surface: Option<SphereTree>,
+    ray: Ray,
     /// The last point under the pointer, and the surface's normal there.
     anchor_mm: Vec3,
     normal: Vec3,
@@ -89,18 +93,56 @@ impl Mouse {
         if !intent.is_sculpting {
             self.release();
         }
+        let Some(stroke) = &self.stroke else {
+            return self.step(intent, duration, surface);
+        };
+        // A straight line between two points of a round surface runs too deep.
+        let (from, radius_mm) = (stroke.ray, stroke.tool.payload().radius_mm);
+        let end_mm = (self.cast(intent.ray, surface)).map_or_else(
+            || at_depth_of(stroke.anchor_mm, &intent),
+            |hit| hit.position_mm,
+        );
+        let steps = ((stroke.anchor_mm.distance(end_mm) / (STEP * radius_mm)).ceil() as usize)
+            .clamp(1, MOST_STEPS);
+        let mut hit = None;
+        for step in 1..=steps {
+            let share = step as f32 / steps as f32;
+            let ray = Ray {
+                origin: from.origin.lerp(intent.ray.origin, share),
+                direction: from.direction.lerp(intent.ray.direction, share).normalize(),
+            };
+            hit = self.step(Intent { ray, ..intent }, duration / steps as u32, surface);
+        }
+        hit
+    }
+
+    /// Where `ray` meets the surface that the tool follows. `surface` is the live one.
+    fn cast(&self, ray: Ray, surface: Option<&SphereTree>) -> Option<SurfacePoint> {
+        let followed = match self
+            .stroke
+            .as_ref()
+            .map(|stroke| (stroke, stroke.tool.action()))
+        {
+            None | Some((_, Action::Brush)) => surface,
+            Some((_, Action::Tug)) => None,
+            Some((stroke, _)) => stroke.surface.as_ref(),
+        };
+        followed?.cast_ray(ray.origin, ray.direction)
+    }
+
+    fn step(
+        &mut self,
+        intent: Intent,
+        duration: Duration,
+        surface: Option<&SphereTree>,
+    ) -> Option<SurfacePoint> {
         let (ray, tool) = (
             intent.ray,
             self.stroke
                 .as_ref()
                 .map_or(intent.tool, |stroke| stroke.tool),
         );
-        let guide = match (&self.stroke, tool.action()) {
-            (None, _) | (_, Action::Brush) => surface,
-            (_, Action::Tug) => None,
-            (Some(stroke), _) => stroke.surface.as_ref(),
-        };
-        let hit = guide.and_then(|guide| guide.cast_ray(ray.origin, ray.direction));
+        let hit = self.cast(ray, surface);
         let (anchor_mm, normal) = match (hit, &self.stroke) {
             (Some(hit), _) => (hit.position_mm, hit.normal),
             // Off the edge, and in a tug, a stroke goes on at the depth where it left the surface.
@@ -114,7 +156,7 @@ impl Mouse {
         );
         self.pointer
             .turn(Quat::from_rotation_arc(sight, pointing) * intent.eye_to_world);
-        let [resting_mm, working_mm] = [tool.radius_mm(), self.working_height_mm(tool, &intent)]
+        let [resting_mm, working_mm] = [tool.radius_mm(), working_height_mm(tool, &intent)]
             .map(|height| self.workspace.to_device(anchor_mm + normal * height));
         if !intent.is_sculpting {
             if self.hover_mm.replace(resting_mm) != Some(resting_mm) {
@@ -136,8 +178,7 @@ impl Mouse {
             });
             self.pointer.set_button(true);
         }
-        self.pointer
-            .move_to(working_mm, if continues { duration } else { PRESS_TIME });
+        self.pointer.move_to(working_mm, duration);
         let surface = self
             .stroke
             .take()
@@ -145,28 +186,25 @@ impl Mouse {
         self.stroke = Some(Stroke {
             tool,
             surface,
+            ray,
             anchor_mm,
             normal,
         });
         hit
     }
+}
 
-    /// How far above the surface the hand aims the tool's centre.
-    fn working_height_mm(&self, tool: Tool, intent: &Intent) -> f32 {
-        let (radius_mm, strength) = (
-            tool.radius_mm(),
-            (tool.payload().effect.strength * intent.pressure).min(1.0),
-        );
-        match tool.action() {
-            Action::Cut => radius_mm * (1.0 - CARVE_DEPTH * strength),
-            Action::Add => radius_mm * (ADD_HEIGHT * strength - 1.0),
-            Action::Brush => {
-                radius_mm
-                    - USUAL_PRESSURE_N * intent.pressure
-                        / (intent.stiffness_n_per_mm * self.workspace.scale())
-            }
-            _ => radius_mm,
-        }
+/// How far above the surface the hand aims the tool's centre.
+fn working_height_mm(tool: Tool, intent: &Intent) -> f32 {
+    let (radius_mm, strength) = (
+        tool.radius_mm(),
+        (tool.payload().effect.strength * intent.pressure).min(1.0),
+    );
+    match tool.action() {
+        Action::Cut | Action::Press => radius_mm * (1.0 - CARVE_DEPTH * strength),
+        Action::Add => radius_mm * (ADD_HEIGHT * strength - 1.0),
+        Action::Brush => radius_mm * (1.0 - BRUSH_DEPTH * intent.pressure),
+        _ => radius_mm,
     }
 }
 

@@ -45,16 +45,7 @@ impl Scenery {
     /// One tree over the pieces that `wanted` picks.
     pub fn tree(&self, wanted: impl Fn(PieceId) -> bool) -> Option<SphereTree> {
         let picked = self.0.iter().filter(|(id, _)| wanted(*id));
-        let mut trees: Vec<SphereTree> = picked
-            .filter_map(|(_, surface)| surface.companion().cloned())
-            .collect();
-        while trees.len() > 1 {
-            let join = |some: &[SphereTree]| {
-                SphereTree::branch(std::array::from_fn(|at| some.get(at).cloned()))
-            };
-            trees = trees.chunks(8).filter_map(join).collect();
-        }
-        trees.pop()
+        joined(picked.filter_map(|(_, surface)| surface.companion().cloned()))
     }
 
     /// Every one, at full detail.
@@ -89,4 +80,16 @@ impl Scenery {
             size,
         )
     }
+}
+
+/// One tree over all of `trees`.
+pub(super) fn joined(trees: impl IntoIterator<Item = SphereTree>) -> Option<SphereTree> {
+    let mut trees = Vec::from_iter(trees);
+    while trees.len() > 1 {
+        let join = |some: &[SphereTree]| {
+            SphereTree::branch(std::array::from_fn(|at| some.get(at).cloned()))
+        };
+        trees = trees.chunks(8).filter_map(join).collect();
+    }
+    trees.pop()
 }

@@ -7,7 +7,7 @@ use barro_haptics::{Action, Edit, Shape, SphereTree};
 use glam::{Quat, Vec3};
 
 use super::Tool;
-use crate::clay::{Brush, Dab, Embossing, Fill, Lattice, Sculpt};
+use crate::clay::{Brush, Dab, Embossing, Fill, Lattice, Sculpt, Sweep};
 use crate::document::ToolKind;
 use crate::files::script::{Effect, Purpose};
 
@@ -16,7 +16,7 @@ const SAMPLES_IN_RADIUS: (f32, f32) = (6.0, 128.0);
 /// The fewest along the radius of what is embossed.
 const SAMPLES_IN_PICTURE: f32 = 32.0;
 /// The force at which a brush has the strength that it is set to.
-pub const USUAL_PRESSURE_N: f32 = 1.0;
+const USUAL_PRESSURE_N: f32 = 1.0;
 /// A brush at rest, at full strength, has its whole effect in this time.
 const DWELL_S: f32 = 0.7;
 /// Dabs are saved up until they amount to this, or are this many radii apart.
@@ -54,6 +54,7 @@ impl Task {
             (ToolKind::Carve, false) | (ToolKind::Add, true) => Action::Cut,
             (ToolKind::Add, false) | (ToolKind::Carve, true) => Action::Add,
             (ToolKind::Tug | ToolKind::Move, _) => Action::Tug,
+            (ToolKind::Press, _) => Action::Press,
             (ToolKind::Plane, _) => Action::Click,
             _ => Action::Brush,
         }
@@ -104,6 +105,25 @@ impl Task {
     }
 }
 
+/// A brush's edit in parts that are too short to leave a gap between dabs. Any other edit stays whole.
+pub(super) fn short_parts(edit: &Edit<Task>) -> impl Iterator<Item = Edit<Task>> {
+    let gaps = edit.from_mm.distance(edit.to_mm) / (LONGEST_GAP * edit.tool.payload().radius_mm);
+    let count = if edit.tool.action() == Action::Brush && gaps > 1.0 {
+        (2.0 * gaps).ceil() as u32
+    } else {
+        1
+    };
+    (0..count).map(move |at| {
+        let mut part = *edit;
+        if count > 1 {
+            [part.from_mm, part.to_mm] =
+                [at, at + 1].map(|at| edit.from_mm.lerp(edit.to_mm, at as f32 / count as f32));
+            part.duration /= count;
+        }
+        part
+    })
+}
+
 /// What one stroke has saved up.
 #[derive(Default)]
 pub(super) struct Stroking {
@@ -133,21 +153,16 @@ impl Stroking {
             edit.orientation,
         );
         let touched = |centre_mm| surface?.nearest(centre_mm, 1.25 * edit.tool.radius_mm());
+        let sweep = Sweep {
+            path_mm,
+            shape,
+            orientation,
+            radius_mm,
+        };
         match edit.tool.action() {
-            Action::Cut => Some(Sculpt::Sweep {
-                path_mm,
-                shape,
-                orientation,
-                radius_mm,
-                fill: Fill::Air,
-            }),
-            Action::Add => Some(Sculpt::Sweep {
-                path_mm,
-                shape,
-                orientation,
-                radius_mm,
-                fill: Fill::Clay,
-            }),
+            Action::Cut => Some(Sculpt::Sweep(sweep, Fill::Air)),
+            Action::Add => Some(Sculpt::Sweep(sweep, Fill::Clay)),
+            Action::Press => Some(Sculpt::Press(sweep)),
             Action::Click => {
                 let normal = orientation
                     * if effect.inverted {

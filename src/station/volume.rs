@@ -4,12 +4,14 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram};
+use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram, SphereTree};
 use crossbeam_channel::{Receiver, Sender};
 
+use super::felt::{MaskedSurface, field_of};
 use super::geometry::Snapshot;
 use super::keeper::Keeper;
-use super::task::{Stroking, Task};
+use super::scenery::joined;
+use super::task::{Stroking, Task, short_parts};
 use super::{Geometry, Scenery, Settings};
 use crate::document::{Change, Document, Mark, PieceId, Reform, ToolKind, Workbench};
 use crate::files::recording::Entry;
@@ -44,6 +46,8 @@ struct Answer {
     snapshot: Arc<Snapshot>,
     /// The one piece that the tool can cut.
     workable: Option<PieceId>,
+    /// The clay that its mask protects.
+    masked: Option<SphereTree>,
 }
 
 pub(super) struct Volume {
@@ -53,6 +57,8 @@ pub(super) struct Volume {
     pub latency: Histogram,
     pub geometry: Geometry,
     pub keeper: Option<Keeper>,
+    /// As of the last stroke's end, since no stroke meets a mask that it changes.
+    masked: MaskedSurface,
     link: ClayLink<Task>,
     orders: Receiver<Order>,
     settings: Settings,
@@ -75,6 +81,7 @@ impl Volume {
         settings: Settings,
     ) -> Self {
         let scenery = Scenery::of(&document);
+        let masked = MaskedSurface::of(&document);
         let bench = Workbench::new(document, settings.undo_budget_bytes);
         let mut volume = Self {
             geometry: Geometry::new(snapshot(&bench, &scenery, 0, None)),
@@ -82,6 +89,7 @@ impl Volume {
             scenery,
             latency: Histogram::default(),
             keeper: None,
+            masked,
             link,
             orders,
             settings,
@@ -174,16 +182,25 @@ impl Volume {
             sequence: self.sequence,
             snapshot,
             workable: self.workable(),
+            masked: self.masked.tree(),
         });
     }
 
     fn deliver(&mut self, now: Duration) {
         while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
-            let scenery = &answer.snapshot.scenery;
-            let obstacles = scenery.tree(|id| !self.is_intangible && Some(id) != answer.workable);
-            self.link.publish_with_obstacles(
-                scenery.tree(|_| !self.is_intangible),
+            let Snapshot {
+                scenery, document, ..
+            } = &*answer.snapshot;
+            let (is_felt, workable) = (
+                !self.is_intangible,
+                answer.workable.filter(|_| !self.is_intangible),
+            );
+            let others = scenery.tree(|id| is_felt && Some(id) != workable);
+            let obstacles = joined(others.into_iter().chain(workable.and(answer.masked)));
+            self.link.publish_with_field(
+                scenery.tree(|_| is_felt),
                 obstacles,
+                field_of(document, workable),
                 answer.sequence,
             );
             self.geometry.send(answer.snapshot);
@@ -219,15 +236,17 @@ impl Volume {
                     self.scenery.tree(|id| id == piece),
                     document.offset_mm(document.active_piece()),
                 );
-                if let Some(sculpt) =
-                    self.stroking
-                        .sculpt(edit, surface.as_ref(), offset_mm, is_behind)
-                {
-                    self.mark(Mark {
-                        sculpt,
-                        detail_mm: edit.tool.detail_mm(),
-                        symmetry: task.effect.symmetry,
-                    });
+                for part in short_parts(edit) {
+                    if let Some(sculpt) =
+                        self.stroking
+                            .sculpt(&part, surface.as_ref(), offset_mm, is_behind)
+                    {
+                        self.mark(Mark {
+                            sculpt,
+                            detail_mm: edit.tool.detail_mm(),
+                            symmetry: task.effect.symmetry,
+                        });
+                    }
                 }
             }
         }
@@ -243,6 +262,7 @@ impl Volume {
         if self.bench.is_in_stroke() {
             let merge_tolerance_mm = self.settings.merge_tolerance_mm;
             self.bench.end_stroke(merge_tolerance_mm);
+            self.masked.update(self.bench.document());
             self.record(|document| Entry::StrokeEnd {
                 merge_tolerance_mm,
                 result: document.clone(),
@@ -254,6 +274,7 @@ impl Volume {
         self.end_stroke();
         self.refusal = None;
         self.bench.change(change);
+        self.masked.update(self.bench.document());
         self.record(|document| Entry::Document(document.clone()));
     }
 

@@ -1,17 +1,14 @@
-//! Steers a simulated stylus with a controller, so that it meets the same force law as any device.
+//! Steers the tool with a controller, and turns the force that it would have met into vibration.
 
 use std::time::Duration;
 
-use barro_haptics::{Pointer, Pose};
+use barro_haptics::Pointer;
 use glam::{Quat, Vec3};
 
-/// Nothing holds a controller back, so a hand may go through the clay. An idle tool that is left this
-/// far behind is lifted to it.
-const SLIP_MM: f32 = 25.0;
 /// The contact force that makes a controller vibrate with all its strength.
 const FULL_VIBRATION_N: f32 = 5.0;
-/// Less is the drag of the tool through the air.
-const LEAST_VIBRATION_N: f32 = 0.1;
+/// Less is what is left of a force as it dies away.
+const LEAST_VIBRATION_N: f32 = 0.03;
 
 /// What the leading controller does, in the bench's coordinates.
 #[derive(Clone, Copy)]
@@ -38,10 +35,9 @@ impl Wand {
         }
     }
 
-    pub fn steer(&mut self, reach: Reach, duration: Duration, pose: &Pose, pointer: &mut Pointer) {
+    pub fn steer(&mut self, reach: Reach, duration: Duration, pointer: &mut Pointer) {
         let was_sculpting = self.is_in_stroke();
-        let has_slipped = pose.proxy_mm.distance(pose.stylus_mm) * pose.workspace.scale() > SLIP_MM;
-        if self.last.replace(reach).is_none() || (has_slipped && !was_sculpting) {
+        if self.last.replace(reach).is_none() {
             pointer.place(reach.tip_mm);
         }
         // A stroke begins and ends where the trigger was seen to be down.

@@ -29,7 +29,7 @@ const fn card(
     }
 }
 
-pub const TOOLS: [ToolCard; 12] = [
+pub const TOOLS: [ToolCard; 13] = [
     card(
         ToolKind::Carve,
         "Carve",
@@ -114,6 +114,13 @@ pub const TOOLS: [ToolCard; 12] = [
         Key::E,
         "Raises a picture's white. Ctrl sinks it.",
     ),
+    card(
+        ToolKind::Press,
+        "Press",
+        icon::FINGERPRINT,
+        Key::D,
+        "Dents the clay, which rises around the tool.",
+    ),
 ];
 
 /// The sRGB colour in which a tool is drawn.
@@ -122,7 +129,7 @@ pub fn tint(kind: ToolKind, inverted: bool, paint: [u8; 3]) -> [u8; 3] {
         (ToolKind::Carve, false) | (ToolKind::Add, true) => [110, 175, 255],
         (ToolKind::Add, false) | (ToolKind::Carve, true) => [120, 225, 150],
         (ToolKind::Paint, false) => paint,
-        (ToolKind::Tug | ToolKind::Move, _) => [255, 205, 110],
+        (ToolKind::Tug | ToolKind::Move | ToolKind::Press, _) => [255, 205, 110],
         (_, false) => [235, 235, 245],
         (_, true) => [255, 130, 140],
     }

@@ -3,7 +3,7 @@
 use std::ops::{Add, Mul, Sub};
 
 use glam::{Mat3, Vec3};
-use wide::f32x8;
+pub(crate) use wide::f32x8;
 
 /// Eight vectors, one to a lane.
 #[derive(Clone, Copy, Default)]

@@ -11,11 +11,13 @@ use super::walk::Query;
 
 /// Work is counted in packets of discs; one of triangles costs about this many.
 const TRIANGLE_WORK: usize = 3;
+/// For a look that only decides whether a closer one is needed.
+const QUICK_BUDGET: usize = 100;
 
 /// Receives the pieces of surface around a point, eight at a time.
 pub(crate) trait Collector {
     /// `offsets` lead from the point to each piece, and only the lanes of the mask `near` count.
-    fn collect(&mut self, pieces: &impl Pieces, offsets: Vec3x8, near: f32x8);
+    fn collect(&mut self, offsets: Vec3x8, near: f32x8);
 
     /// Whether the search may stop.
     fn is_satisfied(&self) -> bool {
@@ -58,12 +60,21 @@ impl SphereTree {
         let mut any = Any(false);
         self.gather(centre, radius_mm, effort, &mut any).is_some() && !any.0
     }
+
+    /// Whether any triangle may be within `reach_mm` of `centre`. Where that is hard to tell, one is taken to be.
+    pub(crate) fn comes_within(&self, centre: Vec3, reach_mm: f32) -> bool {
+        let effort = Effort {
+            grain_mm: -1.0,
+            budget: QUICK_BUDGET,
+        };
+        !self.is_clear(centre, reach_mm, effort)
+    }
 }
 
 struct Any(bool);
 
 impl Collector for Any {
-    fn collect(&mut self, _: &impl Pieces, _: Vec3x8, _: f32x8) {
+    fn collect(&mut self, _: Vec3x8, _: f32x8) {
         self.0 = true;
     }
 
@@ -88,7 +99,7 @@ impl<C: Collector> Gather<'_, C> {
         let reach_squared = f32x8::splat(self.reach_mm * self.reach_mm);
         let near = wanted & offsets.length_squared().simd_lt(reach_squared);
         if near.any() && self.work <= self.effort.budget {
-            self.collector.collect(pieces, offsets, near);
+            self.collector.collect(offsets, near);
         }
     }
 }

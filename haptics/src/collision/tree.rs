@@ -29,6 +29,14 @@ pub struct SurfacePoint {
     pub distance_mm: f32,
 }
 
+impl SurfacePoint {
+    /// How far above the surface `point_mm` is, whose nearest point this is; negative in the clay.
+    pub(crate) fn height_mm(&self, point_mm: Vec3) -> f32 {
+        self.distance_mm
+            .copysign((point_mm - self.position_mm).dot(self.normal))
+    }
+}
+
 pub(super) struct Node {
     /// Lowest and highest corner of the box around the triangles. The sphere shares its centre.
     extent: [Vec3A; 2],

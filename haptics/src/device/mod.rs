@@ -28,6 +28,19 @@ pub trait Device {
 
     /// The sculptor says that the stylus now rests in its home pose.
     fn home(&mut self) {}
+
+    /// Whether the hand feels no force, as with a mouse or a controller. Such a hand does not slow down or press
+    /// harder, so its tool works along the path as given, and only obstacles hold it. The force that the tool
+    /// would have met is still written, to drive a vibration.
+    fn is_free(&self) -> bool {
+        false
+    }
+
+    /// For a free hand: whether the last reading was only a point on its way, with the button as it was. The servo
+    /// then passes through that point and reads again within the tick.
+    fn is_behind(&self) -> bool {
+        false
+    }
 }
 
 /// Whether a [`Reading`] can be trusted.

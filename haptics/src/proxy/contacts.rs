@@ -6,11 +6,9 @@
 //! `shaped::planes`.
 
 use glam::Vec3;
-use wide::f32x8;
 
-use super::trail::Trail;
-use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit, least};
-use crate::collision::{Collector, Effort, Pieces, SphereTree};
+use crate::collision::lanes::{FAR, TINY, Vec3x8, f32x8, least};
+use crate::collision::{Collector, Effort, SphereTree};
 
 /// The most work in one gather. It fits a groove with about six samples to the radius.
 pub(super) const BUDGET: usize = 600;
@@ -22,13 +20,12 @@ const COARSEST_LEVEL: u32 = 6;
 const RETRY_AFTER: u32 = 250;
 /// This many packets of planes, or fewer, are the contact of a point or an edge.
 const SPARSE_PACKETS: usize = 4;
-/// Neither cutting nor forgiven overlap takes the centre nearer the known surface than this
-/// fraction of the radius.
+/// Forgiven overlap never takes the centre nearer the surface than this fraction of the radius.
 pub(super) const CORE: f32 = 0.2;
 
 /// Eight constraints on a step `s` of the centre: `normal · s + gap >= 0`.
 #[derive(Clone, Copy)]
-pub(super) struct Planes {
+pub(crate) struct Planes {
     pub normal: Vec3x8,
     /// Infinite in an unused lane.
     pub gap: f32x8,
@@ -38,17 +35,14 @@ pub(super) struct Planes {
 
 /// The ball for which contacts are wanted.
 #[derive(Clone, Copy)]
-pub(super) struct Probe<'a> {
+pub(super) struct Probe {
     pub centre: Vec3,
     pub radius_mm: f32,
     /// The longest step that the planes must guard.
     pub skin_mm: f32,
-    /// The unit direction in which the ball is pulled.
-    pub heading: Vec3,
-    pub trail: &'a Trail,
 }
 
-pub(super) struct Contacts {
+pub(crate) struct Contacts {
     planes: Vec<Planes>,
     /// The most work in one gather, up to [`BUDGET`].
     pub budget: usize,
@@ -72,8 +66,8 @@ pub(super) struct Survey {
 }
 
 impl Contacts {
-    /// A packet of pieces gives at most two of planes.
-    pub const CAPACITY: usize = 2 * BUDGET;
+    /// A packet of pieces gives at most one of planes.
+    pub const CAPACITY: usize = BUDGET + 1;
 
     pub fn new() -> Self {
         Self {
@@ -90,6 +84,12 @@ impl Contacts {
         &self.planes
     }
 
+    /// Drops all planes, and lends the list to be filled again within its capacity.
+    pub fn restart(&mut self) -> &mut Vec<Planes> {
+        self.planes.clear();
+        &mut self.planes
+    }
+
     pub fn planes_mut(&mut self) -> &mut [Planes] {
         &mut self.planes
     }
@@ -102,7 +102,7 @@ impl Contacts {
     }
 
     /// Finds the planes at the finest level that fits the budget. `None` if no level does.
-    pub fn gather(&mut self, surface: &SphereTree, probe: Probe) -> Option<Survey> {
+    pub(super) fn gather(&mut self, surface: &SphereTree, probe: Probe) -> Option<Survey> {
         let reach_mm = probe.radius_mm + probe.skin_mm;
         self.gather_with(probe.radius_mm, |effort, planes| {
             surface.gather(probe.centre, reach_mm, effort, &mut Sink { probe, planes })
@@ -110,7 +110,7 @@ impl Contacts {
     }
 
     /// The same for any tool. `search` adds the planes and returns its work, if the effort sufficed.
-    pub fn gather_with(
+    pub(super) fn gather_with(
         &mut self,
         radius_mm: f32,
         mut search: impl FnMut(Effort, &mut Vec<Planes>) -> Option<usize>,
@@ -157,7 +157,7 @@ impl Contacts {
 
     /// Goes to a finer level sooner if little is touched, where a sharp point would dip between
     /// the stand-ins. Large triangles nearby can keep the work up at any level, so it is no guide.
-    pub fn refine_if_sparse(&mut self, survey: &Survey) {
+    pub(super) fn refine_if_sparse(&mut self, survey: &Survey) {
         if self.planes.len() > SPARSE_PACKETS {
             return;
         }
@@ -219,61 +219,18 @@ impl Contacts {
 }
 
 struct Sink<'a> {
-    probe: Probe<'a>,
+    probe: Probe,
     planes: &'a mut Vec<Planes>,
 }
 
-impl Sink<'_> {
-    #[inline]
-    fn push(&mut self, offsets: Vec3x8, wanted: f32x8) {
-        let Probe { centre, trail, .. } = self.probe;
+impl Collector for Sink<'_> {
+    #[inline(always)]
+    fn collect(&mut self, offsets: Vec3x8, near: f32x8) {
         let distance = offsets.length();
-        let mut keep_off = f32x8::splat(self.probe.radius_mm);
-        if !trail.is_empty() {
-            keep_off = keep_off.fast_min(trail.distance(centre, offsets));
-        }
         self.planes.push(Planes {
             normal: offsets * (-f32x8::ONE / (distance + TINY)),
-            gap: wanted.select(distance - keep_off, FAR),
-            distance: wanted.select(distance, FAR),
+            gap: near.select(distance - self.probe.radius_mm, FAR),
+            distance: near.select(distance, FAR),
         });
-    }
-
-    /// Where each piece leaves the ball, going from its nearest point in the ball's heading.
-    #[inline]
-    fn rim(&self, pieces: &impl Pieces, offsets: Vec3x8) -> Vec3x8 {
-        let Probe {
-            centre,
-            radius_mm,
-            heading,
-            ..
-        } = self.probe;
-        let nose = heading * radius_mm;
-        let ahead = pieces.offset_from(Vec3x8::splat(centre + nose)) + Vec3x8::splat(nose);
-        let along = ahead - offsets;
-        let (a, half_b) = (along.length_squared(), offsets.dot(along));
-        let c = offsets.length_squared() - radius_mm * radius_mm;
-        let root = (half_b * half_b - a * c).fast_max(f32x8::ZERO).sqrt();
-        offsets + along * clamp_to_unit((root - half_b) / (a + TINY))
-    }
-}
-
-impl Collector for Sink<'_> {
-    #[inline]
-    fn collect(&mut self, pieces: &impl Pieces, offsets: Vec3x8, near: f32x8) {
-        self.push(offsets, near);
-        if self.probe.trail.is_empty() {
-            return;
-        }
-        // A ball sunk into a wide piece has its nearest point straight below, which would let it
-        // skate sideways. What stops it is the wall of its own cut, at the piece's rim.
-        let sunk_mm = 0.98 * self.probe.radius_mm;
-        let sunk = near
-            & offsets
-                .length_squared()
-                .simd_lt(f32x8::splat(sunk_mm * sunk_mm));
-        if sunk.any() {
-            self.push(self.rim(pieces, offsets), sunk);
-        }
     }
 }

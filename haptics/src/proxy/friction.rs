@@ -8,7 +8,7 @@ const STATIC_EXCESS: f32 = 0.15;
 const SETTLING_TICKS: u32 = 100;
 
 #[derive(Default)]
-pub(super) struct Friction {
+pub(crate) struct Friction {
     rested_ticks: u32,
     /// The part of the spring's stretch that friction bears.
     held: Vec3,

@@ -1,322 +1,136 @@
-//! The proxy: a ball that follows the stylus as far as the surface lets it.
+//! The proxy: a tool that follows the stylus as far as a surface's triangles let it.
 
-mod contacts;
+mod ball;
+pub(crate) mod contacts;
 mod flight;
-mod friction;
+pub(crate) mod friction;
 mod shading;
 mod shaped;
-mod solver;
-mod trail;
+pub(crate) mod solver;
 
-use glam::Vec3;
-
-pub(crate) use shaped::{ShapedProxy, Twist, turn_between};
-pub(crate) use trail::{Trail, distance_to_segment};
+use glam::{Quat, Vec3};
 
 use crate::collision::SphereTree;
-use contacts::{BUDGET, CORE, Contacts, Probe, Survey};
-use friction::Friction;
-use solver::{Give, solve_with_friction};
+use crate::tool::{Shape, ToolPose};
+use ball::BallProxy;
+use shaped::ShapedProxy;
 
 // Lengths here are fractions of the radius.
-/// The longest step on one set of contacts.
-const MAX_STEP: f32 = 0.3;
-/// A centre nearer the surface than this cannot tell which side it is on.
-const MIN_CLEARANCE: f32 = 0.02;
-/// The most that the ball is squeezed. It covers the chords of four samples to the radius.
-const MAX_SQUEEZE: f32 = 0.05;
-/// Squeezed by more than this, a cutting ball shaves what pinches it.
-const PINCH: f32 = 0.01;
 /// The most by which the contact skin exceeds the expected step.
 const SPARE_SKIN: f32 = 0.05;
-/// The most that a fast slide may cut into a wall, until the next pass.
-const MAX_SLACK: f32 = 0.005;
 /// Steps shorter than this bend too little to need fresh contacts.
 const SETTLED_STEP: f32 = 0.002;
 
-const MAX_PASSES: usize = 4;
-/// Squeeze for each millimetre of load on a sliding ball.
-const SOFTNESS: f32 = 0.05;
-/// The same in a fresh cut, which fits the ball exactly. More would cut without yielding.
-const CUTTING_SOFTNESS: f32 = 0.001;
+/// The most sets of contacts that one tick steps along.
+pub(crate) const MAX_PASSES: usize = 4;
+/// Squeeze for each millimetre of load on a sliding tool.
+pub(crate) const SOFTNESS: f32 = 0.05;
 
-/// One tick's pull on the proxy.
+/// One tick's pull on the tool.
 #[derive(Clone, Copy)]
 pub(crate) struct Pull {
     pub goal: Vec3,
-    /// The furthest that the proxy may travel.
+    /// The orientation that the tool is turned toward.
+    pub aim: Quat,
+    /// The furthest that the tool may travel.
     pub travel_mm: f32,
     /// How far it is likely to: the stylus's own step.
     pub stride_mm: f32,
     pub friction: f32,
-    /// How much overlap with clay that appeared around the ball is let go.
+    /// How much overlap with clay that appeared around the tool is let go.
     pub let_go_mm: f32,
+    /// How far turning against the clay may push the tool away.
+    pub lever_mm: f32,
+    /// A buried tool then stays put, and the clay bears the whole pull. Otherwise it passes freely.
+    pub is_cutting: bool,
 }
 
-/// How the surface holds the proxy back.
+/// How the surface holds the tool back.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Touch {
-    /// The stretch of the spring that the surface bears, friction included.
-    pub load_mm: f32,
+    /// The stretch of the spring that the surface bears, friction included. It points into the clay.
+    pub load_mm: Vec3,
     /// Added to the direction of the force, it smooths the facets away.
     pub tilt: Vec3,
 }
 
+impl Touch {
+    pub fn bearing(load_mm: Vec3) -> Self {
+        Self {
+            load_mm,
+            tilt: Vec3::ZERO,
+        }
+    }
+}
+
+/// What is remembered of a tool's contact with one surface. A ball has a quicker search of its own.
 pub(crate) struct Proxy {
-    centre: Vec3,
-    radius_mm: f32,
-    /// The centre is inside the clay, where there is no surface to feel.
-    buried: bool,
-    /// The depth to which clay that appeared around the ball is ignored for now.
-    overlap_mm: f32,
-    /// How far the ball was squeezed, beyond that overlap, by its last step.
-    squeeze_mm: f32,
-    /// The surface may have moved into the ball since the last gather.
-    disturbed: bool,
-    /// A lower bound on the distance from the centre to the known surface.
-    clearance_mm: f32,
-    /// How far the ball moved in its last tick of contact.
-    slid_mm: f32,
-    /// The ball was cutting last tick.
-    sinking: bool,
-    contacts: Contacts,
-    friction: Friction,
+    ball: BallProxy,
+    shaped: ShapedProxy,
+    is_ball: bool,
+    /// Where the last call left the tool; `None` if it has been lifted since.
+    pose: Option<ToolPose>,
 }
 
 impl Proxy {
-    pub fn new(radius_mm: f32) -> Self {
+    pub fn new(shape: Shape, radius_mm: f32) -> Self {
         Self {
-            centre: Vec3::ZERO,
-            radius_mm,
-            buried: false,
-            overlap_mm: 0.0,
-            squeeze_mm: 0.0,
-            disturbed: true,
-            clearance_mm: 0.0,
-            slid_mm: 0.0,
-            sinking: false,
-            contacts: Contacts::new(),
-            friction: Friction::default(),
+            ball: BallProxy::new(radius_mm),
+            shaped: ShapedProxy::new(shape, radius_mm),
+            is_ball: shape == Shape::BALL,
+            pose: None,
         }
     }
 
-    pub fn centre(&self) -> Vec3 {
-        self.centre
+    pub fn reshape(&mut self, shape: Shape, radius_mm: f32) {
+        self.ball.resize(radius_mm);
+        self.shaped.reshape(shape, radius_mm);
+        (self.is_ball, self.pose) = (shape == Shape::BALL, None);
     }
 
-    /// Whether the ball is in clay that it did not push into.
-    pub fn is_embedded(&self) -> bool {
-        self.buried || self.overlap_mm > MAX_SQUEEZE * self.radius_mm
+    /// Forgets the contact.
+    pub fn lift(&mut self) {
+        self.pose = None;
     }
 
-    /// Whether the ball takes up more room than its cuts have made, if only by being squeezed.
-    pub fn is_pinched(&self) -> bool {
-        self.overlap_mm + self.squeeze_mm > PINCH * self.radius_mm
-    }
-
-    /// Moves the ball without regard to the surface.
-    pub fn place(&mut self, centre: Vec3) {
-        self.centre = centre;
-        self.squeeze_mm = 0.0;
-        self.sinking = false;
-        self.friction = Friction::default();
-        self.disturb();
-    }
-
-    pub fn resize(&mut self, radius_mm: f32) {
-        self.radius_mm = radius_mm;
-        self.place(self.centre);
-    }
-
-    /// Tells that the surface or the trail has changed.
+    /// Tells that the surface has changed.
     pub fn disturb(&mut self) {
-        self.disturbed = true;
+        self.ball.disturb();
+        self.shaped.disturb();
     }
 
-    /// Moves toward the goal, sliding along what is in the way.
-    pub fn follow(&mut self, surface: Option<&SphereTree>, trail: &Trail, pull: Pull) -> Touch {
-        let softness = if std::mem::take(&mut self.sinking) {
-            CUTTING_SOFTNESS
+    /// Whether the tool was last found in clay that it did not push into.
+    pub fn is_embedded(&self) -> bool {
+        if self.is_ball {
+            self.ball.is_embedded()
         } else {
-            SOFTNESS
-        };
-        let start = self.centre;
-        let unhindered = start.move_towards(pull.goal, pull.travel_mm);
-        let Some(surface) = surface else {
-            self.land(unhindered);
-            return Touch::default();
-        };
-        if self.locate(surface) {
-            self.place(unhindered);
-            return Touch::default();
+            self.shaped.is_embedded()
         }
-        let effort = self.contacts.effort(self.radius_mm);
-        if let Some(reached) = flight::fly(surface, start, unhindered, self.radius_mm, effort) {
-            self.land(reached);
-            if reached == unhindered {
-                return Touch::default();
+    }
+
+    /// Moves `pose` toward the goal, sliding along what is in the way. If something else has moved
+    /// it since the last call, what it overlaps now counts as clay that appeared around it.
+    pub fn follow(
+        &mut self,
+        pose: &mut ToolPose,
+        surface: Option<&SphereTree>,
+        pull: Pull,
+    ) -> Touch {
+        let touch;
+        if self.is_ball {
+            if self.pose.is_none_or(|last| last.centre != pose.centre) {
+                self.ball.place(pose.centre);
             }
-        }
-
-        self.friction.age();
-        if self.squeeze_mm < 0.5 * self.max_squeeze_mm() {
-            self.overlap_mm = (self.overlap_mm - pull.let_go_mm).max(0.0);
-        }
-        let pull = Pull {
-            travel_mm: (pull.travel_mm - start.distance(self.centre)).max(0.0),
-            stride_mm: pull.stride_mm.max(self.slid_mm).max(pull.let_go_mm),
-            ..pull
-        };
-        let touch = self.slide(surface, trail, pull, softness);
-        self.slid_mm = start.distance(self.centre);
-        touch
-    }
-
-    /// Stays put if the centre is inside the clay, which then bears the whole pull of a cut.
-    pub fn hold_if_buried(&mut self, surface: Option<&SphereTree>, goal: Vec3) -> Option<Touch> {
-        self.locate(surface?).then(|| Touch {
-            load_mm: self.centre.distance(goal),
-            tilt: Vec3::ZERO,
-        })
-    }
-
-    /// Sinks up to `depth_mm` toward the goal through the clay, but never so far that the centre
-    /// reaches the known surface: the ball stays less than one radius ahead of it. Returns whether
-    /// there was room for all of it.
-    pub fn sink(&mut self, goal: Vec3, depth_mm: f32, trail: &Trail) -> bool {
-        let room_mm = if self.buried {
-            let ahead_mm = trail.tail().map_or(0.0, |tail| tail.distance(self.centre));
-            (1.0 - CORE) * self.radius_mm - ahead_mm
+            touch = self.ball.follow(surface, pull);
+            (pose.centre, pose.orientation) = (self.ball.centre(), pull.aim);
         } else {
-            self.clearance_mm - CORE * self.radius_mm
-        };
-        let sunk_mm = depth_mm.min(room_mm).max(0.0);
-        self.centre = self.centre.move_towards(goal, sunk_mm);
-        self.clearance_mm -= sunk_mm;
-        self.sinking = true;
-        sunk_mm == depth_mm
-    }
-
-    /// Moves the ball to where it is known to be clear of the surface.
-    fn land(&mut self, centre: Vec3) {
-        self.place(centre);
-        (self.buried, self.disturbed) = (false, false);
-        (self.overlap_mm, self.clearance_mm) = (0.0, self.radius_mm);
-    }
-
-    /// Finds out whether the centre is buried, if that can have changed.
-    fn locate(&mut self, surface: &SphereTree) -> bool {
-        if self.disturbed || self.buried {
-            let too_near = MIN_CLEARANCE * self.radius_mm;
-            self.buried =
-                surface.nearest(self.centre, too_near).is_some() || surface.contains(self.centre);
-            self.disturbed = true;
-        }
-        self.buried
-    }
-
-    fn max_squeeze_mm(&self) -> f32 {
-        MAX_SQUEEZE
-            * self
-                .clearance_mm
-                .clamp(MIN_CLEARANCE * self.radius_mm, self.radius_mm)
-    }
-
-    /// Gathers contacts and steps along them, a few times over if the steps are long.
-    fn slide(&mut self, surface: &SphereTree, trail: &Trail, pull: Pull, softness: f32) -> Touch {
-        let settled_mm = SETTLED_STEP * self.radius_mm;
-        let mut travel_mm = pull.travel_mm;
-        let mut stride_mm = pull.stride_mm;
-        let mut work = 0;
-        let mut last = None;
-        for _ in 0..MAX_PASSES {
-            let wanted = pull.goal - self.centre;
-            // A thin skin holds few triangles, but a ball at rest must still find what bears it.
-            let skin_mm = (stride_mm + stride_mm.min(SPARE_SKIN * self.radius_mm))
-                .min(travel_mm)
-                .clamp(settled_mm, MAX_STEP * self.radius_mm);
-            let probe = Probe {
-                centre: self.centre,
-                radius_mm: self.radius_mm,
-                skin_mm,
-                heading: wanted.normalize_or_zero(),
-                trail,
-            };
-            let Some(survey) = self.contacts.gather(surface, probe) else {
-                self.clearance_mm = 0.0;
-                break;
-            };
-            work += survey.work;
-            self.take_up_overlap(&survey, skin_mm);
-            // Over a step, the ball curves away from a tangent plane by this much.
-            let slack_mm =
-                (0.5 * stride_mm * stride_mm / self.radius_mm).min(MAX_SLACK * self.radius_mm);
-            self.contacts
-                .ease(self.overlap_mm - survey.depth_mm, slack_mm);
-
-            let give = Give::new(softness, self.max_squeeze_mm(), self.radius_mm, wanted);
-            let (contacts, friction) = (&self.contacts, &mut self.friction);
-            let solution = solve_with_friction(contacts, friction, pull.friction, wanted, give);
-            last = Some((self.centre, solution));
-            stride_mm = self.advance(
-                solution.step.clamp_length_max(skin_mm.min(travel_mm)),
-                pull.goal,
-            );
-            self.squeeze_mm += slack_mm;
-            travel_mm = (travel_mm - stride_mm).max(0.0);
-            if self.centre == pull.goal || stride_mm < 0.99 * settled_mm || work > BUDGET / 2 {
-                break;
+            if self.pose != Some(*pose) {
+                self.shaped.place(*pose);
             }
+            touch = self.shaped.follow(surface, pull);
+            *pose = self.shaped.pose();
         }
-        let Some((centre, solution)) = last else {
-            return Touch::default();
-        };
-        let load = pull.goal - centre - solution.step;
-        let mut touch = Touch {
-            load_mm: load.length(),
-            tilt: Vec3::ZERO,
-        };
-        // A fresh cut is already as smooth as the ball.
-        if softness == SOFTNESS {
-            let normal_mm = load.distance(self.friction.held());
-            let share = normal_mm / pull.goal.distance(self.centre).max(normal_mm + 1e-9);
-            touch.tilt = share
-                * shading::tilt(surface, self.radius_mm, &solution, |support| {
-                    centre - support.normal.as_vec3() * support.distance_mm
-                });
-        }
+        self.pose = Some(*pose);
         touch
-    }
-
-    /// Takes as much of `step` as the contacts allow, whatever the solver made of them. Returns
-    /// the distance moved.
-    fn advance(&mut self, step: Vec3, goal: Vec3) -> f32 {
-        let step = step
-            * self
-                .contacts
-                .allowed_fraction(step, 1.5 * self.max_squeeze_mm());
-        self.squeeze_mm = self.contacts.tightest(step).map_or(0.0, |(_, gap)| -gap);
-        self.clearance_mm -= step.length();
-        // Arriving is exact, so that no force is left over.
-        self.centre = if step == goal - self.centre {
-            goal
-        } else {
-            self.centre + step
-        };
-        step.length()
-    }
-
-    /// Ignores whatever the surface has newly moved into the ball, so that it gives no kick. Only
-    /// a change of surface adds to the overlap: no amount of pushing can shrink the ball.
-    fn take_up_overlap(&mut self, survey: &Survey, skin_mm: f32) {
-        self.clearance_mm = survey.clearance_mm.min(self.radius_mm + skin_mm);
-        if std::mem::take(&mut self.disturbed) || survey.level_changed {
-            self.overlap_mm = self.overlap_mm.max(survey.depth_mm - self.squeeze_mm);
-        }
-        self.overlap_mm = self.overlap_mm.min(survey.depth_mm);
-        if self.overlap_mm > 0.0 {
-            let core_mm = self.clearance_mm.min(CORE * self.radius_mm);
-            self.contacts.forgive(self.overlap_mm, core_mm);
-        }
     }
 }

@@ -16,7 +16,7 @@ const MAX_ROUNDS: usize = 16;
 
 /// A plane that bears load.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Support {
+pub(crate) struct Support {
     /// Its place among the contacts.
     pub index: usize,
     pub normal: DVec3,
@@ -28,7 +28,7 @@ pub(super) struct Support {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Solution {
+pub(crate) struct Solution {
     pub step: Vec3,
     supports: [Support; MAX_ACTIVE],
     count: usize,
@@ -36,7 +36,7 @@ pub(super) struct Solution {
 
 /// How much the ball gives.
 #[derive(Clone, Copy)]
-pub(super) struct Give {
+pub(crate) struct Give {
     /// Squeeze for each millimetre of load.
     pub softness: f32,
     /// The ball hardens as needed to be squeezed by about this much at most.
@@ -58,7 +58,7 @@ impl Give {
 
 /// Friction starts from what it held last time. That keeps the trial step short, so that its
 /// reaction is the one here and not that of a facet further on.
-pub(super) fn solve_with_friction(
+pub(crate) fn solve_with_friction(
     contacts: &Contacts,
     friction: &mut Friction,
     coefficient: f32,
@@ -75,7 +75,7 @@ pub(super) fn solve_with_friction(
 }
 
 /// `goal` and the step are both relative to the centre at which the contacts were gathered.
-pub(super) fn solve(contacts: &Contacts, goal: Vec3, give: Give) -> Solution {
+pub(crate) fn solve(contacts: &Contacts, goal: Vec3, give: Give) -> Solution {
     let mut problem = Problem {
         goal: goal.as_dvec3(),
         softness: give.softness.into(),

@@ -1,10 +1,12 @@
 //! The clay's thread's end of the servo's channels: edits out, surfaces in.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use glam::{Quat, Vec3};
 
 use crate::collision::SphereTree;
+use crate::field::ClayField;
 use crate::sync::{Consumer, Producer};
 use crate::tool::Tool;
 
@@ -52,9 +54,11 @@ pub struct Edit<P> {
     pub tool: Tool<P>,
 }
 
+#[derive(Clone)]
 pub(super) struct SurfaceUpdate {
     pub surface: Option<SphereTree>,
     pub obstacles: Option<SphereTree>,
+    pub field: Option<Arc<dyn ClayField>>,
     pub sequence: u64,
 }
 
@@ -78,12 +82,12 @@ impl<P> ClayLink<P> {
     /// `sequence`, or 0 before the first.
     ///
     /// Answer every batch of events, even one that changed nothing or only ended a stroke: the
-    /// tool stops cutting when it is almost a radius ahead, and a script waits for the answer.
+    /// tool soon stops cutting when an answer is overdue, and a script waits for the answer.
     pub fn publish(&mut self, surface: Option<SphereTree>, sequence: u64) {
         self.publish_with_obstacles(surface, None, sequence);
     }
 
-    /// The same, where `obstacles` is the part of `surface` that no force can cut into.
+    /// The same, where `obstacles` encloses the part of the clay that no force can cut into.
     pub fn publish_with_obstacles(
         &mut self,
         surface: Option<SphereTree>,
@@ -93,6 +97,25 @@ impl<P> ClayLink<P> {
         self.unsent = Some(SurfaceUpdate {
             surface,
             obstacles,
+            field: None,
+            sequence,
+        });
+        self.exchange();
+    }
+
+    /// The same, with the distances to the clay that can be cut. A cutting tool then reads those instead of
+    /// measuring the triangles, which makes its tick several times quicker, at any detail.
+    pub fn publish_with_field(
+        &mut self,
+        surface: Option<SphereTree>,
+        obstacles: Option<SphereTree>,
+        field: Arc<dyn ClayField>,
+        sequence: u64,
+    ) {
+        self.unsent = Some(SurfaceUpdate {
+            surface,
+            obstacles,
+            field: Some(field),
             sequence,
         });
         self.exchange();

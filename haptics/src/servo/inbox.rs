@@ -1,18 +1,26 @@
-//! The surface that the servo knows, swapped between ticks without freeing anything.
+//! The clay that the servo knows, swapped between ticks without freeing anything.
+
+use std::collections::VecDeque;
 
 use super::clay_link::SurfaceUpdate;
 use crate::collision::SphereTree;
+use crate::cut::{Known, MAX_STEP};
+use crate::field::SurfaceField;
 use crate::sync::{Consumer, Producer};
 
 /// The most updates that can wait, and so the most that one tick takes.
 pub(super) const CAPACITY: usize = 4;
+/// The most earlier versions that are kept.
+const MOST_KEPT: usize = 2;
 
 pub(super) struct Inbox {
     known: SurfaceUpdate,
+    /// Earlier versions, oldest first.
+    kept: VecDeque<SurfaceUpdate>,
     updates: Consumer<SurfaceUpdate>,
     retired: Producer<SurfaceUpdate>,
-    /// A replaced surface that could not go back yet. No other is replaced until it has.
-    unreturned: Option<SurfaceUpdate>,
+    /// Versions that could not go back yet. Until they have, no other is taken or kept.
+    unreturned: Vec<SurfaceUpdate>,
 }
 
 impl Inbox {
@@ -25,11 +33,13 @@ impl Inbox {
             known: SurfaceUpdate {
                 surface,
                 obstacles: None,
+                field: None,
                 sequence: 0,
             },
+            kept: VecDeque::with_capacity(MOST_KEPT),
             updates,
             retired,
-            unreturned: None,
+            unreturned: Vec::with_capacity(MOST_KEPT + 1),
         }
     }
 
@@ -46,7 +56,44 @@ impl Inbox {
         self.known.sequence
     }
 
-    /// Takes the newest surface. Returns whether there was one.
+    /// The oldest version that is kept, or else the newest.
+    pub fn earliest(&self) -> &SurfaceUpdate {
+        self.kept.front().unwrap_or(&self.known)
+    }
+
+    /// Lends all that a tool of this radius needs in order to cut. The field is the [earliest](Self::earliest).
+    pub fn with_known<T>(&self, radius_mm: f32, work: impl FnOnce(Known) -> T) -> T {
+        let earliest = self.earliest();
+        let measured = SurfaceField {
+            surface: earliest.surface.as_ref(),
+            reach_mm: MAX_STEP * radius_mm,
+        };
+        work(Known {
+            surface: self.surface(),
+            obstacles: self.obstacles(),
+            field: earliest.field.as_deref().unwrap_or(&measured),
+        })
+    }
+
+    pub fn keeps_any(&self) -> bool {
+        !self.kept.is_empty()
+    }
+
+    /// Keeps the newest version, in place of the oldest if there is no room for both.
+    pub fn keep(&mut self) {
+        if self.return_replaced() {
+            if self.kept.len() == MOST_KEPT {
+                self.unreturned.extend(self.kept.pop_front());
+            }
+            self.kept.push_back(self.known.clone());
+        }
+    }
+
+    pub fn keep_none(&mut self) {
+        self.unreturned.extend(self.kept.drain(..));
+    }
+
+    /// Takes the newest version. Returns whether there was one.
     pub fn receive(&mut self) -> bool {
         let mut received = false;
         for _ in 0..CAPACITY {
@@ -56,16 +103,21 @@ impl Inbox {
             let Some(update) = self.updates.pop() else {
                 break;
             };
-            self.unreturned = Some(std::mem::replace(&mut self.known, update));
+            self.unreturned
+                .push(std::mem::replace(&mut self.known, update));
             received = true;
         }
         received
     }
 
+    /// Returns whether all have gone back.
     fn return_replaced(&mut self) -> bool {
-        if let Some(surface) = self.unreturned.take() {
-            self.unreturned = self.retired.push(surface).err();
+        while let Some(version) = self.unreturned.pop() {
+            if let Err(version) = self.retired.push(version) {
+                self.unreturned.push(version);
+                return false;
+            }
         }
-        self.unreturned.is_none()
+        true
     }
 }

@@ -28,7 +28,7 @@ pub use links::{Controls, Links, Pose, Trace, TraceRow};
 
 use crate::TICK;
 use crate::collision::SphereTree;
-use crate::device::{Admission, Device, DeviceLimits, Reading, Safety};
+use crate::device::{Admission, Device, DeviceLimits, Reading, Safety, Status};
 use crate::guide::Guide;
 use crate::material::Material;
 use crate::sync::{Producer, Publisher, Subscriber, latest, queue};
@@ -44,6 +44,8 @@ use outbox::Outbox;
 /// About two seconds of steady cutting.
 const EVENT_CAPACITY: usize = 512;
 const TRACE_CAPACITY: usize = 16_384;
+/// The most points of a free hand's path that one tick passes through.
+const MOST_WAYPOINTS: usize = 64;
 
 /// The haptic side of the station. It owns no thread, clock or device, so any thread may drive
 /// it, and the same readings and surfaces always give the same forces and edits.
@@ -160,20 +162,35 @@ impl<P: Copy> Servo<P> {
             device.home();
             self.safety.restart();
         }
-        let mut reading = device.read();
+        let read = |device: &mut _| {
+            let mut reading = Device::read(device);
+            reading.button |= keys.button;
+            reading.clutch |= keys.clutch;
+            reading
+        };
+        let (mut reading, is_free) = (read(device), device.is_free());
+        for _ in 0..MOST_WAYPOINTS {
+            if !(is_free && device.is_behind() && self.can_pass_through(&reading)) {
+                break;
+            }
+            let (_, goal) = self.mapping.carry_in(reading, self.law.proxy_mm(), 1.0);
+            self.law.pass_through(goal);
+            if !self.law.outbox.has_room() {
+                break;
+            }
+            reading = read(device);
+        }
         let limits = self.safety.limits(device);
         self.safety.set_stopped(is_stopped);
         let admission = self.safety.admit(&reading, &limits);
         reading.placed = admission == Admission::Place;
-        reading.button |= keys.button;
-        reading.clutch |= keys.clutch;
 
         let was_held = self.pose.button;
         let wanted_n = if admission == Admission::Ignore {
             self.lift();
             Vec3::ZERO
         } else {
-            self.follow(reading, &limits)
+            self.follow(reading, is_free, &limits)
         };
         let force = self.safety.limit(wanted_n, device);
         let force_n = force.newtons();
@@ -213,8 +230,14 @@ impl<P: Copy> Servo<P> {
         self.mapping.workspace
     }
 
+    /// Whether `reading` only carries on a motion, so that the safety stage need not see it.
+    fn can_pass_through(&self, reading: &Reading) -> bool {
+        let carries_on = !reading.placed && !reading.clutch && reading.button == self.pose.button;
+        carries_on && reading.status == Status::Fresh && reading.position_mm.is_finite()
+    }
+
     /// Moves the tool after the stylus, and returns the force that the hand should feel.
-    fn follow(&mut self, reading: Reading, limits: &DeviceLimits) -> Vec3 {
+    fn follow(&mut self, reading: Reading, is_free: bool, limits: &DeviceLimits) -> Vec3 {
         let scale = self.mapping.workspace.scale();
         let mut in_clay = limits.magnified(scale);
         // A tool that outruns the stylus makes the clay feel stiffer than it is.
@@ -227,7 +250,7 @@ impl<P: Copy> Servo<P> {
             .carry_in(reading, self.law.proxy_mm(), stiffness);
         let wanted_n = self
             .mapping
-            .carry_out(self.law.step(goal, &in_clay), limits);
+            .carry_out(self.law.step(goal, is_free, &in_clay), limits);
         self.pose = Pose {
             stylus_mm,
             orientation: self.law.orientation(),
@@ -243,6 +266,7 @@ impl<P: Copy> Servo<P> {
     fn lift(&mut self) {
         self.law.step(
             Reading::new(Vec3::NAN, false),
+            false,
             &DeviceLimits::rated(0.0, 1.0, 0.0),
         );
         self.pose.button = false;
@@ -253,8 +277,8 @@ impl<P: Copy> Servo<P> {
         self.law.is_caught_up()
     }
 
-    /// Whether the tool would have cut or added in the last tick, but was too far ahead of the
-    /// surface that it knows.
+    /// Whether the tool would have cut or added in the last tick, but had to wait for the clay's thread.
+    /// A free hand loses none of its path if its device waits meanwhile.
     pub fn is_stalled(&self) -> bool {
         self.law.is_stalled()
     }

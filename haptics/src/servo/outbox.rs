@@ -6,9 +6,9 @@ use glam::{Quat, Vec3};
 
 use super::clay_link::{ClayEvent, Edit};
 use crate::TICK;
-use crate::proxy::{distance_to_segment, turn_between};
+
 use crate::sync::Producer;
-use crate::tool::Tool;
+use crate::tool::{Tool, distance_to_segment, turn_between};
 
 /// An edit covers at most this many ticks, which bounds the delay before the clay changes.
 const MAX_TICKS: usize = 4;

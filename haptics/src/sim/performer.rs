@@ -7,9 +7,10 @@ use super::profile::StylusProfile;
 use super::stroke::Stroke;
 use super::stylus::SimulatedStylus;
 use crate::TICK;
-use crate::device::ForceState;
+use crate::device::{Device, DeviceLimits, ForceState, Reading, SafeForce};
 use crate::servo::Servo;
 use crate::tool::Action;
+use crate::workspace::Workspace;
 
 /// The tool rests once stylus and proxy have each kept within `REST_MM` for this many ticks.
 const REST_TICKS: u32 = 50;
@@ -23,12 +24,52 @@ const MAX_WAIT_TICKS: u32 = 2000;
 /// the path with the button held, unless the tool only touches. It waits at the last point until
 /// the tool rests, for 2 s at most, and releases the button. The next stroke begins when the
 /// servo's surface includes everything that this one did.
+///
+/// A free hand passes through every point of its path, however fast it is, and waits while the servo is stalled.
 pub struct Performer<P> {
     profile: StylusProfile,
     strokes: Vec<Stroke<P>>,
     stylus: SimulatedStylus,
     index: usize,
     phase: Phase,
+    /// The time along the stroke that a free hand has reached.
+    reached_s: f64,
+}
+
+/// A free hand on its way along a stroke, which gives a reading at each corner.
+struct FreeHand<'a, P> {
+    stylus: &'a mut SimulatedStylus,
+    stroke: &'a Stroke<P>,
+    workspace: Workspace,
+    reached_s: &'a mut f64,
+    until_s: f64,
+}
+
+impl<P> Device for FreeHand<'_, P> {
+    fn limits(&self) -> DeviceLimits {
+        self.stylus.limits()
+    }
+
+    fn read(&mut self) -> Reading {
+        *self.reached_s = self.stroke.next_corner_s(*self.reached_s).min(self.until_s);
+        self.stylus.aim(
+            self.workspace
+                .to_device(self.stroke.point_at(*self.reached_s)),
+        );
+        self.stylus.read()
+    }
+
+    fn write(&mut self, force: SafeForce) {
+        self.stylus.write(force);
+    }
+
+    fn is_free(&self) -> bool {
+        true
+    }
+
+    fn is_behind(&self) -> bool {
+        *self.reached_s < self.until_s
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +97,7 @@ impl<P: Copy> Performer<P> {
             stylus: SimulatedStylus::new(profile, Hand::EXACT, Vec3::ZERO),
             index: 0,
             phase: Phase::Placing,
+            reached_s: 0.0,
         }
     }
 
@@ -74,6 +116,7 @@ impl<P: Copy> Performer<P> {
         let point_at = |time_s| workspace.to_device(stroke.point_at(time_s));
         if let Phase::Placing = self.phase {
             servo.equip(stroke.tool, stroke.guide);
+            self.reached_s = 0.0;
             self.stylus = SimulatedStylus::new(self.profile, stroke.hand, point_at(0.0));
             self.stylus
                 .turn(workspace.device_to_clay().inverse() * stroke.orientation);
@@ -88,7 +131,26 @@ impl<P: Copy> Performer<P> {
         }
 
         servo.label_stroke(self.index);
-        servo.tick(&mut self.stylus);
+        match self.phase {
+            Phase::Following { ticks } if self.stylus.is_free() => {
+                let until_s = if servo.is_stalled() {
+                    self.reached_s
+                } else {
+                    time_s(ticks)
+                };
+                servo.tick(&mut FreeHand {
+                    stylus: &mut self.stylus,
+                    stroke,
+                    workspace,
+                    reached_s: &mut self.reached_s,
+                    until_s,
+                });
+                if self.reached_s < time_s(ticks) {
+                    return;
+                }
+            }
+            _ => servo.tick(&mut self.stylus),
+        }
 
         self.phase = match self.phase {
             Phase::Placing => Phase::Following { ticks: 1 },

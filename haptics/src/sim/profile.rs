@@ -29,12 +29,11 @@ impl StylusProfile {
     const OMEGA: Self = Self::of((12.0, 5.0, 0.03), 6.0, 0.3, 0.1, 0.01);
     const FALCON: Self = Self::of((8.0, 3.0, 0.02), 4.0, 0.3, 0.3, 0.06);
 
-    /// What the mouse drags: light, smooth, and strong enough to cut as fast as a mouse moves.
-    /// Having no motors, it is never too fast or too warm.
-    pub(super) const POINTER: Self = {
-        let mut pointer = Self::of((8.0, 1.0, 0.004), 8.0, 0.02, 0.0, 0.0);
-        pointer.limits.max_speed_mm_s = f32::INFINITY;
-        pointer
+    /// For a free hand. Having no motors, it is never too fast or too warm.
+    pub(super) const FREE: Self = {
+        let mut free = Self::of((8.0, 1.0, 0.004), 8.0, 0.02, 0.0, 0.0);
+        free.limits.max_speed_mm_s = f32::INFINITY;
+        free
     };
 
     /// The profiles, with their names in a stroke script.

@@ -72,6 +72,13 @@ impl<P> Stroke<P> {
         self.path[self.path.len() - 1].0 / f64::from(self.speed_mm_s)
     }
 
+    /// When the hand reaches the first point of the path after `time_s`; infinite once it has passed the last.
+    pub(super) fn next_corner_s(&self, time_s: f64) -> f64 {
+        let time_of = |point: &(f64, Vec3)| point.0 / f64::from(self.speed_mm_s);
+        let next = self.path.partition_point(|point| time_of(point) <= time_s);
+        self.path.get(next).map_or(f64::INFINITY, time_of)
+    }
+
     /// Where the hand aims `time_s` after the start; the last point once it has arrived.
     pub(super) fn point_at(&self, time_s: f64) -> Vec3 {
         let along = time_s * f64::from(self.speed_mm_s);

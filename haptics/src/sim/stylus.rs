@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Quat, Vec3};
 
-use super::hand::{Grip, Hand};
+use super::hand::{Grip, Hand, Hold};
 use super::profile::{MAX_EXTRA_DELAY_TICKS, StylusProfile};
 use crate::TICK;
 use crate::device::{Device, DeviceLimits, Reading, SafeForce};
@@ -31,10 +31,14 @@ pub struct SimulatedStylus {
 }
 
 impl SimulatedStylus {
-    /// A stylus at rest at `position_mm`, with its button up.
+    /// A stylus at rest at `position_mm`, with its button up. A free hand holds no stylus, and ignores `profile`.
     pub fn new(profile: StylusProfile, hand: Hand, position_mm: Vec3) -> Self {
         Self {
-            profile,
+            profile: if hand == Hand::FREE {
+                StylusProfile::FREE
+            } else {
+                profile
+            },
             hand,
             position_mm: position_mm.as_dvec3(),
             velocity_mm_s: DVec3::ZERO,
@@ -96,9 +100,9 @@ impl Device for SimulatedStylus {
     fn read(&mut self) -> Reading {
         let step = f64::from(self.profile.encoder_step_mm);
         let position_mm = match self.hand.0 {
-            None => self.aim_mm[1],
-            Some(_) if step > 0.0 => (self.position_mm / step).round() * step,
-            Some(_) => self.position_mm,
+            Hold::Exact | Hold::Free => self.aim_mm[1],
+            Hold::Gripping(_) if step > 0.0 => (self.position_mm / step).round() * step,
+            Hold::Gripping(_) => self.position_mm,
         };
         Reading {
             placed: std::mem::take(&mut self.placed),
@@ -108,11 +112,15 @@ impl Device for SimulatedStylus {
     }
 
     fn write(&mut self, force: SafeForce) {
-        if let Some(grip) = self.hand.0 {
+        if let Hold::Gripping(grip) = self.hand.0 {
             self.integrate(grip);
         }
         self.aim_mm[0] = self.aim_mm[1];
         self.written_n.rotate_right(1);
         self.written_n[0] = force.newtons();
+    }
+
+    fn is_free(&self) -> bool {
+        self.hand == Hand::FREE
     }
 }

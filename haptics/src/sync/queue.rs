@@ -41,6 +41,11 @@ pub(crate) fn queue<T>(capacity: usize) -> (Producer<T>, Consumer<T>) {
 }
 
 impl<T> Producer<T> {
+    /// How many values fit now; perhaps more a moment later.
+    pub fn room(&self) -> usize {
+        self.slots.free.load(Acquire)
+    }
+
     /// Gives the value back if the queue is full or the consumer is gone.
     pub fn push(&mut self, value: T) -> Result<(), T> {
         if self.slots.free.load(Acquire) == 0 {

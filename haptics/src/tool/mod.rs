@@ -1,14 +1,22 @@
 //! What the hand holds.
 
+mod body;
 mod grid;
 mod mesh;
 mod octree;
+mod pose;
 mod shape;
+mod shell;
 mod taper;
 
+pub(crate) use body::Body;
 pub use mesh::InvalidMesh;
+pub(crate) use pose::{
+    MAX_SWING, ToolPose, distance_to_segment, share_along, turn_between, turned_toward,
+};
 pub(crate) use shape::Sample;
 pub use shape::Shape;
+pub(crate) use shell::SHELL_POINTS;
 
 use crate::setting::{InvalidSetting, checked};
 
@@ -20,7 +28,7 @@ pub enum Action {
     Touch,
     /// Sinks into the clay under enough force; what it sweeps is to be removed.
     Cut,
-    /// Moves freely; what it sweeps is to become clay.
+    /// Rides on the surface unless it is pushed through; what it sweeps is to become clay.
     Add,
     /// Slides as when touching, and reports where it rubs and how hard.
     Brush,
@@ -29,6 +37,8 @@ pub enum Action {
     Tug,
     /// Feels nothing, and reports one edit as the button goes down.
     Click,
+    /// Sinks in as a cut does; what it sweeps is to be moved aside.
+    Press,
 }
 
 /// A tool's settings. `P` is the application's own part, which comes back in every edit.
@@ -50,6 +60,8 @@ impl<P: Copy> Tool<P> {
         action: Action,
         payload: P,
     ) -> Result<Self, InvalidSetting> {
+        // Built here, so that no tick has to.
+        Shape::BALL.hull();
         Ok(Self {
             shape: Shape::BALL,
             radius_mm: checked("radius_mm", radius_mm, 0.01..=1000.0)?,
@@ -63,10 +75,16 @@ impl<P: Copy> Tool<P> {
     /// sphere tree, so do not call this in a tick.
     #[must_use]
     pub fn with_shape(self, shape: Shape) -> Self {
-        if shape != Shape::BALL {
-            shape.hull();
-        }
+        shape.hull();
         Self { shape, ..self }
+    }
+
+    pub(crate) fn body(&self) -> Body {
+        Body {
+            shape: self.shape,
+            radius_mm: self.radius_mm,
+            detail_mm: self.detail_mm,
+        }
     }
 
     /// Its shape.

@@ -4,6 +4,7 @@ use glam::{UVec3, Vec3};
 use wide::f32x8;
 
 use super::Shape;
+use super::shell::{ShellPacket, shell_of};
 use crate::collision::lanes::{Vec3x8, least};
 use crate::collision::{ToolNode, ToolTree};
 
@@ -17,6 +18,7 @@ const DEPTH_PROBES: u32 = 25;
 /// What collision needs to know of a shape, besides its distances. Lengths are in radii.
 pub(crate) struct Hull {
     pub tree: ToolTree,
+    pub shell: Box<[ShellPacket]>,
     /// A ball of this radius at any node's site lies inside the shape.
     pub rounding: f32,
     /// The shape lies within this of its origin.
@@ -42,7 +44,15 @@ impl Hull {
         Self {
             tree: ToolTree::new(nodes),
             rounding,
-            reach: shape.half_extent().length(),
+            shell: shell_of(shape.half_extent(), |points| {
+                let sample = shape.sample(points);
+                (sample.distance.to_array(), sample.outward)
+            }),
+            reach: if shape == Shape::BALL {
+                1.0
+            } else {
+                shape.half_extent().length()
+            },
             heart,
             depth: depth.max(0.01),
         }

@@ -9,8 +9,10 @@ use wide::f32x8;
 use super::grid::Grid;
 use super::mesh::{InvalidMesh, sample_mesh};
 use super::octree::Hull;
+use super::shell::ShellPacket;
 use super::taper::Taper;
 use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
+use crate::collision::nearest_on_segment;
 
 /// The radius of the presets' edges. A sharper edge would be lost between the clay's samples.
 const EDGE: f32 = 0.04;
@@ -47,6 +49,16 @@ enum Field {
 pub(crate) struct Sample {
     pub distance: f32x8,
     pub outward: Vec3x8,
+}
+
+impl Sample {
+    #[inline(always)]
+    fn select(mask: f32x8, if_true: Self, if_false: Self) -> Self {
+        Self {
+            distance: mask.select(if_true.distance, if_false.distance),
+            outward: Vec3x8::select(mask, if_true.outward, if_false.outward),
+        }
+    }
 }
 
 const fn preset(taper: Taper, samples_in_radius: f32) -> Form {
@@ -152,6 +164,67 @@ impl Shape {
             start = end;
         }
         least.to_array()
+    }
+
+    /// Like [`Self::swept_distances`] for a short `travel`, with the directions in which the distances grow.
+    #[inline(always)]
+    pub(crate) fn swept(&self, points: Vec3x8, travel: Vec3) -> Sample {
+        let along = Vec3x8::splat(travel);
+        if *self == Self::BALL {
+            let offset = nearest_on_segment(points, along * -f32x8::ONE);
+            let length = offset.length();
+            return Sample {
+                distance: length - 1.0,
+                outward: offset * (f32x8::ONE / (length + TINY)),
+            };
+        }
+        // Along a short way the distance has one least value, which two poses enclose ever more closely.
+        let mut ends = [
+            (f32x8::ZERO, self.sample(points)),
+            (f32x8::ONE, self.sample(points - along)),
+        ];
+        let slope = |sample: &Sample| -sample.outward.dot(along);
+        let dips = slope(&ends[0].1).simd_lt(f32x8::ZERO) & slope(&ends[1].1).simd_gt(f32x8::ZERO);
+        let at_end = Sample::select(
+            ends[0].1.distance.simd_lt(ends[1].1.distance),
+            ends[0].1,
+            ends[1].1,
+        );
+        if !dips.any() {
+            return at_end;
+        }
+        for _ in 0..2 {
+            let [(first, falling), (last, rising)] = ends;
+            let span = last - first;
+            let meeting = (falling.distance - rising.distance + slope(&rising) * span)
+                / ((slope(&rising) - slope(&falling)) * span).fast_max(TINY);
+            let share = first + span * clamp_to_unit(meeting);
+            let middle = self.sample(points - along * share);
+            let falls = slope(&middle).simd_lt(f32x8::ZERO);
+            ends = [
+                (
+                    falls.select(share, first),
+                    Sample::select(falls, middle, falling),
+                ),
+                (
+                    falls.select(last, share),
+                    Sample::select(falls, rising, middle),
+                ),
+            ];
+        }
+        // The wall of a sweep runs along it, so its normal is the blend of the two that is square to the travel.
+        let [(_, falling), (_, rising)] = ends;
+        let share = slope(&rising) / (slope(&rising) - slope(&falling)).fast_max(TINY);
+        let outward = falling.outward * share + rising.outward * (f32x8::ONE - share);
+        let between = Sample {
+            distance: falling.distance.fast_min(rising.distance),
+            outward: outward * (f32x8::ONE / (outward.length() + TINY)),
+        };
+        Sample::select(dips, between, at_end)
+    }
+
+    pub(crate) fn shell(&self) -> &'static [ShellPacket] {
+        &self.hull().shell
     }
 
     #[inline]

@@ -11,12 +11,14 @@ mod inflate;
 mod lanes;
 mod padded;
 mod paint;
+mod press;
 mod smooth;
 mod stencil;
 mod touch;
 mod tug;
 mod warp;
 
+pub use self::press::Press;
 use self::touch::Touch;
 use super::{Brush, Clay, Dab, Symmetry};
 

@@ -49,13 +49,15 @@ fn inverted(dab: Dab) -> Dab {
 }
 
 fn sweep(path_mm: [Vec3; 2], shape: Shape, radius_mm: f32, fill: Fill) -> Sculpt {
-    Sculpt::Sweep {
-        path_mm,
-        shape,
-        orientation: Quat::from_rotation_x(0.4),
-        radius_mm,
+    Sculpt::Sweep(
+        super::Sweep {
+            path_mm,
+            shape,
+            orientation: Quat::from_rotation_x(0.4),
+            radius_mm,
+        },
         fill,
-    }
+    )
 }
 
 fn press(clay: &mut Clay, dab: Dab) {

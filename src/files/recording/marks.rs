@@ -3,7 +3,7 @@
 use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
-use crate::clay::{Axis, Brush, Clay, Dab, Embossing, Fill, Sculpt, Symmetry};
+use crate::clay::{Axis, Brush, Clay, Dab, Embossing, Fill, Sculpt, Sweep, Symmetry};
 use crate::document::Mark;
 
 /// Recordings store places in these lists, so they only grow.
@@ -14,6 +14,8 @@ const BRUSHES: [Brush; 5] = [
     Brush::Crease,
     Brush::Mask,
 ];
+/// The kind of a press, well beyond those of the brushes.
+const PRESS: usize = 100;
 const AXES: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
 
 /// Kind, two vectors, a turn, shape, radius, amount, inversion, colour, detail, and symmetry.
@@ -25,19 +27,17 @@ pub fn encode_mark(
     }: &Mark,
 ) -> Option<[f32; 24]> {
     let plain = (Quat::IDENTITY, Shape::BALL, 0.0, false, [0; 3]);
+    let swept = |kind, sweep: Sweep, adds| {
+        (
+            kind,
+            sweep.path_mm,
+            sweep.radius_mm,
+            (sweep.orientation, sweep.shape, 0.0, adds, [0; 3]),
+        )
+    };
     let (kind, [a, b], radius_mm, (turn, shape, amount, inverted, colour)) = match *sculpt {
-        Sculpt::Sweep {
-            path_mm,
-            shape,
-            orientation,
-            radius_mm,
-            fill,
-        } => (
-            0,
-            path_mm,
-            radius_mm,
-            (orientation, shape, 0.0, fill == Fill::Clay, [0; 3]),
-        ),
+        Sculpt::Sweep(sweep, fill) => swept(0, sweep, fill == Fill::Clay),
+        Sculpt::Press(sweep) => swept(PRESS, sweep, false),
         Sculpt::Tug {
             centre_mm,
             radius_mm,
@@ -127,14 +127,15 @@ pub fn decode_mark(numbers: [f32; 24]) -> Option<Mark> {
             inverted,
         })
     };
+    let sweep = Sweep {
+        path_mm: [a, b],
+        shape,
+        orientation,
+        radius_mm,
+    };
     let sculpt = match numbers[0] as usize {
-        0 => Sculpt::Sweep {
-            path_mm: [a, b],
-            shape,
-            orientation,
-            radius_mm,
-            fill: if inverted { Fill::Clay } else { Fill::Air },
-        },
+        0 => Sculpt::Sweep(sweep, if inverted { Fill::Clay } else { Fill::Air }),
+        PRESS => Sculpt::Press(sweep),
         1 => Sculpt::Tug {
             centre_mm: a,
             radius_mm,
@@ -153,7 +154,10 @@ pub fn decode_mark(numbers: [f32; 24]) -> Option<Mark> {
         radial_axis: *AXES.get(axis as usize)?,
     };
     let is_unit = |length: f32| (length - 1.0).abs() < 0.01;
-    let has_normal = !matches!(sculpt, Sculpt::Sweep { .. } | Sculpt::Tug { .. });
+    let has_normal = !matches!(
+        sculpt,
+        Sculpt::Sweep(..) | Sculpt::Press(_) | Sculpt::Tug { .. }
+    );
     let is_sane = (0.005..=1000.0).contains(&radius_mm)
         && (1e-5..=1e4).contains(&detail_mm)
         && (0.0..=1.0).contains(&amount)
@@ -177,11 +181,11 @@ pub fn area_of(
     clay: &Clay,
 ) -> f64 {
     let (radius_mm, length_mm) = match *sculpt {
-        Sculpt::Sweep {
-            path_mm: [from, to],
-            radius_mm,
-            ..
-        } => (radius_mm, from.distance(to)),
+        Sculpt::Sweep(sweep, _) => (sweep.radius_mm, sweep.path_mm[0].distance(sweep.path_mm[1])),
+        Sculpt::Press(sweep) => (
+            2.0 * sweep.radius_mm,
+            sweep.path_mm[0].distance(sweep.path_mm[1]),
+        ),
         Sculpt::Tug {
             radius_mm,
             displacement_mm,

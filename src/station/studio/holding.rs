@@ -123,8 +123,6 @@ impl Studio<'_, '_> {
                 is_sculpting: self.controls.is_sculpting(),
                 tool,
                 pressure: self.controls.pressure,
-                // The mouse's stylus shows no more than this.
-                stiffness_n_per_mm: self.setup.material.stiffness_n_per_mm.clamp(0.01, 1.0),
             });
         self.hand.intents.push(intent);
     }

@@ -209,7 +209,7 @@ impl Studio<'_, '_> {
 
         // A mouse's brush is only a ring on the clay: its small tip would hide what it does.
         let (has_body, by_mouse) = (
-            matches!(task.action(), Action::Cut | Action::Add),
+            matches!(task.action(), Action::Cut | Action::Add | Action::Press),
             self.mouse_has_tool(),
         );
         let is_held = if by_mouse {

@@ -1,5 +1,6 @@
 //! The whole station on the virtual clock, with the real mesher under the real servo.
 
+mod gauntlet;
 mod picture;
 mod pieces;
 mod soak;

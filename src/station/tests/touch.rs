@@ -242,7 +242,6 @@ fn drag_a_groove(volume_delay: Duration, ticks_after_release: u32) {
                 is_sculpting,
                 tool,
                 pressure: 1.0,
-                stiffness_n_per_mm: 0.5,
             };
             mouse.steer(intent, TICK * ticks / xs.len() as u32, surface.as_ref());
         }
@@ -304,7 +303,6 @@ fn a_pen_cuts_as_deep_as_it_is_pressed() {
             is_sculpting: true,
             tool,
             pressure,
-            stiffness_n_per_mm: 0.5,
         };
         let surface = || front.geometry.snapshot().scenery.tree(|_| true).unwrap();
         let mut mouse = Mouse::new(pointer);

@@ -219,9 +219,15 @@ pub(super) fn material(ui: &mut Ui, material: &mut MaterialSetup) {
     section(ui, "Material");
     ui.horizontal(|ui| {
         for &(name, preset) in Material::PRESETS {
-            let button = Button::new(capitalised(name)).selected(*material == preset.into());
+            let preset = MaterialSetup::in_studio(preset);
+            let is_chosen = preset
+                == MaterialSetup {
+                    engagement: preset.engagement,
+                    ..*material
+                };
+            let button = Button::new(capitalised(name)).selected(is_chosen);
             if ui.add(button.min_size(egui::vec2(54.5, 22.0))).clicked() {
-                *material = preset.into();
+                *material = preset;
             }
         }
     });
@@ -237,6 +243,7 @@ pub(super) fn material(ui: &mut Ui, material: &mut MaterialSetup) {
             ("Yield", &mut material.yield_n, 0.0..=3.0, " N"),
             ("Flow", &mut material.flow_mm_s_per_n, 1.0..=300.0, ""),
             ("Grain", &mut material.grain, 0.0..=0.9, ""),
+            ("Engagement", &mut material.engagement, 0.0..=1.0, ""),
         ] {
             ui.spacing_mut().slider_width = 84.0;
             let slider = Slider::new(value, range).clamping(egui::SliderClamping::Edits);

@@ -1,14 +1,14 @@
 //! A shaped tool in contact: turning against the surface, and sliding along it.
 
 use glam::Vec3;
-use wide::f32x8;
 
+use super::ShapedProxy;
 use super::planes::{Probe, Sink};
-use super::{MAX_SWING, ShapedProxy, Twist, turn_between};
 use crate::collision::{SphereTree, ToolFrame};
 use crate::proxy::contacts::Survey;
 use crate::proxy::solver::{Give, Solution, Support, solve, solve_with_friction};
 use crate::proxy::{MAX_PASSES, Pull, SETTLED_STEP, SOFTNESS, SPARE_SKIN, Touch, shading};
+use crate::tool::{MAX_SWING, turn_between};
 
 // Lengths here are fractions of the radius.
 /// The longest step on one set of contacts.
@@ -17,11 +17,6 @@ const MAX_STEP: f32 = 0.15;
 const MAX_SQUEEZE: f32 = 0.03;
 /// The same as a share of the shape's depth.
 const MAX_SQUEEZE_SHARE: f32 = 0.4;
-/// Walls this near are those of the tool's own cut.
-const CUT_SKIN: f32 = 0.02;
-/// A fresh cut holds the tool still if its walls bear this share of the pull. Otherwise the tool
-/// would skate, as the newest walls are not in the known surface yet.
-const GRIP: f32 = 0.5;
 /// How far behind a contact the surface is looked at, to tell a lip from a wall.
 const LIP_LENGTH: f32 = 0.08;
 /// The tool gives by the height of a lip plus this.
@@ -47,29 +42,17 @@ impl ShapedProxy {
     }
 
     /// Gathers contacts and steps along them, a few times over if the steps are long.
-    pub(super) fn slide(
-        &mut self,
-        surface: &SphereTree,
-        pull: Pull,
-        twist: Option<Twist>,
-    ) -> Touch {
+    pub(super) fn slide(&mut self, surface: &SphereTree, pull: Pull) -> Touch {
         self.friction.age();
-        // The planes still hold if neither the anchor nor the surface has moved since.
-        let was_gripped = std::mem::take(&mut self.gripped);
-        if was_gripped && twist.is_none() && self.grips(pull.goal - self.centre) {
-            return self.held(pull.goal);
-        }
-        let mut work = twist.map_or(0, |twist| self.turn(surface, twist));
-        let in_fresh_cut = twist.is_none() || self.is_ahead();
+        let mut work = self.turn(surface, pull);
         let settled_mm = SETTLED_STEP * self.radius_mm;
-        let least_skin = if in_fresh_cut { CUT_SKIN } else { SETTLED_STEP };
         let (mut travel_mm, mut stride_mm) = (pull.travel_mm, pull.stride_mm);
         let mut last = None;
         for pass in 0..MAX_PASSES {
             let wanted = pull.goal - self.centre;
             let skin_mm = (stride_mm + stride_mm.min(SPARE_SKIN * self.radius_mm))
                 .min(travel_mm)
-                .clamp(least_skin * self.radius_mm, MAX_STEP * self.radius_mm);
+                .clamp(settled_mm, MAX_STEP * self.radius_mm);
             let Some(survey) = self.gather(surface, skin_mm, wanted) else {
                 // Too much surface is near to tell where the way is free.
                 return self.held(pull.goal);
@@ -82,9 +65,7 @@ impl ShapedProxy {
                 return self.held(pull.goal);
             }
             self.clearance_mm = survey.clearance_mm.clamp(0.0, skin_mm);
-            if in_fresh_cut && pass == 0 && self.grips(wanted) {
-                return self.held(pull.goal);
-            }
+
             if pass == 0 && !self.wedged {
                 self.let_go_mm = pull.let_go_mm.min(self.overlap_mm);
             }
@@ -118,14 +99,14 @@ impl ShapedProxy {
     }
 
     /// Turns a little, if the tool then fits or a short step frees it. Returns the work done.
-    fn turn(&mut self, surface: &SphereTree, twist: Twist) -> usize {
+    fn turn(&mut self, surface: &SphereTree, pull: Pull) -> usize {
         let (before, hair_mm) = (self.orientation, HAIR * self.radius_mm);
-        if turn_between(before, twist.goal).length() * self.reach_mm() < hair_mm {
+        if turn_between(before, pull.aim).length() * self.reach_mm() < hair_mm {
             return 0;
         }
-        let lever_mm = twist.lever_mm.min(0.5 * self.max_squeeze_mm());
+        let lever_mm = pull.lever_mm.min(0.5 * self.max_squeeze_mm());
         let swing_mm = (self.clearance_mm + lever_mm).min(MAX_SWING * self.radius_mm);
-        self.orientation = self.turned_toward(twist.goal, swing_mm);
+        self.orientation = self.turned_toward(pull.aim, swing_mm);
         let Some(survey) = self.gather(surface, 2.0 * lever_mm, Vec3::ZERO) else {
             self.orientation = before;
             return self.contacts.budget;
@@ -143,9 +124,9 @@ impl ShapedProxy {
         survey.work
     }
 
-    /// Finds the planes around the anchor. `None` if they are too many at every level of detail.
+    /// Finds the planes around the tool. `None` if they are too many at every level of detail.
     fn gather(&mut self, surface: &SphereTree, skin_mm: f32, pulled: Vec3) -> Option<Survey> {
-        let ((centre, orientation), radius_mm) = (self.anchor(), self.radius_mm);
+        let (centre, orientation, radius_mm) = (self.centre, self.orientation, self.radius_mm);
         let probe = Probe {
             shape: self.shape,
             orientation,
@@ -191,22 +172,12 @@ impl ShapedProxy {
         }
     }
 
-    /// Whether the walls of a fresh cut, which fits the tool exactly, hold it against `wanted`.
-    fn grips(&mut self, wanted: Vec3) -> bool {
-        for planes in self.contacts.planes_mut() {
-            planes.gap = planes.distance.fast_max(f32x8::ZERO);
-        }
-        let step = solve(&self.contacts, wanted, self.give(RIGID, wanted)).step;
-        self.gripped = step.distance(wanted) > GRIP * wanted.length();
-        self.gripped
-    }
-
     /// The height of the lip that stops the tool, if it is one. Meshing leaves such lips in the
     /// corners of a cut, where a sharp edge would jam on its way back in. Just behind a lip, the
     /// surface runs the way that the tool wants to go, and only grazes it.
     fn lip_height_mm(&self, surface: &SphereTree, touch: &Solution, wanted: Vec3) -> Option<f32> {
         let heading = wanted.try_normalize()?;
-        let (centre, orientation) = self.anchor();
+        let (centre, orientation) = (self.centre, self.orientation);
         let look = heading * LIP_LENGTH * self.radius_mm;
         // How deep a point would be in the tool, once that has gone `look` further.
         let depth_mm = |offset: Vec3| {
@@ -231,7 +202,7 @@ impl ShapedProxy {
             .filter(|&height_mm| height_mm < self.max_squeeze_mm())
     }
 
-    /// From the anchor, as it was at the last gather, to the point that a support touches.
+    /// From the tool's centre, as it was at the last gather, to the point that a support touches.
     fn offset_of(&self, support: &Support) -> Vec3 {
         self.marks[support.index / 8].offset.lane(support.index % 8)
     }
@@ -260,12 +231,12 @@ impl ShapedProxy {
         let load = goal - centre - solution.step;
         let normal_mm = load.distance(self.friction.held());
         let share = normal_mm / goal.distance(self.centre).max(normal_mm + 1e-9);
-        let anchor = centre - self.lead.total().shift_mm;
+
         let tilt = shading::tilt(surface, self.radius_mm, solution, |support| {
-            anchor + self.offset_of(support)
+            centre + self.offset_of(support)
         });
         Touch {
-            load_mm: load.length(),
+            load_mm: load,
             tilt: tilt * share,
         }
     }

@@ -3,6 +3,7 @@
 use glam::vec3;
 
 use super::*;
+use crate::tool::turn_between;
 
 /// Two walls at `x = ±1` that face each other, in squares of side `cell`.
 fn slot(cell: f32) -> SphereTree {
@@ -25,23 +26,22 @@ fn slot(cell: f32) -> SphereTree {
 fn a_blade_in_a_slot_turns_only_as_far_as_the_walls_allow() {
     for cell in [12.0, 0.5] {
         let (slot, mut proxy) = (slot(cell), ShapedProxy::new(Shape::KNIFE, 5.0));
-        let pull = Pull {
-            goal: Vec3::ZERO,
-            travel_mm: 0.1,
-            stride_mm: 0.0,
-            friction: 0.0,
-            let_go_mm: 0.004,
-        };
         let mut hold = |angle: f32| {
-            let twist = Twist {
-                goal: Quat::from_rotation_z(angle),
+            let pull = Pull {
+                goal: Vec3::ZERO,
+                aim: Quat::from_rotation_z(angle),
+                travel_mm: 0.1,
+                stride_mm: 0.0,
+                friction: 0.0,
+                let_go_mm: 0.004,
                 lever_mm: 0.04,
+                is_cutting: false,
             };
             for _ in 0..500 {
-                proxy.follow(Some(&slot), pull, twist, false);
-                assert!(proxy.centre().length() < 0.1);
+                proxy.follow(Some(&slot), pull);
+                assert!(proxy.centre.length() < 0.1);
             }
-            turn_between(Quat::IDENTITY, proxy.orientation()).z
+            turn_between(Quat::IDENTITY, proxy.orientation).z
         };
         // Inside its rounded edges the blade is 2.3 by 0.1 mm each way, and has 0.8 mm of room.
         let jammed = (0.8 / 2.3_f32.hypot(0.1)).asin() - 0.1_f32.atan2(2.3);

@@ -1,0 +1,43 @@
+//! The clay as signed distances, which tell a cutting tool exactly what is clay and what is air.
+
+use glam::Vec3;
+
+use crate::collision::SphereTree;
+
+/// Signed distances to the clay that a tool can cut. See [`ClayLink::publish_with_field`](crate::ClayLink::publish_with_field).
+pub trait ClayField: Send + Sync {
+    /// Gives each point its distance in millimetres, negative in the clay, and the unit direction in which that
+    /// grows. A few samples away from the surface, an infinity of the right sign will do, with any direction.
+    ///
+    /// Both slices have the same length, and points that follow each other mostly lie near each other. This is
+    /// called inside a tick, so it must not allocate, lock or wait.
+    fn sample(&self, points_mm: &[Vec3], samples: &mut [(f32, Vec3)]);
+}
+
+/// Measures distances to the triangles, for a program that publishes no field. It takes several times as long.
+pub(crate) struct SurfaceField<'a> {
+    pub surface: Option<&'a SphereTree>,
+    /// Greater distances are not needed.
+    pub reach_mm: f32,
+}
+
+impl ClayField for SurfaceField<'_> {
+    fn sample(&self, points_mm: &[Vec3], samples: &mut [(f32, Vec3)]) {
+        // The last point that was measured, and its distance.
+        let mut last = (Vec3::ZERO, f32::NAN);
+        for (&point_mm, sample) in points_mm.iter().zip(samples) {
+            let step_mm = point_mm.distance(last.0);
+            if last.1.abs() - step_mm > self.reach_mm {
+                *sample = (last.1 * f32::INFINITY, Vec3::ZERO);
+                continue;
+            }
+            // The last point's nearest triangle bounds the search. `min` passes over a NaN.
+            let within_mm = (1.01 * (last.1.abs() + step_mm) + 1e-4).min(f32::INFINITY);
+            let nearest = (self.surface).and_then(|surface| surface.nearest(point_mm, within_mm));
+            *sample = nearest.map_or((f32::INFINITY, Vec3::ZERO), |point| {
+                (point.height_mm(point_mm), point.normal)
+            });
+            last = (point_mm, sample.0);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! What the haptic thread is told of the clay, besides its surface: the distances to it, and which of it is hard.
+
+use std::sync::Arc;
+
+use barro_haptics::{ClayField, SphereTree};
+use glam::Vec3;
+
+use crate::clay::{Clay, MaskedClay, Sampler};
+use crate::document::{Document, PieceId};
+use crate::surface::Surface;
+
+/// The clay that the tool can cut, and where it stands.
+struct PieceField(Option<(Clay, Vec3)>);
+
+impl ClayField for PieceField {
+    fn sample(&self, points_mm: &[Vec3], samples: &mut [(f32, Vec3)]) {
+        let Some((clay, offset_mm)) = &self.0 else {
+            return samples.fill((f32::INFINITY, Vec3::ZERO));
+        };
+        let (mut sampler, unit_mm) = (Sampler::new(clay), clay.lattice().spacing_at_mm(0));
+        for (point_mm, sample) in points_mm.iter().zip(samples) {
+            let (distance, slope) = sampler.distance_and_slope((point_mm - offset_mm) / unit_mm);
+            *sample = (distance * unit_mm, slope.normalize_or_zero());
+        }
+    }
+}
+
+/// The distances to the `workable` piece.
+pub(super) fn field_of(document: &Document, workable: Option<PieceId>) -> Arc<dyn ClayField> {
+    let piece = workable.and_then(|id| document.piece(id));
+    Arc::new(PieceField(
+        piece.map(|piece| (piece.clay.clone(), document.offset_mm(piece))),
+    ))
+}
+
+/// The surface of the active piece's masked clay.
+pub(super) struct MaskedSurface {
+    masked: MaskedClay,
+    surface: Surface<SphereTree>,
+}
+
+impl MaskedSurface {
+    pub fn of(document: &Document) -> Self {
+        let piece = document.active_piece();
+        let masked = MaskedClay::of(&piece.clay);
+        let surface = Surface::placed(&masked.solid(), piece.id.0, document.offset_mm(piece));
+        Self { masked, surface }
+    }
+
+    /// Follows `document`, which may be any at all.
+    pub fn update(&mut self, document: &Document) {
+        let piece = document.active_piece();
+        if !self
+            .surface
+            .can_follow(&piece.clay, document.offset_mm(piece))
+        {
+            *self = Self::of(document);
+        } else if self.masked.update(&piece.clay) {
+            self.surface.update(&self.masked.solid());
+        }
+    }
+
+    pub fn tree(&self) -> Option<SphereTree> {
+        self.surface.companion().cloned()
+    }
+}

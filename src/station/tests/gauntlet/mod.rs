@@ -1,0 +1,93 @@
+//! Seeded random cuts through the whole station, with each tick judged against the force law.
+//!
+//! `BARRO_SEED=N` plays one series alone, and prints the ticks before each fault.
+
+mod judge;
+mod series;
+
+use parking_lot::Mutex;
+
+use super::*;
+use judge::Judge;
+use series::{STROKES_IN_SERIES, Series, Stocks};
+
+/// What went wrong in the series of this seed, a line for each stroke that failed.
+fn faults_of(seed: u64, stocks: &Stocks, is_traced: bool) -> Vec<String> {
+    let series = Series::new(seed, stocks);
+    let strokes = series.cuts.iter().map(|cut| cut.stroke.clone()).collect();
+    let stylus = Stylus {
+        script: Some(Performer::new(series.stylus, strokes)),
+        ..Stylus::default()
+    };
+    let (mut station, mut front) = Station::new(
+        Document::of("stock", series.clay.clone()),
+        stylus,
+        series.settings,
+    );
+    let mut judges = Vec::from_iter(series.cuts.iter().map(|cut| Judge::new(&series, cut)));
+    while station.step() {
+        let row = front.trace.next_row().unwrap();
+        // The volume thread is late only with its answers, so this clay is at most one edit behind the tool.
+        let (clay, answered) = (
+            station.volume.bench.document(),
+            &front.geometry.snapshot().document,
+        );
+        judges[row.stroke].see(
+            row.pose,
+            &clay.active_piece().clay,
+            &answered.active_piece().clay,
+        );
+    }
+    let verdicts = judges.into_iter().zip(&series.cuts).enumerate();
+    verdicts
+        .filter_map(|(index, (judge, cut))| {
+            let fault = judge.verdict(is_traced).err()?;
+            Some(format!(
+                "seed {seed} ({}), stroke {index} ({}): {fault}",
+                series.name, cut.name
+            ))
+        })
+        .collect()
+}
+
+fn run(strokes: u64) {
+    let only = std::env::var("BARRO_SEED")
+        .ok()
+        .map(|seed| seed.parse::<u64>().unwrap());
+    let seeds = only.map_or(0..strokes / STROKES_IN_SERIES, |seed| seed..seed + 1);
+    let (stocks, seeds, faults) = (Stocks::new(), Mutex::new(seeds), Mutex::new(Vec::new()));
+    std::thread::scope(|scope| {
+        for _ in 0..rayon::current_num_threads() {
+            // A series keeps to one core, which spares it a change of thread for every edit.
+            let core = rayon::ThreadPoolBuilder::new()
+                .num_threads(1)
+                .build()
+                .unwrap();
+            let play = || {
+                for seed in std::iter::from_fn(|| seeds.lock().next()) {
+                    let found = faults_of(seed, &stocks, only.is_some());
+                    faults.lock().extend(found);
+                }
+            };
+            scope.spawn(move || core.install(play));
+        }
+    });
+    let faults = faults.into_inner();
+    assert!(
+        faults.is_empty(),
+        "{} of {strokes} strokes failed:\n{}",
+        faults.len(),
+        faults.join("\n")
+    );
+}
+
+#[test]
+fn three_hundred_random_cuts_keep_to_the_law() {
+    run(300);
+}
+
+#[test]
+#[ignore = "takes about twenty minutes; scripts/soak runs it"]
+fn ten_thousand_random_cuts_keep_to_the_law() {
+    run(10_000);
+}
