@@ -22,6 +22,7 @@ mod mirrored;
 mod neighbourhood;
 mod node;
 mod plane;
+mod probe;
 mod progress;
 mod refill;
 mod region;

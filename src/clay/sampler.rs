@@ -97,28 +97,6 @@ impl<'a> Sampler<'a> {
         self.cell(corners, place, first)
     }
 
-    /// The distance at `position`, and its change over one sample along each axis, in samples.
-    pub fn distance_and_slope(&mut self, position: Vec3) -> (f32, Vec3) {
-        let cell = self.at(position);
-        let Cell::Near { corners, share, .. } = cell else {
-            return (cell.distance(), Vec3::ZERO);
-        };
-        let values = corners.map(|(brick, index)| dequantise(brick.samples()[index]));
-        let mix = |low: f32, high: f32, share: f32| low + (high - low) * share;
-        let slope = |along: usize, [u, v]: [usize; 2]| {
-            let rise = |corner: usize| values[corner | 1 << along] - values[corner];
-            let [near, far] =
-                [0, 1 << v].map(|first| mix(rise(first), rise(first | 1 << u), share[u]));
-            mix(near, far, share[v])
-        };
-        // A cell's corners are counted away from the origin.
-        let outward = Vec3::new(slope(0, [1, 2]), slope(1, [0, 2]), slope(2, [0, 1]));
-        (
-            cell.distance(),
-            Vec3::select(position.cmplt(Vec3::ZERO), -outward, outward),
-        )
-    }
-
     /// Of the leaf that the last point lay in, in lattice units.
     pub fn sample_size(&self) -> f32 {
         Region::root(self.level).sample_size()

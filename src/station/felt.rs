@@ -5,7 +5,7 @@ use std::sync::Arc;
 use barro_haptics::{ClayField, SphereTree};
 use glam::Vec3;
 
-use crate::clay::{Clay, MaskedClay, Sampler};
+use crate::clay::{Clay, MaskedClay};
 use crate::document::{Document, PieceId};
 use crate::surface::Surface;
 
@@ -14,13 +14,9 @@ struct PieceField(Option<(Clay, Vec3)>);
 
 impl ClayField for PieceField {
     fn sample(&self, points_mm: &[Vec3], samples: &mut [(f32, Vec3)]) {
-        let Some((clay, offset_mm)) = &self.0 else {
-            return samples.fill((f32::INFINITY, Vec3::ZERO));
-        };
-        let (mut sampler, unit_mm) = (Sampler::new(clay), clay.lattice().spacing_at_mm(0));
-        for (point_mm, sample) in points_mm.iter().zip(samples) {
-            let (distance, slope) = sampler.distance_and_slope((point_mm - offset_mm) / unit_mm);
-            *sample = (distance * unit_mm, slope.normalize_or_zero());
+        match &self.0 {
+            Some((clay, offset_mm)) => clay.probe(*offset_mm, points_mm, samples),
+            None => samples.fill((f32::INFINITY, Vec3::ZERO)),
         }
     }
 }

@@ -1,7 +1,6 @@
 //! A leaf's triangles, in packets of eight with a sphere around each packet.
 
 use glam::{Vec3, Vec3A, Vec4};
-use wide::{f32x4, f32x8};
 
 use super::lanes::Vec3x8;
 use super::primitives::{Spheres, Triangles};
@@ -11,12 +10,12 @@ use super::primitives::{Spheres, Triangles};
 struct Vertex([f32; 6]);
 
 impl Vertex {
-    #[inline]
+    #[inline(always)]
     fn position(&self) -> Vec3A {
         Vec3A::from_vec4(Vec4::from_slice(&self.0))
     }
 
-    #[inline]
+    #[inline(always)]
     fn normal(&self) -> Vec3A {
         Vec3A::from_slice(&self.0[3..])
     }
@@ -70,26 +69,22 @@ impl Leaf {
     }
 
     /// The last packet is filled up by repeating the last triangle.
-    #[inline]
+    #[inline(always)]
     fn triangle(&self, packet: usize, lane: usize) -> [&Vertex; 3] {
         let index = (8 * packet + lane).min(self.triangles.len() - 1);
         self.triangles[index].map(|corner| &self.vertices[usize::from(corner)])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn packet(&self, packet: usize) -> Triangles {
-        let mut rows = [[f32x4::ZERO; 8]; 3];
+        let mut corners = [Vec3x8::default(); 3];
         for lane in 0..8 {
-            for (row, vertex) in rows.iter_mut().zip(self.triangle(packet, lane)) {
-                let [x, y, z, unused, ..] = vertex.0;
-                row[lane] = f32x4::from_array([x, y, z, unused]);
+            for (corner, vertex) in corners.iter_mut().zip(self.triangle(packet, lane)) {
+                corner.set_lane(lane, Vec3::from_slice(&vertex.0));
             }
         }
-        Triangles {
-            a: transposed(&rows[0]),
-            b: transposed(&rows[1]),
-            c: transposed(&rows[2]),
-        }
+        let [a, b, c] = corners;
+        Triangles { a, b, c }
     }
 
     /// The vertex normals of one triangle, blended at `point` on it.
@@ -100,20 +95,5 @@ impl Leaf {
         let weights = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.length() + 1e-12);
         let blend: Vec3A = (0..3).map(|i| corners[i].normal() * weights[i]).sum();
         blend.normalize_or(corners[0].normal()).into()
-    }
-}
-
-#[inline]
-fn transposed(points: &[f32x4; 8]) -> Vec3x8 {
-    let low = f32x4::transpose([points[0], points[1], points[2], points[3]]);
-    let high = f32x4::transpose([points[4], points[5], points[6], points[7]]);
-    let axis = |axis: usize| {
-        let ([a, b, c, d], [e, f, g, h]) = (low[axis].to_array(), high[axis].to_array());
-        f32x8::from_array([a, b, c, d, e, f, g, h])
-    };
-    Vec3x8 {
-        x: axis(0),
-        y: axis(1),
-        z: axis(2),
     }
 }

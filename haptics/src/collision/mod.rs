@@ -7,6 +7,7 @@ mod pairs;
 mod patch;
 mod primitives;
 mod ray;
+pub(crate) mod simd;
 mod touching;
 mod tree;
 mod walk;

@@ -1,7 +1,7 @@
 //! The nearest point of the surface.
 
+use crate::collision::simd::f32x8;
 use glam::Vec3;
-use wide::f32x8;
 
 use super::lanes::{Vec3x8, least};
 use super::leaf::Leaf;
@@ -30,6 +30,7 @@ struct Nearest {
 }
 
 impl Query for Nearest {
+    #[inline(always)]
     fn bound(&self, spheres: &Spheres) -> f32x8 {
         spheres.distance(Vec3x8::splat(self.point))
     }
@@ -38,6 +39,7 @@ impl Query for Nearest {
         self.limit
     }
 
+    #[inline(always)]
     fn visit_triangles(&mut self, leaf: &Leaf, packet: usize) {
         let offsets = leaf.packet(packet).offset_from(Vec3x8::splat(self.point));
         let (lane, distance_mm) = least(offsets.length());

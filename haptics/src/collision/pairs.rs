@@ -9,8 +9,8 @@ mod tests;
 
 use std::ops::Range;
 
+use super::simd::{f32x8, vectorised};
 use glam::{Mat3, Quat, Vec3};
-use wide::f32x8;
 
 use super::lanes::Vec3x8;
 use super::primitives::{Discs, Spheres, Triangles};
@@ -69,7 +69,7 @@ impl ToolFrame {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn points(&self, points: Vec3x8) -> Vec3x8 {
         (points - Vec3x8::splat(self.centre)).turned(&self.clay_to_tool) * f32x8::splat(self.per_mm)
     }
@@ -146,42 +146,54 @@ impl<'t, M: Meeting> Descent<'_, 't, M> {
 
     /// The tool's nodes that overlap `surface` are those of `open[parents]` that have `bit`.
     fn enter(&mut self, surface: &SphereTree, parents: Range<usize>, bit: u32) {
-        let node = &*surface.0;
-        let small = node.disc_grain.simd_le(f32x8::splat(self.effort.grain_mm));
-        let start = self.lists.open.len();
-        match &node.content {
-            Content::Leaf(_) if small.all() => self.stand_in(&node.discs, small, parents, bit),
-            Content::Leaf(leaf) => {
-                for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
-                    let met = self.pair(spheres, !f32x8::ZERO, parents.clone(), bit, true);
-                    for lane in (0..8).filter(|lane| met >> lane & 1 != 0) {
-                        let Triangles { a, b, c } = leaf.packet(8 * entry + lane);
-                        let [a, b, c] = [a, b, c].map(|corner| self.frame.points(corner));
-                        self.meet(start, 1 << lane, |meeting, leaves| {
-                            meeting.triangles(&Triangles { a, b, c }, leaves)
-                        });
+        vectorised(
+            #[inline(always)]
+            || {
+                let node = &*surface.0;
+                let small = node.disc_grain.simd_le(f32x8::splat(self.effort.grain_mm));
+                let start = self.lists.open.len();
+                match &node.content {
+                    Content::Leaf(_) if small.all() => {
+                        self.stand_in(&node.discs, small, parents, bit)
                     }
-                    self.lists.open.truncate(start);
-                }
-            }
-            Content::Branch { spheres, children } => {
-                let standing_in = small & spheres.radius.simd_ge(f32x8::ZERO);
-                if standing_in.any() {
-                    self.stand_in(&node.discs, standing_in, parents.clone(), bit);
-                }
-                let met = self.pair(spheres, !small, parents, bit, false);
-                prefetch(children, met);
-                let own = start..self.lists.open.len();
-                for (lane, child) in children.iter().enumerate() {
-                    if let Some(child) = child.as_ref().filter(|_| met >> lane & 1 != 0) {
-                        self.enter(child, own.clone(), 1 << lane);
+                    Content::Leaf(leaf) => {
+                        for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
+                            let met = self.pair(spheres, !f32x8::ZERO, parents.clone(), bit, true);
+                            for lane in (0..8).filter(|lane| met >> lane & 1 != 0) {
+                                let Triangles { a, b, c } = leaf.packet(8 * entry + lane);
+                                let (a, b, c) = (
+                                    self.frame.points(a),
+                                    self.frame.points(b),
+                                    self.frame.points(c),
+                                );
+                                self.meet(start, 1 << lane, |meeting, leaves| {
+                                    meeting.triangles(&Triangles { a, b, c }, leaves)
+                                });
+                            }
+                            self.lists.open.truncate(start);
+                        }
+                    }
+                    Content::Branch { spheres, children } => {
+                        let standing_in = small & spheres.radius.simd_ge(f32x8::ZERO);
+                        if standing_in.any() {
+                            self.stand_in(&node.discs, standing_in, parents.clone(), bit);
+                        }
+                        let met = self.pair(spheres, !small, parents, bit, false);
+                        prefetch(children, met);
+                        let own = start..self.lists.open.len();
+                        for (lane, child) in children.iter().enumerate() {
+                            if let Some(child) = child.as_ref().filter(|_| met >> lane & 1 != 0) {
+                                self.enter(child, own.clone(), 1 << lane);
+                            }
+                        }
+                        self.lists.open.truncate(start);
                     }
                 }
-                self.lists.open.truncate(start);
-            }
-        }
+            },
+        )
     }
 
+    #[inline(always)]
     fn stand_in(&mut self, discs: &Discs, wanted: f32x8, parents: Range<usize>, bit: u32) {
         let start = self.lists.open.len();
         let Discs { centre, radius, .. } = *discs;
@@ -219,55 +231,65 @@ impl<'t, M: Meeting> Descent<'_, 't, M> {
         bit: u32,
         to_leaves: bool,
     ) -> u32 {
-        if self.is_spent() {
-            return 0;
-        }
-        self.tests += TESTS_IN_WORK / 8;
-        let spheres = Spheres {
-            centre: self.frame.points(spheres.centre),
-            radius: spheres.radius * self.frame.per_mm + self.skin,
-        };
-        let lanes = (wanted & self.meeting.may_touch(&spheres)).to_bitmask();
-        if lanes == 0 {
-            return 0;
-        }
-        let largest = spheres.radius.to_array().into_iter().fold(0.0, f32::max);
-        // With the surface's detail goes the tool's, which is what costs against large triangles.
-        let finest = 0.5 * self.effort.grain_mm * self.frame.per_mm;
-        let split_above = if to_leaves {
-            finest
-        } else {
-            largest.max(finest)
-        };
-        let mut met = 0;
-        for parent in parents {
-            let (node, bits) = self.lists.open[parent];
-            if bits & bit != 0 {
-                met |= self.split(node, &spheres, lanes, split_above);
-            }
-        }
-        met
+        vectorised(
+            #[inline(always)]
+            || {
+                if self.is_spent() {
+                    return 0;
+                }
+                self.tests += TESTS_IN_WORK / 8;
+                let spheres = Spheres {
+                    centre: self.frame.points(spheres.centre),
+                    radius: spheres.radius * self.frame.per_mm + self.skin,
+                };
+                let lanes = (wanted & self.meeting.may_touch(&spheres)).to_bitmask();
+                if lanes == 0 {
+                    return 0;
+                }
+                let largest = spheres.radius.to_array().into_iter().fold(0.0, f32::max);
+                // With the surface's detail goes the tool's, which is what costs against large triangles.
+                let finest = 0.5 * self.effort.grain_mm * self.frame.per_mm;
+                let split_above = if to_leaves {
+                    finest
+                } else {
+                    largest.max(finest)
+                };
+                let mut met = 0;
+                for parent in parents {
+                    let (node, bits) = self.lists.open[parent];
+                    if bits & bit != 0 {
+                        met |= self.split(node, &spheres, lanes, split_above);
+                    }
+                }
+                met
+            },
+        )
     }
 
     fn split(&mut self, node: &'t ToolNode, spheres: &Spheres, lanes: u32, above: f32) -> u32 {
-        self.tests += 1;
-        let apart = (spheres.centre - Vec3x8::splat(node.centre)).length_squared();
-        let reach = spheres.radius + node.radius;
-        // Keeping the sign rules out unused spheres, whose radius is minus infinity.
-        let lanes = lanes & apart.simd_le(reach * reach.abs()).to_bitmask();
-        if lanes == 0 {
-            0
-        } else if node.radius > above && !node.children.is_empty() {
-            let tool = self.tool;
-            node.children.clone().fold(0, |met, child| {
-                met | self.split(&tool.0[child as usize], spheres, lanes, above)
-            })
-        } else if self.lists.open.len() < CAPACITY {
-            self.lists.open.push((node, lanes));
-            lanes
-        } else {
-            self.tests += (self.effort.budget + 1) * TESTS_IN_WORK;
-            0
-        }
+        vectorised(
+            #[inline(always)]
+            || {
+                self.tests += 1;
+                let apart = (spheres.centre - Vec3x8::splat(node.centre)).length_squared();
+                let reach = spheres.radius + node.radius;
+                // Keeping the sign rules out unused spheres, whose radius is minus infinity.
+                let lanes = lanes & apart.simd_le(reach * reach.abs()).to_bitmask();
+                if lanes == 0 {
+                    0
+                } else if node.radius > above && !node.children.is_empty() {
+                    let tool = self.tool;
+                    node.children.clone().fold(0, |met, child| {
+                        met | self.split(&tool.0[child as usize], spheres, lanes, above)
+                    })
+                } else if self.lists.open.len() < CAPACITY {
+                    self.lists.open.push((node, lanes));
+                    lanes
+                } else {
+                    self.tests += (self.effort.budget + 1) * TESTS_IN_WORK;
+                    0
+                }
+            },
+        )
     }
 }

@@ -1,7 +1,7 @@
 //! Packets of eight spheres, triangles or discs.
 
+use crate::collision::simd::f32x8;
 use glam::Vec3;
-use wide::f32x8;
 
 use super::lanes::{TINY, Vec3x8, clamp_to_unit};
 
@@ -20,7 +20,7 @@ impl Spheres {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, lane: usize, centre: Vec3, radius: f32) {
         self.centre.set_lane(lane, centre);
         // The padding covers rounding in the centre, which grows with its distance from the origin.
@@ -28,7 +28,7 @@ impl Spheres {
     }
 
     /// Distance from `point` to each sphere; negative inside.
-    #[inline]
+    #[inline(always)]
     pub fn distance(&self, point: Vec3x8) -> f32x8 {
         (self.centre - point).length() - self.radius
     }
@@ -49,7 +49,7 @@ pub(crate) struct Triangles {
 
 impl Pieces for Triangles {
     /// Every candidate is a point of the triangle, so rounding in a sliver cannot invent a contact.
-    #[inline]
+    #[inline(always)]
     fn offset_from(&self, point: Vec3x8) -> Vec3x8 {
         let (ab, ac) = (self.b - self.a, self.c - self.a);
         let a = self.a - point;
@@ -79,7 +79,7 @@ pub(crate) struct Discs {
 }
 
 impl Pieces for Discs {
-    #[inline]
+    #[inline(always)]
     fn offset_from(&self, point: Vec3x8) -> Vec3x8 {
         let to_centre = self.centre - point;
         let sideways = to_centre - self.normal * to_centre.dot(self.normal);
@@ -88,12 +88,12 @@ impl Pieces for Discs {
 }
 
 /// The point nearest the origin on each segment from `start` to `start + along`.
-#[inline]
+#[inline(always)]
 pub(crate) fn nearest_on_segment(start: Vec3x8, along: Vec3x8) -> Vec3x8 {
     start + along * clamp_to_unit(-start.dot(along) / (along.length_squared() + TINY))
 }
 
-#[inline]
+#[inline(always)]
 fn nearer(a: Vec3x8, b: Vec3x8) -> Vec3x8 {
     Vec3x8::select(a.length_squared().simd_le(b.length_squared()), a, b)
 }

@@ -1,7 +1,7 @@
 //! Ray casts, and the inside test that rests on them.
 
+use crate::collision::simd::f32x8;
 use glam::Vec3;
-use wide::f32x8;
 
 use super::lanes::{FAR, Vec3x8, least};
 use super::leaf::Leaf;
@@ -66,7 +66,7 @@ struct Ray {
 }
 
 impl Ray {
-    #[inline]
+    #[inline(always)]
     fn in_ray_frame(&self, points: Vec3x8) -> Vec3x8 {
         let offsets = points - Vec3x8::splat(self.origin);
         Vec3x8 {
@@ -78,6 +78,7 @@ impl Ray {
 }
 
 impl Query for Ray {
+    #[inline(always)]
     fn bound(&self, spheres: &Spheres) -> f32x8 {
         let centre = self.in_ray_frame(spheres.centre);
         // Rounding in the change of frame grows with distance along the ray.
@@ -91,9 +92,14 @@ impl Query for Ray {
         self.hit.map_or(f32::INFINITY, |hit| hit.point.distance_mm)
     }
 
+    #[inline(always)]
     fn visit_triangles(&mut self, leaf: &Leaf, packet: usize) {
         let triangles = leaf.packet(packet);
-        let [a, b, c] = [triangles.a, triangles.b, triangles.c].map(|v| self.in_ray_frame(v));
+        let (a, b, c) = (
+            self.in_ray_frame(triangles.a),
+            self.in_ray_frame(triangles.b),
+            self.in_ray_frame(triangles.c),
+        );
         // Two triangles get exactly opposite values for the edge they share, which leaves no crack.
         let side = |from: Vec3x8, to: Vec3x8| from.x * to.y - from.y * to.x;
         let (u, v, w) = (side(b, c), side(c, a), side(a, b));

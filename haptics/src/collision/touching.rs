@@ -1,7 +1,7 @@
 //! What a ball touches, at a chosen level of detail.
 
+use crate::collision::simd::f32x8;
 use glam::Vec3;
-use wide::f32x8;
 
 use super::lanes::Vec3x8;
 use super::leaf::Leaf;
@@ -92,7 +92,7 @@ struct Gather<'a, C> {
 }
 
 impl<C: Collector> Gather<'_, C> {
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, pieces: &impl Pieces, wanted: f32x8, work: usize) {
         self.work += work;
         let offsets = pieces.offset_from(self.centre);
@@ -107,6 +107,7 @@ impl<C: Collector> Gather<'_, C> {
 impl<C: Collector> Query for Gather<'_, C> {
     const NEAREST_FIRST: bool = false;
 
+    #[inline(always)]
     fn bound(&self, spheres: &Spheres) -> f32x8 {
         spheres.distance(self.centre)
     }
@@ -123,10 +124,12 @@ impl<C: Collector> Query for Gather<'_, C> {
         self.effort.grain_mm
     }
 
+    #[inline(always)]
     fn visit_triangles(&mut self, leaf: &Leaf, packet: usize) {
         self.offer(&leaf.packet(packet), !f32x8::ZERO, TRIANGLE_WORK);
     }
 
+    #[inline(always)]
     fn visit_discs(&mut self, discs: &Discs, wanted: f32x8) {
         self.offer(discs, wanted, 1);
     }

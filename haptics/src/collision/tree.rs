@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::collision::simd::f32x8;
 use glam::{Vec3, Vec3A};
-use wide::f32x8;
 
 use super::leaf::Leaf;
 use super::patch::Patch;
@@ -121,7 +121,7 @@ impl SphereTree {
 
 /// Asks the cache for the children whose bit is set in `lanes`. Another core has just built the nodes around a cut, and
 /// this lets the waits for them overlap.
-#[inline]
+#[inline(always)]
 pub(super) fn prefetch(children: &[Option<SphereTree>; 8], lanes: u32) {
     #[cfg(target_arch = "x86_64")]
     for (lane, child) in children.iter().enumerate() {

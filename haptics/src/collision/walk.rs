@@ -1,6 +1,6 @@
 //! The one traversal that every query shares.
 
-use wide::f32x8;
+use super::simd::{f32x8, vectorised};
 
 use super::lanes::{FAR, least};
 use super::leaf::Leaf;
@@ -30,41 +30,56 @@ pub(crate) trait Query {
 
 impl SphereTree {
     pub(crate) fn walk<Q: Query>(&self, query: &mut Q) {
-        let node = &*self.0;
-        let small = node.disc_grain.simd_le(f32x8::splat(query.grain()));
-        match &node.content {
-            Content::Leaf(_) if small.all() => {
-                query.visit_discs(&node.discs, small);
-            }
-            Content::Leaf(leaf) => {
-                for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
-                    each_within_limit(query.bound(spheres), query, |query, lane| {
-                        query.visit_triangles(leaf, 8 * entry + lane);
-                    });
-                }
-            }
-            Content::Branch { spheres, children } => {
-                let bounds = query.bound(spheres);
-                let standing_in = small & bounds.simd_lt(f32x8::splat(query.limit()));
-                if standing_in.any() {
-                    query.visit_discs(&node.discs, standing_in);
-                }
-                let bounds = small.select(FAR, bounds);
-                prefetch(
-                    children,
-                    bounds.simd_lt(f32x8::splat(query.limit())).to_bitmask(),
-                );
-                each_within_limit(bounds, query, |query, lane| {
-                    if let Some(child) = &children[lane] {
-                        child.walk(query);
+        vectorised(
+            #[inline(always)]
+            || {
+                let node = &*self.0;
+                let small = node.disc_grain.simd_le(f32x8::splat(query.grain()));
+                match &node.content {
+                    Content::Leaf(_) if small.all() => {
+                        query.visit_discs(&node.discs, small);
                     }
-                });
-            }
-        }
+                    Content::Leaf(leaf) => {
+                        for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
+                            each_within_limit(
+                                query.bound(spheres),
+                                query,
+                                #[inline(always)]
+                                |query, lane| {
+                                    query.visit_triangles(leaf, 8 * entry + lane);
+                                },
+                            );
+                        }
+                    }
+                    Content::Branch { spheres, children } => {
+                        let bounds = query.bound(spheres);
+                        let standing_in = small & bounds.simd_lt(f32x8::splat(query.limit()));
+                        if standing_in.any() {
+                            query.visit_discs(&node.discs, standing_in);
+                        }
+                        let bounds = small.select(FAR, bounds);
+                        prefetch(
+                            children,
+                            bounds.simd_lt(f32x8::splat(query.limit())).to_bitmask(),
+                        );
+                        each_within_limit(
+                            bounds,
+                            query,
+                            #[inline(always)]
+                            |query, lane| {
+                                if let Some(child) = &children[lane] {
+                                    child.walk(query);
+                                }
+                            },
+                        );
+                    }
+                }
+            },
+        )
     }
 }
 
-#[inline]
+#[inline(always)]
 fn each_within_limit<Q: Query>(bounds: f32x8, query: &mut Q, mut visit: impl FnMut(&mut Q, usize)) {
     let within = bounds.simd_lt(f32x8::splat(query.limit()));
     let mut waiting = within.select(bounds, FAR);

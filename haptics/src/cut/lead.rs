@@ -4,10 +4,13 @@ use std::collections::VecDeque;
 
 use glam::Vec3;
 
+use crate::collision::SphereTree;
+
 /// More than the channel of edits holds, so that the channel is what fills first.
 const CAPACITY: usize = 1024;
-/// An edit that has waited this many ticks for its answer is overdue.
-const OVERDUE_TICKS: u64 = 160;
+/// An edit is overdue when it has waited this many ticks for its answer: sooner if the tool has gone out of sight in
+/// the known clay, and later if it has not.
+const OVERDUE_TICKS: (u64, u64) = (160, 400);
 /// While one is, the tool cuts no further than this many radii from where that edit began. The sculptor cannot
 /// see such cuts, so they are kept short.
 const OVERDUE_LEAD: f32 = 0.8;
@@ -57,14 +60,24 @@ impl Lead {
         {}
     }
 
-    /// How much further a tool at `centre` may cut.
-    pub fn room_mm(&self, centre: Vec3, radius_mm: f32) -> f32 {
-        match self.edits.front() {
-            _ if self.edits.len() == CAPACITY => 0.0,
-            Some(oldest) if self.tick - oldest.tick > OVERDUE_TICKS => {
-                (OVERDUE_LEAD * radius_mm - oldest.from.distance(centre)).max(0.0)
-            }
-            _ => f32::INFINITY,
+    /// How much further a tool at `centre` may cut. `surface` is the known one.
+    pub fn room_mm(&self, centre: Vec3, radius_mm: f32, surface: Option<&SphereTree>) -> f32 {
+        let Some(oldest) = self.edits.front() else {
+            return f32::INFINITY;
+        };
+        let is_hidden = |surface: &SphereTree| {
+            surface.comes_within(centre, (1.0 - OVERDUE_LEAD) * radius_mm)
+                || surface.contains(centre)
+        };
+        let waited = self.tick - oldest.tick;
+        if self.edits.len() == CAPACITY {
+            0.0
+        } else if waited > OVERDUE_TICKS.1
+            || waited > OVERDUE_TICKS.0 && surface.is_some_and(is_hidden)
+        {
+            (OVERDUE_LEAD * radius_mm - oldest.from.distance(centre)).max(0.0)
+        } else {
+            f32::INFINITY
         }
     }
 }

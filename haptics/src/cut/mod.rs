@@ -153,6 +153,16 @@ impl Cutter {
         self.lead.age();
         let (start, was_sinking) = (*pose, std::mem::take(&mut self.was_sinking));
         let mut to = start;
+        let room_mm = match effort {
+            Some(effort) if effort.has_room => {
+                (self.lead).room_mm(start.centre, self.body.radius_mm, known.surface)
+            }
+            _ => 0.0,
+        };
+        let effort = effort.map(|effort| Effort {
+            has_room: room_mm > 0.0,
+            ..effort
+        });
         let in_cut = self.slide_in_cut(&mut to, known.field, pull, effort, was_sinking);
         let touch = in_cut.map(Touch::bearing).unwrap_or_else(|| {
             self.area *= 1.0 - AREA_SMOOTHING;
@@ -173,10 +183,6 @@ impl Cutter {
         let travel_mm =
             (pull.travel_mm - start.centre.distance(to.centre) - HAIR * self.body.radius_mm)
                 .max(0.0);
-        let room_mm = match effort {
-            Some(effort) if effort.has_room => self.lead.room_mm(to.centre, self.body.radius_mm),
-            _ => 0.0,
-        };
         let sunk_mm = wanted_mm.min(travel_mm).min(room_mm);
         outcome.is_stalled = wanted_mm.min(travel_mm) > room_mm;
         if sunk_mm <= 0.0 && in_cut.is_none() {
@@ -317,7 +323,11 @@ impl Cutter {
             let most_mm = yielding.map_or(f32::INFINITY, |effort| {
                 let (mobility, lift_mm) =
                     (self.mobility(effort), LIFT * survey.area * body.radius_mm);
-                (slide.length() + lift_mm) * mobility
+                if effort.has_room {
+                    (slide.length() + lift_mm) * mobility
+                } else {
+                    0.0
+                }
             });
             let step = slide.clamp_length_max(most_mm.min(skin_mm).min(travel_mm));
             let step = step * contacts.allowed_fraction(step, 1.5 * give.max_squeeze_mm);

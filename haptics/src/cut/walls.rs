@@ -7,7 +7,8 @@
 use glam::{Mat3, Vec3};
 
 use super::trail::{Near, Segment};
-use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit, f32x8};
+use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit};
+use crate::collision::simd::{f32x8, vectorised};
 use crate::field::ClayField;
 use crate::proxy::contacts::{Contacts, Planes};
 use crate::tool::{Body, SHELL_POINTS, Shape, ToolPose};
@@ -63,87 +64,94 @@ impl Walls {
 
     /// Finds the planes.
     pub fn gather(&mut self, field: &dyn ClayField, trail: &Near, probe: Probe) -> Survey {
-        let Probe { body, pose, .. } = probe;
-        let to_clay = Mat3::from_quat(body.orientation_in(pose));
-        self.sample(field, body, pose.centre, &to_clay);
-        let (tolerance, skin) = (body.tolerance_mm(), f32x8::splat(probe.skin_mm));
-        let heading = Vec3x8::splat(probe.heading);
-        let lip_reach = f32x8::splat(if body.shape == Shape::BALL {
-            LIP_REACH * body.radius_mm
-        } else {
-            0.0
-        });
-        let (mut own_cut, mut area, mut clearance) = (f32x8::ZERO, f32x8::ZERO, skin);
-        let planes = self.contacts.restart();
-        let sweeps = trail
-            .segments()
-            .map(|segment| Sweep::of(segment, body, pose.centre));
-        let mut held = [None; 8];
-        held.iter_mut()
-            .zip(sweeps)
-            .for_each(|(slot, sweep)| *slot = Some(sweep));
-        for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
-            let known = Gaps::of_samples(samples);
-            if !known
-                .gap_mm
-                .simd_lt((skin + tolerance).fast_max(lip_reach))
-                .any()
-            {
-                continue;
-            }
-            let offsets = packet.position.turned(&to_clay) * f32x8::splat(body.radius_mm);
-            let cut = Gaps::of_trail(held.iter().flatten(), body, offsets);
-            // How much further the known clay is than the wall of the cut.
-            let beyond = known.gap_mm - cut.gap_mm;
-            let is_own = cut.gap_mm.simd_gt(f32x8::splat(-tolerance))
-                & beyond.simd_lt(f32x8::splat(tolerance));
-            own_cut = own_cut | is_own;
-            // The wall of an older cut that the tool just fits is as near as a wall of its own, but runs along its way.
-            let [own_facing, known_facing] = [cut, known].map(|gaps| -gaps.normal.dot(heading));
-            let runs_along = beyond.simd_gt(f32x8::splat(-2.0 * tolerance))
-                & own_facing.simd_gt(f32x8::splat(GRAZING))
-                & known_facing.simd_lt(own_facing * 0.5);
-            let is_own = is_own & !runs_along;
-
-            // The gap opens gradually past the lip, so that a point does not catch and let go by turns.
-            let own_gap = cut.gap_mm + (beyond - 0.5 * tolerance).fast_max(f32x8::ZERO);
-            let gap = is_own.select(own_gap, known.gap_mm.fast_max(cut.gap_mm));
-            // Either may be a little wrong, so only a deeper overlap pushes the tool out.
-            let gap = (gap.fast_max(f32x8::ZERO).fast_min(gap + 0.5 * tolerance))
-                .fast_max(f32x8::splat(-tolerance));
-            let normal = Vec3x8::select(is_own, cut.normal, known.normal);
-            let (at_lip, lip) = Gaps::of_lip(known, cut, body, tolerance);
-            let at_lip = at_lip
-                & known.gap_mm.simd_lt(lip_reach)
-                & own_facing.simd_gt(f32x8::splat(GRAZING));
-            let touching = is_own & clamp_to_unit(f32x8::ONE - gap * (2.0 / tolerance));
-            let (gap, normal) = (
-                at_lip.select(lip.gap_mm, gap),
-                Vec3x8::select(at_lip, lip.normal, normal),
-            );
-            // Deep in clay that it has not cut, a point has no wall to go by.
-            let is_wall = gap.simd_lt(skin) & normal.length_squared().simd_gt(f32x8::splat(0.5));
-            if is_wall.any() {
-                let gap = is_wall.select(gap, FAR);
-                clearance = clearance.fast_min(gap);
-                planes.push(Planes {
-                    normal,
-                    gap,
-                    distance: gap,
+        vectorised(
+            #[inline(always)]
+            || {
+                let Probe { body, pose, .. } = probe;
+                let to_clay = Mat3::from_quat(body.orientation_in(pose));
+                self.sample(field, body, pose.centre, &to_clay);
+                let (tolerance, skin) = (body.tolerance_mm(), f32x8::splat(probe.skin_mm));
+                let heading = Vec3x8::splat(probe.heading);
+                let lip_reach = f32x8::splat(if body.shape == Shape::BALL {
+                    LIP_REACH * body.radius_mm
+                } else {
+                    0.0
                 });
-                let facing = packet
-                    .area
-                    .turned(&to_clay)
-                    .dot(heading)
-                    .fast_max(f32x8::ZERO);
-                area += facing * touching;
-            }
-        }
-        Survey {
-            is_in_own_cut: own_cut.any(),
-            area: area.reduce_add(),
-            clearance_mm: clearance.fast_reduce_min(),
-        }
+                let (mut own_cut, mut area, mut clearance) = (f32x8::ZERO, f32x8::ZERO, skin);
+                let planes = self.contacts.restart();
+                let sweeps = trail
+                    .segments()
+                    .map(|segment| Sweep::of(segment, body, pose.centre));
+                let mut held = [None; 8];
+                held.iter_mut()
+                    .zip(sweeps)
+                    .for_each(|(slot, sweep)| *slot = Some(sweep));
+                for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
+                    let known = Gaps::of_samples(samples);
+                    if !known
+                        .gap_mm
+                        .simd_lt((skin + tolerance).fast_max(lip_reach))
+                        .any()
+                    {
+                        continue;
+                    }
+                    let offsets = packet.position.turned(&to_clay) * f32x8::splat(body.radius_mm);
+                    let cut = Gaps::of_trail(held.iter().flatten(), body, offsets);
+                    // How much further the known clay is than the wall of the cut.
+                    let beyond = known.gap_mm - cut.gap_mm;
+                    let is_own = cut.gap_mm.simd_gt(f32x8::splat(-tolerance))
+                        & beyond.simd_lt(f32x8::splat(tolerance));
+                    own_cut = own_cut | is_own;
+                    // The wall of an older cut that the tool just fits is as near as a wall of its own, but runs along its way.
+                    let (own_facing, known_facing) =
+                        (-cut.normal.dot(heading), -known.normal.dot(heading));
+                    let runs_along = beyond.simd_gt(f32x8::splat(-2.0 * tolerance))
+                        & own_facing.simd_gt(f32x8::splat(GRAZING))
+                        & known_facing.simd_lt(own_facing * 0.5);
+                    let is_own = is_own & !runs_along;
+
+                    // The gap opens gradually past the lip, so that a point does not catch and let go by turns.
+                    let own_gap = cut.gap_mm + (beyond - 0.5 * tolerance).fast_max(f32x8::ZERO);
+                    let gap = is_own.select(own_gap, known.gap_mm.fast_max(cut.gap_mm));
+                    // Either may be a little wrong, so only a deeper overlap pushes the tool out.
+                    let gap = (gap.fast_max(f32x8::ZERO).fast_min(gap + 0.5 * tolerance))
+                        .fast_max(f32x8::splat(-tolerance));
+                    let normal = Vec3x8::select(is_own, cut.normal, known.normal);
+                    let (at_lip, lip) = Gaps::of_lip(known, cut, body, tolerance);
+                    let at_lip = at_lip
+                        & known.gap_mm.simd_lt(lip_reach)
+                        & own_facing.simd_gt(f32x8::splat(GRAZING));
+                    let touching = is_own & clamp_to_unit(f32x8::ONE - gap * (2.0 / tolerance));
+                    let (gap, normal) = (
+                        at_lip.select(lip.gap_mm, gap),
+                        Vec3x8::select(at_lip, lip.normal, normal),
+                    );
+                    // Deep in clay that it has not cut, a point has no wall to go by.
+                    let is_wall =
+                        gap.simd_lt(skin) & normal.length_squared().simd_gt(f32x8::splat(0.5));
+                    if is_wall.any() {
+                        let gap = is_wall.select(gap, FAR);
+                        clearance = clearance.fast_min(gap);
+                        planes.push(Planes {
+                            normal,
+                            gap,
+                            distance: gap,
+                        });
+                        let facing = packet
+                            .area
+                            .turned(&to_clay)
+                            .dot(heading)
+                            .fast_max(f32x8::ZERO);
+                        area += facing * touching;
+                    }
+                }
+                Survey {
+                    is_in_own_cut: own_cut.any(),
+                    area: area.reduce_add(),
+                    clearance_mm: clearance.fast_reduce_min(),
+                }
+            },
+        )
     }
 
     /// The known clay in the way of a tool that goes along the unit `heading`, in square radii.
@@ -154,32 +162,40 @@ impl Walls {
         pose: ToolPose,
         heading: Vec3,
     ) -> f32 {
-        let to_clay = Mat3::from_quat(body.orientation_in(pose));
-        let tolerance = body.tolerance_mm();
-        // Far enough ahead that the face of the cut counts, and the walls beside it do not.
-        self.sample(
-            field,
-            body,
-            pose.centre + heading * (4.0 * tolerance),
-            &to_clay,
-        );
-        let heading = Vec3x8::splat(to_clay.transpose() * heading);
-        let mut area = f32x8::ZERO;
-        for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
-            let in_clay = Gaps::of_samples(samples)
-                .gap_mm
-                .simd_lt(f32x8::splat(-tolerance));
-            area += in_clay & packet.area.dot(heading).fast_max(f32x8::ZERO);
-        }
-        area.reduce_add()
+        vectorised(
+            #[inline(always)]
+            || {
+                let to_clay = Mat3::from_quat(body.orientation_in(pose));
+                let tolerance = body.tolerance_mm();
+                // Far enough ahead that the face of the cut counts, and the walls beside it do not.
+                self.sample(
+                    field,
+                    body,
+                    pose.centre + heading * (4.0 * tolerance),
+                    &to_clay,
+                );
+                let heading = Vec3x8::splat(to_clay.transpose() * heading);
+                let mut area = f32x8::ZERO;
+                for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
+                    let in_clay = Gaps::of_samples(samples)
+                        .gap_mm
+                        .simd_lt(f32x8::splat(-tolerance));
+                    area += in_clay & packet.area.dot(heading).fast_max(f32x8::ZERO);
+                }
+                area.reduce_add()
+            },
+        )
     }
 
+    #[inline(always)]
     fn sample(&mut self, field: &dyn ClayField, body: Body, centre: Vec3, to_clay: &Mat3) {
         let points = self.points_mm.as_chunks_mut::<8>().0;
         for (packet, points) in body.shape.shell().iter().zip(points) {
             let placed = packet.position.turned(to_clay) * f32x8::splat(body.radius_mm)
                 + Vec3x8::splat(centre);
-            *points = std::array::from_fn(|lane| placed.lane(lane));
+            for (lane, point) in points.iter_mut().enumerate() {
+                *point = placed.lane(lane);
+            }
         }
         field.sample(&*self.points_mm, &mut *self.samples);
     }
@@ -212,20 +228,15 @@ impl Sweep {
 impl Gaps {
     #[inline(always)]
     fn of_samples(samples: &[(f32, Vec3); 8]) -> Self {
-        let mut normal = Vec3x8::default();
+        let (mut gap_mm, mut normal) = (f32x8::ZERO, Vec3x8::default());
         for (lane, sample) in samples.iter().enumerate() {
-            normal.set_lane(
-                lane,
-                if sample.0.is_finite() {
-                    sample.1
-                } else {
-                    Vec3::ZERO
-                },
-            );
+            gap_mm.as_mut_array()[lane] = sample.0;
+            normal.set_lane(lane, sample.1);
         }
+        let is_in_band = gap_mm.abs().simd_lt(FAR);
         Self {
-            gap_mm: f32x8::from_array(samples.map(|sample| sample.0)),
-            normal,
+            gap_mm,
+            normal: Vec3x8::select(is_in_band, normal, Vec3x8::default()),
         }
     }
 

@@ -7,7 +7,8 @@
 
 use glam::Vec3;
 
-use crate::collision::lanes::{FAR, TINY, Vec3x8, f32x8, least};
+use crate::collision::lanes::{FAR, TINY, Vec3x8, least};
+use crate::collision::simd::{f32x8, vectorised};
 use crate::collision::{Collector, Effort, SphereTree};
 
 /// The most work in one gather. It fits a groove with about six samples to the radius.
@@ -193,28 +194,39 @@ impl Contacts {
 
     /// The plane that `step` crosses furthest, as (index, the gap left, which is negative).
     pub fn tightest(&self, step: Vec3) -> Option<(usize, f32)> {
-        let step = Vec3x8::splat(step);
-        let (mut gaps, mut packets, mut packet) = (FAR, f32x8::ZERO, f32x8::ZERO);
-        for planes in &self.planes {
-            let gap = planes.normal.dot(step) + planes.gap;
-            packets = gap.simd_lt(gaps).select(packet, packets);
-            gaps = gaps.fast_min(gap);
-            packet += f32x8::ONE;
-        }
-        let (lane, gap) = least(gaps);
-        (gap < 0.0).then(|| (8 * packets.as_array()[lane] as usize + lane, gap))
+        vectorised(
+            #[inline(always)]
+            || {
+                let step = Vec3x8::splat(step);
+                let (mut gaps, mut packets, mut packet) = (FAR, f32x8::ZERO, f32x8::ZERO);
+                for planes in &self.planes {
+                    let gap = planes.normal.dot(step) + planes.gap;
+                    packets = gap.simd_lt(gaps).select(packet, packets);
+                    gaps = gaps.fast_min(gap);
+                    packet += f32x8::ONE;
+                }
+                let (lane, gap) = least(gaps);
+                (gap < 0.0).then(|| (8 * packets.as_array()[lane] as usize + lane, gap))
+            },
+        )
     }
 
     /// The fraction of `step` that goes no more than `slack_mm` beyond any plane.
     pub fn allowed_fraction(&self, step: Vec3, slack_mm: f32) -> f32 {
-        let step = Vec3x8::splat(step);
-        let mut fraction = f32x8::ONE;
-        for planes in &self.planes {
-            let approach = -planes.normal.dot(step);
-            let room = (planes.gap + slack_mm).fast_max(f32x8::ZERO);
-            fraction = fraction.fast_min(approach.simd_gt(room).select(room / approach, FAR));
-        }
-        fraction.fast_reduce_min()
+        vectorised(
+            #[inline(always)]
+            || {
+                let step = Vec3x8::splat(step);
+                let mut fraction = f32x8::ONE;
+                for planes in &self.planes {
+                    let approach = -planes.normal.dot(step);
+                    let room = (planes.gap + slack_mm).fast_max(f32x8::ZERO);
+                    fraction =
+                        fraction.fast_min(approach.simd_gt(room).select(room / approach, FAR));
+                }
+                fraction.fast_reduce_min()
+            },
+        )
     }
 }
 

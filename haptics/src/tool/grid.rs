@@ -1,7 +1,7 @@
 //! A signed distance function that is interpolated in a grid around the shape.
 
+use crate::collision::simd::f32x8;
 use glam::{UVec3, Vec3};
-use wide::f32x8;
 
 use super::shape::Sample;
 use crate::collision::lanes::{TINY, Vec3x8};
@@ -48,32 +48,27 @@ impl Grid {
         -self.distances.iter().copied().fold(0.0, f32::min)
     }
 
+    #[inline(always)]
     pub fn sample(&self, points: Vec3x8) -> Sample {
         let (corner, per_cell) = (self.layout.corner(), self.layout.cell().recip());
-        let locate = |along: f32x8, axis: usize| {
-            let limit = f32x8::splat(corner[axis]);
-            let held = along.max(-limit).min(limit);
-            let nodes = (held + limit) * per_cell[axis];
-            let cell = nodes.fast_min(f32x8::splat((NODES - 2) as f32));
-            let cell = cell.fast_trunc_int().round_float();
-            (cell, nodes - cell, along - held)
-        };
-        let (i, u, x) = locate(points.x, 0);
-        let (j, v, y) = locate(points.y, 1);
-        let (k, w, z) = locate(points.z, 2);
-        let firsts = (i + (j + k * NODES as f32) * NODES as f32).fast_trunc_int();
-        let mut corners = [[0.0; 8]; 8];
+        let (i, u, x) = locate(points.x, corner.x, per_cell.x);
+        let (j, v, y) = locate(points.y, corner.y, per_cell.y);
+        let (k, w, z) = locate(points.z, corner.z, per_cell.z);
+        let firsts = i + (j + k * NODES as f32) * NODES as f32;
+        let mut corners = [f32x8::ZERO; 8];
         for (lane, first) in firsts.to_array().into_iter().enumerate() {
             let cell = &self.distances[first as usize..][..NODES * NODES + NODES + 2];
             for (at, values) in corners.iter_mut().enumerate() {
-                values[lane] = cell[(at & 1) + (at >> 1 & 1) * NODES + (at >> 2) * NODES * NODES];
+                values.as_mut_array()[lane] =
+                    cell[(at & 1) + (at >> 1 & 1) * NODES + (at >> 2) * NODES * NODES];
             }
         }
-        let corners = corners.map(f32x8::from_array);
 
-        let mix = |from: f32x8, to: f32x8, share: f32x8| from + (to - from) * share;
-        let rises = [0, 2, 4, 6].map(|at| corners[at + 1] - corners[at]);
-        let edges = [0, 1, 2, 3].map(|at| corners[2 * at] + rises[at] * u);
+        let (mut rises, mut edges) = ([f32x8::ZERO; 4], [f32x8::ZERO; 4]);
+        for at in 0..4 {
+            rises[at] = corners[2 * at + 1] - corners[2 * at];
+            edges[at] = corners[2 * at] + rises[at] * u;
+        }
         let faces = [mix(edges[0], edges[1], v), mix(edges[2], edges[3], v)];
         let within = mix(faces[0], faces[1], w);
         let slope = Vec3x8 {
@@ -93,4 +88,21 @@ impl Grid {
             outward: outward * (f32x8::ONE / (outward.length() + TINY)),
         }
     }
+}
+
+/// Along one axis: the cell of each point, its share of the way across that, and how far it is beyond the grid.
+#[inline(always)]
+fn locate(along: f32x8, corner: f32, per_cell: f32) -> (f32x8, f32x8, f32x8) {
+    let limit = f32x8::splat(corner);
+    let held = along.fast_max(-limit).fast_min(limit);
+    let nodes = (held + limit) * per_cell;
+    let cell = nodes
+        .fast_min(f32x8::splat((NODES - 2) as f32))
+        .whole_part();
+    (cell, nodes - cell, along - held)
+}
+
+#[inline(always)]
+fn mix(from: f32x8, to: f32x8, share: f32x8) -> f32x8 {
+    from + (to - from) * share
 }

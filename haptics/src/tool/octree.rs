@@ -1,7 +1,7 @@
 //! Builds a shape's sphere tree: a sphere around each cell of an octree that holds part of it.
 
+use crate::collision::simd::f32x8;
 use glam::{UVec3, Vec3};
-use wide::f32x8;
 
 use super::Shape;
 use super::shell::{ShellPacket, shell_of};

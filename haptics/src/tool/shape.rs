@@ -3,8 +3,8 @@
 use std::fmt;
 use std::sync::OnceLock;
 
+use crate::collision::simd::{f32x8, vectorised};
 use glam::Vec3;
-use wide::f32x8;
 
 use super::grid::Grid;
 use super::mesh::{InvalidMesh, sample_mesh};
@@ -57,6 +57,32 @@ impl Sample {
         Self {
             distance: mask.select(if_true.distance, if_false.distance),
             outward: Vec3x8::select(mask, if_true.outward, if_false.outward),
+        }
+    }
+}
+
+/// For each of eight points, one moment of a sweep.
+#[derive(Clone, Copy)]
+struct Passing {
+    /// Of the whole travel.
+    share: f32x8,
+    sample: Sample,
+    /// How fast the distance grows with the share.
+    slope: f32x8,
+}
+
+impl Passing {
+    #[inline(always)]
+    fn dips_before(&self, later: &Self) -> f32x8 {
+        self.slope.simd_lt(f32x8::ZERO) & later.slope.simd_gt(f32x8::ZERO)
+    }
+
+    #[inline(always)]
+    fn select(mask: f32x8, if_true: Self, if_false: Self) -> Self {
+        Self {
+            share: mask.select(if_true.share, if_false.share),
+            sample: Sample::select(mask, if_true.sample, if_false.sample),
+            slope: mask.select(if_true.slope, if_false.slope),
         }
     }
 }
@@ -135,35 +161,33 @@ impl Shape {
     /// For eight points, given as their X, Y and Z, the least [`Self::distance`] while the shape
     /// moves straight from the origin to `travel`. The cost grows with the travel's length.
     pub fn swept_distances(&self, points: [[f32; 8]; 3], travel: Vec3) -> [f32; 8] {
-        let [x, y, z] = points.map(f32x8::from_array);
-        let (points, along) = (Vec3x8 { x, y, z }, Vec3x8::splat(travel));
-        let pose = |share: f32x8| {
-            let sample = self.sample(points - along * share);
-            [share, sample.distance, -sample.outward.dot(along)]
-        };
-        let stretches = (travel.length() / STRETCH).ceil();
-        let mut start = pose(f32x8::ZERO);
-        let mut least = start[1];
-        for stretch in 1..=stretches as u32 {
-            let end = pose(f32x8::splat(stretch as f32 / stretches));
-            least = least.fast_min(end[1]);
-            // Where the distance falls and then rises, its least is near where the tangents meet.
-            let [mut falling, mut rising] = [start, end];
-            if (start[2].simd_lt(f32x8::ZERO) & end[2].simd_gt(f32x8::ZERO)).any() {
-                for _ in 0..3 {
-                    let span = rising[0] - falling[0];
-                    let meeting = (falling[1] - rising[1] + rising[2] * span)
-                        / ((rising[2] - falling[2]) * span).fast_max(TINY);
-                    let middle = pose(falling[0] + span * clamp_to_unit(meeting));
-                    least = least.fast_min(middle[1]);
-                    let falls = middle[2].simd_lt(f32x8::ZERO);
-                    falling = [0, 1, 2].map(|i| falls.select(middle[i], falling[i]));
-                    rising = [0, 1, 2].map(|i| falls.select(rising[i], middle[i]));
+        vectorised(
+            #[inline(always)]
+            || {
+                let [x, y, z] = points;
+                let points = Vec3x8 {
+                    x: f32x8::from_array(x),
+                    y: f32x8::from_array(y),
+                    z: f32x8::from_array(z),
+                };
+                let (along, stretches) =
+                    (Vec3x8::splat(travel), (travel.length() / STRETCH).ceil());
+                let mut start = self.passing(points, along, f32x8::ZERO);
+                let mut least = start.sample.distance;
+                for stretch in 1..=stretches as u32 {
+                    let end = self.passing(points, along, f32x8::splat(stretch as f32 / stretches));
+                    least = least.fast_min(end.sample.distance);
+                    if start.dips_before(&end).any() {
+                        let mut ends = [start, end];
+                        for _ in 0..3 {
+                            least = least.fast_min(self.narrow(points, along, &mut ends));
+                        }
+                    }
+                    start = end;
                 }
-            }
-            start = end;
-        }
-        least.to_array()
+                least.to_array()
+            },
+        )
     }
 
     /// Like [`Self::swept_distances`] for a short `travel`, with the directions in which the distances grow.
@@ -178,43 +202,26 @@ impl Shape {
                 outward: offset * (f32x8::ONE / (length + TINY)),
             };
         }
-        // Along a short way the distance has one least value, which two poses enclose ever more closely.
-        let mut ends = [
-            (f32x8::ZERO, self.sample(points)),
-            (f32x8::ONE, self.sample(points - along)),
-        ];
-        let slope = |sample: &Sample| -sample.outward.dot(along);
-        let dips = slope(&ends[0].1).simd_lt(f32x8::ZERO) & slope(&ends[1].1).simd_gt(f32x8::ZERO);
-        let at_end = Sample::select(
-            ends[0].1.distance.simd_lt(ends[1].1.distance),
-            ends[0].1,
-            ends[1].1,
+        // Along a short way the distance has one least value.
+        let (start, end) = (
+            self.passing(points, along, f32x8::ZERO),
+            self.passing(points, along, f32x8::ONE),
         );
+        let at_end = Sample::select(
+            start.sample.distance.simd_lt(end.sample.distance),
+            start.sample,
+            end.sample,
+        );
+        let (dips, mut ends) = (start.dips_before(&end), [start, end]);
         if !dips.any() {
             return at_end;
         }
         for _ in 0..2 {
-            let [(first, falling), (last, rising)] = ends;
-            let span = last - first;
-            let meeting = (falling.distance - rising.distance + slope(&rising) * span)
-                / ((slope(&rising) - slope(&falling)) * span).fast_max(TINY);
-            let share = first + span * clamp_to_unit(meeting);
-            let middle = self.sample(points - along * share);
-            let falls = slope(&middle).simd_lt(f32x8::ZERO);
-            ends = [
-                (
-                    falls.select(share, first),
-                    Sample::select(falls, middle, falling),
-                ),
-                (
-                    falls.select(last, share),
-                    Sample::select(falls, rising, middle),
-                ),
-            ];
+            self.narrow(points, along, &mut ends);
         }
         // The wall of a sweep runs along it, so its normal is the blend of the two that is square to the travel.
-        let [(_, falling), (_, rising)] = ends;
-        let share = slope(&rising) / (slope(&rising) - slope(&falling)).fast_max(TINY);
+        let share = ends[1].slope / (ends[1].slope - ends[0].slope).fast_max(TINY);
+        let (falling, rising) = (ends[0].sample, ends[1].sample);
         let outward = falling.outward * share + rising.outward * (f32x8::ONE - share);
         let between = Sample {
             distance: falling.distance.fast_min(rising.distance),
@@ -223,15 +230,45 @@ impl Shape {
         Sample::select(dips, between, at_end)
     }
 
+    #[inline(always)]
+    fn passing(&self, points: Vec3x8, along: Vec3x8, share: f32x8) -> Passing {
+        let sample = self.sample(points - along * share);
+        Passing {
+            share,
+            sample,
+            slope: -sample.outward.dot(along),
+        }
+    }
+
+    /// Where the distance falls and then rises, its least is near where the tangents meet. Moves one of the two ends
+    /// there, and returns its distance.
+    #[inline(always)]
+    fn narrow(&self, points: Vec3x8, along: Vec3x8, ends: &mut [Passing; 2]) -> f32x8 {
+        let [falling, rising] = *ends;
+        let span = rising.share - falling.share;
+        let meeting = (falling.sample.distance - rising.sample.distance + rising.slope * span)
+            / ((rising.slope - falling.slope) * span).fast_max(TINY);
+        let middle = self.passing(points, along, falling.share + span * clamp_to_unit(meeting));
+        let falls = middle.slope.simd_lt(f32x8::ZERO);
+        *ends = [
+            Passing::select(falls, middle, falling),
+            Passing::select(falls, rising, middle),
+        ];
+        middle.sample.distance
+    }
+
     pub(crate) fn shell(&self) -> &'static [ShellPacket] {
         &self.hull().shell
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn sample(&self, points: Vec3x8) -> Sample {
         match &self.form().field {
             Field::Taper(taper) => taper.sample(points),
-            Field::Grid(grid) => grid.sample(points),
+            Field::Grid(grid) => vectorised(
+                #[inline(always)]
+                || grid.sample(points),
+            ),
         }
     }
 
@@ -244,7 +281,7 @@ impl Shape {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn form(&self) -> &'static Form {
         match self.0 {
             Source::Preset(index) => &FORMS[index],

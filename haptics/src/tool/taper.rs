@@ -1,7 +1,7 @@
 //! The built-in shapes: a trapezium, spun about Z or drawn out along X, with rounded edges.
 
+use crate::collision::simd::f32x8;
 use glam::Vec3;
-use wide::f32x8;
 
 use super::shape::Sample;
 use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
@@ -57,7 +57,7 @@ impl Taper {
         Vec3::new(across, widest, self.half_length) + self.rounding
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, Vec3x8 { x, y, z }: Vec3x8) -> Sample {
         let Some(half_thickness) = self.half_thickness else {
             let radius = (x * x + y * y + TINY).sqrt();
@@ -74,7 +74,10 @@ impl Taper {
         };
         let [to_outline, aside, along] = self.trapezium(y.abs(), z);
         let to_face = x.abs() - half_thickness;
-        let [past_outline, past_face] = [to_outline, to_face].map(|d| d.fast_max(f32x8::ZERO));
+        let (past_outline, past_face) = (
+            to_outline.fast_max(f32x8::ZERO),
+            to_face.fast_max(f32x8::ZERO),
+        );
         let outside = (past_outline * past_outline + past_face * past_face + TINY).sqrt();
         let deepest = to_outline.fast_max(to_face);
         let inside = deepest.simd_le(f32x8::ZERO);
@@ -116,14 +119,22 @@ impl Taper {
             (aside - end_width).fast_max(f32x8::ZERO),
             past_end.flipsign(z),
         ];
-        let [to_side, to_end] = [from_side, from_end].map(|[u, v]| u * u + v * v);
-        let [u, v] = [0, 1].map(|i| to_side.simd_lt(to_end).select(from_side[i], from_end[i]));
+        let to_side = from_side[0] * from_side[0] + from_side[1] * from_side[1];
+        let to_end = from_end[0] * from_end[0] + from_end[1] * from_end[1];
+        let is_by_side = to_side.simd_lt(to_end);
+        let (u, v) = (
+            is_by_side.select(from_side[0], from_end[0]),
+            is_by_side.select(from_side[1], from_end[1]),
+        );
         let distance = (to_side.fast_min(to_end) + TINY).sqrt();
         let scale = f32x8::ONE / distance;
-        let without = [distance, u * scale, v * scale];
 
         // Just outside, the offset is mostly rounding error and has no direction.
         let inside = deepest.simd_lt(f32x8::ZERO) | distance.simd_lt(f32x8::splat(1e-5));
-        [0, 1, 2].map(|i| inside.select(within[i], without[i]))
+        [
+            inside.select(within[0], distance),
+            inside.select(within[1], u * scale),
+            inside.select(within[2], v * scale),
+        ]
     }
 }

@@ -5,8 +5,8 @@
 //! flat floor. The piece's own plane also keeps them apart if the tool is on its air side, so that
 //! one is used where it leaves more room.
 
+use crate::collision::simd::{f32x8, vectorised};
 use glam::{Mat3, Quat, Vec3};
-use wide::f32x8;
 
 use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit};
 use crate::collision::{Discs, Meeting, Pieces, Spheres, ToolNode, Triangles};
@@ -63,7 +63,7 @@ struct Search {
 }
 
 impl Search {
-    #[inline]
+    #[inline(always)]
     fn new(shape: Shape, point: Vec3x8) -> Self {
         let sample = shape.sample(point);
         Self {
@@ -73,7 +73,7 @@ impl Search {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, point: Vec3x8) {
         let sample = self.shape.sample(point);
         let nearer = sample.distance.simd_lt(self.sample.distance);
@@ -84,12 +84,12 @@ impl Search {
         };
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer_nearest(&mut self, pieces: &impl Pieces, target: Vec3x8) {
         self.offer(target + pieces.offset_from(target));
     }
 
-    #[inline]
+    #[inline(always)]
     fn refine(&mut self, pieces: &impl Pieces) {
         let inward = (self.sample.distance + INSET).fast_max(f32x8::splat(0.5 * INSET));
         self.offer_nearest(pieces, self.point - self.sample.outward * inward);
@@ -108,6 +108,7 @@ struct Faces {
 
 impl Sink<'_> {
     /// Finishes `search` and adds the planes. Returns the work done.
+    #[inline(always)]
     fn add(
         &mut self,
         pieces: &impl Pieces,
@@ -127,7 +128,9 @@ impl Sink<'_> {
             search.offer_nearest(pieces, afar - sample.outward * (sample.distance + INSET));
             let (site, tried) = nearest_site(pieces, &faces, leaves, skin);
             search.offer_nearest(pieces, site);
-            (0..4).for_each(|_| search.refine(pieces));
+            for _ in 0..4 {
+                search.refine(pieces);
+            }
             work += 1 + tried / 12 + leaves.len() / 128;
         }
         search.refine(pieces);
@@ -139,12 +142,13 @@ impl Sink<'_> {
     }
 
     /// `height` is that of the tool's nearby part over each piece's plane.
+    #[inline(always)]
     fn push(&mut self, search: &Search, face: Vec3x8, height: f32x8, near: f32x8) {
         let probe = self.probe;
         let Sample { distance, outward } = search.sample;
         let wanted = Vec3x8::splat(probe.wanted);
         let slide = wanted - face * wanted.dot(face);
-        let share = clamp_to_unit(probe.skin / (slide.length() + TINY));
+        let share = clamp_to_unit(f32x8::splat(probe.skin) / (slide.length() + TINY));
         let approach = slide.dot(outward) * share;
         let face_gap = (height.fast_max(f32x8::splat(-probe.overlap))).fast_min(distance);
         let use_face = height.simd_gt(f32x8::splat(-probe.overlap - probe.kerb))
@@ -165,7 +169,7 @@ impl Sink<'_> {
 }
 
 /// The site that lies furthest against each normal, and its height along it.
-#[inline]
+#[inline(always)]
 fn lowest_site(normal: Vec3x8, leaves: &[&ToolNode]) -> (Vec3x8, f32x8) {
     let (mut lowest, mut height) = (Vec3x8::default(), FAR);
     for leaf in leaves {
@@ -178,6 +182,7 @@ fn lowest_site(normal: Vec3x8, leaves: &[&ToolNode]) -> (Vec3x8, f32x8) {
 }
 
 /// The site nearest each piece, and how many were close enough to the planes to be measured.
+#[inline(always)]
 fn nearest_site(
     pieces: &impl Pieces,
     faces: &Faces,
@@ -201,42 +206,56 @@ fn nearest_site(
 }
 
 impl Meeting for Sink<'_> {
-    #[inline]
+    #[inline(always)]
     fn may_touch(&self, spheres: &Spheres) -> f32x8 {
         let distance = self.probe.shape.sample(spheres.centre).distance;
         distance.simd_le(spheres.radius)
     }
 
     fn triangles(&mut self, triangles: &Triangles, leaves: &[&ToolNode]) -> usize {
-        let &Triangles { a, b, c } = triangles;
-        let mut search = Search::new(self.probe.shape, a);
-        search.offer(b);
-        search.offer(c);
-        let [ab, ac, bc] = [b - a, c - a, c - b].map(Vec3x8::length_squared);
-        let longest = ab.fast_max(ac).fast_max(bc).sqrt();
-        // No point of a triangle is further from a corner than its longest side over root three.
-        let least = search.sample.distance - longest * 0.58;
-        if !least.simd_lt(f32x8::splat(self.probe.skin)).any() {
-            return 1;
-        }
-        let normal = (b - a).cross(c - a);
-        let faces = Faces {
-            normal: normal * (f32x8::ONE / (normal.length() + TINY)),
-            point: (a + b + c) * f32x8::splat(1.0 / 3.0),
-            span: longest * (2.0 / 3.0),
-            is_long: longest.simd_gt(f32x8::splat(LONG_PIECE)).any(),
-        };
-        self.add(triangles, faces, search, !f32x8::ZERO, leaves)
+        vectorised(
+            #[inline(always)]
+            || {
+                let &Triangles { a, b, c } = triangles;
+                let mut search = Search::new(self.probe.shape, a);
+                search.offer(b);
+                search.offer(c);
+                let (ab, ac, bc) = (
+                    (b - a).length_squared(),
+                    (c - a).length_squared(),
+                    (c - b).length_squared(),
+                );
+                let longest = ab.fast_max(ac).fast_max(bc).sqrt();
+                // No point of a triangle is further from a corner than its longest side over root three.
+                let least = search.sample.distance - longest * 0.58;
+                if !least.simd_lt(f32x8::splat(self.probe.skin)).any() {
+                    return 1;
+                }
+                let normal = (b - a).cross(c - a);
+                let faces = Faces {
+                    normal: normal * (f32x8::ONE / (normal.length() + TINY)),
+                    point: (a + b + c) * f32x8::splat(1.0 / 3.0),
+                    span: longest * (2.0 / 3.0),
+                    is_long: longest.simd_gt(f32x8::splat(LONG_PIECE)).any(),
+                };
+                self.add(triangles, faces, search, !f32x8::ZERO, leaves)
+            },
+        )
     }
 
     fn discs(&mut self, discs: &Discs, wanted: f32x8, leaves: &[&ToolNode]) -> usize {
-        let faces = Faces {
-            normal: discs.normal,
-            point: discs.centre,
-            span: discs.radius,
-            is_long: (wanted & discs.radius.simd_gt(f32x8::splat(LONG_PIECE))).any(),
-        };
-        let search = Search::new(self.probe.shape, discs.centre);
-        self.add(discs, faces, search, wanted, leaves)
+        vectorised(
+            #[inline(always)]
+            || {
+                let faces = Faces {
+                    normal: discs.normal,
+                    point: discs.centre,
+                    span: discs.radius,
+                    is_long: (wanted & discs.radius.simd_gt(f32x8::splat(LONG_PIECE))).any(),
+                };
+                let search = Search::new(self.probe.shape, discs.centre);
+                self.add(discs, faces, search, wanted, leaves)
+            },
+        )
     }
 }
