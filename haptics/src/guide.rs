@@ -60,6 +60,21 @@ impl Guide {
         })
     }
 
+    /// The point that it was made through.
+    pub fn through_mm(&self) -> Vec3 {
+        self.through_mm
+    }
+
+    /// The unit normal, if it is a plane.
+    pub fn normal(&self) -> Option<Vec3> {
+        self.is_plane.then_some(self.axis)
+    }
+
+    /// The unit direction, if it is a line.
+    pub fn direction(&self) -> Option<Vec3> {
+        (!self.is_plane && self.axis != Vec3::ZERO).then_some(self.axis)
+    }
+
     /// From `point_mm` to the nearest point of the guide.
     fn offset_from(&self, point_mm: Vec3) -> Vec3 {
         let offset = self.through_mm - point_mm;

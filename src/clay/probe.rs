@@ -47,6 +47,7 @@ impl Clay {
                 .iter_mut()
                 .fold(false, |any, descent| descent.go_down() | any)
             {}
+            descents.iter().for_each(Descent::fetch_samples);
             for (descent, found) in descents.iter().zip(found) {
                 let (samples, slope) = descent.read();
                 *found = (
@@ -67,9 +68,28 @@ impl Descent<'_> {
         };
         let upper = self.place.cmpge(Vec3A::ZERO);
         self.node = &children[upper.bitmask() as usize % 8];
+        prefetch(self.node);
         self.place = self.place * 2.0 - Vec3A::select(upper, Vec3A::ONE, Vec3A::NEG_ONE);
         self.half_side *= 0.5;
         true
+    }
+
+    /// The first of the eight samples around the point, and the point's place from there, in samples.
+    #[inline(always)]
+    fn cell(&self) -> (usize, Vec3) {
+        let place = Vec3::from(self.place * 4.0 + 3.5);
+        let first = place.as_ivec3().min(IVec3::splat(SIDE as i32 - 2));
+        (Brick::index(first), place - first.as_vec3())
+    }
+
+    #[inline(always)]
+    fn fetch_samples(&self) {
+        if let Node::Brick(brick) = self.node {
+            let (index, _) = self.cell();
+            [index, index + SIDE * SIDE]
+                .iter()
+                .for_each(|&at| prefetch(&brick.samples()[at]));
+        }
     }
 
     /// The distance in the leaf's samples, and its direction.
@@ -80,9 +100,7 @@ impl Descent<'_> {
             Node::Uniform(Fill::Clay) => return (f32::NEG_INFINITY, Vec3::ZERO),
             _ => return (f32::INFINITY, Vec3::ZERO),
         };
-        let place = Vec3::from(self.place * 4.0 + 3.5);
-        let first = place.as_ivec3().min(IVec3::splat(SIDE as i32 - 2));
-        let (share, index) = (place - first.as_vec3(), Brick::index(first));
+        let (index, share) = self.cell();
         let values =
             Octant::ALL.map(|corner| brick.samples()[index + Brick::index(corner.offset())]);
         if values[0].abs() == SATURATED && values == [values[0]; 8] {
@@ -110,4 +128,17 @@ impl Descent<'_> {
             slope.normalize_or_zero(),
         )
     }
+}
+
+/// Asks the cache for `value`, without waiting for it.
+#[inline(always)]
+fn prefetch<T>(value: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 processor has the instruction, and it only gives a hint.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
 }

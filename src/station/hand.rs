@@ -123,12 +123,13 @@ impl Hand {
     /// Hands over what the leading controller did since the last frame. A stroke keeps its tool.
     pub fn follow_wand(
         &mut self,
+        now: Instant,
         reach: Reach,
         tool: Option<Tool>,
         camera: &Camera,
         controls: &mut Controls<Task>,
     ) {
-        let duration = self.start_frame();
+        let duration = self.start_frame(now);
         let workspace = fitted(
             camera.pivot(),
             camera.turn(),
@@ -146,18 +147,18 @@ impl Hand {
             self.wand.release(&mut mouse.pointer);
         }
         if self.wand.is_in_stroke() || reach.is_sculpting {
-            self.busy_until = Instant::now() + duration + SETTLING_TIME;
+            self.busy_until = now + duration + SETTLING_TIME;
         }
         self.wand.steer(reach, duration, &mut mouse.pointer);
     }
 
     /// Starts a frame's moves, and returns the time that they are to take. Spread over a frame, they give a brush an even
     /// stroke. What is left of earlier frames is done at once, and one slow frame is not taken for the pace of the next.
-    fn start_frame(&mut self) -> Duration {
+    fn start_frame(&mut self, now: Instant) -> Duration {
         self.mouse
             .iter_mut()
             .for_each(|mouse| mouse.pointer.catch_up());
-        let elapsed = std::mem::replace(&mut self.last_frame, Instant::now()).elapsed();
+        let elapsed = now - std::mem::replace(&mut self.last_frame, now);
         let usual = std::mem::replace(&mut self.frame_time, elapsed).min(elapsed);
         usual.min(LONGEST_REPLAY).mul_f32(0.9)
     }
@@ -168,6 +169,7 @@ impl Hand {
     /// tool waits here until the stroke before it is over.
     pub fn follow_mouse(
         &mut self,
+        now: Instant,
         camera: &Camera,
         surface: Option<&SphereTree>,
         controls: &mut Controls<Task>,
@@ -176,7 +178,7 @@ impl Hand {
             self.wand.release(&mut mouse.pointer);
         }
         let moves = self.intents.len().max(1) as u32;
-        let each = self.start_frame() / moves;
+        let each = self.start_frame(now) / moves;
         let workspace = fitted(
             Vec3::ZERO,
             Quat::IDENTITY,
@@ -184,7 +186,7 @@ impl Hand {
         );
         let mut intents = std::mem::take(&mut self.intents).into_iter().peekable();
         while let Some(&intent) = intents.peek() {
-            let is_busy = self.is_retracing() || controls.pose().button;
+            let is_busy = now < self.busy_until || controls.pose().button;
             let Some(mouse) = &mut self.mouse else { return };
             if mouse.pointer.room() < MOST_GESTURES {
                 break;
@@ -211,7 +213,7 @@ impl Hand {
                 }
             }
             if was_in_stroke || mouse.is_in_stroke() {
-                self.busy_until = Instant::now() + each * moves + SETTLING_TIME;
+                self.busy_until = now + each * moves + SETTLING_TIME;
             }
             intents.next();
         }

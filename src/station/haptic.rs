@@ -47,8 +47,6 @@ impl Haptic {
             }
             _ => return false,
         }
-        self.stops
-            .note_tick(self.servo.pose().state == ForceState::Stopped);
         true
     }
 
@@ -67,11 +65,13 @@ impl Haptic {
         } = self;
         servo.change_device();
         clock.restart();
+        stops.set_driving(true);
         let result = connection.drive(clock, &mut |device| {
             servo.tick(device);
             stops.note_tick(servo.pose().state == ForceState::Stopped);
             go_on(device.limits().workspace_radius_mm())
         });
+        stops.set_driving(false);
         servo.change_device();
         clock.restart();
         result

@@ -9,11 +9,10 @@ use crate::display::{Button, Input};
 const ZOOM_PER_NOTCH: f32 = 1.15;
 
 /// Whether `input` stops the force or resumes it. The keys differ, so that hammering one is safe.
-/// While text is being typed, nothing resumes it.
-pub fn stop_request(input: &Input, is_typing: bool) -> Option<bool> {
-    match (input, is_typing) {
-        (Input::Key('\x1b' | ' '), _) => Some(true),
-        (Input::Key('\r'), false) => Some(false),
+pub fn stop_request(input: &Input) -> Option<bool> {
+    match input {
+        Input::Key('\x1b' | ' ') => Some(true),
+        Input::Key('\r') => Some(false),
         _ => None,
     }
 }

@@ -17,7 +17,7 @@ pub use camera::{Camera, MAGNIFICATIONS, Ray, Side, Stage, handy_magnification};
 pub use controls::{Controls, Modifiers, stop_request};
 pub use cursor::{Cursor, stylus_place};
 pub use modeller::{Aim, Grip};
-pub use overlay::{Overlay, leaf_outlines};
+pub use overlay::{Overlay, guide_lines, leaf_outlines};
 pub use panels::Panels;
 pub use request::{GuideChoice, JobStatus, Recovery, Request, Status};
 pub use toolbox::tint;

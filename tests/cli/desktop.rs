@@ -32,10 +32,14 @@ pub fn take_turn() -> MutexGuard<'static, ()> {
 pub struct Process(pub Child);
 
 impl Process {
+    pub fn signal(&self, signal: i32) {
+        // SAFETY: the call takes no pointers, and the process is a child that has not been reaped.
+        unsafe { libc::kill(self.0.id() as i32, signal) };
+    }
+
     /// Ends it as Ctrl+C would.
     pub fn interrupt(self, sandbox: &Sandbox) -> String {
-        // SAFETY: the call takes no pointers, and the process is a child that has not been reaped.
-        unsafe { libc::kill(self.0.id() as i32, libc::SIGINT) };
+        self.signal(libc::SIGINT);
         self.finish(sandbox)
     }
 

@@ -3,13 +3,14 @@
 use crate::play::{GROOVE, Row, play};
 use crate::support::Sandbox;
 
-fn worst_jolt_n(rows: &[Row]) -> f64 {
-    let pairs = rows
-        .windows(2)
-        .filter(|pair| pair[0].stroke == pair[1].stroke);
-    pairs
-        .map(|pair| pair[0].force.distance(pair[1].force))
-        .fold(0.0, f64::max)
+#[track_caller]
+pub fn assert_smooth(rows: &[Row], case: &str) {
+    for rows in rows.chunk_by(|a, b| a.stroke == b.stroke) {
+        let ticks = rows
+            .iter()
+            .map(|row| (row.stylus.as_vec3(), row.force.as_vec3()));
+        crate::smoothness::assert_smooth(ticks, case);
+    }
 }
 
 #[test]
@@ -18,11 +19,7 @@ fn a_groove_never_jolts_the_hand_even_when_the_clay_answers_late() {
     for (script, delay_ms) in [(GROOVE, "0"), (GROOVE, "100"), (&stopping_inside, "100")] {
         let (_, rows) = play(&Sandbox::new(), script, &["--volume-delay-ms", delay_ms]);
         assert!(rows.iter().any(|row| row.force.length() > 0.5));
-        assert!(
-            worst_jolt_n(&rows) <= 0.15,
-            "{} N at {delay_ms} ms",
-            worst_jolt_n(&rows)
-        );
+        assert_smooth(&rows, delay_ms);
     }
 }
 
@@ -43,11 +40,7 @@ fn clay_that_appears_around_the_tool_does_not_jolt_it() {
             &script.concat(),
             &["--volume-delay-ms", delay_ms],
         );
-        assert!(
-            worst_jolt_n(&rows) <= 0.15,
-            "{} N at {delay_ms} ms",
-            worst_jolt_n(&rows)
-        );
+        assert_smooth(&rows, delay_ms);
     }
 }
 

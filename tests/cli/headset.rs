@@ -200,6 +200,69 @@ fn a_controller_carves_presses_a_button_and_undoes_and_a_dying_runtime_loses_not
 }
 
 #[test]
+fn a_controller_cuts_stone_to_its_depth_slowly_in_one_leap_and_through_a_stall() {
+    let Some(mut monado) = Monado::enter() else {
+        return;
+    };
+    let (desktop, sandbox, ahead) = (Desktop::start().unwrap(), Sandbox::new(), DQuat::IDENTITY);
+    crate::play::play(
+        &sandbox,
+        "material = 'stone'\n[stock]\nshape = 'cube'\nsize_mm = 100\nresolution = 96",
+        &[],
+    );
+    monado.set_tracked(LEFT, false);
+    monado.set_tracked(RIGHT, true);
+    hold(&mut monado, RIGHT, PARKED, ahead);
+    let barro = desktop.open(
+        &sandbox,
+        sandbox.command(&["--display", "xr", "out/model.barro"]),
+    );
+    monado.wait_for("headset-cube", |picture| width(picture) > 40.0);
+    // The 6 mm tool goes 2 mm deep across the front.
+    let grooves = [(-30.0, 60, false), (0.0, 1, false), (30.0, 6, true)];
+    for (y, steps, stalls) in grooves {
+        let [from, to] = [-40.0, 40.0].map(|x| dvec3(x, y, 54.0));
+        hold(&mut monado, RIGHT, from, ahead);
+        monado.set(RIGHT, TRIGGER, 1.0);
+        desktop.wait_for_title(UNSAVED);
+        if stalls {
+            barro.signal(libc::SIGSTOP);
+        }
+        for step in 1..=steps {
+            hold(
+                &mut monado,
+                RIGHT,
+                from.lerp(to, f64::from(step) / f64::from(steps)),
+                ahead,
+            );
+            sleep(Duration::from_millis(50));
+        }
+        barro.signal(libc::SIGCONT);
+        monado.wait_for("headset-stone", |_| true);
+        monado.set(RIGHT, TRIGGER, 0.0);
+        desktop.act("key ctrl+s");
+        desktop.wait_for_title(SAVED);
+    }
+    barro.interrupt(&sandbox);
+    sandbox
+        .run(&["convert", "out/model.barro", "out.stl"])
+        .assert_success();
+    let model = Stl::read(&sandbox.path("out.stl"));
+    for (y, ..) in grooves {
+        let depth_mm = |step: i32| {
+            model.distance_along(dvec3(0.8 * f64::from(step), y, 60.0), DVec3::NEG_Z) - 10.0
+        };
+        let depths_mm = Vec::from_iter((-50..=50).map(depth_mm));
+        assert!(
+            depths_mm
+                .iter()
+                .all(|depth_mm| (depth_mm - 2.0).abs() < 0.08),
+            "{y}: {depths_mm:.2?}"
+        );
+    }
+}
+
+#[test]
 fn two_hands_scale_the_work_and_without_a_window_a_lost_runtime_ends_with_the_work_saved() {
     let Some(mut monado) = Monado::enter() else {
         return;

@@ -9,6 +9,7 @@ mod exports;
 mod failures;
 mod feel;
 mod forms;
+mod grooves;
 mod hardware;
 mod headset;
 mod pictures;
@@ -19,6 +20,8 @@ mod rig;
 mod safety;
 mod scans;
 mod sculpting;
+#[path = "../../haptics/tests/touch/support/smoothness.rs"]
+mod smoothness;
 mod studio;
 mod support;
 mod tools;

@@ -2,6 +2,8 @@
 
 use std::fs;
 use std::process::Command;
+use std::thread::sleep;
+use std::time::Duration;
 
 use crate::desktop::{Desktop, Process, wait_until};
 use crate::support::{Outcome, Sandbox, require_program};
@@ -69,6 +71,45 @@ impl Press {
         )
     }
 
+    fn is_suspended(&self) -> bool {
+        let tasks = fs::read_dir(format!("/proc/{}/task", self.barro.0.id())).unwrap();
+        tasks.flatten().all(|task| {
+            fs::read_to_string(task.path().join("stat")).is_ok_and(|stat| stat.contains(") T "))
+        })
+    }
+
+    fn last_force_n(&self) -> f64 {
+        self.forces().1.last().copied().unwrap_or(f64::NAN)
+    }
+
+    /// Sends a few signals that suspend and continue it, some close together. Returns whether the last was to suspend.
+    #[track_caller]
+    fn send_random_signals(&self, random: &mut fastrand::Rng) -> bool {
+        let mut sent = Vec::new();
+        for _ in 0..random.usize(2..6) {
+            let signals = [
+                libc::SIGTSTP,
+                libc::SIGTSTP,
+                libc::SIGTTIN,
+                libc::SIGTTOU,
+                libc::SIGCONT,
+                libc::SIGCONT,
+            ];
+            let (signal, gap_ms) = (
+                *random.choice(&signals).unwrap(),
+                *random.choice(&[1, 5, 12, 40, 300]).unwrap(),
+            );
+            self.barro.signal(signal);
+            sent.push((signal, gap_ms));
+            sleep(Duration::from_millis(gap_ms));
+            assert!(
+                !self.is_suspended() || self.last_force_n() == 0.0,
+                "{sent:?}"
+            );
+        }
+        sent[sent.len() - 1].0 != libc::SIGCONT
+    }
+
     #[track_caller]
     fn assert_cut_within_ten_ticks(&self) {
         let (press, after) = self.forces();
@@ -94,15 +135,10 @@ fn sigtstp_suspends_only_after_the_force_is_off_and_it_returns_gently() {
     let Some(press) = Press::raising(libc::SIGTSTP) else {
         return;
     };
-    let id = press.barro.0.id().to_string();
-    wait_until("a suspended process", || {
-        fs::read_to_string(format!("/proc/{id}/stat"))
-            .unwrap()
-            .contains(") T ")
-    });
+    wait_until("a suspended process", || press.is_suspended());
     press.assert_cut_within_ten_ticks();
 
-    Outcome::of(Command::new("sh").args(["-c", &format!("kill -CONT {id}")])).assert_success();
+    press.barro.signal(libc::SIGCONT);
     wait_until("the force again", || press.forces().1.last() > Some(&0.5));
     assert!(
         press
@@ -111,6 +147,95 @@ fn sigtstp_suspends_only_after_the_force_is_off_and_it_returns_gently() {
             .windows(2)
             .all(|pair| pair[1] - pair[0] < 0.011)
     );
+}
+
+#[test]
+fn two_suspending_signals_and_one_that_continues_leave_it_running() {
+    let Some(press) = Press::start(&["--device", "dhd", "--display", "none"], &[]) else {
+        return;
+    };
+    press.barro.signal(libc::SIGTSTP);
+    sleep(Duration::from_millis(5));
+    press.barro.signal(libc::SIGTSTP);
+    wait_until("a suspended process", || press.is_suspended());
+    press.barro.signal(libc::SIGCONT);
+    let ticks = press.forces().1.len();
+    wait_until("half a second of ticks", || {
+        assert!(!press.is_suspended() || press.last_force_n() == 0.0);
+        press.forces().1.len() > ticks + 500
+    });
+}
+
+#[test]
+fn random_signals_never_leave_the_force_on() {
+    for (seed, ending) in [(1, libc::SIGINT), (2, libc::SIGTERM), (3, libc::SIGHUP)] {
+        let Some(mut press) = Press::start(&["--device", "dhd", "--display", "none"], &[]) else {
+            return;
+        };
+        let mut random = fastrand::Rng::with_seed(seed);
+        for _ in 0..10 {
+            press.barro.signal(libc::SIGCONT);
+            wait_until("the force", || press.last_force_n() > 0.5);
+            if press.send_random_signals(&mut random) {
+                // A signal that comes within microseconds of one that continues may be lost to it.
+                press.barro.signal(libc::SIGTSTP);
+                wait_until("a suspended process", || press.is_suspended());
+                assert_eq!(press.last_force_n(), 0.0);
+            }
+        }
+        for signal in [libc::SIGCONT, ending, libc::SIGTSTP, ending]
+            .into_iter()
+            .take(seed as usize + 1)
+        {
+            press.barro.signal(signal);
+            sleep(Duration::from_millis(random.u64(..8)));
+        }
+        wait_until("the end", || {
+            press.barro.signal(libc::SIGCONT);
+            press.barro.0.try_wait().unwrap().is_some()
+        });
+        assert_eq!(press.last_force_n(), 0.0);
+    }
+}
+
+#[test]
+fn after_random_keys_and_signals_a_stop_key_holds() {
+    let Some(desktop) = Desktop::start() else {
+        return;
+    };
+    let Some(press) = Press::start(&[], &[("DISPLAY", &desktop.display)]) else {
+        return;
+    };
+    desktop.act("search --name Barro windowfocus --sync");
+    let mut random = fastrand::Rng::with_seed(4);
+    for _ in 0..8 {
+        desktop.act("key Return");
+        wait_until("the force", || press.last_force_n() > 0.5);
+        press.send_random_signals(&mut random);
+        let keys = Vec::from_iter((0..random.usize(..5)).map(|_| {
+            *random
+                .choice(&["Return", "Return", "space", "Escape"])
+                .unwrap()
+        }));
+        desktop.act(&format!(
+            "key --delay {} {} space",
+            random.u8(..30),
+            keys.join(" ")
+        ));
+        press.send_random_signals(&mut random);
+        // An earlier Enter that took effect late would end this run of zeros.
+        wait_until("a second without force", || {
+            press.barro.signal(libc::SIGCONT);
+            press
+                .forces()
+                .1
+                .iter()
+                .rev()
+                .take_while(|&&force| force == 0.0)
+                .count()
+                > 1000
+        });
+    }
 }
 
 #[test]

@@ -161,6 +161,20 @@ impl Stl {
         cones.sum::<f64>() / 6.0
     }
 
+    /// How far a ray goes before it meets a triangle; infinite if it never does.
+    pub fn distance_along(&self, origin: DVec3, direction: DVec3) -> f64 {
+        let hits = self.triangles.iter().filter_map(|triangle| {
+            let [a, b, c] = triangle.map(|corner| corner - origin);
+            let sides = [a.cross(b), b.cross(c), c.cross(a)];
+            let shares = sides.map(|side| side.dot(direction));
+            let is_met = shares.iter().all(|&share| share >= 0.0)
+                || shares.iter().all(|&share| share <= 0.0);
+            is_met.then(|| sides[0].dot(c) / shares.iter().sum::<f64>())
+        });
+        hits.filter(|&distance| distance > 0.0)
+            .fold(f64::INFINITY, f64::min)
+    }
+
     pub fn bounds(&self) -> [DVec3; 2] {
         bounds_of(self.vertices())
     }

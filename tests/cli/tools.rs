@@ -2,7 +2,9 @@
 
 use glam::{DVec2, DVec3, dvec2};
 
+use crate::feel::assert_smooth;
 use crate::play::{Row, play};
+use crate::smoothness::assert_steady;
 use crate::support::{Sandbox, Stl, assert_within, models};
 
 /// The stock's spacing, which every tool here keeps or halves.
@@ -54,11 +56,11 @@ fn assert_section(model: &Stl, outline: &[[f64; 2]], case: &str) {
 
 #[track_caller]
 fn assert_steady_cut(rows: &[Row], case: &str) {
-    for pair in rows.windows(2) {
-        assert!(pair[0].force.distance(pair[1].force) <= 0.15, "{case}");
-    }
+    assert_smooth(rows, case);
+    let middle = rows.iter().filter(|row| row.proxy.z.abs() < 4.0);
+    assert_steady(middle.clone().map(|row| row.force.as_vec3()), case);
     // Clay yields at 0.3 N, and takes 0.25 N more to flow at 30 mm/s.
-    for row in rows.iter().filter(|row| row.proxy.z.abs() < 4.0) {
+    for row in middle {
         assert!(
             row.force.distance(DVec3::NEG_Z * 0.55) < 0.12,
             "{case}: {}",
@@ -129,7 +131,7 @@ fn each_shape_leaves_its_section_and_runs_freely_in_it() {
             .iter()
             .map(|row| row.force.length())
             .fold(0.0, f64::max);
-        assert!(peak_n < 0.55, "{keys}: {peak_n}");
+        assert!(peak_n < 0.3, "{keys}: {peak_n}");
     }
 }
 

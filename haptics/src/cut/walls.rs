@@ -107,7 +107,9 @@ impl Walls {
                         (-cut.normal.dot(heading), -known.normal.dot(heading));
                     let runs_along = beyond.simd_gt(f32x8::splat(-2.0 * tolerance))
                         & own_facing.simd_gt(f32x8::splat(GRAZING))
-                        & known_facing.simd_lt(own_facing * 0.5);
+                        & known_facing.simd_lt(own_facing * 0.5)
+// The far side of a thin wall is no such thing.
+& known.normal.dot(cut.normal).simd_gt(f32x8::splat(0.3));
                     let is_own = is_own & !runs_along;
 
                     // The gap opens gradually past the lip, so that a point does not catch and let go by turns.

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use super::contacts::{CORE, Contacts, Probe, Survey};
+use super::contacts::{BUDGET, CORE, Contacts, Probe, Survey};
 use super::friction::Friction;
 use super::solver::{Give, solve_with_friction};
 use super::{MAX_PASSES, Pull, SETTLED_STEP, SOFTNESS, SPARE_SKIN, Touch, flight, shading};
@@ -85,7 +85,6 @@ impl BallProxy {
 
     /// Moves toward the goal, sliding along what is in the way.
     pub fn follow(&mut self, surface: Option<&SphereTree>, pull: Pull) -> Touch {
-        self.contacts.budget = pull.budget();
         let start = self.centre;
         let unhindered = start.move_towards(pull.goal, pull.travel_mm);
         let Some(surface) = surface else {
@@ -187,10 +186,7 @@ impl BallProxy {
             );
             self.squeeze_mm += slack_mm;
             travel_mm = (travel_mm - stride_mm).max(0.0);
-            if self.centre == pull.goal
-                || stride_mm < 0.99 * settled_mm
-                || work > self.contacts.budget / 2
-            {
+            if self.centre == pull.goal || stride_mm < 0.99 * settled_mm || work > BUDGET / 2 {
                 break;
             }
         }

@@ -45,18 +45,6 @@ pub(crate) struct Pull {
     pub is_cutting: bool,
 }
 
-impl Pull {
-    /// The most work in one search for contacts. A tool that is about to cut needs them only until it sinks, so it gets a
-    /// quarter. Stand-ins that hold it back wrongly only make it cut a little sooner.
-    fn budget(&self) -> usize {
-        if self.is_cutting {
-            contacts::BUDGET / 4
-        } else {
-            contacts::BUDGET
-        }
-    }
-}
-
 /// How the surface holds the tool back.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Touch {

@@ -48,6 +48,8 @@ pub struct Pose {
     pub workspace: Workspace,
     /// Whether the stylus may push.
     pub state: ForceState,
+    /// The guide that has been set, for drawing it.
+    pub guide: Option<Guide>,
 }
 
 /// Keys that stand in for what a stylus lacks.

@@ -204,6 +204,7 @@ impl<P: Copy> Servo<P> {
             clutch: self.mapping.is_gripping(),
             workspace: self.mapping.workspace,
             state: self.safety.state(),
+            guide: self.mapping.guiding.wanted,
             ..self.pose
         };
         self.latest_pose.set(self.pose);

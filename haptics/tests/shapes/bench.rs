@@ -57,6 +57,14 @@ pub fn stroke(
     (Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()).with_orientation(turn)
 }
 
+#[track_caller]
+pub fn assert_smooth(poses: &[Pose], case: &str) {
+    crate::smoothness::assert_smooth(
+        poses.iter().map(|pose| (pose.stylus_mm, pose.force_n)),
+        case,
+    );
+}
+
 /// The greatest change of force from one tick to the next.
 pub fn worst_jolt_n(poses: &[Pose]) -> f32 {
     let jolts = poses

@@ -7,6 +7,7 @@ use glam::{Quat, Vec3, vec3};
 
 use crate::bench::*;
 use crate::block::Block;
+use crate::smoothness::assert_steady;
 
 /// 3 mm deep, right across the block.
 const GROOVE: [Vec3; 2] = [vec3(0.0, 2.0, -15.0), vec3(0.0, 2.0, 15.0)];
@@ -30,12 +31,10 @@ fn a_groove_is_smooth_and_feels_the_same_at_any_latency() {
     for (shape, delay) in shapes().into_iter().flat_map(|s| [(s, 4), (s, 50)]) {
         let poses = bench(shape, delay).play(carve(shape, &GROOVE, Hand::FIRM));
         let case = format!("{shape:?}, delay {delay}");
-        assert!(
-            worst_jolt_n(&poses) <= 0.15,
-            "{case}: {}",
-            worst_jolt_n(&poses)
-        );
-        for pose in poses.iter().filter(|pose| pose.proxy_mm.z.abs() < 3.0) {
+        assert_smooth(&poses, &case);
+        let middle = poses.iter().filter(|pose| pose.proxy_mm.z.abs() < 3.0);
+        assert_steady(middle.clone().map(|pose| pose.force_n), &case);
+        for pose in middle {
             let error = pose.force_n + Vec3::Z * cutting_force_n();
             assert!(error.length() < 0.12, "{case}: {pose:?}");
             assert!(
@@ -64,7 +63,8 @@ fn a_tool_runs_freely_along_its_own_groove() {
                 .iter()
                 .map(|pose| pose.force_n.length())
                 .fold(0.0, f32::max);
-            assert!(peak < cutting_force_n(), "{shape:?}: {peak}");
+            // With the button held, this would cut nothing.
+            assert!(peak < Material::CLAY.yield_n(), "{shape:?}: {peak}");
         }
     }
 }
@@ -87,11 +87,7 @@ fn a_slanting_plunge_keeps_its_line_stops_at_yield_and_comes_out_again() {
         );
 
         let poses = bench(shape, delay).play(carve(shape, &[above, below, above], Hand::FIRM));
-        assert!(
-            worst_jolt_n(&poses) <= 0.15,
-            "{case}: {}",
-            worst_jolt_n(&poses)
-        );
+        assert_smooth(&poses, &case);
         assert_eq!(poses.last().unwrap().force_n, Vec3::ZERO, "{case}");
     }
 }
@@ -141,7 +137,7 @@ fn a_knife_turns_with_the_stylus_while_it_cuts_a_bend() {
             bench.hold(on_arc + lead_in, turn(angle), true)
         })
         .collect();
-    assert!(worst_jolt_n(&poses) <= 0.15);
+    assert_smooth(&poses, "");
     let last = bench.edits.last().unwrap();
     assert!(
         last.orientation.angle_between(turn(FRAC_PI_2)) < 0.35,
@@ -158,7 +154,7 @@ fn a_stroke_that_starts_inside_the_clay_cuts_by_the_same_law() {
             &[vec3(0.0, 0.0, -3.0), vec3(0.0, 0.0, 3.0)],
             Hand::FIRM,
         ));
-        assert!(worst_jolt_n(&poses) <= 0.15, "{shape:?}");
+        assert_smooth(&poses, &format!("{shape:?}"));
         let pose = poses.iter().find(|pose| pose.stylus_mm.z > 2.0).unwrap();
         assert!(
             (pose.force_n.z + cutting_force_n()).abs() < 0.12,

@@ -9,3 +9,5 @@ mod heap;
 #[allow(dead_code, reason = "the tests of touch use the rest")]
 #[path = "../touch/support/meshes.rs"]
 mod meshes;
+#[path = "../touch/support/smoothness.rs"]
+mod smoothness;

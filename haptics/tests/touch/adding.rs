@@ -26,7 +26,9 @@ fn added_clay_neither_kicks_nor_traps_and_is_solid_afterwards() {
             (0..500).map(tick).collect()
         };
         let mut poses = glide(Vec3::X * 16.0, true);
-        poses.extend(glide(Vec3::ZERO, false));
+        // Drag and the squashed bead give 0.13 and 0.04 N.
+        assert_near(peak_force_n(&poses[100..]), 0.135, 0.02);
+        poses = glide(Vec3::ZERO, false).split_off(10);
         poses.extend(glide(Vec3::Y * 12.0, false));
         assert!(peak_force_n(&poses) < 0.05, "{}", peak_force_n(&poses));
 
@@ -74,7 +76,7 @@ fn overlap_with_a_new_surface_is_let_go_gradually() {
     // When the surface goes, the force goes gradually too.
     rig.links.clay.publish(None, 0);
     poses.extend((0..50).map(|_| rig.hold(stylus, false)));
-    assert!(worst_jolt_n(&poses) <= 0.15);
+    assert_smooth(&poses, "");
     assert_eq!(poses[1050].force_n, Vec3::ZERO);
 }
 

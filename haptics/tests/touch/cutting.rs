@@ -6,6 +6,7 @@ use glam::Vec3;
 use crate::support::clay::Clay;
 use crate::support::meshes::slab;
 use crate::support::rig::*;
+use crate::support::smoothness::assert_steady;
 use crate::support::{assert_near, distance_to_segment};
 
 /// 7 mm deep for a 5 mm ball, right across `block`.
@@ -107,11 +108,7 @@ fn a_groove_keeps_to_its_path_and_feels_the_same_at_any_latency() {
             let mut rig = Rig::sculpting(block(spacing), Material::CLAY, delay);
             let poses = rig.play(carve(5.0, &GROOVE, 30.0, Hand::FIRM));
             let case = format!("spacing {spacing}, delay {delay}");
-            assert!(
-                worst_jolt_n(&poses) <= 0.15,
-                "{case}: {}",
-                worst_jolt_n(&poses)
-            );
+            assert_smooth(&poses, &case);
             for pose in &poses {
                 let off_path = (pose.proxy_mm - Vec3::from(GROOVE[0])).with_x(0.0).length();
                 // Entering and leaving, the ball may ride over the lip as far as the spring is long.
@@ -125,6 +122,8 @@ fn a_groove_keeps_to_its_path_and_feels_the_same_at_any_latency() {
             assert_eq!(poses.last().unwrap().force_n, Vec3::ZERO);
             // Two delays of 100 ms are more than a radius at this speed, so that tool must wait.
             if delay < 100 {
+                let middle = poses.iter().filter(|pose| pose.proxy_mm.x.abs() < 8.0);
+                assert_steady(middle.map(|pose| pose.force_n), &case);
                 let drag = -mean_force_n(&poses, |pose| pose.proxy_mm.x.abs() < 10.0).x;
                 let expected = cutting_force_n(Material::CLAY, 30.0);
                 assert!(
@@ -142,7 +141,7 @@ fn a_shallow_cut_goes_equally_deep_at_any_latency() {
     let feel = |delay| {
         let mut rig = Rig::sculpting(block(0.8), Material::CLAY, delay);
         let poses = rig.play(carve(5.0, &path, 30.0, Hand::FIRM));
-        assert!(worst_jolt_n(&poses) <= 0.15, "{}", worst_jolt_n(&poses));
+        assert_smooth(&poses, "");
         let height = poses
             .iter()
             .find(|pose| pose.proxy_mm.x > 5.0)
@@ -167,11 +166,7 @@ fn the_smallest_and_largest_tools_cut_smoothly() {
         let mut rig = Rig::sculpting(clay, Material::CLAY, 8);
         let path = [[-4.0 * radius, 0.0, 0.0], [4.0 * radius, 0.0, 0.0]];
         let poses = rig.play(carve(radius, &path, speed, Hand::FIRM));
-        assert!(
-            worst_jolt_n(&poses) <= 0.15,
-            "{radius}: {}",
-            worst_jolt_n(&poses)
-        );
+        assert_smooth(&poses, &radius.to_string());
         let surface = rig.clay.unwrap().surface().unwrap();
         let floor = surface.cast_ray(Vec3::Y * radius, Vec3::NEG_Y).unwrap();
         assert_near(floor.position_mm.y, -radius, 0.15 * radius);
@@ -221,10 +216,11 @@ fn a_ball_runs_freely_through_its_own_groove() {
         rig.play(carve(5.0, &slanted, 30.0, Hand::EXACT));
         for action in [Action::Touch, Action::Cut] {
             let poses = rig.play(stroke(ball_tool(5.0, action), &slanted, 30.0, Hand::FIRM));
-            let (peak, jolt) = (peak_force_n(&poses), worst_jolt_n(&poses));
+            assert_smooth(&poses, &spacing.to_string());
             assert!(
-                peak < Material::CLAY.yield_n() && jolt <= 0.15,
-                "{spacing}: {peak}, {jolt}"
+                peak_force_n(&poses) < Material::CLAY.yield_n(),
+                "{spacing}: {}",
+                peak_force_n(&poses)
             );
         }
     }
@@ -239,11 +235,7 @@ fn bent_grooves_neither_jolt_nor_jam_when_cut_felt_and_cut_again() {
         let path = [-19.0, 0.0, 19.0].map(|x| [x, 3.0 - 9.0 * rng.f32(), 8.0 * rng.f32() - 4.0]);
         for action in [Action::Cut, Action::Touch, Action::Cut] {
             let poses = rig.play(stroke(ball_tool(5.0, action), &path, 30.0, Hand::FIRM));
-            assert!(
-                worst_jolt_n(&poses) <= 0.15,
-                "{case}: {}",
-                worst_jolt_n(&poses)
-            );
+            assert_smooth(&poses, &case.to_string());
             assert_eq!(poses.last().unwrap().force_n, Vec3::ZERO, "{case}");
         }
     }
@@ -295,7 +287,7 @@ fn the_proxy_stays_within_a_radius_of_a_surface_that_stops_answering() {
         poses[999]
     );
     assert_near(poses[1499].proxy_mm.y, -6.0 + 0.3 / 0.5, 0.05);
-    assert!(worst_jolt_n(&poses) <= 0.15, "{}", worst_jolt_n(&poses));
+    assert_smooth(&poses, "");
 }
 
 #[test]
@@ -336,11 +328,7 @@ fn a_stroke_may_start_partly_or_wholly_inside_the_clay() {
             let path = [[-8.0, y, 0.0], [8.0, y, 0.0]];
             let poses = rig.play(carve(3.0, &path, 30.0, Hand::FIRM));
             assert_eq!(poses[0].force_n, Vec3::ZERO);
-            assert!(
-                worst_jolt_n(&poses) <= 0.15,
-                "{y}: {}",
-                worst_jolt_n(&poses)
-            );
+            assert_smooth(&poses, &y.to_string());
             assert!(poses.last().unwrap().proxy_mm.distance(path[1].into()) < 1.0);
             let surface = rig.clay.unwrap().surface().unwrap();
             for pose in &poses {

@@ -219,18 +219,20 @@ fn force_ramps_on_start_and_after_a_change_of_device() {
 }
 
 #[test]
-fn starting_inside_the_clay_builds_the_force_slowly() {
-    for depth_mm in [2.0, 20.0] {
-        let mut bench = Bench::new(StylusProfile::TOUCH.limits());
-        bench.stylus.reading.position_mm = Vec3::Y * (RESTING_MM - depth_mm);
-        let forces = bench.run(1500);
-        assert_eq!(forces[0], Vec3::ZERO);
-        assert!(
-            forces
-                .windows(2)
-                .all(|pair| pair[0].distance(pair[1]) < 0.01)
-        );
+fn starting_partly_inside_the_clay_builds_the_force_slowly() {
+    let mut bench = Bench::new(StylusProfile::TOUCH.limits());
+    bench.stylus.reading.position_mm = Vec3::Y * (RESTING_MM - 2.0);
+    // At 2 N/s, up to the spring's 1 N.
+    for (tick, force) in bench.run(1500).into_iter().enumerate() {
+        assert_near(force.y, (0.002 * tick as f32).min(1.0), 0.012);
     }
+}
+
+#[test]
+fn starting_with_the_centre_inside_the_clay_gives_no_force() {
+    let mut bench = Bench::new(StylusProfile::TOUCH.limits());
+    bench.stylus.reading.position_mm = Vec3::Y * -15.0;
+    assert_eq!(bench.run(1500), [Vec3::ZERO; 1500]);
 }
 
 #[test]

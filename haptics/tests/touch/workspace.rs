@@ -70,6 +70,14 @@ fn cutting_takes_the_same_force_for_the_same_motion_of_the_hand() {
     }
 }
 
+/// The greatest change of force over ten ticks.
+fn worst_change_n(poses: &[Pose]) -> f32 {
+    poses
+        .windows(11)
+        .map(|span| span[0].force_n.distance(span[10].force_n))
+        .fold(0.0, f32::max)
+}
+
 fn pressed_rig() -> (Rig, Vec<Pose>, Reading) {
     let mut rig = Rig::fixed(Some(slab(90.0, 20.0, 5.0)), Material::CLAY);
     let pressed = at(Vec3::Y);
@@ -85,11 +93,8 @@ fn replacing_the_workspace_during_a_press_gives_no_jump() {
         .controls
         .set_workspace(Workspace::new(Vec3::Y, Quat::from_rotation_x(0.5), 3.0).unwrap());
     poses.extend(glide(&mut rig, pressed, pressed, 500));
-    assert!(
-        worst_jolt_n(&poses[100..]) <= 0.15,
-        "{}",
-        worst_jolt_n(&poses[100..])
-    );
+    // The old force fades by 0.03 N a tick, while overlap is let go at 0.002.
+    assert_near(worst_change_n(&poses[100..]), 0.3, 0.035);
 }
 
 #[test]
@@ -110,7 +115,12 @@ fn the_clutch_carries_and_turns_the_model_without_a_jump_in_force() {
     poses.extend(glide(&mut rig, moved, deeper, 200));
     poses.extend(glide(&mut rig, deeper, deeper, 100));
     assert!(poses.last().unwrap().force_n.distance(up) < 0.02);
-    assert!(worst_jolt_n(&poses) <= 0.15);
+    // The spring relaxes by 0.03 N a tick, and the damper adds three ticks of that. Meanwhile the 2 N turn by 0.025 radians.
+    assert!(
+        worst_change_n(&poses) <= 13.0 * 0.03 + 0.05,
+        "{}",
+        worst_change_n(&poses)
+    );
 }
 
 #[test]
@@ -133,7 +143,8 @@ fn a_guide_holds_the_tool_draws_the_hand_and_lets_go() {
         rig.links.controls.set_guide(None);
         poses.extend(glide(&mut rig, near, near, 400));
         assert_eq!(poses.last().unwrap().force_n, Vec3::ZERO);
-        assert!(worst_jolt_n(&poses) <= 0.15);
+        // In ten ticks the hand moves 0.47 mm, and the pull of 0.4 N/mm changes up to 1.3 times as fast as that.
+        assert!(worst_change_n(&poses) <= 0.47 * 0.4 * 1.3);
     }
     assert!(Guide::line(Vec3::ZERO, Vec3::ZERO).is_err());
 }

@@ -12,13 +12,17 @@ use super::lanes::{ROWS, Vectors, clamp, splat};
 use super::touch::Touch;
 use crate::clay::brick::dequantise;
 use crate::clay::leaves::filter_map;
-use crate::clay::{Clay, Fill, Node, SIDE, Sculpt, Sweep, Symmetry};
+use crate::clay::{Capsule, Clay, Fill, Node, SIDE, Sculpt, Sweep, Symmetry};
 
 // Lengths here are the tool's radii.
 /// The longest way that the tool goes between two payments.
 const LONGEST_SWEEP: f32 = 0.25;
 /// How far back the furrow is kept clear. No clay is put further back than this.
 const WAKE: f32 = 2.0;
+/// The most corners that stand for that stretch of the path.
+const WAKE_CORNERS: usize = 5;
+/// What is this near to the wake stays as it is, as the wake only approximates the path.
+const CLEAR: f32 = 0.04;
 /// The width of the rim beside a ball, and beside a blade.
 const RIM_WIDTHS: (f32, f32) = (1.0, 0.4);
 /// The most that one payment raises the rim. A tool deep in the clay has little surface near it, and would raise a spike.
@@ -34,8 +38,8 @@ const PARTS: f32 = 65_536.0;
 pub struct Press {
     /// The last sweep, with its detail and symmetry.
     last: (Sweep, f32, Symmetry),
-    /// Where the tool was a little earlier: it trails as on a string.
-    wake_mm: Vec3,
+    /// The corners of the path that the tool has just come, newest first.
+    wake_mm: Vec<Vec3>,
     /// What has been cut and not yet raised, in cubic lattice units.
     owed: f32,
     /// What a rise of one lattice unit came to at the last payment.
@@ -46,7 +50,7 @@ impl Press {
     pub fn new(first: Sweep, detail_mm: f32, symmetry: Symmetry) -> Self {
         Self {
             last: (first, detail_mm, symmetry),
-            wake_mm: first.path_mm[0],
+            wake_mm: vec![first.path_mm[0]],
             owed: 0.0,
             rim_area: 0.0,
         }
@@ -62,7 +66,7 @@ impl Press {
             let (sweep, before) = (Sweep { path_mm, ..sweep }, clay.clone());
             clay.sculpt(&Sculpt::Sweep(sweep, Fill::Air), detail_mm, symmetry);
             self.owed -= clay.volume_gained_since(&before);
-            self.wake_mm = path_mm[1].move_towards(self.wake_mm, WAKE * sweep.radius_mm);
+            extend_wake(&mut self.wake_mm, path_mm[1], sweep.radius_mm);
             self.last = (sweep, detail_mm, symmetry);
             let sample = detail_mm / clay.lattice().spacing_at_mm(0);
             if self.owed > LEAST_RISE * sample * self.rim_area {
@@ -83,11 +87,15 @@ impl Press {
         let (sweep, detail_mm, symmetry) = self.last;
         let unit_mm = clay.lattice().spacing_at_mm(0);
         let (centre, radius) = (sweep.path_mm[1] / unit_mm, sweep.radius_mm / unit_mm);
-        let wake = (self.wake_mm - sweep.path_mm[1]) / unit_mm;
+        let wake = Vec::from_iter(
+            self.wake_mm
+                .iter()
+                .map(|corner| (corner - sweep.path_mm[1]) / unit_mm),
+        );
         let rims = Vec::from_iter(
             symmetry
                 .placements()
-                .map(|(_, turn)| Rim::new(sweep, turn, wake, radius)),
+                .map(|(_, turn)| Rim::new(sweep, turn, &wake, radius)),
         );
         let reach = rims[0].reach();
         let footprints = (symmetry.placements()).map(|placement| {
@@ -118,15 +126,44 @@ impl Press {
     }
 }
 
+/// Adds the tool's newest place, cuts the path down to its length, and drops the corner that matters least.
+fn extend_wake(corners: &mut Vec<Vec3>, newest: Vec3, radius_mm: f32) {
+    corners.insert(0, newest);
+    let mut left_mm = WAKE * radius_mm;
+    for at in 1..corners.len() {
+        let leg_mm = corners[at - 1].distance(corners[at]);
+        if leg_mm >= left_mm {
+            corners[at] = corners[at - 1].move_towards(corners[at], left_mm);
+            corners.truncate(at + 1);
+            break;
+        }
+        left_mm -= leg_mm;
+    }
+    if corners.len() > WAKE_CORNERS {
+        let error = |&at: &usize| {
+            Capsule::new(corners[at - 1], corners[at + 1], 0.0)
+                .distance(corners[at])
+                .to_bits()
+        };
+        corners.remove((1..WAKE_CORNERS).min_by_key(error).unwrap_or(1));
+    }
+}
+
+/// A straight part of the wake, in lattice units from the tool's centre.
+struct Leg {
+    start: Vec3,
+    /// The unit direction away from the tool.
+    back: Vec3,
+    length: f32,
+}
+
 /// Where one image of the tool raises the clay. Lengths are lattice units.
 struct Rim {
     shape: Shape,
     radius: f32,
     /// From offsets to the shape's frame and radii.
     to_shape: Mat3,
-    /// The unit direction in which the tool came from, and how far its furrow is known to run that way.
-    back: Vec3,
-    length: f32,
+    wake: Vec<Leg>,
     /// In radii.
     width: f32,
 }
@@ -135,15 +172,21 @@ impl Rim {
     /// A bound on the share times the footprint's own weight, which has fallen by the time that the rim is reached.
     const PEAK: f32 = 0.75;
 
-    fn new(sweep: Sweep, turn: Quat, wake: Vec3, radius: f32) -> Self {
-        let (back, length) = (turn * wake).normalize_and_length();
+    fn new(sweep: Sweep, turn: Quat, wake: &[Vec3], radius: f32) -> Self {
+        let leg = |ends: &[Vec3]| {
+            let (back, length) = (turn * (ends[1] - ends[0])).normalize_and_length();
+            Leg {
+                start: turn * ends[0],
+                back,
+                length,
+            }
+        };
         let thickness = (-sweep.shape.distance(Vec3::ZERO)).clamp(0.0, 1.0);
         Self {
             shape: sweep.shape,
             radius,
             to_shape: Mat3::from_quat((turn * sweep.orientation).inverse()) / radius,
-            back,
-            length,
+            wake: wake.windows(2).map(leg).collect(),
             width: RIM_WIDTHS.1 + (RIM_WIDTHS.0 - RIM_WIDTHS.1) * thickness,
         }
     }
@@ -160,9 +203,18 @@ impl Rim {
     /// From 0 at the tool and in its furrow, steeply up to 1, and down again to 0 at the rim's foot.
     #[inline]
     fn shares(&self, offsets: Vectors) -> f32x8 {
-        let behind = offsets.along(self.back);
-        let along = clamp(behind, 0.0, self.length);
-        let beside = Vectors([0, 1, 2].map(|axis| offsets.0[axis] - along * self.back[axis]));
+        // From the nearest place of the wake, and how far back along it that is.
+        let (mut beside, mut behind, mut passed) = (offsets, f32x8::ZERO, 0.0);
+        for leg in &self.wake {
+            let offsets = offsets.minus(leg.start);
+            let along = clamp(offsets.along(leg.back), 0.0, leg.length);
+            let from_leg = Vectors([0, 1, 2].map(|axis| offsets.0[axis] - along * leg.back[axis]));
+            let is_nearer = from_leg.dot(from_leg).simd_lt(beside.dot(beside));
+            beside =
+                Vectors([0, 1, 2].map(|axis| is_nearer.select(from_leg.0[axis], beside.0[axis])));
+            behind = is_nearer.select(along + passed, behind);
+            passed += leg.length;
+        }
         let points = [0, 1, 2].map(|axis| beside.along(self.to_shape.row(axis)).to_array());
         let outward = f32x8::from(self.shape.swept_distances(points, Vec3::ZERO)) / self.width;
         let step = |share: f32x8| {
@@ -171,7 +223,7 @@ impl Rim {
         };
         // The furrow goes on beyond the wake, and must not be filled there.
         let ahead = step((splat(WAKE) - behind / self.radius) / (0.75 * WAKE));
-        step(outward * 6.0) * step((1.0 - outward) * 1.2) * ahead
+        step((outward - CLEAR) * 6.0) * step((1.0 - outward) * 1.2) * ahead
     }
 }
 

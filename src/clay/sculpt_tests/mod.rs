@@ -3,6 +3,7 @@
 mod brushes;
 mod paint;
 mod pieces;
+mod press;
 mod symmetry;
 
 use barro_haptics::Shape;

@@ -1,5 +1,7 @@
 //! The tool in the sculptor's hand: what it is just now, and what steers it.
 
+use std::time::Instant;
+
 use barro_calibration::Placement;
 use barro_haptics::Shape;
 use glam::Vec2;
@@ -20,7 +22,7 @@ const TIP_SHARE: f32 = 0.3;
 /// A shorter drag gives no direction to cut in.
 const SHORTEST_SLICE_PX: f32 = 12.0;
 
-impl Studio<'_, '_> {
+impl Studio<'_> {
     /// The keys' and the controllers' together.
     pub(super) fn modifiers(&self) -> Modifiers {
         let keys = self.controls.modifiers();
@@ -173,8 +175,7 @@ impl Studio<'_, '_> {
         if self.material.replace(self.setup.material) != Some(self.setup.material) {
             servo.set_material(self.setup.material.checked().unwrap_or_default());
         }
-        let has_keys =
-            stylus.is_some() && !self.is_typing.load(std::sync::atomic::Ordering::Relaxed);
+        let has_keys = stylus.is_some() && !self.is_typing;
         servo.hold(
             has_keys && self.controls.held_keys.0,
             has_keys && self.controls.held_keys.1,
@@ -201,9 +202,10 @@ impl Studio<'_, '_> {
             );
         } else if let Some(reach) = immersion.and_then(Immersion::reach) {
             self.hand
-                .follow_wand(reach, tool, &self.controls.camera, servo);
+                .follow_wand(Instant::now(), reach, tool, &self.controls.camera, servo);
         } else {
             self.hand.follow_mouse(
+                Instant::now(),
                 &self.controls.camera,
                 self.snapshot.scenery.tree(|_| true).as_ref(),
                 servo,

@@ -73,7 +73,7 @@ impl Immersion {
     }
 }
 
-impl Studio<'_, '_> {
+impl Studio<'_> {
     pub(super) fn follow_room(&mut self, room: &Room, context: &Context) -> Vec<Event> {
         let mut immersion = self
             .immersion

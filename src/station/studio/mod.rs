@@ -9,7 +9,7 @@ mod rescue;
 mod showing;
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Result, anyhow, bail};
@@ -41,20 +41,20 @@ pub fn run_studio<'a>(
     sitting: &'a Sitting,
     record: &'a mut Recorder<'a>,
 ) -> Result<(Outcome, Shown)> {
-    let (stops, is_typing) = (parts.1.stops.clone(), &AtomicBool::new(false));
+    let stops = parts.1.stops.clone();
     stops.set_away(matches!(display, Display::Headset));
     // On the thread that takes the keys, so that a slow frame cannot delay it.
-    let watch_for_stop = |input: &Input| {
-        stop_request(input, is_typing.load(Relaxed))
-            .into_iter()
-            .for_each(|stop| stops.set_key(stop));
+    let watch_for_stop = |input: &Input| match stop_request(input) {
+        Some(true) => stops.press_stop_key(),
+        Some(false) => stops.press_resume_key(),
+        None => {}
     };
     // The threads start once the window is open, so that no part of a script goes unseen.
     let keeper = &OnceLock::<Keeper>::new();
     let open = move || {
         let live = Live::sit(parts, sitting, record)?;
         live.keeper.clone().map(|own| keeper.set(own));
-        Studio::new(live, pointer, calibrated, sitting.setup.clone(), is_typing)
+        Studio::new(live, pointer, calibrated, sitting.setup.clone())
     };
     let (mut studio, shown) =
         display::run(display, open, watch_for_stop).map_err(|error| match keeper.get() {
@@ -64,7 +64,7 @@ pub fn run_studio<'a>(
             _ => error,
         })?;
     // Saves may take a while yet, and there is no stop key any more.
-    studio.live.front.stops.set_away(true);
+    studio.live.front.stops.close();
     studio.store_preferences();
     studio.clerk.close(&mut studio.live, studio.is_quitting);
     let outcome = studio.live.finish(studio.is_quitting)?;
@@ -75,7 +75,7 @@ pub fn run_studio<'a>(
     Ok((outcome, shown))
 }
 
-struct Studio<'a, 'b> {
+struct Studio<'a> {
     live: Live<'a>,
     keeper: Keeper,
     clerk: Clerk,
@@ -114,18 +114,18 @@ struct Studio<'a, 'b> {
     slice: Option<[Vec2; 2]>,
     /// The work is new, and the camera and the tool's size have yet to suit it.
     is_unframed: bool,
-    is_typing: &'b AtomicBool,
+    /// A dialog is open, or text is being typed.
+    is_typing: bool,
     /// The sculptor has chosen to quit, and has settled any unsaved work.
     is_quitting: bool,
 }
 
-impl<'a, 'b> Studio<'a, 'b> {
+impl<'a> Studio<'a> {
     fn new(
         live: Live<'a>,
         pointer: Option<Pointer>,
         calibrated: Option<Placement>,
         setup: Setup,
-        is_typing: &'b AtomicBool,
     ) -> Result<Self> {
         let keeper = live.keeper.clone().expect("a sitting has a keeper");
         let mut panels = Panels::default();
@@ -158,7 +158,7 @@ impl<'a, 'b> Studio<'a, 'b> {
             requests: VecDeque::new(),
             slice: None,
             is_unframed: true,
-            is_typing,
+            is_typing: false,
             is_quitting: false,
             keeper,
         };
@@ -188,7 +188,7 @@ impl<'a, 'b> Studio<'a, 'b> {
     }
 }
 
-impl Client for Studio<'_, '_> {
+impl Client for Studio<'_> {
     fn input(&mut self, input: Input) {
         match input {
             Input::Resized(size) => self.sheet_px = size,
@@ -205,7 +205,7 @@ impl Client for Studio<'_, '_> {
     fn next_frame(&mut self, ui: &mut egui::Ui) -> Result<Option<Frame>> {
         if !self.live.attend()? || self.is_quitting {
             // The picture ends here, and a headset takes a while to close.
-            self.live.front.stops.set_key(true);
+            self.live.front.stops.close();
             return Ok(None);
         }
         self.snapshot = self.live.front.geometry.snapshot();
@@ -241,10 +241,8 @@ impl Client for Studio<'_, '_> {
         if !self.panels.is_modal() {
             self.store_preferences();
         }
-        self.is_typing.store(
-            self.panels.is_modal() || ui.ctx().text_edit_focused(),
-            Relaxed,
-        );
+        self.is_typing = self.panels.is_modal() || ui.ctx().text_edit_focused();
+        self.live.front.stops.note_frame(self.is_typing);
 
         self.fit_camera(ui.ctx());
         self.take_inputs(ui.ctx());

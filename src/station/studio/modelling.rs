@@ -12,7 +12,7 @@ use crate::ui::{Aim, Grip};
 /// In the hand's own millimetres: how near a tip must be to a handle to pick it, or to be drawn to it.
 const REACH_MM: f32 = 12.0;
 
-impl Studio<'_, '_> {
+impl Studio<'_> {
     /// Whether the hand edits a form, and only touches the clay.
     pub(super) fn is_modelling(&self) -> bool {
         self.snapshot.document.active_piece().form.is_some()

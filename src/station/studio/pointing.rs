@@ -18,7 +18,7 @@ fn is_on_pane(place: &Vec2) -> bool {
     place.cmpge(Vec2::ZERO).all() && place.cmple(Vec2::ONE).all()
 }
 
-impl Studio<'_, '_> {
+impl Studio<'_> {
     pub(super) fn point(&mut self, immersion: &mut Immersion, context: &Context) {
         self.inputs
             .iter()

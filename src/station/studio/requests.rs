@@ -12,7 +12,7 @@ use crate::station::clerk::News;
 use crate::station::volume::Order;
 use crate::ui::{GuideChoice, Request};
 
-impl Studio<'_, '_> {
+impl Studio<'_> {
     /// Whether something that the sculptor has done is not in the snapshot yet. An undo or a save
     /// must wait for that, but not for a stroke that is still being made.
     pub(super) fn is_settling(&mut self) -> bool {

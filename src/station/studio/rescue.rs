@@ -10,7 +10,7 @@ use crate::files::{document, remembered};
 /// For the servo and the volume thread to finish a stroke that has been broken off.
 const STROKE_END_TIME: Duration = Duration::from_secs(2);
 
-impl Studio<'_, '_> {
+impl Studio<'_> {
     /// Ends the stroke and the force, saves a copy of unsaved work, and gets ready for a window.
     pub(super) fn leave_headset(&mut self, cause: &str) {
         self.live.front.stops.set_away(true);
@@ -45,7 +45,7 @@ impl Studio<'_, '_> {
         self.lost_headset = Some(message);
         // The window frames the work anew, and the sculptor may still be wearing the dark headset.
         if self.live.running.plugged().is_some() {
-            self.live.front.stops.set_key(true);
+            self.live.front.stops.press_stop_key();
         }
         self.controls.camera.set_stage(None);
         (self.immersion, self.setup.view, self.is_unframed) = (None, None, true);

@@ -14,7 +14,7 @@ use crate::render::{Line, Scene, Tool, ToolForm};
 use crate::station::geometry::Snapshot;
 use crate::station::live::{Live, describe};
 use crate::surface::MeshChange;
-use crate::ui::{Overlay, Status, leaf_outlines, tint};
+use crate::ui::{Overlay, Status, guide_lines, leaf_outlines, tint};
 
 /// A new tool's radius, as a share of the work's longest side.
 const FIRST_RADIUS_SHARE: f32 = 0.06;
@@ -66,7 +66,7 @@ impl Gauges {
     }
 }
 
-impl Studio<'_, '_> {
+impl Studio<'_> {
     pub(super) fn status<'s>(&mut self, snapshot: &'s Snapshot) -> Status<'s> {
         let (state, stylus) = (
             self.live.front.controls.pose().state,
@@ -192,6 +192,14 @@ impl Studio<'_, '_> {
         let mut scene = camera.scene();
         scene.shading = self.setup.shading;
         scene.lines = self.gauges.leaves.clone().unwrap_or(scene.lines);
+        if let Some((guide, work)) = pose.guide.zip(self.snapshot.scenery.bounds()) {
+            scene.lines = scene
+                .lines
+                .iter()
+                .copied()
+                .chain(guide_lines(guide, work))
+                .collect();
+        }
         let tint @ [red, green, blue] = tint(self.kind(), task.effect.inverted, task.effect.colour);
         let mut overlay = Overlay {
             lines: Vec::new(),

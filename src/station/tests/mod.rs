@@ -1,5 +1,7 @@
 //! The whole station on the virtual clock, with the real mesher under the real servo.
 
+mod cutting;
+mod free_hands;
 mod gauntlet;
 mod picture;
 mod pieces;
@@ -13,6 +15,48 @@ use glam::Vec3;
 use super::*;
 use crate::clay::Clay;
 use crate::surface::Surface;
+
+/// The height of the top of [`block`].
+const TOP: f32 = 30.0;
+
+fn block() -> Clay {
+    Clay::cube(60.0, 96)
+}
+
+/// How far below [`TOP`] the clay is, seen from above.
+fn depth_mm(outcome: &Outcome, x: f32, z: f32) -> f32 {
+    let surface = outcome.scenery.tree(|_| true).unwrap();
+    TOP - surface
+        .cast_ray(Vec3::new(x, 99.0, z), Vec3::NEG_Y)
+        .unwrap()
+        .position_mm
+        .y
+}
+
+/// With a roll of 90°, a blade runs along X.
+fn downward(roll_deg: f32) -> Quat {
+    Quat::from_rotation_y(roll_deg.to_radians())
+        * Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2)
+}
+
+/// With the detail that it would have on [`block`].
+fn shaped(
+    kind: ToolKind,
+    shape: barro_haptics::Shape,
+    radius_mm: f32,
+    speed_mm_s: f32,
+    path: &[Vec3],
+    hand: Hand,
+) -> Stroke<Task> {
+    let task = Task {
+        shape,
+        ..Task::plain(kind, radius_mm)
+    };
+    let tool = task
+        .tool(task.default_detail_mm(block().lattice()), 1.0)
+        .unwrap();
+    Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
+}
 
 fn stroke(
     action: Action,

@@ -1,11 +1,9 @@
-use barro_haptics::PointerDevice;
 use glam::{DVec3, vec3};
 
 use super::*;
 use crate::clay::{Bounds, Edit, Fill, Lattice, Node};
-use crate::station::mouse::{Intent, Mouse};
+
 use crate::testing::{carve, count_allocations, random_point};
-use crate::ui::Ray;
 
 /// Adds the points within `half_size` of the origin along each of the `axes`.
 struct Slab {
@@ -152,6 +150,25 @@ fn ticks_neither_allocate_nor_free_while_carving_and_adding() {
             &[vec3(0.0, 20.0, -15.0), vec3(0.0, 60.0, 15.0)],
             Hand::LIGHT,
         ),
+        shaped(
+            ToolKind::Press,
+            barro_haptics::Shape::CONE,
+            3.0,
+            30.0,
+            &[vec3(-9.0, 25.0, 9.0), vec3(-5.0, 19.0, 12.0)],
+            Hand::FIRM,
+        ),
+        stroke(
+            Action::Cut,
+            2.0,
+            900.0,
+            &[
+                vec3(-30.0, 9.0, 19.0),
+                vec3(0.0, 0.0, 19.0),
+                vec3(30.0, 9.0, 19.0),
+            ],
+            Hand::FREE,
+        ),
         stroke(
             Action::Cut,
             0.4,
@@ -199,124 +216,4 @@ fn carving_everything_away_by_hand_leaves_one_leaf() {
     );
     assert_eq!(outcome.scenery.triangle_count(), 0);
     assert!(poses[2].iter().all(|pose| pose.force_n == Vec3::ZERO));
-}
-
-#[test]
-fn the_mouse_carves_a_groove_under_its_path_and_does_not_dig_while_it_rests() {
-    drag_a_groove(Duration::ZERO, 100);
-}
-
-#[test]
-fn the_mouse_waits_for_clay_that_answers_late() {
-    drag_a_groove(Duration::from_millis(250), 5000);
-}
-
-fn drag_a_groove(volume_delay: Duration, ticks_after_release: u32) {
-    let (device, pointer) = PointerDevice::new(Vec3::ZERO);
-    let stylus = Stylus {
-        mouse: Some(device),
-        ..Stylus::default()
-    };
-    let (mut station, mut front) = Station::new(
-        Document::of("ball", Clay::sphere(100.0, 128)),
-        stylus,
-        Settings {
-            volume_delay,
-            ..Settings::default()
-        },
-    );
-    let tool = Task::plain(ToolKind::Carve, 5.0).tool(0.8, 1.0).unwrap();
-    front.controls.set_tool(tool);
-    let mut mouse = Mouse::new(pointer);
-    let down = |x: f32| Ray {
-        origin: vec3(x, 200.0, 0.0),
-        direction: Vec3::NEG_Y,
-    };
-    let mut drag = |xs: &[f32], is_sculpting: bool, ticks: u32| {
-        let surface = front.geometry.snapshot().scenery.tree(|_| true);
-        for ray in xs.iter().map(|&x| down(x)) {
-            let intent = Intent {
-                ray,
-                fallback_mm: Vec3::ZERO,
-                eye_to_world: glam::Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2),
-                is_sculpting,
-                tool,
-                pressure: 1.0,
-            };
-            mouse.steer(intent, TICK * ticks / xs.len() as u32, surface.as_ref());
-        }
-        (0..ticks).for_each(|_| assert!(station.step()));
-    };
-    // A slow picture hands over many moves at once; the tool must still go round, not through.
-    drag(&[-30.0], true, 200);
-    for first in [-30, -10, 10] {
-        drag(
-            &(first..=first + 20).map(|x| x as f32).collect::<Vec<_>>(),
-            true,
-            250,
-        );
-    }
-    for _ in 0..20 {
-        drag(&[30.0], true, 50);
-    }
-    drag(&[30.0], false, ticks_after_release);
-
-    let surface = front.geometry.snapshot().scenery.tree(|_| true);
-    for x in -30..=30 {
-        let toward = vec3(x as f32, (2500.0 - (x * x) as f32).sqrt(), 0.0);
-        let floor = surface
-            .as_ref()
-            .unwrap()
-            .cast_ray(Vec3::ZERO, toward)
-            .unwrap();
-        let depth_mm = 50.0 - floor.distance_mm;
-        assert!(
-            (1.5..3.9).contains(&depth_mm),
-            "{depth_mm} mm deep at x = {x}"
-        );
-    }
-}
-
-#[test]
-fn a_pen_cuts_as_deep_as_it_is_pressed() {
-    for pressure in [0.5, 1.0] {
-        let (device, pointer) = PointerDevice::new(Vec3::ZERO);
-        let stylus = Stylus {
-            mouse: Some(device),
-            ..Stylus::default()
-        };
-        let (mut station, mut front) = Station::new(
-            Document::of("cube", Clay::cube(40.0, 64)),
-            stylus,
-            Settings::default(),
-        );
-        let tool = Task::plain(ToolKind::Carve, 5.0).tool(0.7, 1.0).unwrap();
-        front.controls.set_tool(tool);
-        let ray = Ray {
-            origin: Vec3::Z * 100.0,
-            direction: Vec3::NEG_Z,
-        };
-        let intent = Intent {
-            ray,
-            eye_to_world: Quat::IDENTITY,
-            fallback_mm: Vec3::ZERO,
-            is_sculpting: true,
-            tool,
-            pressure,
-        };
-        let surface = || front.geometry.snapshot().scenery.tree(|_| true).unwrap();
-        let mut mouse = Mouse::new(pointer);
-        mouse.steer(intent, TICK, Some(&surface()));
-        (0..400).for_each(|_| assert!(station.step()));
-        // Three quarters of a radius at half strength, less the 0.6 mm at which clay stops yielding.
-        let depth_mm = surface()
-            .cast_ray(ray.origin, ray.direction)
-            .unwrap()
-            .distance_mm
-            - 80.0;
-        assert!(
-            (depth_mm - (3.75 * pressure - 0.6)).abs() < 0.2,
-            "{depth_mm} at {pressure}"
-        );
-    }
 }

@@ -93,9 +93,7 @@ fn the_wheel_zooms_about_the_pointer() {
 }
 
 #[test]
-fn escape_and_space_always_stop_the_force_and_typing_never_resumes_it() {
-    let requests =
-        |is_typing| ['\x1b', ' ', '\r', 'a'].map(|key| stop_request(&Key(key), is_typing));
-    assert_eq!(requests(false), [Some(true), Some(true), Some(false), None]);
-    assert_eq!(requests(true), [Some(true), Some(true), None, None]);
+fn escape_and_space_stop_the_force_and_only_enter_resumes_it() {
+    let requests = ['\x1b', ' ', '\r', 'a'].map(|key| stop_request(&Key(key)));
+    assert_eq!(requests, [Some(true), Some(true), Some(false), None]);
 }

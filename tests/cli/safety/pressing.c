@@ -10,7 +10,7 @@
 #include <string.h>
 
 static FILE *forces;
-static double height_m = 0.058;
+static double height_m = 0.058, touched_m;
 static int pressed_ticks;
 
 int dhdGetDeviceCount(void) { return 1; }
@@ -46,6 +46,9 @@ int dhdGetPosition(double *x, double *y, double *z, char id) {
 int dhdSetForce(double x, double y, double z, char id) {
     double size = sqrt(x * x + y * y + z * z);
     fprintf(forces, "%g\n", size);
+    if (size > 0 && !touched_m) touched_m = height_m;
+    // Without force it would creep right through the clay, so it backs out to try again.
+    if (size == 0 && pressed_ticks >= 100 && height_m < touched_m - 0.0025) height_m = touched_m + 0.0002;
     if (size < 1) {
         height_m = height_m > 0.02 ? height_m - 0.00001 : 0.058;
     } else if (++pressed_ticks == 100) {

@@ -7,7 +7,7 @@ mod tests;
 
 use glam::{Quat, Vec3};
 
-use super::contacts::Contacts;
+use super::contacts::{BUDGET, Contacts};
 use super::friction::Friction;
 use super::{Pull, Touch, flight};
 use crate::collision::{Pairs, SphereTree};
@@ -19,6 +19,10 @@ use planes::Marks;
 const FLIGHT_MARGIN: f32 = 1.05;
 /// Overlap of this share of the shape's depth leaves no telling which way is out.
 const BURIED_SHARE: f32 = 0.75;
+
+/// A tool that is about to cut needs its contacts only until it sinks, and its work costs twice a ball's. Stand-ins that
+/// hold it back wrongly only make it cut a little sooner.
+const CUTTING_BUDGET: usize = BUDGET / 4;
 
 pub(super) struct ShapedProxy {
     shape: Shape,
@@ -106,7 +110,11 @@ impl ShapedProxy {
 
     /// Moves and turns toward the goal, sliding along what is in the way.
     pub fn follow(&mut self, surface: Option<&SphereTree>, pull: Pull) -> Touch {
-        self.contacts.budget = pull.budget();
+        self.contacts.budget = if pull.is_cutting {
+            CUTTING_BUDGET
+        } else {
+            BUDGET
+        };
         let start = self.centre;
         let unhindered = start.move_towards(pull.goal, pull.travel_mm);
         let Some(surface) = surface else {

@@ -3,6 +3,7 @@
 pub mod clay;
 pub mod meshes;
 pub mod rig;
+pub mod smoothness;
 
 use glam::Vec3;
 

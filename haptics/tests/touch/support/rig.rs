@@ -32,6 +32,14 @@ pub fn frictionless() -> Material {
     Material::CLAY.with_friction(0.0).unwrap()
 }
 
+#[track_caller]
+pub fn assert_smooth(poses: &[Pose], case: &str) {
+    super::smoothness::assert_smooth(
+        poses.iter().map(|pose| (pose.stylus_mm, pose.force_n)),
+        case,
+    );
+}
+
 /// The greatest change of force from one tick to the next.
 pub fn worst_jolt_n(poses: &[Pose]) -> f32 {
     let jolts = poses

@@ -63,6 +63,8 @@ struct Tick {
     area: [f32; 2],
     /// Whether there surely is clay in the way of its step.
     is_blocked: bool,
+    /// Whether clay is still there that the tool had well inside it, long enough ago for its edit to have been made.
+    has_left_clay: bool,
 }
 
 pub struct Judge {
@@ -115,7 +117,31 @@ impl Judge {
             pull_n,
             area,
             is_blocked: sure > BLOCKED * outline,
+            has_left_clay: self
+                .ticks
+                .iter()
+                .rev()
+                .nth(WINDOW)
+                .is_some_and(|earlier| self.holds_clay(clay, &earlier.pose)),
         });
+    }
+
+    /// Whether there is clay further inside the tool than its give and the clay's samples explain.
+    fn holds_clay(&self, clay: &Clay, pose: &Pose) -> bool {
+        let (mut sampler, unit_mm) = (Sampler::new(clay), clay.lattice().spacing_at_mm(0));
+        let depth = (0.8 * self.tool.detail_mm() / pose.radius_mm).max(0.08);
+        // A different few in each tick.
+        let spots = spots_of(pose.shape)
+            .iter()
+            .skip(self.ticks.len() % WINDOW)
+            .step_by(WINDOW);
+        spots
+            .map(|(point, normal)| point - normal.normalize() * depth)
+            .any(|inside| {
+                let at_mm = pose.proxy_mm + pose.orientation * inside * pose.radius_mm;
+                sampler.at(at_mm / unit_mm).distance() < 0.0
+                    && pose.shape.distance(inside) < -0.9 * depth
+            })
     }
 
     /// The least and the most clay that the tool faces along `toward`, and its whole outline, in square radii. The clay is
@@ -174,6 +200,9 @@ impl Judge {
     /// `slipping_from` is where the tool began to pass through clay on too little force, if it does.
     fn check_tick(&self, at: usize, slipping_from: &mut Option<Vec3>) -> Result<(), String> {
         let (tick, window) = (&self.ticks[at], &self.ticks[at - WINDOW..=at]);
+        if tick.has_left_clay {
+            return Err("the tool has passed through clay without cutting it".into());
+        }
         let (most_yield_n, least_flow) = self.law(at, 1);
         // The spring sheds at most 0.05 N a tick.
         let due_mm = ((tick.pull_n - most_yield_n * 4.0 / 3.0)
