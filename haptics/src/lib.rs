@@ -1,11 +1,11 @@
 //! Barro's sense of touch: collision, the force law, safety, devices and the 1 kHz servo loop.
 //!
 //! Lengths are millimetres and forces newtons. The crate knows the clay only as a [`SphereTree`]
-//! that comes in and [`ClayEvent`]s that go out.
+//! and a [`ClayField`] that come in, and [`ClayEvent`]s that go out.
 //!
 //! A [`Servo`] does the work of one tick on a [`Device`]. A [`Clock`] paces and times ticks. A
-//! [`Performer`] plays scripted strokes on a simulated stylus, and a [`PointerDevice`] puts the
-//! mouse on one.
+//! [`Performer`] plays scripted strokes on a simulated stylus, and a [`PointerDevice`] makes a
+//! device of the mouse.
 //!
 //! ```
 //! use barro_haptics::*;

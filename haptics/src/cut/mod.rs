@@ -86,6 +86,8 @@ pub(crate) struct Cutter {
     was_sinking: bool,
     /// The face that the tool last cut still holds it on its line.
     is_gripped: bool,
+    /// The shell was found in clay that the tool has not cut.
+    is_embedded: bool,
 }
 
 impl Cutter {
@@ -100,6 +102,7 @@ impl Cutter {
             area: 0.0,
             was_sinking: false,
             is_gripped: false,
+            is_embedded: false,
         }
     }
 
@@ -163,19 +166,26 @@ impl Cutter {
             has_room: room_mm > 0.0,
             ..effort
         });
-        let in_cut = self.slide_in_cut(&mut to, known.field, pull, effort, was_sinking);
+        self.is_embedded = false;
+        let in_cut = self.slide_in_cut(&mut to, known, pull, effort, was_sinking);
         let touch = in_cut.map(Touch::bearing).unwrap_or_else(|| {
             self.area *= 1.0 - AREA_SMOOTHING;
             let touch = proxy.follow(&mut to, known.surface, pull);
-            // The surface includes the obstacles, so this slide is safe from them.
-            *pose = to;
             touch
         });
+        if effort.is_some() && to.centre.distance(pull.goal) > start.centre.distance(pull.goal) {
+            // What would push a cutting tool back is only rounding, and is cut instead.
+            to.centre = start.centre;
+        }
+        if in_cut.is_none() {
+            // The surface includes the obstacles, so this slide is safe from them.
+            *pose = to;
+        }
         // Whatever keeps the proxy from the stylus counts as clay, even if it is only its want of time.
         let load_mm = in_cut.unwrap_or(pull.goal - to.centre - self.obstacles.load_mm);
         let mut outcome = Outcome {
             touch,
-            is_embedded: in_cut.is_none() && proxy.is_embedded(),
+            is_embedded: self.is_embedded || in_cut.is_none() && proxy.is_embedded(),
             ..Outcome::default()
         };
 
@@ -192,10 +202,7 @@ impl Cutter {
             return outcome;
         }
         if sunk_mm > 0.0 {
-            // Clay that yields does not push the tool back.
-            let heading = (pull.goal - start.centre).normalize_or_zero();
-            to.centre += load_mm.normalize() * sunk_mm
-                - heading * heading.dot(to.centre - start.centre).min(0.0);
+            to.centre += load_mm.normalize() * sunk_mm;
             // It turns by cutting, so no faster than it advances.
             let swing_mm = start
                 .centre
@@ -265,7 +272,7 @@ impl Cutter {
     fn slide_in_cut(
         &mut self,
         pose: &mut ToolPose,
-        field: &dyn ClayField,
+        known: Known,
         pull: Pull,
         effort: Option<Effort>,
         was_sinking: bool,
@@ -291,7 +298,17 @@ impl Cutter {
                 heading: wanted.normalize_or_zero(),
                 skin_mm,
             };
-            let survey = (!near.is_empty()).then(|| self.walls.gather(field, &near, probe));
+            // A tool that is about to cut may also have dipped into the clay between the proxy's stand-ins.
+            let is_at_surface = || {
+                known
+                    .surface
+                    .is_some_and(|surface| surface.comes_within(pose.centre, body.reach_mm()))
+            };
+            let is_wanted = !near.is_empty() || effort.is_some() && is_at_surface();
+            let survey = is_wanted.then(|| self.walls.gather(known.field, &near, probe));
+            if is_wanted && effort.is_some() && !was_sinking && pass == 0 {
+                self.is_embedded = self.walls.holds_clay(&near, body, *pose);
+            }
             let Some(survey) = survey.filter(|survey| survey.is_in_own_cut) else {
                 (self.friction, self.is_gripped) = (Friction::default(), false);
                 return (pass > 0).then_some(Vec3::ZERO);

@@ -12,7 +12,7 @@ use crate::tool::{distance_to_segment, share_along, turn_between};
 /// Enough for a fifth of a second, however much the hand shakes. Beyond it the oldest are forgotten.
 const CAPACITY: usize = 512;
 /// Every point of the tool's shell is measured against every segment near it, so there are few.
-const MOST_NEAR: usize = 6;
+pub(super) const MOST_NEAR: usize = 6;
 /// How far a segment may stray from the poses that it stands for, in radii.
 const TOLERANCE: f32 = 0.01;
 

@@ -6,7 +6,7 @@
 
 use glam::{Mat3, Vec3};
 
-use super::trail::{Near, Segment};
+use super::trail::{MOST_NEAR, Near};
 use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit};
 use crate::collision::simd::{f32x8, vectorised};
 use crate::field::ClayField;
@@ -15,6 +15,8 @@ use crate::tool::{Body, SHELL_POINTS, Shape, ToolPose};
 
 /// A wall whose normal has less than this part against the pull runs beside the tool, not across its way.
 const GRAZING: f32 = 0.15;
+/// Deeper than this, in radii, no give of the tool explains an overlap.
+const EMBEDDED: f32 = 0.055;
 /// How far above the lip of its cut a ball's point may be, in radii, and still show where that lip is.
 const LIP_REACH: f32 = 0.2;
 
@@ -34,6 +36,7 @@ pub(super) struct Probe {
 pub(super) struct Survey {
     /// Whether any point is beside or in known clay that the trail passes through.
     pub is_in_own_cut: bool,
+
     /// The clay in the tool's way, as an area across its heading, in square radii.
     pub area: f32,
     /// The least gap of any plane; at most the skin.
@@ -78,14 +81,9 @@ impl Walls {
                     0.0
                 });
                 let (mut own_cut, mut area, mut clearance) = (f32x8::ZERO, f32x8::ZERO, skin);
+
                 let planes = self.contacts.restart();
-                let sweeps = trail
-                    .segments()
-                    .map(|segment| Sweep::of(segment, body, pose.centre));
-                let mut held = [None; 8];
-                held.iter_mut()
-                    .zip(sweeps)
-                    .for_each(|(slot, sweep)| *slot = Some(sweep));
+                let sweeps = Sweep::all(trail, body, pose.centre);
                 for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
                     let known = Gaps::of_samples(samples);
                     if !known
@@ -96,7 +94,7 @@ impl Walls {
                         continue;
                     }
                     let offsets = packet.position.turned(&to_clay) * f32x8::splat(body.radius_mm);
-                    let cut = Gaps::of_trail(held.iter().flatten(), body, offsets);
+                    let cut = Gaps::of_trail(sweeps.iter().flatten(), body, offsets);
                     // How much further the known clay is than the wall of the cut.
                     let beyond = known.gap_mm - cut.gap_mm;
                     let is_own = cut.gap_mm.simd_gt(f32x8::splat(-tolerance))
@@ -115,9 +113,9 @@ impl Walls {
                     // The gap opens gradually past the lip, so that a point does not catch and let go by turns.
                     let own_gap = cut.gap_mm + (beyond - 0.5 * tolerance).fast_max(f32x8::ZERO);
                     let gap = is_own.select(own_gap, known.gap_mm.fast_max(cut.gap_mm));
+
                     // Either may be a little wrong, so only a deeper overlap pushes the tool out.
-                    let gap = (gap.fast_max(f32x8::ZERO).fast_min(gap + 0.5 * tolerance))
-                        .fast_max(f32x8::splat(-tolerance));
+                    let gap = gap.fast_max(f32x8::ZERO).fast_min(gap + 0.5 * tolerance);
                     let normal = Vec3x8::select(is_own, cut.normal, known.normal);
                     let (at_lip, lip) = Gaps::of_lip(known, cut, body, tolerance);
                     let at_lip = at_lip
@@ -152,6 +150,54 @@ impl Walls {
                     area: area.reduce_add(),
                     clearance_mm: clearance.fast_reduce_min(),
                 }
+            },
+        )
+    }
+
+    /// After a gather: whether known clay that the trail does not pass through lies inside the tool. Clay that is too thin
+    /// to be a wall can come in between the shell's points, but is then the nearest to some of them.
+    pub fn holds_clay(&self, trail: &Near, body: Body, pose: ToolPose) -> bool {
+        vectorised(
+            #[inline(always)]
+            || {
+                let to_clay = Mat3::from_quat(body.orientation_in(pose));
+                let (to_tool, sweeps) = (to_clay.transpose(), Sweep::all(trail, body, pose.centre));
+                let tolerance = body.tolerance_mm();
+                let depth = (2.0 * tolerance / body.radius_mm)
+                    .max(EMBEDDED)
+                    .min(0.8 * body.shape.hull().depth);
+                for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
+                    let known = Gaps::of_samples(samples);
+                    let is_near = known.gap_mm.abs().simd_lt(FAR);
+                    if !(is_near | known.gap_mm.simd_lt(f32x8::ZERO)).any() {
+                        continue;
+                    }
+                    // The clay's nearest point, or the shell's own if that is deep in the clay.
+                    let back = is_near & known.gap_mm * body.radius_mm.recip();
+                    let nearest = packet.position - known.normal.turned(&to_tool) * back;
+                    let is_inside = (is_near
+                        & body
+                            .shape
+                            .sample(nearest)
+                            .distance
+                            .simd_lt(f32x8::splat(-depth)))
+                        | known.gap_mm.simd_eq(-FAR);
+                    if is_inside.any() {
+                        let cut = Gaps::of_trail(
+                            sweeps.iter().flatten(),
+                            body,
+                            nearest.turned(&to_clay) * f32x8::splat(body.radius_mm),
+                        );
+                        // The sampled wall of a cut lies a little inside the trail, and the shell a little outside it.
+                        let is_uncut = cut.gap_mm.simd_lt(
+                            is_near.select(f32x8::splat(tolerance), f32x8::splat(-tolerance)),
+                        );
+                        if (is_inside & is_uncut).any() {
+                            return true;
+                        }
+                    }
+                }
+                false
             },
         )
     }
@@ -215,15 +261,19 @@ struct Sweep {
 }
 
 impl Sweep {
-    fn of(segment: &Segment, body: Body, centre: Vec3) -> Self {
-        let to_clay = Mat3::from_quat(segment.orientation);
-        let to_tool = to_clay.transpose() / body.radius_mm;
-        Self {
-            to_clay,
-            to_tool,
-            centre: to_tool * (centre - segment.from),
-            travel: to_tool * (segment.to - segment.from),
-        }
+    fn all(trail: &Near, body: Body, centre: Vec3) -> [Option<Self>; MOST_NEAR] {
+        let mut segments = trail.segments();
+        std::array::from_fn(|_| {
+            let segment = segments.next()?;
+            let to_clay = Mat3::from_quat(segment.orientation);
+            let to_tool = to_clay.transpose() / body.radius_mm;
+            Some(Self {
+                to_clay,
+                to_tool,
+                centre: to_tool * (centre - segment.from),
+                travel: to_tool * (segment.to - segment.from),
+            })
+        })
     }
 }
 

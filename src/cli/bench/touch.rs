@@ -165,8 +165,9 @@ pub fn latency() -> Result<Figures> {
 }
 
 /// Each with its tool, and how deep the hand goes, in millimetres.
-const BRUSHES: [(&str, &str, f64); 7] = [
+const BRUSHES: [(&str, &str, f64); 8] = [
     ("add_to_geometry_p99_ms", "add", 4.0),
+    ("press_to_geometry_p99_ms", "press", 4.0),
     ("smooth_to_geometry_p99_ms", "smooth", 1.0),
     ("flatten_to_geometry_p99_ms", "flatten", 1.0),
     ("inflate_to_geometry_p99_ms", "inflate", 1.0),

@@ -101,9 +101,7 @@ impl<P: Copy> Law<P> {
         }
         self.stalled = outcome.is_stalled;
         // A tool that finds itself inside the clay first makes room.
-        let makes_room = outcome.is_embedded
-            && self.outbox.has_room()
-            && (!self.outbox.in_stroke() || self.is_caught_up());
+        let makes_room = outcome.is_embedded && self.outbox.has_room() && !outcome.is_stalled;
         match outcome.cut_from.or(makes_room.then_some(self.pose.centre)) {
             Some(from) => {
                 let from = self.outbox.open_end().unwrap_or(from);

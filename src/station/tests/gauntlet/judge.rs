@@ -126,22 +126,27 @@ impl Judge {
         });
     }
 
-    /// Whether there is clay further inside the tool than its give and the clay's samples explain.
+    /// Whether there is clay further inside the tool than the rounding of the clay's samples and the proxy's stand-ins explains.
     fn holds_clay(&self, clay: &Clay, pose: &Pose) -> bool {
         let (mut sampler, unit_mm) = (Sampler::new(clay), clay.lattice().spacing_at_mm(0));
-        let depth = (0.8 * self.tool.detail_mm() / pose.radius_mm).max(0.08);
+        let depth = (self.tool.detail_mm() / pose.radius_mm).max(0.1);
         // A different few in each tick.
         let spots = spots_of(pose.shape)
             .iter()
             .skip(self.ticks.len() % WINDOW)
             .step_by(WINDOW);
-        spots
+        let in_clay = spots
             .map(|(point, normal)| point - normal.normalize() * depth)
-            .any(|inside| {
+            .filter(|&inside| {
                 let at_mm = pose.proxy_mm + pose.orientation * inside * pose.radius_mm;
-                sampler.at(at_mm / unit_mm).distance() < 0.0
+                let distance_mm = sampler.at(at_mm / unit_mm).distance() * unit_mm;
+                // Where the clay is coarser than the tool, its triangles and its samples differ by more.
+                distance_mm
+                    < -0.5 * (sampler.sample_size() * unit_mm - self.tool.detail_mm()).max(0.0)
                     && pose.shape.distance(inside) < -0.9 * depth
-            })
+            });
+        // One alone may be a crumb that has come in between the points of the shell.
+        in_clay.count() > 1
     }
 
     /// The least and the most clay that the tool faces along `toward`, and its whole outline, in square radii. The clay is

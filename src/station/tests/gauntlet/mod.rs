@@ -55,7 +55,7 @@ fn run(strokes: u64) {
         .ok()
         .map(|seed| seed.parse::<u64>().unwrap());
     let seeds = only.map_or(0..strokes / STROKES_IN_SERIES, |seed| seed..seed + 1);
-    let (stocks, seeds, faults) = (Stocks::new(), Mutex::new(seeds), Mutex::new(Vec::new()));
+    let (stocks, seeds, faults) = (Stocks::new(), Mutex::new(seeds), Mutex::new(0));
     std::thread::scope(|scope| {
         for _ in 0..rayon::current_num_threads() {
             // A series keeps to one core, which spares it a change of thread for every edit.
@@ -66,18 +66,20 @@ fn run(strokes: u64) {
             let play = || {
                 for seed in std::iter::from_fn(|| seeds.lock().next()) {
                     let found = faults_of(seed, &stocks, only.is_some());
-                    faults.lock().extend(found);
+                    found.iter().for_each(|fault| println!("{fault}"));
+                    if seed % 100 == 99 {
+                        println!("{} strokes", (seed + 1) * STROKES_IN_SERIES);
+                    }
+                    *faults.lock() += found.len();
                 }
             };
             scope.spawn(move || core.install(play));
         }
     });
-    let faults = faults.into_inner();
-    assert!(
-        faults.is_empty(),
-        "{} of {strokes} strokes failed:\n{}",
-        faults.len(),
-        faults.join("\n")
+    assert_eq!(
+        faults.into_inner(),
+        0,
+        "of {strokes} strokes, so many failed"
     );
 }
 
