@@ -201,7 +201,8 @@ fn working_height_mm(tool: Tool, intent: &Intent) -> f32 {
         (tool.payload().effect.strength * intent.pressure).min(1.0),
     );
     match tool.action() {
-        Action::Cut | Action::Press => radius_mm * (1.0 - CARVE_DEPTH * strength),
+        Action::Cut => radius_mm * (1.0 - CARVE_DEPTH * strength),
+        Action::Press => radius_mm * (1.0 - strength),
         Action::Add => radius_mm * (ADD_HEIGHT * strength - 1.0),
         Action::Brush => radius_mm * (1.0 - BRUSH_DEPTH * intent.pressure),
         _ => radius_mm,

@@ -48,6 +48,25 @@ impl Vectors {
         ])
     }
 
+    /// Each with `direction` times its own length added.
+    #[inline]
+    pub fn plus(self, direction: Vec3, lengths: f32x8) -> Self {
+        Self([
+            self.0[0] + lengths * direction.x,
+            self.0[1] + lengths * direction.y,
+            self.0[2] + lengths * direction.z,
+        ])
+    }
+
+    #[inline]
+    pub fn select(mask: f32x8, if_true: Self, if_false: Self) -> Self {
+        Self([
+            mask.select(if_true.0[0], if_false.0[0]),
+            mask.select(if_true.0[1], if_false.0[1]),
+            mask.select(if_true.0[2], if_false.0[2]),
+        ])
+    }
+
     #[inline]
     pub fn minus(self, vector: Vec3) -> Self {
         Self([

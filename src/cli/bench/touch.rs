@@ -165,9 +165,8 @@ pub fn latency() -> Result<Figures> {
 }
 
 /// Each with its tool, and how deep the hand goes, in millimetres.
-const BRUSHES: [(&str, &str, f64); 8] = [
+const BRUSHES: [(&str, &str, f64); 7] = [
     ("add_to_geometry_p99_ms", "add", 4.0),
-    ("press_to_geometry_p99_ms", "press", 4.0),
     ("smooth_to_geometry_p99_ms", "smooth", 1.0),
     ("flatten_to_geometry_p99_ms", "flatten", 1.0),
     ("inflate_to_geometry_p99_ms", "inflate", 1.0),
@@ -186,7 +185,14 @@ pub fn latency_with_every_brush() -> Result<Figures> {
         };
         Ok((key, latency_ms(stroke, document.clone())?))
     };
-    BRUSHES.into_iter().map(brush).collect()
+    let pressing = Stroke {
+        keys: "tool = 'press'",
+        radius_mm: 8.0,
+        depth_mm: 5.0,
+        ..carving(3.0)
+    };
+    let press = latency_ms(pressing, ball(256)).map(|ms| ("press_to_geometry_p99_ms", ms));
+    BRUSHES.into_iter().map(brush).chain([press]).collect()
 }
 
 fn latency_ms(stroke: Stroke, document: Document) -> Result<f64> {

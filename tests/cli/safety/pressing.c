@@ -46,7 +46,7 @@ int dhdGetPosition(double *x, double *y, double *z, char id) {
 int dhdSetForce(double x, double y, double z, char id) {
     double size = sqrt(x * x + y * y + z * z);
     fprintf(forces, "%g\n", size);
-    if (size > 0 && !touched_m) touched_m = height_m;
+    if (size == 0 && pressed_ticks < 100) touched_m = height_m;
     // Without force it would creep right through the clay, so it backs out to try again.
     if (size == 0 && pressed_ticks >= 100 && height_m < touched_m - 0.0025) height_m = touched_m + 0.0002;
     if (size < 1) {

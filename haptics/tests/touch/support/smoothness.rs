@@ -10,6 +10,8 @@ const STIFFNESS: f32 = 0.5;
 const WITH_DAMPER: f32 = 1.6;
 /// At a steady rate, the damper adds what the spring does in this many ticks.
 const DAMPER_TICKS: f32 = 3.0;
+/// What the damper and the passivity observer give at once for a step of the stylus, which dies away by a fifth in each tick.
+const DYING_AWAY_N_PER_MM: f32 = 1.3;
 /// In a tick: the overlap that is let go, and the most that the spring sheds when the clay gives way.
 const LET_GO_N: f32 = 0.002;
 const RELEASE_N: f32 = 0.05;
@@ -21,11 +23,12 @@ pub fn assert_smooth(ticks: impl Iterator<Item = (Vec3, Vec3)>, case: &str) {
     let ticks = Vec::from_iter(ticks);
     assert!(ticks.len() > SPAN);
     for (at, span) in ticks.windows(SPAN + 1).enumerate() {
-        let moved_mm: f32 = span
-            .windows(2)
-            .map(|pair| pair[0].0.distance(pair[1].0))
-            .sum();
-        let by_hand_n = WITH_DAMPER * STIFFNESS * moved_mm + SPAN as f32 * LET_GO_N * WITH_DAMPER;
+        let step_mm = |pair: &[(Vec3, Vec3)]| pair[0].0.distance(pair[1].0);
+        let moved_mm: f32 = span.windows(2).map(step_mm).sum();
+        let earlier = ticks[at.saturating_sub(SPAN)..=at].windows(2).map(step_mm);
+        let earlier_mm = earlier.fold(0.0, |older_mm, step_mm| 0.8 * older_mm + step_mm);
+        let by_hand_n = WITH_DAMPER * (STIFFNESS * moved_mm + SPAN as f32 * LET_GO_N)
+            + DYING_AWAY_N_PER_MM * earlier_mm;
         let (before, after) = (span[0].1, span[SPAN].1);
         let (rise_n, change_n) = (after.length() - before.length(), after.distance(before));
         assert!(
