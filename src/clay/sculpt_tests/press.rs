@@ -47,12 +47,13 @@ fn lost_mm3(stock: &Clay, clay: &Clay) -> f64 {
 #[test]
 fn a_thumb_leaves_a_dent_with_a_raised_rim() {
     let path = [Vec3::Y * (TOP + 9.0), Vec3::Y * (TOP + 3.0)];
-    let (clay, _) = pressed(&block(), &path, Shape::BALL, 8.0, Symmetry::default());
+    let stock = Clay::cube(44.0, 88);
+    let (clay, _) = pressed(&stock, &path, Shape::BALL, 8.0, Symmetry::default());
     let cap_mm3 = std::f64::consts::PI * 25.0 * (3.0 * 8.0 - 5.0) / 3.0;
     assert!(
-        lost_mm3(&block(), &clay).abs() < 0.02 * cap_mm3,
+        lost_mm3(&stock, &clay).abs() < 0.02 * cap_mm3,
         "{}",
-        lost_mm3(&block(), &clay)
+        lost_mm3(&stock, &clay)
     );
     assert_near(height(&clay, 0.0, 0.0), TOP - 5.0, 0.05);
     let rim = [(9.5, 0.0), (-6.7, 6.7), (0.0, -9.5)].map(|(x, z)| height(&clay, x, z) - TOP);

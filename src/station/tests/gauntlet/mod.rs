@@ -89,7 +89,7 @@ fn three_hundred_random_cuts_keep_to_the_law() {
 }
 
 #[test]
-#[ignore = "takes about twenty minutes; scripts/soak runs it"]
+#[ignore = "takes over an hour; scripts/soak runs it"]
 fn ten_thousand_random_cuts_keep_to_the_law() {
     run(10_000);
 }
