@@ -6,6 +6,7 @@ use std::path::{self, Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result};
+use toml_edit::{Array, DocumentMut, Item, RawString, Value};
 
 use super::{atomic, table, text};
 
@@ -133,23 +134,28 @@ impl Preferences {
     }
 
     fn load_from(path: &Path) -> Result<Self> {
+        Self::parse(&Self::text_at(path)?, &path.display().to_string())
+    }
+
+    /// Empty if there is no file.
+    fn text_at(path: &Path) -> Result<String> {
         if path.try_exists().is_ok_and(|exists| !exists) {
-            return Ok(Self::default());
+            return Ok(String::new());
         }
-        let name = path.display().to_string();
         let bytes = text::read_bytes(path, MAX_SETTINGS_BYTES)?;
         let text = text::decode(&bytes)
-            .with_context(|| format!("{name}: is not text; delete it to get the defaults"))?;
-        Self::parse(&text, &name)
+            .with_context(|| format!("{}: is not text; delete it to get the defaults", path.display()))?;
+        Ok(text.replace("\r\n", "\n"))
     }
 
     fn store_in(&self, folder: &Path) -> Result<()> {
         let path = folder.join("settings.toml");
-        let text = self.to_toml();
-        // Rewriting drops the user's comments, so it waits for a real change.
-        if Self::load_from(&path)? == Self::parse(&text, &path.display().to_string())? {
+                let old_text = Self::text_at(&path)?;
+        let stored = Self::parse(&old_text, &path.display().to_string())?;
+        if stored == *self {
             return Ok(());
         }
+        let text = self.written_into(old_text.parse()?, &stored).to_string();
         fs::create_dir_all(folder).map_err(|error| atomic::write_failure(folder, &error))?;
         atomic::write_file(&path, |out| out.write_all(text.as_bytes()))
     }
@@ -184,23 +190,51 @@ impl Preferences {
         Ok(read)
     }
 
-    fn to_toml(&self) -> String {
-        let mut text = format!(
-            "undo_budget_mb = {}\nui_scale = {:?}\n",
-            self.undo_budget_mb, self.ui_scale
-        );
-        if let Some(tolerance_mm) = self.merge_tolerance_mm {
-            text += &format!("merge_tolerance_mm = {tolerance_mm:?}\n");
+    /// `file`, which holds `stored`, with only the values that differ changed, so that the user's comments stay.
+    fn written_into(&self, mut file: DocumentMut, stored: &Self) -> DocumentMut {
+        for ((key, new), (_, old)) in self.values().into_iter().zip(stored.values()) {
+            let is_same = new.as_ref().map(Value::to_string) == old.as_ref().map(Value::to_string);
+            match (new, file.get_mut(key).and_then(Item::as_value_mut)) {
+                (Some(_), Some(_)) if is_same => {}
+                (Some(mut new), Some(written)) => {
+                    new.decor_mut().clone_from(written.decor());
+                    *written = new;
+                }
+                (Some(new), None) => file[key] = Item::Value(new),
+                (None, _) => remove_keeping_comments(&mut file, key),
+            }
         }
-        text += &format!("triangle_budget = {}\n", self.triangle_budget);
-        text += &format!("left_handed = {}\n", self.left_handed);
-        text += &format!("seen_help = {}\nrecent = [\n", self.seen_help);
-        // TOML cannot spell a path that is not Unicode.
-        for path in self.recent.iter().filter_map(|path| path.to_str()) {
-            text += &format!("    {},\n", toml::Value::from(path));
-        }
-        text + "]\n"
+        file
     }
+
+    fn values(&self) -> [(&'static str, Option<Value>); KEYS.len()] {
+        // By way of text, or 1.1 would be written with the digits that it has as an `f64`.
+        let number = |number: f32| format!("{number:?}").parse().ok();
+        let whole = |number: u32| Some(i64::from(number).into());
+        // TOML cannot spell a path that is not Unicode.
+        let mut recent = Array::from_iter(self.recent.iter().filter_map(|path| path.to_str()));
+        recent.iter_mut().for_each(|path| path.decor_mut().set_prefix("\n    "));
+        recent.set_trailing_comma(true);
+        recent.set_trailing("\n");
+        [
+            ("undo_budget_mb", whole(self.undo_budget_mb)),
+            ("ui_scale", number(self.ui_scale)),
+            ("merge_tolerance_mm", self.merge_tolerance_mm.and_then(number)),
+            ("triangle_budget", whole(self.triangle_budget)),
+            ("left_handed", Some(self.left_handed.into())),
+            ("seen_help", Some(self.seen_help.into())),
+            ("recent", Some(recent.into())),
+        ]
+    }
+}
+
+/// Comments above and beside the key go to the end of the file.
+fn remove_keeping_comments(file: &mut DocumentMut, key: &str) {
+    let Some((key, item)) = file.remove_entry(key) else { return };
+    let parts = [key.leaf_decor().prefix(), item.as_value().and_then(|value| value.decor().suffix()), Some(file.trailing())];
+    let lines = parts.into_iter().flatten().filter_map(RawString::as_str).flat_map(str::lines);
+    let comments = String::from_iter(lines.filter(|line| line.contains('#')).map(|line| format!("{}\n", line.trim())));
+    file.set_trailing(comments);
 }
 
 #[cfg(test)]
@@ -249,6 +283,36 @@ mod tests {
             read.store_in(folder.path()).unwrap();
             assert_eq!(fs::read(&path).unwrap(), bytes);
         }
+    }
+
+        #[test]
+    fn storing_keeps_every_comment_and_the_spelling_of_what_is_unchanged() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("settings.toml");
+        let text = "# For the mirror\nui_scale = 2 # far away\n\n# Medals\nmerge_tolerance_mm = 0.001 # finest\ntriangle_budget = 1_000_000\n# The end\n";
+        fs::write(&path, text).unwrap();
+        let mut changed = Preferences::load_from(&path).unwrap();
+        (changed.ui_scale, changed.merge_tolerance_mm, changed.seen_help) = (1.1, None, true);
+        changed.store_in(folder.path()).unwrap();
+        assert_eq!(Preferences::load_from(&path).unwrap(), changed);
+        let stored = fs::read_to_string(&path).unwrap();
+        for kept in ["# For the mirror\nui_scale = 1.1 # far away\n", "# Medals", "# finest", "1_000_000", "# The end"] {
+            assert!(stored.contains(kept), "{stored}");
+        }
+    }
+
+    #[test]
+    fn the_settings_of_the_first_release_are_read_whole() {
+        let text = include_str!("../../tests/fixtures/released/753a1b8/settings.toml");
+        let expected = Preferences {
+            recent: vec!["head.barro".into()],
+            undo_budget_mb: 512,
+            ui_scale: 2.0,
+            left_handed: true,
+            seen_help: true,
+            ..Preferences::default()
+        };
+        assert_eq!(Preferences::parse(text, "settings.toml").unwrap(), expected);
     }
 
     #[test]

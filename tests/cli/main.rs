@@ -16,6 +16,7 @@ mod pictures;
 mod play;
 mod puppet;
 mod refusals;
+mod released;
 mod rig;
 mod safety;
 mod scans;
