@@ -32,11 +32,14 @@ const SCREEN_MODULES: [(&str, &[&str]); 4] = [
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=shaders");
-    for name in ["geometry", "facets", "wires", "lines"] {
+    for name in ["geometry", "facets"] {
+        build(name, &["placing", "clay_vertex", name])?;
+    }
+    for name in ["wires", "lines"] {
         build(name, &["placing", name])?;
     }
     build("panels", &["panels"])?;
-    build("weave", &["cover", "srgb", "bilinear", "weave"])?;
+    build("stereo", &["cover", "srgb", "bilinear", "stereo"])?;
     for quality in ["fine", "draft"] {
         for (name, files) in SCREEN_MODULES {
             build(&format!("{quality}_{name}"), &[&[quality], files].concat())?;

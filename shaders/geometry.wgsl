@@ -1,32 +1,7 @@
 // Draws the clay's triangles as eye-space normals, paints and depths. Most triangles are about a
 // pixel in size, so lighting them here would light every pixel many times over.
 
-// Without `centroid`, a sliver's values would be extrapolated far outside it and sparkle.
-struct Corner {
-    @builtin(position) clip: vec4f,
-    @location(0) @interpolate(perspective, centroid) normal: vec3f,
-    @location(1) @interpolate(perspective, centroid) paint: vec3f,
-}
-
-struct Texels {
-    @location(0) normal: vec4f,
-    @location(1) paint: vec4f,
-}
-
-@vertex
-fn vertex(
-    @builtin(view_index) view: u32,
-    @location(0) position: vec3f,
-    @location(1) colour: vec4f,
-    @location(2) octahedral_normal: vec2f,
-) -> Corner {
-    let projection = projection_of(view);
-    let point = projection.clay_to_eye * vec4f(position, 1.0);
-    let normal = projection.clay_to_eye * vec4f(unfold(octahedral_normal), 0.0);
-    return Corner(projection.eye_to_clip * point, normalize(normal.xyz), masked_paint(colour));
-}
-
 @fragment
 fn fragment(corner: Corner) -> Texels {
-    return Texels(vec4f(corner.normal * 0.5 + 0.5, 1.0), vec4f(corner.paint, 0.0));
+    return texels(corner.normal, corner.paint);
 }

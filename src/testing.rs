@@ -63,3 +63,16 @@ pub fn announce_skip(what: &str, need: &str) {
     let notice = format!("SKIPPED {what}: it needs {need}\n");
     std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
 }
+
+/// Asks until there is an answer, for at most a minute.
+#[track_caller]
+pub fn wait_for<T>(mut answer: impl FnMut() -> Option<T>) -> T {
+    let start = std::time::Instant::now();
+    loop {
+        if let Some(answer) = answer() {
+            return answer;
+        }
+        assert!(start.elapsed().as_secs() < 60, "waited in vain");
+        std::thread::sleep(std::time::Duration::from_millis(2));
+    }
+}

@@ -61,7 +61,7 @@ pub use servo::clay_link::{ClayEvent, ClayLink, Edit};
 pub use servo::{Controls, Links, Pose, Servo, Trace, TraceRow};
 pub use setting::InvalidSetting;
 pub use sim::{Hand, Performer, Pointer, PointerDevice, SimulatedStylus, Stroke, StylusProfile};
-pub use tool::{Action, InvalidMesh, Shape, Tool};
+pub use tool::{Action, InvalidMesh, MeshShape, Shape, Tool};
 pub use workspace::Workspace;
 
 /// The servo's period.

@@ -1,7 +1,5 @@
 //! A grey picture as heights.
 
-use std::sync::LazyLock;
-
 use glam::{UVec2, Vec2};
 use serde::{Deserialize, Serialize};
 
@@ -25,45 +23,5 @@ impl Heights {
             left + (right - left) * share.x
         });
         (upper + (lower - upper) * share.y) / f32::from(u16::MAX)
-    }
-}
-
-/// Heights that are kept for good, so that a tool can carry them through the haptic thread.
-#[derive(Clone, Copy)]
-pub struct Stamp(pub &'static Heights);
-
-/// A rosette, until a picture is chosen.
-impl Default for Stamp {
-    fn default() -> Self {
-        const SIDE: u32 = 256;
-        static ROSETTE: LazyLock<Heights> = LazyLock::new(|| {
-            let level = |at: u32| {
-                let place =
-                    UVec2::new(at % SIDE, at / SIDE).as_vec2() * 2.0 / (SIDE - 1) as f32 - 1.0;
-                let outward = place.length() / (0.8 + 0.17 * (8.0 * place.to_angle()).cos());
-                let petal = 4.0 * (outward - 0.25) * (1.0 - outward) / 0.5625;
-                (petal
-                    .max(1.0 - 12.0 * place.length_squared())
-                    .clamp(0.0, 1.0)
-                    * f32::from(u16::MAX)) as u16
-            };
-            Heights {
-                size: UVec2::splat(SIDE),
-                levels: (0..SIDE * SIDE).map(level).collect(),
-            }
-        });
-        Self(&ROSETTE)
-    }
-}
-
-impl PartialEq for Stamp {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.0, other.0)
-    }
-}
-
-impl std::fmt::Debug for Stamp {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "Stamp({})", self.0.size)
     }
 }

@@ -6,8 +6,9 @@
 mod assemble;
 mod ball;
 mod boolean;
+mod border;
 mod brick;
-mod brush;
+pub mod brush;
 mod build;
 mod diff;
 mod edit;
@@ -30,13 +31,12 @@ mod repaint;
 mod resample;
 mod rescale;
 mod sampler;
-mod sculpt;
-#[cfg(test)]
-mod sculpt_tests;
+
 mod split;
 mod stock;
 mod strays;
 mod sweep;
+mod swept;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -45,20 +45,21 @@ mod volume;
 
 pub use ball::{Capsule, SweptBall};
 pub use boolean::Boolean;
+pub use border::{Border, LevelSamples};
 pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
-pub use brick::{BARE, Paint, decode_srgb};
-pub use brush::Press;
+pub use brick::{BARE, MASK, Paint, decode_srgb};
+
 pub use build::{Narrowed, Solid};
 #[cfg(test)]
 pub use edit::Edit;
-pub use heights::{Heights, Stamp};
+pub use heights::Heights;
+pub use mask::freedom;
 pub use masked::MaskedClay;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
 pub use progress::{Cancelled, Progress};
 pub use region::{Bounds, Lattice, Octant, Region};
 pub use sampler::{Sampler, trilinear};
-pub use sculpt::{Brush, Dab, Embossing, Sculpt, Sweep};
-use sweep::SweptShape;
+pub use swept::Sweep;
 pub use symmetry::{Axis, Symmetry};
 pub use tree::{Clay, map_octants};

@@ -19,13 +19,8 @@ struct HalfSpace {
 }
 
 impl Clay {
-    pub(super) fn cut(
-        &mut self,
-        through_mm: Vec3,
-        normal: Vec3,
-        detail_mm: f32,
-        symmetry: Symmetry,
-    ) {
+    /// Removes all on the side that `normal` points to.
+    pub fn cut(&mut self, through_mm: Vec3, normal: Vec3, detail_mm: f32, symmetry: Symmetry) {
         let Some(normal) = normal.try_normalize().filter(|_| through_mm.is_finite()) else {
             return;
         };

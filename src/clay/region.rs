@@ -105,7 +105,7 @@ impl Region {
 
     /// The region that holds a sample of `level`, counted from the lattice's origin.
     #[inline]
-    pub(super) fn of_sample(level: i32, sample: IVec3) -> Self {
+    pub fn of_sample(level: i32, sample: IVec3) -> Self {
         Self {
             level,
             centre: (sample >> 2) | 1,

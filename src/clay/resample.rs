@@ -2,6 +2,7 @@
 
 use glam::{IVec3, Vec2};
 
+use super::border::Border;
 use super::brick::{BAND, Brick, NEAR, SIDE, Samples, dequantise, quantise};
 use super::neighbourhood::Direction;
 use super::node::Node;
@@ -64,17 +65,14 @@ pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
 
 /// The samples for `region`, with a layer all round from its neighbours as far as they know it.
 fn padded(clay: &Clay, region: Region, samples: &Samples) -> Block<PADDED> {
-    let around: Vec<&Node> = Direction::all()
-        .map(|direction| clay.find(region.shifted(direction.step())).0)
-        .collect();
     let mut padded = extrapolated(samples);
-    for at in Block::<PADDED>::coordinates() {
-        let direction = Direction::from_step((at - 1) >> 3);
-        if direction != Direction::CENTRE
-            && let Some(distance) = known_distance(around[direction.index()], (at - 1) & 7)
-        {
-            padded[at] = distance;
-        }
+    for direction in Direction::all().filter(|&direction| direction != Direction::CENTRE) {
+        let node = clay.find(region.shifted(direction.step())).0;
+        Border { low: 1, high: 1 }
+            .samples_toward(direction)
+            .for_each(|at| {
+                padded[at + 1] = known_distance(node, at & 7).unwrap_or(padded[at + 1]);
+            });
     }
     padded
 }

@@ -41,7 +41,7 @@ impl Symmetry {
     /// Each copy as the signs of a mirror and the turn that comes before it. Copies may coincide.
     /// A change of sign is exact, so a tool that mirrors the point it asks about, and not itself,
     /// gives the same bits on both sides.
-    pub(super) fn placements(self) -> impl Iterator<Item = (Vec3, Quat)> {
+    pub fn placements(self) -> impl Iterator<Item = (Vec3, Quat)> {
         (self.flips()).flat_map(move |flip| self.turns().map(move |turn| (flip, turn)))
     }
 

@@ -82,7 +82,7 @@ impl Clay {
 
     /// The node of `region`, or the coarser leaf that covers it, with its level. Outside the root
     /// that is air.
-    pub(super) fn find(&self, region: Region) -> (&Node, i32) {
+    pub fn find(&self, region: Region) -> (&Node, i32) {
         static OUTSIDE: Node = Node::AIR;
         let mut here = self.root_region();
         if !here.contains(region) {

@@ -7,7 +7,7 @@ use super::tree::Clay;
 
 impl Clay {
     /// In cubic lattice units. A sample counts as full by the share of it that a plane at its distance would fill.
-    pub(super) fn volume_gained_since(&self, before: &Clay) -> f32 {
+    pub fn volume_gained_since(&self, before: &Clay) -> f32 {
         let level = self.root_region().level.max(before.root_region().level);
         let (now, before) = (self.wrapped(level), before.wrapped(level));
         gain(now.root_region(), now.root(), before.root()) as f32

@@ -10,7 +10,7 @@ use super::print;
 use super::rig::{self, Display};
 use crate::display::has_desktop;
 use crate::files::rig::{own_path, prepare_to_save};
-use crate::station::{self, Findings, Wanted};
+use crate::station::{self, Findings, WantedStylus};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,8 +33,8 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let stylus = match args.device.as_str() {
         "sim" => None,
-        "auto" | "mouse" => Some(Wanted::Auto),
-        name => Some(Wanted::Named(Choice::parse(name)?)),
+        "auto" | "mouse" => Some(WantedStylus::Auto),
+        name => Some(WantedStylus::Named(Choice::parse(name)?)),
     };
     ensure!(
         args.display != Display::Window,
@@ -48,7 +48,7 @@ pub fn run(args: Args) -> Result<()> {
     let (rig, is_shown) = match args.display {
         Display::Xr => (profile.headset_stylus().map(|_| None)?, true),
         display => (
-            Some(args.rig.seated(&profile)?),
+            Some(args.rig.opened(&profile)?),
             display == Display::Mirror && (stylus.is_some() || has_desktop()),
         ),
     };

@@ -47,7 +47,7 @@ enum Command {
     Render(render::Args),
     /// List the unsaved work that a crash left behind, or write it to a file
     Recover(recover::Args),
-    /// Make a recorded sitting again
+    /// Make a recorded run again
     Replay(replay::Args),
     /// List the styluses that are plugged in
     Devices(devices::Args),

@@ -19,7 +19,7 @@ use crate::files::atomic;
 use crate::files::script::Script;
 use crate::files::stock::{Shape, Stock};
 use crate::files::trace::TraceWriter;
-use crate::station::{self, Recorder, Settings, Sitting, Station, Stylus, Wanted, Work};
+use crate::station::{self, Drivers, Recorder, RunOptions, Settings, Station, WantedStylus, Work};
 
 const DEFAULT_SIZE_MM: f64 = 100.0;
 
@@ -57,7 +57,7 @@ pub struct Args {
     /// Write every haptic tick to this CSV file
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
-    /// Record the sitting, for `barro replay`
+    /// Record the run, for `barro replay`
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
 }
@@ -90,15 +90,15 @@ pub fn run(args: Args) -> Result<()> {
     }
     let real = match args.device.as_str() {
         "mouse" | "sim" => None,
-        "auto" => Some(Wanted::Auto),
-        name => Some(Wanted::Named(Choice::parse(name)?)),
+        "auto" => Some(WantedStylus::Auto),
+        name => Some(WantedStylus::Named(Choice::parse(name)?)),
     };
     let rig;
     let shown_on = match args.display {
         Display::Mirror => {
-            let seated = args.rig.seated(&args.rig.profile(args.display)?)?;
-            let stylus = seated.stylus;
-            rig = Mutex::new(seated);
+            let opened = args.rig.opened(&args.rig.profile(args.display)?)?;
+            let stylus = opened.stylus;
+            rig = Mutex::new(opened);
             Some((display::Display::Mirror(&rig), stylus))
         }
         Display::Xr => Some((
@@ -136,7 +136,7 @@ pub fn run(args: Args) -> Result<()> {
     setup.material = script
         .as_ref()
         .map_or(setup.material, |script| script.material.into());
-    let sitting = Sitting {
+    let options = RunOptions {
         setup,
         path,
         duration: args.exit_after,
@@ -146,7 +146,7 @@ pub fn run(args: Args) -> Result<()> {
     let (mouse, pointer) = has_mouse.then(|| PointerDevice::new(Vec3::ZERO)).unzip();
     let performer = script
         .as_ref()
-        .map(|script| station::performer(script, &document))
+        .map(|script| station::playback_of(script, &document))
         .transpose()?;
     let settings = Settings {
         max_force_n: args.max_force,
@@ -154,7 +154,7 @@ pub fn run(args: Args) -> Result<()> {
     };
     let parts = Station::new(
         document,
-        Stylus {
+        Drivers {
             script: performer,
             real,
             mouse,
@@ -165,9 +165,9 @@ pub fn run(args: Args) -> Result<()> {
     parts.1.stops.catch_signals()?;
 
     let (outcome, shown) = with_trace(args.trace.as_deref(), |record| match shown_on {
-        Some(display) => station::run_studio(display, parts, pointer, &sitting, record),
+        Some(display) => station::run_studio(display, parts, pointer, &options, record),
         None => Ok((
-            station::run_unseen(parts, &sitting, record)?,
+            station::run_unseen(parts, &options, record)?,
             Default::default(),
         )),
     })?;

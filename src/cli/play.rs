@@ -18,7 +18,7 @@ use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::plot::ForcePlot;
 use crate::files::script::{Export, Script};
 use crate::files::trace::TraceWriter;
-use crate::station::{self, Pace, Settings, Station, Stylus, Work};
+use crate::station::{self, Drivers, Pace, Settings, Station, Work};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -60,9 +60,9 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     let Work {
         document, setup, ..
     } = watched(|progress| Work::load(&script.stock, progress))?;
-    let stylus = Stylus {
-        script: Some(station::performer(script, &document)?),
-        ..Stylus::default()
+    let stylus = Drivers {
+        script: Some(station::playback_of(script, &document)?),
+        ..Drivers::default()
     };
     let settings = Settings {
         volume_delay: Duration::from_millis(options.volume_delay_ms),
@@ -108,7 +108,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     folder.write("forces.png", |out| plot.write_png(out))?;
     if let Some(picture) = &mut picture {
         let view = picture
-            .capture(&outcome.scenery.camera(PICTURE_SIZE).scene())?
+            .capture(&outcome.surfaces.camera(PICTURE_SIZE).scene())?
             .remove(0);
         folder.write("view.png", |out| {
             write_png(out, view.size.into(), &view.rgba)
@@ -136,7 +136,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
         script.name,
         report["ticks"],
         report["triangles"],
-        four_digits(outcome.scenery.volume_mm3()),
+        four_digits(outcome.surfaces.volume_mm3()),
         options.out.display()
     ))
 }

@@ -15,7 +15,7 @@ use crate::files::has_extension;
 use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::rig::Profile;
 use crate::render::Scene;
-use crate::station::{Scenery, views_of};
+use crate::station::{Surfaces, views_of};
 use crate::surface::Selection;
 
 #[derive(clap::Args)]
@@ -53,8 +53,8 @@ pub fn run(args: Args) -> Result<()> {
         .transpose()?;
     let (document, _) =
         watched(|progress| exchange::load(&args.source.stock(&args.input), progress))?;
-    let scenery = Scenery::of(&document);
-    let leaves = Selection::default().show(scenery.leaves());
+    let surfaces = Surfaces::of(&document);
+    let leaves = Selection::default().show(surfaces.leaves());
     let plain = args.plain;
     let picture = if let Some(rig) = rig {
         let room = Room::of_rig(&rig);
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<()> {
         offscreen
             .capture(&Scene {
                 plain,
-                ..scenery.camera(PICTURE_SIZE).scene()
+                ..surfaces.camera(PICTURE_SIZE).scene()
             })?
             .remove(0)
     };
@@ -88,7 +88,7 @@ pub fn run(args: Args) -> Result<()> {
         print(json!({
             "output": args.output.to_string_lossy(),
             "pixels": picture.size.to_array(),
-            "triangles": scenery.triangle_count(),
+            "triangles": surfaces.triangle_count(),
         }))
     } else {
         print(format_args!("Wrote {}", args.output.display()))

@@ -1,4 +1,4 @@
-//! `barro replay`: a recorded sitting, made again.
+//! `barro replay`: a recorded run, made again.
 
 use std::path::PathBuf;
 
@@ -15,12 +15,12 @@ use crate::files::model::{OutputFormat, joined};
 use crate::files::picture::{PICTURE_SIZE, write_png};
 use crate::files::recording::{Moment, replay};
 use crate::files::trace::TraceWriter;
-use crate::station::Scenery;
+use crate::station::Surfaces;
 use crate::surface::Selection;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// A sitting that was recorded with --record, or from the File menu
+    /// A run that was recorded with --record, or from the File menu
     recording: PathBuf,
     /// The folder for model.barro, model.stl and trace.csv
     #[arg(long, value_name = "DIR")]
@@ -51,13 +51,13 @@ pub fn run(args: Args) -> Result<()> {
     })?;
 
     if args.time_lapse {
-        let (mut picture, mut scenery) = (Offscreen::new(PICTURE_SIZE, 1)?, Scenery::of(&work));
+        let (mut picture, mut surfaces) = (Offscreen::new(PICTURE_SIZE, 1)?, Surfaces::of(&work));
         let mut selection = Selection::default();
         // Every picture has the view that suits the finished work.
-        let scene = scenery.camera(PICTURE_SIZE).scene();
+        let scene = surfaces.camera(PICTURE_SIZE).scene();
         for (number, step) in steps.iter().enumerate() {
-            scenery.update(step);
-            picture.apply(selection.show(scenery.leaves()));
+            surfaces.update(step);
+            picture.apply(selection.show(surfaces.leaves()));
             let view = picture.capture(&scene)?.remove(0);
             folder.write(&format!("step-{number:05}.png"), |out| {
                 write_png(out, view.size.into(), &view.rgba)

@@ -42,7 +42,7 @@ impl Options {
     }
 
     /// The profile's rig, on the chosen monitors.
-    pub fn seated(&self, profile: &Profile) -> Result<Rig> {
+    pub fn opened(&self, profile: &Profile) -> Result<Rig> {
         let mut rig = profile.rig()?;
         ensure!(
             self.monitor.len() <= rig.screens.len(),

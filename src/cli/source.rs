@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::files::grid::RawType;
-use crate::files::stock::{Hints, Shape, Stock, parse_triple};
+use crate::files::hints::Hints;
+use crate::files::hints::RawType;
+use crate::files::stock::{Shape, Stock, parse_triple};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS, SIZES_MM};
 
 /// How a model file becomes clay: the options of every command that takes one.

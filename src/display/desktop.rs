@@ -67,15 +67,15 @@ pub fn serve<T: Send>(
                     let windows: Result<Vec<Opened>> = window.recv()?;
                     render(&windows?, &events)
                 })?;
-        let mut relay = Relay {
+        let mut forwarder = EventForwarder {
             opening: Some((plan, window_sender)),
             windows: Vec::new(),
             events: event_sender,
             reader: InputReader::default(),
             watch,
         };
-        let connection = event_loop.run_app(&mut relay);
-        drop(relay);
+        let connection = event_loop.run_app(&mut forwarder);
+        drop(forwarder);
         let result = renderer
             .join()
             .map_err(|_| anyhow!("the render thread failed; please report this"))?;
@@ -94,7 +94,7 @@ impl Drop for EndLoop {
     }
 }
 
-struct Relay<P, W> {
+struct EventForwarder<P, W> {
     opening: Option<(P, Sender<Result<Vec<Opened>>>)>,
     windows: Vec<WindowId>,
     events: Sender<(usize, WindowEvent)>,
@@ -102,7 +102,9 @@ struct Relay<P, W> {
     watch: W,
 }
 
-impl<P: FnOnce(&[Monitor]) -> Result<Vec<Plan>>, W: Fn(&Input)> ApplicationHandler for Relay<P, W> {
+impl<P: FnOnce(&[Monitor]) -> Result<Vec<Plan>>, W: Fn(&Input)> ApplicationHandler
+    for EventForwarder<P, W>
+{
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
         let Some((plan, sender)) = self.opening.take() else {
             return;

@@ -1,4 +1,4 @@
-//! The pictures that a rig's eyes are to see, before they are woven for its monitors.
+//! The pictures that a rig's eyes are to see, before they are combined for its monitors.
 
 use anyhow::Result;
 use ash::vk;
@@ -6,7 +6,7 @@ use barro_calibration::{Rig, Stereo};
 use glam::UVec2;
 
 use crate::render::vulkan::Image;
-use crate::render::{Pictures, Renderer, Scene, Target, TargetFormat, Weave, Weaver};
+use crate::render::{Pictures, Renderer, Scene, StereoPass, StereoPattern, Target, TargetFormat};
 
 pub struct Eyes {
     /// These two come before the image, which must outlive them.
@@ -36,12 +36,12 @@ impl Eyes {
     }
 
     /// What goes to the first or the second monitor of a rig, or layer of a swapchain.
-    pub fn weave(rig: &Rig, part: usize) -> Weave {
-        Weave::new(rig.stereo, part as u32 ^ u32::from(rig.swap_eyes))
+    pub fn pattern(rig: &Rig, part: usize) -> StereoPattern {
+        StereoPattern::new(rig.stereo, part as u32 ^ u32::from(rig.swap_eyes))
     }
 
-    /// The renderer and the weaver must share a device.
-    pub fn new(renderer: &Renderer, weaver: &Weaver, size: UVec2) -> Result<Self> {
+    /// The renderer and the stereo pass must share a device.
+    pub fn new(renderer: &Renderer, stereo: &StereoPass, size: UVec2) -> Result<Self> {
         let format = renderer.format();
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
         let image = Image::new(
@@ -57,7 +57,7 @@ impl Eyes {
             let target = |layer| renderer.target(image.handle(), None, layer, size);
             let targets = (0..format.view_count).map(target).collect::<Result<_>>()?;
             Ok(Self {
-                pictures: weaver.pictures(image.handle(), format)?,
+                pictures: stereo.pictures(image.handle(), format)?,
                 targets,
                 image,
             })

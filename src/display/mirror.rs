@@ -14,11 +14,11 @@ use super::desktop::{self, Monitor, Opened};
 use super::eyes::Eyes;
 use super::frames::{self, Monitors};
 use super::gui::{Gui, Sheet};
-use super::outlet::Outlet;
 use super::surface::Surface;
-use super::whereabouts::Whereabouts;
-use super::{Client, Input, Room, seating};
-use crate::render::{Counters, Renderer, Scene, Weave, Weaver};
+use super::window_output::WindowOutput;
+use super::window_position::WindowPosition;
+use super::{Client, Input, Room, monitors};
+use crate::render::{Counters, Renderer, Scene, StereoPass, StereoPattern};
 
 /// The panels are laid out as in a window of about this many points. Interlacing halves an eye's
 /// pixels, so finer text would not read.
@@ -30,7 +30,7 @@ pub fn run<C: Client + Send>(
     make_client: impl FnOnce() -> Result<C> + Send,
     watch: impl Fn(&Input),
 ) -> Result<(C, Counters)> {
-    let plan = |monitors: &[Monitor]| seating::plan(&rig.lock().screens, monitors);
+    let plan = |monitors: &[Monitor]| monitors::plan(&rig.lock().screens, monitors);
     desktop::serve(plan, watch, |windows, events| {
         let (monitors, renderer, notices) = RigMonitors::open(rig, windows)?;
         let mut client = make_client()?;
@@ -50,9 +50,9 @@ pub fn run<C: Client + Send>(
 }
 
 /// A window on one of the rig's screens.
-struct Seat {
-    outlet: Outlet,
-    whereabouts: Option<Whereabouts>,
+struct ScreenWindow {
+    output: WindowOutput,
+    window_position: Option<WindowPosition>,
     /// The screen's top left corner on the desktop, and its size.
     screen: (IVec2, UVec2),
     /// Of the window on the screen. It is zero unless a window manager refuses the full screen.
@@ -61,12 +61,12 @@ struct Seat {
 
 struct RigMonitors<'a> {
     eyes: Option<Eyes>,
-    seats: Vec<Seat>,
-    weaver: Weaver,
+    screen_windows: Vec<ScreenWindow>,
+    pass: StereoPass,
     rig: &'a Mutex<Rig>,
     /// The profile's, unless the driver cannot show that.
     stereo: Stereo,
-    /// What the last frame was woven for.
+    /// What the last frame was drawn for.
     drawn: Option<Rig>,
 }
 
@@ -92,14 +92,14 @@ impl<'a> RigMonitors<'a> {
             notices.push("the driver offers no quad-buffer stereo on this monitor, so the picture is mono; turn stereo on in the driver, or choose another `stereo` mode in the profile".into());
             stereo = Stereo::Mono;
         }
-        let mut seats = Vec::new();
+        let mut screen_windows = Vec::new();
         for ((surface, opened), screen) in surfaces.into_iter().zip(windows).zip(screens) {
             ensure!(
                 surface.can_present(gpu.physical(), gpu.queue_family()),
                 "one graphics card must drive both of the rig's monitors; plug them into the same one"
             );
-            let mut outlet = Outlet::new(surface, &gpu, opened.size)?;
-            outlet.recipe.layers = if stereo == Stereo::QuadBuffer { 2 } else { 1 };
+            let mut output = WindowOutput::new(surface, &gpu, opened.size)?;
+            output.recipe.layers = if stereo == Stereo::QuadBuffer { 2 } else { 1 };
             opened.window.set_cursor_visible(false);
             let (corner_px, size) = opened.screen;
             if size != screen.pixels {
@@ -108,26 +108,28 @@ impl<'a> RigMonitors<'a> {
                     size.x, size.y, screen.pixels.x, screen.pixels.y
                 ));
             }
-            seats.push(Seat {
-                outlet,
-                whereabouts: Whereabouts::of(&opened.window),
+            screen_windows.push(ScreenWindow {
+                output,
+                window_position: WindowPosition::of(&opened.window),
                 screen: opened.screen,
                 origin_px: opened.position_px - corner_px,
             });
         }
-        let format = seats[0].outlet.recipe.format;
+        let format = screen_windows[0].output.recipe.format;
         ensure!(
-            seats.iter().all(|seat| seat.outlet.recipe.format == format),
+            screen_windows
+                .iter()
+                .all(|screen_window| screen_window.output.recipe.format == format),
             "the rig's monitors differ in colour depth; set both to 24 bits"
         );
-        let weaver = Weaver::new(&gpu, format.format, vk::ImageLayout::PRESENT_SRC_KHR)?;
+        let pass = StereoPass::new(&gpu, format.format, vk::ImageLayout::PRESENT_SRC_KHR)?;
         let renderer = Renderer::new(&gpu, Eyes::format(stereo))?;
         Ok((
             Self {
                 eyes: None,
                 drawn: None,
-                seats,
-                weaver,
+                screen_windows,
+                pass,
                 rig,
                 stereo,
             },
@@ -142,12 +144,12 @@ impl<'a> RigMonitors<'a> {
         rig.stereo = self.stereo;
         // A monitor stretches halves over its whole face, so then a window's place means nothing.
         let is_split = matches!(self.stereo, Stereo::SideBySide | Stereo::TopBottom);
-        for (screen, seat) in rig.screens.iter_mut().zip(&self.seats) {
-            if !is_split && seat.outlet.is_visible() {
-                let (pane, whole) = (screen.pane, seat.screen.1.as_vec2());
-                let share = seat.outlet.size().as_vec2() / whole;
+        for (screen, screen_window) in rig.screens.iter_mut().zip(&self.screen_windows) {
+            if !is_split && screen_window.output.is_visible() {
+                let (pane, whole) = (screen.pane, screen_window.screen.1.as_vec2());
+                let share = screen_window.output.size().as_vec2() / whole;
                 screen.pane = Pane {
-                    top_left_mm: pane.point_mm(seat.origin_px.as_vec2() / whole),
+                    top_left_mm: pane.point_mm(screen_window.origin_px.as_vec2() / whole),
                     across_mm: pane.across_mm * share.x,
                     down_mm: pane.down_mm * share.y,
                 };
@@ -158,7 +160,7 @@ impl<'a> RigMonitors<'a> {
 
     /// Has the first screen's pixels, turned as the sculptor sees them.
     fn sheet(&self) -> Sheet {
-        let (rig, size) = (self.rig.lock(), self.seats[0].screen.1);
+        let (rig, size) = (self.rig.lock(), self.screen_windows[0].screen.1);
         let screen = &rig.screens[0];
         let across = screen.readable_pane(rig.eye_mm).across_mm.normalize();
         let is_on_its_side = across
@@ -182,14 +184,18 @@ impl Monitors for RigMonitors<'_> {
     const FRAME_PERIOD: Duration = Duration::from_millis(8);
 
     fn window(&self) -> &Window {
-        self.seats[0].outlet.window()
+        self.screen_windows[0].output.window()
     }
 
     fn room(&mut self) -> Option<Room> {
-        for seat in &mut self.seats {
-            let position_px = seat.whereabouts.as_ref().and_then(Whereabouts::position_px);
-            seat.origin_px =
-                position_px.map_or(seat.origin_px, |position_px| position_px - seat.screen.0);
+        for screen_window in &mut self.screen_windows {
+            let position_px = screen_window
+                .window_position
+                .as_ref()
+                .and_then(WindowPosition::position_px);
+            screen_window.origin_px = position_px.map_or(screen_window.origin_px, |position_px| {
+                position_px - screen_window.screen.0
+            });
         }
         Some(Room::of_rig(&self.windowed_rig()))
     }
@@ -199,40 +205,46 @@ impl Monitors for RigMonitors<'_> {
     }
 
     fn take_event(&mut self, window: usize, event: &WindowEvent) {
-        let seat = &mut self.seats[window];
-        seat.outlet.take_event(event);
+        let screen_window = &mut self.screen_windows[window];
+        screen_window.output.take_event(event);
         if let WindowEvent::Moved(position) = event {
-            seat.origin_px = IVec2::new(position.x, position.y) - seat.screen.0;
+            screen_window.origin_px = IVec2::new(position.x, position.y) - screen_window.screen.0;
         }
     }
 
     fn draw(&mut self, renderer: &mut Renderer, scene: &Scene) -> Result<bool> {
-        if !self.seats.iter().any(|seat| seat.outlet.is_visible()) {
+        if !self
+            .screen_windows
+            .iter()
+            .any(|screen_window| screen_window.output.is_visible())
+        {
             return Ok(false);
         }
         let rig = self.windowed_rig();
         let size = Eyes::size_for(
             self.stereo,
-            self.seats.iter().map(|seat| seat.outlet.size()),
+            self.screen_windows
+                .iter()
+                .map(|screen_window| screen_window.output.size()),
         );
         let eyes = match &mut self.eyes {
             Some(eyes) if eyes.size() == size => eyes,
-            unfit => unfit.insert(Eyes::new(renderer, &self.weaver, size)?),
+            unfit => unfit.insert(Eyes::new(renderer, &self.pass, size)?),
         };
         let (pictures, mut is_shown) = (eyes.draw(renderer, scene)?, true);
         for (
             at,
-            Seat {
-                outlet, origin_px, ..
+            ScreenWindow {
+                output, origin_px, ..
             },
-        ) in self.seats.iter_mut().enumerate()
+        ) in self.screen_windows.iter_mut().enumerate()
         {
-            let weaves = (at..).map(|part| Weave {
+            let patterns = (at..).map(|part| StereoPattern {
                 origin_px: *origin_px,
-                ..Eyes::weave(&rig, part)
+                ..Eyes::pattern(&rig, part)
             });
-            is_shown &= outlet.present(&mut self.weaver, |weaver, layers, semaphores| {
-                weaver.draw(pictures, layers.iter().zip(weaves), Some(semaphores))
+            is_shown &= output.present(&mut self.pass, |pass, layers, semaphores| {
+                pass.draw(pictures, layers.iter().zip(patterns), Some(semaphores))
             })?;
         }
         self.drawn = Some(rig);

@@ -9,13 +9,14 @@ mod gui;
 mod headset;
 mod input;
 mod mirror;
+mod monitors;
 mod offscreen;
-mod outlet;
-mod seating;
+mod painter;
 mod surface;
 mod swapchain;
-mod whereabouts;
 mod window;
+mod window_output;
+mod window_position;
 
 use anyhow::Result;
 use barro_calibration::Rig;

@@ -9,7 +9,7 @@ use glam::UVec2;
 
 use super::eyes::Eyes;
 use crate::render::vulkan::{Access, Buffer, Commands, Gpu, Image, Instance, Recorder};
-use crate::render::{Counters, Renderer, Scene, Target, TargetFormat, Weaver};
+use crate::render::{Counters, Renderer, Scene, StereoPass, Target, TargetFormat};
 use crate::surface::MeshChange;
 
 const READABLE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
@@ -101,16 +101,16 @@ pub fn capture_rig(rig: &Rig, meshes: Vec<MeshChange>, scene: &Scene) -> Result<
         .map(|&size| readable_image(&gpu, format, size))
         .collect::<Result<Vec<_>>>()?;
     let mut renderer = Renderer::new(&gpu, Eyes::format(rig.stereo))?;
-    let mut weaver = Weaver::new(&gpu, format, READABLE)?;
-    let eyes = Eyes::new(&renderer, &weaver, Eyes::size_for(rig.stereo, sizes))?;
+    let mut stereo = StereoPass::new(&gpu, format, READABLE)?;
+    let eyes = Eyes::new(&renderer, &stereo, Eyes::size_for(rig.stereo, sizes))?;
     // SAFETY: each image was made to fit, and is dropped after its target.
-    let target = |image: &Image| unsafe { weaver.target(image.handle(), 0, image.size()) };
+    let target = |image: &Image| unsafe { stereo.target(image.handle(), 0, image.size()) };
     let targets = images.iter().map(target).collect::<Result<Vec<_>>>()?;
     renderer.apply(meshes);
-    let weaves = (0..).map(|part| Eyes::weave(rig, part));
-    weaver.draw(
+    let patterns = (0..).map(|part| Eyes::pattern(rig, part));
+    stereo.draw(
         eyes.draw(&mut renderer, scene)?,
-        targets.iter().zip(weaves),
+        targets.iter().zip(patterns),
         None,
     )?;
     let parts = images

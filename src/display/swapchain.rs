@@ -7,7 +7,7 @@ use anyhow::Result;
 use ash::{khr, vk};
 use glam::UVec2;
 
-use super::outlet::Painter;
+use super::painter::Painter;
 use super::surface::Surface;
 use crate::render::vulkan::{Gpu, Owned, Semaphores};
 use crate::render::{FRAMES_IN_FLIGHT, Target};

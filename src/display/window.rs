@@ -11,8 +11,8 @@ use winit::window::Window;
 use super::desktop::{self, Events, Opened};
 use super::frames::{self, Monitors};
 use super::gui::Gui;
-use super::outlet::Outlet;
 use super::surface::Surface;
+use super::window_output::WindowOutput;
 use super::{Client, Input, Room};
 use crate::render::{Counters, Renderer, Scene, TargetFormat};
 
@@ -25,9 +25,9 @@ pub fn run<C: Client + Send>(
     watch: impl Fn(&Input),
 ) -> Result<(C, Counters)> {
     desktop::serve(plan, watch, |windows, events| {
-        let (outlet, renderer) = open(&windows[0])?;
+        let (output, renderer) = open(&windows[0])?;
         let mut client = make_client()?;
-        let counters = serve(outlet, renderer, events, &mut client)?;
+        let counters = serve(output, renderer, events, &mut client)?;
         Ok((client, counters))
     })
 }
@@ -36,34 +36,34 @@ pub(super) fn plan(_: &[desktop::Monitor]) -> Result<Vec<desktop::Plan>> {
     Ok(vec![desktop::Plan::Ordinary(SIZE)])
 }
 
-pub(super) fn open(opened: &Opened) -> Result<(Outlet, Renderer)> {
+pub(super) fn open(opened: &Opened) -> Result<(WindowOutput, Renderer)> {
     let surface = Surface::new(&Surface::instance_for(&opened.window)?, &opened.window)?;
     let gpu = surface.open_gpu()?;
-    let outlet = Outlet::new(surface, &gpu, opened.size)?;
+    let output = WindowOutput::new(surface, &gpu, opened.size)?;
     let format = TargetFormat::encoded(
-        outlet.recipe.format.format,
+        output.recipe.format.format,
         vk::ImageLayout::PRESENT_SRC_KHR,
         1,
     );
-    Ok((outlet, Renderer::new(&gpu, format)?))
+    Ok((output, Renderer::new(&gpu, format)?))
 }
 
 pub(super) fn serve(
-    outlet: Outlet,
+    output: WindowOutput,
     renderer: Renderer,
     events: &Events,
     client: &mut impl Client,
 ) -> Result<Counters> {
     let gui = Gui::new(
-        Some((outlet.window(), outlet.size())),
+        Some((output.window(), output.size())),
         None,
         &renderer,
         client,
     );
-    frames::serve(outlet, renderer, gui, events, client)
+    frames::serve(output, renderer, gui, events, client)
 }
 
-impl Monitors for Outlet {
+impl Monitors for WindowOutput {
     const FRAME_PERIOD: Duration = Duration::from_millis(16);
 
     fn window(&self) -> &Window {

@@ -1,8 +1,8 @@
-//! A sculptor's work: named pieces of clay, their history, and how the desk was left.
+//! A sculptor's work: named pieces of clay, their history, and how the studio was left.
 
+mod editor;
 mod history;
 mod setup;
-mod workbench;
 
 use std::sync::Arc;
 
@@ -10,9 +10,9 @@ use glam::{DVec3, Vec3};
 
 use crate::clay::Clay;
 use crate::shapes::Form;
+pub use editor::{Change, Editor, Reform};
 use history::History;
-pub use setup::{BrushSetup, MaterialSetup, Setup, Shading, ToolKind, ViewSetup};
-pub use workbench::{Change, Mark, Reform, Workbench};
+pub use setup::{MaterialSetup, Setup, Shading, ViewSetup};
 
 /// Names a piece for as long as it is in its document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,12 +1,13 @@
-//! How the desk was left: the tool, the symmetry, the material and the view.
+//! How the studio was left: the tool, the symmetry, the material and the view.
 //!
 //! It is stored with the document as JSON, and is no part of undo. A missing key takes its default,
 //! so keys may be added but never renamed.
 
 use barro_haptics::{InvalidSetting, Material};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::clay::Symmetry;
+use crate::tools::{self, HeldTool, Tool};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -20,35 +21,20 @@ pub struct Setup {
     pub view: Option<ViewSetup>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum ToolKind {
-    /// Feels the clay with the button up.
-    Touch,
-    #[default]
-    Carve,
-    Add,
-    Smooth,
-    Flatten,
-    Inflate,
-    Crease,
-    Tug,
-    /// Cuts away all on one side of a plane.
-    Plane,
-    Paint,
-    Mask,
-    /// Moves the active piece.
-    Move,
-    /// Presses a picture into the surface.
-    Emboss,
-    /// Moves clay aside, and keeps its volume.
-    Press,
+fn write_tool<S: Serializer>(tool: &Tool, out: S) -> Result<S::Ok, S::Error> {
+    out.serialize_str(tool.name)
+}
+
+/// A later Barro's tool is no reason to refuse the work.
+fn read_tool<'de, D: Deserializer<'de>>(input: D) -> Result<&'static Tool, D::Error> {
+    Ok(tools::named(&String::deserialize(input)?).unwrap_or(&tools::CARVE))
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct BrushSetup {
-    pub tool: ToolKind,
+    #[serde(serialize_with = "write_tool", deserialize_with = "read_tool")]
+    pub tool: &'static Tool,
     /// `None` suits the model's size.
     pub radius_mm: Option<f32>,
     /// From 0 to 1.
@@ -65,14 +51,13 @@ pub struct BrushSetup {
 
 impl Default for BrushSetup {
     fn default() -> Self {
-        let (shape, colour) = ("ball".into(), [0x9C, 0x1F, 0x2E]);
         Self {
-            tool: ToolKind::Carve,
+            tool: &tools::CARVE,
             radius_mm: None,
-            strength: 0.5,
-            shape,
+            strength: HeldTool::USUAL_STRENGTH,
+            shape: "ball".into(),
             detail_mm: None,
-            colour,
+            colour: HeldTool::USUAL_COLOUR,
             image: String::new(),
         }
     }

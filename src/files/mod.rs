@@ -8,6 +8,7 @@ pub mod document;
 pub mod exchange;
 pub mod form;
 pub mod grid;
+pub mod hints;
 pub mod journal;
 pub mod model;
 pub mod picture;
@@ -20,6 +21,7 @@ pub mod script;
 pub mod stock;
 mod table;
 mod text;
+pub mod tool_files;
 pub mod trace;
 
 use std::path::Path;

@@ -143,14 +143,18 @@ impl Preferences {
             return Ok(String::new());
         }
         let bytes = text::read_bytes(path, MAX_SETTINGS_BYTES)?;
-        let text = text::decode(&bytes)
-            .with_context(|| format!("{}: is not text; delete it to get the defaults", path.display()))?;
+        let text = text::decode(&bytes).with_context(|| {
+            format!(
+                "{}: is not text; delete it to get the defaults",
+                path.display()
+            )
+        })?;
         Ok(text.replace("\r\n", "\n"))
     }
 
     fn store_in(&self, folder: &Path) -> Result<()> {
         let path = folder.join("settings.toml");
-                let old_text = Self::text_at(&path)?;
+        let old_text = Self::text_at(&path)?;
         let stored = Self::parse(&old_text, &path.display().to_string())?;
         if stored == *self {
             return Ok(());
@@ -213,13 +217,18 @@ impl Preferences {
         let whole = |number: u32| Some(i64::from(number).into());
         // TOML cannot spell a path that is not Unicode.
         let mut recent = Array::from_iter(self.recent.iter().filter_map(|path| path.to_str()));
-        recent.iter_mut().for_each(|path| path.decor_mut().set_prefix("\n    "));
+        recent
+            .iter_mut()
+            .for_each(|path| path.decor_mut().set_prefix("\n    "));
         recent.set_trailing_comma(true);
         recent.set_trailing("\n");
         [
             ("undo_budget_mb", whole(self.undo_budget_mb)),
             ("ui_scale", number(self.ui_scale)),
-            ("merge_tolerance_mm", self.merge_tolerance_mm.and_then(number)),
+            (
+                "merge_tolerance_mm",
+                self.merge_tolerance_mm.and_then(number),
+            ),
             ("triangle_budget", whole(self.triangle_budget)),
             ("left_handed", Some(self.left_handed.into())),
             ("seen_help", Some(self.seen_help.into())),
@@ -230,10 +239,24 @@ impl Preferences {
 
 /// Comments above and beside the key go to the end of the file.
 fn remove_keeping_comments(file: &mut DocumentMut, key: &str) {
-    let Some((key, item)) = file.remove_entry(key) else { return };
-    let parts = [key.leaf_decor().prefix(), item.as_value().and_then(|value| value.decor().suffix()), Some(file.trailing())];
-    let lines = parts.into_iter().flatten().filter_map(RawString::as_str).flat_map(str::lines);
-    let comments = String::from_iter(lines.filter(|line| line.contains('#')).map(|line| format!("{}\n", line.trim())));
+    let Some((key, item)) = file.remove_entry(key) else {
+        return;
+    };
+    let parts = [
+        key.leaf_decor().prefix(),
+        item.as_value().and_then(|value| value.decor().suffix()),
+        Some(file.trailing()),
+    ];
+    let lines = parts
+        .into_iter()
+        .flatten()
+        .filter_map(RawString::as_str)
+        .flat_map(str::lines);
+    let comments = String::from_iter(
+        lines
+            .filter(|line| line.contains('#'))
+            .map(|line| format!("{}\n", line.trim())),
+    );
     file.set_trailing(comments);
 }
 
@@ -285,18 +308,28 @@ mod tests {
         }
     }
 
-        #[test]
+    #[test]
     fn storing_keeps_every_comment_and_the_spelling_of_what_is_unchanged() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("settings.toml");
         let text = "# For the mirror\nui_scale = 2 # far away\n\n# Medals\nmerge_tolerance_mm = 0.001 # finest\ntriangle_budget = 1_000_000\n# The end\n";
         fs::write(&path, text).unwrap();
         let mut changed = Preferences::load_from(&path).unwrap();
-        (changed.ui_scale, changed.merge_tolerance_mm, changed.seen_help) = (1.1, None, true);
+        (
+            changed.ui_scale,
+            changed.merge_tolerance_mm,
+            changed.seen_help,
+        ) = (1.1, None, true);
         changed.store_in(folder.path()).unwrap();
         assert_eq!(Preferences::load_from(&path).unwrap(), changed);
         let stored = fs::read_to_string(&path).unwrap();
-        for kept in ["# For the mirror\nui_scale = 1.1 # far away\n", "# Medals", "# finest", "1_000_000", "# The end"] {
+        for kept in [
+            "# For the mirror\nui_scale = 1.1 # far away\n",
+            "# Medals",
+            "# finest",
+            "1_000_000",
+            "# The end",
+        ] {
             assert!(stored.contains(kept), "{stored}");
         }
     }

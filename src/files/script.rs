@@ -1,8 +1,8 @@
 //! The stroke script: a stock, a material, a simulated stylus and the strokes to play.
 
-mod effect;
 mod exports;
-mod holding;
+mod pose;
+mod settings;
 #[cfg(test)]
 mod tests;
 
@@ -10,18 +10,19 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use barro_haptics::{Hand, InvalidSetting, Material, Shape, StylusProfile};
+use barro_haptics::{Action, Hand, InvalidSetting, Material, StylusProfile};
 use glam::{DVec3, Quat, Vec3};
 
-pub use self::effect::Effect;
 pub use self::exports::Export;
 use self::exports::parse_exports;
-pub use self::holding::{Guide, GuideKind, read_tool_shape};
-use self::holding::{Shapes, parse_direction, parse_guide, parse_orientation};
+pub use self::pose::{Guide, GuideKind};
+use self::pose::{parse_direction, parse_guide, parse_orientation};
+use self::settings::{ScriptFiles, parse_settings};
 use super::stock::Stock;
 use super::table::{Document, Table, Value};
 use super::text;
-use crate::document::ToolKind;
+use super::tool_files::ToolFiles;
+use crate::tools::{HeldTool, TOOLS, Tool};
 
 const MAX_FILE_BYTES: u64 = 100_000_000;
 const RADII_MM: RangeInclusive<f64> = 0.01..=1000.0;
@@ -47,54 +48,60 @@ pub struct Script {
     /// How much later than usual the simulated stylus applies each force.
     pub extra_delay_ms: u32,
     pub stock: Stock,
-    pub strokes: Vec<Stroke>,
+    pub steps: Vec<Step>,
     pub exports: Vec<Export>,
+    /// What its tools are made from.
+    pub tool_files: ToolFiles,
+}
+
+/// One `[[stroke]]`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Step {
+    /// Counted from 1.
+    pub line: usize,
+    pub kind: StepKind,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Stroke {
-    /// The line of its `[[stroke]]`, counted from 1.
-    pub line: usize,
-    pub tool: Purpose,
-    pub effect: Effect,
-    pub shape: Shape,
+pub enum StepKind {
+    Path(ToolPath),
+    Command(Command),
+}
+
+/// A step that takes no hand.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Command {
+    Undo,
+    Redo,
+}
+
+/// A tool, and the way that the hand takes it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ToolPath {
+    pub held: HeldTool,
     /// From the tool's frame to the model's.
     pub orientation: Quat,
     pub guide: Option<Guide>,
-    pub radius_mm: f32,
     pub speed_mm_s: f32,
-    /// In the model's coordinates. Only undo and redo have no point.
+    /// In the model's coordinates. It has at least one point.
     pub path_mm: Vec<DVec3>,
     pub hand: Hand,
     /// The sample spacing under the tool; `None` leaves it to the tool's size.
     pub detail_mm: Option<f32>,
 }
 
-/// What a stroke is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Purpose {
-    Tool(ToolKind),
-    Undo,
-    Redo,
+/// What a step's `tool` names.
+#[derive(Clone, Copy)]
+enum Named {
+    Tool(&'static Tool),
+    Command(ParseCommand),
 }
 
-const PURPOSES: [(&str, Purpose); 16] = [
-    ("touch", Purpose::Tool(ToolKind::Touch)),
-    ("carve", Purpose::Tool(ToolKind::Carve)),
-    ("add", Purpose::Tool(ToolKind::Add)),
-    ("smooth", Purpose::Tool(ToolKind::Smooth)),
-    ("flatten", Purpose::Tool(ToolKind::Flatten)),
-    ("inflate", Purpose::Tool(ToolKind::Inflate)),
-    ("crease", Purpose::Tool(ToolKind::Crease)),
-    ("tug", Purpose::Tool(ToolKind::Tug)),
-    ("plane", Purpose::Tool(ToolKind::Plane)),
-    ("paint", Purpose::Tool(ToolKind::Paint)),
-    ("mask", Purpose::Tool(ToolKind::Mask)),
-    ("move", Purpose::Tool(ToolKind::Move)),
-    ("emboss", Purpose::Tool(ToolKind::Emboss)),
-    ("press", Purpose::Tool(ToolKind::Press)),
-    ("undo", Purpose::Undo),
-    ("redo", Purpose::Redo),
+type ParseCommand = fn(Value) -> Result<Command>;
+
+const COMMANDS: [(&str, ParseCommand); 2] = [
+    ("undo", |step| step.table(&["tool"]).map(|_| Command::Undo)),
+    ("redo", |step| step.table(&["tool"]).map(|_| Command::Redo)),
 ];
 
 type Setter = fn(Material, f32) -> Result<Material, InvalidSetting>;
@@ -143,6 +150,10 @@ impl Script {
             .get("extra_delay_ms")
             .map(|delay| delay.whole_number(0..=8));
         let stock = root.require("stock", "[stock] with shape = \"cube\" and size_mm = 100")?;
+        let mut files = ScriptFiles {
+            folder,
+            loaded: ToolFiles::default(),
+        };
         Ok(Self {
             name: name.to_owned(),
             material: material.unwrap_or_default(),
@@ -156,9 +167,10 @@ impl Script {
             extra_delay_ms: extra_delay_ms.transpose()?.unwrap_or(0),
             exports: parse_exports(root.get("export"))?,
             stock: Stock::parse(stock, folder)?,
-            strokes: root
+            steps: root
                 .get("stroke")
-                .map_or(Ok(Vec::new()), |strokes| parse_strokes(strokes, folder))?,
+                .map_or(Ok(Vec::new()), |steps| parse_steps(steps, &mut files))?,
+            tool_files: files.loaded,
         })
     }
 }
@@ -178,17 +190,16 @@ fn parse_material(value: Value) -> Result<Material> {
     Ok(material)
 }
 
-fn parse_strokes(value: Value, folder: &Path) -> Result<Vec<Stroke>> {
+fn parse_steps(value: Value, files: &mut ScriptFiles) -> Result<Vec<Step>> {
     let tables = value.list("[[stroke]], in double brackets, above each stroke")?;
-    let (mut travel_s, mut shapes) = (0.0, Shapes::new(folder));
+    let mut travel_s = 0.0;
     tables
         .into_iter()
-        .map(|table| parse_stroke(table, &mut travel_s, &mut shapes))
+        .map(|table| parse_step(table, &mut travel_s, files))
         .collect()
 }
 
-/// Adds the stroke's time to `travel_s`.
-fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result<Stroke> {
+fn parse_step(value: Value, travel_s: &mut f64, files: &mut ScriptFiles) -> Result<Step> {
     let table = value.table(&[
         "tool",
         "radius_mm",
@@ -207,12 +218,29 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
         "normal",
         "image",
     ])?;
-    let tool = table
-        .require("tool", "tool = \"carve\"")?
-        .choice(&PURPOSES)?;
-    if let Purpose::Undo | Purpose::Redo | Purpose::Tool(ToolKind::Plane) = tool {
-        return parse_instant(value, &table, tool);
-    }
+    let tools = TOOLS.iter().map(|&tool| (tool.name, Named::Tool(tool)));
+    let names =
+        Vec::from_iter(tools.chain(COMMANDS.map(|(name, parse)| (name, Named::Command(parse)))));
+    let kind = match table.require("tool", "tool = \"carve\"")?.choice(&names)? {
+        Named::Command(parse) => StepKind::Command(parse(value)?),
+        Named::Tool(tool) if tool.actions[0] == Action::Click => {
+            StepKind::Path(parse_plane(value, tool, files)?)
+        }
+        Named::Tool(tool) => StepKind::Path(parse_tool_path(&table, tool, travel_s, files)?),
+    };
+    Ok(Step {
+        line: table.line,
+        kind,
+    })
+}
+
+/// Adds the stroke's time to `travel_s`.
+fn parse_tool_path(
+    table: &Table,
+    tool: &'static Tool,
+    travel_s: &mut f64,
+    files: &mut ScriptFiles,
+) -> Result<ToolPath> {
     if let Some(normal) = table.get("normal") {
         return Err(normal.fault("belongs to tool = \"plane\"; `direction` turns the other tools"));
     }
@@ -236,21 +264,11 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
             MAX_TRAVEL_S / 60.0
         )));
     }
-    Ok(Stroke {
-        line: table.line,
-        tool,
-        effect: Effect {
-            stamp: table
-                .get("image")
-                .map_or(Ok(Default::default()), |image| shapes.stamp(image))?,
-            ..Effect::parse(&table)?
-        },
-        shape: table
-            .get("shape")
-            .map_or(Ok(Shape::BALL), |shape| shapes.parse(shape))?,
-        orientation: parse_orientation(&table)?,
+    Ok(ToolPath {
+        held: parse_settings(table, HeldTool::new(tool, radius_mm as f32), files)?,
+        orientation: parse_orientation(table)?,
         guide: table.get("guide").map(parse_guide).transpose()?,
-        radius_mm: radius_mm as f32,
+
         speed_mm_s: speed_mm_s as f32,
         path_mm,
         hand: hand.transpose()?.unwrap_or_default(),
@@ -258,33 +276,24 @@ fn parse_stroke(value: Value, travel_s: &mut f64, shapes: &mut Shapes) -> Result
     })
 }
 
-/// A step that takes no travel of the hand: undo, redo or a cut by a plane.
-fn parse_instant(value: Value, table: &Table, tool: Purpose) -> Result<Stroke> {
-    let mut stroke = Stroke {
-        line: table.line,
-        tool,
-        effect: Effect::parse(table)?,
-        shape: Shape::BALL,
-        orientation: Quat::IDENTITY,
-        guide: None,
-        radius_mm: 1.0,
-        speed_mm_s: 1.0,
-        path_mm: Vec::new(),
-        hand: Hand::EXACT,
-        detail_mm: table.number("detail_mm", DETAILS_MM)?.map(|mm| mm as f32),
-    };
-    if tool != Purpose::Tool(ToolKind::Plane) {
-        return value.table(&["tool"]).map(|_| stroke);
-    }
-    value.table(&["tool", "path_mm", "normal", "symmetry", "detail_mm"])?;
+/// A tool that works at one click is given a plane instead of a path.
+fn parse_plane(value: Value, tool: &'static Tool, files: &mut ScriptFiles) -> Result<ToolPath> {
+    let table = value.table(&["tool", "path_mm", "normal", "symmetry", "detail_mm"])?;
     let path = table.require("path_mm", "path_mm = [[0, 20, 0]]")?;
-    stroke.path_mm = parse_path(path)?;
-    if stroke.path_mm.len() > 1 {
+    let path_mm = parse_path(path)?;
+    if path_mm.len() > 1 {
         return Err(path.mismatch("one point of the plane, such as [[0, 20, 0]]"));
     }
     let normal = parse_direction(table.require("normal", "normal = [0, 1, 0]")?)?;
-    stroke.orientation = Quat::from_rotation_arc(Vec3::Z, normal);
-    Ok(stroke)
+    Ok(ToolPath {
+        held: parse_settings(&table, HeldTool::new(tool, 1.0), files)?,
+        orientation: Quat::from_rotation_arc(Vec3::Z, normal),
+        guide: None,
+        speed_mm_s: 1.0,
+        path_mm,
+        hand: Hand::EXACT,
+        detail_mm: table.number("detail_mm", DETAILS_MM)?.map(|mm| mm as f32),
+    })
 }
 
 fn parse_detail(value: Value, radius_mm: f64) -> Result<f32> {

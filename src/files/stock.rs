@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use anyhow::Result;
 
-use super::grid::RawType;
-use super::table::{Table, Value};
+use super::hints::Hints;
+use super::table::Value;
 use crate::shapes::Form;
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS, SIZES_MM};
 
@@ -35,50 +35,6 @@ pub enum Shape {
         size_mm: Option<f64>,
         hints: Hints,
     },
-}
-
-/// What a file cannot say for itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Hints {
-    /// Takes a mesh for a sheet of this thickness.
-    pub thickness_mm: Option<f64>,
-    /// How far white stands above black, in a picture.
-    pub relief_mm: Option<f64>,
-    /// A grid's values above this are clay.
-    pub threshold: Option<f64>,
-    /// Between a grid's values, along each of its axes.
-    pub spacing_mm: Option<[f64; 3]>,
-    pub raw_size: Option<[u32; 3]>,
-    pub raw_type: Option<RawType>,
-}
-
-impl Hints {
-    fn parse(table: &Table) -> Result<Self> {
-        let raw_size = |value: Value| {
-            Ok::<_, anyhow::Error>(
-                value
-                    .numbers(1.0..=1e9, "[256, 256, 128]")?
-                    .map(|size| size as u32),
-            )
-        };
-        let raw_type = |value: Value| {
-            value
-                .string()?
-                .parse()
-                .map_err(|advice| value.fault(format!("is unknown; {advice}")))
-        };
-        Ok(Self {
-            thickness_mm: table.number("thickness_mm", SIZES_MM)?,
-            relief_mm: table.number("relief_mm", SIZES_MM)?,
-            threshold: table.number("threshold", -1e30..=1e30)?,
-            spacing_mm: table
-                .get("spacing_mm")
-                .map(|value| value.numbers(SIZES_MM, "[0.5, 0.5, 1.25]"))
-                .transpose()?,
-            raw_size: table.get("raw_size").map(raw_size).transpose()?,
-            raw_type: table.get("raw_type").map(raw_type).transpose()?,
-        })
-    }
 }
 
 /// Three positive numbers with `x` or commas between them, or one that stands for all three.

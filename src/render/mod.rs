@@ -12,19 +12,19 @@ mod quality;
 mod renderer;
 mod scene;
 mod screen_pass;
+mod stereo;
 mod target;
 #[cfg(test)]
 pub mod testing;
 mod tool_field;
 mod uniforms;
 pub mod vulkan;
-mod weaver;
 
 pub use area::corners;
 pub use quality::Quality;
 pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
 pub use scene::{Board, Line, Scene, Tool, ToolForm};
+pub use stereo::{Pictures, StereoPass, StereoPattern};
 pub use target::{Target, TargetFormat};
-pub use weaver::{Pictures, Weave, Weaver};
 
 const MOST_VIEWS: usize = 2;

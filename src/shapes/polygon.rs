@@ -1,4 +1,6 @@
 //! Splits a polygon into triangles that cover it exactly, also where it is concave.
+//!
+//! The earcut crates drop corners that lie in a line or coincide, which would open a closed mesh.
 
 use glam::{DVec2, DVec3};
 

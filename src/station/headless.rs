@@ -6,11 +6,11 @@ use anyhow::{Result, ensure};
 use barro_haptics::{TICK, Workspace};
 use glam::{Quat, Vec3};
 
-use super::live::{Live, Recorder, Sitting};
-use super::{Front, Outcome, Station, Task};
+use super::live::{LiveStation, Recorder, RunOptions};
+use super::threads::{Outcome, RenderLinks, Station};
 use crate::display::Offscreen;
-use crate::document::ToolKind;
 use crate::surface::Selection;
+use crate::tools::{CARVE, HeldTool};
 use crate::ui::handy_magnification;
 
 /// On the virtual clock nobody watches, so frames are only frequent enough to keep uploads small.
@@ -27,7 +27,7 @@ pub enum Pace {
 /// Runs until the script ends, passing each tick to `record`. Afterwards `picture` holds the final
 /// geometry.
 pub fn play<'a>(
-    (mut station, mut front): (Station, Front),
+    (mut station, mut links): (Station, RenderLinks),
     pace: Pace,
     mut picture: Option<&mut Offscreen>,
     record: &'a mut Recorder<'a>,
@@ -35,11 +35,11 @@ pub fn play<'a>(
     const INTERRUPTED: &str = "interrupted; nothing was written";
     let camera = picture
         .as_ref()
-        .map(|picture| station.volume.scenery.camera(picture.size()));
-    let (geometry, mut selection) = (front.geometry.clone(), Selection::default());
+        .map(|picture| station.volume.surfaces.camera(picture.size()));
+    let (snapshots, mut selection) = (links.snapshots.clone(), Selection::default());
     let mut frame = |draw: bool| -> Result<()> {
         if let (Some(picture), Some(camera)) = (&mut picture, camera) {
-            picture.apply(selection.show(geometry.snapshot().scenery.leaves()));
+            picture.apply(selection.show(snapshots.snapshot().surfaces.leaves()));
             if draw {
                 picture.draw(&camera.scene())?;
             }
@@ -50,22 +50,22 @@ pub fn play<'a>(
     frame(true)?;
     let outcome = match pace {
         Pace::Virtual => {
-            while (0..VIRTUAL_FRAME_TICKS).all(|_| station.step() && !front.stops.is_ending()) {
-                front.record(record)?;
+            while (0..VIRTUAL_FRAME_TICKS).all(|_| station.step() && !links.stops.is_ending()) {
+                links.record(record)?;
                 frame(true)?;
             }
-            ensure!(!front.stops.is_ending(), INTERRUPTED);
-            front.record(record)?;
+            ensure!(!links.stops.is_ending(), INTERRUPTED);
+            links.record(record)?;
             station.finish()
         }
         Pace::Real => {
-            let mut live = Live::start((station, front), record)?;
-            while !live.running.is_idle() {
+            let mut live = LiveStation::start((station, links), record)?;
+            while !live.threads.is_idle() {
                 std::thread::sleep(REAL_FRAME_PERIOD);
                 frame(true)?;
                 ensure!(live.attend()?, INTERRUPTED);
             }
-            let lost = TICK * live.front.trace.lost_rows() as u32;
+            let lost = TICK * live.links.trace.lost_rows() as u32;
             ensure!(
                 lost.is_zero(),
                 "frames took so long that {lost:?} of the trace were lost; use --no-picture, or leave out --realtime"
@@ -79,35 +79,35 @@ pub fn play<'a>(
 
 /// Lets a stylus carve by touch alone, with a ball of 5 mm in the hand, until a signal comes or the time is up.
 pub fn run_unseen<'a>(
-    (station, mut front): (Station, Front),
-    sitting: &Sitting,
+    (station, mut links): (Station, RenderLinks),
+    options: &RunOptions,
     record: &'a mut Recorder<'a>,
 ) -> Result<Outcome> {
     let is_scripted = station.haptic.is_playing_script();
     let scale = station
         .volume
-        .scenery
+        .surfaces
         .bounds()
         .filter(|_| !is_scripted)
         .map_or(1.0, handy_magnification);
     if !is_scripted {
-        front
+        links
             .controls
             .set_workspace(Workspace::new(Vec3::ZERO, Quat::IDENTITY, scale)?);
     }
-    let task = Task::plain(ToolKind::Carve, (5.0 / scale).clamp(0.01, 1000.0));
+    let held = HeldTool::new(&CARVE, (5.0 / scale).clamp(0.01, 1000.0));
     let lattice = station
         .volume
-        .bench
+        .editor
         .document()
         .active_piece()
         .clay
         .lattice();
-    front
+    links
         .controls
-        .set_tool(task.tool(task.default_detail_mm(lattice), 1.0)?);
-    let mut live = Live::sit((station, front), sitting, record)?;
-    while live.attend()? && !live.running.is_idle() {
+        .set_tool(held.for_servo(held.default_detail_mm(lattice), 1.0)?);
+    let mut live = LiveStation::start_with((station, links), options, record)?;
+    while live.attend()? && !live.threads.is_idle() {
         std::thread::sleep(REAL_FRAME_PERIOD);
     }
     live.finish(false)

@@ -6,11 +6,9 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, bail};
 use barro_haptics::ForceState;
 
-use super::keeper::Keeper;
-use super::threads::Running;
-use super::volume::Order;
-use super::{Front, Outcome, Station};
+use super::threads::{Order, Outcome, RenderLinks, SaveState, Station, Threads};
 use crate::document::{PieceId, Setup};
+use crate::files::journal::Journal;
 use crate::files::recording::{Entry, Recording};
 use crate::files::trace::TraceRow;
 
@@ -21,7 +19,7 @@ const TICKS_PER_ENTRY: usize = 500;
 pub type Recorder<'a> = dyn FnMut(&TraceRow) -> Result<()> + Send + 'a;
 
 /// The terms of a run at which someone works.
-pub struct Sitting {
+pub struct RunOptions {
     pub setup: Setup,
     /// Where the work is saved, if it is.
     pub path: Option<PathBuf>,
@@ -29,16 +27,16 @@ pub struct Sitting {
     pub recording: Option<PathBuf>,
 }
 
-pub(super) struct Live<'a> {
-    pub running: Running,
-    pub front: Front,
-    pub keeper: Option<Keeper>,
+pub struct LiveStation<'a> {
+    pub threads: Threads,
+    pub links: RenderLinks,
+    pub save_state: Option<SaveState>,
     /// The last thing that the sculptor is to be told.
     pub notice: Option<String>,
     pub ticks: u64,
     pub orders_sent: u64,
     /// What the volume thread was last told that jobs are working on.
-    pub held: Vec<PieceId>,
+    held: Vec<PieceId>,
     record: &'a mut Recorder<'a>,
     recording: Option<(Recording, Vec<TraceRow>)>,
     deadline: Option<Instant>,
@@ -46,12 +44,15 @@ pub(super) struct Live<'a> {
     journal_failure: Option<String>,
 }
 
-impl<'a> Live<'a> {
-    pub fn start((station, front): (Station, Front), record: &'a mut Recorder<'a>) -> Result<Self> {
+impl<'a> LiveStation<'a> {
+    pub fn start(
+        (station, links): (Station, RenderLinks),
+        record: &'a mut Recorder<'a>,
+    ) -> Result<Self> {
         Ok(Self {
-            keeper: station.volume.keeper.clone(),
-            running: station.start()?,
-            front,
+            save_state: station.volume.save_state.clone(),
+            threads: Threads::start(station)?,
+            links,
             notice: None,
             ticks: 0,
             orders_sent: 0,
@@ -64,30 +65,31 @@ impl<'a> Live<'a> {
         })
     }
 
-    /// The same with a crash journal, and whatever else the sitting asks for.
-    pub fn sit(
-        (mut station, front): (Station, Front),
-        sitting: &Sitting,
+    /// The same with a crash journal, and whatever else `options` ask for.
+    pub fn start_with(
+        (mut station, links): (Station, RenderLinks),
+        options: &RunOptions,
         record: &'a mut Recorder<'a>,
     ) -> Result<Self> {
-        let recording = sitting
+        let recording = options
             .recording
             .as_deref()
             .map(Recording::start)
             .transpose()?;
         let volume = &mut station.volume;
-        volume.keeper = Some(Keeper::start(
-            volume.bench.document(),
-            &sitting.setup,
-            sitting.path.clone(),
+        volume.save_state = Some(SaveState::new(
+            Journal::start().map_err(|error| format!("{error:#}")),
+            volume.editor.document(),
+            &options.setup,
+            options.path.clone(),
         ));
         if let Some(recording) = &recording {
             // Before the threads start, so that it has the first tick's work too.
             volume.record_to(Some(recording.entries.clone()));
         }
-        let mut live = Self::start((station, front), record)?;
+        let mut live = Self::start((station, links), record)?;
         live.recording = recording.map(|recording| (recording, Vec::new()));
-        live.deadline = sitting
+        live.deadline = options
             .duration
             .and_then(|duration| Instant::now().checked_add(duration));
         Ok(live)
@@ -95,7 +97,19 @@ impl<'a> Live<'a> {
 
     pub fn order(&mut self, order: Order) {
         // If the volume thread is gone, `attend` says so.
-        self.orders_sent += u64::from(self.front.orders.send(order).is_ok());
+        self.orders_sent += u64::from(self.links.orders.send(order).is_ok());
+    }
+
+    pub fn order_all(&mut self, orders: impl IntoIterator<Item = Order>) {
+        orders.into_iter().for_each(|order| self.order(order));
+    }
+
+    /// Keeps the tools off the pieces that jobs are working on.
+    pub fn hold(&mut self, pieces: Vec<PieceId>) {
+        if pieces != self.held {
+            self.held.clone_from(&pieces);
+            self.order(Order::Hold(pieces));
+        }
     }
 
     pub fn is_recording(&self) -> bool {
@@ -131,7 +145,7 @@ impl<'a> Live<'a> {
     }
 
     fn pass_on_ticks(&mut self) -> Result<()> {
-        self.front.record(&mut |row| {
+        self.links.record(&mut |row| {
             self.ticks += 1;
             if let Some((recording, rows)) = &mut self.recording {
                 rows.push(*row);
@@ -149,14 +163,14 @@ impl<'a> Live<'a> {
     /// Passes on the trace and the notices. Returns whether to go on.
     pub fn attend(&mut self) -> Result<bool> {
         self.pass_on_ticks()?;
-        for notice in self.running.notices.try_iter() {
+        for notice in self.threads.notices.try_iter() {
             tracing::warn!("{notice}");
             self.notice = Some(notice);
         }
-        let state = self.front.controls.pose().state;
+        let state = self.links.controls.pose().state;
         // Ramping follows every fault, and is over before it could be read.
-        if self.running.plugged().is_some() && state != ForceState::Ramping && state != self.state {
-            let is_away = state == ForceState::Stopped && self.front.stops.is_away();
+        if self.threads.stylus().is_some() && state != ForceState::Ramping && state != self.state {
+            let is_away = state == ForceState::Stopped && self.links.stops.is_away();
             tracing::warn!(
                 "{}",
                 if is_away {
@@ -167,17 +181,17 @@ impl<'a> Live<'a> {
             );
             self.state = state;
         }
-        let failure = self.keeper.as_ref().and_then(Keeper::failure);
+        let failure = self.save_state.as_ref().and_then(SaveState::failure);
         if let Some(failure) = failure.as_ref().filter(|_| failure != self.journal_failure) {
             tracing::warn!("{failure}");
         }
         self.journal_failure = failure;
-        if self.front.stops.has_panicked() {
+        if self.links.stops.has_panicked() {
             bail!(
                 "a thread failed, so the station has stopped; the next start offers any unsaved work. Please report this"
             );
         }
-        Ok(!self.front.stops.is_ending()
+        Ok(!self.links.stops.is_ending()
             && self
                 .deadline
                 .is_none_or(|deadline| Instant::now() < deadline))
@@ -185,10 +199,10 @@ impl<'a> Live<'a> {
 
     /// Unsaved work stays in the journal, unless the sculptor gives it up.
     pub fn finish(mut self, gives_up_work: bool) -> Result<Outcome> {
-        let outcome = self.running.finish();
-        self.keeper
+        let outcome = self.threads.finish();
+        self.save_state
             .iter()
-            .for_each(|keeper| keeper.close(gives_up_work));
+            .for_each(|save_state| save_state.close(gives_up_work));
         self.pass_on_ticks()?;
         self.end_recording()?;
         outcome
@@ -196,14 +210,16 @@ impl<'a> Live<'a> {
 }
 
 /// After a failure, the process must not end before the force is off and the journal is written.
-impl Drop for Live<'_> {
+impl Drop for LiveStation<'_> {
     fn drop(&mut self) {
-        self.running.stop_the_hand();
-        self.keeper.iter().for_each(|keeper| keeper.close(false));
+        self.threads.stop_force();
+        self.save_state
+            .iter()
+            .for_each(|save_state| save_state.close(false));
     }
 }
 
-pub(super) fn describe(state: ForceState) -> &'static str {
+pub fn describe(state: ForceState) -> &'static str {
     match state {
         ForceState::Derated => "the motors are warm, so the force is reduced",
         ForceState::Unhomed => {

@@ -12,9 +12,11 @@ use wide::u16x16;
 
 use super::crossing::slope;
 use crate::clay::{
-    Brick, Direction, Fill, Neighbourhood, Node, Octant, Region, SATURATED, Samples, sign_bits,
+    Border, Brick, Direction, LevelSamples, Neighbourhood, Node, Octant, Region, SATURATED,
+    sign_bits,
 };
 
+const BORDER: Border = Border { low: 1, high: 2 };
 pub const LANES: usize = 16;
 /// Rows in a layer of one Z. Eleven are used; twelve make a layer a whole number of words.
 pub const LAYER: usize = 12;
@@ -77,18 +79,6 @@ pub fn for_each_place(rows: &BitRows, mut visit: impl FnMut(usize)) {
     }
 }
 
-/// Fills `rows` from three leaves side by side along X, starting at the sample `first` of each.
-#[inline(always)]
-fn copy_rows(leaves: &[&Samples], first: usize, rows: &mut [[i16; LANES]]) {
-    let (left, middle, right) = (leaves[0], leaves[1], leaves[2]);
-    for (y, row) in rows.iter_mut().enumerate() {
-        let from = first + 8 * y;
-        row[0] = left[from + 7];
-        row[1..9].copy_from_slice(&middle[from..from + 8]);
-        row[9..11].copy_from_slice(&right[from..from + 2]);
-    }
-}
-
 #[repr(align(64))]
 pub struct Block {
     pub values: [i16; PLACES],
@@ -114,27 +104,19 @@ impl Block {
     /// finer, because the cells that touch those belong to them.
     #[inline(always)]
     pub fn gather(&mut self, region: Region, around: &Neighbourhood) {
-        self.is_painted = false;
-        let mut sources = [Fill::Air.samples(); 27];
+        let sources = LevelSamples::of(around);
         let mut coarser_bricks = 0;
+        self.is_painted = false;
         for direction in Direction::all() {
-            match around.node(direction) {
-                Node::Brick(brick) => {
-                    self.is_painted |= brick.paint().is_some();
-                    if around.coarser() & direction.bit() == 0 {
-                        sources[direction.index()] = brick.samples();
-                    } else {
-                        coarser_bricks |= direction.bit();
-                    }
-                }
-                Node::Uniform(fill) => sources[direction.index()] = fill.samples(),
-                Node::Branch(_) => {}
+            if let Node::Brick(brick) = around.node(direction) {
+                self.is_painted |= brick.paint().is_some();
+                coarser_bricks |= around.coarser() & direction.bit();
             }
         }
         // Leaves are meshed from low to high, so these may be met for the first time. One load from each line of the
         // cache, all at once, waits far less than the copying would.
         for octant in Octant::ALL {
-            let samples = sources[Direction::from_step(octant.offset()).index()];
+            let samples = sources.0[Direction::from_step(octant.offset()).index()];
             black_box(
                 samples
                     .as_chunks::<32>()
@@ -143,20 +125,7 @@ impl Block {
                     .fold(0, |all, line| all | line[0]),
             );
         }
-        /// For each of samples −1 to 9: which of three leaves it is in.
-        const SOURCE: [usize; 11] = [0, 1, 1, 1, 1, 1, 1, 1, 1, 2, 2];
-        let rows: &mut [[i16; LANES]] = bytemuck::cast_slice_mut(&mut self.values);
-        for (z, (leaf_z, rows)) in SOURCE
-            .into_iter()
-            .zip(rows.chunks_exact_mut(LAYER))
-            .enumerate()
-        {
-            let layer = (z + 7) % 8 * 64;
-            let leaves = &sources[9 * leaf_z..][..9];
-            copy_rows(&leaves[..3], layer + 56, &mut rows[..1]);
-            copy_rows(&leaves[3..6], layer, &mut rows[1..9]);
-            copy_rows(&leaves[6..], layer, &mut rows[9..11]);
-        }
+        BORDER.copy_rows::<LANES>(&sources, bytemuck::cast_slice_mut(&mut self.values), LAYER);
         if coarser_bricks != 0 {
             self.gather_coarser_signs(region, around, coarser_bricks);
         }
@@ -172,16 +141,10 @@ impl Block {
             let Some(samples) = around.node(direction).samples() else {
                 continue;
             };
-            let [xs, ys, zs] = direction.step().to_array().map(|step| match step {
-                -1 => -1..0,
-                0 => 0..8,
-                _ => 8..9,
-            });
-            for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
-                for sample in xs.clone().map(|x| IVec3::new(x, y, z)) {
-                    let clay = samples[Brick::index((sample + in_parent) >> 1)] < 0;
-                    self.values[offset(sample + 1)] = if clay { -SATURATED } else { SATURATED };
-                }
+            // Only the cells need signs.
+            for sample in (Border { high: 1, ..BORDER }).samples_toward(direction) {
+                let clay = samples[Brick::index((sample + in_parent) >> 1)] < 0;
+                self.values[offset(sample + 1)] = if clay { -SATURATED } else { SATURATED };
             }
         }
     }

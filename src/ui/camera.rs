@@ -278,7 +278,7 @@ impl Camera {
             return Some(
                 pane.meet(
                     eye_mm,
-                    self.world_to_bench().transform_point3(point) - eye_mm,
+                    self.world_to_work_area().transform_point3(point) - eye_mm,
                 )? * self.size,
             );
         }
@@ -319,10 +319,10 @@ impl Camera {
 
     pub fn eye_to_world(&self) -> Quat {
         self.stage
-            .map_or(self.turn(), |stage| self.turn() * stage.head_to_bench)
+            .map_or(self.turn(), |stage| self.turn() * stage.head_to_work_area)
     }
 
-    /// From the bench's axes to the world's. In a window those are the eye's.
+    /// From the work area's axes to the world's. In a window those are the eye's.
     pub fn turn(&self) -> Quat {
         Quat::from_euler(EulerRot::YXZ, self.yaw_rad, -self.pitch_rad, self.roll_rad)
     }

@@ -9,16 +9,16 @@ mod modeller;
 mod overlay;
 mod panels;
 mod request;
-mod toolbox;
-mod wands;
+
+mod controllers;
 
 pub use calibration::{Answer, Calibration, Readiness, Step};
 pub use camera::{Camera, MAGNIFICATIONS, Ray, Side, Stage, handy_magnification};
 pub use controls::{Controls, Modifiers, stop_request};
 pub use cursor::{Cursor, stylus_place};
-pub use modeller::{Aim, Grip};
+pub use modeller::{Aim, Grip, Modeller};
 pub use overlay::{Overlay, guide_lines, leaf_outlines};
 pub use panels::Panels;
-pub use request::{GuideChoice, JobStatus, Recovery, Request, Status};
-pub use toolbox::tint;
-pub use wands::{Gesture, Wands, outline, tip_mm};
+pub use request::{GuideChoice, JobRequest, JobStatus, Recovery, Request, Status, ViewRequest};
+
+pub use controllers::{Controllers, Gesture, outline, tip_mm};

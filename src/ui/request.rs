@@ -15,40 +15,77 @@ use crate::files::stock::Stock;
 pub enum Request {
     Change(Change),
     Reform(Reform),
+    Job(JobRequest),
+    /// Calls off the job of this number.
+    Cancel(u64),
+    /// It counts [`Status::recoveries`].
+    ForgetRecovery(usize),
+    View(ViewRequest),
+    /// Starts a recording, or stops it.
+    Record(Option<PathBuf>),
+    Guide(GuideChoice),
+    Home,
+    /// Any unsaved work has been given up by now.
+    Quit,
+}
+
+/// Work that is done in the background.
+#[derive(Clone, Debug)]
+pub enum JobRequest {
     /// Replaces the work with stock, a model or a document.
     Open(Stock),
     /// Adds those as pieces.
     Insert(Stock),
+    /// It counts [`Status::recoveries`].
+    Recover(usize),
     Save(PathBuf),
     Export(PathBuf, Finish),
-    /// Shows the meshes that an export would have, or the clay again.
-    Preview(Option<Finish>),
+    /// Shows the meshes that an export would have.
+    Preview(Finish),
     /// Joins this piece into the active one.
     Combine(Boolean, PieceId),
     Refine,
     Coarsen,
-    Cancel(u64),
-    /// These count [`Status::recoveries`].
-    Recover(usize),
-    ForgetRecovery(usize),
-    /// Starts recording the sitting, or stops.
-    Record(Option<PathBuf>),
     /// Reads a model as the tool's shape.
     ToolShape(PathBuf),
     /// Reads a picture to emboss.
     Stamp(PathBuf),
+}
+
+/// Changes what is seen, and nothing of the work.
+#[derive(Clone, Copy, Debug)]
+pub enum ViewRequest {
     Frame,
     TrueSize,
     /// Brings the work before the eyes, in a headset.
     Recentre,
     /// `None` is the three-quarter view.
-    View(Option<Side>),
+    From(Option<Side>),
     Orthographic(bool),
     ShowLeaves(bool),
-    Guide(GuideChoice),
-    Home,
-    /// Any unsaved work has been given up by now.
-    Quit,
+    EndPreview,
+}
+
+impl Request {
+    pub fn open_or_insert(stock: Stock, as_piece: bool) -> Self {
+        Self::Job(if as_piece {
+            JobRequest::Insert(stock)
+        } else {
+            JobRequest::Open(stock)
+        })
+    }
+}
+
+impl From<JobRequest> for Request {
+    fn from(request: JobRequest) -> Self {
+        Self::Job(request)
+    }
+}
+
+impl From<ViewRequest> for Request {
+    fn from(request: ViewRequest) -> Self {
+        Self::View(request)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

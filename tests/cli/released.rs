@@ -32,7 +32,9 @@ fn volume_of(sandbox: &Sandbox, model: &str) -> f64 {
 /// The volume is the release's, the paint is there, and the mask still protects the clay under it.
 fn assert_holds_the_strokes(sandbox: &Sandbox, document: &str) {
     assert_within(volume_of(sandbox, document), STROKES_MM3, STORED);
-    sandbox.run(&["convert", document, "out.obj"]).assert_success();
+    sandbox
+        .run(&["convert", document, "out.obj"])
+        .assert_success();
     let is_blue = |line: &str| {
         let numbers = Vec::from_iter(line.split(' ').filter_map(|word| word.parse::<f64>().ok()));
         matches!(numbers[..], [x, _, z, red, _, blue] if x < -6.0 && z > 19.0 && red < 0.2 && blue > 0.7)
@@ -40,8 +42,13 @@ fn assert_holds_the_strokes(sandbox: &Sandbox, document: &str) {
     assert!(sandbox.read("out.obj").lines().any(is_blue));
 
     let slice = "[[stroke]]\ntool = 'plane'\npath_mm = [[0, 0, -15]]\nnormal = [0, 0, -1]";
-    sandbox.write("slice.toml", format!("[stock]\nfile = '{document}'\n{slice}"));
-    sandbox.run(&["play", "slice.toml", "--out", "sliced", "--no-picture"]).assert_success();
+    sandbox.write(
+        "slice.toml",
+        format!("[stock]\nfile = '{document}'\n{slice}"),
+    );
+    sandbox
+        .run(&["play", "slice.toml", "--out", "sliced", "--no-picture"])
+        .assert_success();
     let sliced = Stl::read(&sandbox.path("sliced/model.stl"));
     let back_at = |x: f64| sliced.distance_along([x, 0.0, -50.0].into(), glam::DVec3::Z) - 50.0;
     assert!((back_at(0.0) + 20.0).abs() < 0.2 && (back_at(12.0) + 15.0).abs() < 0.2);
@@ -56,7 +63,10 @@ fn its_document_opens_whole() {
 fn its_journal_is_recovered_whole() {
     let sandbox = Sandbox::new();
     for name in ["journal-released/log", "journal-released/lock"] {
-        sandbox.write(&format!(".home/barro/{name}"), fs::read(released(name)).unwrap());
+        sandbox.write(
+            &format!(".home/barro/{name}"),
+            fs::read(released(name)).unwrap(),
+        );
     }
     sandbox.run(&["recover", "found.barro"]).assert_success();
     assert_holds_the_strokes(&sandbox, "found.barro");
@@ -65,7 +75,9 @@ fn its_journal_is_recovered_whole() {
 #[test]
 fn its_recording_replays_whole() {
     let sandbox = Sandbox::new();
-    sandbox.run(&["replay", &released("strokes.sitting"), "--out", "again"]).assert_success();
+    sandbox
+        .run(&["replay", &released("strokes.sitting"), "--out", "again"])
+        .assert_success();
     assert_holds_the_strokes(&sandbox, "again/model.barro");
     assert!(sandbox.read("again/trace.csv").lines().count() > 5000);
 }
@@ -73,7 +85,16 @@ fn its_recording_replays_whole() {
 #[test]
 fn its_script_gives_its_volume() {
     let sandbox = Sandbox::new();
-    let report = sandbox.run(&["play", &released("strokes.toml"), "--out", "out", "--no-picture", "--json"]).json();
+    let report = sandbox
+        .run(&[
+            "play",
+            &released("strokes.toml"),
+            "--out",
+            "out",
+            "--no-picture",
+            "--json",
+        ])
+        .json();
     assert_within(report["volume_mm3"].as_f64().unwrap(), STROKES_MM3, STORED);
 }
 
@@ -81,17 +102,35 @@ fn its_script_gives_its_volume() {
 fn its_forms_keep_their_volumes_and_stay_forms() {
     let sandbox = Sandbox::new();
     for (name, volume_mm3) in FORMS_MM3 {
-        assert_within(volume_of(&sandbox, &released(&format!("{name}.barro"))), volume_mm3, STORED);
+        assert_within(
+            volume_of(&sandbox, &released(&format!("{name}.barro"))),
+            volume_mm3,
+            STORED,
+        );
     }
-    for (name, source) in [("blobs", "a.blobs.toml"), ("patches", "a.bpt"), ("lathe", "a.lathe.toml")] {
-        sandbox.run(&["convert", &released(&format!("{name}.barro")), source]).assert_success();
+    for (name, source) in [
+        ("blobs", "a.blobs.toml"),
+        ("patches", "a.bpt"),
+        ("lathe", "a.lathe.toml"),
+    ] {
+        sandbox
+            .run(&["convert", &released(&format!("{name}.barro")), source])
+            .assert_success();
     }
 }
 
 #[test]
 fn its_rig_profile_draws() {
     let sandbox = Sandbox::new();
-    sandbox.run(&["render", &released("lathe.barro"), "rig.png", "--rig", &released("rig.toml")]).assert_success();
+    sandbox
+        .run(&[
+            "render",
+            &released("lathe.barro"),
+            "rig.png",
+            "--rig",
+            &released("rig.toml"),
+        ])
+        .assert_success();
 }
 
 #[test]
@@ -101,9 +140,19 @@ fn each_of_its_options_is_accepted() {
         let (command, options) = line.split_once(':').unwrap();
         for option in options.split_whitespace() {
             // An unknown option is refused before the one after it is looked at.
-            let arguments = Vec::from_iter([command, option, "--no-such-option"].into_iter().filter(|word| !word.is_empty()));
+            let arguments = Vec::from_iter(
+                [command, option, "--no-such-option"]
+                    .into_iter()
+                    .filter(|word| !word.is_empty()),
+            );
             let outcome = sandbox.run(&arguments);
-            assert!(!outcome.stderr.contains(&format!("unexpected argument '{option}'")), "{command}: {}", outcome.stderr);
+            assert!(
+                !outcome
+                    .stderr
+                    .contains(&format!("unexpected argument '{option}'")),
+                "{command}: {}",
+                outcome.stderr
+            );
             assert!(outcome.status == Some(0) || !outcome.stderr.is_empty());
         }
     }

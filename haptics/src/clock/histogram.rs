@@ -1,4 +1,5 @@
-//! Percentiles of durations in fixed memory.
+//! Percentiles of durations in fixed memory. The `hdrhistogram` crate allocates when one is made or copied, which this
+//! public type promises not to do.
 
 use std::fmt;
 use std::time::Duration;

@@ -81,20 +81,20 @@ pub(crate) trait Meeting {
     fn may_touch(&self, spheres: &Spheres) -> f32x8;
 
     /// Returns the work done, which is at least 1.
-    fn triangles(&mut self, triangles: &Triangles, leaves: &[&ToolNode]) -> usize;
+    fn triangles(&mut self, triangles: &Triangles, leaves: &[ToolNode]) -> usize;
 
     /// The same for stand-ins. Only the lanes of the mask `wanted` count.
-    fn discs(&mut self, discs: &Discs, wanted: f32x8, leaves: &[&ToolNode]) -> usize;
+    fn discs(&mut self, discs: &Discs, wanted: f32x8, leaves: &[ToolNode]) -> usize;
 }
 
 /// The lists of a traversal, which never outgrow the room that they start with.
-pub(crate) struct Pairs<'t> {
-    /// Nodes of the tool, each with a bit for each sphere of the surface that it overlaps.
-    open: Vec<(&'t ToolNode, u32)>,
-    leaves: Vec<&'t ToolNode>,
+pub(crate) struct Pairs {
+    /// Indices of the tool's nodes, each with a bit for each sphere of the surface that it overlaps.
+    open: Vec<(u32, u32)>,
+    leaves: Vec<ToolNode>,
 }
 
-impl<'t> Pairs<'t> {
+impl Pairs {
     pub fn new() -> Self {
         Self {
             open: Vec::with_capacity(CAPACITY),
@@ -106,14 +106,14 @@ impl<'t> Pairs<'t> {
     /// `None` if the budget ran out first.
     pub fn find(
         &mut self,
-        (tool, frame): (&'t ToolTree, ToolFrame),
+        (tool, frame): (&ToolTree, ToolFrame),
         surface: &SphereTree,
         skin: f32,
         effort: Effort,
         meeting: &mut impl Meeting,
     ) -> Option<usize> {
         self.open.clear();
-        self.open.push((&tool.0[0], 1));
+        self.open.push((0, 1));
         let mut descent = Descent {
             lists: self,
             tool,
@@ -128,9 +128,9 @@ impl<'t> Pairs<'t> {
     }
 }
 
-struct Descent<'a, 't, M> {
-    lists: &'a mut Pairs<'t>,
-    tool: &'t ToolTree,
+struct Descent<'a, M> {
+    lists: &'a mut Pairs,
+    tool: &'a ToolTree,
     frame: ToolFrame,
     skin: f32,
     effort: Effort,
@@ -139,7 +139,7 @@ struct Descent<'a, 't, M> {
     meeting: &'a mut M,
 }
 
-impl<'t, M: Meeting> Descent<'_, 't, M> {
+impl<M: Meeting> Descent<'_, M> {
     fn is_spent(&self) -> bool {
         self.tests > self.effort.budget * TESTS_IN_WORK
     }
@@ -211,12 +211,12 @@ impl<'t, M: Meeting> Descent<'_, 't, M> {
     }
 
     /// Calls `visit` with the nodes listed from `start` on that have any of `bits`.
-    fn meet(&mut self, start: usize, bits: u32, visit: impl FnOnce(&mut M, &[&ToolNode]) -> usize) {
+    fn meet(&mut self, start: usize, bits: u32, visit: impl FnOnce(&mut M, &[ToolNode]) -> usize) {
         if !self.is_spent() {
             let Pairs { open, leaves } = &mut *self.lists;
             let overlapping = open[start..].iter().filter(|(_, met)| met & bits != 0);
             leaves.clear();
-            leaves.extend(overlapping.map(|&(node, _)| node));
+            leaves.extend(overlapping.map(|&(node, _)| self.tool.0[node as usize].clone()));
             self.tests += TESTS_IN_WORK * visit(self.meeting, leaves);
         }
     }
@@ -266,11 +266,12 @@ impl<'t, M: Meeting> Descent<'_, 't, M> {
         )
     }
 
-    fn split(&mut self, node: &'t ToolNode, spheres: &Spheres, lanes: u32, above: f32) -> u32 {
+    fn split(&mut self, index: u32, spheres: &Spheres, lanes: u32, above: f32) -> u32 {
         vectorised(
             #[inline(always)]
             || {
                 self.tests += 1;
+                let node = &self.tool.0[index as usize];
                 let apart = (spheres.centre - Vec3x8::splat(node.centre)).length_squared();
                 let reach = spheres.radius + node.radius;
                 // Keeping the sign rules out unused spheres, whose radius is minus infinity.
@@ -278,12 +279,11 @@ impl<'t, M: Meeting> Descent<'_, 't, M> {
                 if lanes == 0 {
                     0
                 } else if node.radius > above && !node.children.is_empty() {
-                    let tool = self.tool;
                     node.children.clone().fold(0, |met, child| {
-                        met | self.split(&tool.0[child as usize], spheres, lanes, above)
+                        met | self.split(child, spheres, lanes, above)
                     })
                 } else if self.lists.open.len() < CAPACITY {
-                    self.lists.open.push((node, lanes));
+                    self.lists.open.push((index, lanes));
                     lanes
                 } else {
                     self.tests += (self.effort.budget + 1) * TESTS_IN_WORK;

@@ -84,7 +84,13 @@ impl Walls {
 
                 let planes = self.contacts.restart();
                 let sweeps = Sweep::all(trail, body, pose.centre);
-                for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
+                for (packet, samples) in body
+                    .shape
+                    .hull()
+                    .shell
+                    .iter()
+                    .zip(self.samples.as_chunks().0)
+                {
                     let known = Gaps::of_samples(samples);
                     if !known
                         .gap_mm
@@ -166,7 +172,13 @@ impl Walls {
                 let depth = (2.0 * tolerance / body.radius_mm)
                     .max(EMBEDDED)
                     .min(0.8 * body.shape.hull().depth);
-                for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
+                for (packet, samples) in body
+                    .shape
+                    .hull()
+                    .shell
+                    .iter()
+                    .zip(self.samples.as_chunks().0)
+                {
                     let known = Gaps::of_samples(samples);
                     let is_near = known.gap_mm.abs().simd_lt(FAR);
                     if !(is_near | known.gap_mm.simd_lt(f32x8::ZERO)).any() {
@@ -224,7 +236,13 @@ impl Walls {
                 );
                 let heading = Vec3x8::splat(to_clay.transpose() * heading);
                 let mut area = f32x8::ZERO;
-                for (packet, samples) in body.shape.shell().iter().zip(self.samples.as_chunks().0) {
+                for (packet, samples) in body
+                    .shape
+                    .hull()
+                    .shell
+                    .iter()
+                    .zip(self.samples.as_chunks().0)
+                {
                     let in_clay = Gaps::of_samples(samples)
                         .gap_mm
                         .simd_lt(f32x8::splat(-tolerance));
@@ -238,7 +256,7 @@ impl Walls {
     #[inline(always)]
     fn sample(&mut self, field: &dyn ClayField, body: Body, centre: Vec3, to_clay: &Mat3) {
         let points = self.points_mm.as_chunks_mut::<8>().0;
-        for (packet, points) in body.shape.shell().iter().zip(points) {
+        for (packet, points) in body.shape.hull().shell.iter().zip(points) {
             let placed = packet.position.turned(to_clay) * f32x8::splat(body.radius_mm)
                 + Vec3x8::splat(centre);
             for (lane, point) in points.iter_mut().enumerate() {

@@ -2,11 +2,13 @@
 //!
 //! At any time the publisher owns one slot, the subscriber another, and the third lies between
 //! them. Each side only ever trades its own slot for the one between.
+//!
+//! The `triple_buffer` crate would add a `Send` bound to the payload of the public `Servo` and `Controls`.
 
-use std::cell::UnsafeCell;
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+
+use super::primitives::{AtomicUsize, UnsafeCell};
 
 /// Set beside the index in `between` while that slot holds a value not yet read.
 const UNREAD: usize = 4;
@@ -45,7 +47,7 @@ pub(crate) fn latest<T: Copy>(initial: T) -> (Publisher<T>, Subscriber<T>) {
 impl<T: Copy> Publisher<T> {
     pub fn set(&mut self, value: T) {
         // SAFETY: the subscriber cannot get this slot's index before the swap below.
-        unsafe { *self.shared.slots[self.owned].get() = value };
+        self.shared.slots[self.owned].with_mut(|slot| unsafe { *slot = value });
         self.owned = self.shared.between.swap(self.owned | UNREAD, AcqRel) & !UNREAD;
     }
 }
@@ -65,7 +67,7 @@ impl<T: Copy> Subscriber<T> {
             self.owned = self.shared.between.swap(self.owned, AcqRel) & !UNREAD;
         }
         // SAFETY: the publisher gave this slot up, and cannot get it back before the next `get`.
-        unsafe { *self.shared.slots[self.owned].get() }
+        self.shared.slots[self.owned].with(|slot| unsafe { *slot })
     }
 }
 

@@ -1,6 +1,9 @@
 //! Ways to pass values to and from a tick, in which neither side ever waits for the other.
 
 mod latest;
+#[cfg(all(test, loom))]
+mod loom_tests;
+mod primitives;
 mod queue;
 
 pub(crate) use latest::{Publisher, Subscriber, latest};

@@ -6,10 +6,11 @@
 //! can park, so no send has a receiver to wake under a lock.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
 use crossbeam_channel::{Receiver, Sender, TrySendError};
+
+use super::primitives::AtomicUsize;
 
 struct Slots {
     filled: AtomicUsize,

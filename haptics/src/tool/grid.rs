@@ -3,7 +3,7 @@
 use crate::collision::simd::f32x8;
 use glam::{UVec3, Vec3};
 
-use super::shape::Sample;
+use super::sample::Sample;
 use crate::collision::lanes::{TINY, Vec3x8};
 
 /// Nodes along each axis, however short, so that a thin shape is sampled finely across.

@@ -1,12 +1,16 @@
 //! What the hand holds.
 
 mod body;
+mod field;
+mod form;
 mod grid;
+mod hull;
 mod mesh;
-mod octree;
 mod pose;
+mod sample;
 mod shape;
 mod shell;
+mod sweep;
 mod taper;
 
 pub(crate) use body::Body;
@@ -14,8 +18,8 @@ pub use mesh::InvalidMesh;
 pub(crate) use pose::{
     MAX_SWING, ToolPose, distance_to_segment, share_along, turn_between, turned_toward,
 };
-pub(crate) use shape::Sample;
-pub use shape::Shape;
+pub(crate) use sample::Sample;
+pub use shape::{MeshShape, Shape};
 pub(crate) use shell::SHELL_POINTS;
 
 use crate::setting::{InvalidSetting, checked};
@@ -61,7 +65,7 @@ impl<P: Copy> Tool<P> {
         payload: P,
     ) -> Result<Self, InvalidSetting> {
         // Built here, so that no tick has to.
-        Shape::BALL.hull();
+        Shape::BALL.prepare();
         Ok(Self {
             shape: Shape::BALL,
             radius_mm: checked("radius_mm", radius_mm, 0.01..=1000.0)?,
@@ -75,7 +79,7 @@ impl<P: Copy> Tool<P> {
     /// sphere tree, so do not call this in a tick.
     #[must_use]
     pub fn with_shape(self, shape: Shape) -> Self {
-        shape.hull();
+        shape.prepare();
         Self { shape, ..self }
     }
 

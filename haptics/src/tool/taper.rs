@@ -3,7 +3,7 @@
 use crate::collision::simd::f32x8;
 use glam::Vec3;
 
-use super::shape::Sample;
+use super::sample::Sample;
 use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
 
 /// All points within `rounding` of a core. The other lengths are the core's.

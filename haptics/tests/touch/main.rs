@@ -7,5 +7,6 @@ mod driving;
 mod queries;
 mod real_time;
 mod safety;
+mod shapes;
 mod support;
 mod workspace;

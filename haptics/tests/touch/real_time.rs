@@ -1,50 +1,13 @@
 //! A tick neither allocates nor frees.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use barro_haptics::*;
 use glam::Vec3;
 
 use crate::driving::three_strokes;
 use crate::support::clay::Clay;
+use crate::support::heap::heap_calls;
 use crate::support::meshes::slab;
 use crate::support::rig::*;
-
-thread_local! {
-    static HEAP_CALLS: Cell<u64> = const { Cell::new(0) };
-}
-
-struct Counting;
-
-// SAFETY: every call goes unchanged to the system allocator.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        HEAP_CALLS.set(HEAP_CALLS.get() + 1);
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        HEAP_CALLS.set(HEAP_CALLS.get() + 1);
-        // SAFETY: the caller's promises are passed on.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-fn heap_calls(work: impl FnOnce()) -> u64 {
-    let before = HEAP_CALLS.get();
-    work();
-    HEAP_CALLS.get() - before
-}
-
-#[test]
-fn the_counter_sees_an_allocation_and_a_free() {
-    assert_eq!(heap_calls(|| drop(std::hint::black_box(Box::new(1)))), 2);
-}
 
 #[test]
 fn scripted_ticks_leave_the_heap_alone() {

@@ -41,7 +41,7 @@ impl Device for Puppet {
     }
 }
 
-struct Bench {
+struct HeldStylus {
     rig: Rig,
     stylus: Puppet,
 }
@@ -49,7 +49,7 @@ struct Bench {
 /// The 5 mm ball rests on the floor with its centre at this height.
 const RESTING_MM: f32 = 5.0;
 
-impl Bench {
+impl HeldStylus {
     fn new(limits: DeviceLimits) -> Self {
         let reading = Reading::new(Vec3::Y * (RESTING_MM + 1.0), false);
         let stylus = Puppet {
@@ -66,10 +66,10 @@ impl Bench {
 
     /// Pressed 4 mm deep, with 2 N.
     fn pressed() -> Self {
-        let mut bench = Self::new(StylusProfile::TOUCH.limits());
-        bench.glide(Vec3::Y * (RESTING_MM - 4.0), 500);
-        assert_near(bench.run(100).last().unwrap().y, 2.0, 0.001);
-        bench
+        let mut held = Self::new(StylusProfile::TOUCH.limits());
+        held.glide(Vec3::Y * (RESTING_MM - 4.0), 500);
+        assert_near(held.run(100).last().unwrap().y, 2.0, 0.001);
+        held
     }
 
     fn run(&mut self, ticks: usize) -> Vec<Vec3> {
@@ -116,96 +116,94 @@ impl Bench {
 
 #[test]
 fn overspeed_cuts_the_force() {
-    let mut bench = Bench::pressed();
-    let forces = bench.glide(bench.stylus.reading.position_mm + Vec3::X * 40.0, 20);
-    bench.assert_cut(forces, ForceState::Overspeed);
-    bench.assert_recovers_gently();
+    let mut held = HeldStylus::pressed();
+    let forces = held.glide(held.stylus.reading.position_mm + Vec3::X * 40.0, 20);
+    held.assert_cut(forces, ForceState::Overspeed);
+    held.assert_recovers_gently();
 }
 
 #[test]
 fn a_pose_that_is_not_a_number_cuts_the_force() {
     for bad in [Vec3::NAN, Vec3::INFINITY, Vec3::MAX, Vec3::ZERO] {
-        let mut bench = Bench::pressed();
-        let good = bench.stylus.reading;
+        let mut held = HeldStylus::pressed();
+        let good = held.stylus.reading;
         if bad == Vec3::ZERO {
-            bench.stylus.reading.orientation = Quat::NAN;
+            held.stylus.reading.orientation = Quat::NAN;
         } else {
-            bench.stylus.reading.position_mm = bad;
+            held.stylus.reading.position_mm = bad;
         }
-        let pose = bench.rig.tick(&mut bench.stylus);
+        let pose = held.rig.tick(&mut held.stylus);
         assert!(
             pose.force_n == Vec3::ZERO && pose.proxy_mm.is_finite() && pose.stylus_mm.is_finite()
         );
-        bench.stylus.reading = good;
-        let forces = bench.run(20);
-        bench.assert_cut(forces, ForceState::BadPosition);
-        bench.assert_recovers_gently();
+        held.stylus.reading = good;
+        let forces = held.run(20);
+        held.assert_cut(forces, ForceState::BadPosition);
+        held.assert_recovers_gently();
     }
 }
 
 #[test]
 fn a_jump_in_position_cuts_the_force_and_no_clay() {
-    let mut bench = Bench::pressed();
-    bench
-        .rig
+    let mut held = HeldStylus::pressed();
+    held.rig
         .links
         .controls
         .set_tool(ball_tool(5.0, Action::Cut));
-    bench.stylus.reading.position_mm += Vec3::new(30.0, 20.0, 0.0);
-    bench.stylus.reading.button = true;
-    let forces = bench.run(20);
-    bench.assert_cut(forces, ForceState::BadPosition);
-    assert!(bench.rig.links.clay.next_event().is_none());
-    bench.stylus.reading.button = false;
-    bench.assert_recovers_gently();
+    held.stylus.reading.position_mm += Vec3::new(30.0, 20.0, 0.0);
+    held.stylus.reading.button = true;
+    let forces = held.run(20);
+    held.assert_cut(forces, ForceState::BadPosition);
+    assert!(held.rig.links.clay.next_event().is_none());
+    held.stylus.reading.button = false;
+    held.assert_recovers_gently();
 }
 
 #[test]
 fn silence_cuts_the_force_but_one_late_report_does_not() {
-    let mut bench = Bench::pressed();
-    bench.stylus.reading.status = Status::Stale;
-    assert!(bench.run(2).iter().all(|force| force.y > 1.99));
-    let forces = bench.run(500);
+    let mut held = HeldStylus::pressed();
+    held.stylus.reading.status = Status::Stale;
+    assert!(held.run(2).iter().all(|force| force.y > 1.99));
+    let forces = held.run(500);
     assert_eq!(forces[7], Vec3::ZERO);
-    bench.assert_cut(forces, ForceState::Silent);
-    bench.stylus.reading.status = Status::Fresh;
-    bench.assert_recovers_gently();
+    held.assert_cut(forces, ForceState::Silent);
+    held.stylus.reading.status = Status::Fresh;
+    held.assert_recovers_gently();
 }
 
 #[test]
 fn a_stop_flag_cuts_the_force_in_the_next_tick() {
-    let mut bench = Bench::pressed();
+    let mut held = HeldStylus::pressed();
     let flag = Arc::new(AtomicBool::new(true));
-    bench.rig.servo.stop_on(flag.clone());
-    let forces = bench.run(2000);
+    held.rig.servo.stop_on(flag.clone());
+    let forces = held.run(2000);
     assert_eq!(forces[0], Vec3::ZERO);
-    bench.assert_cut(forces, ForceState::Stopped);
+    held.assert_cut(forces, ForceState::Stopped);
     flag.store(false, Ordering::Relaxed);
-    bench.assert_recovers_gently();
+    held.assert_recovers_gently();
 }
 
 #[test]
 fn there_is_no_force_before_homing() {
-    let mut bench = Bench::new(StylusProfile::TOUCH.limits());
-    bench.stylus.reading.status = Status::Unhomed;
+    let mut held = HeldStylus::new(StylusProfile::TOUCH.limits());
+    held.stylus.reading.status = Status::Unhomed;
     assert!(
-        bench
-            .glide(Vec3::ZERO, 1000)
+        held.glide(Vec3::ZERO, 1000)
             .iter()
             .all(|&force| force == Vec3::ZERO)
     );
-    assert_eq!(bench.state(), ForceState::Unhomed);
-    bench.rig.links.controls.home();
-    bench.assert_recovers_gently();
+    assert_eq!(held.state(), ForceState::Unhomed);
+    held.rig.links.controls.home();
+    held.assert_recovers_gently();
 }
 
 #[test]
 fn force_ramps_on_start_and_after_a_change_of_device() {
-    let mut bench = Bench::new(StylusProfile::TOUCH.limits());
+    let mut held = HeldStylus::new(StylusProfile::TOUCH.limits());
     for _ in 0..2 {
-        bench.run(1);
-        let mut forces = bench.glide(Vec3::Y * (RESTING_MM - 4.0), 10);
-        forces.extend(bench.run(400));
+        held.run(1);
+        let mut forces = held.glide(Vec3::Y * (RESTING_MM - 4.0), 10);
+        forces.extend(held.run(400));
         assert!(
             forces
                 .iter()
@@ -213,39 +211,39 @@ fn force_ramps_on_start_and_after_a_change_of_device() {
                 .all(|(tick, force)| force.y <= 0.0101 * (tick + 1) as f32)
         );
         assert_near(forces[400].y, 2.0, 0.001);
-        bench.rig.servo.change_device();
-        bench.stylus.reading.position_mm = Vec3::Y * (RESTING_MM + 1.0);
+        held.rig.servo.change_device();
+        held.stylus.reading.position_mm = Vec3::Y * (RESTING_MM + 1.0);
     }
 }
 
 #[test]
 fn starting_partly_inside_the_clay_builds_the_force_slowly() {
-    let mut bench = Bench::new(StylusProfile::TOUCH.limits());
-    bench.stylus.reading.position_mm = Vec3::Y * (RESTING_MM - 2.0);
+    let mut held = HeldStylus::new(StylusProfile::TOUCH.limits());
+    held.stylus.reading.position_mm = Vec3::Y * (RESTING_MM - 2.0);
     // At 2 N/s, up to the spring's 1 N.
-    for (tick, force) in bench.run(1500).into_iter().enumerate() {
+    for (tick, force) in held.run(1500).into_iter().enumerate() {
         assert_near(force.y, (0.002 * tick as f32).min(1.0), 0.012);
     }
 }
 
 #[test]
 fn starting_with_the_centre_inside_the_clay_gives_no_force() {
-    let mut bench = Bench::new(StylusProfile::TOUCH.limits());
-    bench.stylus.reading.position_mm = Vec3::Y * -15.0;
-    assert_eq!(bench.run(1500), [Vec3::ZERO; 1500]);
+    let mut held = HeldStylus::new(StylusProfile::TOUCH.limits());
+    held.stylus.reading.position_mm = Vec3::Y * -15.0;
+    assert_eq!(held.run(1500), [Vec3::ZERO; 1500]);
 }
 
 #[test]
 fn slew_is_limited() {
-    let mut bench = Bench::new(
+    let mut held = HeldStylus::new(
         StylusProfile::TOUCH
             .limits()
             .with_max_slew_n_per_s(40.0)
             .unwrap(),
     );
-    let mut forces = bench.run(400);
-    forces.extend(bench.glide(Vec3::ZERO, 12));
-    forces.extend(bench.run(100));
+    let mut forces = held.run(400);
+    forces.extend(held.glide(Vec3::ZERO, 12));
+    forces.extend(held.run(100));
     let steepest = forces
         .windows(2)
         .map(|pair| pair[0].distance(pair[1]))
@@ -261,17 +259,17 @@ fn limits_on_force_and_current_keep_the_direction() {
     for (own_limit_n, peak_y_n, expected_n) in
         [(9.0, 100.0, 3.3), (1.0, 100.0, 1.0), (9.0, 2.0, 2.049)]
     {
-        let mut bench = Bench::new(StylusProfile::TOUCH.limits());
-        bench.stylus.peak_y_n = peak_y_n;
-        bench.rig.servo.limit_force(own_limit_n);
-        bench.glide(touch_mm, 100);
-        let forces = bench.glide(touch_mm + press_mm, 500);
+        let mut held = HeldStylus::new(StylusProfile::TOUCH.limits());
+        held.stylus.peak_y_n = peak_y_n;
+        held.rig.servo.limit_force(own_limit_n);
+        held.glide(touch_mm, 100);
+        let forces = held.glide(touch_mm + press_mm, 500);
         assert!(
             forces
                 .iter()
                 .all(|force| force.length() <= own_limit_n.min(3.3) && force.y <= peak_y_n)
         );
-        let force = *bench.run(100).last().unwrap();
+        let force = *held.run(100).last().unwrap();
         assert_near(force.length(), expected_n, 0.005);
         assert!(force.angle_between(-press_mm).to_degrees() < 0.5);
     }
@@ -279,17 +277,17 @@ fn limits_on_force_and_current_keep_the_direction() {
 
 #[test]
 fn warm_motors_are_derated_to_their_continuous_rating_and_recover() {
-    let mut bench = Bench::new(
+    let mut held = HeldStylus::new(
         DeviceLimits::new(4.0, 1.0, 0.004)
             .unwrap()
             .with_heat_rating(0.5, 2.0)
             .unwrap(),
     );
-    bench.stylus.peak_y_n = 4.0;
-    bench.glide(Vec3::Y * -10.0, 400);
-    let forces = bench.run(30_000);
+    held.stylus.peak_y_n = 4.0;
+    held.glide(Vec3::Y * -10.0, 400);
+    let forces = held.run(30_000);
     assert_near(forces[500].y, 4.0, 0.001);
-    assert!(forces[2000].y < 3.6 && bench.state() == ForceState::Derated);
+    assert!(forces[2000].y < 3.6 && held.state() == ForceState::Derated);
     assert_near(forces.last().unwrap().y, 2.0, 0.01);
     assert!(
         forces[100..]
@@ -297,10 +295,10 @@ fn warm_motors_are_derated_to_their_continuous_rating_and_recover() {
             .all(|pair| pair[0].distance(pair[1]) < 0.01)
     );
 
-    bench.glide(Vec3::Y * 10.0, 400);
-    bench.run(15_000);
+    held.glide(Vec3::Y * 10.0, 400);
+    held.run(15_000);
     assert_near(
-        bench.glide(Vec3::Y * -10.0, 400).last().unwrap().y,
+        held.glide(Vec3::Y * -10.0, 400).last().unwrap().y,
         4.0,
         0.001,
     );

@@ -11,12 +11,12 @@ use super::footprint::Footprint;
 use super::lanes::{ROWS, Vectors, clamp, splat, summable};
 use super::padded::{Padded, STRIDES, place};
 use super::stencil::Stencil;
-use super::touch::Touch;
+use super::touch::{Touch, in_the_way};
 use crate::clay::brick::quantise;
 use crate::clay::leaves::filter_map;
 use crate::clay::mask::freedom;
 use crate::clay::{
-    BAND, BARE, Brick, Clay, Node, Paint, Region, SAMPLES, SATURATED, SIDE, Samples,
+    BAND, BARE, Brick, Clay, Neighbourhood, Node, Paint, Region, SAMPLES, SATURATED, SIDE, Samples,
 };
 
 /// The furthest that one step moves the surface, in samples.
@@ -56,29 +56,55 @@ pub fn steps_for(clay: &Clay, touch: &Touch, distance: f32) -> f32 {
 /// Takes `steps` steps. `advance` says how far outward each goes at full weight, in samples.
 pub fn run(clay: &mut Clay, touch: &Touch, steps: f32, advance: impl Fn(&Front) -> f32x8 + Sync) {
     for _ in 0..steps as u32 {
-        touch.clear_the_way(clay);
-        let moved = step(clay, touch, 0.0, &advance);
-        clay.replace_all(moved);
+        step(clay, touch, |touched| touched.advanced(&advance));
     }
 }
 
 /// Makes the band a true distance again after it was stretched, leaving the surface where it is.
 pub fn mend(clay: &mut Clay, touch: &Touch, passes: u32) {
     for _ in 0..passes {
-        let mended = step(clay, touch, MENDING, |_| f32x8::ZERO);
+        let mended = moved_leaves(&Touched::new(clay, touch), MENDING, |_| f32x8::ZERO);
         clay.replace_all(mended);
     }
 }
 
-/// What `work` gives for the leaves that a step may change.
-pub fn map_leaves<T: Send>(
-    clay: &Clay,
-    touch: &Touch,
-    work: impl Fn(&Padded) -> Option<T> + Sync,
-) -> Vec<T> {
-    filter_map(&touch.neighbourhoods(clay), |(region, around)| {
-        (region.level <= touch.level).then(|| Padded::with(*region, around, &work))?
-    })
+/// The leaves under a brush, found in one walk.
+pub struct Touched<'a> {
+    pub touch: &'a Touch,
+    leaves: Vec<(Region, Neighbourhood<'a>)>,
+}
+
+impl<'a> Touched<'a> {
+    fn new(clay: &'a Clay, touch: &'a Touch) -> Self {
+        Self {
+            touch,
+            leaves: touch.neighbourhoods(clay),
+        }
+    }
+
+    /// What `work` gives for those that a step may change.
+    pub fn map<T: Send>(&self, work: impl Fn(&Padded) -> Option<T> + Sync) -> Vec<T> {
+        filter_map(&self.leaves, |(region, around)| {
+            (region.level <= self.touch.level).then(|| Padded::with(*region, around, &work))?
+        })
+    }
+
+    /// Those that change when the surface goes outward by `advance`, in samples at full weight.
+    pub fn advanced(&self, advance: impl Fn(&Front) -> f32x8 + Sync) -> Vec<(Region, Node)> {
+        moved_leaves(self, 0.0, advance)
+    }
+}
+
+/// Puts in the leaves that `work` makes. Coarser ones in the surface's way are split first, so that it keeps its detail.
+pub fn step(clay: &mut Clay, touch: &Touch, work: impl FnOnce(&Touched) -> Vec<(Region, Node)>) {
+    let mut touched = Touched::new(clay, touch);
+    let coarse = in_the_way(clay.root_region(), &touched.leaves);
+    if !coarse.is_empty() {
+        clay.split(coarse);
+        touched = Touched::new(clay, touch);
+    }
+    let moved = work(&touched);
+    clay.replace_all(moved);
 }
 
 /// The share of a brush's effect that the mask lets through to each sample of a row.
@@ -92,14 +118,14 @@ pub fn freedoms(leaf: &Node, row: usize) -> f32x8 {
 
 /// The leaves that one step changes. Samples beside the surface are mended in proportion to their
 /// movement, so that a resting edge stays sharp, and by at least `least_mending`.
-pub fn step(
-    clay: &Clay,
-    touch: &Touch,
+fn moved_leaves(
+    touched: &Touched,
     least_mending: f32,
     advance: impl Fn(&Front) -> f32x8 + Sync,
 ) -> Vec<(Region, Node)> {
+    let touch = touched.touch;
     let overlap = splat(touch.overlap());
-    map_leaves(clay, touch, |padded| {
+    touched.map(|padded| {
         let (region, old) = (padded.region, padded.leaf.samples()?);
         let (near, sample_size) = (touch.near(region), region.sample_size());
         let mut new = *old;

@@ -7,10 +7,15 @@ use crate::clay::brick::dequantise;
 use crate::clay::resample::known_distance;
 use crate::clay::sampler::trilinear;
 use crate::clay::{
-    BAND, BARE, Brick, Direction, Fill, Neighbourhood, Node, Octant, Region, SIDE, Samples,
+    BAND, BARE, Border, Brick, Direction, LevelSamples, Neighbourhood, Node, Octant, Region, SIDE,
+    Samples,
 };
 
 const PAD: i32 = 2;
+const BORDER: Border = Border {
+    low: PAD as usize,
+    high: PAD as usize,
+};
 const WIDE: usize = SIDE + 2 * PAD as usize;
 /// From a place to the next along each axis.
 pub const STRIDES: [usize; 3] = [1, WIDE, WIDE * WIDE];
@@ -54,31 +59,12 @@ impl<'a> Padded<'a> {
         work(&padded)
     }
 
-    /// Takes every neighbour to be of the leaf's own level.
+    /// Those of another level are left to [`Self::resample`].
     fn copy_rows(&mut self) {
-        let mut sources = [Fill::Air.samples(); 27];
-        for (source, direction) in sources.iter_mut().zip(Direction::all()) {
-            *source = self.around.node(direction).samples().unwrap_or(source);
-        }
-        // Counted from the low corner of the whole neighbourhood.
-        let span = SIDE - PAD as usize..2 * SIDE + PAD as usize;
-        let layers = self
-            .distances
-            .as_chunks_mut::<WIDE>()
-            .0
-            .chunks_exact_mut(WIDE);
-        for (z, rows) in span.clone().zip(layers) {
-            for (y, row) in span.clone().zip(rows) {
-                let first = (z % SIDE * SIDE + y % SIDE) * SIDE;
-                let leaves = &sources[z / SIDE * 9 + y / SIDE * 3..][..3];
-                let mut values = [0; WIDE];
-                values[..2].copy_from_slice(&leaves[0][first + SIDE - 2..][..2]);
-                values[2..][..SIDE].copy_from_slice(&leaves[1][first..][..SIDE]);
-                values[2 + SIDE..].copy_from_slice(&leaves[2][first..][..2]);
-                row.iter_mut()
-                    .zip(values)
-                    .for_each(|(to, value)| *to = dequantise(value));
-            }
+        let mut rows = [[0; WIDE]; WIDE * WIDE];
+        BORDER.copy_rows(&LevelSamples::of(self.around), &mut rows, WIDE);
+        for (to, &value) in self.distances.iter_mut().zip(rows.as_flattened()) {
+            *to = dequantise(value);
         }
     }
 
@@ -90,21 +76,14 @@ impl<'a> Padded<'a> {
             Node::Branch(_) => None,
             _ => return,
         };
-        let [xs, ys, zs] = direction.step().to_array().map(|step| match step {
-            -1 => -PAD..0,
-            0 => 0..8,
-            _ => 8..8 + PAD,
-        });
         let own = self.leaf.samples().expect("only leaves are padded");
         let in_parent = 8 * self.region.octant().offset();
-        for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
-            for at in xs.clone().map(|x| IVec3::new(x, y, z)) {
-                self.distances[place(at)] = match coarser {
-                    Some(brick) => from_coarser(brick, (at + in_parent) & 15),
-                    None => from_finer(node, own, at),
-                };
-            }
-        }
+        BORDER.samples_toward(direction).for_each(|at| {
+            self.distances[place(at)] = match coarser {
+                Some(brick) => from_coarser(brick, (at + in_parent) & 15),
+                None => from_finer(node, own, at),
+            };
+        });
     }
 
     /// The node in `direction`, and whether it is a coarser leaf.

@@ -1,11 +1,9 @@
 //! A brush's footprints on the clay, and the leaves that they need.
 
-use glam::IVec3;
-
 use super::footprint::Footprint;
 use super::lanes::Vectors;
 use crate::clay::brick::{NEAR, UNIT};
-use crate::clay::{Brick, Clay, Dab, Direction, Neighbourhood, Node, Region, Samples, Symmetry};
+use crate::clay::{Border, Brick, Clay, Direction, Neighbourhood, Node, Region, Samples};
 
 pub struct Touch {
     /// One for each image, the original first.
@@ -22,23 +20,6 @@ impl Touch {
             footprints,
             level: lattice.level_for(detail_mm.max(finest_mm)),
         }
-    }
-
-    pub fn of_dab(clay: &Clay, dab: &Dab, detail_mm: f32, symmetry: Symmetry) -> Self {
-        let unit_mm = clay.lattice().spacing_at_mm(0);
-        let (centre, radius) = (dab.centre_mm / unit_mm, dab.radius_mm / unit_mm);
-        let normal = dab.normal.normalize_or_zero();
-        let footprints = (symmetry.placements()).map(|placement| {
-            Footprint::new(
-                placement,
-                centre,
-                normal,
-                radius,
-                dab.shape,
-                dab.orientation,
-            )
-        });
-        Self::new(clay, footprints.collect(), detail_mm)
     }
 
     pub fn radius(&self) -> f32 {
@@ -102,32 +83,32 @@ impl Touch {
             clay.split(coarse);
         }
     }
+}
 
-    /// Splits the coarser leaves that the surface is about to enter, so that it keeps its detail.
-    pub fn clear_the_way(&self, clay: &mut Clay) {
-        let (root, mut in_the_way) = (clay.root_region(), Vec::new());
-        for (region, around) in self.neighbourhoods(clay) {
-            let Node::Brick(brick) = around.centre() else {
-                continue;
-            };
-            for direction in
-                Direction::all().filter(|direction| around.coarser() & direction.bit() != 0)
+/// The coarser leaves that the surface in these is about to enter.
+pub fn in_the_way(root: Region, leaves: &[(Region, Neighbourhood)]) -> Vec<Region> {
+    let mut in_the_way = Vec::new();
+    for (region, around) in leaves {
+        let Node::Brick(brick) = around.centre() else {
+            continue;
+        };
+        for direction in
+            Direction::all().filter(|direction| around.coarser() & direction.bit() != 0)
+        {
+            let beside = region.shifted(direction.step());
+            if nearest_toward(brick.samples(), direction) < NEAR + UNIT / 2
+                && is_clear(around.node(direction))
+                && root.contains(beside)
             {
-                let beside = region.shifted(direction.step());
-                if nearest_toward(brick.samples(), direction) < NEAR + UNIT / 2
-                    && is_clear(around.node(direction))
-                    && root.contains(beside)
-                {
-                    // The tree is balanced, so a coarser neighbour is of the next level.
-                    in_the_way.push(Region {
-                        level: region.level + 1,
-                        centre: (beside.centre >> 1) | 1,
-                    });
-                }
+                // The tree is balanced, so a coarser neighbour is of the next level.
+                in_the_way.push(Region {
+                    level: region.level + 1,
+                    centre: (beside.centre >> 1) | 1,
+                });
             }
         }
-        clay.split(in_the_way);
     }
+    in_the_way
 }
 
 fn extent(footprints: &[Footprint]) -> f32 {
@@ -145,16 +126,9 @@ fn is_clear(leaf: &Node) -> bool {
 
 /// The least distance on a brick's face, edge or corner.
 fn nearest_toward(samples: &Samples, direction: Direction) -> i16 {
-    let [xs, ys, zs] = direction.step().to_array().map(|step| match step {
-        -1 => 0..1,
-        0 => 0..8,
-        _ => 7..8,
-    });
-    let mut nearest = i16::MAX;
-    for (z, y) in zs.flat_map(|z| ys.clone().map(move |y| (z, y))) {
-        for x in xs.clone() {
-            nearest = nearest.min(samples[Brick::index(IVec3::new(x, y, z))].abs());
-        }
-    }
-    nearest
+    let inward = direction.step();
+    let outside = Border { low: 1, high: 1 }.samples_toward(direction);
+    outside.fold(i16::MAX, |nearest, at| {
+        nearest.min(samples[Brick::index(at - inward)].abs())
+    })
 }

@@ -5,7 +5,7 @@ use barro_calibration::{Frustum, View};
 use glam::{Mat4, Quat, UVec2, Vec3};
 
 use super::clay::{dab_ms, hole};
-use super::touch::{Stroke, figure};
+use super::touch::{Pass, figure};
 use super::{Figures, median, timed};
 use crate::clay::{Clay, Progress};
 use crate::display::Offscreen;
@@ -15,7 +15,7 @@ use crate::files::exchange;
 use crate::files::model::OutputFormat;
 use crate::files::remembered::Preferences;
 use crate::render::Scene;
-use crate::station::{Pace, Scenery};
+use crate::station::{Pace, Surfaces};
 use crate::surface::{Selection, Surface};
 
 const DETAIL_MM: f32 = 0.025;
@@ -43,7 +43,7 @@ pub fn fine_piece() -> Result<Figures> {
     let (work, progress) = (Document::of("pores", clay), &Progress::default());
 
     let keys = &format!("tool = 'carve'\ndetail_mm = {DETAIL_MM}");
-    let report = Stroke {
+    let report = Pass {
         keys,
         radius_mm: 0.5,
         depth_mm: 1.5,
@@ -65,7 +65,7 @@ pub fn fine_piece() -> Result<Figures> {
     let (opened, open_s) = timed(|| saved.and_then(|()| document::open(&path, progress)));
     ensure!(opened?.0 == work, "the piece does not open as it was saved");
     // The studio keeps its surface while it exports.
-    let scenery = Scenery::of(&work);
+    let surfaces = Surfaces::of(&work);
     let (exported, export_s) = timed(|| -> Result<()> {
         let parts = exchange::parts(&work, Default::default(), progress)?;
         crate::files::atomic::write_file(&folder.path().join("pores.stl"), |out| {
@@ -80,14 +80,14 @@ pub fn fine_piece() -> Result<Figures> {
         ("fine_peak_mb", peak_mb()?),
     ]);
     // After the peak is read, because a software Vulkan driver keeps a graphics card's share in this process.
-    figures.extend(frames(work, scenery)?);
+    figures.extend(frames(work, surfaces)?);
     Ok(figures)
 }
 
 /// Two seconds in which the head swings round the piece, from arm's length to 40 mm above the pores, while a tool cuts.
-fn frames(mut work: Document, mut scenery: Scenery) -> Result<Figures> {
+fn frames(mut work: Document, mut surfaces: Surfaces) -> Result<Figures> {
     let mut selection = Selection::default();
-    scenery.surfaces().for_each(Surface::prepare_coarse_meshes);
+    surfaces.iter().for_each(Surface::prepare_coarse_meshes);
     // The meshes are chosen for the headset, but drawn small: only the processor's part is measured.
     let mut picture = Offscreen::new(EYE_PIXELS / 16, 2)?;
     let (mut times_ms, mut uploads_mb, mut most) = (Vec::new(), Vec::new(), [0; 2]);
@@ -97,7 +97,7 @@ fn frames(mut work: Document, mut scenery: Scenery) -> Result<Figures> {
             &hole(Quat::from_rotation_z(0.4 * share) * Vec3::Y * 50.0, 0.5),
             DETAIL_MM,
         );
-        scenery.update(&work);
+        surfaces.update(&work);
         let turn = Quat::from_rotation_y(2.0 * share) * Quat::from_rotation_x(-0.4 - 0.9 * share);
         let head = Mat4::from_rotation_translation(turn, turn * Vec3::Z * (450.0 - 360.0 * share));
         let frustum = Frustum {
@@ -116,7 +116,7 @@ fn frames(mut work: Document, mut scenery: Scenery) -> Result<Figures> {
         let (scene, before) = (Scene::new(views.into(), turn), picture.counters());
         let (drawn, seconds) = timed(|| {
             picture.apply(selection.follow(
-                scenery.surfaces(),
+                surfaces.iter(),
                 scene.px_per_mm(EYE_PIXELS),
                 Preferences::default().triangle_budget as usize,
             ));
@@ -133,7 +133,7 @@ fn frames(mut work: Document, mut scenery: Scenery) -> Result<Figures> {
     }
     let highest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
     Ok(vec![
-        ("fine_triangles", scenery.triangle_count() as f64),
+        ("fine_triangles", surfaces.triangle_count() as f64),
         ("frame_triangles_max", most[0] as f64),
         ("frame_meshes_max", most[1] as f64),
         ("frame_upload_max_mb", highest(&uploads_mb)),

@@ -11,10 +11,10 @@ use crate::display::Offscreen;
 use crate::document::Document;
 use crate::files::picture::PICTURE_SIZE;
 use crate::files::script::Script;
-use crate::station::{self, Pace, Settings, Station, Stylus};
+use crate::station::{self, Drivers, Pace, Settings, Station};
 
 /// A stroke over the top of a 100 mm ball.
-pub struct Stroke<'a> {
+pub struct Pass<'a> {
     /// Further keys of the script's stroke.
     pub keys: &'a str,
     pub radius_mm: f64,
@@ -23,7 +23,7 @@ pub struct Stroke<'a> {
     pub seconds: f64,
 }
 
-impl Stroke<'_> {
+impl Pass<'_> {
     /// Returns the report.
     pub fn play(
         &self,
@@ -53,9 +53,9 @@ impl Stroke<'_> {
             "[stock]\nshape = 'sphere'\nsize_mm = 100\n[[stroke]]\n{keys}\nradius_mm = {radius_mm}\nspeed_mm_s = {speed_mm_s}\npath_mm = {path:?}"
         );
         let script = Script::parse(&text, "the benchmark", Path::new(""))?;
-        let stylus = Stylus {
-            script: Some(station::performer(&script, &document)?),
-            ..Stylus::default()
+        let stylus = Drivers {
+            script: Some(station::playback_of(&script, &document)?),
+            ..Drivers::default()
         };
         let outcome = station::play(
             Station::new(document, stylus, Settings::of(&script)),
@@ -76,7 +76,7 @@ fn ball(resolution: u32) -> Document {
 }
 
 pub fn sliding() -> Result<Figures> {
-    let stroke = Stroke {
+    let stroke = Pass {
         keys: "tool = 'touch'\nhand = 'exact'",
         radius_mm: 5.0,
         depth_mm: 2.0,
@@ -128,7 +128,7 @@ fn cut(cuts: &[(&'static str, &str, f64, f64)]) -> Result<Figures> {
         let keys = &format!(
             "tool = 'carve'\nshape = '{shape}'\ndirection = [0, -1, 0]\nroll_deg = 90\n{detail}"
         );
-        let stroke = Stroke {
+        let stroke = Pass {
             keys,
             radius_mm,
             depth_mm: 2.0 + 0.4 * radius_mm,
@@ -147,8 +147,8 @@ fn cut(cuts: &[(&'static str, &str, f64, f64)]) -> Result<Figures> {
     cuts.iter().map(cut).collect()
 }
 
-fn carving(seconds: f64) -> Stroke<'static> {
-    Stroke {
+fn carving(seconds: f64) -> Pass<'static> {
+    Pass {
         keys: "tool = 'carve'",
         radius_mm: 6.0,
         depth_mm: 4.0,
@@ -178,14 +178,14 @@ const BRUSHES: [(&str, &str, f64); 7] = [
 pub fn latency_with_every_brush() -> Result<Figures> {
     let document = ball(512);
     let brush = |(key, tool, depth_mm)| {
-        let stroke = Stroke {
+        let stroke = Pass {
             keys: &format!("tool = '{tool}'"),
             depth_mm,
             ..carving(3.0)
         };
         Ok((key, latency_ms(stroke, document.clone())?))
     };
-    let pressing = Stroke {
+    let pressing = Pass {
         keys: "tool = 'press'",
         radius_mm: 8.0,
         depth_mm: 5.0,
@@ -195,7 +195,7 @@ pub fn latency_with_every_brush() -> Result<Figures> {
     BRUSHES.into_iter().map(brush).chain([press]).collect()
 }
 
-fn latency_ms(stroke: Stroke, document: Document) -> Result<f64> {
+fn latency_ms(stroke: Pass, document: Document) -> Result<f64> {
     Ok(figure(
         &stroke.play(document, Pace::Real, None)?,
         "edit_to_geometry_ms",

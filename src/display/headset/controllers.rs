@@ -15,7 +15,7 @@ const FULL_SQUEEZE_FORCE: f32 = 0.3;
 
 type Session = xr::Session<xr::Vulkan>;
 
-struct Hand {
+struct ControllerSpaces {
     path: xr::Path,
     aim: xr::Space,
     grip: xr::Space,
@@ -25,7 +25,7 @@ struct Hand {
 }
 
 pub struct Controllers {
-    hands: Vec<Hand>,
+    hands: Vec<ControllerSpaces>,
     set: xr::ActionSet,
     vibration: Action<xr::Haptic>,
     trigger: Action<f32>,
@@ -94,7 +94,7 @@ impl Controllers {
         for path in paths {
             let space =
                 |pose: &Action<xr::Posef>| pose.create_space(session, path, xr::Posef::IDENTITY);
-            this.hands.push(Hand {
+            this.hands.push(ControllerSpaces {
                 path,
                 aim: space(&aim)?,
                 grip: space(&grip)?,
@@ -116,7 +116,7 @@ impl Controllers {
         session.sync_actions(&[xr::ActiveActionSet::new(&self.set)])?;
         let mut controllers = [None; 2];
         for (
-            Hand {
+            ControllerSpaces {
                 path,
                 aim,
                 grip,

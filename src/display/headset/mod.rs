@@ -3,7 +3,7 @@
 mod bindings;
 mod controllers;
 mod images;
-mod life;
+mod lifecycle;
 mod runtime;
 mod session;
 mod spectator;
@@ -66,10 +66,10 @@ pub fn run<C: Client + Send>(
 
 fn serve<C: Client>(
     runtime: Runtime,
-    mut desk: Option<(Opened, &Events)>,
+    mut state: Option<(Opened, &Events)>,
     make_client: impl FnOnce() -> Result<C>,
 ) -> Result<(C, Shown)> {
-    let opened = desk.as_ref().map(|(opened, _)| opened);
+    let opened = state.as_ref().map(|(opened, _)| opened);
     let (gpu, surface) = runtime.open_gpu(opened.map(|opened| &opened.window))?;
     let (session, renderer) = Session::open(runtime, &gpu)?;
     let spectator = surface
@@ -92,7 +92,7 @@ fn serve<C: Client>(
     };
 
     let end = headset.serve(
-        desk.as_mut().map(|(opened, events)| (opened, *events)),
+        state.as_mut().map(|(opened, events)| (opened, *events)),
         &mut client,
     );
     if let Ok(End::Lost(cause)) = &end {
@@ -105,9 +105,9 @@ fn serve<C: Client>(
         headset: Some(headset.session.report()),
     };
     drop((headset, gpu));
-    if let (End::Lost(_), Some((opened, events))) = (end?, desk) {
-        let (outlet, renderer) = window::open(&opened)?;
-        shown.counters.frames += window::serve(outlet, renderer, events, &mut client)?.frames;
+    if let (End::Lost(_), Some((opened, events))) = (end?, state) {
+        let (output, renderer) = window::open(&opened)?;
+        shown.counters.frames += window::serve(output, renderer, events, &mut client)?.frames;
     }
     Ok((client, shown))
 }
@@ -125,11 +125,11 @@ impl Headset {
     /// A failure of the client is an error. One of the runtime or of its device only loses the headset.
     fn serve(
         &mut self,
-        mut desk: Option<(&mut Opened, &Events)>,
+        mut state: Option<(&mut Opened, &Events)>,
         client: &mut impl Client,
     ) -> Result<End> {
         loop {
-            if let Some((opened, events)) = &mut desk {
+            if let Some((opened, events)) = &mut state {
                 for (_, event) in events.try_iter().take(events.len()) {
                     if event == WindowEvent::Destroyed {
                         return Ok(End::Closed);
@@ -149,7 +149,7 @@ impl Headset {
                 Ok(room) => room,
                 Err(cause) => return Ok(End::Lost(format!("{cause:#}"))),
             };
-            let window = desk.as_ref().map(|(opened, _)| &*opened.window);
+            let window = state.as_ref().map(|(opened, _)| &*opened.window);
             let (Some(frame), _) = self
                 .gui
                 .run(window, Some(&room), &mut self.renderer, client)?

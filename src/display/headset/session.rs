@@ -11,7 +11,7 @@ use openxr as xr;
 use super::Report;
 use super::controllers::Controllers;
 use super::images::{self, Images};
-use super::life::{Duty, Life};
+use super::lifecycle::{Lifecycle, NextStep};
 use super::runtime::Runtime;
 use super::spectator::Spectator;
 use super::tracking::{self, STEREO, Tracking};
@@ -41,7 +41,7 @@ pub struct Session {
     session: xr::Session<xr::Vulkan>,
     runtime: Runtime,
     blend: xr::EnvironmentBlendMode,
-    life: Life,
+    lifecycle: Lifecycle,
     begun: Option<Begun>,
     last_eyes: [xr::View; 2],
     report: Report,
@@ -102,7 +102,7 @@ impl Session {
             waiter,
             session,
             runtime,
-            life: Life::default(),
+            lifecycle: Lifecycle::default(),
             begun: None,
             last_eyes: tracking::unlocated_eyes(),
             report,
@@ -113,7 +113,7 @@ impl Session {
     pub fn report(&self) -> Report {
         Report {
             states: self
-                .life
+                .lifecycle
                 .states
                 .iter()
                 .map(|state| format!("{state:?}"))
@@ -128,7 +128,7 @@ impl Session {
     }
 
     pub fn is_worn(&self) -> bool {
-        self.life.is_attended()
+        self.lifecycle.is_attended()
     }
 
     fn take_events(&mut self) -> Result<()> {
@@ -142,19 +142,19 @@ impl Session {
             match event {
                 xr::Event::SessionStateChanged(change) => {
                     if change.state() == xr::SessionState::FOCUSED
-                        && !self.life.states.contains(&change.state())
+                        && !self.lifecycle.states.contains(&change.state())
                     {
                         tracing::info!("the headset is ready");
                     }
-                    match self.life.enter(change.state())? {
-                        Duty::Begin => self.session.begin(STEREO).map(drop),
-                        Duty::End => self.session.end().map(drop),
-                        Duty::None => Ok(()),
+                    match self.lifecycle.enter(change.state())? {
+                        NextStep::Begin => self.session.begin(STEREO).map(drop),
+                        NextStep::End => self.session.end().map(drop),
+                        NextStep::None => Ok(()),
                     }
                     .context(STOPPED)?
                 }
                 xr::Event::UserPresenceChangedEXT(change) => {
-                    self.life.is_off_the_head = !change.is_user_present()
+                    self.lifecycle.is_off_the_head = !change.is_user_present()
                 }
                 xr::Event::ReferenceSpaceChangePending(change) => self.tracking.expect(change),
                 xr::Event::InstanceLossPending(_) => bail!("the OpenXR runtime is shutting down"),
@@ -168,7 +168,7 @@ impl Session {
     /// After a failure the session is over.
     pub fn begin_frame(&mut self, mut tell: impl FnMut(Input)) -> Result<Room> {
         self.take_events()?;
-        if !self.life.is_running {
+        if !self.lifecycle.is_running {
             std::thread::sleep(IDLE_PERIOD);
             return Ok(self.tracking.room(self.last_eyes, self.images.size));
         }
@@ -189,7 +189,9 @@ impl Session {
                 .controllers
                 .read(&self.session, &self.tracking, time)
                 .context(STOPPED)?,
-            is_attended: self.life.is_attended() && eyes.is_some() && self.tracking.head.is_sound,
+            is_attended: self.lifecycle.is_attended()
+                && eyes.is_some()
+                && self.tracking.head.is_sound,
             ..self.tracking.room(self.last_eyes, self.images.size)
         })
     }
@@ -243,7 +245,7 @@ impl Session {
     /// Asks the runtime to end the session, and follows it through the states on the way.
     pub fn leave(&mut self) {
         let deadline = Instant::now() + LEAVING_TIME;
-        if self.life.is_running && self.session.request_exit().is_ok() {
+        if self.lifecycle.is_running && self.session.request_exit().is_ok() {
             while Instant::now() < deadline
                 && self.skip_frame().is_ok()
                 && self.begin_frame(drop).is_ok()

@@ -10,10 +10,10 @@ use barro_calibration::Stereo;
 use glam::UVec2;
 use winit::event::WindowEvent;
 
-use crate::display::outlet::Outlet;
 use crate::display::surface::Surface;
+use crate::display::window_output::WindowOutput;
 use crate::render::vulkan::Gpu;
-use crate::render::{Pictures, TargetFormat, Weave, Weaver};
+use crate::render::{Pictures, StereoPass, StereoPattern, TargetFormat};
 
 /// Slower than any monitor, so that its images are always free.
 const PERIOD: Duration = Duration::from_millis(33);
@@ -22,8 +22,8 @@ const SOFTWARE_PERIOD: Duration = Duration::from_millis(500);
 
 pub struct Spectator {
     pictures: HashMap<vk::Image, Pictures>,
-    outlet: Outlet,
-    weaver: Weaver,
+    output: WindowOutput,
+    stereo: StereoPass,
     period: Duration,
     due: Instant,
 }
@@ -31,16 +31,16 @@ pub struct Spectator {
 impl Spectator {
     pub fn new(surface: Arc<Surface>, gpu: &Arc<Gpu>, size: UVec2) -> Result<Self> {
         let mode = surface.unhurried_mode(gpu)?;
-        let mut outlet = Outlet::new(surface, gpu, size)?;
-        (outlet.recipe.mode, outlet.recipe.patience) = (mode, Duration::ZERO);
+        let mut output = WindowOutput::new(surface, gpu, size)?;
+        (output.recipe.mode, output.recipe.patience) = (mode, Duration::ZERO);
         Ok(Self {
             pictures: HashMap::new(),
-            weaver: Weaver::new(
+            stereo: StereoPass::new(
                 gpu,
-                outlet.recipe.format.format,
+                output.recipe.format.format,
                 vk::ImageLayout::PRESENT_SRC_KHR,
             )?,
-            outlet,
+            output,
             period: if gpu.is_software() {
                 SOFTWARE_PERIOD
             } else {
@@ -51,7 +51,7 @@ impl Spectator {
     }
 
     pub fn take_event(&mut self, event: &WindowEvent) {
-        self.outlet.take_event(event);
+        self.output.take_event(event);
     }
 
     /// # Safety
@@ -70,16 +70,16 @@ impl Spectator {
         let pictures = match self.pictures.entry(image) {
             Entry::Occupied(known) => known.into_mut(),
             // SAFETY: the caller makes the same promise.
-            Entry::Vacant(new) => new.insert(unsafe { self.weaver.pictures(image, format) }?),
+            Entry::Vacant(new) => new.insert(unsafe { self.stereo.pictures(image, format) }?),
         };
-        let stretch = self.outlet.size().as_vec2() / size.as_vec2();
-        let weave = Weave {
+        let stretch = self.output.size().as_vec2() / size.as_vec2();
+        let pattern = StereoPattern {
             crop: stretch / stretch.max_element(),
-            ..Weave::new(Stereo::Mono, 0)
+            ..StereoPattern::new(Stereo::Mono, 0)
         };
-        self.outlet
-            .present(&mut self.weaver, |weaver, layers, semaphores| {
-                weaver.draw(pictures, [(&layers[0], weave)], Some(semaphores))
+        self.output
+            .present(&mut self.stereo, |stereo, layers, semaphores| {
+                stereo.draw(pictures, [(&layers[0], pattern)], Some(semaphores))
             })
             .map(drop)
     }

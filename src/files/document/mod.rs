@@ -13,7 +13,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, ensure};
 
 pub(super) use self::decode::apply_change;
-pub(super) use self::encode::{encode_change, encode_change_with};
+pub use self::encode::{encode_change, encode_change_with};
 pub(super) use self::record::{Fault, Signature};
 pub use self::record::{read_record, write_record};
 use super::{about, atomic, text};

@@ -6,10 +6,11 @@ use glam::{DVec3, Vec3};
 use super::*;
 use crate::clay::Cancelled;
 use crate::clay::{BARE, Brick, Clay, Lattice, Node, Octant, Region};
+use crate::document::PieceId;
 use crate::document::{Piece, ViewSetup};
-use crate::document::{PieceId, ToolKind};
 use crate::files::exchange::{Finish, export, parts};
 use crate::testing::{add, carve};
+use crate::tools;
 
 fn version_1() -> Vec<u8> {
     fs::read(concat!(
@@ -66,7 +67,7 @@ fn sample() -> (Document, Setup) {
     document.pieces[2].visible = false;
     document.active = PieceId(1);
     let mut setup = Setup::default();
-    (setup.brush.tool, setup.brush.radius_mm) = (ToolKind::Crease, Some(1.1));
+    (setup.brush.tool, setup.brush.radius_mm) = (&tools::CREASE, Some(1.1));
     setup.symmetry.mirror[0] = true;
     (document, setup)
 }
@@ -152,7 +153,7 @@ fn the_version_1_fixture_opens_as_what_it_was_made_from() {
     );
     assert_eq!(
         (setup.brush.tool, setup.brush.radius_mm),
-        (ToolKind::Crease, Some(1.1))
+        (&tools::CREASE, Some(1.1))
     );
     assert_eq!(setup.symmetry.mirror, [true, false, false]);
 
@@ -292,7 +293,7 @@ fn scrambled_content_is_refused_or_gives_clay_that_meshes() {
 #[test]
 fn every_form_is_kept_exactly_and_once_and_a_faulty_one_is_refused() {
     use crate::shapes::{Blobs, Form, Lathe, Patches, Relief};
-    let heights = crate::clay::Stamp::default().0.clone().into();
+    let heights = tools::Stamp::default().heights();
     let relief = Relief {
         heights,
         size_mm: glam::Vec2::ONE,

@@ -12,14 +12,14 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use glam::{DVec3, Vec3};
 
-use super::stock::Hints;
+use super::hints::Hints;
 use super::table::Value;
 use super::{atomic, picture, text};
 use crate::clay::Progress;
 use crate::document::Document;
 use crate::files::has_extension;
 use crate::shapes::{Blobs, FARTHEST_MM, Form, Patches};
-pub use relief::read_stamp;
+pub use relief::read_heights;
 
 const MAX_FILE_BYTES: u64 = 200_000_000;
 /// How much of a file's start says what it is.

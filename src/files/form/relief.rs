@@ -6,9 +6,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use glam::{UVec2, Vec3};
 
-use crate::clay::{Heights, Progress, Stamp};
+use crate::clay::{Heights, Progress};
+use crate::files::hints::Hints;
 use crate::files::picture::{Grey, read_grey};
-use crate::files::stock::Hints;
 use crate::shapes::Relief;
 
 /// A larger picture is averaged down, since it is kept in the document.
@@ -41,14 +41,7 @@ pub fn read(
     })
 }
 
-/// Each call keeps the picture for good, at up to 8 MB.
-pub fn read_stamp(path: &Path) -> Result<Stamp> {
-    Ok(Stamp(Box::leak(Box::new(
-        read_heights(path).with_context(|| path.display().to_string())?,
-    ))))
-}
-
-fn read_heights(path: &Path) -> Result<Heights> {
+pub fn read_heights(path: &Path) -> Result<Heights> {
     let mut first = None;
     read_grey(path, |page| {
         first.get_or_insert(page);

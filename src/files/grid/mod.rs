@@ -11,12 +11,11 @@ use anyhow::{Context, Result, ensure};
 use glam::{DAffine3, DVec3, USizeVec3};
 
 use super::about;
-use super::stock::Hints;
+use super::hints::Hints;
 use crate::clay::Progress;
 use crate::files::has_extension;
 use crate::shapes::limits::{MAX_GRID_VALUES, check_bytes_fit};
 use crate::shapes::{Grid, Number};
-pub use raw::RawType;
 
 const CHUNK_BYTES: u64 = 1 << 24;
 

@@ -11,7 +11,7 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::{check_fits, empty_grid, fill};
 use crate::clay::Progress;
-use crate::files::stock::Hints;
+use crate::files::hints::Hints;
 use crate::files::text::{self, quoted};
 use crate::shapes::{Grid, Number};
 

@@ -1,39 +1,14 @@
 //! Values without a header. The user states their layout, or the file's name does, or an NRRD header beside it.
 
 use std::path::Path;
-use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 
 use super::{empty_grid, fill, note_usual_spacing, nrrd};
 use crate::clay::Progress;
-use crate::files::stock::Hints;
+use crate::files::hints::Hints;
 use crate::files::text;
 use crate::shapes::{Grid, Number};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct RawType {
-    number: Number,
-    is_big_endian: bool,
-}
-
-impl FromStr for RawType {
-    type Err = &'static str;
-
-    fn from_str(name: &str) -> Result<Self, Self::Err> {
-        let name = name.trim().to_ascii_lowercase();
-        let named = |name: &str, is_big_endian| {
-            Some(Self {
-                number: Number::named(name)?,
-                is_big_endian,
-            })
-        };
-        named(&name, false)
-            .or_else(|| named(name.strip_suffix("le")?, false))
-            .or_else(|| named(name.strip_suffix("be")?, true))
-            .ok_or("use u8, i8, u16, i16, u32, i32, f32 or f64, with `be` after it if the high byte comes first")
-    }
-}
 
 pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
     let header = path.with_extension("nhdr");

@@ -9,8 +9,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::{check_fits, empty_grid, note_usual_spacing};
 use crate::clay::Progress;
+use crate::files::hints::Hints;
 use crate::files::picture::{self, Grey};
-use crate::files::stock::Hints;
 use crate::shapes::Grid;
 
 pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {

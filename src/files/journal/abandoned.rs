@@ -31,7 +31,7 @@ pub fn abandoned() -> Vec<Abandoned> {
     state_folder().map_or_else(|_| Vec::new(), |folder| abandoned_in(&folder))
 }
 
-pub(super) fn abandoned_in(folder: &Path) -> Vec<Abandoned> {
+pub fn abandoned_in(folder: &Path) -> Vec<Abandoned> {
     let mut found: Vec<_> = Slot::claim_all(folder)
         .filter_map(Abandoned::inspect)
         .collect();

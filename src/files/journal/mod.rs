@@ -16,6 +16,8 @@ use std::thread::{self, JoinHandle};
 use anyhow::{Context, Result, anyhow};
 use parking_lot::{Condvar, Mutex};
 
+#[cfg(any(test, fuzzing))]
+pub use self::abandoned::abandoned_in;
 pub use self::abandoned::{Abandoned, abandoned, age};
 use self::slot::Slot;
 use self::writer::Writer;
@@ -41,7 +43,7 @@ enum Ending {
 
 /// What the log should say, and how the writer fares. It is locked only to copy these.
 #[derive(Clone, Default)]
-struct Mail {
+struct Shared {
     work: Option<Arc<Work>>,
     is_saved: bool,
     ending: Option<Ending>,
@@ -51,24 +53,24 @@ struct Mail {
 }
 
 #[derive(Default)]
-struct Mailbox {
-    mail: Mutex<Mail>,
+struct SharedSlot {
+    shared: Mutex<Shared>,
     posted: Condvar,
 }
 
-impl Mailbox {
+impl SharedSlot {
     /// Returns what `change` does, so that a replaced snapshot is freed outside the lock.
-    fn post<T>(&self, change: impl FnOnce(&mut Mail) -> T) -> T {
-        let mut mail = self.mail.lock();
-        mail.is_new = true;
+    fn post<T>(&self, change: impl FnOnce(&mut Shared) -> T) -> T {
+        let mut shared = self.shared.lock();
+        shared.is_new = true;
         self.posted.notify_one();
-        change(&mut mail)
+        change(&mut shared)
     }
 }
 
 /// Dropping it, in a panic too, is the same as [`Self::close`].
 pub struct Journal {
-    mailbox: Arc<Mailbox>,
+    slot: Arc<SharedSlot>,
     thread: Option<JoinHandle<()>>,
 }
 
@@ -79,15 +81,15 @@ impl Journal {
             .context("the crash journal cannot start")
     }
 
-    fn start_in(folder: &Path, slack_bytes: u64) -> Result<Self> {
+    pub fn start_in(folder: &Path, slack_bytes: u64) -> Result<Self> {
         let writer = Writer::new(folder, slack_bytes)?;
-        let mailbox = Arc::new(Mailbox::default());
-        let shared = Arc::clone(&mailbox);
+        let slot = Arc::new(SharedSlot::default());
+        let shared = Arc::clone(&slot);
         let thread = thread::Builder::new()
             .name("journal".into())
             .spawn(move || writer.run(&shared))?;
         Ok(Self {
-            mailbox,
+            slot,
             thread: Some(thread),
         })
     }
@@ -102,20 +104,20 @@ impl Journal {
             setup: setup.clone(),
             path: path.map(|path| std::path::absolute(path).unwrap_or_else(|_| path.to_owned())),
         });
-        self.mailbox.post(|mail| {
-            mail.is_saved = false;
-            mail.work.replace(work)
+        self.slot.post(|shared| {
+            shared.is_saved = false;
+            shared.work.replace(work)
         });
     }
 
     /// Says that the last note is safe elsewhere, so there is nothing to recover until the next.
     pub fn mark_saved(&self) {
-        self.mailbox.post(|mail| mail.is_saved = true);
+        self.slot.post(|shared| shared.is_saved = true);
     }
 
     /// Why the last attempt to write failed. The journal tries again until one succeeds.
     pub fn failure(&self) -> Option<String> {
-        self.mailbox.mail.lock().failure.clone()
+        self.slot.shared.lock().failure.clone()
     }
 
     /// Writes the last note, and keeps the journal only if that is unsaved.
@@ -132,9 +134,9 @@ impl Journal {
 
     fn end(&mut self, ending: Ending) {
         if let Some(thread) = self.thread.take() {
-            self.mailbox.post(|mail| mail.ending = Some(ending));
+            self.slot.post(|shared| shared.ending = Some(ending));
             if thread.join().is_err() {
-                self.mailbox.mail.lock().failure = Some("the crash journal has stopped".into());
+                self.slot.shared.lock().failure = Some("the crash journal has stopped".into());
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::clay::{Clay, Progress};
 use crate::files::document::{encode_change, open, save};
 use crate::testing::{add, carve, random_point};
 
-/// An endless, repeatable sitting. The piece's name is the number of its step.
+/// An endless, repeatable run. The piece's name is the number of its step.
 fn sitting() -> impl Iterator<Item = Document> {
     let mut random = fastrand::Rng::with_seed(1);
     let mut clay = Clay::sphere(24.0, 24);

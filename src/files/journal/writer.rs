@@ -9,7 +9,7 @@ use std::{fs, io};
 use anyhow::Result;
 
 use super::log::Log;
-use super::{Ending, Mail, Mailbox, Slot, Work};
+use super::{Ending, Shared, SharedSlot, Slot, Work};
 use crate::clay::Progress;
 use crate::files::atomic::write_failure;
 
@@ -46,31 +46,31 @@ impl Writer {
         })
     }
 
-    pub fn run(mut self, mailbox: &Mailbox) {
+    pub fn run(mut self, slot: &SharedSlot) {
         loop {
-            let mail = self.wait(mailbox);
-            let has_unsaved = mail.work.is_some() && !mail.is_saved;
-            if mail
+            let shared = self.wait(slot);
+            let has_unsaved = shared.work.is_some() && !shared.is_saved;
+            if shared
                 .ending
                 .is_some_and(|ending| ending == Ending::Discard || !has_unsaved)
             {
                 self.stop_compaction();
-                mailbox.mail.lock().failure = None;
+                slot.shared.lock().failure = None;
                 return self.slot.remove();
             }
-            let Some(work) = &mail.work else { continue };
-            let failure = self.write(work, mail.is_saved).err().map(|error| {
+            let Some(work) = &shared.work else { continue };
+            let failure = self.write(work, shared.is_saved).err().map(|error| {
                 format!(
                     "the crash journal is failing, so save often: {}",
                     write_failure(&self.parent, &error)
                 )
             });
             let has_failed = failure.is_some();
-            mailbox.mail.lock().failure = failure;
-            if mail.ending.is_some() {
+            slot.shared.lock().failure = failure;
+            if shared.ending.is_some() {
                 return self.stop_compaction();
             }
-            if !has_failed && self.compact(work, mail.is_saved).is_err() {
+            if !has_failed && self.compact(work, shared.is_saved).is_err() {
                 // The old log is still whole and up to date.
                 self.stop_compaction();
                 self.next_compaction = Instant::now() + COMPACTION_RETRY;
@@ -78,17 +78,16 @@ impl Writer {
         }
     }
 
-    fn wait(&self, mailbox: &Mailbox) -> Mail {
-        let mut mail = mailbox.mail.lock();
-        if mail.failure.is_some() || self.compaction.is_some() {
-            mailbox
-                .posted
-                .wait_while_for(&mut mail, |mail| !mail.is_new, RETRY);
+    fn wait(&self, slot: &SharedSlot) -> Shared {
+        let mut shared = slot.shared.lock();
+        if shared.failure.is_some() || self.compaction.is_some() {
+            slot.posted
+                .wait_while_for(&mut shared, |shared| !shared.is_new, RETRY);
         } else {
-            mailbox.posted.wait_while(&mut mail, |mail| !mail.is_new);
+            slot.posted.wait_while(&mut shared, |shared| !shared.is_new);
         }
-        mail.is_new = false;
-        mail.clone()
+        shared.is_new = false;
+        shared.clone()
     }
 
     fn write(&mut self, work: &Arc<Work>, is_saved: bool) -> io::Result<()> {

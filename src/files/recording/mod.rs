@@ -1,8 +1,7 @@
-//! A recorded sitting: every tick of the stylus, and all that it did to the clay.
+//! A recording: every tick of the stylus, and the work after each step.
 //!
-//! Real threads never answer twice on the same tick, so the stylus's input alone would cut a
-//! slightly different model. The marks that it made are therefore kept with it, and replay makes
-//! those again. `docs/studio.md` gives the format.
+//! Real threads never answer twice on the same tick, so the stylus's input alone would cut a slightly different model, and
+//! so would a later version of a tool. Each step's result is therefore kept. `docs/studio.md` gives the format.
 
 mod marks;
 
@@ -15,29 +14,24 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use crossbeam_channel::{Receiver, Sender};
 use glam::{DVec3, Vec3};
 
-use self::marks::{decode_mark, encode_mark};
+use self::marks::Mark;
 use super::document::{apply_change, encode_change, read_record, write_record};
 use super::trace::TraceRow;
 use crate::clay::Node;
-use crate::document::{Document, Mark, Workbench};
+use crate::document::{Document, Editor};
 use crate::shapes::limits::check_area_fits;
 
 const SIGNATURE: &[u8; 16] = b"BARRO SITTING 1\n";
 const DOCUMENT: u8 = b'D';
+const TICKS: u8 = b'T';
+// Only the first release wrote these.
 const MARK: u8 = b'M';
 const DRAG: u8 = b'G';
 const STROKE_END: u8 = b'E';
-const TICKS: u8 = b'T';
 
 pub enum Entry {
-    /// After anything but a stroke, and at the start.
+    /// At the start, and after each step.
     Document(Document),
-    Mark(Mark),
-    Drag(Vec3),
-    StrokeEnd {
-        merge_tolerance_mm: Option<f32>,
-        result: Document,
-    },
     Ticks(Vec<TraceRow>),
 }
 
@@ -91,40 +85,15 @@ fn begins_as_recording(input: &mut impl Read) -> bool {
 fn write_entries(queue: &Receiver<Entry>, mut out: impl Write) -> io::Result<()> {
     out.write_all(SIGNATURE)?;
     let mut known: Option<Document> = None;
-    // A tool from a mesh or a picture cannot be named, so its stroke is kept as its result.
-    let mut has_unnamed_tool = false;
     for entry in queue {
         match entry {
-            Entry::Mark(mark) => match encode_mark(&mark).filter(|all| {
-                numbers(bytemuck::cast_slice(all))
-                    .and_then(decode_mark)
-                    .is_some()
-            }) {
-                Some(numbers) => write_record(&mut out, MARK, bytemuck::cast_slice(&numbers))?,
-                None => has_unnamed_tool = true,
-            },
-            Entry::Drag(by_mm) => write_record(&mut out, DRAG, bytemuck::bytes_of(&by_mm))?,
-            Entry::StrokeEnd {
-                merge_tolerance_mm,
-                result,
-            } if !has_unnamed_tool => {
-                let words = [
-                    merge_tolerance_mm.unwrap_or(-1.0).to_bits(),
-                    checksum(&result),
-                ];
-                write_record(&mut out, STROKE_END, bytemuck::cast_slice(&words))?;
-                known = Some(result);
-            }
-            Entry::Document(document)
-            | Entry::StrokeEnd {
-                result: document, ..
-            } => {
+            Entry::Document(document) => {
                 write_record(
                     &mut out,
                     DOCUMENT,
                     &encode_change(known.as_ref(), &document),
                 )?;
-                (known, has_unnamed_tool) = (Some(document), false);
+                known = Some(document);
             }
             Entry::Ticks(rows) => {
                 let numbers = |row: &TraceRow| {
@@ -161,7 +130,7 @@ pub enum Moment<'a> {
     Step(&'a Document),
 }
 
-/// Makes the sitting's marks again, and returns the work as it ended. A recording that was cut
+/// Goes through the recording's steps, and returns the work as it ended. A recording that was cut
 /// short by a crash is replayed as far as it goes.
 pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Result<Document> {
     let name = path.display();
@@ -172,7 +141,7 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
         "{name}: is not a recording that this Barro reads; make one with `barro --record FILE`"
     );
     let damaged = || format!("{name}: is damaged");
-    let mut state: Option<(Workbench, Document)> = None;
+    let mut state: Option<(Editor, Document)> = None;
     let mut has_diverged = false;
     let cut_short =
         |error| tracing::warn!("{name}: is replayed only as far as it is whole; it {error:#}");
@@ -197,25 +166,26 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
                 let known = state.as_ref().map(|(_, known)| known);
                 let document = apply_change(known, &payload).with_context(damaged)?;
                 watch(Moment::Step(&document))?;
-                state = Some((Workbench::new(document.clone(), 0), document));
+                state = Some((Editor::new(document.clone(), 0), document));
             }
-            (MARK, Some((bench, _))) => {
+            (MARK, Some((editor, _))) => {
                 let mark = numbers(&payload)
-                    .and_then(decode_mark)
+                    .and_then(Mark::decode)
                     .with_context(damaged)?;
-                check_area_fits(marks::area_of(&mark, &bench.document().active_piece().clay))
+                check_area_fits(mark.area_on(&editor.document().active_piece().clay))
                     .with_context(|| format!("{name}: a stroke cannot be replayed"))?;
-                bench.mark(&mark);
+                editor.edit_clay(mark.detail_mm(), |clay, before| mark.apply(clay, before));
             }
-            (DRAG, Some((bench, _))) => {
-                bench.drag(Vec3::from(numbers::<3>(&payload).with_context(damaged)?).as_dvec3())
+            (DRAG, Some((editor, _))) => {
+                let by_mm = Vec3::from(numbers::<3>(&payload).with_context(damaged)?).as_dvec3();
+                editor.edit_clay(f32::INFINITY, |clay, before| *clay = before.moved(by_mm));
             }
-            (STROKE_END, Some((bench, known))) => {
+            (STROKE_END, Some((editor, known))) => {
                 let [tolerance, expected]: [u32; 2] = bytemuck::try_pod_read_unaligned(&payload)
                     .ok()
                     .with_context(damaged)?;
-                bench.end_stroke(Some(f32::from_bits(tolerance)).filter(|&mm| mm >= 0.0));
-                *known = bench.document().clone();
+                editor.end_stroke(Some(f32::from_bits(tolerance)).filter(|&mm| mm >= 0.0));
+                *known = editor.document().clone();
                 if checksum(known) != expected && !std::mem::replace(&mut has_diverged, true) {
                     tracing::warn!(
                         "{name}: the replay differs from the sitting; was it recorded by another version?"

@@ -6,6 +6,7 @@ use glam::{Vec3, dvec3};
 
 use super::*;
 use crate::files::stock::Shape;
+use crate::tools;
 
 const SCRIPT: &str = r#"material = "wax"
 device = "woodenhaptics-2019"
@@ -35,6 +36,13 @@ fn parse(text: &str) -> Result<Script> {
     Script::parse(text, "s.toml", Path::new(""))
 }
 
+fn tool_path(script: &Script, at: usize) -> &ToolPath {
+    match &script.steps[at].kind {
+        StepKind::Path(path) => path,
+        other => panic!("{other:?}"),
+    }
+}
+
 /// `SCRIPT` with one line, counted from 1, replaced.
 fn with_line(number: usize, replacement: &str) -> String {
     let mut lines: Vec<&str> = SCRIPT.lines().collect();
@@ -44,27 +52,21 @@ fn with_line(number: usize, replacement: &str) -> String {
 
 #[test]
 fn every_key_reaches_its_field() {
-    let carve = Stroke {
-        line: 9,
-        tool: Purpose::Tool(ToolKind::Carve),
-        effect: Effect::default(),
-        shape: barro_haptics::Shape::BALL,
+    let carve = ToolPath {
+        held: HeldTool::new(&tools::CARVE, 5.0),
         orientation: Quat::IDENTITY,
         guide: None,
-        radius_mm: 5.0,
+
         speed_mm_s: 30.5,
         path_mm: vec![dvec3(-70.0, 48.0, 0.0), dvec3(70.0, 48.0, 0.25)],
         hand: Hand::LIGHT,
         detail_mm: Some(0.1),
     };
-    let add = Stroke {
-        line: 18,
-        tool: Purpose::Tool(ToolKind::Add),
-        effect: Effect::default(),
-        shape: barro_haptics::Shape::BALL,
+    let add = ToolPath {
+        held: HeldTool::new(&tools::ADD, 2.5),
         orientation: Quat::IDENTITY,
         guide: None,
-        radius_mm: 2.5,
+
         speed_mm_s: 10.0,
         path_mm: vec![dvec3(1.0, 2.0, 3.0)],
         hand: Hand::FIRM,
@@ -81,7 +83,13 @@ fn every_key_reaches_its_field() {
             shape: Shape::Sphere { size_mm: 80.0 },
             resolution: 128,
         },
-        strokes: vec![carve, add],
+        steps: [(9, carve), (18, add)]
+            .map(|(line, path)| Step {
+                line,
+                kind: StepKind::Path(path),
+            })
+            .into(),
+        tool_files: ToolFiles::default(),
         exports: parse_exports(None).unwrap(),
     };
     assert_eq!(parse(SCRIPT).unwrap(), expected);
@@ -94,8 +102,8 @@ fn the_keys_for_holding_the_tool_reach_their_fields() {
     let top = "workspace_scale = 20\nextra_delay_ms = 2\n";
     let script = parse(&(top.to_owned() + &with_line(15, keys))).unwrap();
     assert_eq!((script.workspace_scale, script.extra_delay_ms), (20.0, 2));
-    let stroke = &script.strokes[0];
-    assert_eq!(stroke.shape, barro_haptics::Shape::KNIFE);
+    let stroke = tool_path(&script, 0);
+    assert_eq!(stroke.held.shape, barro_haptics::Shape::KNIFE);
     assert!((stroke.orientation * Vec3::NEG_Z).abs_diff_eq(Vec3::NEG_Y, 1e-6));
     // Clockwise, seen from above along the tool.
     assert!((stroke.orientation * Vec3::X).abs_diff_eq(Vec3::Z, 1e-6));
@@ -114,9 +122,10 @@ fn strokes_share_the_shape_of_one_file() {
     fs::write(folder.path().join("stamp.obj"), obj).unwrap();
     let key = "shape = { file = 'stamp.obj' }";
     let script = Script::parse(&(with_line(15, key) + "\n" + key), "s.toml", folder.path());
-    let strokes = script.unwrap().strokes;
-    assert_eq!(strokes[0].shape.half_extent(), Vec3::new(1.0, 0.5, 0.25));
-    assert_eq!(strokes[0].shape, strokes[1].shape);
+    let script = script.unwrap();
+    let shapes = [0, 1].map(|at| tool_path(&script, at).held.shape);
+    assert_eq!(shapes[0].half_extent(), Vec3::new(1.0, 0.5, 0.25));
+    assert_eq!(shapes[0], shapes[1]);
 }
 
 #[test]
@@ -126,7 +135,7 @@ fn a_stock_alone_is_a_script() {
         (script.material, script.device),
         (Material::CLAY, StylusProfile::TOUCH)
     );
-    assert_eq!((script.stock.resolution, script.strokes.len()), (256, 0));
+    assert_eq!((script.stock.resolution, script.steps.len()), (256, 0));
 }
 
 #[test]

@@ -6,6 +6,7 @@
 
 mod caps;
 mod distance;
+mod edges;
 mod inside;
 mod offset;
 mod parts;
@@ -17,7 +18,7 @@ mod stitch;
 mod tests;
 
 use anyhow::{Context, Result, ensure};
-use barro_haptics::Shape;
+use barro_haptics::MeshShape;
 use glam::{DAffine3, DVec3};
 
 use self::offset::Offset;
@@ -231,7 +232,7 @@ fn measure(mesh: &TriangleMesh) -> Result<(DVec3, DVec3, f64)> {
 }
 
 /// Makes a tool of `mesh`, after the same repairs as for clay.
-pub fn mesh_to_tool(mut mesh: TriangleMesh) -> Result<Shape> {
+pub fn mesh_to_tool(mut mesh: TriangleMesh) -> Result<MeshShape> {
     repair(&mut mesh);
     let (low, high, longest) = measure(&mesh)?;
     // Centred and scaled first, so that `f32` keeps the digits of any model.
@@ -239,7 +240,7 @@ pub fn mesh_to_tool(mut mesh: TriangleMesh) -> Result<Shape> {
     let positions: Vec<_> = (mesh.positions.iter())
         .map(|&position| ((position - middle) / longest).as_vec3())
         .collect();
-    Ok(Shape::from_mesh(&positions, &mesh.triangles)?)
+    Ok(MeshShape::new(&positions, &mesh.triangles)?)
 }
 
 /// How far the vertices stray from a plane through three of them that lie far apart.

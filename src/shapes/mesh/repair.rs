@@ -3,9 +3,9 @@
 //! Afterwards each edge is walked as often one way as the other, so every point off the surface
 //! has a whole winding number.
 
-use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::edges::{edge_uses, open_edges, turned_to_least};
 use super::parts::{has_closed_part, turn_inverted_parts};
 use super::stitch::{drop_back_faces, join_near_vertices};
 use crate::shapes::triangulate;
@@ -102,11 +102,6 @@ fn weld(mesh: &mut TriangleMesh) {
     (mesh.positions, mesh.colours) = (positions, Vec::new());
 }
 
-/// A triangle's corners with the least first.
-pub fn turned_to_least([a, b, c]: [u32; 3]) -> [u32; 3] {
-    [a, b, c].min([b, c, a]).min([c, a, b])
-}
-
 /// Keeps one of each set of equal triangles, unless the mesh is closed as it is, and one side of those that have two.
 fn remove_duplicates(mesh: &mut TriangleMesh) -> usize {
     let (before, mut seen) = (mesh.triangles.len(), FxHashSet::default());
@@ -118,42 +113,6 @@ fn remove_duplicates(mesh: &mut TriangleMesh) -> usize {
     }
     drop_back_faces(mesh, &seen);
     before - mesh.triangles.len()
-}
-
-/// One triangle's use of an edge.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct EdgeUse {
-    /// The lower vertex first.
-    ends: [u32; 2],
-    triangle: u32,
-    runs_up: bool,
-}
-
-/// Sorted, so that the uses of an edge are together.
-fn edge_uses(triangles: &[[u32; 3]]) -> Vec<EdgeUse> {
-    let mut uses = Vec::with_capacity(3 * triangles.len());
-    for (triangle, &[a, b, c]) in (0..).zip(triangles) {
-        uses.extend([[a, b], [b, c], [c, a]].map(|[from, to]| EdgeUse {
-            ends: [from.min(to), from.max(to)],
-            triangle,
-            runs_up: from < to,
-        }));
-    }
-    uses.par_sort_unstable();
-    uses
-}
-
-/// The directed edges that are missing for the mesh to be closed.
-pub fn open_edges(triangles: &[[u32; 3]]) -> Vec<[u32; 2]> {
-    let mut missing = Vec::new();
-    for uses in edge_uses(triangles).chunk_by(|a, b| a.ends == b.ends) {
-        let [low, high] = uses[0].ends;
-        let up = uses.iter().filter(|edge| edge.runs_up).count();
-        let down = uses.len() - up;
-        let edge = if up > down { [high, low] } else { [low, high] };
-        missing.extend(std::iter::repeat_n(edge, up.abs_diff(down)));
-    }
-    missing
 }
 
 /// Winds each connected sheet the way that most of its area already is, which keeps the inner

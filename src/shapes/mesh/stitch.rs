@@ -3,8 +3,8 @@
 use glam::I64Vec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::edges::{open_edges, turned_to_least};
 use super::parts::Groups;
-use super::repair::{open_edges, turned_to_least};
 use crate::clay::Octant;
 use crate::surface::TriangleMesh;
 

@@ -1,6 +1,6 @@
 //! Runs a calibration: joins its steps to a display and to a stylus, which gives no force meanwhile.
 
-mod rehearsal;
+mod simulated;
 
 use std::time::Duration;
 
@@ -10,15 +10,15 @@ use barro_haptics::{ForceState, PointerDevice};
 use glam::{Quat, UVec2, Vec3};
 use parking_lot::Mutex;
 
-use super::bench::{self, Bench};
-use super::live::Live;
-use super::{Settings, Station, Stylus, Wanted};
+use super::input::work_area::{self, WorkArea};
+use super::live::LiveStation;
+use super::threads::{Drivers, Settings, Station, WantedStylus};
 use crate::clay::Clay;
 use crate::display::{self, Client, Controller, Display, Frame, Input, Room};
 use crate::document::Document;
 use crate::render::{Board, Line, Scene, Tool};
 use crate::ui::{Answer, Calibration, Cursor, Readiness, Step, outline};
-use rehearsal::Rehearsal;
+use simulated::SimulatedSculptor;
 
 const TARGET_RADIUS_MM: f32 = 4.0;
 /// A controller's nose that is this near to the target is what the stylus touches.
@@ -33,7 +33,11 @@ pub struct Findings {
 
 /// Guides the sculptor through the steps, for a rig or else for a headset. Without a `stylus`, a
 /// simulated one goes through them by itself.
-pub fn calibrate(rig: Option<Rig>, stylus: Option<Wanted>, is_shown: bool) -> Result<Findings> {
+pub fn calibrate(
+    rig: Option<Rig>,
+    stylus: Option<WantedStylus>,
+    is_shown: bool,
+) -> Result<Findings> {
     let (device, pointer) = stylus
         .is_none()
         .then(|| PointerDevice::new(Vec3::ZERO))
@@ -46,7 +50,7 @@ pub fn calibrate(rig: Option<Rig>, stylus: Option<Wanted>, is_shown: bool) -> Re
     };
     let parts = Station::new(
         nothing,
-        Stylus {
+        Drivers {
             script: None,
             real: stylus,
             mouse: device,
@@ -59,12 +63,12 @@ pub fn calibrate(rig: Option<Rig>, stylus: Option<Wanted>, is_shown: bool) -> Re
     let shown_rig = shown_rig.as_ref();
     let open = move || {
         Ok(Calibrator {
-            live: Live::start(parts, record)?,
+            live: LiveStation::start(parts, record)?,
             calibration: Calibration::new(rig),
             shown_rig,
-            rehearsal: pointer.map(Rehearsal::new),
+            simulated: pointer.map(SimulatedSculptor::new),
             room: None,
-            bench: None,
+            work_area: None,
             sheet_px: UVec2::ONE,
             cursor: Cursor::default(),
             inputs: Vec::new(),
@@ -103,14 +107,14 @@ fn nose_mm(controller: &Controller) -> Vec3 {
 }
 
 struct Calibrator<'a> {
-    live: Live<'a>,
+    live: LiveStation<'a>,
     calibration: Calibration,
     /// What the display goes by.
     shown_rig: Option<&'a Mutex<Rig>>,
-    rehearsal: Option<Rehearsal>,
+    simulated: Option<SimulatedSculptor>,
     room: Option<Room>,
     /// Where the page stands.
-    bench: Option<Bench>,
+    work_area: Option<WorkArea>,
     sheet_px: UVec2,
     cursor: Cursor,
     inputs: Vec<Input>,
@@ -130,15 +134,15 @@ impl Calibrator<'_> {
         if !self.live.attend()? || self.lost_headset.is_some() {
             return Ok(false);
         }
-        let reach_mm = self.rehearsal.as_ref().map(|_| rehearsal::REACH_MM);
+        let reach_mm = self.simulated.as_ref().map(|_| simulated::REACH_MM);
         self.calibration.stylus = match reach_mm.or(self
             .live
-            .running
-            .plugged()
+            .threads
+            .stylus()
             .map(|stylus| stylus.workspace_radius_mm))
         {
             None => Readiness::Absent,
-            Some(_) if self.live.front.controls.pose().state == ForceState::Unhomed => {
+            Some(_) if self.live.links.controls.pose().state == ForceState::Unhomed => {
                 Readiness::Unhomed
             }
             Some(reach_mm) => Readiness::Ready(reach_mm),
@@ -152,12 +156,15 @@ impl Calibrator<'_> {
         // A finger that holds a controller steady must not skip targets.
         answers
             .extend((is_pulled && self.calibration.step != Step::Targets).then_some(Answer::Next));
-        if let Some(bench) = self.bench.filter(|_| self.calibration.step == Step::Home) {
-            self.calibration.middle_mm = pulling.unwrap_or(bench.to_room().translation.into());
+        if let Some(work_area) = self
+            .work_area
+            .filter(|_| self.calibration.step == Step::Home)
+        {
+            self.calibration.middle_mm = pulling.unwrap_or(work_area.to_room().translation.into());
         }
         for press in self
             .live
-            .front
+            .links
             .take_presses()
             .into_iter()
             .filter(|press| press.button)
@@ -173,16 +180,16 @@ impl Calibrator<'_> {
                 }));
             }
         }
-        if let Some(rehearsal) = self
-            .rehearsal
+        if let Some(simulated) = self
+            .simulated
             .as_mut()
             .filter(|_| self.room.as_ref().is_none_or(|room| room.is_attended))
         {
-            answers.extend(rehearsal.act(&self.calibration)?);
+            answers.extend(simulated.act(&self.calibration)?);
         }
         for answer in answers {
             if answer == Answer::Home {
-                self.live.front.controls.home();
+                self.live.links.controls.home();
             }
             self.calibration.answer(answer);
         }
@@ -196,7 +203,7 @@ impl Calibrator<'_> {
     }
 
     fn scene(&self) -> Option<Scene> {
-        let (room, bench) = (self.room.as_ref()?, self.bench?);
+        let (room, work_area) = (self.room.as_ref()?, self.work_area?);
         let mut scene = Scene::new(room.views.clone(), Quat::IDENTITY);
         let target_mm = self.calibration.target().map(|(_, target_mm)| target_mm);
         scene.tool = target_mm.map(|centre_mm| Tool {
@@ -219,7 +226,8 @@ impl Calibrator<'_> {
             )
             .collect();
         scene.board = Some(Board {
-            pane: bench::standing_pane(room, self.sheet_px.as_vec2()).transformed(bench.to_room()),
+            pane: work_area::standing_pane(room, self.sheet_px.as_vec2())
+                .transformed(work_area.to_room()),
             size: self.sheet_px,
             is_hidden_by_clay: false,
             left_out: self.calibration.left_out(),
@@ -234,10 +242,10 @@ impl Client for Calibrator<'_> {
             Input::Resized(size) => self.sheet_px = size,
             Input::CloseRequested => self.calibration.answer(Answer::Quit),
             Input::HeadsetLost(cause) => self.lost_headset = Some(cause),
-            Input::Recentred => self.bench = None,
+            Input::Recentred => self.work_area = None,
             Input::Key('b') | Input::KeyReleased('b') | Input::FocusLost => self
                 .live
-                .front
+                .links
                 .controls
                 .hold(input == Input::Key('b'), false),
             input => self.inputs.push(input),
@@ -245,8 +253,8 @@ impl Client for Calibrator<'_> {
     }
 
     fn look(&mut self, room: &Room, context: &egui::Context) -> Vec<egui::Event> {
-        if self.bench.is_none() || self.room.as_ref().is_none_or(|before| !before.is_attended) {
-            self.bench = Some(Bench::new(room, None));
+        if self.work_area.is_none() || self.room.as_ref().is_none_or(|before| !before.is_attended) {
+            self.work_area = Some(WorkArea::new(room, None));
         }
         self.room = Some(room.clone());
         self.inputs

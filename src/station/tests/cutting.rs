@@ -4,7 +4,8 @@ use barro_haptics::Shape as ToolShape;
 use glam::vec3;
 
 use super::*;
-use crate::clay::{Brush, Dab, Sculpt, Symmetry};
+use crate::clay::Symmetry;
+use crate::tools::Dab;
 
 fn engaged() -> Settings {
     Settings {
@@ -17,7 +18,7 @@ fn engaged() -> Settings {
 fn force_n(shape: ToolShape, roll_deg: f32, depth_mm: f32) -> f32 {
     let y = TOP + 5.0 - depth_mm;
     let cut = shaped(
-        ToolKind::Carve,
+        &tools::CARVE,
         shape,
         5.0,
         30.0,
@@ -65,7 +66,7 @@ fn a_fast_groove_keeps_three_quarters_of_its_slow_depth() {
                 vec3(16.0, y, 0.0),
             ];
             let cut = shaped(
-                ToolKind::Carve,
+                &tools::CARVE,
                 shape,
                 radius_mm,
                 speed_mm_s,
@@ -125,7 +126,7 @@ fn a_tool_comes_freely_out_of_its_own_hole() {
         let [outside, inside] =
             [-2.5, 2.5].map(|radii| Vec3::Y * TOP + down * (radii * (radius_mm + 0.5)));
         let cut = shaped(
-            ToolKind::Carve,
+            &tools::CARVE,
             shape,
             radius_mm,
             30.0,
@@ -164,7 +165,9 @@ fn a_tool_comes_freely_out_of_its_own_hole() {
 fn masked_block() -> Clay {
     let mut clay = block();
     let dab = Dab {
-        brush: Brush::Mask,
+        colour: [0; 3],
+        detail_mm: 0.5,
+        symmetry: Symmetry::default(),
         centre_mm: Vec3::Y * TOP,
         normal: Vec3::Y,
         shape: ToolShape::BALL,
@@ -173,7 +176,7 @@ fn masked_block() -> Clay {
         amount: 1.0,
         inverted: false,
     };
-    clay.sculpt(&Sculpt::Dab(dab), 0.5, Symmetry::default());
+    tools::MASK.dab(&mut clay, &dab);
     clay
 }
 
@@ -188,8 +191,7 @@ fn masked_clay_holds_every_hand_and_the_clay_beside_it_is_cut() {
                 vec3(-6.0, TOP - 1.0, 0.0),
             ];
             let cuts = [&down[..], &across].map(|path| {
-                shaped(ToolKind::Carve, shape, 3.0, 30.0, path, hand)
-                    .with_orientation(downward(0.0))
+                shaped(&tools::CARVE, shape, 3.0, 30.0, path, hand).with_orientation(downward(0.0))
             });
             let (outcome, poses) = perform(masked_block(), cuts.to_vec(), Settings::default());
             let [pressed, stopped] =

@@ -6,7 +6,7 @@ use barro_haptics::{PointerDevice, Shape as ToolShape};
 use glam::{UVec2, vec3};
 
 use super::*;
-use crate::station::mouse::Intent;
+use crate::station::input::{Intent, ToolInput};
 use crate::ui::{Camera, Ray};
 
 #[test]
@@ -31,7 +31,7 @@ fn a_scripted_groove_has_its_depth_at_any_speed_in_any_material() {
             .map(|(x, z)| vec3(x, TOP + radius_mm - wanted_mm, z));
         let path = [&[corners[0] + Vec3::Y * (wanted_mm + 1.0)], &corners[..]].concat();
         let cut = shaped(
-            ToolKind::Carve,
+            &tools::CARVE,
             shape,
             radius_mm,
             speed_mm_s,
@@ -74,7 +74,7 @@ fn a_quick_brush_leaves_an_unbroken_ridge() {
     for speed_mm_s in [300.0, 2000.0] {
         let path = [vec3(-20.0, TOP + 1.0, 0.0), vec3(20.0, TOP + 1.0, 0.0)];
         let rub = shaped(
-            ToolKind::Inflate,
+            &tools::INFLATE,
             ToolShape::BALL,
             2.0,
             speed_mm_s,
@@ -96,24 +96,24 @@ fn a_quick_brush_leaves_an_unbroken_ridge() {
     }
 }
 
-/// The studio's hand over a 100 mm ball, on the virtual clock.
-struct Desk {
+/// The studio's mouse over a 100 mm ball, on the virtual clock.
+struct MouseStation {
     station: Station,
-    front: Front,
-    hand: hand::Hand,
+    links: RenderLinks,
+    input: ToolInput,
     camera: Camera,
-    tool: Tool,
+    held: HeldTool,
     now: Instant,
 }
 
-impl Desk {
+impl MouseStation {
     fn new(radius_mm: f32, settings: Settings) -> Self {
         let (device, pointer) = PointerDevice::new(Vec3::ZERO);
-        let stylus = Stylus {
+        let stylus = Drivers {
             mouse: Some(device),
-            ..Stylus::default()
+            ..Drivers::default()
         };
-        let (station, front) = Station::new(
+        let (station, links) = Station::new(
             Document::of("ball", Clay::sphere(100.0, 128)),
             stylus,
             settings,
@@ -122,15 +122,13 @@ impl Desk {
             [Vec3::splat(-50.0), Vec3::splat(50.0)].into_iter(),
             UVec2::splat(800),
         );
-        let tool = Task::plain(ToolKind::Carve, radius_mm)
-            .tool(radius_mm / 6.0, 1.0)
-            .unwrap();
+        let held = HeldTool::new(&tools::CARVE, radius_mm);
         Self {
             station,
-            front,
-            hand: hand::Hand::new(Some(pointer)),
+            links,
+            input: ToolInput::new(Some(pointer)),
             camera,
-            tool,
+            held,
             now: Instant::now(),
         }
     }
@@ -143,7 +141,7 @@ impl Desk {
     /// A frame that comes after `ticks`, in which the pointer has been over these points of the top.
     fn frame(&mut self, ticks: u32, points: &[(f32, f32)], pressure: Option<f32>) {
         self.wait(ticks);
-        self.hand.intents.extend(points.iter().map(|&(x, z)| {
+        self.input.intents.extend(points.iter().map(|&(x, z)| {
             Some(Intent {
                 ray: Ray {
                     origin: vec3(x, 200.0, z),
@@ -152,26 +150,27 @@ impl Desk {
                 eye_to_world: Quat::from_rotation_x(-std::f32::consts::FRAC_PI_2),
                 fallback_mm: Vec3::ZERO,
                 is_sculpting: pressure.is_some(),
-                tool: self.tool,
+                tool: self.held.for_servo(self.held.radius_mm / 6.0, 1.0).unwrap(),
+                held: self.held,
                 pressure: pressure.unwrap_or(1.0),
             })
         }));
-        let surface = self.front.geometry.snapshot().scenery.tree(|_| true);
-        (self.hand).follow_mouse(
+        let surface = self.links.snapshots.snapshot().surfaces.tree(|_| true);
+        (self.input).follow_mouse(
             self.now,
             &self.camera,
             surface.as_ref(),
-            &mut self.front.controls,
+            &mut self.links.controls,
         );
     }
 
     /// Below the point of the ball's top over (x, z), toward its centre.
     fn depth_mm(&self, (x, z): (f32, f32)) -> f32 {
         let surface = self
-            .front
-            .geometry
+            .links
+            .snapshots
             .snapshot()
-            .scenery
+            .surfaces
             .tree(|_| true)
             .unwrap();
         50.0 - surface
@@ -193,7 +192,7 @@ fn the_mouse_and_the_pen_cut_as_deep_as_they_are_pressed_and_do_not_dig_at_rest(
         (30, 1.0, Material::WOOD, 0),
     ] {
         let volume_delay = Duration::from_millis(delay_ms);
-        let mut desk = Desk::new(
+        let mut mouse = MouseStation::new(
             2.0,
             Settings {
                 material,
@@ -201,15 +200,15 @@ fn the_mouse_and_the_pen_cut_as_deep_as_they_are_pressed_and_do_not_dig_at_rest(
                 ..Settings::default()
             },
         );
-        desk.wait(300);
+        mouse.wait(300);
         for x in (-30..=30).step_by(step_mm).chain([30; 50]) {
-            desk.frame(11, &[(x as f32, 0.0)], Some(pressure));
+            mouse.frame(11, &[(x as f32, 0.0)], Some(pressure));
         }
-        desk.frame(11, &[(30.0, 0.0)], None);
-        desk.wait(400);
+        mouse.frame(11, &[(30.0, 0.0)], None);
+        mouse.wait(400);
         // Three quarters of a radius at half strength.
         for step in -100..=100 {
-            let depth_mm = desk.depth_mm((0.3 * step as f32, 0.0));
+            let depth_mm = mouse.depth_mm((0.3 * step as f32, 0.0));
             assert!(
                 (depth_mm / (1.5 * pressure) - 1.0).abs() < 0.03,
                 "{depth_mm} mm at {step}, in steps of {step_mm}"
@@ -222,27 +221,27 @@ fn the_mouse_and_the_pen_cut_as_deep_as_they_are_pressed_and_do_not_dig_at_rest(
 fn two_frames_after_a_stall_the_tool_is_at_the_hand_and_the_whole_path_is_cut() {
     // One stall, and two in a row.
     for stalls in [1, 2] {
-        let mut desk = Desk::new(2.0, Settings::default());
+        let mut mouse = MouseStation::new(2.0, Settings::default());
         let path = Vec::from_iter(
             (0..=300 * stalls).map(|at| (at as f32 * 0.1 - 30.0, 12.0 * (at as f32 * 0.05).sin())),
         );
-        (0..5).for_each(|_| desk.frame(11, &path[..1], Some(1.0)));
+        (0..5).for_each(|_| mouse.frame(11, &path[..1], Some(1.0)));
         path[1..]
             .chunks(300)
-            .for_each(|points| desk.frame(300, points, Some(1.0)));
+            .for_each(|points| mouse.frame(300, points, Some(1.0)));
         let end = path[path.len() - 1];
-        (0..2).for_each(|_| desk.frame(11, &[], Some(1.0)));
-        let behind_mm = desk
-            .front
+        (0..2).for_each(|_| mouse.frame(11, &[], Some(1.0)));
+        let behind_mm = mouse
+            .links
             .controls
             .pose()
             .proxy_mm
             .distance(on_ball(end) * 1.01);
         assert!(behind_mm < 0.1, "{behind_mm} mm after {stalls}");
-        desk.wait(5);
+        mouse.wait(5);
         assert!(
             path.iter()
-                .all(|&point| (desk.depth_mm(point) - 1.5).abs() < 0.05)
+                .all(|&point| (mouse.depth_mm(point) - 1.5).abs() < 0.05)
         );
     }
 }

@@ -9,12 +9,17 @@ mod soak;
 mod stops;
 mod touch;
 
-use barro_haptics::{Action, Hand, Performer, Pose, Stroke, StylusProfile};
-use glam::Vec3;
+use std::time::Duration;
 
+use barro_haptics::{Action, Hand, Material, Performer, Pose, Stroke, StylusProfile, TICK};
+use glam::{Quat, Vec3};
+
+use super::threads::{Order, Outcome, RenderLinks, ServoTool, Task};
 use super::*;
 use crate::clay::Clay;
+use crate::document::Document;
 use crate::surface::Surface;
+use crate::tools::{self, HeldTool, Tool};
 
 /// The height of the top of [`block`].
 const TOP: f32 = 30.0;
@@ -25,7 +30,7 @@ fn block() -> Clay {
 
 /// How far below [`TOP`] the clay is, seen from above.
 fn depth_mm(outcome: &Outcome, x: f32, z: f32) -> f32 {
-    let surface = outcome.scenery.tree(|_| true).unwrap();
+    let surface = outcome.surfaces.tree(|_| true).unwrap();
     TOP - surface
         .cast_ray(Vec3::new(x, 99.0, z), Vec3::NEG_Y)
         .unwrap()
@@ -41,19 +46,19 @@ fn downward(roll_deg: f32) -> Quat {
 
 /// With the detail that it would have on [`block`].
 fn shaped(
-    kind: ToolKind,
+    tool: &'static Tool,
     shape: barro_haptics::Shape,
     radius_mm: f32,
     speed_mm_s: f32,
     path: &[Vec3],
     hand: Hand,
 ) -> Stroke<Task> {
-    let task = Task {
+    let held = HeldTool {
         shape,
-        ..Task::plain(kind, radius_mm)
+        ..HeldTool::new(tool, radius_mm)
     };
-    let tool = task
-        .tool(task.default_detail_mm(block().lattice()), 1.0)
+    let tool = held
+        .for_servo(held.default_detail_mm(block().lattice()), 1.0)
         .unwrap();
     Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
 }
@@ -65,24 +70,24 @@ fn stroke(
     path: &[Vec3],
     hand: Hand,
 ) -> Stroke<Task> {
-    let kind = match action {
-        Action::Cut => ToolKind::Carve,
-        Action::Add => ToolKind::Add,
-        _ => ToolKind::Touch,
+    let tool = match action {
+        Action::Cut => &tools::CARVE,
+        Action::Add => &tools::ADD,
+        _ => &tools::TOUCH,
     };
-    let tool = Task::plain(kind, radius_mm)
-        .tool(radius_mm / 6.0, 1.0)
+    let tool = HeldTool::new(tool, radius_mm)
+        .for_servo(radius_mm / 6.0, 1.0)
         .unwrap();
     Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
 }
 
-fn station(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Station, Front) {
-    let script = Some(Performer::new(StylusProfile::TOUCH, strokes));
+fn station(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Station, RenderLinks) {
+    let script = Some(Performer::new(StylusProfile::TOUCH, strokes).into());
     Station::new(
         Document::of("test", clay),
-        Stylus {
+        Drivers {
             script,
-            ..Stylus::default()
+            ..Drivers::default()
         },
         settings,
     )
@@ -95,9 +100,9 @@ fn perform(
     settings: Settings,
 ) -> (Outcome, Vec<Vec<Pose>>) {
     let mut poses = vec![Vec::new(); strokes.len()];
-    let (mut station, mut front) = station(clay, strokes, settings);
+    let (mut station, mut links) = station(clay, strokes, settings);
     while station.step() {
-        let row = front.trace.next_row().unwrap();
+        let row = links.trace.next_row().unwrap();
         poses[row.stroke].push(row.pose);
     }
     (station.finish(), poses)

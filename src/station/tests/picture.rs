@@ -19,13 +19,13 @@ fn a_dab_uploads_under_two_percent_of_the_geometry() {
             &[vec3(0.0, 56.0, 0.0), vec3(0.0, 51.0, 0.0)],
             Hand::FIRM,
         );
-        let (mut station, front) =
+        let (mut station, links) =
             station(Clay::sphere(100.0, 256), vec![dab], Settings::default());
         let mut picture = Offscreen::on(gpu, UVec2::splat(64), 1, FORMAT).unwrap();
-        let scene = station.volume.scenery.camera(picture.size()).scene();
+        let scene = station.volume.surfaces.camera(picture.size()).scene();
         let mut selection = crate::surface::Selection::default();
         let mut frame = || {
-            picture.apply(selection.show(front.geometry.snapshot().scenery.leaves()));
+            picture.apply(selection.show(links.snapshots.snapshot().surfaces.leaves()));
             (
                 picture.capture(&scene).unwrap(),
                 picture.counters().uploaded_bytes,

@@ -3,9 +3,8 @@ use std::f64::consts::PI;
 use glam::{DVec3, vec3};
 
 use super::*;
-use crate::clay::Cancelled;
+
 use crate::document::{Change, PieceId};
-use crate::station::jobs::Jobs;
 
 const LEFT: PieceId = PieceId(0);
 const RIGHT: PieceId = PieceId(1);
@@ -32,24 +31,21 @@ fn plunge(x: f32) -> Stroke<Task> {
 
 /// Gives the orders, then plunges into each cube. Returns the work and each plunge's last height.
 fn plunge_after(orders: Vec<Order>) -> (Document, [f32; 2]) {
-    let script = Some(Performer::new(
-        StylusProfile::TOUCH,
-        vec![plunge(0.0), plunge(30.0)],
-    ));
-    let (mut station, mut front) = Station::new(
+    let script = Some(Performer::new(StylusProfile::TOUCH, vec![plunge(0.0), plunge(30.0)]).into());
+    let (mut station, mut links) = Station::new(
         two_cubes(),
-        Stylus {
+        Drivers {
             script,
-            ..Stylus::default()
+            ..Drivers::default()
         },
         Settings::default(),
     );
     orders
         .into_iter()
-        .for_each(|order| front.orders.send(order).unwrap());
+        .for_each(|order| links.orders.send(order).unwrap());
     let mut heights = [0.0; 2];
     while station.step() {
-        let row = front.trace.next_row().unwrap();
+        let row = links.trace.next_row().unwrap();
         heights[row.stroke] = row.pose.proxy_mm.y;
     }
     (station.finish().document, heights)
@@ -99,23 +95,23 @@ fn the_tool_feels_every_visible_piece_and_cuts_the_active_one() {
 
 #[test]
 fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
-    let (mut station, front) = Station::new(two_cubes(), Stylus::default(), Settings::default());
+    let (mut station, links) = Station::new(two_cubes(), Drivers::default(), Settings::default());
     let ball = Clay::sphere(20.0, 64).moved(DVec3::Y * 50.0);
     let (cube_mm3, ball_mm3) = (8000.0, PI / 6.0 * 8000.0);
     let mut selection = crate::surface::Selection::default();
     let mut drawn = std::collections::HashMap::new();
     let mut apply = |change| {
-        front.orders.send(Order::Change(change)).unwrap();
+        links.orders.send(Order::Change(change)).unwrap();
         station.step();
-        let snapshot = front.geometry.snapshot();
-        let changes = selection.show(snapshot.scenery.leaves());
+        let snapshot = links.snapshots.snapshot();
+        let changes = selection.show(snapshot.surfaces.leaves());
         drawn.extend(changes.into_iter().map(|leaf| (leaf.key, leaf.mesh)));
         let triangles: usize = drawn
             .values()
             .flatten()
             .map(|mesh| mesh.triangles.len())
             .sum();
-        assert_eq!(triangles, snapshot.scenery.triangle_count());
+        assert_eq!(triangles, snapshot.surfaces.triangle_count());
         snapshot
     };
     let mut versions = vec![two_cubes()];
@@ -146,8 +142,8 @@ fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
         ),
     ] {
         let snapshot = apply(change);
-        assert!((snapshot.scenery.volume_mm3() / volume_mm3 - 1.0).abs() < 0.005);
-        assert!((snapshot.scenery.bounds().unwrap().high.x - right_mm).abs() < 0.05);
+        assert!((snapshot.surfaces.volume_mm3() / volume_mm3 - 1.0).abs() < 0.005);
+        assert!((snapshot.surfaces.bounds().unwrap().high.x - right_mm).abs() < 0.05);
         versions.push(snapshot.document.clone());
     }
     assert_eq!(
@@ -161,36 +157,4 @@ fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
     for version in versions.iter().rev().skip(1) {
         assert!(apply(Change::Undo).document == *version);
     }
-}
-
-#[test]
-fn a_job_shows_its_progress_holds_its_piece_and_can_be_cancelled() {
-    let mut jobs = Jobs::<()>::new().unwrap();
-    let (started, has_started) = crossbeam_channel::bounded(1);
-    let endless = move |progress: &Progress| {
-        progress.begin(4);
-        progress.advance(1)?;
-        started.send(())?;
-        loop {
-            progress.advance(0)?;
-            std::thread::yield_now();
-        }
-    };
-    jobs.start("Working".into(), vec![RIGHT], endless).unwrap();
-    has_started.recv().unwrap();
-    let status = jobs.statuses().remove(0);
-    assert_eq!((status.fraction, jobs.held()), (Some(0.25), vec![RIGHT]));
-
-    // The stroke's own workers are free meanwhile.
-    assert_eq!(is_cut(&plunge_after(Vec::new()).0), [false, true]);
-    assert!(jobs.collect(false).is_empty());
-    jobs.cancel(status.number);
-    assert!(
-        jobs.collect(true)
-            .remove(0)
-            .0
-            .unwrap_err()
-            .is::<Cancelled>()
-            && jobs.held().is_empty()
-    );
 }

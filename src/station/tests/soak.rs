@@ -1,53 +1,66 @@
 //! Seeded random strokes, undos and saves. `scripts/soak` runs the long ones, each in a process of its own.
+//!
+//! The ball is made new every half minute, so the work is the same all along and any rise in memory is a leak.
 
-use barro_haptics::Shape;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use barro_haptics::{Clock, Shape, request_real_time};
 
 use super::*;
-use crate::clay::Symmetry;
-use crate::files::script::Purpose;
+use crate::clay::{Progress, Symmetry};
+use crate::document::{Change, PieceId, Setup};
+use crate::files::document;
+use crate::files::script::Command;
+use crate::files::trace::TraceRow;
 use crate::shapes::limits::kibibytes;
-use crate::station::live::Live;
+use crate::station::live::LiveStation;
+use crate::station::threads::Playback;
 use crate::testing::random_point;
 
 const RADIUS_MM: f32 = 30.0;
-const RESOLUTION: u32 = 32;
-/// One level below the stock. The whole surface is that fine within minutes, after which the model grows only slowly.
-const FINEST_MM: f32 = RADIUS_MM / RESOLUTION as f32;
+const RESOLUTION: u32 = 64;
 const UNDO_BUDGET_BYTES: usize = 5_000_000;
 const SAVE_EVERY_TICKS: u64 = 10_000;
+const RENEW_EVERY_TICKS: u64 = 30_000;
+const COMMANDS: [Command; 3] = [Command::Undo, Command::Undo, Command::Redo];
+/// How much the usual memory of the last third of a run may exceed that of the middle third.
+const MOST_RISE_KIB: u64 = 1024;
 
 fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
-    use ToolKind::*;
-    let tools = [
-        Carve, Carve, Carve, Add, Add, Add, Smooth, Smooth, Flatten, Inflate, Crease, Tug, Paint,
-        Mask, Emboss, Touch,
-    ];
-    let purposes =
-        tools
-            .map(Purpose::Tool)
-            .into_iter()
-            .chain([Purpose::Undo, Purpose::Undo, Purpose::Redo]);
-    let mut task = Task {
-        purpose: random.choice(Vec::from_iter(purposes)).unwrap(),
-        ..Task::plain(Touch, 2.5 + 3.5 * random.f32())
-    };
-    task.effect.inverted =
-        random.u8(..4) == 0 || (task.purpose == Purpose::Tool(Mask) && random.bool());
-    task.effect.symmetry = Symmetry {
+    if random.u8(..6) == 0 {
+        let command = Task::command(random.usize(..COMMANDS.len()));
+        return Stroke::new(command, vec![Vec3::Y * 2.0 * RADIUS_MM], 100.0, Hand::FIRM).unwrap();
+    }
+    let on_the_surface = tools::TOOLS
+        .iter()
+        .copied()
+        .filter(|&tool| ![&tools::SLICE, &tools::MOVE].contains(&tool));
+    let tool = random
+        .choice(Vec::from_iter(
+            on_the_surface.chain([&tools::CARVE, &tools::ADD].repeat(2)),
+        ))
+        .unwrap();
+    let mut held = HeldTool::new(tool, 2.5 + 3.5 * random.f32());
+    held.inverted = random.u8(..4) == 0 || (*tool == tools::MASK && random.bool());
+    held.symmetry = Symmetry {
         mirror: [random.u8(..8) == 0, false, false],
         ..Symmetry::default()
     };
     if random.u8(..6) == 0 {
-        task.shape = random.choice(Shape::PRESETS).unwrap().1;
+        held.shape = random.choice(Shape::PRESETS).unwrap().1;
     }
     let start = random_point(random).normalize();
     let end = (start + 0.5 * random_point(random)).normalize();
     let (above_mm, within_mm) = (
-        RADIUS_MM + task.radius_mm + 4.0,
-        RADIUS_MM + task.radius_mm - 5.0,
+        RADIUS_MM + held.radius_mm + 4.0,
+        RADIUS_MM + held.radius_mm - 5.0,
     );
-    let tool = task
-        .tool(task.default_detail_mm(clay.lattice()).max(FINEST_MM), 1.0)
+    let tool = held
+        .for_servo(
+            held.default_detail_mm(clay.lattice())
+                .max(RADIUS_MM / RESOLUTION as f32),
+            1.0,
+        )
         .unwrap();
     Stroke::new(
         tool,
@@ -58,8 +71,8 @@ fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
     .unwrap()
 }
 
-/// Returns the process's memory at each save, in kibibytes.
-fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
+/// Returns the process's memory at each save, in kibibytes, and the number of ticks that were missed.
+fn soak(seconds: u64, pace: Pace) -> (Vec<u64>, u64) {
     let (clay, random) = (
         Clay::sphere(2.0 * f64::from(RADIUS_MM), RESOLUTION),
         &mut fastrand::Rng::with_seed(seconds),
@@ -67,19 +80,27 @@ fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
     let strokes = (0..4 * seconds)
         .map(|_| random_stroke(random, &clay))
         .collect();
-    let (mut station, mut front) = station(
-        clay,
-        strokes,
+    let playback = Playback {
+        commands: COMMANDS.into(),
+        ..Performer::new(StylusProfile::TOUCH, strokes).into()
+    };
+    let (mut station, mut links) = Station::new(
+        Document::of("ball", clay.clone()),
+        Drivers {
+            script: Some(playback),
+            ..Drivers::default()
+        },
         Settings {
             undo_budget_bytes: UNDO_BUDGET_BYTES,
             ..Settings::default()
         },
     );
-    let (limits, geometry, folder) = (
+    let (limits, snapshots, folder) = (
         StylusProfile::TOUCH.limits(),
-        front.geometry.clone(),
+        links.snapshots.clone(),
         tempfile::tempdir().unwrap(),
     );
+    let orders = links.orders.clone();
     let (mut ticks, mut strongest_n, mut memory) = (0, 0.0_f64, Vec::new());
     let mut record = |row: &TraceRow| {
         assert!(
@@ -90,7 +111,7 @@ fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
         (ticks, strongest_n) = (ticks + 1, strongest_n.max(row.force_n.length()));
         if ticks % SAVE_EVERY_TICKS == 0 {
             let (snapshot, path, progress) = (
-                geometry.snapshot(),
+                snapshots.snapshot(),
                 folder.path().join("work.barro"),
                 &Progress::default(),
             );
@@ -101,27 +122,37 @@ fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
             println!(
                 "{} s: {} triangles, {} MiB",
                 ticks / 1000,
-                snapshot.scenery.triangle_count(),
+                snapshot.surfaces.triangle_count(),
                 resident_kib / 1024
             );
             memory.push(resident_kib);
+        }
+        if ticks % RENEW_EVERY_TICKS == 0 && ticks < 1000 * seconds - SAVE_EVERY_TICKS {
+            orders
+                .send(Order::Change(Change::Remake {
+                    piece: PieceId(0),
+                    clay: clay.clone(),
+                    form: None,
+                    consumed: None,
+                }))
+                .unwrap();
         }
         Ok(())
     };
     let outcome = if pace == Pace::Virtual {
         for _ in 0..1000 * seconds {
             assert!(station.step(), "the strokes ran out");
-            front.record(&mut record).unwrap();
+            links.record(&mut record).unwrap();
         }
         station.finish()
     } else {
-        let sitting = Sitting {
+        let options = RunOptions {
             setup: Setup::default(),
             path: None,
             duration: Some(Duration::from_secs(seconds)),
             recording: None,
         };
-        let mut live = Live::sit((station, front), &sitting, &mut record).unwrap();
+        let mut live = LiveStation::start_with((station, links), &options, &mut record).unwrap();
         while live.attend().unwrap() {
             std::thread::sleep(Duration::from_millis(20));
         }
@@ -131,23 +162,35 @@ fn soak(seconds: u64, pace: Pace) -> Vec<u64> {
     let whole = Surface::new(clay);
     clay.check_invariants();
     whole.to_mesh().assert_sound();
-    assert!(
-        whole.triangle_count() == outcome.scenery.triangle_count()
-            && strongest_n > 1.0
-            && ticks > 900 * seconds
-    );
-    println!("{}", outcome.report(Default::default()));
-    memory
+    assert!(whole.triangle_count() == outcome.surfaces.triangle_count() && strongest_n > 1.0);
+    let report = outcome.report(Default::default());
+    println!("{report}");
+    (memory, report["missed_ticks"].as_u64().unwrap())
 }
 
-fn assert_levels_off(memory_kib: &[u64]) {
-    let peaks = Vec::from_iter(
+/// The first third is left out, as the allocator's pools fill in it.
+fn levels_off(memory_kib: &[u64]) -> bool {
+    let medians = Vec::from_iter(
         memory_kib
-            .chunks(memory_kib.len().div_ceil(6))
-            .map(|sixth| sixth.iter().max().unwrap() / 1024),
+            .chunks(memory_kib.len().div_ceil(3))
+            .map(|third| {
+                let mut third = third.to_vec();
+                third.sort_unstable();
+                third[third.len() / 2]
+            }),
     );
-    println!("The most memory in each sixth: {peaks:?} MiB");
-    assert!(peaks[5] as f64 <= 1.15 * peaks[3] as f64);
+    println!("The median memory in each third: {medians:?} KiB");
+    medians[2] <= medians[1] + MOST_RISE_KIB
+}
+
+#[test]
+fn a_slow_steady_rise_in_memory_does_not_pass_as_level() {
+    let hour = |leak_kib: u64| {
+        Vec::from_iter((0..360).map(|save| 80_000 + 3000 * (save % 3) + leak_kib * save))
+    };
+    assert!(levels_off(&hour(0)));
+    // A mebibyte in ten minutes.
+    assert!(!levels_off(&hour(17)));
 }
 
 #[test]
@@ -158,11 +201,24 @@ fn half_a_minute_of_random_work_leaves_a_closed_surface_and_no_force_beyond_its_
 #[test]
 #[ignore = "takes many minutes; scripts/soak runs it"]
 fn an_hour_on_the_virtual_clock() {
-    assert_levels_off(&soak(3600, Pace::Virtual));
+    assert!(levels_off(&soak(3600, Pace::Virtual).0));
 }
 
 #[test]
 #[ignore = "takes ten minutes; scripts/soak runs it"]
 fn ten_minutes_on_real_threads() {
-    assert_levels_off(&soak(600, Pace::Real));
+    // An empty loop beside it shows how many ticks the machine itself loses.
+    static IS_OVER: AtomicBool = AtomicBool::new(false);
+    let empty_loop = std::thread::spawn(|| {
+        let (_, mut clock) = (request_real_time(), Clock::real_time());
+        while clock.tick(|| !IS_OVER.load(Ordering::Relaxed)) {}
+        clock.timing().missed_ticks
+    });
+    let (memory, missed) = soak(600, Pace::Real);
+    IS_OVER.store(true, Ordering::Relaxed);
+    let unavoidable = empty_loop.join().unwrap();
+    println!("{missed} ticks were missed, and {unavoidable} by an empty loop");
+    assert!(levels_off(&memory));
+    // One in a thousand.
+    assert!(missed <= unavoidable + 600);
 }

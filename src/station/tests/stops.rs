@@ -1,7 +1,8 @@
 use barro_haptics::hardware::{Connection, DeviceError, Tick};
-use barro_haptics::{Device, DeviceLimits, Reading, SafeForce};
+use barro_haptics::{Clock, Device, DeviceLimits, Reading, SafeForce};
 
 use super::*;
+use crate::files::trace::TraceRow;
 
 /// Presses down on a 40 mm cube, and has another thread panic after the 800th tick.
 #[derive(Default)]
@@ -45,12 +46,12 @@ static TURN: parking_lot::Mutex<()> = parking_lot::Mutex::new(());
 #[test]
 fn a_panic_in_any_thread_cuts_the_force_in_the_next_tick() {
     let _turn = TURN.lock();
-    let (mut station, front) = Station::new(
+    let (mut station, links) = Station::new(
         Document::of("cube", Clay::cube(40.0, 16)),
-        Stylus::default(),
+        Drivers::default(),
         Settings::default(),
     );
-    front.stops.catch_panics();
+    links.stops.catch_panics();
     let mut stylus = Pressing::default();
     station.haptic.drive(&mut stylus, |_| true).unwrap();
     assert!(stylus.forces_n[799] > 1.4);
@@ -70,17 +71,17 @@ fn a_dead_volume_thread_ends_the_sitting_with_the_force_off_and_the_last_work_at
     let parts = station(Clay::cube(40.0, 16), vec![press], Settings::default());
     parts.1.stops.catch_panics();
     let mut record = |_: &TraceRow| Ok(());
-    let mut live = live::Live::start(parts, &mut record).unwrap();
-    let mut work = live.front.geometry.snapshot().document.clone();
+    let mut live = live::LiveStation::start(parts, &mut record).unwrap();
+    let mut work = live.links.snapshots.snapshot().document.clone();
     // No document may lack its active piece.
     work.active = crate::document::PieceId(9);
     live.order(Order::Change(crate::document::Change::Open(work)));
-    while !live.front.stops.has_panicked()
-        || live.front.controls.pose().state != barro_haptics::ForceState::Stopped
+    while !live.links.stops.has_panicked()
+        || live.links.controls.pose().state != barro_haptics::ForceState::Stopped
     {
         std::thread::sleep(TICK);
     }
-    assert_eq!(live.front.controls.pose().force_n, Vec3::ZERO);
+    assert_eq!(live.links.controls.pose().force_n, Vec3::ZERO);
     assert!(
         live.attend()
             .unwrap_err()
@@ -88,8 +89,8 @@ fn a_dead_volume_thread_ends_the_sitting_with_the_force_off_and_the_last_work_at
             .contains("offers any unsaved work")
     );
     assert!(
-        live.front
-            .geometry
+        live.links
+            .snapshots
             .snapshot()
             .document
             .active_piece()

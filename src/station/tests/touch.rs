@@ -151,7 +151,7 @@ fn ticks_neither_allocate_nor_free_while_carving_and_adding() {
             Hand::LIGHT,
         ),
         shaped(
-            ToolKind::Press,
+            tools::named("press").unwrap(),
             barro_haptics::Shape::CONE,
             3.0,
             30.0,
@@ -178,7 +178,7 @@ fn ticks_neither_allocate_nor_free_while_carving_and_adding() {
         ),
     ];
     let (mut station, _front) = station(Clay::cube(40.0, 100), strokes, Settings::default());
-    let stock = station.volume.bench.document().clone();
+    let stock = station.volume.editor.document().clone();
     let mut now = Duration::ZERO;
     loop {
         let (busy, calls) = count_allocations(|| station.haptic.tick());
@@ -189,7 +189,7 @@ fn ticks_neither_allocate_nor_free_while_carving_and_adding() {
         now += TICK;
         station.volume.step(now);
     }
-    assert!(now > Duration::from_secs(3) && *station.volume.bench.document() != stock);
+    assert!(now > Duration::from_secs(3) && *station.volume.editor.document() != stock);
     assert!(count_allocations(|| drop(std::hint::black_box(Box::new(1)))).1 == 2);
 }
 
@@ -211,9 +211,9 @@ fn carving_everything_away_by_hand_leaves_one_leaf() {
     assert!(
         outcome.document.pieces[0].clay.root().is(&Node::AIR),
         "{:?} is left; {:?}",
-        outcome.scenery.bounds(),
+        outcome.surfaces.bounds(),
         poses[1].last()
     );
-    assert_eq!(outcome.scenery.triangle_count(), 0);
+    assert_eq!(outcome.surfaces.triangle_count(), 0);
     assert!(poses[2].iter().all(|pose| pose.force_n == Vec3::ZERO));
 }

@@ -1,6 +1,6 @@
 //! The camera in a rig or a headset, where the eyes are real and it is the model that moves.
 //!
-//! The bench is the real space in which the hands work. The camera's pivot stands at its origin.
+//! The work area is the real space in which the hands work. The camera's pivot stands at its origin.
 
 use barro_calibration::Pane;
 use glam::{Affine3A, Quat, Vec2, Vec3};
@@ -18,11 +18,11 @@ const HANDY_MM: std::ops::RangeInclusive<f32> = 15.0..=400.0;
 /// As far as the servo's workspace can be scaled.
 pub const MAGNIFICATIONS: (f32, f32) = (0.001, 10_000.0);
 
-/// In the bench's coordinates.
+/// In the work area's coordinates.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stage {
     pub eye_mm: Vec3,
-    pub head_to_bench: Quat,
+    pub head_to_work_area: Quat,
     /// The camera's pixels lie on this.
     pub pane: Pane,
 }
@@ -49,22 +49,22 @@ impl Camera {
         self.distance_mm = TRUE_SIZE_DISTANCE_MM;
     }
 
-    /// Stands a model unturned in the middle of the bench.
+    /// Stands a model unturned in the middle of the work area.
     pub fn stand(&mut self, bounds: Bounds) {
         self.frame(bounds);
         self.look(self.pivot, Quat::IDENTITY);
         self.distance_mm = TRUE_SIZE_DISTANCE_MM / handy_magnification(bounds);
     }
 
-    pub fn world_to_bench(&self) -> Affine3A {
+    pub fn world_to_work_area(&self) -> Affine3A {
         let scale = Vec3::splat(TRUE_SIZE_DISTANCE_MM / self.distance_mm);
         Affine3A::from_scale_rotation_translation(scale, self.turn().inverse(), Vec3::ZERO)
             * Affine3A::from_translation(-self.pivot)
     }
 
-    /// `world_to_bench` must be a similarity.
-    pub fn set_world_to_bench(&mut self, world_to_bench: Affine3A) {
-        let (scale, turn, pivot) = world_to_bench.inverse().to_scale_rotation_translation();
+    /// `world_to_work_area` must be a similarity.
+    pub fn set_world_to_work_area(&mut self, world_to_work_area: Affine3A) {
+        let (scale, turn, pivot) = world_to_work_area.inverse().to_scale_rotation_translation();
         self.look(pivot, turn.normalize());
         self.distance_mm = TRUE_SIZE_DISTANCE_MM * scale.x;
     }
@@ -75,7 +75,7 @@ impl Camera {
     }
 
     pub(super) fn staged_ray(&self, stage: Stage, pixel: Vec2) -> Ray {
-        let to_world = self.world_to_bench().inverse();
+        let to_world = self.world_to_work_area().inverse();
         Ray {
             origin: to_world.transform_point3(stage.eye_mm),
             direction: self.turn()

@@ -4,7 +4,7 @@ use glam::{UVec2, Vec2};
 
 use super::*;
 use crate::clay::{Progress, Symmetry};
-use crate::document::{Change, Workbench};
+use crate::document::{Change, Editor};
 use crate::shapes::{Blob, Blobs, Falloff, Lathe, Patches, Sampling};
 use crate::surface::Surface;
 use crate::ui::{Camera, Modifiers, Side};
@@ -16,7 +16,7 @@ const MIRRORED: Symmetry = Symmetry {
 };
 
 struct Table {
-    bench: Workbench,
+    bench: Editor,
     modeller: Modeller,
     camera: Camera,
     symmetry: Symmetry,
@@ -36,7 +36,7 @@ impl Table {
         );
         camera.view_from(Side::Front);
         let mut table = Self {
-            bench: Workbench::new(document, usize::MAX),
+            bench: Editor::new(document, usize::MAX),
             modeller: Modeller::default(),
             camera,
             symmetry: Symmetry::default(),

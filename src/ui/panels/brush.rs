@@ -5,14 +5,15 @@ use std::path::Path;
 use barro_haptics::{Material, Shape};
 use egui::{Button, CollapsingHeader, Color32, ComboBox, DragValue, RichText, Slider, Ui};
 
-use super::files::Errand;
+use super::files::FilePurpose;
 use super::theme::{FAINT, row, section};
-use super::{Desk, Panels};
+use super::{PanelState, Panels};
 use crate::clay::Axis;
-use crate::document::{Change, MaterialSetup, ToolKind};
-use crate::ui::toolbox::TOOLS;
+use crate::document::{Change, MaterialSetup};
+use crate::tools::Setting;
 use crate::ui::{Request, Status};
 
+const SLIDER_WIDTH: f32 = 92.0;
 const SWATCHES: [[u8; 3]; 6] = [
     [156, 31, 46],
     [235, 190, 90],
@@ -33,46 +34,53 @@ pub(super) fn capitalised(name: &str) -> String {
 }
 
 impl Panels {
-    pub(super) fn brush(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let kind = desk.setup.brush.tool;
-        let card = TOOLS
+    pub(super) fn brush(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        let tool = state.setup.brush.tool;
+        section(ui, tool.label);
+        ui.label(RichText::new(tool.help).small().color(FAINT));
+        // The usual rows keep their places, so that those below do not jump from tool to tool.
+        let own = tool
+            .settings
             .iter()
-            .find(|card| card.kind == kind)
-            .unwrap_or(&TOOLS[0]);
-        section(ui, card.name);
-        ui.label(RichText::new(card.help).small().color(FAINT));
-        ui.add_enabled_ui(!matches!(kind, ToolKind::Plane | ToolKind::Move), |ui| {
-            radius(ui, desk);
-            let strength =
-                Slider::new(&mut desk.setup.brush.strength, 0.02..=1.0).fixed_decimals(2);
-            row(ui, "Strength", |ui| {
-                ui.add_enabled(kind != ToolKind::Tug, strength)
-            });
-            row(ui, "Detail", |ui| detail(ui, desk));
-            ui.add_enabled_ui(kind != ToolKind::Emboss, |ui| {
-                row(ui, "Shape", |ui| self.shape(ui, desk))
-            });
-        });
-        if kind == ToolKind::Paint {
-            row(ui, "Colour", |ui| colour(ui, &mut desk.setup.brush.colour));
+            .filter(|setting| !Setting::USUAL.contains(setting));
+        for &setting in Setting::USUAL.iter().chain(own) {
+            ui.add_enabled_ui(tool.has(setting), |ui| self.setting(ui, setting, state));
         }
-        if kind == ToolKind::Mask && row(ui, "", |ui| ui.button("Clear the mask")).clicked() {
-            desk.requests.push(Request::Change(Change::ClearMask(
-                desk.status.document.active,
-            )));
-        }
-        if kind == ToolKind::Emboss {
-            let name = Path::new(&desk.setup.brush.image)
-                .file_name()
-                .map_or("Rosette…".into(), |name| name.to_string_lossy());
-            if row(ui, "Picture", |ui| ui.add(Button::new(name).truncate())).clicked() {
-                self.browse(Errand::Stamp, desk);
+    }
+
+    fn setting(&mut self, ui: &mut Ui, setting: Setting, state: &mut PanelState) {
+        let brush = &mut state.setup.brush;
+        ui.spacing_mut().slider_width = SLIDER_WIDTH;
+        match setting {
+            Setting::Radius => radius(ui, state),
+            Setting::Strength => {
+                let strength = Slider::new(&mut brush.strength, 0.02..=1.0).fixed_decimals(2);
+                row(ui, "Strength", |ui| ui.add(strength));
+            }
+            Setting::Detail => row(ui, "Detail", |ui| detail(ui, state)),
+            Setting::Shape => row(ui, "Shape", |ui| self.shape(ui, state)),
+            Setting::Colour => row(ui, "Colour", |ui| colour(ui, &mut brush.colour)),
+            Setting::ClearMask => {
+                if row(ui, "", |ui| ui.button("Clear the mask")).clicked() {
+                    let piece = state.status.document.active;
+                    state
+                        .requests
+                        .push(Request::Change(Change::ClearMask(piece)));
+                }
+            }
+            Setting::Picture => {
+                let name = Path::new(&brush.image)
+                    .file_name()
+                    .map_or("Rosette…".into(), |name| name.to_string_lossy());
+                if row(ui, "Picture", |ui| ui.add(Button::new(name).truncate())).clicked() {
+                    self.browse(FilePurpose::Stamp, state);
+                }
             }
         }
     }
 
-    fn shape(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let shown = Path::new(&desk.setup.brush.shape)
+    fn shape(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        let shown = Path::new(&state.setup.brush.shape)
             .file_stem()
             .unwrap_or_default()
             .to_string_lossy();
@@ -87,22 +95,22 @@ impl Panels {
             .show_ui(ui, |ui| {
                 for (name, _) in Shape::PRESETS {
                     ui.selectable_value(
-                        &mut desk.setup.brush.shape,
+                        &mut state.setup.brush.shape,
                         (*name).to_owned(),
                         capitalised(name),
                     );
                 }
                 if ui.selectable_label(false, "From a model…").clicked() {
-                    self.browse(Errand::ToolShape, desk);
+                    self.browse(FilePurpose::ToolShape, state);
                 }
             });
     }
 }
 
-pub(super) fn radius(ui: &mut Ui, desk: &mut Desk) {
-    ui.spacing_mut().slider_width = 92.0;
-    let mut radius_mm = desk.status.radius_mm;
-    let slider = Slider::new(&mut radius_mm, radii_mm(desk.status))
+pub(super) fn radius(ui: &mut Ui, state: &mut PanelState) {
+    ui.spacing_mut().slider_width = SLIDER_WIDTH;
+    let mut radius_mm = state.status.radius_mm;
+    let slider = Slider::new(&mut radius_mm, radii_mm(state.status))
         .logarithmic(true)
         .clamping(egui::SliderClamping::Edits);
     if row(ui, "Radius", |ui| {
@@ -110,11 +118,11 @@ pub(super) fn radius(ui: &mut Ui, desk: &mut Desk) {
     })
     .changed()
     {
-        desk.setup.brush.radius_mm = Some(radius_mm);
+        state.setup.brush.radius_mm = Some(radius_mm);
     }
 }
 
-fn detail(ui: &mut Ui, desk: &mut Desk) {
+fn detail(ui: &mut Ui, state: &mut PanelState) {
     let (
         chosen,
         Status {
@@ -122,7 +130,7 @@ fn detail(ui: &mut Ui, desk: &mut Desk) {
             detail_mm,
             ..
         },
-    ) = (&mut desk.setup.brush.detail_mm, desk.status);
+    ) = (&mut state.setup.brush.detail_mm, state.status);
     let automatic = ui
         .add(Button::new("Auto").selected(chosen.is_none()))
         .on_hover_text("Follows the piece and the radius");
@@ -166,9 +174,9 @@ fn colour(ui: &mut Ui, colour: &mut [u8; 3]) {
     }
 }
 
-pub(super) fn symmetry(ui: &mut Ui, desk: &mut Desk) {
+pub(super) fn symmetry(ui: &mut Ui, state: &mut PanelState) {
     const AXES: [(&str, Axis); 3] = [("X", Axis::X), ("Y", Axis::Y), ("Z", Axis::Z)];
-    let symmetry = &mut desk.setup.symmetry;
+    let symmetry = &mut state.setup.symmetry;
     section(ui, "Symmetry");
     row(ui, "Mirror", |ui| {
         for ((name, _), mirror) in AXES.into_iter().zip(&mut symmetry.mirror) {

@@ -2,13 +2,14 @@
 
 use egui::{Button, Context, DragValue, Id, Key, Modal, Modifiers, Slider, Ui};
 
-use super::exchange::ImportForm;
+use super::import::ImportForm;
 use super::theme::{FAINT, row};
-use super::{Desk, Panels, help};
+use super::widgets::{answers, detail_row};
+use super::{PanelState, Panels, help};
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::shapes::{Blobs, Form, Lathe, Patches};
-use crate::ui::{Recovery, Request};
+use crate::ui::{JobRequest, Recovery, Request};
 
 type MakeStock = fn(&'static str, f64) -> Shape;
 
@@ -72,44 +73,10 @@ impl Dialog {
     }
 }
 
-/// A row of answers. The first is the usual one, which Enter gives.
-pub(super) fn answers<const N: usize>(ui: &mut Ui, names: [&str; N]) -> Option<usize> {
-    ui.add_space(10.0);
-    let entered = !ui.ctx().text_edit_focused()
-        && ui.input_mut(|input| input.consume_key(Modifiers::NONE, Key::Enter));
-    let button = |ui: &mut Ui, at: usize| {
-        ui.add(
-            Button::new(names[at])
-                .selected(at == 0)
-                .min_size(egui::vec2(96.0, 26.0)),
-        )
-    };
-    let clicked = ui.horizontal(|ui| {
-        (0..N).fold(None, |chosen, at| {
-            button(ui, at).clicked().then_some(at).or(chosen)
-        })
-    });
-    clicked.inner.or(entered.then_some(0))
-}
-
-pub(super) fn detail_row(ui: &mut Ui, resolution: &mut u32) {
-    row(ui, "Detail", |ui| {
-        for (name, samples) in [
-            ("Rough", 64),
-            ("Coarse", 128),
-            ("Medium", 256),
-            ("Fine", 512),
-            ("Finest", 1024),
-        ] {
-            ui.selectable_value(resolution, samples, name);
-        }
-    });
-}
-
 impl Panels {
-    pub(super) fn dialogs(&mut self, context: &Context, desk: &mut Desk) {
+    pub(super) fn dialogs(&mut self, context: &Context, state: &mut PanelState) {
         if !std::mem::replace(&mut self.has_offered_recovery, true)
-            && !desk.status.recoveries.is_empty()
+            && !state.status.recoveries.is_empty()
         {
             self.dialog = Some(Dialog::Recovery);
         }
@@ -123,14 +90,14 @@ impl Panels {
         let modal = Modal::new(id)
             .frame(frame)
             .show(context, |ui| match &mut dialog {
-                Dialog::Stock(form) => self.stock(ui, form, desk),
-                Dialog::Unsaved(request) => self.unsaved(ui, request, desk),
-                Dialog::Import(form) => self.import_form(ui, form, desk),
-                Dialog::Export => self.export_form(ui, desk),
-                Dialog::Recovery => self.recovery(ui, desk),
-                Dialog::Settings => settings(ui, desk),
+                Dialog::Stock(form) => self.stock(ui, form, state),
+                Dialog::Unsaved(request) => self.unsaved(ui, request, state),
+                Dialog::Import(form) => self.import_form(ui, form, state),
+                Dialog::Export => self.export_form(ui, state),
+                Dialog::Recovery => self.recovery(ui, state),
+                Dialog::Settings => settings(ui, state),
                 Dialog::Help => {
-                    desk.preferences.seen_help = true;
+                    state.preferences.seen_help = true;
                     help::show(ui);
                     answers(ui, ["Close"]).is_some()
                 }
@@ -141,7 +108,7 @@ impl Panels {
     }
 
     /// Like the others, returns whether it is answered.
-    fn stock(&mut self, ui: &mut Ui, form: &mut StockForm, desk: &mut Desk) -> bool {
+    fn stock(&mut self, ui: &mut Ui, form: &mut StockForm, state: &mut PanelState) -> bool {
         ui.heading(if form.as_piece {
             "New piece"
         } else {
@@ -173,39 +140,32 @@ impl Panels {
                 shape,
                 resolution: form.resolution,
             };
-            self.guard(
-                if form.as_piece {
-                    Request::Insert(stock)
-                } else {
-                    Request::Open(stock)
-                },
-                desk,
-            );
+            self.guard(Request::open_or_insert(stock, form.as_piece), state);
         }
         answer.is_some()
     }
 
-    fn unsaved(&mut self, ui: &mut Ui, request: &Request, desk: &mut Desk) -> bool {
-        ui.heading(format!("Save the changes to {}?", desk.status.name()));
+    fn unsaved(&mut self, ui: &mut Ui, request: &Request, state: &mut PanelState) -> bool {
+        ui.heading(format!("Save the changes to {}?", state.status.name()));
         ui.colored_label(FAINT, "They are lost if you do not.");
         let answer = answers(ui, ["Save", "Don't save", "Cancel"]);
         let declined = ui.input_mut(|input| input.consume_key(Modifiers::ALT, Key::N));
         match answer.or(declined.then_some(1)) {
             Some(0) => {
                 self.after_saving = Some(request.clone());
-                self.save(desk);
+                self.save(state);
             }
-            Some(1) => desk.requests.push(request.clone()),
+            Some(1) => state.requests.push(request.clone()),
             _ => {}
         }
         answer.is_some() || declined
     }
 
-    fn recovery(&mut self, ui: &mut Ui, desk: &mut Desk) -> bool {
+    fn recovery(&mut self, ui: &mut Ui, state: &mut PanelState) -> bool {
         ui.heading("Unsaved work was found");
         ui.colored_label(FAINT, "Barro ended before it was saved.");
         let mut chosen = None;
-        for (at, recovery) in desk.status.recoveries.iter().enumerate().take(10) {
+        for (at, recovery) in state.status.recoveries.iter().enumerate().take(10) {
             ui.horizontal(|ui| {
                 if ui.button("Recover").clicked() {
                     chosen = Some(at);
@@ -213,7 +173,7 @@ impl Panels {
                 // The next row moves up under a second click.
                 let delete = ui.button("Delete");
                 if delete.clicked() && !delete.double_clicked() && !delete.triple_clicked() {
-                    desk.requests.push(Request::ForgetRecovery(at));
+                    state.requests.push(Request::ForgetRecovery(at));
                 }
                 ui.label(describe(recovery));
             });
@@ -221,9 +181,9 @@ impl Panels {
         let answer = answers(ui, ["Recover the newest", "Later"]);
         let chosen = chosen.or(answer.filter(|&answer| answer == 0));
         if let Some(at) = chosen {
-            self.guard(Request::Recover(at), desk);
+            self.guard(JobRequest::Recover(at).into(), state);
         }
-        chosen.or(answer).is_some() || desk.status.recoveries.is_empty()
+        chosen.or(answer).is_some() || state.status.recoveries.is_empty()
     }
 }
 
@@ -237,8 +197,8 @@ fn describe(recovery: &Recovery) -> String {
     )
 }
 
-fn settings(ui: &mut Ui, desk: &mut Desk) -> bool {
-    let preferences = &mut *desk.preferences;
+fn settings(ui: &mut Ui, state: &mut PanelState) -> bool {
+    let preferences = &mut *state.preferences;
     ui.heading("Settings");
     row(ui, "Scale", |ui| {
         for scale in [0.8, 1.0, 1.25, 1.5, 2.0] {

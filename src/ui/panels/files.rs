@@ -6,13 +6,13 @@ use egui::Context;
 use egui_file_dialog::{DialogState, FileDialog, Filter};
 use egui_phosphor::regular as icon;
 
-use super::dialogs::Dialog;
-use super::{Desk, Panels};
+use super::import::ImportForm;
+use super::{PanelState, Panels};
 use crate::files::exchange::is_opened_as_document;
 use crate::files::has_extension;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
-use crate::ui::Request;
+use crate::ui::{JobRequest, Request};
 
 const READABLE: [&str; 17] = [
     "barro", "obj", "stl", "ply", "gltf", "glb", "3mf", "nrrd", "nhdr", "raw", "tif", "tiff",
@@ -20,7 +20,7 @@ const READABLE: [&str; 17] = [
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Errand {
+pub(super) enum FilePurpose {
     Open,
     Import,
     Slices,
@@ -33,7 +33,7 @@ pub(super) enum Errand {
 }
 
 pub(super) struct FilePicker {
-    errand: Errand,
+    purpose: FilePurpose,
     dialog: Box<FileDialog>,
     has_appeared: bool,
 }
@@ -49,7 +49,7 @@ pub(super) fn stock_of(path: PathBuf) -> Stock {
     }
 }
 
-impl Errand {
+impl FilePurpose {
     /// The dialog's title, and the extension of the file that is written, if one is.
     fn describe(self) -> (&'static str, Option<&'static str>) {
         match self {
@@ -66,9 +66,9 @@ impl Errand {
 }
 
 impl Panels {
-    pub(super) fn browse(&mut self, errand: Errand, desk: &Desk) {
-        let (title, extension) = errand.describe();
-        let beside = desk
+    pub(super) fn browse(&mut self, purpose: FilePurpose, state: &PanelState) {
+        let (title, extension) = purpose.describe();
+        let beside = state
             .status
             .path
             .as_ref()
@@ -94,7 +94,7 @@ impl Panels {
         .search_icon(icon::MAGNIFYING_GLASS)
         .path_edit_icon(icon::PENCIL_SIMPLE);
         if let Some(extension) = extension {
-            dialog = dialog.default_file_name(&format!("{}.{extension}", desk.status.name()));
+            dialog = dialog.default_file_name(&format!("{}.{extension}", state.status.name()));
             // The dialog would take the first half of a double extension for part of the name.
             if !extension.contains('.') {
                 dialog = dialog
@@ -102,7 +102,7 @@ impl Panels {
                     .default_save_extension(extension);
             }
             dialog.save_file();
-        } else if errand == Errand::Slices {
+        } else if purpose == FilePurpose::Slices {
             dialog.pick_directory();
         } else {
             dialog = dialog
@@ -116,27 +116,30 @@ impl Panels {
             dialog.pick_file();
         }
         self.picker = Some(FilePicker {
-            errand,
+            purpose,
             dialog: Box::new(dialog),
             has_appeared: false,
         });
     }
 
-    pub(super) fn pick_file(&mut self, context: &Context, desk: &mut Desk) {
-        let Some(picker) = &mut self.picker else {
-            return;
-        };
+    /// Returns the questions that remain about the file that was picked, if there are any.
+    pub(super) fn pick_file(
+        &mut self,
+        context: &Context,
+        state: &mut PanelState,
+    ) -> Option<ImportForm> {
+        let picker = self.picker.as_mut()?;
         // A dialog that has just closed holds the keyboard for another frame, and the name would not get it.
         picker.has_appeared |= context.memory(|memory| memory.top_modal_layer().is_none());
         if !picker.has_appeared {
-            return;
+            return None;
         }
         picker.dialog.update(context);
-        let (errand, picked) = (picker.errand, picker.dialog.take_picked());
+        let (purpose, picked) = (picker.purpose, picker.dialog.take_picked());
         self.picker
             .take_if(|picker| !matches!(picker.dialog.state(), DialogState::Open));
-        let Some(mut path) = picked else { return };
-        if let Some(extension) = errand
+        let mut path = picked?;
+        if let Some(extension) = purpose
             .describe()
             .1
             .filter(|&wanted| !path.to_string_lossy().ends_with(&format!(".{wanted}")))
@@ -144,27 +147,34 @@ impl Panels {
             path.add_extension(extension);
             // The dialog asked only about the name as it was typed.
             if path.exists() {
-                return self.tell(
+                self.tell(
                     format!(
                         "{} exists. To replace it, choose it by its whole name.",
                         path.display()
                     ),
                     true,
                 );
+                return None;
             }
         }
-        let request = match errand {
-            Errand::Open | Errand::Import | Errand::Slices if !is_opened_as_document(&path) => {
-                return self.dialog = Some(Dialog::import(stock_of(path), errand != Errand::Open));
+        let request = match purpose {
+            FilePurpose::Open | FilePurpose::Import | FilePurpose::Slices
+                if !is_opened_as_document(&path) =>
+            {
+                return Some(ImportForm::new(
+                    stock_of(path),
+                    purpose != FilePurpose::Open,
+                ));
             }
-            Errand::Open => Request::Open(stock_of(path)),
-            Errand::Import | Errand::Slices => Request::Insert(stock_of(path)),
-            Errand::ToolShape => Request::ToolShape(path),
-            Errand::Stamp => Request::Stamp(path),
-            Errand::Save => Request::Save(path),
-            Errand::Export(_) => Request::Export(path, self.finish),
-            Errand::Record => Request::Record(Some(path)),
+            FilePurpose::Open => JobRequest::Open(stock_of(path)).into(),
+            FilePurpose::Import | FilePurpose::Slices => JobRequest::Insert(stock_of(path)).into(),
+            FilePurpose::ToolShape => JobRequest::ToolShape(path).into(),
+            FilePurpose::Stamp => JobRequest::Stamp(path).into(),
+            FilePurpose::Save => JobRequest::Save(path).into(),
+            FilePurpose::Export(_) => JobRequest::Export(path, self.finish).into(),
+            FilePurpose::Record => Request::Record(Some(path)),
         };
-        self.guard(request, desk);
+        self.guard(request, state);
+        None
     }
 }

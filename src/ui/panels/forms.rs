@@ -7,10 +7,10 @@ use egui_phosphor::regular as icon;
 use glam::{Quat, Vec3};
 
 use super::brush::{capitalised, radius};
-use super::exchange::optional;
 use super::shortcuts::{Command, SIZE_PER_PRESS};
 use super::theme::{FAINT, row, section};
-use super::{Desk, Panels};
+use super::widgets::optional;
+use super::{PanelState, Panels};
 use crate::shapes::{Blob, Blobs, FARTHEST_MM, Falloff, Form, Lathe, Patch, Patches, Skeleton};
 use crate::ui::modeller::BlobKind;
 
@@ -57,7 +57,7 @@ fn turn_row(ui: &mut Ui, turn: &mut Quat) {
 }
 
 impl Panels {
-    pub(super) fn form(&mut self, ui: &mut Ui, old: &Form, desk: &mut Desk) {
+    pub(super) fn form(&mut self, ui: &mut Ui, old: &Form, state: &mut PanelState) {
         // One drag of one field is one step of undo.
         let dragged = ui.ctx().dragged_id();
         if dragged != std::mem::replace(&mut self.dragged, dragged)
@@ -68,7 +68,7 @@ impl Panels {
         {
             self.modeller.begin_gesture();
         }
-        let (mut form, step_mm) = (old.clone(), desk.status.size_mm.max_element() / 400.0);
+        let (mut form, step_mm) = (old.clone(), state.status.size_mm.max_element() / 400.0);
         let (title, placing) = match old {
             Form::Blobs(_) => ("Blobs", "Click to add a blob. Ctrl digs."),
             Form::Patches(_) => ("Patches", "Click to add a flat patch."),
@@ -100,19 +100,19 @@ impl Panels {
         self.modeller.replace(form);
         ui.label(RichText::new(help).small().color(FAINT));
         if self.modeller.is_placing {
-            radius(ui, desk);
+            radius(ui, state);
         } else {
-            self.selection(ui, step_mm, desk);
+            self.selection(ui, step_mm, state);
         }
         if let Some(Form::Blobs(blobs)) = self.modeller.form().as_deref() {
-            self.components(ui, blobs, step_mm, desk);
+            self.components(ui, blobs, step_mm, state);
         }
         row(ui, "Stylus", |ui| {
             ui.checkbox(&mut self.modeller.reaches_inside, "Reaches inside")
         });
     }
 
-    fn selection(&mut self, ui: &mut Ui, step_mm: f32, desk: &mut Desk) {
+    fn selection(&mut self, ui: &mut Ui, step_mm: f32, state: &mut PanelState) {
         let middle_mm = self.modeller.middle_mm();
         let mut buttons = |ui: &mut Ui, name, commands: [(&str, Command); 3], is_enabled| {
             for (name, command) in row(ui, name, |ui| {
@@ -127,7 +127,7 @@ impl Panels {
                 })
             }) {
                 if name.clicked() {
-                    self.run(command, desk);
+                    self.run(command, state);
                 }
             }
         };
@@ -158,7 +158,7 @@ impl Panels {
             vector_row(ui, "Middle", &mut after, ANY_MM, step_mm)
         });
         if after != before {
-            self.modeller.shift(after - before, desk.setup.symmetry);
+            self.modeller.shift(after - before, state.setup.symmetry);
         }
     }
 
@@ -213,7 +213,7 @@ impl Panels {
         );
     }
 
-    fn components(&mut self, ui: &mut Ui, blobs: &Blobs, step_mm: f32, desk: &Desk) {
+    fn components(&mut self, ui: &mut Ui, blobs: &Blobs, step_mm: f32, state: &PanelState) {
         let modeller = &mut self.modeller;
         if modeller.is_placing {
             row(ui, "Shape", |ui| {
@@ -291,7 +291,7 @@ impl Panels {
             }
         }
         if blob != blobs.components[at] {
-            modeller.set_blob(at, blob, desk.setup.symmetry);
+            modeller.set_blob(at, blob, state.setup.symmetry);
         }
     }
 }

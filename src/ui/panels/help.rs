@@ -3,7 +3,6 @@
 use egui::{Grid, Ui};
 
 use super::theme::{ACCENT, section};
-use crate::ui::toolbox::TOOLS;
 
 const WORKING: &[(&str, &str)] = &[
     ("Drag", "Sculpt"),
@@ -81,7 +80,7 @@ pub(super) fn show(ui: &mut Ui) {
             table(
                 ui,
                 "Tools",
-                TOOLS.iter().map(|tool| (tool.key.name(), tool.name)),
+                crate::tools::offered().map(|(tool, key)| (key, tool.label)),
             )
         });
         ui.add_space(30.0);

@@ -4,15 +4,16 @@ use egui::{Align, Align2, Area, Button, Context, Id, Layout, MenuBar, Rect, Rich
 use egui_phosphor::regular as icon;
 
 use super::dialogs::Dialog;
-use super::files::{Errand, stock_of};
+use super::files::{FilePurpose, stock_of};
 use super::shortcuts::Command;
 use super::theme::{ACCENT, FAINT, card};
-use super::{Desk, Panels};
+use super::{PanelState, Panels};
 use crate::document::Shading;
 use crate::files::form::examples;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::ui::{GuideChoice, Request, Side};
+use crate::ui::{JobRequest, ViewRequest};
 
 const VIEWS: [(&str, Option<Side>); 4] = [
     ("Front", Some(Side::Front)),
@@ -27,25 +28,25 @@ const SHADINGS: [(&str, &str, Shading); 3] = [
 ];
 
 impl Panels {
-    pub(super) fn menus(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let status = desk.status;
+    pub(super) fn menus(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        let status = state.status;
         MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
             ui.label(RichText::new("Barro").size(16.0).color(ACCENT));
             ui.add_space(14.0);
-            ui.menu_button("File", |ui| self.file_menu(ui, desk));
+            ui.menu_button("File", |ui| self.file_menu(ui, state));
             ui.menu_button("Edit", |ui| {
-                self.item(ui, desk, "Undo", Command::Undo, status.steps.0 > 0);
-                self.item(ui, desk, "Redo", Command::Redo, status.steps.1 > 0);
+                self.item(ui, state, "Undo", Command::Undo, status.steps.0 > 0);
+                self.item(ui, state, "Redo", Command::Redo, status.steps.1 > 0);
                 ui.separator();
-                self.item(ui, desk, "Duplicate the piece", Command::Duplicate, true);
+                self.item(ui, state, "Duplicate the piece", Command::Duplicate, true);
                 if ui.button("Settings…").clicked() {
                     self.dialog = Some(Dialog::Settings);
                 }
             });
-            ui.menu_button("View", |ui| self.view_menu(ui, desk));
+            ui.menu_button("View", |ui| self.view_menu(ui, state));
             ui.menu_button("Stylus", |ui| {
-                self.item(ui, desk, "Home the stylus", Command::Home, true);
+                self.item(ui, state, "Home the stylus", Command::Home, true);
                 ui.separator();
                 for (name, guide) in [
                     ("No guide", GuideChoice::None),
@@ -57,12 +58,12 @@ impl Panels {
                         .on_hover_text("It passes through the tool, and faces you.")
                         .clicked()
                     {
-                        desk.requests.push(Request::Guide(guide));
+                        state.requests.push(Request::Guide(guide));
                     }
                 }
             });
             if ui.button("Help").clicked() {
-                self.run(Command::Help, desk);
+                self.run(Command::Help, state);
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 for (icon, help, command, is_enabled) in [
@@ -85,7 +86,7 @@ impl Panels {
                         .on_hover_text(help)
                         .clicked()
                     {
-                        self.run(command, desk);
+                        self.run(command, state);
                     }
                 }
                 ui.add_space(8.0);
@@ -100,7 +101,7 @@ impl Panels {
     fn item(
         &mut self,
         ui: &mut Ui,
-        desk: &mut Desk,
+        state: &mut PanelState,
         name: &str,
         command: Command,
         is_enabled: bool,
@@ -113,23 +114,23 @@ impl Panels {
             .add_enabled(is_enabled, Button::new(name).shortcut_text(keys))
             .clicked()
         {
-            self.run(command, desk);
+            self.run(command, state);
         }
     }
 
-    fn file_menu(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        self.item(ui, desk, "New…", Command::New, true);
-        self.item(ui, desk, "Open…", Command::Open, true);
-        ui.add_enabled_ui(!desk.preferences.recent.is_empty(), |ui| {
+    fn file_menu(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        self.item(ui, state, "New…", Command::New, true);
+        self.item(ui, state, "Open…", Command::Open, true);
+        ui.add_enabled_ui(!state.preferences.recent.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| {
-                for path in desk.preferences.recent.clone() {
+                for path in state.preferences.recent.clone() {
                     let name = path.file_name().unwrap_or_default().to_string_lossy();
                     if ui
                         .button(name)
                         .on_hover_text(path.to_string_lossy())
                         .clicked()
                     {
-                        self.guard(Request::Open(stock_of(path)), desk);
+                        self.guard(JobRequest::Open(stock_of(path)).into(), state);
                     }
                 }
             });
@@ -143,22 +144,23 @@ impl Panels {
                         size_mm: 150.0,
                     };
                     self.guard(
-                        Request::Open(Stock {
+                        JobRequest::Open(Stock {
                             shape,
                             resolution: DEFAULT_RESOLUTION,
-                        }),
-                        desk,
+                        })
+                        .into(),
+                        state,
                     );
                 }
             }
         });
-        self.item(ui, desk, "Import as a piece…", Command::Import, true);
+        self.item(ui, state, "Import as a piece…", Command::Import, true);
         if ui.button("Import a folder of slices…").clicked() {
-            self.browse(Errand::Slices, desk);
+            self.browse(FilePurpose::Slices, state);
         }
         if ui
             .add_enabled(
-                !desk.status.recoveries.is_empty(),
+                !state.status.recoveries.is_empty(),
                 Button::new("Recover unsaved work…"),
             )
             .clicked()
@@ -166,32 +168,32 @@ impl Panels {
             self.dialog = Some(Dialog::Recovery);
         }
         ui.separator();
-        self.item(ui, desk, "Save", Command::Save, true);
-        self.item(ui, desk, "Save as…", Command::SaveAs, true);
-        self.item(ui, desk, "Export…", Command::Export, true);
+        self.item(ui, state, "Save", Command::Save, true);
+        self.item(ui, state, "Save as…", Command::SaveAs, true);
+        self.item(ui, state, "Export…", Command::Export, true);
         ui.separator();
-        match desk.status.is_recording {
+        match state.status.is_recording {
             true if ui.button("Stop recording").clicked() => {
-                desk.requests.push(Request::Record(None))
+                state.requests.push(Request::Record(None))
             }
             false if ui.button("Record the sitting…").clicked() => {
-                self.browse(Errand::Record, desk)
+                self.browse(FilePurpose::Record, state)
             }
             _ => {}
         }
-        self.item(ui, desk, "Quit", Command::Quit, true);
+        self.item(ui, state, "Quit", Command::Quit, true);
     }
 
-    fn view_menu(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        self.item(ui, desk, "Frame the work", Command::Frame, true);
-        let is_immersed = desk.status.magnification.is_some();
+    fn view_menu(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        self.item(ui, state, "Frame the work", Command::Frame, true);
+        let is_immersed = state.status.magnification.is_some();
         if is_immersed {
-            self.item(ui, desk, "True size", Command::TrueSize, true);
+            self.item(ui, state, "True size", Command::TrueSize, true);
         }
-        if desk.status.is_in_headset {
+        if state.status.is_in_headset {
             self.item(
                 ui,
-                desk,
+                state,
                 "Bring the work before you",
                 Command::Recentre,
                 true,
@@ -203,28 +205,28 @@ impl Panels {
             ("Bottom", Some(Side::Bottom)),
         ];
         for (name, side) in VIEWS.into_iter().chain(others) {
-            self.item(ui, desk, name, Command::View(side), true);
+            self.item(ui, state, name, Command::View(side), true);
         }
-        let projection = if desk.status.is_orthographic {
+        let projection = if state.status.is_orthographic {
             "Use perspective"
         } else {
             "Use parallel projection"
         };
-        self.item(ui, desk, projection, Command::Perspective, !is_immersed);
+        self.item(ui, state, projection, Command::Perspective, !is_immersed);
         ui.separator();
         for (name, _, shading) in SHADINGS {
-            ui.radio_value(&mut desk.setup.shading, shading, name);
+            ui.radio_value(&mut state.setup.shading, shading, name);
         }
-        let leaves = if desk.status.shows_leaves {
+        let leaves = if state.status.shows_leaves {
             "Hide the octree's leaves"
         } else {
             "Show the octree's leaves"
         };
-        self.item(ui, desk, leaves, Command::Leaves, true);
+        self.item(ui, state, leaves, Command::Leaves, true);
     }
 }
 
-pub(super) fn view_buttons(context: &Context, viewport: Rect, desk: &mut Desk) {
+pub(super) fn view_buttons(context: &Context, viewport: Rect, state: &mut PanelState) {
     let area = Area::new(Id::new("views"))
         .pivot(Align2::RIGHT_TOP)
         .fixed_pos(viewport.right_top() + vec2(-10.0, 10.0));
@@ -237,21 +239,22 @@ pub(super) fn view_buttons(context: &Context, viewport: Rect, desk: &mut Desk) {
                         .selectable_label(false, RichText::new(name).size(12.5))
                         .clicked()
                     {
-                        desk.requests.push(Request::View(side));
+                        state.requests.push(ViewRequest::From(side).into());
                     }
                 }
                 ui.separator();
                 for (name, icon, shading) in SHADINGS {
-                    ui.selectable_value(&mut desk.setup.shading, shading, icon)
+                    ui.selectable_value(&mut state.setup.shading, shading, icon)
                         .on_hover_text(name);
                 }
                 if ui
-                    .selectable_label(desk.status.shows_leaves, icon::GRID_NINE)
+                    .selectable_label(state.status.shows_leaves, icon::GRID_NINE)
                     .on_hover_text("The octree's leaves")
                     .clicked()
                 {
-                    desk.requests
-                        .push(Request::ShowLeaves(!desk.status.shows_leaves));
+                    state
+                        .requests
+                        .push(ViewRequest::ShowLeaves(!state.status.shows_leaves).into());
                 }
             })
         });

@@ -2,10 +2,11 @@
 
 mod brush;
 mod dialogs;
-mod exchange;
+mod export;
 mod files;
 mod forms;
 mod help;
+mod import;
 mod menus;
 mod palette;
 mod pieces;
@@ -14,6 +15,7 @@ mod status_line;
 #[cfg(test)]
 mod tests;
 pub(super) mod theme;
+mod widgets;
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -21,16 +23,17 @@ use std::time::Instant;
 use egui::{CentralPanel, Context, Order, Panel, Popup, Pos2, Rect, ScrollArea, Ui};
 
 use super::modeller::Modeller;
-use super::{Request, Status};
-use crate::document::{Setup, ToolKind};
+use super::{JobRequest, Request, Status};
+use crate::document::Setup;
 use crate::files::exchange::Finish;
 use crate::files::remembered::Preferences;
+use crate::tools;
 use dialogs::Dialog;
-use files::{Errand, FilePicker};
+use files::{FilePicker, FilePurpose};
 use shortcuts::Command;
 
 /// What each panel works on in one frame.
-struct Desk<'a> {
+struct PanelState<'a> {
     status: &'a Status<'a>,
     setup: &'a mut Setup,
     preferences: &'a mut Preferences,
@@ -137,12 +140,8 @@ impl Panels {
     /// A document is opened, and a model becomes another piece.
     pub fn take_dropped(&mut self, path: PathBuf) {
         let is_document = crate::files::document::is_document(&path);
-        let stock = files::stock_of(path);
-        self.incoming.push(if is_document {
-            Request::Open(stock)
-        } else {
-            Request::Insert(stock)
-        });
+        self.incoming
+            .push(Request::open_or_insert(files::stock_of(path), !is_document));
     }
 
     pub fn show(
@@ -160,36 +159,36 @@ impl Panels {
         }
         ui.ctx().set_zoom_factor(preferences.ui_scale);
         self.modeller.adopt(status.document, status.is_settling);
-        let desk = &mut Desk {
+        let state = &mut PanelState {
             status,
             setup,
             preferences,
             requests: Vec::new(),
         };
         for request in std::mem::take(&mut self.incoming) {
-            self.guard(request, desk);
+            self.guard(request, state);
         }
         for command in std::mem::take(&mut self.commands) {
             if !self.is_modal() {
-                self.run(command, desk);
+                self.run(command, state);
             }
         }
         if !self.is_modal() && !ui.ctx().text_edit_focused() {
-            self.take_shortcuts(ui.ctx(), desk);
+            self.take_shortcuts(ui.ctx(), state);
         }
 
         Panel::top("menus")
             .frame(theme::bar())
-            .show(ui, |ui| self.menus(ui, desk));
+            .show(ui, |ui| self.menus(ui, state));
         Panel::bottom("status")
             .frame(theme::bar())
-            .show(ui, |ui| status_line::show(ui, desk));
+            .show(ui, |ui| status_line::show(ui, state));
         Panel::left("tools")
             .resizable(false)
             .exact_size(palette::WIDTH)
             .frame(theme::side(6))
             .show(ui, |ui| {
-                ScrollArea::vertical().show(ui, |ui| self.palette(ui, desk));
+                ScrollArea::vertical().show(ui, |ui| self.palette(ui, state));
             });
         Panel::right("properties")
             .resizable(false)
@@ -200,14 +199,14 @@ impl Panels {
                     match self
                         .modeller
                         .form()
-                        .filter(|_| desk.setup.brush.tool != ToolKind::Move)
+                        .filter(|_| *state.setup.brush.tool != tools::MOVE)
                     {
-                        Some(form) => self.form(ui, &form, desk),
-                        None => self.brush(ui, desk),
+                        Some(form) => self.form(ui, &form, state),
+                        None => self.brush(ui, state),
                     }
-                    brush::symmetry(ui, desk);
-                    brush::material(ui, &mut desk.setup.material);
-                    self.pieces(ui, desk);
+                    brush::symmetry(ui, state);
+                    brush::material(ui, &mut state.setup.material);
+                    self.pieces(ui, state);
                 });
             });
         let viewport = ui.available_rect_before_wrap();
@@ -217,41 +216,44 @@ impl Panels {
                 .frame(theme::bar().inner_margin(40))
                 .show(ui, help::controllers);
         }
-        menus::view_buttons(ui.ctx(), viewport, desk);
-        self.notices(ui.ctx(), viewport, desk);
-        self.dialogs(ui.ctx(), desk);
-        self.pick_file(ui.ctx(), desk);
+        menus::view_buttons(ui.ctx(), viewport, state);
+        self.notices(ui.ctx(), viewport, state);
+        self.dialogs(ui.ctx(), state);
+        if let Some(form) = self.pick_file(ui.ctx(), state) {
+            self.dialog = Some(Dialog::Import(form));
+        }
 
-        let is_idle = status.jobs.is_empty() && !status.is_settling && desk.requests.is_empty();
+        let is_idle = status.jobs.is_empty() && !status.is_settling && state.requests.is_empty();
         if is_idle && !self.is_modal() {
             // If it is still unsaved, the save was cancelled.
-            desk.requests
+            state
+                .requests
                 .extend(self.after_saving.take().filter(|_| status.is_saved));
         }
-        std::mem::take(&mut desk.requests)
+        std::mem::take(&mut state.requests)
     }
 
     /// Passes on a request, but asks first if it would lose unsaved work.
-    fn guard(&mut self, request: Request, desk: &mut Desk) {
+    fn guard(&mut self, request: Request, state: &mut PanelState) {
         let loses_work = matches!(
             request,
-            Request::Open(_) | Request::Recover(_) | Request::Quit
+            Request::Job(JobRequest::Open(_) | JobRequest::Recover(_)) | Request::Quit
         );
         // Work is opened only after the jobs, and what is sculpted until then must be asked about too.
-        let is_behind_jobs = !matches!(request, Request::Quit) && !desk.status.jobs.is_empty();
-        if loses_work && (desk.status.is_settling || is_behind_jobs) {
+        let is_behind_jobs = !matches!(request, Request::Quit) && !state.status.jobs.is_empty();
+        if loses_work && (state.status.is_settling || is_behind_jobs) {
             self.incoming.push(request);
-        } else if loses_work && !desk.status.is_saved {
+        } else if loses_work && !state.status.is_saved {
             self.dialog = Some(Dialog::Unsaved(request));
         } else {
-            desk.requests.push(request);
+            state.requests.push(request);
         }
     }
 
-    fn save(&mut self, desk: &mut Desk) {
-        match &desk.status.path {
-            Some(path) => desk.requests.push(Request::Save(path.clone())),
-            None => self.browse(Errand::Save, desk),
+    fn save(&mut self, state: &mut PanelState) {
+        match &state.status.path {
+            Some(path) => state.requests.push(JobRequest::Save(path.clone()).into()),
+            None => self.browse(FilePurpose::Save, state),
         }
     }
 }

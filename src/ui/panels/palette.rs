@@ -4,19 +4,18 @@ use egui::{Align2, Color32, FontId, Sense, Ui, vec2};
 use egui_phosphor::regular as icon;
 
 use super::shortcuts::Command;
-use super::{Desk, Panels, theme};
-use crate::document::ToolKind;
-use crate::ui::toolbox::TOOLS;
+use super::{PanelState, Panels, theme};
+use crate::tools;
 
 pub const WIDTH: f32 = 72.0;
 const HEIGHT: f32 = 54.0;
 
 impl Panels {
-    pub(super) fn palette(&mut self, ui: &mut Ui, desk: &mut Desk) {
+    pub(super) fn palette(&mut self, ui: &mut Ui, state: &mut PanelState) {
         ui.spacing_mut().item_spacing.y = 2.0;
-        let is_form = desk.status.document.active_piece().form.is_some();
+        let is_form = state.status.document.active_piece().form.is_some();
         if is_form {
-            let mode = (desk.setup.brush.tool != ToolKind::Move)
+            let mode = (*state.setup.brush.tool != tools::MOVE)
                 .then_some(Command::Place(self.modeller.is_placing));
             for (texts, command) in [
                 (
@@ -37,21 +36,18 @@ impl Panels {
                 ),
             ] {
                 if button(ui, texts, mode == Some(command)) {
-                    self.run(command, desk);
+                    self.run(command, state);
                 }
             }
         }
-        for tool in TOOLS
-            .iter()
-            .filter(|tool| !is_form || tool.kind == ToolKind::Move)
-        {
-            let help = format!("{} ({})", tool.help, tool.key.name());
+        for (tool, key) in tools::offered().filter(|&(tool, _)| !is_form || *tool == tools::MOVE) {
+            let help = format!("{} ({key})", tool.help);
             if button(
                 ui,
-                [tool.icon, tool.name, &help],
-                desk.setup.brush.tool == tool.kind,
+                [tool.icon, tool.label, &help],
+                state.setup.brush.tool == tool,
             ) {
-                desk.setup.brush.tool = tool.kind;
+                state.setup.brush.tool = tool;
             }
         }
     }

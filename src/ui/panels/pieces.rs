@@ -6,9 +6,10 @@ use glam::DVec3;
 
 use super::dialogs::Dialog;
 use super::theme::{FAINT, row, section};
-use super::{Desk, Panels};
+use super::{PanelState, Panels};
 use crate::clay::Boolean;
 use crate::document::{Change, Piece};
+use crate::ui::JobRequest;
 use crate::ui::Request;
 
 /// Values that are handed on only when the typing or dragging ends, as one step of undo.
@@ -19,22 +20,23 @@ pub(super) struct Draft {
 }
 
 impl Panels {
-    pub(super) fn pieces(&mut self, ui: &mut Ui, desk: &mut Desk) {
-        let document = desk.status.document;
+    pub(super) fn pieces(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        let document = state.status.document;
         let active = document.active_piece();
         section(ui, "Pieces");
         for piece in &document.pieces {
             let changes = ui
                 .horizontal(|ui| entry(ui, piece, piece.id == active.id))
                 .inner;
-            desk.requests.extend(changes.map(Request::Change));
+            state.requests.extend(changes.map(Request::Change));
         }
         ui.horizontal(|ui| {
             if ui.button(format!("{} New", icon::PLUS)).clicked() {
                 self.dialog = Some(Dialog::stock(true));
             }
             if ui.button(format!("{} Duplicate", icon::COPY)).clicked() {
-                desk.requests
+                state
+                    .requests
                     .push(Request::Change(Change::Duplicate(active.id)));
             }
             let can_delete = document.pieces.len() > 1 && !active.locked;
@@ -42,18 +44,19 @@ impl Panels {
                 .add_enabled(can_delete, Button::new(format!("{} Delete", icon::TRASH)))
                 .clicked()
             {
-                desk.requests
+                state
+                    .requests
                     .push(Request::Change(Change::Delete(active.id)));
             }
         });
         ui.add_space(2.0);
         ui.push_id(active.id, |ui| {
-            row(ui, "Name", |ui| self.draft.name(ui, active, desk));
+            row(ui, "Name", |ui| self.draft.name(ui, active, state));
             ui.add_enabled_ui(!active.locked, |ui| {
-                row(ui, "Position", |ui| self.draft.position(ui, active, desk));
-                row(ui, "Detail", |ui| detail(ui, active, desk));
+                row(ui, "Position", |ui| self.draft.position(ui, active, state));
+                row(ui, "Detail", |ui| detail(ui, active, state));
                 row(ui, "Combine", |ui| {
-                    ui.add_enabled_ui(document.pieces.len() > 1, |ui| combine(ui, active, desk))
+                    ui.add_enabled_ui(document.pieces.len() > 1, |ui| combine(ui, active, state))
                 });
             });
         });
@@ -99,7 +102,7 @@ fn entry(ui: &mut Ui, piece: &Piece, is_active: bool) -> Option<Change> {
 }
 
 impl Draft {
-    fn name(&mut self, ui: &mut Ui, piece: &Piece, desk: &mut Desk) {
+    fn name(&mut self, ui: &mut Ui, piece: &Piece, state: &mut PanelState) {
         let mut name = self.name.take().unwrap_or_else(|| piece.name.clone());
         let response = ui.add(
             TextEdit::singleline(&mut name)
@@ -109,15 +112,15 @@ impl Draft {
         if response.has_focus() {
             self.name = Some(name);
         } else if response.lost_focus() && !name.trim().is_empty() {
-            desk.requests.push(Request::Change(Change::Rename(
+            state.requests.push(Request::Change(Change::Rename(
                 piece.id,
                 name.trim().into(),
             )));
         }
     }
 
-    fn position(&mut self, ui: &mut Ui, piece: &Piece, desk: &mut Desk) {
-        let (lattice, centre_mm) = (piece.clay.lattice(), desk.status.document.origin_mm);
+    fn position(&mut self, ui: &mut Ui, piece: &Piece, state: &mut PanelState) {
+        let (lattice, centre_mm) = (piece.clay.lattice(), state.status.document.origin_mm);
         let mut origin_mm = self.origin_mm.take().unwrap_or(lattice.origin_mm);
         let mut is_editing = false;
         for axis in 0..3 {
@@ -135,29 +138,33 @@ impl Draft {
         if is_editing {
             self.origin_mm = Some(origin_mm);
         } else if origin_mm != lattice.origin_mm {
-            desk.requests
+            state
+                .requests
                 .push(Request::Change(Change::Place(piece.id, origin_mm)));
         }
     }
 }
 
-fn detail(ui: &mut Ui, piece: &Piece, desk: &mut Desk) {
+fn detail(ui: &mut Ui, piece: &Piece, state: &mut PanelState) {
     let spacing = format!(
         "Its samples are {:.3} mm apart, apart from finer marks.",
         piece.clay.lattice().spacing_mm
     );
-    for (name, request) in [("Refine", Request::Refine), ("Coarsen", Request::Coarsen)] {
+    for (name, request) in [
+        ("Refine", JobRequest::Refine.into()),
+        ("Coarsen", JobRequest::Coarsen.into()),
+    ] {
         if ui
             .add(Button::new(name).min_size(egui::vec2(82.5, 22.0)))
             .on_hover_text(&spacing)
             .clicked()
         {
-            desk.requests.push(request);
+            state.requests.push(request);
         }
     }
 }
 
-fn combine(ui: &mut Ui, active: &Piece, desk: &mut Desk) {
+fn combine(ui: &mut Ui, active: &Piece, state: &mut PanelState) {
     for (icon, verb, boolean) in [
         (icon::UNITE, "Unite with", Boolean::Unite),
         (icon::SUBTRACT, "Subtract", Boolean::Subtract),
@@ -165,7 +172,7 @@ fn combine(ui: &mut Ui, active: &Piece, desk: &mut Desk) {
     ] {
         ui.spacing_mut().button_padding.x = 18.0;
         let menu = ui.menu_button(RichText::new(icon).size(16.0), |ui| {
-            for other in desk
+            for other in state
                 .status
                 .document
                 .pieces
@@ -173,7 +180,9 @@ fn combine(ui: &mut Ui, active: &Piece, desk: &mut Desk) {
                 .filter(|other| other.id != active.id)
             {
                 if ui.button(format!("{verb} {}", other.name)).clicked() {
-                    desk.requests.push(Request::Combine(boolean, other.id));
+                    state
+                        .requests
+                        .push(JobRequest::Combine(boolean, other.id).into());
                 }
             }
         });

@@ -4,10 +4,11 @@ use egui::{Context, Key, KeyboardShortcut, Modifiers};
 
 use super::brush::radii_mm;
 use super::dialogs::Dialog;
-use super::files::Errand;
-use super::{Desk, Panels};
-use crate::document::{Change, Shading, ToolKind};
-use crate::ui::toolbox::TOOLS;
+use super::files::FilePurpose;
+use super::{PanelState, Panels};
+use crate::document::{Change, Shading};
+use crate::tools;
+use crate::ui::ViewRequest;
 use crate::ui::{Request, Side};
 
 pub(super) const SIZE_PER_PRESS: f32 = 1.2;
@@ -104,7 +105,7 @@ impl Command {
 
 impl Panels {
     /// In the order typed: a slow frame may bring several.
-    pub(super) fn take_shortcuts(&mut self, context: &Context, desk: &mut Desk) {
+    pub(super) fn take_shortcuts(&mut self, context: &Context, state: &mut PanelState) {
         for event in context.input(|input| input.events.clone()) {
             let egui::Event::Key {
                 key,
@@ -122,23 +123,25 @@ impl Panels {
             };
             if let Some(&(.., command)) = KEYS.iter().find(|entry| entry.1 == key && fits(entry.0))
             {
-                self.run(command, desk);
-            } else if let Some(tool) = TOOLS.iter().find(|tool| tool.key == key && fits(NONE)) {
-                desk.setup.brush.tool = tool.kind;
+                self.run(command, state);
+            } else if let Some((tool, _)) =
+                tools::offered().find(|(_, letter)| key.name() == *letter && fits(NONE))
+            {
+                state.setup.brush.tool = tool;
             }
         }
     }
 
-    pub(super) fn run(&mut self, command: Command, desk: &mut Desk) {
-        let (status, setup) = (desk.status, &mut *desk.setup);
+    pub(super) fn run(&mut self, command: Command, state: &mut PanelState) {
+        let (status, setup) = (state.status, &mut *state.setup);
         let request = match command {
             Command::New => return self.dialog = Some(Dialog::stock(false)),
             Command::Help => return self.dialog = Some(Dialog::Help),
-            Command::Open => return self.browse(Errand::Open, desk),
-            Command::Import => return self.browse(Errand::Import, desk),
-            Command::SaveAs => return self.browse(Errand::Save, desk),
+            Command::Open => return self.browse(FilePurpose::Open, state),
+            Command::Import => return self.browse(FilePurpose::Import, state),
+            Command::SaveAs => return self.browse(FilePurpose::Save, state),
             Command::Export => return self.dialog = Some(Dialog::Export),
-            Command::Save => return self.save(desk),
+            Command::Save => return self.save(state),
             Command::Mirror => return setup.symmetry.mirror[0] ^= true,
             Command::Strengthen(step) => {
                 return setup.brush.strength = (setup.brush.strength + step).clamp(0.02, 1.0);
@@ -151,8 +154,8 @@ impl Panels {
             Command::Bake if self.modeller.form().is_none() => return,
             Command::Bake => Request::Change(Change::Bake(status.document.active)),
             Command::Place(is_placing) => {
-                if setup.brush.tool == ToolKind::Move && self.modeller.form().is_some() {
-                    setup.brush.tool = ToolKind::default();
+                if *setup.brush.tool == tools::MOVE && self.modeller.form().is_some() {
+                    setup.brush.tool = &tools::CARVE;
                 }
                 return self.modeller.is_placing = is_placing;
             }
@@ -183,14 +186,14 @@ impl Panels {
             Command::Undo => Request::Change(Change::Undo),
             Command::Redo => Request::Change(Change::Redo),
             Command::Duplicate => Request::Change(Change::Duplicate(status.document.active)),
-            Command::Frame => Request::Frame,
-            Command::TrueSize => Request::TrueSize,
-            Command::Recentre => Request::Recentre,
-            Command::View(side) => Request::View(side),
-            Command::Perspective => Request::Orthographic(!status.is_orthographic),
-            Command::Leaves => Request::ShowLeaves(!status.shows_leaves),
+            Command::Frame => ViewRequest::Frame.into(),
+            Command::TrueSize => ViewRequest::TrueSize.into(),
+            Command::Recentre => ViewRequest::Recentre.into(),
+            Command::View(side) => ViewRequest::From(side).into(),
+            Command::Perspective => ViewRequest::Orthographic(!status.is_orthographic).into(),
+            Command::Leaves => ViewRequest::ShowLeaves(!status.shows_leaves).into(),
             Command::Home => Request::Home,
         };
-        self.guard(request, desk);
+        self.guard(request, state);
     }
 }

@@ -6,8 +6,9 @@ use egui::{Align, Align2, Area, Context, Id, Layout, ProgressBar, Rect, RichText
 use egui_phosphor::regular as icon;
 
 use super::theme::{ACCENT, DANGER, FAINT, card};
-use super::{Desk, Panels};
+use super::{PanelState, Panels};
 use crate::ui::Request;
+use crate::ui::ViewRequest;
 
 const MESSAGE_TIME: Duration = Duration::from_secs(5);
 /// A long message stays until it can have been read.
@@ -21,8 +22,8 @@ fn grouped(number: u64) -> String {
     }
 }
 
-pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
-    let status = desk.status;
+pub(super) fn show(ui: &mut Ui, state: &mut PanelState) {
+    let status = state.status;
     let figure =
         |ui: &mut Ui, text: String| _ = ui.label(RichText::new(text).size(12.5).color(FAINT));
     let decimals = |size: f64| if size < 10.0 { 3 } else { 1 };
@@ -75,14 +76,14 @@ pub(super) fn show(ui: &mut Ui, desk: &mut Desk) {
 }
 
 impl Panels {
-    pub(super) fn notices(&mut self, context: &Context, viewport: Rect, desk: &mut Desk) {
+    pub(super) fn notices(&mut self, context: &Context, viewport: Rect, state: &mut PanelState) {
         self.message.take_if(|message| {
             !message.is_error
                 && message.since.elapsed()
                     > MESSAGE_TIME.max(LETTER_TIME * message.text.len() as u32)
         });
-        let status = desk.status;
-        let shows_hint = !desk.preferences.seen_help
+        let status = state.status;
+        let shows_hint = !state.preferences.seen_help
             && !status.is_in_headset
             && status.steps == (0, 0)
             && self.modeller.form().is_none();
@@ -107,7 +108,7 @@ impl Panels {
                     card().show(ui, |ui| ui.horizontal(|ui| {
                         ui.label(format!("Preview of the export: {} triangles", grouped(triangles as u64)));
                         if ui.button("Close").clicked() {
-                            desk.requests.push(Request::Preview(None));
+                            state.requests.push(ViewRequest::EndPreview.into());
                         }
                     }));
                 }
@@ -116,7 +117,7 @@ impl Panels {
                         ui.label(&job.label);
                         ui.add(ProgressBar::new(job.fraction.unwrap_or(0.0)).desired_width(180.0).desired_height(8.0).fill(ACCENT));
                         if ui.button("Cancel").clicked() {
-                            desk.requests.push(Request::Cancel(job.number));
+                            state.requests.push(Request::Cancel(job.number));
                         }
                     }));
                 }

@@ -9,12 +9,12 @@ use crate::files::stock::Shape;
 use crate::ui::GuideChoice;
 
 #[derive(Default)]
-struct Bench {
+struct Fixture {
     context: Context,
     panels: Panels,
 }
 
-impl Bench {
+impl Fixture {
     /// The requests of a few frames, the first of which has `key` pressed.
     fn run(&mut self, is_saved: bool, key: Option<Key>) -> Vec<Request> {
         let document = Document::of("ball", Clay::sphere(10.0, 8));
@@ -81,34 +81,42 @@ fn a_dropped_document_is_opened_and_a_dropped_model_becomes_a_piece() {
         env!("CARGO_MANIFEST_DIR"),
         "/tests/fixtures/version-1.barro"
     ));
-    let mut bench = Bench::default();
-    bench.panels.take_dropped(document.clone());
+    let mut fixture = Fixture::default();
+    fixture.panels.take_dropped(document.clone());
     let opened = Shape::File {
         path: document.clone(),
         size_mm: None,
         hints: Default::default(),
     };
-    assert!(matches!(&bench.run(true, None)[..], [Request::Open(stock)] if stock.shape == opened));
+    assert!(
+        matches!(&fixture.run(true, None)[..], [Request::Job(JobRequest::Open(stock))] if stock.shape == opened)
+    );
 
-    bench.panels.take_dropped("ear.obj".into());
-    assert!(matches!(bench.run(false, None)[..], [Request::Insert(_)]));
-    bench.panels.take_dropped(document);
-    assert!(bench.run(false, None).is_empty() && bench.panels.is_modal());
+    fixture.panels.take_dropped("ear.obj".into());
+    assert!(matches!(
+        fixture.run(false, None)[..],
+        [Request::Job(JobRequest::Insert(_))]
+    ));
+    fixture.panels.take_dropped(document);
+    assert!(fixture.run(false, None).is_empty() && fixture.panels.is_modal());
 }
 
 #[test]
 fn closing_waits_for_the_save_and_a_failed_save_calls_it_off() {
     for fails in [false, true] {
-        let mut bench = Bench::default();
-        bench.panels.ask_to_close();
-        assert!(bench.run(false, None).is_empty());
+        let mut fixture = Fixture::default();
+        fixture.panels.ask_to_close();
+        assert!(fixture.run(false, None).is_empty());
         assert!(matches!(
-            bench.run(false, Some(Key::Enter))[..],
-            [Request::Save(_)]
+            fixture.run(false, Some(Key::Enter))[..],
+            [Request::Job(JobRequest::Save(_))]
         ));
         if fails {
-            bench.panels.tell("the disk is full".into(), true);
+            fixture.panels.tell("the disk is full".into(), true);
         }
-        assert_eq!(matches!(bench.run(true, None)[..], [Request::Quit]), !fails);
+        assert_eq!(
+            matches!(fixture.run(true, None)[..], [Request::Quit]),
+            !fails
+        );
     }
 }

@@ -63,13 +63,13 @@ impl Meeting for Met {
         !f32x8::ZERO
     }
 
-    fn triangles(&mut self, triangles: &Triangles, leaves: &[&ToolNode]) -> usize {
+    fn triangles(&mut self, triangles: &Triangles, leaves: &[ToolNode]) -> usize {
         let pairs = leaves.iter().map(|leaf| [leaf.centre, triangles.c.lane(0)]);
         self.0.extend(pairs);
         1
     }
 
-    fn discs(&mut self, _: &Discs, _: f32x8, _: &[&ToolNode]) -> usize {
+    fn discs(&mut self, _: &Discs, _: f32x8, _: &[ToolNode]) -> usize {
         panic!("nothing may stand in");
     }
 }

@@ -51,7 +51,7 @@ pub(super) struct ShapedProxy {
     lip_ticks: u32,
     contacts: Contacts,
     marks: Vec<Marks>,
-    pairs: Pairs<'static>,
+    pairs: Pairs,
     friction: Friction,
 }
 

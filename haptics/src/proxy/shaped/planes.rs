@@ -115,7 +115,7 @@ impl Sink<'_> {
         faces: Faces,
         mut search: Search,
         wanted: f32x8,
-        leaves: &[&ToolNode],
+        leaves: &[ToolNode],
     ) -> usize {
         let Probe { shape, skin, .. } = self.probe;
         let (lowest, height) = lowest_site(faces.normal, leaves);
@@ -170,7 +170,7 @@ impl Sink<'_> {
 
 /// The site that lies furthest against each normal, and its height along it.
 #[inline(always)]
-fn lowest_site(normal: Vec3x8, leaves: &[&ToolNode]) -> (Vec3x8, f32x8) {
+fn lowest_site(normal: Vec3x8, leaves: &[ToolNode]) -> (Vec3x8, f32x8) {
     let (mut lowest, mut height) = (Vec3x8::default(), FAR);
     for leaf in leaves {
         let site = Vec3x8::splat(leaf.site);
@@ -186,7 +186,7 @@ fn lowest_site(normal: Vec3x8, leaves: &[&ToolNode]) -> (Vec3x8, f32x8) {
 fn nearest_site(
     pieces: &impl Pieces,
     faces: &Faces,
-    leaves: &[&ToolNode],
+    leaves: &[ToolNode],
     skin: f32,
 ) -> (Vec3x8, usize) {
     let (mut nearest, mut least, mut tried) = (Vec3x8::default(), FAR, 0);
@@ -212,7 +212,7 @@ impl Meeting for Sink<'_> {
         distance.simd_le(spheres.radius)
     }
 
-    fn triangles(&mut self, triangles: &Triangles, leaves: &[&ToolNode]) -> usize {
+    fn triangles(&mut self, triangles: &Triangles, leaves: &[ToolNode]) -> usize {
         vectorised(
             #[inline(always)]
             || {
@@ -243,7 +243,7 @@ impl Meeting for Sink<'_> {
         )
     }
 
-    fn discs(&mut self, discs: &Discs, wanted: f32x8, leaves: &[&ToolNode]) -> usize {
+    fn discs(&mut self, discs: &Discs, wanted: f32x8, leaves: &[ToolNode]) -> usize {
         vectorised(
             #[inline(always)]
             || {

@@ -137,7 +137,8 @@ impl ShapedProxy {
             kerb: self.max_squeeze_mm() / radius_mm,
         };
         let frame = ToolFrame::new(centre, orientation, radius_mm);
-        let tool = (&self.shape.hull().tree, frame);
+        let hull = self.shape.hull();
+        let tool = (&hull.tree, frame);
         let (pairs, marks) = (&mut self.pairs, &mut self.marks);
         self.contacts.gather_with(radius_mm, |effort, planes| {
             marks.clear();

@@ -1,6 +1,7 @@
 //! Meshes, a small clay, and a rig that joins them to a servo.
 
 pub mod clay;
+pub mod heap;
 pub mod meshes;
 pub mod rig;
 pub mod smoothness;

@@ -18,7 +18,7 @@ use super::{MAX_FILE_BYTES, READABLE};
 use crate::files::text::quoted;
 use crate::surface::TriangleMesh;
 use model::{ModelFile, Reference};
-use slicers::Aids;
+use slicers::SlicerMarks;
 pub use write::write;
 
 const USUAL_MODEL: &str = "3D/3dmodel.model";
@@ -76,11 +76,11 @@ impl Package<'_> {
 pub fn parse(bytes: &[u8]) -> Result<(TriangleMesh, usize), Fault> {
     let mut package = Package(ZipArchive::new(Cursor::new(bytes)).map_err(Fault::damaged)?);
     let (main_name, mut meshes) = (package.main_model()?, Vec::new());
-    let mut aids = Aids::default();
+    let mut marks = SlicerMarks::default();
     for name in slicers::SETTINGS {
         package
             .open(name)?
-            .map_or(Ok(()), |settings| aids.read(settings))?;
+            .map_or(Ok(()), |settings| marks.read(settings))?;
     }
     let main = package.open(&main_name)?.ok_or_else(|| {
         Fault::new(format!(
@@ -88,7 +88,7 @@ pub fn parse(bytes: &[u8]) -> Result<(TriangleMesh, usize), Fault> {
         ))
     })?;
     let main = ModelFile::read(main, &main_name, &mut meshes)?;
-    for (object, ranges) in &aids.ranges {
+    for (object, ranges) in &marks.ranges {
         if let Some(&(Some(mesh), _)) = main.objects.get(object) {
             slicers::remove(&mut meshes[mesh].triangles, ranges);
         }
@@ -101,7 +101,7 @@ pub fn parse(bytes: &[u8]) -> Result<(TriangleMesh, usize), Fault> {
         .collect();
     let mut files = HashMap::from([(main_name.into(), main)]);
     let placed = place(items, |Reference { file, id }| {
-        if aids.objects.contains(id) {
+        if marks.objects.contains(id) {
             return Ok((None, Vec::new()));
         }
         let missing = || Fault::damaged(format!("object {id} of {} is missing", quoted(file)));
@@ -115,7 +115,7 @@ pub fn parse(bytes: &[u8]) -> Result<(TriangleMesh, usize), Fault> {
         };
         model.objects.get(id).cloned().ok_or_else(missing)
     })?;
-    Ok((assemble(&placed, &meshes)?, aids.count()))
+    Ok((assemble(&placed, &meshes)?, marks.count()))
 }
 
 #[cfg(test)]

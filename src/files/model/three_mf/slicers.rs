@@ -13,13 +13,13 @@ pub const SETTINGS: [&str; 2] = [
 ];
 
 #[derive(Default)]
-pub struct Aids {
+pub struct SlicerMarks {
     /// Of each object, the first and last triangle of each aid.
     pub ranges: HashMap<u32, Vec<[usize; 2]>>,
     pub objects: HashSet<u32>,
 }
 
-impl Aids {
+impl SlicerMarks {
     pub fn read(&mut self, settings: impl Read) -> Result<(), Fault> {
         let (mut object, mut range) = (0, [0; 2]);
         xml::for_each_tag(settings, |tag| {

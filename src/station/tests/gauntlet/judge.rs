@@ -68,7 +68,7 @@ struct Tick {
 }
 
 pub struct Judge {
-    tool: Tool,
+    tool: ServoTool,
     material: Material,
     stiffness_n_per_mm: f32,
     /// The damper beside the spring, and the most that the passivity observer adds after an impact.

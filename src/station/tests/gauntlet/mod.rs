@@ -15,22 +15,22 @@ use series::{STROKES_IN_SERIES, Series, Stocks};
 fn faults_of(seed: u64, stocks: &Stocks, is_traced: bool) -> Vec<String> {
     let series = Series::new(seed, stocks);
     let strokes = series.cuts.iter().map(|cut| cut.stroke.clone()).collect();
-    let stylus = Stylus {
-        script: Some(Performer::new(series.stylus, strokes)),
-        ..Stylus::default()
+    let stylus = Drivers {
+        script: Some(Performer::new(series.stylus, strokes).into()),
+        ..Drivers::default()
     };
-    let (mut station, mut front) = Station::new(
+    let (mut station, mut links) = Station::new(
         Document::of("stock", series.clay.clone()),
         stylus,
         series.settings,
     );
     let mut judges = Vec::from_iter(series.cuts.iter().map(|cut| Judge::new(&series, cut)));
     while station.step() {
-        let row = front.trace.next_row().unwrap();
+        let row = links.trace.next_row().unwrap();
         // The volume thread is late only with its answers, so this clay is at most one edit behind the tool.
         let (clay, answered) = (
-            station.volume.bench.document(),
-            &front.geometry.snapshot().document,
+            station.volume.editor.document(),
+            &links.snapshots.snapshot().document,
         );
         judges[row.stroke].see(
             row.pose,

@@ -8,6 +8,8 @@ use fastrand::Rng;
 use glam::vec3;
 
 use super::*;
+use crate::clay::Progress;
+use crate::files::stock::{Shape, Stock};
 use crate::testing::{add, carve, random_point};
 
 pub const STROKES_IN_SERIES: u64 = 5;
@@ -76,7 +78,7 @@ impl Stocks {
 pub struct Cut {
     pub name: String,
     pub stroke: Stroke<Task>,
-    pub tool: Tool,
+    pub tool: ServoTool,
 }
 
 pub struct Series {
@@ -160,13 +162,13 @@ impl Cut {
     ) -> Self {
         let shapes = [ToolShape::BALL, ToolShape::BALL, *FORK].into_iter();
         let shapes = Vec::from_iter(shapes.chain(ToolShape::PRESETS.iter().map(|preset| preset.1)));
-        let task = Task {
+        let held = HeldTool {
             shape: *random.choice(&shapes).unwrap(),
-            ..Task::plain(ToolKind::Carve, radius_mm)
+            ..HeldTool::new(&tools::CARVE, radius_mm)
         };
         let finer = if random.u8(..6) == 0 { 0.5 } else { 1.0 };
-        let tool = task
-            .tool(task.default_detail_mm(clay.lattice()) * finer, 1.0)
+        let tool = held
+            .for_servo(held.default_detail_mm(clay.lattice()) * finer, 1.0)
             .unwrap();
         let pointing = (random_point(random) * 0.7 - up).normalize();
         let orientation = Quat::from_rotation_arc(Vec3::NEG_Z, pointing)
@@ -174,9 +176,12 @@ impl Cut {
 
         // A slow hand could not plunge deep in the time that there is, so it starts in the clay.
         let (depth_mm, longest_mm) = (radius_mm * 3.0 * random.f32().powf(1.5), speed_mm_s * LEG_S);
-        let seat = on_clay + up * (radius_mm - depth_mm);
+        let deepest = on_clay + up * (radius_mm - depth_mm);
         let plunge_mm = (depth_mm + 0.5 * radius_mm + 1.0).min(2.0 * longest_mm);
-        let mut path = vec![seat + (up + random_point(random) * 0.4) * plunge_mm, seat];
+        let mut path = vec![
+            deepest + (up + random_point(random) * 0.4) * plunge_mm,
+            deepest,
+        ];
         for _ in 0..random.usize(1..=3) {
             let (last, before) = (path[path.len() - 1], path[path.len() - 2]);
             let length_mm = (radius_mm * 4.0 * random.f32() + 2.0).min(longest_mm);
@@ -204,7 +209,7 @@ impl Cut {
         Self {
             name: format!(
                 "{:?} of {radius_mm:.2} mm, {:.2} radii deep at {speed_mm_s:.1} mm/s, {hand_name} hand{}",
-                task.shape,
+                held.shape,
                 depth_mm / radius_mm,
                 if is_drawn_back { ", drawn back" } else { "" }
             ),

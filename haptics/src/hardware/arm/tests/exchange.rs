@@ -20,8 +20,8 @@ fn all_reference_rows_hold_from_wire_to_reading() {
             .split(',')
             .map(|n| n.trim().parse().unwrap())
             .collect();
-        let (bench, mut arm) = Bench::homed(model);
-        bench.board().counters = [0, 1, 2, 5, 4, 3].map(|i| n[i] as i32);
+        let (arm_side, mut arm) = EmulatedArm::homed(model);
+        arm_side.board().counters = [0, 1, 2, 5, 4, 3].map(|i| n[i] as i32);
         // The table's x, y and z are toward the user, right and up.
         let ours = |at: usize| vec3(n[at + 1], n[at + 2], n[at]);
         let reading = ticks(&mut arm, 2, ours(6));
@@ -30,7 +30,7 @@ fn all_reference_rows_hold_from_wire_to_reading() {
             reading.position_mm.distance(ours(9) * 1000.0) < 0.001,
             "{row}"
         );
-        for (sent, amperes) in bench.board().milliamperes.into_iter().zip(&n[12..15]) {
+        for (sent, amperes) in arm_side.board().milliamperes.into_iter().zip(&n[12..15]) {
             assert!((f32::from(sent) - amperes * 1000.0).abs() < 1.0, "{row}");
         }
         let rotation = Mat3::from_cols(ours(18), ours(21), ours(15)).transpose();
@@ -43,20 +43,31 @@ fn all_reference_rows_hold_from_wire_to_reading() {
 
 #[test]
 fn no_current_flows_until_the_switch_has_homed_the_arm() {
-    let bench = Bench::default();
-    let mut arm = bench.arm(woodenhaptics());
+    let arm_side = EmulatedArm::default();
+    let mut arm = arm_side.arm(woodenhaptics());
     assert_eq!(ticks(&mut arm, 20, Vec3::ONE).status, Status::Unhomed);
-    assert!(bench.board().messages.iter().all(|words| *words == [0; 7]));
+    assert!(
+        arm_side
+            .board()
+            .messages
+            .iter()
+            .all(|words| *words == [0; 7])
+    );
 
-    bench.board().counters = [300, -200, 900, 0, 0, 0];
-    bench.board().home_switch = true;
+    arm_side.board().counters = [300, -200, 900, 0, 0, 0];
+    arm_side.board().home_switch = true;
     let mut readings = (0..20).map(|_| ticks(&mut arm, 1, Vec3::ONE));
     let first = readings
         .find(|reading| reading.status == Status::Fresh)
         .unwrap();
     assert!(first.placed && first.position_mm.abs_diff_eq(HOME_MM, 1e-3));
     assert!(!readings.next().unwrap().placed);
-    assert!(bench.board().messages.contains(&[0, 0, 0, 1, 0, 0, 6000]));
+    assert!(
+        arm_side
+            .board()
+            .messages
+            .contains(&[0, 0, 0, 1, 0, 0, 6000])
+    );
 }
 
 #[test]
@@ -65,36 +76,39 @@ fn a_switch_hit_before_connecting_counts_only_if_the_arm_has_not_moved() {
         ([0; 6], Status::Fresh),
         ([900, 0, 2000, 0, 0, 0], Status::Unhomed),
     ] {
-        let bench = Bench::default();
-        bench.board().counters = counters;
-        bench.board().home_switch = true;
-        let mut arm = bench.arm(woodenhaptics());
+        let arm_side = EmulatedArm::default();
+        arm_side.board().counters = counters;
+        arm_side.board().home_switch = true;
+        let mut arm = arm_side.arm(woodenhaptics());
         assert_eq!(ticks(&mut arm, 50, Vec3::ZERO).status, status);
-        assert!(!bench.board().home_switch);
-        bench.board().home_switch = true;
+        assert!(!arm_side.board().home_switch);
+        arm_side.board().home_switch = true;
         assert_eq!(ticks(&mut arm, 10, Vec3::ZERO).status, Status::Fresh);
     }
 }
 
 #[test]
 fn homing_again_turns_the_motors_off_before_setting_the_counters() {
-    let (bench, mut arm) = Bench::homed("woodenhaptics-2015");
+    let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
     ticks(&mut arm, 1, Vec3::X);
-    bench.board().messages.clear();
+    arm_side.board().messages.clear();
     arm.home();
     assert_eq!(ticks(&mut arm, 2, Vec3::X).status, Status::Unhomed);
-    assert_eq!(bench.board().messages, [[0; 7], [0, 0, 0, 1, 0, 0, 6000]]);
+    assert_eq!(
+        arm_side.board().messages,
+        [[0; 7], [0, 0, 0, 1, 0, 0, 6000]]
+    );
 }
 
 #[test]
 fn a_board_that_does_not_set_its_counters_stays_unhomed() {
-    let bench = Bench::default();
-    bench.board().ignores_set = true;
-    let mut arm = bench.arm(woodenhaptics());
+    let arm_side = EmulatedArm::default();
+    arm_side.board().ignores_set = true;
+    let mut arm = arm_side.arm(woodenhaptics());
     ticks(&mut arm, 2, Vec3::ZERO);
     arm.home();
     ticks(&mut arm, 50, Vec3::ZERO);
-    bench.board().counters[2] = 6000;
+    arm_side.board().counters[2] = 6000;
     assert_eq!(ticks(&mut arm, 5, Vec3::ZERO).status, Status::Unhomed);
 }
 
@@ -102,9 +116,9 @@ fn a_board_that_does_not_set_its_counters_stays_unhomed() {
 fn the_older_board_counts_backward_and_is_homed_on_the_host() {
     let text = include_str!("../../../../profiles/woodenhaptics-2015.json");
     let text = text.replace('{', "{\"older_board\": true,");
-    let bench = Bench::default();
-    bench.board().counters = [77, 88, 99, 0, 0, 0];
-    let mut arm = bench.arm(Profile::parse("older", text.as_bytes()).unwrap());
+    let arm_side = EmulatedArm::default();
+    arm_side.board().counters = [77, 88, 99, 0, 0, 0];
+    let mut arm = arm_side.arm(Profile::parse("older", text.as_bytes()).unwrap());
     ticks(&mut arm, 2, Vec3::ZERO);
     arm.home();
     assert!(
@@ -113,19 +127,19 @@ fn the_older_board_counts_backward_and_is_homed_on_the_host() {
             .abs_diff_eq(HOME_MM, 1e-3)
     );
     // A quarter turn of joint A, whose gearing is 16, swings the forearm to the right.
-    bench.board().counters[0] -= 8000;
+    arm_side.board().counters[0] -= 8000;
     let position_mm = ticks(&mut arm, 2, Vec3::ZERO).position_mm;
     assert!(position_mm.abs_diff_eq(vec3(245.0, 205.0, -220.0), 1e-3));
-    assert!(bench.board().messages.iter().all(|words| words[3] == 0));
+    assert!(arm_side.board().messages.iter().all(|words| words[3] == 0));
 }
 
 #[test]
 fn queued_reports_are_drained_across_a_wrap_to_the_newest() {
-    let (bench, mut arm) = Bench::homed("woodenhaptics-2015");
+    let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
     // Two and a quarter turns of joint A pass both 32,768 and 65,536.
     for _ in 0..9 {
-        bench.board().counters[0] += 8000;
-        bench.board().report();
+        arm_side.board().counters[0] += 8000;
+        arm_side.board().report();
     }
     assert!(
         arm.read()
@@ -137,19 +151,19 @@ fn queued_reports_are_drained_across_a_wrap_to_the_newest() {
 
 #[test]
 fn an_overflowed_queue_or_a_short_report_is_not_fresh() {
-    let (bench, mut arm) = Bench::homed("woodenhaptics-2015");
-    (1..63).for_each(|_| bench.board().report());
+    let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
+    (1..63).for_each(|_| arm_side.board().report());
     assert_eq!(arm.read().status, Status::Stale);
-    bench.board().reports.push_back(vec![9; 8]);
+    arm_side.board().reports.push_back(vec![9; 8]);
     assert_eq!(arm.read().status, Status::Stale);
 }
 
 #[test]
 fn the_button_rides_on_a_gimbal_counter_without_turning_it() {
-    let (bench, mut arm) = Bench::homed("polhem-1");
-    bench.board().counters[3] = -200;
+    let (arm_side, mut arm) = EmulatedArm::homed("polhem-1");
+    arm_side.board().counters[3] = -200;
     let up = ticks(&mut arm, 2, Vec3::ZERO);
-    bench.board().counters[3] = 9800;
+    arm_side.board().counters[3] = 9800;
     let down = ticks(&mut arm, 2, Vec3::ZERO);
     assert_eq!(
         (up.button, down.button, down.orientation),
@@ -159,29 +173,29 @@ fn the_button_rides_on_a_gimbal_counter_without_turning_it() {
 
 #[test]
 fn too_much_current_is_scaled_as_a_whole() {
-    let (bench, mut arm) = Bench::homed("woodenhaptics-2015");
+    let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
     // At home, motor a needs 0.245 m / 16 / 0.0259 = 0.591 A/N and motor c 0.245 m / 12 / 0.0259 = 0.788 A/N.
     let force_n = vec3(3.0, 4.0, 0.0);
     ticks(&mut arm, 1, force_n);
-    assert_eq!(bench.board().milliamperes, [1125, 0, 2000]);
+    assert_eq!(arm_side.board().milliamperes, [1125, 0, 2000]);
     assert!((arm.motor_load(force_n) - 4.0 * 0.7883 / 2.0).abs() < 1e-3);
 }
 
 #[test]
 fn a_silent_board_is_sent_only_zeros() {
-    let (bench, mut arm) = Bench::homed("woodenhaptics-2015");
-    bench.board().is_mute = true;
+    let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
+    arm_side.board().is_mute = true;
     ticks(&mut arm, 1, Vec3::X);
-    bench.board().messages.clear();
+    arm_side.board().messages.clear();
     assert_eq!(ticks(&mut arm, 20, Vec3::X).status, Status::Stale);
-    assert_eq!(bench.board().messages, [[0; 7]; 2]);
+    assert_eq!(arm_side.board().messages, [[0; 7]; 2]);
 
-    bench.board().report();
+    arm_side.board().report();
     ticks(&mut arm, 1, Vec3::X);
-    assert_ne!(bench.board().milliamperes, [0; 3]);
+    assert_ne!(arm_side.board().milliamperes, [0; 3]);
     ticks(&mut arm, 1, Vec3::ZERO);
     assert_eq!(
-        bench.board().milliamperes,
+        arm_side.board().milliamperes,
         [0; 3],
         "zero may not wait for a report"
     );
@@ -190,9 +204,9 @@ fn a_silent_board_is_sent_only_zeros() {
 #[test]
 fn every_way_out_turns_the_motors_off() {
     for way in ["return", "panic", "drop"] {
-        let (bench, mut arm) = Bench::homed("woodenhaptics-2015");
+        let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
         ticks(&mut arm, 1, Vec3::X);
-        assert_ne!(bench.board().milliamperes, [0; 3]);
+        assert_ne!(arm_side.board().milliamperes, [0; 3]);
         let mut clock = Clock::lockstep();
         match way {
             "return" => arm.drive(&mut clock, &mut |_| false).unwrap(),
@@ -202,14 +216,14 @@ fn every_way_out_turns_the_motors_off() {
             }
             _ => drop(arm),
         }
-        assert_eq!(bench.board().milliamperes, [0; 3], "{way}");
+        assert_eq!(arm_side.board().milliamperes, [0; 3], "{way}");
     }
 }
 
 #[test]
 fn an_unplugged_board_gives_no_fresh_pose_and_ends_the_drive() {
-    let (bench, mut arm) = Bench::homed("woodenhaptics-2015");
-    bench.board().is_unplugged = true;
+    let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
+    arm_side.board().is_unplugged = true;
     let result = arm.drive(&mut Clock::lockstep(), &mut |device| {
         assert_eq!(device.read().status, Status::Stale);
         true

@@ -33,9 +33,9 @@ impl Firmware {
 }
 
 #[derive(Clone, Default)]
-struct Bench(Arc<Mutex<Firmware>>);
+struct EmulatedArm(Arc<Mutex<Firmware>>);
 
-impl Bench {
+impl EmulatedArm {
     fn board(&self) -> MutexGuard<'_, Firmware> {
         self.0.lock().unwrap()
     }
@@ -45,16 +45,16 @@ impl Bench {
     }
 
     fn homed(profile: &str) -> (Self, Arm<Self>) {
-        let bench = Self::default();
-        let mut arm = bench.arm(Profile::named(profile).unwrap());
+        let arm_side = Self::default();
+        let mut arm = arm_side.arm(Profile::named(profile).unwrap());
         ticks(&mut arm, 2, Vec3::ZERO);
         arm.home();
         assert_eq!(ticks(&mut arm, 8, Vec3::ZERO).status, Status::Fresh);
-        (bench, arm)
+        (arm_side, arm)
     }
 }
 
-impl Link for Bench {
+impl Link for EmulatedArm {
     fn receive(&mut self, report: &mut [u8]) -> Result<usize, Lost> {
         let mut board = self.board();
         if board.is_unplugged {
@@ -88,7 +88,7 @@ impl Link for Bench {
 }
 
 /// Asks for `force_n` whatever the reading says, and returns the last reading.
-fn ticks(arm: &mut Arm<Bench>, count: u32, force_n: Vec3) -> Reading {
+fn ticks(arm: &mut Arm<EmulatedArm>, count: u32, force_n: Vec3) -> Reading {
     let tick = |_| {
         let reading = arm.read();
         arm.apply(force_n);

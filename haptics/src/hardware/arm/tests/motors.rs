@@ -5,14 +5,14 @@ use crate::hardware::motor_check::Aim;
 
 /// Runs the check on an arm whose motors turn at a speed that follows their current.
 fn check(profile: &str, mobility: [f32; 3]) -> (Result<Vec<String>, DeviceError>, [i32; 3]) {
-    let (bench, mut arm) = Bench::homed(profile);
-    let start = bench.board().counters;
-    bench.board().mobility = mobility;
+    let (arm_side, mut arm) = EmulatedArm::homed(profile);
+    let start = arm_side.board().counters;
+    arm_side.board().mobility = mobility;
     let never = AtomicBool::new(false);
     let mut check = MotorCheck::new(Aim::Motors, &never, &never);
     arm.check_motors(&mut Clock::lockstep(), &mut check)
         .unwrap();
-    let board = bench.board();
+    let board = arm_side.board();
     assert_eq!(board.milliamperes, [0; 3]);
     for words in board.messages.iter().filter(|words| words[3] == 0) {
         assert!(
@@ -73,6 +73,6 @@ fn a_dead_motor_is_named() {
 
 #[test]
 fn a_folded_arm_gets_no_pulse() {
-    let (_, arm) = Bench::homed("aluhaptics-2");
+    let (_, arm) = EmulatedArm::homed("aluhaptics-2");
     assert_eq!(arm.pose.single_motor_directions(), None);
 }

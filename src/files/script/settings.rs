@@ -1,0 +1,103 @@
+//! A stroke's keys for its tool's settings: shape, strength, inversion, colour, symmetry and picture.
+
+use std::path::Path;
+
+use anyhow::Result;
+use barro_haptics::Shape;
+
+use crate::clay::{Axis, Symmetry};
+use crate::files::table::{Table, Value};
+use crate::files::tool_files::ToolFiles;
+use crate::tools::{HeldTool, Stamp};
+
+/// `usual` with what the stroke says of it.
+pub(super) fn parse_settings(
+    stroke: &Table,
+    usual: HeldTool,
+    files: &mut ScriptFiles,
+) -> Result<HeldTool> {
+    Ok(HeldTool {
+        stamp: stroke
+            .get("image")
+            .map_or(Ok(usual.stamp), |image| files.stamp(image))?,
+        strength: stroke
+            .number("strength", 0.0..=1.0)?
+            .map_or(usual.strength, |share| share as f32),
+        inverted: stroke.get("invert").map_or(Ok(false), Value::flag)?,
+        colour: stroke
+            .get("colour")
+            .map_or(Ok(usual.colour), parse_colour)?,
+        symmetry: stroke
+            .get("symmetry")
+            .map_or(Ok(usual.symmetry), parse_symmetry)?,
+        shape: stroke
+            .get("shape")
+            .map_or(Ok(usual.shape), |shape| files.shape(shape))?,
+        ..usual
+    })
+}
+
+/// The shapes and pictures of one script, which reads each file once.
+pub(super) struct ScriptFiles<'a> {
+    pub folder: &'a Path,
+    pub loaded: ToolFiles,
+}
+
+impl ScriptFiles<'_> {
+    fn stamp(&mut self, file: Value) -> Result<Stamp> {
+        let stamp = self.loaded.load_stamp(&self.folder.join(file.string()?));
+        stamp.map_err(|cause| file.fault(format!("cannot be embossed: {cause:#}")))
+    }
+
+    /// A preset's name, or a table that names a file.
+    fn shape(&mut self, value: Value) -> Result<Shape> {
+        if !value.is_table() {
+            return value.choice(Shape::PRESETS);
+        }
+        let file = value
+            .table(&["file"])?
+            .require("file", "file = \"stamp.stl\"")?;
+        let shape = self.loaded.load_shape(&self.folder.join(file.string()?));
+        shape.map_err(|cause| file.fault(format!("cannot be a tool: {cause:#}")))
+    }
+}
+
+fn parse_colour(value: Value) -> Result<[u8; 3]> {
+    let digits = value.string()?.strip_prefix('#');
+    let digits = digits.filter(|digits| {
+        digits.len() == 6 && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
+    });
+    let number = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());
+    let [_, red, green, blue] = number
+        .ok_or_else(|| value.mismatch("a colour such as \"#9c1f2e\""))?
+        .to_be_bytes();
+    Ok([red, green, blue])
+}
+
+/// The mirrors' axes as letters, or a table that may add radial copies.
+fn parse_symmetry(value: Value) -> Result<Symmetry> {
+    if !value.is_table() {
+        return Ok(Symmetry {
+            mirror: parse_mirrors(value)?,
+            ..Symmetry::default()
+        });
+    }
+    let table = value.table(&["mirror", "radial", "axis"])?;
+    let axes = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
+    Ok(Symmetry {
+        mirror: table.get("mirror").map_or(Ok([false; 3]), parse_mirrors)?,
+        radial: table.get("radial").map_or(Ok(0), |copies| {
+            copies.whole_number(1..=Symmetry::MOST_COPIES.into())
+        })? as u8,
+        radial_axis: table
+            .get("axis")
+            .map_or(Ok(Axis::Y), |axis| axis.choice(&axes))?,
+    })
+}
+
+fn parse_mirrors(value: Value) -> Result<[bool; 3]> {
+    let names = ["none", "x", "y", "xy", "z", "xz", "yz", "xyz"];
+    let choices: Vec<(&str, usize)> = names.into_iter().zip(0..).collect();
+    let bits = value.choice(&choices)?;
+    Ok([0, 1, 2].map(|axis| bits >> axis & 1 == 1))
+}

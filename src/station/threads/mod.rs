@@ -1,0 +1,33 @@
+//! The haptic and the volume thread, and the channels that join them to each other and to the render thread.
+//!
+//! A [`Station`] holds each thread's part. [`Station::step`] runs them in lockstep on a virtual clock; [`Threads`] gives the
+//! same parts to real threads.
+
+mod collision;
+mod felt;
+mod haptic;
+mod links;
+mod real_time;
+mod report;
+mod save_state;
+mod settings;
+mod snapshot;
+mod station;
+mod stops;
+mod stylus_search;
+mod surfaces;
+mod task;
+mod volume;
+
+pub use haptic::Drivers;
+pub use links::RenderLinks;
+pub use real_time::Threads;
+pub use report::Outcome;
+pub use save_state::SaveState;
+pub use settings::Settings;
+pub use snapshot::{Snapshot, SnapshotSlot};
+pub use station::Station;
+pub use stylus_search::{ConnectedStylus, WantedStylus};
+pub use surfaces::Surfaces;
+pub use task::{Playback, ServoControls, ServoTool, Task};
+pub use volume::Order;

@@ -1,0 +1,332 @@
+//! The volume thread's part: the only writer of the clay.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram, SphereTree};
+use crossbeam_channel::{Receiver, Sender};
+
+use super::felt::{MaskedSurface, field_of};
+use super::save_state::SaveState;
+use super::settings::Settings;
+use super::snapshot::{Snapshot, SnapshotSlot};
+use super::surfaces::{Surfaces, joined};
+use super::task::Task;
+use crate::document::{Change, Document, Editor, PieceId, Reform};
+use crate::files::recording::Entry;
+use crate::files::script::Command;
+use crate::files::tool_files::ToolFiles;
+use crate::surface::Surface;
+use crate::tools::Motion;
+
+/// New triangles whose coarse meshes would hold up a frame.
+const TOO_MANY_FOR_A_FRAME: usize = 1_000_000;
+
+/// What the interface asks of the volume thread.
+pub enum Order {
+    Change(Change),
+    Reform(Reform),
+    /// A whole stroke of one motion.
+    Stroke(Motion),
+    /// These are freed once every edit so far has been made.
+    Free(ToolFiles),
+    /// The pieces that long jobs are working on. No tool changes them meanwhile.
+    Hold(Vec<PieceId>),
+    /// While set, the tool feels no clay.
+    Intangible(bool),
+    Tune {
+        undo_budget_bytes: usize,
+        merge_tolerance_mm: Option<f32>,
+    },
+    /// Starts or stops sending all that happens to a recording.
+    Record(Option<Sender<Entry>>),
+}
+
+/// A remesh that waits out [`Settings::volume_delay`].
+struct Answer {
+    due: Duration,
+    sequence: u64,
+    snapshot: Arc<Snapshot>,
+    /// The one piece that the tool can cut.
+    workable: Option<PieceId>,
+    /// The clay that its mask protects.
+    masked: Option<SphereTree>,
+}
+
+pub struct Volume {
+    pub editor: Editor,
+    pub surfaces: Surfaces,
+    /// From the motion of the tool to its meshes being ready for the render thread.
+    pub latency: Histogram,
+    pub snapshots: SnapshotSlot,
+    pub save_state: Option<SaveState>,
+    /// What a script's commands are, and its tools are made from.
+    pub script: (Vec<Command>, ToolFiles),
+    /// As of the last stroke's end, since no stroke meets a mask that it changes.
+    masked: MaskedSurface,
+    link: ClayLink<Task>,
+    orders: Receiver<Order>,
+    settings: Settings,
+    held: Vec<PieceId>,
+    is_intangible: bool,
+    refusal: Option<String>,
+    recording: Option<Sender<Entry>>,
+    unused_files: Vec<ToolFiles>,
+    answers: VecDeque<Answer>,
+    sequence: u64,
+    orders_done: u64,
+    last_poll: Duration,
+}
+
+impl Volume {
+    pub fn new(
+        document: Document,
+        link: ClayLink<Task>,
+        orders: Receiver<Order>,
+        settings: Settings,
+    ) -> Self {
+        let surfaces = Surfaces::of(&document);
+        let masked = MaskedSurface::of(&document);
+        let editor = Editor::new(document, settings.undo_budget_bytes);
+        let mut volume = Self {
+            snapshots: SnapshotSlot::new(snapshot(&editor, &surfaces, 0, None)),
+            editor,
+            surfaces,
+            latency: Histogram::default(),
+            save_state: None,
+            masked,
+            link,
+            orders,
+            settings,
+            held: Vec::new(),
+            is_intangible: false,
+            refusal: None,
+            recording: None,
+            unused_files: Vec::new(),
+            script: Default::default(),
+            answers: VecDeque::new(),
+            sequence: 0,
+            orders_done: 0,
+            last_poll: Duration::ZERO,
+        };
+        volume.queue_answer(Duration::ZERO);
+        volume.deliver(Duration::ZERO);
+        volume
+    }
+
+    /// Applies all waiting edits and orders, and remeshes once. Returns whether there were any.
+    pub fn step(&mut self, now: Duration) -> bool {
+        let events: Vec<_> = std::iter::from_fn(|| self.link.next_event()).collect();
+        let orders: Vec<_> = self.orders.try_iter().collect();
+        // An edit may have been waiting since just after the last look.
+        let waited = now - std::mem::replace(&mut self.last_poll, now);
+        if events.is_empty() && !self.editor.is_in_stroke() {
+            self.unused_files.clear();
+        }
+        let is_busy = !events.is_empty() || !orders.is_empty();
+        if is_busy {
+            let start = Instant::now();
+            // One trip to the worker threads serves every parallel step inside.
+            rayon::scope(|_| {
+                for (at, event) in events.iter().enumerate() {
+                    self.apply(event, events.get(at + 1));
+                }
+                orders.into_iter().for_each(|order| self.obey(order));
+                self.remesh();
+            });
+            if let Some(save_state) = &self.save_state {
+                save_state.note(self.editor.document());
+            }
+            self.queue_answer(now + self.settings.volume_delay);
+            let latency = waited + start.elapsed() + self.settings.volume_delay;
+            for event in &events {
+                if let ClayEvent::Edit(edit) = event {
+                    self.latency.record(edit.duration + latency);
+                }
+            }
+        }
+        self.deliver(now);
+        is_busy
+    }
+
+    fn remesh(&mut self) {
+        let before = self.surfaces.triangle_count();
+        self.surfaces.update(self.editor.document());
+        if self.surfaces.triangle_count() > before + TOO_MANY_FOR_A_FRAME {
+            self.surfaces
+                .iter()
+                .for_each(Surface::prepare_coarse_meshes);
+        }
+    }
+
+    /// Ends any stroke and any recording.
+    pub fn close(&mut self) {
+        self.record_to(None);
+        self.surfaces.update(self.editor.document());
+        if let Some(save_state) = &self.save_state {
+            save_state.note(self.editor.document());
+        }
+    }
+
+    pub fn record_to(&mut self, recording: Option<Sender<Entry>>) {
+        self.end_stroke();
+        self.recording = recording;
+        self.record_step();
+    }
+
+    fn workable(&self) -> Option<PieceId> {
+        let piece = self.editor.document().active_piece();
+        (piece.visible && !piece.locked && !self.held.contains(&piece.id)).then_some(piece.id)
+    }
+
+    fn queue_answer(&mut self, due: Duration) {
+        let snapshot = snapshot(
+            &self.editor,
+            &self.surfaces,
+            self.orders_done,
+            self.refusal.clone(),
+        );
+        self.answers.push_back(Answer {
+            due,
+            sequence: self.sequence,
+            snapshot,
+            workable: self.workable(),
+            masked: self.masked.tree(),
+        });
+    }
+
+    fn deliver(&mut self, now: Duration) {
+        while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
+            let Snapshot {
+                surfaces, document, ..
+            } = &*answer.snapshot;
+            let (is_felt, workable) = (
+                !self.is_intangible,
+                answer.workable.filter(|_| !self.is_intangible),
+            );
+            let others = surfaces.tree(|id| is_felt && Some(id) != workable);
+            let obstacles = joined(others.into_iter().chain(workable.and(answer.masked)));
+            self.link.publish_with_field(
+                surfaces.tree(|_| is_felt),
+                obstacles,
+                field_of(document, workable),
+                answer.sequence,
+            );
+            self.snapshots.send(answer.snapshot);
+        }
+    }
+
+    fn apply(&mut self, event: &ClayEvent<Task>, next: Option<&ClayEvent<Task>>) {
+        self.sequence = event.sequence();
+        let is_tug = |edit: &Edit<Task>| edit.tool.action() == Action::Tug;
+        match (event, next) {
+            // The next replaces this one.
+            (ClayEvent::Edit(edit), Some(ClayEvent::Edit(next)))
+                if is_tug(edit) && is_tug(next) => {}
+            (ClayEvent::Edit(edit), next) => self.edit(edit, next.is_some()),
+            _ => self.end_stroke(),
+        }
+    }
+
+    fn edit(&mut self, edit: &Edit<Task>, is_behind: bool) {
+        match edit.tool.payload() {
+            Task::Sculpt(held) => self.follow(&Motion {
+                held,
+                path_mm: [edit.from_mm, edit.to_mm],
+                orientation: edit.orientation,
+                pressure_n: edit.pressure_n,
+                duration: edit.duration,
+                tip_mm: edit.tool.radius_mm(),
+                detail_mm: edit.tool.detail_mm(),
+                is_behind,
+            }),
+            Task::Command(number) => match self.script.0[number] {
+                Command::Undo => self.change(Change::Undo),
+                Command::Redo => self.change(Change::Redo),
+            },
+        }
+    }
+
+    fn follow(&mut self, motion: &Motion) {
+        if let Some(piece) = self.workable() {
+            let surface = self.surfaces.tree(|id| id == piece);
+            self.editor.follow(motion, surface.as_ref());
+        }
+    }
+
+    fn end_stroke(&mut self) {
+        if self.editor.is_in_stroke() {
+            self.editor.end_stroke(self.settings.merge_tolerance_mm);
+            self.masked.update(self.editor.document());
+            self.record_step();
+        }
+    }
+
+    fn change(&mut self, change: Change) {
+        self.end_stroke();
+        self.refusal = None;
+        self.editor.change(change);
+        self.masked.update(self.editor.document());
+        self.record_step();
+    }
+
+    fn obey(&mut self, order: Order) {
+        self.orders_done += 1;
+        match order {
+            Order::Change(change) => self.change(change),
+            Order::Stroke(motion) => {
+                self.end_stroke();
+                self.follow(&motion);
+                self.end_stroke();
+            }
+            Order::Reform(reform) if self.workable() == Some(reform.piece) => {
+                self.end_stroke();
+                self.refusal = self
+                    .editor
+                    .reform(reform)
+                    .err()
+                    .map(|error| format!("The form stays as it was: {error:#}"));
+                self.record_step();
+            }
+            Order::Reform(_) => {}
+            Order::Free(files) => self.unused_files.push(files),
+            Order::Intangible(is_intangible) => self.is_intangible = is_intangible,
+            Order::Hold(pieces) => self.held = pieces,
+            Order::Tune {
+                undo_budget_bytes,
+                merge_tolerance_mm,
+            } => {
+                self.editor.history.set_budget(undo_budget_bytes);
+                self.settings.merge_tolerance_mm = merge_tolerance_mm;
+            }
+            Order::Record(recording) => self.record_to(recording),
+        }
+    }
+
+    fn record_step(&self) {
+        if let Some(recording) = &self.recording {
+            // A recording that has failed reports that itself.
+            recording
+                .send(Entry::Document(self.editor.document().clone()))
+                .ok();
+        }
+    }
+}
+
+fn snapshot(
+    editor: &Editor,
+    surfaces: &Surfaces,
+    orders_done: u64,
+    refusal: Option<String>,
+) -> Arc<Snapshot> {
+    Arc::new(Snapshot {
+        document: editor.document().clone(),
+        surfaces: surfaces.clone(),
+        steps: editor.history.steps(),
+        history_bytes: editor.history.bytes(),
+        is_in_stroke: editor.is_in_stroke(),
+        orders_done,
+        refusal,
+    })
+}

@@ -1,0 +1,40 @@
+//! Mask: protects all samples under the footprint, however far from the surface.
+
+use barro_haptics::Action;
+
+use super::dabs::{Brush, Centre, Dab};
+use super::row::{Edit, Setting, Tool};
+use crate::clay::brush::{Rounding, repaint};
+use crate::clay::{self, Clay};
+
+pub static MASK: Tool = Tool {
+    name: "mask",
+    label: "Mask",
+    icon: egui_phosphor::regular::SHIELD,
+    key: Some("M"),
+    help: "Protects clay from every tool. Ctrl frees it.",
+    actions: [Action::Brush; 2],
+    settings: &[
+        Setting::Radius,
+        Setting::Strength,
+        Setting::Detail,
+        Setting::Shape,
+        Setting::ClearMask,
+    ],
+    fewest_samples: Tool::USUAL_SAMPLES,
+    edit: Edit::Dabs(Brush {
+        centre: Centre::Contact,
+        apply,
+    }),
+};
+
+fn apply(clay: &mut Clay, dab: &Dab) {
+    let touch = &dab.footprints(clay);
+    touch.prepare(clay, !dab.inverted);
+    let target = if dab.inverted { 0 } else { u8::MAX };
+    let rounding = Rounding::of(dab.centre_mm, dab.amount);
+    repaint(clay, touch, true, |paint, weight| {
+        let mask = &mut paint[clay::MASK];
+        *mask = rounding.toward(*mask, target, 255.0 * dab.amount * weight, weight);
+    });
+}

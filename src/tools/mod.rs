@@ -1,0 +1,69 @@
+//! The table of tools. A tool is one file here and one row of [`TOOLS`]; scripts, panels, documents and help all read that.
+
+mod add;
+mod carve;
+mod crease;
+mod dabs;
+mod emboss;
+mod flatten;
+mod held;
+mod inflate;
+mod mask;
+mod move_piece;
+mod paint;
+mod press;
+mod row;
+mod slice;
+mod smooth;
+mod stamp;
+mod stroke;
+#[cfg(test)]
+mod tests;
+mod touch;
+mod tug;
+
+pub use add::ADD;
+pub use carve::CARVE;
+pub use crease::CREASE;
+pub use dabs::Dab;
+pub use flatten::FLATTEN;
+pub use held::HeldTool;
+pub use inflate::INFLATE;
+pub use mask::MASK;
+pub use move_piece::MOVE;
+pub use paint::PAINT;
+pub use row::{Setting, Tool};
+pub use slice::SLICE;
+pub use smooth::SMOOTH;
+pub use stamp::{LoadedStamp, Stamp};
+pub use stroke::{Motion, PieceSurface, Stroke, Target};
+pub use touch::TOUCH;
+pub use tug::pull;
+
+/// In the order of the palette.
+pub static TOOLS: &[&Tool] = &[
+    &TOUCH,
+    &CARVE,
+    &ADD,
+    &SMOOTH,
+    &FLATTEN,
+    &INFLATE,
+    &CREASE,
+    &tug::TUG,
+    &SLICE,
+    &PAINT,
+    &MASK,
+    &MOVE,
+    &emboss::EMBOSS,
+    &press::PRESS,
+];
+
+/// The tool that scripts and documents call `name`.
+pub fn named(name: &str) -> Option<&'static Tool> {
+    TOOLS.iter().copied().find(|tool| tool.name == name)
+}
+
+/// Those that the studio offers, with their keys.
+pub fn offered() -> impl Iterator<Item = (&'static Tool, &'static str)> + Clone {
+    TOOLS.iter().filter_map(|&tool| Some((tool, tool.key?)))
+}

@@ -1,0 +1,54 @@
+//! Paint: colours the samples in the band. It is a skin, under which the clay stays bare.
+
+use barro_haptics::Action;
+
+use super::dabs::{Brush, Centre, Dab};
+use super::row::{Edit, Setting, Tool};
+use crate::clay::brush::{Rounding, repaint};
+use crate::clay::{BARE, Clay, freedom};
+
+pub static PAINT: Tool = Tool {
+    name: "paint",
+    label: "Paint",
+    icon: egui_phosphor::regular::PAINT_BRUSH,
+    key: Some("P"),
+    help: "Colours the clay. Ctrl washes it.",
+    actions: [Action::Brush; 2],
+    settings: &[
+        Setting::Radius,
+        Setting::Strength,
+        Setting::Detail,
+        Setting::Shape,
+        Setting::Colour,
+    ],
+    fewest_samples: Tool::USUAL_SAMPLES,
+    edit: Edit::Dabs(Brush {
+        centre: Centre::Contact,
+        apply,
+    }),
+};
+
+/// A full amount leaves e⁻⁶·⁵ of the old colour: less than half a step of 255.
+const COVERING: f32 = 6.5;
+
+fn apply(clay: &mut Clay, dab: &Dab) {
+    let touch = &dab.touch(clay);
+    let target = if dab.inverted {
+        &BARE[..3]
+    } else {
+        &dab.colour[..]
+    };
+    let rounding = Rounding::of(dab.centre_mm, dab.amount);
+    repaint(clay, touch, false, |paint, weight| {
+        let weight = weight * freedom(*paint);
+        let share = 1.0 - (-COVERING * dab.amount * weight).exp();
+        for (part, &target) in paint.iter_mut().zip(target) {
+            *part = rounding.toward(
+                *part,
+                target,
+                f32::from(part.abs_diff(target)) * share,
+                weight,
+            );
+        }
+    });
+}

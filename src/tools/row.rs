@@ -1,0 +1,87 @@
+//! What a row of the table says of its tool.
+
+use std::fmt;
+
+use barro_haptics::Action;
+
+use super::dabs::{Brush, Dab, Dabs};
+use super::stroke::Stroke;
+use crate::clay::Clay;
+
+pub struct Tool {
+    /// In scripts and documents, so it never changes.
+    pub name: &'static str,
+    pub label: &'static str,
+    pub icon: &'static str,
+    /// A capital letter. A tool without one is only for scripts.
+    pub key: Option<&'static str>,
+    /// One line.
+    pub help: &'static str,
+    /// How the hand holds it: as it is, and inverted.
+    pub actions: [Action; 2],
+    pub settings: &'static [Setting],
+    /// The default detail has at least this many samples along the radius.
+    pub fewest_samples: f32,
+    pub edit: Edit,
+}
+
+/// What the studio lets the sculptor choose for a tool.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Radius,
+    Strength,
+    Detail,
+    Shape,
+    Colour,
+    Picture,
+    ClearMask,
+}
+
+impl Setting {
+    pub const USUAL: &[Self] = &[Self::Radius, Self::Strength, Self::Detail, Self::Shape];
+}
+
+/// What a tool does to the clay.
+pub enum Edit {
+    Nothing,
+    /// Small touches along the surface.
+    Dabs(Brush),
+    /// Anything else. This starts one stroke.
+    Stroke(fn() -> Box<dyn Stroke>),
+}
+
+impl Tool {
+    pub const USUAL_SAMPLES: f32 = 6.0;
+
+    pub fn has(&self, setting: Setting) -> bool {
+        self.settings.contains(&setting)
+    }
+
+    /// Makes one dab, if this is a brush.
+    pub fn dab(&self, clay: &mut Clay, dab: &Dab) {
+        if let Edit::Dabs(brush) = self.edit {
+            brush.dab(clay, dab);
+        }
+    }
+
+    /// `None` for a tool that only feels.
+    pub fn start_stroke(&self) -> Option<Box<dyn Stroke>> {
+        match self.edit {
+            Edit::Nothing => None,
+            Edit::Dabs(brush) => Some(Box::new(Dabs::new(brush))),
+            Edit::Stroke(start) => Some(start()),
+        }
+    }
+}
+
+impl PartialEq for Tool {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl fmt::Debug for Tool {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.name)
+    }
+}
