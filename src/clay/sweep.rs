@@ -3,15 +3,17 @@
 use std::array;
 
 use barro_haptics::Shape;
-use glam::{Mat3, Quat, Vec3};
+use glam::{IVec3, Mat3, Quat, Vec3};
 
-use super::brick::{BAND, Brick, SIDE, Samples, dequantise, quantise};
+use super::brick::{BAND, Brick, Samples, dequantise, quantise};
 use super::edit::Edit;
 use super::node::Fill;
-use super::region::{Bounds, Region};
+use super::region::{Bounds, Octant, Region};
 
 /// The longest sweep, in radii. Every sample in reach is searched along the whole of one.
 const LONGEST: f32 = 0.5;
+/// From a cell's middle to its samples is 0.87 samples. The rest allows for a mesh's grid, whose slope may exceed 1.
+const CELL_RADIUS: f32 = 1.0;
 
 /// Turns all that the shape passes through into `fill`: air carves, clay adds.
 #[derive(Clone, Copy, Debug)]
@@ -55,15 +57,21 @@ impl SweptShape {
         })
     }
 
-    /// The distances of eight points, from `first` on in steps of `step_mm` along X.
+    /// The distances of eight points, which are `corners` from `middle_mm`. Those are in the shape's frame, by axis.
     #[inline]
-    fn row(&self, first: Vec3, step_mm: f32) -> [f32; SIDE] {
-        let (first, step) = (
-            self.to_shape * (first - self.start_mm),
-            self.to_shape.x_axis * step_mm,
-        );
-        let points = [0, 1, 2].map(|axis| array::from_fn(|x| first[axis] + step[axis] * x as f32));
-        (self.shape.swept_distances(points, self.travel)).map(|radii| radii * self.radius_mm)
+    fn around(&self, middle_mm: Vec3, corners: &[[f32; 8]; 3]) -> [f32; 8] {
+        let middle = self.to_shape * (middle_mm - self.start_mm);
+        let points =
+            array::from_fn(|axis| array::from_fn(|lane| middle[axis] + corners[axis][lane]));
+        let radii = self.shape.swept_distances(points, self.travel);
+        array::from_fn(|lane| radii[lane] * self.radius_mm)
+    }
+
+    /// Of a cube, in the order of the octants.
+    fn corners(&self, side_mm: f32) -> [[f32; 8]; 3] {
+        let corners =
+            Octant::ALL.map(|octant| self.to_shape * ((octant.offset().as_vec3() - 0.5) * side_mm));
+        [0, 1, 2].map(|axis| corners.map(|corner| corner[axis]))
     }
 
     #[inline]
@@ -79,7 +87,7 @@ impl Edit for SweptShape {
     }
 
     fn reach(&self, position: Vec3) -> f32 {
-        self.row(position, 0.0)[0]
+        self.around(position, &[[0.0; 8]; 3])[0]
     }
 
     fn core(&self) -> Option<Fill> {
@@ -90,21 +98,40 @@ impl Edit for SweptShape {
         self.combine(old, self.reach(position))
     }
 
+    /// Works in cells of 2×2×2 samples, and leaves out those that the distance at their middle shows to be out of reach.
     fn samples(&self, region: Region, unit_mm: f32, old: &Samples) -> Samples {
-        let sample_mm = region.sample_size() * unit_mm;
+        let (sample_mm, sign) = (region.sample_size() * unit_mm, self.fill.sign());
+        let (cell_middles, cell_corners) = (self.corners(2.0 * sample_mm), self.corners(sample_mm));
+        // The middle of a cube of samples, from its first sample and its side.
+        let middle_mm = |first: IVec3, side: f32| {
+            region.sample_centre(first) * unit_mm + (side - 1.0) / 2.0 * sample_mm
+        };
+        let steps = Octant::ALL.map(|octant| Brick::index(octant.offset()));
         let mut new = *old;
-        for (index, row) in new.as_chunks_mut::<SIDE>().0.iter_mut().enumerate() {
-            if row
-                .iter()
-                .all(|&sample| dequantise(sample) * self.fill.sign() >= BAND)
+        for eighth in Octant::ALL.map(|octant| 4 * octant.offset()) {
+            let mut cell_reaches = None;
+            for (cell, first) in Octant::ALL
+                .map(|octant| eighth + 2 * octant.offset())
+                .into_iter()
+                .enumerate()
             {
-                continue;
+                let index = Brick::index(first);
+                let olds: [f32; 8] = array::from_fn(|lane| dequantise(old[index + steps[lane]]));
+                let least = olds.iter().fold(BAND, |least, old| least.min(old * sign));
+                if least >= BAND {
+                    continue;
+                }
+                let reaches = cell_reaches
+                    .get_or_insert_with(|| self.around(middle_mm(eighth, 4.0), &cell_middles));
+                if CELL_RADIUS - reaches[cell] / sample_mm < least {
+                    continue;
+                }
+                let reaches = self.around(middle_mm(first, 2.0), &cell_corners);
+                for lane in 0..8 {
+                    new[index + steps[lane]] =
+                        quantise(self.combine(olds[lane], reaches[lane] / sample_mm));
+                }
             }
-            let first = region.sample_centre(Brick::coordinates(SIDE * index)) * unit_mm;
-            let reaches = self.row(first, sample_mm);
-            *row = array::from_fn(|x| {
-                quantise(self.combine(dequantise(row[x]), reaches[x] / sample_mm))
-            });
         }
         new
     }

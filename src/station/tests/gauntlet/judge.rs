@@ -49,7 +49,12 @@ fn spots_of(shape: ToolShape) -> &'static [(Vec3, Vec3)] {
             .map(|axis| shape.distance(point + axis * SKIN) - shape.distance(point - axis * SKIN));
         (point, Vec3::from(slope).normalize() * area)
     };
-    known.push((shape, Vec::from_iter(points.into_iter().map(spot)).leak()));
+    let mut spots = Vec::from_iter(points.into_iter().map(spot));
+    // Neighbours in turn, for the sampler remembers its last bricks.
+    spots.sort_by_key(|spot| {
+        [2.0, 4.0, 8.0].map(|cells| (spot.0 * cells).floor().as_ivec3().to_array())
+    });
+    known.push((shape, spots.leak()));
     known[known.len() - 1].1
 }
 
@@ -61,10 +66,19 @@ struct Tick {
     pull_n: f32,
     /// Bounds on the clay that the tool faces along the pull, in square radii.
     area: [f32; 2],
-    /// Whether there surely is clay in the way of its step.
-    is_blocked: bool,
+    /// Whether it has too little force for cutting, while there surely is clay in the way of its step.
+    slips: bool,
     /// Whether clay is still there that the tool had well inside it, long enough ago for its edit to have been made.
     has_left_clay: bool,
+}
+
+/// Over the window that ends at a tick.
+#[derive(Clone, Copy)]
+struct Means {
+    force_n: f32,
+    speed_mm_s: f32,
+    /// The most that the damper can have added or taken.
+    damper_n: f32,
 }
 
 pub struct Judge {
@@ -104,19 +118,24 @@ impl Judge {
             .map_or(pose.proxy_mm, |last| last.pose.proxy_mm);
         let (pull_mm, step_mm) = (pose.stylus_mm - before, pose.proxy_mm - before);
         let area = if self.material.engagement() > 0.0 {
-            [(0, clay), (1, answered)]
-                .map(|(bound, clay)| self.clay_ahead(clay, &pose, pull_mm).0[bound])
+            let (now, _) = self.clay_ahead(clay, &pose, pull_mm);
+            let known = if answered.root().is(clay.root()) {
+                now
+            } else {
+                self.clay_ahead(answered, &pose, pull_mm).0
+            };
+            [now[0], known[1]]
         } else {
             [0.0; 2]
         };
-        let ([sure, _], outline) = self.clay_ahead(clay, &pose, step_mm);
+
         let pull_n = (pull_mm.length() * self.stiffness_n_per_mm).min(self.max_force_n);
         self.ticks.push(Tick {
             pose,
             step_mm,
             pull_n,
             area,
-            is_blocked: sure > BLOCKED * outline,
+            slips: false,
             has_left_clay: self
                 .ticks
                 .iter()
@@ -124,6 +143,16 @@ impl Judge {
                 .nth(WINDOW)
                 .is_some_and(|earlier| self.holds_clay(clay, &earlier.pose)),
         });
+        let at = self.ticks.len() - 1;
+        if at >= WINDOW && pose.state == ForceState::Live {
+            let means = self.means(at);
+            // Looking at the clay is most of the judge's work, so it comes last.
+            self.ticks[at].slips =
+                means.force_n < self.least_force_n(at, &means) * 2.0 / 3.0 - means.damper_n && {
+                    let ([sure, _], outline) = self.clay_ahead(clay, &pose, step_mm);
+                    sure > BLOCKED * outline
+                };
+        }
     }
 
     /// Whether there is clay further inside the tool than the rounding of the clay's samples and the proxy's stand-ins explains.
@@ -202,9 +231,34 @@ impl Judge {
         )
     }
 
+    fn means(&self, at: usize) -> Means {
+        let window = &self.ticks[at - WINDOW..=at];
+        let mean = |of: fn(&Tick) -> f32| window[1..].iter().map(of).sum::<f32>() / WINDOW as f32;
+        let (force_n, speed_mm_s) = (
+            mean(|tick| tick.pose.force_n.length()),
+            mean(|tick| tick.step_mm.length()) / TICK_S,
+        );
+        // The damper answers the spring's change, with a memory of a few ticks.
+        let stretches = self.ticks[at.saturating_sub(2 * WINDOW)..=at]
+            .iter()
+            .map(|tick| tick.pose.proxy_mm.distance(tick.pose.stylus_mm));
+        let change_mm = stretches.clone().fold(0.0, f32::max) - stretches.fold(f32::MAX, f32::min);
+        let damper_n = self.damping_n_s_per_mm * change_mm / (WINDOW as f32 * TICK_S);
+        Means {
+            force_n,
+            speed_mm_s,
+            damper_n,
+        }
+    }
+
+    fn least_force_n(&self, at: usize, means: &Means) -> f32 {
+        let (least_yield_n, most_flow) = self.law(at, 0);
+        (least_yield_n + means.speed_mm_s / most_flow).min(self.max_force_n)
+    }
+
     /// `slipping_from` is where the tool began to pass through clay on too little force, if it does.
     fn check_tick(&self, at: usize, slipping_from: &mut Option<Vec3>) -> Result<(), String> {
-        let (tick, window) = (&self.ticks[at], &self.ticks[at - WINDOW..=at]);
+        let tick = &self.ticks[at];
         if tick.has_left_clay {
             return Err("the tool has passed through clay without cutting it".into());
         }
@@ -221,29 +275,21 @@ impl Judge {
             ));
         }
 
-        let mean = |of: fn(&Tick) -> f32| window[1..].iter().map(of).sum::<f32>() / WINDOW as f32;
-        let (force_n, speed_mm_s) = (
-            mean(|tick| tick.pose.force_n.length()),
-            mean(|tick| tick.step_mm.length()) / TICK_S,
-        );
-        // The damper answers the spring's change, with a memory of a few ticks.
-        let stretches = self.ticks[at.saturating_sub(2 * WINDOW)..=at]
-            .iter()
-            .map(|tick| tick.pose.proxy_mm.distance(tick.pose.stylus_mm));
-        let change_mm = stretches.clone().fold(0.0, f32::max) - stretches.fold(f32::MAX, f32::min);
-        let damper_n = self.damping_n_s_per_mm * change_mm / (WINDOW as f32 * TICK_S);
+        let means @ Means {
+            force_n,
+            speed_mm_s,
+            damper_n,
+        } = self.means(at);
         let most_n = most_yield_n + speed_mm_s / least_flow;
         if force_n > most_n * 4.0 / 3.0 + damper_n {
             return Err(format!(
                 "{force_n} N at {speed_mm_s} mm/s, where the law gives at most {most_n}"
             ));
         }
-        let (least_yield_n, most_flow) = self.law(at, 0);
-        let least_n = (least_yield_n + speed_mm_s / most_flow).min(self.max_force_n);
-        let slips = tick.is_blocked
-            && tick.pose.state == ForceState::Live
-            && force_n < least_n * 2.0 / 3.0 - damper_n;
-        *slipping_from = slips.then(|| slipping_from.unwrap_or(tick.pose.proxy_mm));
+        let least_n = self.least_force_n(at, &means);
+        *slipping_from = tick
+            .slips
+            .then(|| slipping_from.unwrap_or(tick.pose.proxy_mm));
         // Clay is looked for a sample ahead, and the tool may have that much play.
         if slipping_from
             .is_some_and(|from| from.distance(tick.pose.proxy_mm) > 1.5 * self.tool.detail_mm())

@@ -1,6 +1,7 @@
 //! Seeded random cuts through the whole station, with each tick judged against the force law.
 //!
-//! `BARRO_SEED=N` plays one series alone, and prints the ticks before each fault.
+//! `BARRO_SEED=N` plays one series alone, and prints the ticks before each fault. `BARRO_SEED=N..M` plays those
+//! from N up to M, so that a long run can be shared out or taken up again.
 
 mod judge;
 mod series;
@@ -51,10 +52,11 @@ fn faults_of(seed: u64, stocks: &Stocks, is_traced: bool) -> Vec<String> {
 }
 
 fn run(strokes: u64) {
-    let only = std::env::var("BARRO_SEED")
-        .ok()
-        .map(|seed| seed.parse::<u64>().unwrap());
-    let seeds = only.map_or(0..strokes / STROKES_IN_SERIES, |seed| seed..seed + 1);
+    let seeds = std::env::var("BARRO_SEED").map_or(0..strokes / STROKES_IN_SERIES, |text| {
+        let ends = Vec::from_iter(text.split("..").map(|seed| seed.parse::<u64>().unwrap()));
+        ends[0]..ends.get(1).copied().unwrap_or(ends[0] + 1)
+    });
+    let is_traced = seeds.end == seeds.start + 1;
     let (stocks, seeds, faults) = (Stocks::new(), Mutex::new(seeds), Mutex::new(0));
     std::thread::scope(|scope| {
         for _ in 0..rayon::current_num_threads() {
@@ -65,9 +67,9 @@ fn run(strokes: u64) {
                 .unwrap();
             let play = || {
                 for seed in std::iter::from_fn(|| seeds.lock().next()) {
-                    let found = faults_of(seed, &stocks, only.is_some());
+                    let found = faults_of(seed, &stocks, is_traced);
                     found.iter().for_each(|fault| println!("{fault}"));
-                    if seed % 100 == 99 {
+                    if seed % 20 == 19 {
                         println!("{} strokes", (seed + 1) * STROKES_IN_SERIES);
                     }
                     *faults.lock() += found.len();
