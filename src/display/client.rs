@@ -32,6 +32,8 @@ pub struct Frame {
     pub title: String,
     /// From 0 to 1, for the left and the right controller, until the next frame.
     pub vibration: [f32; 2],
+    /// Whether work that has been asked for is still to show.
+    pub is_busy: bool,
 }
 
 /// The real space around the sculptor, in millimetres with +Y up. A rig's is its profile's workspace.

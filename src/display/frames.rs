@@ -117,6 +117,7 @@ impl<M: Monitors> Frames<M> {
             changes,
             mut scene,
             title,
+            is_busy,
             ..
         }: Frame,
     ) -> Result<()> {
@@ -142,6 +143,7 @@ impl<M: Monitors> Frames<M> {
         if self.is_stale || self.monitors.have_changed() {
             self.is_stale = !self.monitors.draw(&mut self.renderer, scene)?;
         }
+        self.gui.note_shown(is_busy || now < self.draft_until);
         Ok(())
     }
 }

@@ -9,6 +9,7 @@ use glam::{UVec2, Vec2};
 use winit::event::WindowEvent;
 use winit::window::Window;
 
+use super::frame_log::FrameLog;
 use super::input::InputReader;
 use super::{Client, Frame, Input, Room};
 use crate::render::Renderer;
@@ -30,6 +31,7 @@ pub struct Gui {
     window_size: UVec2,
     longest_texture_side: usize,
     opened: Instant,
+    log: Option<FrameLog>,
 }
 
 impl Gui {
@@ -57,6 +59,7 @@ impl Gui {
             egui_winit::State::new(context.clone(), ViewportId::ROOT, window, None, None, None)
         });
         let gui = Self {
+            log: FrameLog::if_wanted(&context),
             context,
             state,
             reader: InputReader::default(),
@@ -123,10 +126,16 @@ impl Gui {
         if let Some(room) = room {
             input.events.extend(client.look(room, &self.context));
         }
+        if let Some(log) = &mut self.log {
+            log.note_input(&input);
+        }
         let mut frame = Ok(None);
         let output = self
             .context
             .run_ui(input, |ui| frame = client.next_frame(ui));
+        if let Some(log) = &mut self.log {
+            log.note_output(&output.platform_output, output.pixels_per_point);
+        }
         // On a sheet the client draws the pointer.
         if let (Some(state), Some(window), None) = (&mut self.state, window, self.sheet) {
             state.handle_platform_output(window, output.platform_output);
@@ -137,6 +146,14 @@ impl Gui {
         let has_changed =
             renderer.set_panels(primitives, output.textures_delta, output.pixels_per_point);
         Ok((frame?, has_changed))
+    }
+
+    /// Call this once the frame is on its way to the screen.
+    pub fn note_shown(&mut self, is_busy: bool) {
+        let size = self.size();
+        if let Some(log) = &mut self.log {
+            log.write(size.into(), is_busy);
+        }
     }
 
     /// `State::take_egui_input` asks winit for the size, which panics once the window is destroyed.

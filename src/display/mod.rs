@@ -4,6 +4,7 @@ mod client;
 mod connection;
 mod desktop;
 mod eyes;
+mod frame_log;
 mod frames;
 mod gui;
 mod headset;

@@ -9,7 +9,7 @@ use glam::DVec3;
 use super::{Document, History, Piece, PieceId};
 use crate::clay::Clay;
 use crate::shapes::Form;
-use crate::tools::{Motion, PieceSurface, Stroke, Target, Tool};
+use crate::tools::{Motion, PieceSurface, Target, Tool, ToolWork};
 
 /// The default merge tolerance, in samples of the stroke's detail. It is below what a tool's own
 /// curvature needs, so the marks of a stroke keep their detail while flat clay beside them merges.
@@ -55,7 +55,7 @@ pub enum Change {
 struct OpenStroke {
     before: Document,
     finest_detail_mm: f32,
-    work: Option<(&'static Tool, Box<dyn Stroke>)>,
+    work: Option<(&'static Tool, Box<dyn ToolWork>)>,
 }
 
 pub struct Editor {

@@ -18,7 +18,9 @@ type Target = fn(&Path, &[u8]) -> bool;
 
 const TARGETS: [(&str, Target); 11] = [
     ("document", document),
-    ("forms", |folder, data| load(folder, "in.inc", data)),
+    ("forms", |folder, data| {
+        load(folder, "in.inc", data) || load(folder, "in.bpt", data)
+    }),
     ("gltf", |folder, data| load(folder, "in", data)),
     ("journal", journal),
     ("nrrd", |folder, data| {

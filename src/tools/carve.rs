@@ -3,7 +3,7 @@
 use barro_haptics::Action;
 
 use super::row::{Edit, Setting, Tool};
-use super::stroke::{Motion, Stroke, Target};
+use super::stroke::{Motion, Target, ToolWork};
 use crate::clay::Fill;
 
 pub static CARVE: Tool = Tool {
@@ -21,7 +21,7 @@ pub static CARVE: Tool = Tool {
 /// Carves or adds, as the hand holds the tool.
 pub struct Sweeping;
 
-impl Stroke for Sweeping {
+impl ToolWork for Sweeping {
     fn follow(&mut self, motion: &Motion, target: Target) {
         let fill = if motion.held.action() == Action::Add {
             Fill::Clay

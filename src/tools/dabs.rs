@@ -3,7 +3,7 @@
 use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
-use super::stroke::{Motion, PieceSurface, Stroke, Target};
+use super::stroke::{Motion, PieceSurface, Target, ToolWork};
 use crate::clay::brush::{Footprint, Touch};
 use crate::clay::{Clay, Symmetry};
 
@@ -143,7 +143,7 @@ impl Dabs {
     }
 }
 
-impl Stroke for Dabs {
+impl ToolWork for Dabs {
     fn follow(&mut self, motion: &Motion, target: Target) {
         for part in short_parts(motion) {
             if let Some(dab) = self.next_dab(&part, target.surface) {

@@ -5,7 +5,7 @@ use glam::{Quat, Vec2, Vec3};
 use wide::f32x8;
 
 use super::row::{Edit, Setting, Tool};
-use super::stroke::{Motion, Stroke, Target};
+use super::stroke::{Motion, Target, ToolWork};
 use crate::clay::Clay;
 use crate::clay::brush::lanes::{Vectors, clamp};
 use crate::clay::brush::{Footprint, Touch, Warp};
@@ -38,7 +38,7 @@ struct Embossing {
     is_done: bool,
 }
 
-impl Stroke for Embossing {
+impl ToolWork for Embossing {
     fn follow(&mut self, motion: &Motion, Target { clay, surface, .. }: Target) {
         if !self.is_done
             && let Some(contact) = surface.touched(motion.path_mm[1], motion.tip_mm)

@@ -3,7 +3,7 @@
 use barro_haptics::Action;
 
 use super::row::{Edit, Tool};
-use super::stroke::{Motion, Stroke, Target};
+use super::stroke::{Motion, Target, ToolWork};
 
 pub static MOVE: Tool = Tool {
     name: "move",
@@ -19,7 +19,7 @@ pub static MOVE: Tool = Tool {
 
 struct Moving;
 
-impl Stroke for Moving {
+impl ToolWork for Moving {
     fn follow(&mut self, motion: &Motion, target: Target) {
         let [from_mm, to_mm] = motion.path_mm;
         *target.clay = target.before.moved((to_mm - from_mm).as_dvec3());

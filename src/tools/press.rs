@@ -7,7 +7,7 @@ use glam::{Mat3, Quat, Vec3};
 use wide::f32x8;
 
 use super::row::{Edit, Setting, Tool};
-use super::stroke::{Motion, Stroke, Target};
+use super::stroke::{Motion, Target, ToolWork};
 use crate::clay::brush::lanes::{Vectors, clamp, splat};
 use crate::clay::brush::{Footprint, Touch, flow};
 use crate::clay::{Capsule, Clay, Fill, Sampler, Sweep, Symmetry};
@@ -60,7 +60,7 @@ struct Pressing {
     rim_area: Option<f32>,
 }
 
-impl Stroke for Pressing {
+impl ToolWork for Pressing {
     fn follow(&mut self, motion: &Motion, Target { clay, .. }: Target) {
         let (sweep, detail_mm, symmetry) = (motion.sweep(), motion.detail_mm, motion.held.symmetry);
         if self.wake_mm.is_empty() {

@@ -5,7 +5,7 @@ use std::fmt;
 use barro_haptics::Action;
 
 use super::dabs::{Brush, Dab, Dabs};
-use super::stroke::Stroke;
+use super::stroke::ToolWork;
 use crate::clay::Clay;
 
 pub struct Tool {
@@ -47,7 +47,7 @@ pub enum Edit {
     /// Small touches along the surface.
     Dabs(Brush),
     /// Anything else. This starts one stroke.
-    Stroke(fn() -> Box<dyn Stroke>),
+    Stroke(fn() -> Box<dyn ToolWork>),
 }
 
 impl Tool {
@@ -65,7 +65,7 @@ impl Tool {
     }
 
     /// `None` for a tool that only feels.
-    pub fn start_stroke(&self) -> Option<Box<dyn Stroke>> {
+    pub fn start_stroke(&self) -> Option<Box<dyn ToolWork>> {
         match self.edit {
             Edit::Nothing => None,
             Edit::Dabs(brush) => Some(Box::new(Dabs::new(brush))),

@@ -4,7 +4,7 @@ use barro_haptics::Action;
 use glam::Vec3;
 
 use super::row::{Edit, Tool};
-use super::stroke::{Motion, Stroke, Target};
+use super::stroke::{Motion, Target, ToolWork};
 
 pub static SLICE: Tool = Tool {
     name: "plane",
@@ -21,7 +21,7 @@ pub static SLICE: Tool = Tool {
 /// The plane goes through the tool's centre, and the side toward its +Z goes.
 struct Slicing;
 
-impl Stroke for Slicing {
+impl ToolWork for Slicing {
     fn follow(&mut self, motion: &Motion, target: Target) {
         let side = if motion.held.inverted {
             Vec3::NEG_Z

@@ -10,7 +10,7 @@ use super::held::HeldTool;
 use crate::clay::{Clay, Sweep};
 
 /// One tool's work, from the button going down to its coming up.
-pub trait Stroke: Send {
+pub trait ToolWork: Send {
     fn follow(&mut self, motion: &Motion, target: Target);
 
     /// Does what is left to do when the button comes up.

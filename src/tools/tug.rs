@@ -7,7 +7,7 @@ use barro_haptics::{Action, Shape};
 use glam::{Quat, Vec3};
 
 use super::row::{Edit, Setting, Tool};
-use super::stroke::{Motion, Stroke, Target};
+use super::stroke::{Motion, Target, ToolWork};
 use crate::clay::brush::lanes::{Vectors, clamp};
 use crate::clay::brush::{Footprint, Touch, Warp};
 use crate::clay::{Clay, Symmetry};
@@ -36,7 +36,7 @@ struct Tugging {
     grip_mm: Option<Vec3>,
 }
 
-impl Stroke for Tugging {
+impl ToolWork for Tugging {
     fn follow(&mut self, motion: &Motion, target: Target) {
         let ([from_mm, to_mm], held) = (motion.path_mm, motion.held);
         let touched = || Some(target.surface.touched(from_mm, motion.tip_mm)?.position_mm);

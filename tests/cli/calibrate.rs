@@ -102,13 +102,13 @@ fn the_test_card_follows_the_monitor_s_rows_and_its_answers_are_saved() {
     desktop.whole_screen().keep("test-card");
     for (place, size) in [("3 5", "1251 777"), ("8 2", "1251 777")] {
         desktop.act(&format!(
-            "search --name Barro windowsize --sync {size} windowmove --sync {place} sleep 2"
+            "search --name Barro windowsize --sync {size} windowmove --sync {place} settle"
         ));
         wait_for_left_on(0, place);
     }
     desktop.act("key s");
     wait_for_left_on(1, "swapped eyes");
-    desktop.act("key Return sleep 1.5 key Up Up Up sleep 1.5 key Return sleep 1.5 key n");
+    desktop.act("key Return settle key Up Up Up settle key Return settle key n");
     barro.finish(&sandbox);
     let expected =
         profile("row-interlaced", true, &[LECTERN], [1280, 800]).replace("= 64", "= 65.5");
@@ -129,7 +129,7 @@ fn a_stylus_that_touches_the_targets_is_placed_and_feels_nothing() {
     wait_until("the stylus", || {
         sandbox.read(".log").contains("using the stylus")
     });
-    desktop.act("sleep 2 key Return sleep 1.5 key Return sleep 1.5 key Return sleep 1.5");
+    desktop.act("settle key Return settle key Return settle key Return settle");
     desktop.whole_screen().keep("target");
     let (position_mm, rotation) = (dvec3(-9.0, 14.0, 3.0), DQuat::from_rotation_x(0.3));
     for target_mm in barro_calibration::targets(0.9 * 55.0) {
@@ -139,7 +139,7 @@ fn a_stylus_that_touches_the_targets_is_placed_and_feels_nothing() {
         );
         puppet.click();
     }
-    desktop.act("sleep 1.5 key Return");
+    desktop.act("settle key Return");
     barro.finish(&sandbox);
     assert!(error_mm(&sandbox.read("rig.toml"), position_mm, rotation) < 0.2);
     assert!(!sandbox.read("forces").contains("force "));

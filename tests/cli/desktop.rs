@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
+use crate::frames;
 use crate::pictures::Image;
 use crate::support::{Outcome, Sandbox, require_program};
 
@@ -116,9 +117,49 @@ impl Desktop {
         )
     }
 
+    /// As [`Self::xdotool`]. At each word `settle` it does [`Self::settle`].
     #[track_caller]
     pub fn act(&self, command: &str) {
-        self.xdotool(command).assert_success();
+        for (at, part) in command.split("settle").enumerate() {
+            if at > 0 {
+                self.settle();
+            }
+            if !part.trim().is_empty() {
+                self.xdotool(part).assert_success();
+            }
+        }
+    }
+
+    /// Waits until Barro, which must have the keyboard, has taken all input so far and shown what came of it.
+    #[track_caller]
+    pub fn settle(&self) {
+        // Neither key does anything.
+        let has_had =
+            |key| frames::last().is_none_or(|frame| frame.last_key.as_deref() == Some(key));
+        let key = if has_had("F9") { "F10" } else { "F9" };
+        self.act(&format!("key {key}"));
+        wait_until("the input to arrive", || has_had(key));
+        frames::settle();
+    }
+
+    #[track_caller]
+    pub fn click(&self, control: &str) {
+        self.settle();
+        let middle = frames::find(control).as_ivec2();
+        self.act(&format!(
+            "mousemove {} {} settle click 1 settle",
+            middle.x, middle.y
+        ));
+    }
+
+    /// The pixel that is this far right and down from the middle of the clay's picture.
+    pub fn on_clay(&self, offset: [i32; 2]) -> [i32; 2] {
+        (frames::find("The clay").as_ivec2() + glam::IVec2::from(offset)).into()
+    }
+
+    /// A drag between two places [`Self::on_clay`].
+    pub fn drag_on_clay(&self, button: u8, from: [i32; 2], to: [i32; 2]) {
+        self.drag(button, self.on_clay(from), self.on_clay(to));
     }
 
     /// Waits for a window whose title matches the regular expression.
@@ -132,14 +173,14 @@ impl Desktop {
     /// Drags with `button` along a straight line, at a hand's pace.
     pub fn drag(&self, button: u8, from: [i32; 2], to: [i32; 2]) {
         let mut command = format!(
-            "mousemove {} {} sleep 0.2 mousedown {button} sleep 0.2",
+            "mousemove {} {} settle mousedown {button} settle",
             from[0], from[1]
         );
         for step in 1..=20 {
             let [x, y] = [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * step / 20);
             command += &format!(" mousemove {x} {y} sleep 0.04");
         }
-        self.act(&format!("{command} sleep 0.2 mouseup {button}"));
+        self.act(&format!("{command} settle mouseup {button}"));
     }
 
     pub fn whole_screen(&self) -> Image {
@@ -165,6 +206,9 @@ impl Desktop {
                 .unwrap(),
         );
         self.wait_for_title(".-.Barro");
+        wait_until("a frame", || {
+            frames::last().is_some_and(|frame| frame.process == barro.0.id())
+        });
         self.act("search --name Barro windowfocus --sync mousemove 640 785");
         barro
     }
@@ -174,7 +218,7 @@ impl Desktop {
     pub fn wait_for(&self, what: &str, is_expected: impl Fn(&Image) -> bool) -> Image {
         let mut screen = self.screenshot();
         wait_until(what, || {
-            sleep(Duration::from_millis(700));
+            frames::settle();
             let before = std::mem::replace(&mut screen, self.screenshot());
             screen.pixels == before.pixels && is_expected(&screen)
         });

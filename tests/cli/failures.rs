@@ -3,8 +3,6 @@
 use std::f64::consts::PI;
 use std::fs;
 use std::process::Command;
-use std::thread::sleep;
-use std::time::Duration;
 
 use glam::DVec3;
 
@@ -21,14 +19,14 @@ fn open<'a>(desktop: &Desktop, sandbox: &'a Sandbox) -> (Process, Puppet<'a>) {
     let mut command = sandbox.command(&["--resolution", "48", "--max-force", "2"]);
     command.env("LD_LIBRARY_PATH", sandbox.path(""));
     let mut puppet = Puppet::plug_into(&mut command, sandbox, &sandbox.path("library.so"));
-    puppet.go([0.0, 70.0, 0.0], false);
+    puppet.aim([0.0, 70.0, 0.0], false);
     let barro = desktop.open(sandbox, command);
     desktop.wait_for("the ball", |screen| screen.clay_share() > 0.05);
     (barro, puppet)
 }
 
 /// Lowers the stylus until it has cut a few millimetres in, and returns its height.
-fn cut(puppet: &mut Puppet) -> f64 {
+fn cut(puppet: &mut Puppet, sandbox: &Sandbox) -> f64 {
     let touches = |height_mm: &f64| {
         puppet.go(DVec3::Y * *height_mm, false);
         puppet.force_n().y > 0.3
@@ -39,18 +37,25 @@ fn cut(puppet: &mut Puppet) -> f64 {
         .unwrap()
         - 6.0;
     puppet.go(DVec3::Y * height_mm, true);
-    // The journal may be a second behind.
-    sleep(Duration::from_secs(2));
+    wait_until("the cut to reach the journal", || {
+        // A copy is not locked, and so looks abandoned.
+        let copy = Sandbox::new();
+        let copied = Outcome::of(
+            Command::new("cp")
+                .arg("-r")
+                .args([sandbox.path(".home"), copy.path(".home")]),
+        );
+        copied.status == Some(0) && recovers_the_cut(&copy)
+    });
     height_mm
 }
 
-fn assert_the_cut_is_recovered(sandbox: &Sandbox) {
-    sandbox.run(&["recover", "found.barro"]).assert_success();
+fn recovers_the_cut(sandbox: &Sandbox) -> bool {
+    if sandbox.run(&["recover", "found.barro"]).status != Some(0) {
+        return false;
+    }
     let (ball, _) = convert_file(sandbox, "found.barro", &[]);
-    assert!(
-        ball.vertices().any(|vertex| vertex.length() < 47.0)
-            && ball.volume() > 0.98 * PI / 6.0 * 1e6
-    );
+    ball.vertices().any(|vertex| vertex.length() < 47.0) && ball.volume() > 0.98 * PI / 6.0 * 1e6
 }
 
 /// Holds one thread still, as a debugger does, until the process dies. Returns its number if that is allowed.
@@ -100,7 +105,7 @@ fn with_the_render_and_then_the_volume_thread_stalled_the_clay_holds_the_hand_an
         return;
     };
     let mut held = Held(barro.0.id() as i32, vec![render]);
-    let height_mm = cut(&mut puppet);
+    let height_mm = cut(&mut puppet, &sandbox);
     held.1.extend(stall(&barro, "volume"));
     puppet.go(DVec3::Y * (height_mm - 20.0), true);
     wait_until("the clay to hold", || {
@@ -110,7 +115,7 @@ fn with_the_render_and_then_the_volume_thread_stalled_the_clay_holds_the_hand_an
     wait_until("the hand to be free", || puppet.force_n().length() < 0.05);
     drop(held);
     drop(barro);
-    assert_the_cut_is_recovered(&sandbox);
+    assert!(recovers_the_cut(&sandbox));
 }
 
 #[test]
@@ -126,10 +131,10 @@ fn a_lost_graphics_device_ends_the_force_and_leaves_the_work_to_recover() {
         &["-shared", "-fPIC", &format!("-DLOADER={:?}", loader.trim())],
     );
     let (mut barro, mut puppet) = open(&desktop, &sandbox);
-    let height_mm = cut(&mut puppet);
+    let height_mm = cut(&mut puppet, &sandbox);
     assert!(puppet.force_n().y > 0.1);
     sandbox.write("lose", "");
-    puppet.go([3.0, height_mm - 3.0, 0.0], true);
+    puppet.aim([3.0, height_mm - 3.0, 0.0], true);
     wait_until("Barro to end", || barro.0.try_wait().unwrap().is_some());
     let log = sandbox.read(".log");
     assert!(
@@ -139,5 +144,5 @@ fn a_lost_graphics_device_ends_the_force_and_leaves_the_work_to_recover() {
         "{log}"
     );
     assert_eq!(puppet.force_n(), DVec3::ZERO);
-    assert_the_cut_is_recovered(&sandbox);
+    assert!(recovers_the_cut(&sandbox));
 }

@@ -152,13 +152,17 @@ fn the_mouse_cuts_an_even_groove_in_stone_slowly_quickly_and_through_a_stall() {
         );
         desktop.wait_for("the ball", |screen| screen.clay_share() > 0.1);
         // From the front, with the 6 mm tool made smaller six times by 1.2.
-        desktop.act("key 1 key --repeat 6 --delay 100 bracketleft mousemove 423 400");
+        let [left, row] = desktop.on_clay([-120, 0]);
+        desktop.act(&format!(
+            "key 1 {} mousemove {left} {row} settle",
+            "key bracketleft settle ".repeat(6)
+        ));
         desktop.wait_for("the tool", |screen| screen.clay_share() > 0.1);
-        let moves = (423..=663).step_by(step_px).map(|x| {
+        let moves = (left..=left + 240).step_by(step_px).map(|x| {
             format!(
                 " mousemove {x} {} sleep {pause_s}",
-                400 + if stalls {
-                    (x - 543_i32).abs() / 2 - 60
+                row + if stalls {
+                    (x - left - 120).abs() / 2 - 60
                 } else {
                     0
                 }

@@ -11,13 +11,14 @@ use serde_json::{Value, json};
 
 use crate::calibrate::simulated_error_mm;
 use crate::desktop::{Desktop, wait_until};
+use crate::frames;
 use crate::pictures::{Image, is_clay};
 use crate::puppet::Puppet;
 use crate::support::{Outcome, Sandbox, Stl};
 use monado::{HEAD, LEFT, Monado, RIGHT, SQUEEZE, STICK_X, TRIGGER};
 
 /// Monado's head starts at 1.6 m, and the manual says where the work stands before it.
-const BENCH: DVec3 = dvec3(0.0, 1400.0, -450.0);
+const WORK_AREA: DVec3 = dvec3(0.0, 1400.0, -450.0);
 const PARKED: DVec3 = dvec3(500.0, 0.0, 300.0);
 const SAVED: &str = "^[^*]*.-.Barro";
 const UNSAVED: &str = "[*].-.Barro";
@@ -30,9 +31,9 @@ const XR: [&str; 6] = [
     "report.json",
 ];
 
-/// Points a controller along its -Z, with the tool, 40 mm ahead of it, at `tip_mm` on the bench.
+/// Points a controller along its -Z, with the tool, 40 mm ahead of it, at `tip_mm` in the work area.
 fn hold(monado: &mut Monado, hand: usize, tip_mm: DVec3, turn: DQuat) {
-    monado.place(hand, BENCH + tip_mm + turn * DVec3::Z * 40.0, turn);
+    monado.place(hand, WORK_AREA + tip_mm + turn * DVec3::Z * 40.0, turn);
 }
 
 fn glide(monado: &mut Monado, hand: usize, [from, to]: [DVec3; 2], turn: DQuat) {
@@ -40,7 +41,7 @@ fn glide(monado: &mut Monado, hand: usize, [from, to]: [DVec3; 2], turn: DQuat) 
         hold(monado, hand, from.lerp(to, f64::from(step) / 30.0), turn);
         sleep(Duration::from_millis(70));
     }
-    sleep(Duration::from_millis(1000));
+    frames::settle();
 }
 
 /// For each eye, where its longest row of clay begins and ends. The panels have short rows of that colour.
@@ -137,8 +138,9 @@ fn a_controller_carves_presses_a_button_and_undoes_and_a_dying_runtime_loses_not
 
     // The panel is 340 by 241 mm, 140 mm above the hand and 60 mm ahead of it, leaning back by 0.4 rad.
     let (hand_mm, lean) = (dvec3(-230.0, 20.0, 140.0), DQuat::from_rotation_x(-0.4));
-    monado.place(LEFT, BENCH + hand_mm, ahead);
-    let undo_mm = hand_mm + dvec3(0.0, 140.0, -60.0) + lean * dvec3(137.0, 115.0, 0.0);
+    monado.place(LEFT, WORK_AREA + hand_mm, ahead);
+    let on_panel_mm = (frames::place_on_panels("Undo") * glam::dvec2(170.0, 120.5)).extend(0.0);
+    let undo_mm = hand_mm + dvec3(0.0, 140.0, -60.0) + lean * on_panel_mm;
     let from_below = DQuat::from_rotation_y(0.6) * DQuat::from_rotation_x(0.3);
     hold(
         &mut monado,
@@ -271,7 +273,7 @@ fn two_hands_scale_the_work_and_without_a_window_a_lost_runtime_ends_with_the_wo
     let spread = |monado: &mut Monado, half_mm: f64| {
         for (hand, side) in [(LEFT, -1.0), (RIGHT, 1.0)] {
             monado.set_tracked(hand, true);
-            monado.place(hand, BENCH + DVec3::X * side * half_mm, ahead);
+            monado.place(hand, WORK_AREA + DVec3::X * side * half_mm, ahead);
         }
     };
     spread(&mut monado, 700.0);
@@ -338,13 +340,13 @@ fn a_stylus_is_calibrated_feels_the_same_after_recentring_and_lets_go_of_an_empt
             "desk.toml",
         ])
         .assert_success();
-    assert!(simulated_error_mm(&sandbox.read("desk.toml"), BENCH) < 0.5);
+    assert!(simulated_error_mm(&sandbox.read("desk.toml"), WORK_AREA) < 0.5);
 
     for calibration in [&["--rig", "desk.toml"][..], &[]] {
         monado.place(HEAD, DVec3::Y * 1600.0, DQuat::IDENTITY);
         let mut command = sandbox.command(&[&XR[..], calibration].concat());
         let mut puppet = Puppet::plug_into(&mut command, &sandbox, &monado.library);
-        puppet.go([0.0, 70.0, 0.0], false);
+        puppet.aim([0.0, 70.0, 0.0], false);
         let barro = desktop.open(&sandbox, command);
         let before = monado.wait_for("headset-stylus", |picture| width(picture) > 40.0);
         puppet.go([0.0, 53.0, 0.0], false);
@@ -355,7 +357,7 @@ fn a_stylus_is_calibrated_feels_the_same_after_recentring_and_lets_go_of_an_empt
         let aside = monado.wait_for("headset-aside", |picture| shift(picture) < -50.0);
         let logged = sandbox.read("forces").lines().count();
         monado.control(&["-c"]);
-        sleep(Duration::from_secs(2));
+        frames::settle();
         // A calibrated stylus pins the clay to the desk. Otherwise it comes before the eyes.
         let expected = if calibration.is_empty() {
             0.0
@@ -381,6 +383,7 @@ fn a_stylus_is_calibrated_feels_the_same_after_recentring_and_lets_go_of_an_empt
 
         let other = sandbox
             .command(&["--display", "xr", "--resolution", "16", "--device", "mouse"])
+            .env_remove(frames::VARIABLE)
             .stderr(std::process::Stdio::null())
             .spawn();
         let other = crate::desktop::Process(other.unwrap());
@@ -463,15 +466,15 @@ fn a_controller_drags_a_blob_and_a_stylus_is_drawn_to_a_control_point_and_drags_
     monado.set_tracked(RIGHT, false);
     let mut command = sandbox.command(&[&XR[..], &["flat.bpt", "--thickness-mm", "3"]].concat());
     let mut puppet = Puppet::plug_into(&mut command, &sandbox, &monado.library);
-    puppet.go([40.0, 30.0, 40.0], false);
+    puppet.aim([40.0, 30.0, 40.0], false);
     let barro = desktop.open(&sandbox, command);
     monado.wait_for("headset-patch", |picture| width(picture) > 20.0);
     puppet.go([40.0, 10.0, 40.0], false);
     wait_until("the control point's pull", || puppet.force_n().y < -0.3);
     puppet.go([40.0, 10.0, 40.0], true);
-    sleep(Duration::from_secs(1));
+    frames::settle();
     puppet.go([40.0, 35.0, 40.0], true);
     puppet.go([40.0, 35.0, 40.0], false);
-    sleep(Duration::from_secs(1));
+    frames::settle();
     assert!((finish(barro, "patch.barro")[1].y - 26.5).abs() < 1.0);
 }

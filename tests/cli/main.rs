@@ -9,6 +9,7 @@ mod exports;
 mod failures;
 mod feel;
 mod forms;
+mod frames;
 mod grooves;
 mod hardware;
 mod headset;

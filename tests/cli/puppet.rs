@@ -2,17 +2,19 @@
 
 use std::fs;
 use std::process::Command;
-use std::thread::sleep;
-use std::time::Duration;
 
 use glam::DVec3;
 
+use crate::desktop::wait_until;
+use crate::frames;
 use crate::hardware::compile;
 use crate::support::Sandbox;
 
 pub struct Puppet<'a> {
     sandbox: &'a Sandbox,
     position_mm: DVec3,
+    /// The number of the last move.
+    moves: u32,
 }
 
 impl<'a> Puppet<'a> {
@@ -45,24 +47,37 @@ impl<'a> Puppet<'a> {
         Self {
             sandbox,
             position_mm: DVec3::new(10.0, 70.0, 30.0),
+            moves: 0,
         }
     }
 
-    /// Returns once the hand has had time to get there, also if many ticks are missed.
-    pub fn go(&mut self, to_mm: impl Into<DVec3>, is_pressed: bool) {
-        let to_mm @ DVec3 { x, y, z } = to_mm.into();
-        self.sandbox
-            .write("hand.new", format!("{x} {y} {z} {}", u8::from(is_pressed)));
+    /// Starts the hand on its way, also before Barro runs.
+    pub fn aim(&mut self, to_mm: impl Into<DVec3>, is_pressed: bool) {
+        (self.position_mm, self.moves) = (to_mm.into(), self.moves + 1);
+        let DVec3 { x, y, z } = self.position_mm;
+        fs::remove_file(self.sandbox.path("arrived")).ok();
+        self.sandbox.write(
+            "hand.new",
+            format!("{x} {y} {z} {} {}", u8::from(is_pressed), self.moves),
+        );
         fs::rename(self.sandbox.path("hand.new"), self.sandbox.path("hand")).unwrap();
-        let way_mm = (to_mm - std::mem::replace(&mut self.position_mm, to_mm))
-            .abs()
-            .max_element();
-        sleep(Duration::from_secs_f64(0.3 + way_mm / 75.0));
+    }
+
+    /// Returns once the hand has come to rest there.
+    pub fn go(&mut self, to_mm: impl Into<DVec3>, is_pressed: bool) {
+        self.aim(to_mm, is_pressed);
+        let has_arrived = |number: String| number == self.moves.to_string();
+        wait_until("the hand to arrive", || {
+            fs::read_to_string(self.sandbox.path("arrived")).is_ok_and(has_arrived)
+        });
     }
 
     pub fn click(&mut self) {
-        self.go(self.position_mm, true);
-        self.go(self.position_mm, false);
+        frames::pass();
+        for is_pressed in [true, false] {
+            self.go(self.position_mm, is_pressed);
+            frames::pass();
+        }
     }
 
     /// What the motors give now.

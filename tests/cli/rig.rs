@@ -395,9 +395,10 @@ fn the_stylus_carves_where_it_is_seen_and_presses_undo_through_the_mirror() {
         changed.len() > 100 && mean(&changed).distance(expected) < 15.0
     });
 
-    // Undo is at the top right as the sculptor sees it. The omega reaches 55 mm, and 0.62 of that spans half the panels.
+    // The omega reaches 55 mm, and 0.62 of that spans half the panels.
     let (up, toward) = (dvec3(0.0, 0.6, -0.8), dvec3(0.0, 0.8, 0.6));
-    let undo = DVec3::X * 0.84 * 0.62 * 55.0 + up * 0.96 * 0.62 * 55.0 + toward * 55.0;
+    let place = crate::frames::place_on_panels("Undo");
+    let undo = (DVec3::X * place.x + up * place.y) * 0.62 * 55.0 + toward * 55.0;
     puppet.go(in_stylus(undo + DVec3::X * 15.0), false);
     desktop.wait_for("the pointer", |_| true);
     desktop.whole_screen().keep("rig-pointing");

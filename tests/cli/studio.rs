@@ -63,7 +63,7 @@ impl Studio {
     }
 
     fn carve(&self, ball: &Image) -> Image {
-        self.desktop.drag(1, [463, 400], [623, 400]);
+        self.desktop.drag_on_clay(1, [-80, 0], [80, 0]);
         wait_for_mark(&self.desktop, ball);
         self.desktop.screenshot()
     }
@@ -71,7 +71,12 @@ impl Studio {
     /// Answers a file dialog, whose suggested name is selected.
     fn name_file(&self, name: &str) {
         self.desktop.act(&format!("type {name}"));
-        self.change("sleep 0.5 key Return");
+        self.change("settle key Return");
+    }
+
+    fn choose_file(&self, name: &str) {
+        self.desktop.click(name);
+        self.desktop.act("key Return settle");
     }
 
     fn export(&self, name: &str) -> Stl {
@@ -107,27 +112,19 @@ impl Studio {
     }
 }
 
-/// Clicks the palette's tool of this number, from the top.
-fn pick(tool: u32) -> String {
-    format!(
-        "mousemove 35 {} sleep 0.3 click 1 sleep 0.3",
-        63 + 56 * tool
-    )
-}
-
 #[test]
 fn pick_a_tool_carve_undo_save_reopen_export_resize_and_minimise() {
     let Some((mut studio, ball)) = Studio::open() else {
         return;
     };
     let desktop = &studio.desktop;
-    desktop.act(&pick(1));
-    desktop.drag(1, [463, 400], [623, 400]);
+    desktop.click("Add");
+    desktop.drag_on_clay(1, [-80, 0], [80, 0]);
     wait_for_mark(desktop, &ball);
     assert!(studio.export("added").volume() > BALL_MM3);
     studio.restore("key ctrl+z", &ball);
 
-    desktop.act(&pick(0));
+    desktop.click("Carve");
     let carved = studio.carve(&ball);
     studio.restore("key ctrl+z", &ball);
     studio.restore("key ctrl+shift+z", &carved);
@@ -136,10 +133,9 @@ fn pick_a_tool_carve_undo_save_reopen_export_resize_and_minimise() {
     studio.name_file("head");
     desktop.wait_for_title(SAVED);
 
-    // The file is the dialog's second entry, after the export.
     studio.restore("key ctrl+z", &ball);
     studio.change("key ctrl+o");
-    studio.change("mousemove 490 310 sleep 0.3 click 1 sleep 1 key Return");
+    studio.choose_file("head.barro");
     studio.restore(&format!("key alt+n {PARK}"), &carved);
     desktop.wait_for_title(SAVED);
     let exported = studio.export("head");
@@ -204,7 +200,7 @@ fn after_a_kill_the_work_is_offered_and_closing_asks_first() {
         .desktop
         .wait_for("the file dialog", |screen| screen.clay_share() < 0.01);
     studio.desktop.act("type head");
-    studio.desktop.act("sleep 0.5 key Return");
+    studio.desktop.act("settle key Return");
     studio.wait_for_exit();
     assert_eq!(studio.journals(), 0);
     let saved = studio
@@ -228,9 +224,8 @@ fn a_failed_open_or_save_leaves_the_work_alone_and_every_tool_saves_mid_stroke()
     let whole = fs::read(&path).unwrap();
     fs::write(&path, &whole[..whole.len() / 2]).unwrap();
     studio.change("key ctrl+o");
-    desktop.act(&format!(
-        "mousemove 490 283 sleep 0.3 click 1 sleep 1 key Return {PARK}"
-    ));
+    studio.choose_file("head.barro");
+    desktop.act(PARK);
     wait_until("a complaint about the file", || {
         studio.log().contains("head.barro")
     });
@@ -245,10 +240,11 @@ fn a_failed_open_or_save_leaves_the_work_alone_and_every_tool_saves_mid_stroke()
         screen.differences(&carved).iter().all(|[_, y]| *y > 620)
     });
 
-    for key in "c a s t i r g k p m w".split(' ') {
-        desktop.act(&format!("key {key} mousemove 520 330 sleep 0.2 mousedown 1 sleep 0.1 mousemove 526 333 sleep 0.1 key ctrl+s"));
+    let [x, y] = desktop.on_clay([-23, -70]);
+    for key in "c a s t i r g k p m w e d".split(' ') {
+        desktop.act(&format!("key {key} mousemove {x} {y} settle mousedown 1 settle mousemove_relative 6 3 settle key ctrl+s"));
         wait_until("a save", || path.exists());
-        desktop.act("mouseup 1");
+        desktop.act("mouseup 1 settle");
         studio
             .sandbox
             .run(&["convert", "head.barro", "head.stl"])
@@ -264,25 +260,24 @@ fn slice_duplicate_move_intersect_and_refine_through_the_interface() {
         return;
     };
     // From the front, a line down the middle takes off the picture's left half.
-    studio.desktop.act("key 1 k sleep 1");
-    studio.desktop.drag(1, [542, 120], [542, 660]);
+    studio.desktop.act("key 1 k settle");
+    studio.desktop.drag_on_clay(1, [0, -280], [0, 260]);
     studio.desktop.wait_for_title(UNSAVED);
     let half = studio.export("half");
     assert_within(half.volume(), BALL_MM3 / 2.0, 0.01);
     assert!(half.bounds()[0].x.abs() < 0.4);
 
-    studio.desktop.act("key ctrl+d w sleep 1");
-    studio.desktop.drag(1, [600, 400], [700, 400]);
-    studio.desktop.act(&format!("{PARK} sleep 1"));
+    studio.desktop.act("key ctrl+d w settle");
+    studio.desktop.drag_on_clay(1, [58, 0], [158, 0]);
+    studio.desktop.act(&format!("{PARK} settle"));
     let both = studio.export("both");
     let moved_mm = both.bounds()[1].x - 50.0;
     assert!((15.0..30.0).contains(&moved_mm), "{moved_mm}");
     assert_within(both.volume(), BALL_MM3, 0.01);
 
     // What they share is a cap of the ball.
-    studio.change(
-        "mousemove 1228 570 sleep 0.3 click 1 sleep 1.5 mousemove 1200 598 sleep 0.5 click 1",
-    );
+    studio.desktop.click("Intersect with");
+    studio.desktop.click("Intersect with ball");
     let height_mm = 50.0 - moved_mm;
     let cap = studio.export("cap");
     assert_within(
@@ -292,9 +287,8 @@ fn slice_duplicate_move_intersect_and_refine_through_the_interface() {
     );
 
     // Refining halves the spacing, and so quadruples the triangles.
-    studio.desktop.act(&format!(
-        "mousemove 1128 513 sleep 0.3 click 1 sleep 2 {PARK}"
-    ));
+    studio.desktop.click("Refine");
+    studio.desktop.act(PARK);
     let fine = studio.export("fine");
     assert_within(
         fine.triangles.len() as f64,
@@ -335,7 +329,7 @@ fn a_scan_is_opened_through_the_dialog_and_exported() {
         .sandbox
         .write("box_4x4x40.raw", [&[200; 16 * 39][..], &[0; 16]].concat());
     studio.change("key ctrl+o");
-    studio.change("mousemove 490 283 sleep 0.3 click 1 sleep 1 key Return");
+    studio.choose_file("box_4x4x40.raw");
     studio.desktop.whole_screen().keep("import");
     studio.desktop.act("key Return");
     studio.desktop.wait_for_title("^box_4x4x40");
@@ -366,8 +360,8 @@ fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay()
     desktop.wait_for("the teapot", |screen| screen.clay_share() > 0.05);
     let upright = studio.change("key 7");
     // It stands 3.15 high over 317 pixels. The box takes in the lid, the rim and the tip of the spout.
-    desktop.drag(1, [150, 130], [920, 325]);
-    desktop.drag(1, [526, 241], [526, 141]);
+    desktop.drag_on_clay(1, [-392, -270], [378, -75]);
+    desktop.drag_on_clay(1, [-16, -159], [-16, -259]);
     desktop.wait_for_title(UNSAVED);
     let tall = studio.export("tall");
     let [low, high] = tall.bounds();
@@ -376,9 +370,8 @@ fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay()
     studio.restore(&format!("key ctrl+z key ctrl+shift+a {PARK}"), &upright);
 
     studio.change("key ctrl+e");
-    studio.change(
-        "mousemove 513 324 sleep 0.3 click 1 sleep 0.5 mousemove 600 528 sleep 0.3 click 1",
-    );
+    desktop.click("Refine");
+    desktop.click("Preview");
     let has_handles = |screen: &Image| {
         !screen
             .places(|[red, _, blue]| blue > 240 && red < 200)
@@ -389,6 +382,6 @@ fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay()
     });
     desktop.act("key ctrl+b");
     desktop.wait_for_title(UNSAVED);
-    desktop.drag(1, [463, 400], [623, 400]);
+    desktop.drag_on_clay(1, [-80, 0], [80, 0]);
     assert!((25.0..25.85).contains(&studio.export("carved").volume()));
 }

@@ -46,6 +46,7 @@ impl Sandbox {
         let mut command = Command::new(env!("CARGO_BIN_EXE_barro"));
         command.args(arguments).current_dir(self.0.path());
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env(crate::frames::VARIABLE, crate::frames::log_path());
         for folder in ["XDG_CONFIG_HOME", "XDG_STATE_HOME"] {
             command.env(folder, self.path(".home"));
         }

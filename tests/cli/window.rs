@@ -59,25 +59,28 @@ fn sculpt(work: impl FnOnce(&Desktop, Image)) -> Option<f64> {
     report(&sandbox)["volume_mm3"].as_f64()
 }
 
-/// Waits for a mark that spans the drag from (463, 400) to (623, 400), and lies only there.
+/// Waits for a mark that spans the drag of 80 pixels to either side of the middle, and lies only there.
 pub fn wait_for_mark(desktop: &Desktop, before: &Image) {
     desktop.act(PARK);
+    let [middle, row] = desktop.on_clay([0, 0]).map(|pixel| pixel as usize);
     desktop.wait_for("a mark along the drag", |screen| {
         let changed = screen.differences(before).into_iter();
         let count = |xs: std::ops::Range<usize>| {
             changed
                 .clone()
-                .filter(|[x, y]| xs.contains(x) && y.abs_diff(400) < 60)
+                .filter(|[x, y]| xs.contains(x) && y.abs_diff(row) < 60)
                 .count()
         };
-        count(463..483) > 50 && count(603..623) > 50 && count(413..673) == changed.clone().count()
+        count(middle - 80..middle - 60) > 50
+            && count(middle + 60..middle + 80) > 50
+            && count(middle - 130..middle + 130) == changed.clone().count()
     });
 }
 
 #[test]
 fn the_mouse_carves() {
     let volume = sculpt(|desktop, ball| {
-        desktop.drag(1, [463, 400], [623, 400]);
+        desktop.drag_on_clay(1, [-80, 0], [80, 0]);
         wait_for_mark(desktop, &ball);
     });
     assert!(
@@ -90,7 +93,7 @@ fn the_mouse_carves() {
 fn the_mouse_adds() {
     let volume = sculpt(|desktop, ball| {
         desktop.act("keydown ctrl");
-        desktop.drag(1, [463, 400], [623, 400]);
+        desktop.drag_on_clay(1, [-80, 0], [80, 0]);
         desktop.act("keyup ctrl");
         wait_for_mark(desktop, &ball);
     });
@@ -114,23 +117,24 @@ fn the_mouse_orbits_pans_and_zooms() {
             / clay.count() as f64
     };
     sculpt(|desktop, ball| {
-        desktop.drag(1, [463, 400], [623, 400]);
+        desktop.drag_on_clay(1, [-80, 0], [80, 0]);
         wait_for_mark(desktop, &ball);
         // The window's height is half a turn, which takes the mark to the back.
-        desktop.drag(3, [150, 650], [950, 650]);
+        desktop.drag_on_clay(3, [-392, 250], [408, 250]);
         desktop.act(PARK);
         desktop.wait_for("the unmarked back", |screen| {
             // The mark is thousands of pixels; the back's own triangles move a few on the outline.
             screen.differences(&ball).len() < 20
         });
 
-        desktop.drag(2, [300, 650], [500, 650]);
+        desktop.drag_on_clay(2, [-242, 250], [-42, 250]);
         desktop.act(PARK);
         desktop.wait_for("the ball 200 pixels to the right", |screen| {
             (middle_column(screen) - middle_column(&ball) - 200.0).abs() < 12.0
         });
 
-        desktop.act(&format!("mousemove 743 400 click --repeat 5 5 {PARK}"));
+        let [x, y] = desktop.on_clay([200, 0]);
+        desktop.act(&format!("mousemove {x} {y} click --repeat 5 5 {PARK}"));
         desktop.wait_for("a smaller ball", |screen| {
             (0.05..0.45).contains(&(screen.clay_share() / ball.clay_share()))
         });

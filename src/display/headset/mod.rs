@@ -169,6 +169,7 @@ impl Headset {
             ) {
                 return Ok(End::Lost(format!("{cause:#}")));
             }
+            self.gui.note_shown(frame.is_busy);
         }
     }
 }

@@ -276,6 +276,7 @@ impl Client for Calibrator<'_> {
             scene,
             title: "Calibration - Barro".into(),
             vibration: [0.0; 2],
+            is_busy: false,
         }))
     }
 }

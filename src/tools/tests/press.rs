@@ -54,13 +54,18 @@ fn a_thumb_leaves_a_dent_with_a_raised_rim() {
         lost_mm3(&stock, &clay)
     );
     assert_near(height(&clay, 0.0, 0.0), TOP - 5.0, 0.05);
-    let rim = [(9.5, 0.0), (-6.7, 6.7), (0.0, -9.5)].map(|(x, z)| height(&clay, x, z) - TOP);
+    let crest = |(x, z): (f32, f32)| {
+        let heights = (8..16).map(|out| height(&clay, x * out as f32, z * out as f32) - TOP);
+        heights.fold(0.0, f32::max)
+    };
+    let rim = [(1.0, 0.0), (-0.6, 0.8), (0.0, -1.0)].map(crest);
     assert!(
         rim.iter()
             .all(|&rise| rise > 0.8 && (rise - rim[0]).abs() < 0.1),
         "{rim:?}"
     );
-    assert_near(height(&clay, 18.0, 0.0), TOP, 0.02);
+    // The rim is at most two radii wide.
+    assert_near(height(&clay, 17.0, 17.0), TOP, 0.02);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Gestures on a form, carried out on a workbench as the volume thread does.
+//! Gestures on a form, carried out by an `Editor` as the volume thread does.
 
 use glam::{UVec2, Vec2};
 
@@ -16,7 +16,7 @@ const MIRRORED: Symmetry = Symmetry {
 };
 
 struct Table {
-    bench: Editor,
+    editor: Editor,
     modeller: Modeller,
     camera: Camera,
     symmetry: Symmetry,
@@ -36,7 +36,7 @@ impl Table {
         );
         camera.view_from(Side::Front);
         let mut table = Self {
-            bench: Editor::new(document, usize::MAX),
+            editor: Editor::new(document, usize::MAX),
             modeller: Modeller::default(),
             camera,
             symmetry: Symmetry::default(),
@@ -50,8 +50,8 @@ impl Table {
         self.modeller
             .take_reforms()
             .into_iter()
-            .for_each(|reform| self.bench.reform(reform).unwrap());
-        self.modeller.adopt(self.bench.document(), false);
+            .for_each(|reform| self.editor.reform(reform).unwrap());
+        self.modeller.adopt(self.editor.document(), false);
     }
 
     fn drag(&mut self, by_mouse: bool, path_mm: &[[f32; 3]]) {
@@ -82,7 +82,7 @@ impl Table {
 
     #[track_caller]
     fn assert_handles(&self, expected_mm: &[[f32; 3]]) {
-        let handles = self.bench.document().pieces[0]
+        let handles = self.editor.document().pieces[0]
             .form
             .as_ref()
             .unwrap()
@@ -98,7 +98,7 @@ impl Table {
     }
 
     fn volume_mm3(&self) -> f64 {
-        Surface::new(&self.bench.document().pieces[0].clay).volume_mm3()
+        Surface::new(&self.editor.document().pieces[0].clay).volume_mm3()
     }
 }
 
@@ -110,7 +110,7 @@ fn blobs_are_placed_dragged_scaled_and_deleted_in_a_mirror_and_each_gesture_is_o
             threshold: 0.5,
             components: vec![Blob::point(Vec3::ZERO, 20.0)],
         }));
-        let (first, ball_mm3) = (table.bench.document().clone(), |radius: f64| {
+        let (first, ball_mm3) = (table.editor.document().clone(), |radius: f64| {
             4.0 / 3.0 * std::f64::consts::PI * radius.powi(3)
         });
         (table.symmetry, table.modeller.is_placing) = (MIRRORED, true);
@@ -129,9 +129,9 @@ fn blobs_are_placed_dragged_scaled_and_deleted_in_a_mirror_and_each_gesture_is_o
         table.modeller.delete(MIRRORED);
         table.settle();
         table.assert_handles(&[[0.0, -4.0, 0.0]]);
-        assert_eq!(table.bench.history.steps(), (5, 0));
-        (0..5).for_each(|_| table.bench.change(Change::Undo));
-        assert!(table.bench.document().is(&first));
+        assert_eq!(table.editor.history.steps(), (5, 0));
+        (0..5).for_each(|_| table.editor.change(Change::Undo));
+        assert!(table.editor.document().is(&first));
     }
 }
 
@@ -158,7 +158,7 @@ fn control_points_in_one_place_move_together_and_draw_the_stylus() {
         16
     );
     let progress = Progress::default();
-    form.build(table.bench.document().pieces[0].clay.lattice(), &progress)
+    form.build(table.editor.document().pieces[0].clay.lattice(), &progress)
         .unwrap();
     assert!(progress.take_notes().is_empty(), "a seam is open");
 
@@ -183,5 +183,5 @@ fn a_drawn_line_is_turned_about_the_axis() {
     );
     let frustum_mm3 = std::f64::consts::PI * 30.0 / 3.0 * (900.0 + 300.0 + 100.0);
     assert!((table.volume_mm3() / frustum_mm3 - 1.0).abs() < 0.01);
-    assert_eq!(table.bench.history.steps(), (1, 0));
+    assert_eq!(table.editor.history.steps(), (1, 0));
 }

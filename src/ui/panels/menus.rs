@@ -7,6 +7,7 @@ use super::dialogs::Dialog;
 use super::files::{FilePurpose, stock_of};
 use super::shortcuts::Command;
 use super::theme::{ACCENT, FAINT, card};
+use super::widgets::named;
 use super::{PanelState, Panels};
 use crate::document::Shading;
 use crate::files::form::examples;
@@ -81,11 +82,9 @@ impl Panels {
                         status.steps.0 > 0,
                     ),
                 ] {
-                    if ui
-                        .add_enabled(is_enabled, Button::new(RichText::new(icon).size(17.0)))
-                        .on_hover_text(help)
-                        .clicked()
-                    {
+                    let button =
+                        ui.add_enabled(is_enabled, Button::new(RichText::new(icon).size(17.0)));
+                    if named(button, help).on_hover_text(help).clicked() {
                         self.run(command, state);
                     }
                 }

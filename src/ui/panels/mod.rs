@@ -211,6 +211,10 @@ impl Panels {
             });
         let viewport = ui.available_rect_before_wrap();
         self.viewport = Some(viewport);
+        widgets::named(
+            ui.interact(viewport, egui::Id::new("clay"), egui::Sense::hover()),
+            "The clay",
+        );
         if status.is_hand_held {
             CentralPanel::default()
                 .frame(theme::bar().inner_margin(40))

@@ -4,15 +4,20 @@ use egui::{Align2, Color32, FontId, Sense, Ui, vec2};
 use egui_phosphor::regular as icon;
 
 use super::shortcuts::Command;
+use super::widgets::named;
 use super::{PanelState, Panels, theme};
 use crate::tools;
 
 pub const WIDTH: f32 = 72.0;
-const HEIGHT: f32 = 54.0;
+/// Buttons shrink to the first of these before the column scrolls.
+const HEIGHTS: [f32; 2] = [44.0, 54.0];
+const GAP: f32 = 2.0;
 
 impl Panels {
     pub(super) fn palette(&mut self, ui: &mut Ui, state: &mut PanelState) {
-        ui.spacing_mut().item_spacing.y = 2.0;
+        ui.spacing_mut().item_spacing.y = GAP;
+        let share = ui.available_height() / tools::offered().count() as f32;
+        let height = (share - GAP).floor().clamp(HEIGHTS[0], HEIGHTS[1]);
         let is_form = state.status.document.active_piece().form.is_some();
         if is_form {
             let mode = (*state.setup.brush.tool != tools::MOVE)
@@ -35,7 +40,7 @@ impl Panels {
                     Command::Bake,
                 ),
             ] {
-                if button(ui, texts, mode == Some(command)) {
+                if button(ui, height, texts, mode == Some(command)) {
                     self.run(command, state);
                 }
             }
@@ -44,6 +49,7 @@ impl Panels {
             let help = format!("{} ({key})", tool.help);
             if button(
                 ui,
+                height,
                 [tool.icon, tool.label, &help],
                 state.setup.brush.tool == tool,
             ) {
@@ -54,9 +60,9 @@ impl Panels {
 }
 
 /// Returns whether it was clicked.
-fn button(ui: &mut Ui, [icon, name, help]: [&str; 3], is_chosen: bool) -> bool {
+fn button(ui: &mut Ui, height: f32, [icon, name, help]: [&str; 3], is_chosen: bool) -> bool {
     let (place, response) =
-        ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::CLICK);
+        ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::CLICK);
     let visuals = ui.visuals();
     let (fill, ink) = match (is_chosen, response.hovered()) {
         (true, _) => (visuals.selection.bg_fill, Color32::WHITE),
@@ -67,7 +73,7 @@ fn button(ui: &mut Ui, [icon, name, help]: [&str; 3], is_chosen: bool) -> bool {
         ),
     };
     ui.painter().rect_filled(place, 7, fill);
-    for (text, down, size) in [(icon, -8.0, 23.0), (name, 15.0, 11.5)] {
+    for (text, down, size) in [(icon, -8.0, 23.0), (name, 0.28 * height, 11.5)] {
         ui.painter().text(
             place.center() + vec2(0.0, down),
             Align2::CENTER_CENTER,
@@ -76,5 +82,5 @@ fn button(ui: &mut Ui, [icon, name, help]: [&str; 3], is_chosen: bool) -> bool {
             ink,
         );
     }
-    response.on_hover_text(help).clicked()
+    named(response, name).on_hover_text(help).clicked()
 }

@@ -6,11 +6,11 @@ use glam::DVec3;
 
 use super::dialogs::Dialog;
 use super::theme::{FAINT, row, section};
+use super::widgets::named;
 use super::{PanelState, Panels};
 use crate::clay::Boolean;
 use crate::document::{Change, Piece};
-use crate::ui::JobRequest;
-use crate::ui::Request;
+use crate::ui::{JobRequest, Request};
 
 /// Values that are handed on only when the typing or dragging ends, as one step of undo.
 #[derive(Default)]
@@ -186,7 +186,7 @@ fn combine(ui: &mut Ui, active: &Piece, state: &mut PanelState) {
                 }
             }
         });
-        menu.response
+        named(menu.response, verb)
             .on_hover_text(format!("{verb} another piece"))
             .on_disabled_hover_text(format!("{verb} a second piece"));
     }

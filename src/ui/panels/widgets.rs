@@ -1,9 +1,15 @@
 //! Rows that several panels and dialogs use.
 
-use egui::{Button, DragValue, Key, Modifiers, Ui};
+use egui::{Button, DragValue, Key, Modifiers, Response, Ui, WidgetInfo, WidgetType};
 
 use super::theme::{FAINT, row};
 use crate::shapes::limits::SIZES_MM;
+
+/// Gives a button that shows an icon a name in egui's tree of controls.
+pub(super) fn named(response: Response, name: &str) -> Response {
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), name));
+    response
+}
 
 /// A row of answers. The first is the usual one, which Enter gives.
 pub(super) fn answers<const N: usize>(ui: &mut Ui, names: [&str; N]) -> Option<usize> {

@@ -1,8 +1,6 @@
 //! The built program and the stand-ins for the makers' libraries.
 
 use std::process::Stdio;
-use std::thread;
-use std::time::Duration;
 
 use super::*;
 
@@ -70,9 +68,9 @@ fn the_station_carves_through_each_library_and_lets_go_when_it_is_ended() {
             .env("XDG_CONFIG_HOME", sandbox.path("config"));
         command.env("XDG_STATE_HOME", sandbox.path("state"));
         let mut station = command.stdout(Stdio::null()).spawn().unwrap();
-        while !read(&sandbox, "log").contains("pressing") && station.try_wait().unwrap().is_none() {
-            thread::sleep(Duration::from_millis(50));
-        }
+        crate::desktop::wait_until("the press", || {
+            read(&sandbox, "log").contains("pressing") || station.try_wait().unwrap().is_some()
+        });
         assert_eq!(station.try_wait().unwrap(), None);
         // SAFETY: the call takes no pointers, and the process is a child that has not been reaped.
         unsafe { libc::kill(station.id() as i32, libc::SIGTERM) };

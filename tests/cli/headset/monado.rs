@@ -4,13 +4,12 @@ use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::thread::{self, sleep};
-use std::time::Duration;
-use std::{env, fs};
+use std::{env, fs, thread};
 
 use glam::{DQuat, DVec3};
 
 use crate::desktop::{take_turn, wait_until};
+use crate::frames;
 use crate::pictures::Image;
 use crate::puppet::Puppet;
 use crate::support::{Outcome, Sandbox, require};
@@ -96,10 +95,10 @@ impl Monado {
         self.send(hand + ACTIVE, &[is_tracked.into()]);
     }
 
-    /// Waits long enough for some frames to see it.
+    /// Returns once Barro has seen it.
     pub fn set(&mut self, hand: usize, control: usize, value: f32) {
         self.send(hand + control, &value.to_le_bytes());
-        sleep(Duration::from_millis(1500));
+        frames::settle();
     }
 
     /// Runs `monado-ctl`.
@@ -129,7 +128,7 @@ impl Monado {
     pub fn wait_for(&self, what: &str, is_expected: impl Fn(&Image) -> bool) -> Image {
         let mut picture = self.picture();
         wait_until(what, || {
-            sleep(Duration::from_millis(1000));
+            frames::settle();
             let before = std::mem::replace(&mut picture, self.picture());
             picture.keep(what);
             is_expected(&before) && is_expected(&picture)

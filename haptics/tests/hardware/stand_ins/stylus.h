@@ -3,7 +3,8 @@
  *
  * LOG names the log. With CARVES the hand draws a groove across the top of a 100 mm ball, presses
  * on the ball with the button up, and logs "pressing". REVERSED_AXIS turns one axis's force round.
- * With PUPPET the hand goes where the file "hand" says: three coordinates, then the buttons.
+ * With PUPPET the hand goes where the file "hand" says: three coordinates, the buttons and the move's number.
+ * It writes that number to the file "arrived" when it has been there for 300 steps.
  * Switches that end in _AT name the step at which something happens. */
 #include <stdarg.h>
 #include <stdbool.h>
@@ -65,13 +66,22 @@ static double hand_force(int axis) {
     return 2.0 * (target - position[axis]) - 0.015 * velocity[axis];
 #elif defined(PUPPET)
     static double goal[3] = {10, 70, 30}, aim[3] = {10, 70, 30};
+    static int move, resting;
     FILE *hand = axis == 0 && steps % 10 == 0 ? fopen("hand", "r") : NULL;
     if (hand) {
-        require(fscanf(hand, "%lf %lf %lf %d", goal, goal + 1, goal + 2, &buttons) == 4, "a whole file");
+        const int before = move;
+        require(fscanf(hand, "%lf %lf %lf %d %d", goal, goal + 1, goal + 2, &buttons, &move) == 5, "a whole file");
         fclose(hand);
+        if (move != before) resting = 0;
     }
     const double way = goal[axis] - aim[axis], most = 0.15;
     aim[axis] += way > most ? most : way < -most ? -most : way;
+    if (way > most || way < -most) resting = 0;
+    FILE *arrived = axis == 2 && ++resting == 300 ? fopen("arrived", "w") : NULL;
+    if (arrived) {
+        fprintf(arrived, "%d", move);
+        fclose(arrived);
+    }
     return 2.0 * (aim[axis] - position[axis]) - 0.015 * velocity[axis];
 #else
     return 0;

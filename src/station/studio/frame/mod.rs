@@ -490,6 +490,9 @@ impl Client for Studio<'_> {
             scene,
             title,
             vibration: self.vibration(),
+            is_busy: self.is_settling()
+                || !self.requests.is_empty()
+                || !self.jobs.statuses().is_empty(),
         }))
     }
 }
