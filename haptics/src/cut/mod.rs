@@ -170,8 +170,7 @@ impl Cutter {
         let in_cut = self.slide_in_cut(&mut to, known, pull, effort, was_sinking);
         let touch = in_cut.map(Touch::bearing).unwrap_or_else(|| {
             self.area *= 1.0 - AREA_SMOOTHING;
-            let touch = proxy.follow(&mut to, known.surface, pull);
-            touch
+            proxy.follow(&mut to, known.surface, pull)
         });
         if effort.is_some() && to.centre.distance(pull.goal) > start.centre.distance(pull.goal) {
             // What would push a cutting tool back is only rounding, and is cut instead.

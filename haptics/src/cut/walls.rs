@@ -107,13 +107,13 @@ impl Walls {
                         & beyond.simd_lt(f32x8::splat(tolerance));
                     own_cut = own_cut | is_own;
                     // The wall of an older cut that the tool just fits is as near as a wall of its own, but runs along its way.
+                    // The far side of a thin wall is no such thing, and faces the other way.
                     let (own_facing, known_facing) =
                         (-cut.normal.dot(heading), -known.normal.dot(heading));
                     let runs_along = beyond.simd_gt(f32x8::splat(-2.0 * tolerance))
                         & own_facing.simd_gt(f32x8::splat(GRAZING))
                         & known_facing.simd_lt(own_facing * 0.5)
-// The far side of a thin wall is no such thing.
-& known.normal.dot(cut.normal).simd_gt(f32x8::splat(0.3));
+                        & known.normal.dot(cut.normal).simd_gt(f32x8::splat(0.3));
                     let is_own = is_own & !runs_along;
 
                     // The gap opens gradually past the lip, so that a point does not catch and let go by turns.
@@ -185,7 +185,7 @@ impl Walls {
                         continue;
                     }
                     // The clay's nearest point, or the shell's own if that is deep in the clay.
-                    let back = is_near & known.gap_mm * body.radius_mm.recip();
+                    let back = is_near & (known.gap_mm * body.radius_mm.recip());
                     let nearest = packet.position - known.normal.turned(&to_tool) * back;
                     let is_inside = (is_near
                         & body
