@@ -27,7 +27,7 @@ const TARGETS: [(&str, Target); 11] = [
         load(folder, "in", &[b"NRRD", data].concat())
     }),
     ("obj", |folder, data| {
-        load(folder, "in", &[b"v 0 0 0\n", data].concat())
+        load(folder, "in", &[data, b"\nv 0 0 0\n"].concat())
     }),
     ("ply", |folder, data| {
         load(folder, "in", &[b"ply", data].concat())
@@ -131,14 +131,12 @@ fn toml_files(folder: &Path, data: &[u8]) -> bool {
 fn every_target_has_seeds_and_accepts_them() {
     let [seeds, scratch] = [(); 2].map(|()| tempfile::tempdir().unwrap());
     seeds::write_seeds(seeds.path()).unwrap();
+    let mut refused = Vec::new();
     for (name, target) in TARGETS {
-        for seed in fs::read_dir(seeds.path().join(name)).unwrap() {
-            let path = seed.unwrap().path();
-            assert!(
-                target(scratch.path(), &fs::read(&path).unwrap()),
-                "{}",
-                path.display()
-            );
-        }
+        let paths = fs::read_dir(seeds.path().join(name))
+            .unwrap()
+            .map(|seed| seed.unwrap().path());
+        refused.extend(paths.filter(|path| !target(scratch.path(), &fs::read(path).unwrap())));
     }
+    assert!(refused.is_empty(), "{refused:?}");
 }

@@ -16,7 +16,10 @@ use crate::files::{document, journal};
 use crate::shapes::{Blobs, Form};
 use crate::surface::TriangleMesh;
 
-const ASCII_STL: &str = "solid a\nfacet normal 0 0 1\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n";
+const ASCII_STL: &str = "solid a\n\
+    facet normal 0 0 -1\nouter loop\nvertex 0 0 0\nvertex 0 1 0\nvertex 1 0 0\nendloop\nendfacet\n\
+    facet normal 0 -1 0\nouter loop\nvertex 0 0 0\nvertex 1 0 0\nvertex 0 0 1\nendloop\nendfacet\n\
+    facet normal -1 0 0\nouter loop\nvertex 0 0 0\nvertex 0 0 1\nvertex 0 1 0\nendloop\nendfacet\nendsolid\n";
 const ASCII_PLY: &str = "\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\nelement tristrips 1\n\
     property list int int vertex_indices\nend_header\n0 0 0\n1 0 0\n0 1 0\n0 0 1\n7 0 1 2 3 0 1 -1\n";
 const GLTF: &str = r#"{"asset":{"version":"2.0"},"nodes":[{"children":[1],"rotation":[0,0,0,1]},{"mesh":0,"matrix":[1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1]}],
@@ -28,7 +31,7 @@ const BLOBS: &str = "field = 'blinn'\n[[blob]]\ncentre_mm = [0, 0, 0]\na = 1\nsh
     [[blob]]\ncentre_mm = [1, 0, 0]\nradius_mm = 2\nstrength = -1\nshape = 'segment'\nend_mm = [1, 1, 1]\nend_radius_mm = 1";
 const POV: &str = "#declare A = 1 / (2 + 1); union { bicubic_patch { type 1 u_steps 1 v_steps 1 <0, A, 1>, x, y, z, x, y, z, x, y, z, x, y, z, x, y, -z\n\
     texture { T } scale 2 } /* a */ rotate y * 9 matrix <1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0> }";
-const NRRD: &str = "0004\ntype: uchar\nsizes: 2 2 2\nspace: LAS\nspace directions: (1,0,0) (0,2,0) (0,1,1)\nspace origin: (1,2,3)\n\
+const NRRD: &str = "0004\ntype: uchar\nsizes: 2 2 2\nspace: LAS\nspace directions: (1,0,0) (0,2,0) (0,1,0.2)\nspace origin: (1,2,3)\n\
     space units: \"mm\" \"mm\" \"cm\"\nendian: big\nbyte skip: 0\nline skip: 0\nencoding: ";
 
 pub fn write_seeds(corpus: &Path) -> Result<()> {

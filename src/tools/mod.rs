@@ -36,7 +36,7 @@ pub use row::{Setting, Tool};
 pub use slice::SLICE;
 pub use smooth::SMOOTH;
 pub use stamp::{LoadedStamp, Stamp};
-pub use stroke::{Motion, PieceSurface, Stroke, Target};
+pub use stroke::{Motion, PieceSurface, Target, ToolWork};
 pub use touch::TOUCH;
 pub use tug::pull;
 

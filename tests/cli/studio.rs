@@ -241,7 +241,7 @@ fn a_failed_open_or_save_leaves_the_work_alone_and_every_tool_saves_mid_stroke()
     });
 
     let [x, y] = desktop.on_clay([-23, -70]);
-    for key in "c a s t i r g k p m w e d".split(' ') {
+    for key in "c a s t i r g k p m w e d j".split(' ') {
         desktop.act(&format!("key {key} mousemove {x} {y} settle mousedown 1 settle mousemove_relative 6 3 settle key ctrl+s"));
         wait_until("a save", || path.exists());
         desktop.act("mouseup 1 settle");
@@ -277,7 +277,7 @@ fn slice_duplicate_move_intersect_and_refine_through_the_interface() {
 
     // What they share is a cap of the ball.
     studio.desktop.click("Intersect with");
-    studio.desktop.click("Intersect with ball");
+    studio.desktop.click("Intersect with Sphere");
     let height_mm = 50.0 - moved_mm;
     let cap = studio.export("cap");
     assert_within(
@@ -370,7 +370,7 @@ fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay()
     studio.restore(&format!("key ctrl+z key ctrl+shift+a {PARK}"), &upright);
 
     studio.change("key ctrl+e");
-    desktop.click("Refine");
+    desktop.click("Set Refine");
     desktop.click("Preview");
     let has_handles = |screen: &Image| {
         !screen

@@ -5,7 +5,7 @@ use egui::{Button, DragValue, Key, Modifiers, Response, Ui, WidgetInfo, WidgetTy
 use super::theme::{FAINT, row};
 use crate::shapes::limits::SIZES_MM;
 
-/// Gives a button that shows an icon a name in egui's tree of controls.
+/// Gives a control without text a name in egui's tree of controls.
 pub(super) fn named(response: Response, name: &str) -> Response {
     response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, response.enabled(), name));
     response
@@ -55,7 +55,7 @@ pub(super) fn optional<T>(
 ) {
     row(ui, name, |ui| {
         let mut is_set = value.is_some();
-        if ui.checkbox(&mut is_set, "").changed() {
+        if named(ui.checkbox(&mut is_set, ""), &format!("Set {name}")).changed() {
             *value = is_set.then_some(first);
         }
         match value {
