@@ -11,6 +11,7 @@ mod inflate;
 mod mask;
 mod move_piece;
 mod paint;
+mod pinch;
 mod press;
 mod row;
 mod slice;
@@ -49,6 +50,7 @@ pub static TOOLS: &[&Tool] = &[
     &FLATTEN,
     &INFLATE,
     &CREASE,
+    &pinch::PINCH,
     &tug::TUG,
     &SLICE,
     &PAINT,

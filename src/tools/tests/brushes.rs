@@ -240,3 +240,33 @@ fn after_every_tool_a_local_remesh_equals_a_full_one() {
         sound_mesh(&clay);
     }
 }
+
+#[test]
+fn pinching_narrows_a_ridge_at_its_height_and_leaves_the_flat_beside_it_alone() {
+    let mut ridge = block();
+    sweep(
+        [on_top(0.0, -30.0), on_top(0.0, 30.0)],
+        Shape::BALL,
+        4.0,
+        Fill::Clay,
+    )
+    .apply(&mut ridge, 0.5, Symmetry::default());
+    for sign in [1.0, -1.0] {
+        let mut clay = ridge.clone();
+        // So wide a brush has its full weight all over the ridge's middle.
+        let dab = Dab {
+            inverted: sign < 0.0,
+            detail_mm: 0.5,
+            ..dab(on_top(0.0, 0.0), 21.0, 0.05)
+        };
+        (0..10).for_each(|_| named("pinch").unwrap().dab(&mut clay, &dab));
+        // The half circle becomes half an ellipse.
+        let half_width = 4.0 * (-0.35_f32 * sign).exp();
+        for share in [0.0, 0.5, -0.7_f32] {
+            let expected = TOP + 4.0 * (1.0 - share * share).sqrt();
+            assert_near(height(&clay, share * half_width, 0.0), expected, 0.2);
+        }
+        assert_near(height(&clay, 9.0, 0.0), TOP, 0.03);
+        assert_eq!(euler_characteristic(&sound_mesh(&clay)), 2);
+    }
+}
