@@ -17,6 +17,9 @@ const FONT: &str = "sans-serif";
 const INK: RGBColor = RGBColor(24, 24, 28);
 const GRID: RGBColor = RGBColor(226, 226, 230);
 const STROKE_BAND: RGBColor = RGBColor(248, 244, 238);
+/// Where the key to the curves begins, and how far apart its entries are, in pixels.
+const KEY_LEFT: i32 = 1080;
+const KEY_PITCH: i32 = 60;
 /// A stroke's number needs this many pixels.
 const NUMBER_WIDTH: i32 = 28;
 
@@ -132,6 +135,8 @@ impl ForcePlot {
             .label_style((FONT, 18))
             .x_desc("time (s), with the strokes numbered above")
             .y_desc("force (N)")
+            // Adding zero drops the sign of a zero.
+            .y_label_formatter(&|force_n| format!("{:.2}", (force_n * 100.0).round() / 100.0 + 0.0))
             .draw()?;
         // The magnitude goes underneath, where it cannot hide a component that equals it.
         for (curve, (name, colour)) in CURVES.into_iter().enumerate().rev() {
@@ -139,18 +144,15 @@ impl ForcePlot {
                 .samples
                 .iter()
                 .map(|sample| (sample.time_s, f64::from(sample.force_n[curve])));
-            let key = move |(x, y)| Rectangle::new([(x, y - 1), (x + 20, y + 1)], colour.filled());
-            chart
-                .draw_series(LineSeries::new(points, colour))?
-                .label(name)
-                .legend(key);
+            chart.draw_series(LineSeries::new(points, colour))?;
+            // The key stands beside the title, where it covers no curve.
+            let left = KEY_LEFT + KEY_PITCH * curve as i32;
+            paper.draw(&Rectangle::new(
+                [(left, 30), (left + 20, 32)],
+                colour.filled(),
+            ))?;
+            paper.draw_text(name, &(FONT, 18).into(), (left + 26, 22))?;
         }
-        chart
-            .configure_series_labels()
-            .position(SeriesLabelPosition::LowerLeft)
-            .label_font((FONT, 18))
-            .background_style(WHITE.mix(0.8))
-            .draw()?;
         drop(chart);
         drop(paper);
         Ok((rgb, axes))
