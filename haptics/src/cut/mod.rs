@@ -50,6 +50,7 @@ pub(crate) struct Known<'a> {
     pub surface: Option<&'a SphereTree>,
     pub obstacles: Option<&'a SphereTree>,
     pub field: &'a dyn ClayField,
+    pub newest_field: &'a dyn ClayField,
 }
 
 /// What a cut is made with. Lengths are the clay's.
@@ -313,7 +314,13 @@ impl Cutter {
                 return (pass > 0).then_some(Vec3::ZERO);
             };
             if pass == 0 {
-                self.area += (survey.area - self.area) * AREA_SMOOTHING;
+                let is_engaged = effort.is_some_and(|effort| effort.material.engagement() > 0.0);
+                let area = if is_engaged {
+                    self.walls.remaining_area(known.newest_field, probe)
+                } else {
+                    survey.area
+                };
+                self.area += (area - self.area) * AREA_SMOOTHING;
                 let swing_mm = survey.clearance_mm.clamp(0.0, MAX_SWING * body.radius_mm);
                 pose.orientation = body.turned_toward(pose.orientation, pull.aim, swing_mm);
             }

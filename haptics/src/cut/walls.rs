@@ -47,6 +47,8 @@ pub(super) struct Walls {
     pub contacts: Contacts,
     points_mm: Box<[Vec3; SHELL_POINTS]>,
     samples: Box<[(f32, Vec3); SHELL_POINTS]>,
+    /// Each point's part of [`Survey::area`].
+    areas: Box<[[f32; 8]; SHELL_POINTS / 8]>,
 }
 
 /// For eight points: how far each is from clay, and the direction away from that clay.
@@ -62,6 +64,7 @@ impl Walls {
             contacts: Contacts::new(),
             points_mm: Box::new([Vec3::ZERO; _]),
             samples: Box::new([(0.0, Vec3::ZERO); _]),
+            areas: Box::new([[0.0; 8]; _]),
         }
     }
 
@@ -84,13 +87,10 @@ impl Walls {
 
                 let planes = self.contacts.restart();
                 let sweeps = Sweep::all(trail, body, pose.centre);
-                for (packet, samples) in body
-                    .shape
-                    .hull()
-                    .shell
-                    .iter()
-                    .zip(self.samples.as_chunks().0)
-                {
+                self.areas.fill([0.0; 8]);
+                let hull = body.shape.hull();
+                let packets = hull.shell.iter().zip(self.samples.as_chunks().0);
+                for ((packet, samples), areas) in packets.zip(self.areas.iter_mut()) {
                     let known = Gaps::of_samples(samples);
                     if !known
                         .gap_mm
@@ -149,6 +149,7 @@ impl Walls {
                             .dot(heading)
                             .fast_max(f32x8::ZERO);
                         area += facing * touching;
+                        *areas = (facing * touching).to_array();
                     }
                 }
                 Survey {
@@ -158,6 +159,25 @@ impl Walls {
                 }
             },
         )
+    }
+
+    /// Last after a gather: the part of its area that still has clay before it in a `newer` field. The gather's own field is
+    /// an early one and few segments of the trail are near, so it counts clay that another pass has taken since.
+    pub fn remaining_area(&mut self, newer: &dyn ClayField, probe: Probe) -> f32 {
+        let (tolerance, areas) = (probe.body.tolerance_mm(), self.areas.as_flattened_mut());
+        // As far ahead as in `area_ahead`.
+        let (ahead_mm, mut count) = (probe.heading * (4.0 * tolerance), 0);
+        for at in 0..SHELL_POINTS {
+            if areas[at] > 0.0 {
+                (self.points_mm[count], areas[count]) = (self.points_mm[at] + ahead_mm, areas[at]);
+                count += 1;
+            }
+        }
+        newer.sample(&self.points_mm[..count], &mut self.samples[..count]);
+        let shares = self.samples[..count]
+            .iter()
+            .map(|sample| (1.0 - sample.0 / tolerance).clamp(0.0, 1.0));
+        shares.zip(areas).map(|(share, area)| share * *area).sum()
     }
 
     /// After a gather: whether known clay that the trail does not pass through lies inside the tool. Clay that is too thin

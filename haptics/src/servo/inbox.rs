@@ -63,15 +63,18 @@ impl Inbox {
 
     /// Lends all that a tool of this radius needs in order to cut. The field is the [earliest](Self::earliest).
     pub fn with_known<T>(&self, radius_mm: f32, work: impl FnOnce(Known) -> T) -> T {
-        let earliest = self.earliest();
-        let measured = SurfaceField {
-            surface: earliest.surface.as_ref(),
+        let versions = [self.earliest(), &self.known];
+        let measured = versions.map(|version| SurfaceField {
+            surface: version.surface.as_ref(),
             reach_mm: MAX_STEP * radius_mm,
-        };
+        });
+        let [field, newest_field] =
+            [0, 1].map(|at| versions[at].field.as_deref().unwrap_or(&measured[at]));
         work(Known {
             surface: self.surface(),
             obstacles: self.obstacles(),
-            field: earliest.field.as_deref().unwrap_or(&measured),
+            field,
+            newest_field,
         })
     }
 

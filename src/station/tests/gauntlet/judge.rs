@@ -256,8 +256,12 @@ impl Judge {
         (least_yield_n + means.speed_mm_s / most_flow).min(self.max_force_n)
     }
 
-    /// `slipping_from` is where the tool began to pass through clay on too little force, if it does.
-    fn check_tick(&self, at: usize, slipping_from: &mut Option<Vec3>) -> Result<(), String> {
+    /// `slipping_from` is where the tool began to pass through clay on too little force, if it does, and which way.
+    fn check_tick(
+        &self,
+        at: usize,
+        slipping_from: &mut Option<(Vec3, Vec3)>,
+    ) -> Result<(), String> {
         let tick = &self.ticks[at];
         if tick.has_left_clay {
             return Err("the tool has passed through clay without cutting it".into());
@@ -287,13 +291,13 @@ impl Judge {
             ));
         }
         let least_n = self.least_force_n(at, &means);
-        *slipping_from = tick
-            .slips
-            .then(|| slipping_from.unwrap_or(tick.pose.proxy_mm));
-        // Clay is looked for a sample ahead, and the tool may have that much play.
-        if slipping_from
-            .is_some_and(|from| from.distance(tick.pose.proxy_mm) > 1.5 * self.tool.detail_mm())
-        {
+        *slipping_from = tick.slips.then(|| {
+            slipping_from.unwrap_or((tick.pose.proxy_mm, tick.step_mm.normalize_or_zero()))
+        });
+        // Clay is looked for a sample ahead, and the tool may have that much play. Sliding along a wall that it has met is no slip.
+        if slipping_from.is_some_and(|(from, heading)| {
+            heading.dot(tick.pose.proxy_mm - from) > 1.5 * self.tool.detail_mm()
+        }) {
             return Err(format!(
                 "{force_n} N at {speed_mm_s} mm/s, where the law gives at least {least_n}"
             ));

@@ -90,6 +90,15 @@ fn three_hundred_random_cuts_keep_to_the_law() {
     run(300);
 }
 
+/// With the scans among the stocks, these turn back through their own cuts under engagement, with the clay late.
+#[test]
+fn clay_that_another_pass_has_taken_adds_no_force() {
+    let stocks = Stocks::new();
+    for seed in [459, 523] {
+        assert_eq!(faults_of(seed, &stocks, false), [""; 0]);
+    }
+}
+
 #[test]
 #[ignore = "takes over an hour; scripts/soak runs it"]
 fn ten_thousand_random_cuts_keep_to_the_law() {
