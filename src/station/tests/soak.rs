@@ -1,6 +1,6 @@
 //! Seeded random strokes, undos and saves. `scripts/soak` runs the long ones, each in a process of its own.
 //!
-//! The ball is made new every half minute, so the work is the same all along and any rise in memory is a leak.
+//! A new ball is opened every half minute, so the work is the same all along and any rise in memory is a leak.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,7 +8,7 @@ use barro_haptics::{Clock, Shape, request_real_time};
 
 use super::*;
 use crate::clay::{Progress, Symmetry};
-use crate::document::{Change, PieceId, Setup};
+use crate::document::{Change, Setup};
 use crate::files::document;
 use crate::files::script::Command;
 use crate::files::trace::TraceRow;
@@ -23,8 +23,46 @@ const UNDO_BUDGET_BYTES: usize = 5_000_000;
 const SAVE_EVERY_TICKS: u64 = 10_000;
 const RENEW_EVERY_TICKS: u64 = 30_000;
 const COMMANDS: [Command; 3] = [Command::Undo, Command::Undo, Command::Redo];
-/// How much the usual memory of the last third of a run may exceed that of the middle third.
-const MOST_RISE_KIB: u64 = 1024;
+/// How much more of the heap may be in use on a new ball in the last third of a run than in the middle third.
+const MOST_LEAKED_KIB: u64 = 256;
+/// The allocator keeps what the heaviest stroke so far needed, so the process's whole memory may rise by this factor.
+const MOST_RISE: f64 = 1.05;
+
+/// Of the process, once a second, in kibibytes.
+#[derive(Default)]
+struct Memory {
+    in_use: Vec<u64>,
+    resident: Vec<u64>,
+}
+
+impl Memory {
+    fn measure(&mut self) {
+        // SAFETY: the call takes no arguments, and only reads the allocator's counters.
+        let heap = unsafe { libc::mallinfo2() };
+        self.in_use
+            .push((heap.uordblks + heap.hblkhd) as u64 / 1024);
+        self.resident
+            .push(kibibytes("/proc/self/status", "VmRSS:").unwrap());
+    }
+
+    /// The first third is left out, as the allocator's pools fill in it.
+    fn levels_off(&self) -> bool {
+        let thirds = |all: &[u64], pick: fn(u64, u64) -> u64| {
+            Vec::from_iter(
+                all.chunks(all.len().div_ceil(3))
+                    .filter_map(|third| third.iter().copied().reduce(pick)),
+            )
+        };
+        let (least, most) = (
+            thirds(&self.in_use, u64::min),
+            thirds(&self.resident, u64::max),
+        );
+        println!(
+            "In each third, the least heap in use was {least:?} KiB, and the most resident memory {most:?} KiB"
+        );
+        least[2] <= least[1] + MOST_LEAKED_KIB && most[2] as f64 <= MOST_RISE * most[1] as f64
+    }
+}
 
 fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
     if random.u8(..6) == 0 {
@@ -71,8 +109,8 @@ fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
     .unwrap()
 }
 
-/// Returns the process's memory at each save, in kibibytes, and the number of ticks that were missed.
-fn soak(seconds: u64, pace: Pace) -> (Vec<u64>, u64) {
+/// Also returns the number of ticks that were missed.
+fn soak(seconds: u64, pace: Pace) -> (Memory, u64) {
     let (clay, random) = (
         Clay::sphere(2.0 * f64::from(RADIUS_MM), RESOLUTION),
         &mut fastrand::Rng::with_seed(seconds),
@@ -101,7 +139,7 @@ fn soak(seconds: u64, pace: Pace) -> (Vec<u64>, u64) {
         tempfile::tempdir().unwrap(),
     );
     let orders = links.orders.clone();
-    let (mut ticks, mut strongest_n, mut memory) = (0, 0.0_f64, Vec::new());
+    let (mut ticks, mut strongest_n, mut memory) = (0, 0.0_f64, Memory::default());
     let mut record = |row: &TraceRow| {
         assert!(
             row.force_n.length() <= f64::from(limits.max_force_n()) * 1.0001
@@ -118,23 +156,22 @@ fn soak(seconds: u64, pace: Pace) -> (Vec<u64>, u64) {
             document::save(&path, &snapshot.document, &Setup::default(), progress)?;
             assert!(document::open(&path, progress)?.0 == snapshot.document);
             assert!(snapshot.history_bytes <= UNDO_BUDGET_BYTES);
-            let resident_kib = kibibytes("/proc/self/status", "VmRSS:").unwrap();
             println!(
-                "{} s: {} triangles, {} MiB",
+                "{} s: {} triangles",
                 ticks / 1000,
-                snapshot.surfaces.triangle_count(),
-                resident_kib / 1024
+                snapshot.surfaces.triangle_count()
             );
-            memory.push(resident_kib);
+        }
+        // A little after a new ball, when the work before it has been freed.
+        if ticks % 1000 == 300 && ticks > RENEW_EVERY_TICKS {
+            memory.measure();
         }
         if ticks % RENEW_EVERY_TICKS == 0 && ticks < 1000 * seconds - SAVE_EVERY_TICKS {
             orders
-                .send(Order::Change(Change::Remake {
-                    piece: PieceId(0),
-                    clay: clay.clone(),
-                    form: None,
-                    consumed: None,
-                }))
+                .send(Order::Change(Change::Open(Document::of(
+                    "ball",
+                    clay.clone(),
+                ))))
                 .unwrap();
         }
         Ok(())
@@ -168,29 +205,20 @@ fn soak(seconds: u64, pace: Pace) -> (Vec<u64>, u64) {
     (memory, report["missed_ticks"].as_u64().unwrap())
 }
 
-/// The first third is left out, as the allocator's pools fill in it.
-fn levels_off(memory_kib: &[u64]) -> bool {
-    let medians = Vec::from_iter(
-        memory_kib
-            .chunks(memory_kib.len().div_ceil(3))
-            .map(|third| {
-                let mut third = third.to_vec();
-                third.sort_unstable();
-                third[third.len() / 2]
-            }),
-    );
-    println!("The median memory in each third: {medians:?} KiB");
-    medians[2] <= medians[1] + MOST_RISE_KIB
-}
-
 #[test]
 fn a_slow_steady_rise_in_memory_does_not_pass_as_level() {
     let hour = |leak_kib: u64| {
-        Vec::from_iter((0..360).map(|save| 80_000 + 3000 * (save % 3) + leak_kib * save))
+        let in_use = Vec::from_iter(
+            (0..3600).map(|second| 20_000 + 300 * (second % 30) + leak_kib * second / 600),
+        );
+        Memory {
+            resident: vec![60_000; 3600],
+            in_use,
+        }
     };
-    assert!(levels_off(&hour(0)));
-    // A mebibyte in ten minutes.
-    assert!(!levels_off(&hour(17)));
+    assert!(hour(0).levels_off());
+    // So much in ten minutes.
+    assert!(!hour(200).levels_off());
 }
 
 #[test]
@@ -201,7 +229,7 @@ fn half_a_minute_of_random_work_leaves_a_closed_surface_and_no_force_beyond_its_
 #[test]
 #[ignore = "takes many minutes; scripts/soak runs it"]
 fn an_hour_on_the_virtual_clock() {
-    assert!(levels_off(&soak(3600, Pace::Virtual).0));
+    assert!(soak(3600, Pace::Virtual).0.levels_off());
 }
 
 #[test]
@@ -218,7 +246,7 @@ fn ten_minutes_on_real_threads() {
     IS_OVER.store(true, Ordering::Relaxed);
     let unavoidable = empty_loop.join().unwrap();
     println!("{missed} ticks were missed, and {unavoidable} by an empty loop");
-    assert!(levels_off(&memory));
+    assert!(memory.levels_off());
     // One in a thousand.
     assert!(missed <= unavoidable + 600);
 }
