@@ -34,6 +34,8 @@ pub struct LiveStation<'a> {
     /// The last thing that the sculptor is to be told.
     pub notice: Option<String>,
     pub ticks: u64,
+    /// The strongest force of the ticks that were last passed on. A slow frame would miss it in the newest pose.
+    pub strongest_force_n: glam::Vec3,
     pub orders_sent: u64,
     /// What the volume thread was last told that jobs are working on.
     held: Vec<PieceId>,
@@ -55,6 +57,7 @@ impl<'a> LiveStation<'a> {
             links,
             notice: None,
             ticks: 0,
+            strongest_force_n: glam::Vec3::ZERO,
             orders_sent: 0,
             held: Vec::new(),
             record,
@@ -145,8 +148,12 @@ impl<'a> LiveStation<'a> {
     }
 
     fn pass_on_ticks(&mut self) -> Result<()> {
+        self.strongest_force_n = glam::Vec3::ZERO;
         self.links.record(&mut |row| {
             self.ticks += 1;
+            if row.force_n.as_vec3().length() > self.strongest_force_n.length() {
+                self.strongest_force_n = row.force_n.as_vec3();
+            }
             if let Some((recording, rows)) = &mut self.recording {
                 rows.push(*row);
                 if rows.len() == TICKS_PER_ENTRY {

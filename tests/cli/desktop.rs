@@ -137,8 +137,12 @@ impl Desktop {
         let has_had =
             |key| frames::last().is_none_or(|frame| frame.last_key.as_deref() == Some(key));
         let key = if has_had("F9") { "F10" } else { "F9" };
-        self.act(&format!("key {key}"));
-        wait_until("the input to arrive", || has_had(key));
+        // Any one that arrives will do, so a key that goes astray on a busy machine is sent again.
+        wait_until("the input to arrive", || {
+            self.act(&format!("key {key}"));
+            frames::pass();
+            has_had(key)
+        });
         frames::settle();
     }
 

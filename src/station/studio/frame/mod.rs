@@ -335,7 +335,7 @@ impl<'a> Studio<'a> {
     fn vibration(&self) -> [f32; 2] {
         let mut amplitudes = [0.0; 2];
         if let (Some(room), Driver::Controller) = (&self.display.room, &self.frame.driver) {
-            amplitudes[room.controllers.lead()] = vibration(self.frame.pose.force_n);
+            amplitudes[room.controllers.lead()] = vibration(self.live.strongest_force_n);
         }
         amplitudes
     }
