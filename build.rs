@@ -32,13 +32,14 @@ const SCREEN_MODULES: [(&str, &[&str]); 4] = [
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=shaders");
-    for name in ["geometry", "facets"] {
+    for name in ["geometry", "facets", "section"] {
         build(name, &["placing", "clay_vertex", name])?;
     }
     for name in ["wires", "lines"] {
         build(name, &["placing", name])?;
     }
     build("panels", &["panels"])?;
+    build("reference", &["reference"])?;
     build("stereo", &["cover", "srgb", "bilinear", "stereo"])?;
     for quality in ["fine", "draft"] {
         for (name, files) in SCREEN_MODULES {
@@ -65,9 +66,12 @@ fn build(name: &str, files: &[&str]) -> Result<(), Box<dyn Error>> {
 fn compile(source: &str) -> Result<Vec<u32>, String> {
     let module =
         naga::front::wgsl::parse_str(source).map_err(|error| error.emit_to_string(source))?;
-    let info = Validator::new(ValidationFlags::all(), Capabilities::MULTIVIEW)
-        .validate(&module)
-        .map_err(|error| error.emit_to_string(source))?;
+    let info = Validator::new(
+        ValidationFlags::all(),
+        Capabilities::MULTIVIEW | Capabilities::IMMEDIATES,
+    )
+    .validate(&module)
+    .map_err(|error| error.emit_to_string(source))?;
     let options = spv::Options {
         lang_version: (1, 3),
         // The projections are already Vulkan's, so naga must not flip Y.

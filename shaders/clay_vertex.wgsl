@@ -1,4 +1,4 @@
-// The vertex stage that `geometry.wgsl` and `facets.wgsl` share. Everything is in the eye's space.
+// The vertex stage that `geometry.wgsl`, `facets.wgsl` and `section.wgsl` share. Everything is in the eye's space.
 
 // Without `centroid`, a sliver's values would be extrapolated far outside it and sparkle.
 struct Corner {
@@ -21,8 +21,8 @@ fn vertex(
     @location(2) octahedral_normal: vec2f,
 ) -> Corner {
     let projection = projection_of(view);
-    let point = projection.clay_to_eye * vec4f(position, 1.0);
-    let normal = projection.clay_to_eye * vec4f(unfold(octahedral_normal), 0.0);
+    let point = projection.world_to_eye * (piece.to_world * vec4f(position, 1.0));
+    let normal = projection.world_to_eye * (piece.to_world * vec4f(unfold(octahedral_normal), 0.0));
     return Corner(projection.eye_to_clip * point, normalize(normal.xyz), masked_paint(colour), point.xyz);
 }
 

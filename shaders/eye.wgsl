@@ -34,6 +34,7 @@ struct Eye {
     tool_unit: f32,
     // A factor and a term: see `depth_scale`.
     depth_scale: vec2f,
+    mirror_count: u32,
     // From a pixel to a place on the board, divided by its distance.
     pixel_to_board: mat3x3f,
     // The low and the high corner of the places that this eye is not shown.
@@ -41,6 +42,8 @@ struct Eye {
     // Its product with the result of `pixel_to_board` is the depth.
     board_depth: vec3f,
     board_kind: u32,
+    // The planes of symmetry, each with a unit normal.
+    mirrors: array<vec4f, 3>,
 }
 
 // The panels are laid over the picture, pixel for pixel.

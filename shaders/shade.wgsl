@@ -4,6 +4,8 @@
 // sRGB, and how much of it is the ink of a line. Where there is no clay, it is premultiplied.
 @group(0) @binding(4) var paints: Colours;
 
+const MIRROR_INK = vec3f(0.2, 0.7, 1.0);
+
 fn backdrop(pixel: vec2f) -> vec3f {
     let offset = pixel / vec2f(eye.width, eye.height) - 0.5;
     let glow = saturate(1.0 - 2.0 * dot(offset, offset));
@@ -52,6 +54,19 @@ fn lit_clay(pixel: vec2f, depth: f32, normal: vec3f, paint: vec4f, to_eye: vec3f
 
 fn inked(behind: vec3f, ink: vec4f) -> vec3f {
     return mix(behind, roughly_decode_srgb(ink.rgb / max(ink.a, 1e-3)), ink.a);
+}
+
+// How much of a pixel is on a line where a plane of symmetry meets the clay.
+fn on_mirror(pixel: vec2f, depth: f32, normal: vec3f) -> f32 {
+    let point = point_at(pixel, depth);
+    let pixel_mm = distance(point, point_at(pixel + vec2f(1.0, 0.0), depth));
+    var nearest = 1e30;
+    for (var at = 0u; at < eye.mirror_count; at++) {
+        // The way along the surface, so that a face which lies in the plane is not all line.
+        let steepness = length(cross(eye.mirrors[at].xyz, normal));
+        nearest = min(nearest, (abs(dot(eye.mirrors[at], vec4f(point, 1.0))) + 0.05 * pixel_mm) / max(steepness, 1e-3));
+    }
+    return saturate(1.1 - nearest / pixel_mm);
 }
 
 // Paint hardly varies within a pixel, unless a line crosses it.
@@ -107,6 +122,9 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
             }
         }
         colour = sum / f32(count);
+        if eye.mirror_count != 0u && farthest != FAR {
+            colour = mix(colour, MIRROR_INK, 0.6 * on_mirror(position.xy, nearest, normal_at(pixel, 0)));
+        }
     }
     if eye.tool_radius > 0.0 {
         colour = with_tool(colour, position.xy, origin, direction, point_at(position.xy, nearest));

@@ -14,6 +14,12 @@ pub trait ClayField: Send + Sync + RefUnwindSafe {
     /// Both slices have the same length, and points that follow each other mostly lie near each other. This is
     /// called inside a tick, so it must not allocate, lock or wait.
     fn sample(&self, points_mm: &[Vec3], samples: &mut [(f32, Vec3)]);
+
+    /// Where a point lies in the material's grain, in millimetres. Clay that has been moved or turned undoes that here, so
+    /// that its grain goes with it. This is called inside a tick too.
+    fn in_grain(&self, point_mm: Vec3) -> Vec3 {
+        point_mm
+    }
 }
 
 /// Measures distances to the triangles, for a program that publishes no field. It takes several times as long.

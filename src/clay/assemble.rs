@@ -24,11 +24,8 @@ impl Clay {
 
     /// Checks all that edits and the mesher take for granted.
     pub fn check(&self) -> Result<()> {
-        let (lattice, root) = (self.lattice(), self.root_region());
-        ensure!(
-            lattice.origin_mm.is_finite(),
-            "its position is not a number"
-        );
+        let root = self.root_region();
+        self.placement().check()?;
         ensure!(
             ROOT_LEVELS.contains(&root.level),
             "its root has level {}",

@@ -1,6 +1,6 @@
-//! Unites, subtracts and intersects pieces.
+//! Unites, subtracts and intersects pieces, and copies one side of a piece to the other.
 
-use glam::Vec3;
+use glam::{Affine3A, DAffine3, DVec3, Mat3, Vec3};
 use rayon::prelude::*;
 
 use super::brick::{BAND, BARE, Brick, MASK, SAMPLES, quantise};
@@ -35,15 +35,22 @@ impl Boolean {
 /// The other piece, as seen from this one's lattice.
 struct Operand<'a> {
     clay: &'a Clay,
-    /// Its origin, in our lattice units.
-    origin: Vec3,
+    /// From our lattice units to its own.
+    to_theirs: Affine3A,
     /// Its lattice unit, in ours.
     unit: f32,
-    boolean: Boolean,
+    action: Action,
+}
+
+#[derive(Clone, Copy)]
+enum Action {
+    Combine(Boolean),
+    /// Takes the place of all whose height along a unit normal is above this, in lattice units.
+    Replace(Vec3, f32),
 }
 
 impl Clay {
-    /// This piece combined with `other`, on this one's lattice and under its mask. Each part of the
+    /// This piece combined with `other`, as both are placed, on this one's lattice and under its mask. Each part of the
     /// surface keeps its paint, and at least its detail.
     pub fn combined(
         &self,
@@ -51,28 +58,71 @@ impl Clay {
         boolean: Boolean,
         progress: &Progress,
     ) -> Result<Self, Cancelled> {
-        let (lattice, theirs) = (self.lattice(), other.lattice());
+        let from_lattice = |clay: &Clay| {
+            let placement = clay.placement().moved(-self.lattice().origin_mm);
+            placement.to_model() * DAffine3::from_scale(DVec3::splat(clay.lattice().spacing_mm))
+        };
+        let to_theirs = from_lattice(other).inverse() * from_lattice(self);
         let operand = Operand {
             clay: other,
-            origin: ((theirs.origin_mm - lattice.origin_mm) / lattice.spacing_mm).as_vec3(),
-            unit: (theirs.spacing_mm / lattice.spacing_mm) as f32,
-            boolean,
+            to_theirs: to_theirs.as_affine3a(),
+            unit: to_theirs.x_axis.length_recip() as f32,
+            action: Action::Combine(boolean),
         };
+        self.with_operand(&operand, progress)
+    }
+
+    /// With the side of a plane that the unit `normal` points to replaced by the other side's mirror image, except under the mask.
+    pub fn symmetrized(
+        &self,
+        through_mm: Vec3,
+        normal: Vec3,
+        progress: &Progress,
+    ) -> Result<Self, Cancelled> {
+        let height = through_mm.dot(normal) / self.lattice().spacing_at_mm(0);
+        let [x, y, z] = Vec3::AXES.map(|axis| axis.reflect(normal));
+        let operand = Operand {
+            clay: self,
+            to_theirs: Affine3A::from_mat3_translation(
+                Mat3::from_cols(x, y, z),
+                2.0 * height * normal,
+            ),
+            unit: 1.0,
+            action: Action::Replace(normal, height),
+        };
+        // Emptied first, so that the image gets its original's levels and not those of what it replaces.
+        let leaves = self.leaves_where(|_| true).into_iter();
+        let replaced =
+            leaves.filter(|(region, leaf)| operand.lowest(*region) >= 0.0 && !leaf.is_masked());
+        let mut emptied = self.clone();
+        emptied.replace_all(replaced.map(|(region, _)| (region, Node::AIR)).collect());
+        emptied.merge_uniform();
+        let mut result = emptied.with_operand(&operand, progress)?;
+        result.merge_since(self, 0.0);
+        Ok(result)
+    }
+
+    fn with_operand(&self, operand: &Operand, progress: &Progress) -> Result<Self, Cancelled> {
+        let (lattice, to_ours) = (self.lattice(), operand.to_theirs.inverse());
         let unit_mm = lattice.spacing_at_mm(0);
-        let boxes: Vec<(Bounds, i32)> = (other.bricks().into_iter())
+        let boxes: Vec<(Bounds, i32)> = (operand.clay.bricks().into_iter())
+            .filter(|&brick| operand.lowest(brick) < 0.0)
             .map(|brick| {
-                let middle = operand.origin + brick.middle() * operand.unit;
-                let bounds = Bounds::new(middle, middle).grown(brick.half_side() * operand.unit);
+                let bounds = brick.bounds().mapped(to_ours);
                 let finest_mm = Self::finest_detail_mm(bounds.extent() * unit_mm);
                 (
                     bounds,
-                    lattice.level_for(theirs.spacing_at_mm(brick.level).max(finest_mm)),
+                    lattice
+                        .level_for((brick.sample_size() * operand.unit * unit_mm).max(finest_mm)),
                 )
             })
             .collect();
 
         let mut result = self.clone();
-        if boolean == Boolean::Unite {
+        if matches!(
+            operand.action,
+            Action::Combine(Boolean::Unite) | Action::Replace(..)
+        ) {
             let room = |&(bounds, level): &(Bounds, i32)| {
                 bounds.extent() + 2.0 * Region::root(level).half_side()
             };
@@ -87,27 +137,76 @@ impl Clay {
         progress.begin(leaves.len() as u64);
         let changed = leaves.into_par_iter().map(|(region, leaf)| {
             progress.advance(1)?;
-            Ok(operand.combine(region, leaf).map(|leaf| (region, leaf)))
+            Ok(operand.apply(region, leaf).map(|leaf| (region, leaf)))
         });
         let changed = changed
             .filter_map(Result::transpose)
             .collect::<Result<_, _>>()?;
         result.replace_all(changed);
-        result.merge_since(self, 0.0);
+        if let Action::Combine(_) = operand.action {
+            result.merge_since(self, 0.0);
+        }
         Ok(result)
     }
 }
 
 impl Operand<'_> {
+    /// How far above the plane of a replacement the lowest point of a region is. Without one, all is below.
+    fn lowest(&self, region: Region) -> f32 {
+        match self.action {
+            Action::Combine(_) => f32::NEG_INFINITY,
+            Action::Replace(normal, height) => {
+                region.middle().dot(normal)
+                    - height
+                    - region.half_side() * normal.abs().element_sum()
+            }
+        }
+    }
+
     /// What becomes of one of our leaves; `None` if it stays.
-    fn combine(&self, region: Region, leaf: &Node) -> Option<Node> {
-        let (imposed, sign) = self.boolean.imposed();
+    fn apply(&self, region: Region, leaf: &Node) -> Option<Node> {
+        match self.action {
+            Action::Combine(boolean) => self.combine(boolean, region, leaf),
+            Action::Replace(normal, height) => {
+                self.replace(|point| point.dot(normal) > height, region, leaf)
+            }
+        }
+    }
+
+    fn replace(
+        &self,
+        is_replaced: impl Fn(Vec3) -> bool,
+        region: Region,
+        leaf: &Node,
+    ) -> Option<Node> {
+        let centre = |index: usize| region.sample_centre(Brick::coordinates(index));
+        let (mut samples, mut sampler) = (*leaf.samples()?, Sampler::new(self.clay));
+        let mut paint = leaf.paint().copied().unwrap_or([BARE; SAMPLES]);
+        for index in (0..SAMPLES).filter(|&index| is_replaced(centre(index))) {
+            let (cell, mask) = (
+                sampler.at(self.to_theirs.transform_point3(centre(index))),
+                paint[index][MASK],
+            );
+            samples[index] = protected(
+                samples[index],
+                quantise(cell.distance() / region.sample_size()),
+                mask,
+            );
+            if mask == 0 {
+                paint[index][..MASK].copy_from_slice(&cell.paint()[..MASK]);
+            }
+        }
+        Some(Node::painted_leaf(&samples, Some(&paint))).filter(|new| new != leaf)
+    }
+
+    fn combine(&self, boolean: Boolean, region: Region, leaf: &Node) -> Option<Node> {
+        let (imposed, sign) = boolean.imposed();
         if leaf.is(&Node::Uniform(imposed)) {
             return None;
         }
         if let Some(fill) = self.fill_of(region) {
             let is_imposed = fill.sign() * sign == imposed.sign();
-            return is_imposed.then(|| reshaped(leaf, *imposed.samples()))?;
+            return is_imposed.then(|| reshaped(leaf, *imposed.samples(), true))?;
         }
         let mut sampler = Sampler::new(self.clay);
         let mut samples = *leaf.samples()?;
@@ -115,7 +214,7 @@ impl Operand<'_> {
         let to_samples = sign * self.unit / region.sample_size();
         for (index, (sample, paint)) in samples.iter_mut().zip(&mut paint).enumerate() {
             let centre = region.sample_centre(Brick::coordinates(index));
-            let cell = sampler.at((centre - self.origin) / self.unit);
+            let cell = sampler.at(self.to_theirs.transform_point3(centre));
             let distance = cell.distance() * to_samples;
             let theirs = protected(*sample, quantise(distance), paint[MASK]);
             if f32::from(theirs - *sample) * imposed.sign() > 0.0 {
@@ -130,8 +229,7 @@ impl Operand<'_> {
 
     /// What the other piece is in all of one of our regions, if it has no brick there.
     fn fill_of(&self, region: Region) -> Option<Fill> {
-        let middle = (region.middle() - self.origin) / self.unit;
-        let bounds = Bounds::new(middle, middle).grown(region.half_side() / self.unit);
+        let bounds = region.bounds().mapped(self.to_theirs);
         let leaves = self
             .clay
             .leaves_where(|theirs| theirs.bounds().touches(&bounds));

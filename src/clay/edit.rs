@@ -20,6 +20,8 @@ const UNTOUCHED_DEPTH: f32 = 1.5;
 /// A change to the clay: a reach, and a function from position and old value to new value.
 /// Positions are millimetres from the lattice's origin; values are signed distances in millimetres.
 pub trait Edit: Sync + Sized {
+    const HEEDS_MASK: bool = true;
+
     /// A box around the reach.
     fn bounds(&self) -> Bounds;
 
@@ -182,7 +184,7 @@ impl<E: Edit> Pass<'_, E> {
                     }))
                 })
             }
-            (Overlap::Swallowed(fill), _) => reshaped(node, *fill.samples()),
+            (Overlap::Swallowed(fill), _) => reshaped(node, *fill.samples(), E::HEEDS_MASK),
             // Still coarse after splitting, so the reach's surface passes it by.
             (Overlap::Partial, Node::Uniform(_)) if region.level > self.level => {
                 let inside = self.edit.reach(region.middle() * self.unit_mm) < 0.0;
@@ -191,6 +193,7 @@ impl<E: Edit> Pass<'_, E> {
             (Overlap::Partial, _) => reshaped(
                 node,
                 self.edit.samples(region, self.unit_mm, node.samples()?),
+                E::HEEDS_MASK,
             ),
         }
     }

@@ -1,9 +1,8 @@
 //! Works on the leaves in part of the tree, for the operations that need more than an [`super::edit::Edit`].
 
-use glam::IVec3;
+use glam::Vec3;
 use rayon::prelude::*;
 
-use super::brick::SIDE;
 use super::neighbourhood::Neighbourhood;
 use super::node::Node;
 use super::region::{Bounds, Octant, Region};
@@ -71,6 +70,31 @@ impl Clay {
         extents.fold(0.0, f32::max)
     }
 
+    /// A box around all the clay, in millimetres from the lattice's origin.
+    pub(super) fn box_mm(&self) -> Bounds {
+        Bounds::new(Vec3::ZERO, Vec3::ZERO).grown(self.extent() * self.lattice().spacing_at_mm(0))
+    }
+
+    /// Splits the bricks that `reaches` accepts down to `level`; uniform leaves too if it `fills_volume`.
+    pub(super) fn split_down_to(
+        &mut self,
+        level: i32,
+        reaches: impl Fn(Region) -> bool,
+        fills_volume: bool,
+    ) {
+        loop {
+            let leaves = self
+                .leaves_where(|region| region.level > level && reaches(region))
+                .into_iter();
+            let coarse = leaves.filter(|(_, leaf)| fills_volume || matches!(leaf, Node::Brick(_)));
+            let coarse = Vec::from_iter(coarse.map(|(region, _)| region));
+            if coarse.is_empty() {
+                return;
+            }
+            self.split(coarse);
+        }
+    }
+
     pub(super) fn replace_all(&mut self, nodes: Vec<(Region, Node)>) {
         for (region, node) in nodes {
             self.replace(region, node);
@@ -83,24 +107,12 @@ impl Clay {
         let root = self.root_region();
         let mut parents = Vec::new();
         for (bounds, level) in boxes {
-            let level = (level + 1).min(root.level - 1);
-            let side = Region::root(level).sample_size() * SIDE as f32;
-            // Rounded outward in the same way at both ends, so that a mirror changes nothing.
-            let first = (bounds.low.max(root.bounds().low) / side)
-                .floor()
-                .as_ivec3();
-            let end = (bounds.high.min(root.bounds().high) / side)
-                .ceil()
-                .as_ivec3();
-            for z in first.z..end.z {
-                for y in first.y..end.y {
-                    let row = (first.x..end.x).map(|x| Region {
-                        level,
-                        centre: 2 * IVec3::new(x, y, z) + 1,
-                    });
-                    parents.extend(row.filter(|&parent| !self.find(parent).0.is_branch()));
-                }
-            }
+            let inside = Bounds {
+                low: bounds.low.max(root.bounds().low),
+                high: bounds.high.min(root.bounds().high),
+            };
+            let covering = Region::all_within(inside, (level + 1).min(root.level - 1));
+            parents.extend(covering.filter(|&parent| !self.find(parent).0.is_branch()));
         }
         self.split(parents);
     }

@@ -14,15 +14,19 @@ impl Clay {
     /// No single merge moves the surface by more than `tolerance_mm`; with 0 only uniform leaves
     /// merge.
     pub fn merge_since(&mut self, before: &Clay, tolerance_mm: f32) {
-        let mut candidates = ByLevel::default();
         let before = before.wrapped(self.root_region().level);
         self.drop_strays(&self.changes_since(&before));
-        changed_branches(
-            self.root_region(),
-            self.root(),
-            before.root(),
-            &mut candidates,
-        );
+        self.merge_below(before.root(), tolerance_mm);
+    }
+
+    /// Merges uniform leaves everywhere, and changes no brick.
+    pub(super) fn merge_uniform(&mut self) {
+        self.merge_below(&Node::AIR, 0.0);
+    }
+
+    fn merge_below(&mut self, before: &Node, tolerance_mm: f32) {
+        let mut candidates = ByLevel::default();
+        changed_branches(self.root_region(), self.root(), before, &mut candidates);
         while let Some(regions) = candidates.take_finest() {
             let merged: Vec<(Region, Node)> = regions
                 .into_par_iter()

@@ -19,14 +19,19 @@ mod leaves;
 mod mask;
 mod masked;
 mod merge;
-mod mirrored;
+
 mod neighbourhood;
 mod node;
+mod outline;
+mod parts;
+mod placement;
 mod plane;
 mod probe;
 mod progress;
+mod pull;
 mod refill;
 mod region;
+mod remask;
 mod repaint;
 mod resample;
 mod rescale;
@@ -41,13 +46,14 @@ mod symmetry;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod union;
 mod volume;
 
 pub use ball::{Capsule, SweptBall};
 pub use boolean::Boolean;
 pub use border::{Border, LevelSamples};
 pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
-pub use brick::{BARE, MASK, Paint, decode_srgb};
+pub use brick::{BARE, MASK, Paint, decode_srgb, quantise};
 
 pub use build::{Narrowed, Solid};
 #[cfg(test)]
@@ -57,9 +63,14 @@ pub use mask::freedom;
 pub use masked::MaskedClay;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
+pub use outline::Outline;
+pub use placement::{PieceSpace, Placement, Snap};
 pub use progress::{Cancelled, Progress};
+pub use pull::{Batch, Flow, LANES, Pull};
 pub use region::{Bounds, Lattice, Octant, Region};
+pub use remask::MaskChange;
 pub use sampler::{Sampler, trilinear};
+pub use stock::Primitive;
 pub use swept::Sweep;
-pub use symmetry::{Axis, Symmetry};
+pub use symmetry::{Axis, Image, Symmetry};
 pub use tree::{Clay, map_octants};

@@ -1,13 +1,14 @@
-//! The plane cut: removes all on one side of a plane.
+//! The plane cut: removes all on one side of a plane, or parts it from the rest.
 
 use glam::Vec3;
 
 use super::edit::Edit;
-use super::mirrored::Mirrored;
+
 use super::node::Fill;
 use super::region::Bounds;
 use super::symmetry::Symmetry;
 use super::tree::Clay;
+use super::union::{Outside, ThroughMask, Union};
 
 struct HalfSpace {
     /// Of unit length, pointing to the side that goes.
@@ -21,16 +22,49 @@ struct HalfSpace {
 impl Clay {
     /// Removes all on the side that `normal` points to.
     pub fn cut(&mut self, through_mm: Vec3, normal: Vec3, detail_mm: f32, symmetry: Symmetry) {
-        let Some(normal) = normal.try_normalize().filter(|_| through_mm.is_finite()) else {
-            return;
-        };
-        let extent_mm = self.extent() * self.lattice().spacing_at_mm(0);
-        let cuts = symmetry.turns().map(|turn| HalfSpace {
-            normal: turn * normal,
-            height_mm: through_mm.dot(normal),
-            bounds: Bounds::new(Vec3::ZERO, Vec3::ZERO).grown(extent_mm),
+        match self.half_spaces(through_mm, normal, symmetry) {
+            Some(Union(cuts)) if cuts.len() == 1 => self.apply(&cuts[0], detail_mm),
+            Some(cuts) => self.apply(&cuts, detail_mm),
+            None => {}
+        }
+    }
+
+    /// The same through masked clay too. Returns what it removes.
+    pub fn split_off(
+        &mut self,
+        through_mm: Vec3,
+        normal: Vec3,
+        detail_mm: f32,
+        symmetry: Symmetry,
+    ) -> Option<Self> {
+        let (cuts, mut removed) = (
+            ThroughMask(self.half_spaces(through_mm, normal, symmetry)?),
+            self.clone(),
+        );
+        self.apply(&cuts, detail_mm);
+        removed.apply(&Outside(cuts), detail_mm);
+        Some(removed)
+    }
+
+    fn half_spaces(
+        &self,
+        through_mm: Vec3,
+        normal: Vec3,
+        symmetry: Symmetry,
+    ) -> Option<Union<HalfSpace>> {
+        let (normal, bounds) = (
+            normal.try_normalize().filter(|_| through_mm.is_finite())?,
+            self.box_mm(),
+        );
+        let cuts = symmetry.images().map(|image| {
+            let normal = image.axes * normal;
+            HalfSpace {
+                normal,
+                height_mm: image.point_mm(through_mm).dot(normal),
+                bounds,
+            }
         });
-        Mirrored::new(cuts, symmetry).apply_to(self, detail_mm);
+        Some(Union(cuts.collect()))
     }
 }
 

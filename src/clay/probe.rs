@@ -6,6 +6,7 @@ use glam::{IVec3, Vec3, Vec3A};
 
 use super::brick::{Brick, SATURATED, SIDE, UNIT};
 use super::node::{Fill, Node};
+use super::placement::PieceSpace;
 use super::region::Octant;
 use super::tree::Clay;
 
@@ -22,9 +23,9 @@ struct Descent<'a> {
 }
 
 impl Clay {
-    /// Gives each point, in millimetres from the lattice's origin once `origin_mm` is taken off, its signed distance in
-    /// millimetres and the unit direction in which that grows. Beyond the band the distance is infinite.
-    pub fn probe(&self, origin_mm: Vec3, points_mm: &[Vec3], found: &mut [(f32, Vec3)]) {
+    /// Gives each point of the space around the piece its signed distance in millimetres, and the unit direction in which
+    /// that grows. Beyond the band the distance is infinite.
+    pub fn probe(&self, space: &PieceSpace, points_mm: &[Vec3], found: &mut [(f32, Vec3)]) {
         static OUTSIDE: Node = Node::AIR;
         let (unit_mm, half_side) = (
             self.lattice().spacing_at_mm(0),
@@ -38,7 +39,7 @@ impl Clay {
                 half_side,
             }; BATCH];
             for (descent, &point_mm) in descents.iter_mut().zip(points_mm) {
-                descent.place = Vec3A::from(point_mm - origin_mm) * per_mm;
+                descent.place = space.to_own.transform_point3a(point_mm.into()) * per_mm;
                 if descent.place.abs().max_element() < 1.0 {
                     descent.node = self.root();
                 }
@@ -51,8 +52,8 @@ impl Clay {
             for (descent, found) in descents.iter().zip(found) {
                 let (samples, slope) = descent.read();
                 *found = (
-                    samples * descent.half_side * (unit_mm * 2.0 / SIDE as f32),
-                    slope,
+                    samples * descent.half_side * (space.scale * unit_mm * 2.0 / SIDE as f32),
+                    space.outer_direction(slope),
                 );
             }
         }

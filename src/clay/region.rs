@@ -1,6 +1,6 @@
 //! Where an octree node is, on the lattice and in the model.
 
-use glam::{DVec3, IVec3, Vec3, Vec3A};
+use glam::{Affine3A, DVec3, IVec3, Mat3A, Vec3, Vec3A};
 
 use super::brick::SIDE;
 
@@ -150,6 +150,22 @@ impl Region {
         })
     }
 
+    /// The regions of `level` that overlap a box. It is rounded outward alike at both ends, so a mirror changes nothing.
+    pub fn all_within(bounds: Bounds, level: i32) -> impl Iterator<Item = Self> {
+        let side = Self::root(level).sample_size() * SIDE as f32;
+        let (first, end) = (
+            (bounds.low / side).floor().as_ivec3(),
+            (bounds.high / side).ceil().as_ivec3(),
+        );
+        let rows = (first.z..end.z).flat_map(move |z| (first.y..end.y).map(move |y| (y, z)));
+        rows.flat_map(move |(y, z)| {
+            (first.x..end.x).map(move |x| Self {
+                level,
+                centre: 2 * IVec3::new(x, y, z) + 1,
+            })
+        })
+    }
+
     pub fn contains(self, other: Self) -> bool {
         let depth = self.level - other.level;
         depth >= 0 && (other.centre - (self.centre << depth)).abs().max_element() < 1 << depth
@@ -240,6 +256,22 @@ impl Bounds {
     #[inline]
     pub fn touches(&self, other: &Self) -> bool {
         (self.low.cmple(other.high) & other.low.cmple(self.high)).all()
+    }
+
+    /// A box around what `map` makes of this one.
+    pub fn mapped(&self, map: Affine3A) -> Self {
+        if map.matrix3 == Mat3A::IDENTITY {
+            return Self {
+                low: self.low + map.translation,
+                high: self.high + map.translation,
+            };
+        }
+        let middle = map.transform_point3a(self.low.midpoint(self.high));
+        let half = map.matrix3.abs() * (self.high - self.low) / 2.0;
+        Self {
+            low: middle - half,
+            high: middle + half,
+        }
     }
 
     /// The largest coordinate inside, ignoring sign.

@@ -7,7 +7,7 @@ use std::ops::{Add, Mul};
 
 use glam::{IVec3, Vec3, Vec4};
 
-use super::brick::{BARE, Brick, SATURATED, SIDE, dequantise};
+use super::brick::{BARE, Brick, MASK, SATURATED, SIDE, dequantise};
 use super::node::Node;
 use super::region::{Octant, Region};
 use super::tree::Clay;
@@ -32,6 +32,8 @@ pub enum Cell<'a> {
         share: Vec3,
         /// In lattice units.
         sample_size: f32,
+        /// −1 along each axis on which the corners run backward, and otherwise 1.
+        signs: Vec3,
     },
 }
 
@@ -75,7 +77,7 @@ impl<'a> Sampler<'a> {
                         Brick::index(samples[at] ^ mirror),
                     )
                 });
-                return self.cell(corners, place, first);
+                return self.cell(corners, place, first, mirror);
             }
             let apart = |sample: IVec3| (sample.as_vec3() + 0.5).distance_squared(place);
             anchor = anchor.or_else(|| {
@@ -94,7 +96,7 @@ impl<'a> Sampler<'a> {
         };
         first = first.clamp(inside & !7, (inside & !7) + (SIDE as i32 - 2));
         let corners = Octant::ALL.map(|at| (brick, Brick::index((first + at.offset()) ^ mirror)));
-        self.cell(corners, place, first)
+        self.cell(corners, place, first, mirror)
     }
 
     /// Of the leaf that the last point lay in, in lattice units.
@@ -102,11 +104,18 @@ impl<'a> Sampler<'a> {
         Region::root(self.level).sample_size()
     }
 
-    fn cell(&self, corners: [(&'a Brick, usize); 8], place: Vec3, first: IVec3) -> Cell<'a> {
+    fn cell(
+        &self,
+        corners: [(&'a Brick, usize); 8],
+        place: Vec3,
+        first: IVec3,
+        mirror: IVec3,
+    ) -> Cell<'a> {
         Cell::Near {
             corners,
             share: place - (first.as_vec3() + 0.5),
             sample_size: self.sample_size(),
+            signs: (mirror | 1).as_vec3(),
         }
     }
 
@@ -140,6 +149,7 @@ impl Cell<'_> {
                 ref corners,
                 share,
                 sample_size,
+                ..
             } => {
                 let values = corners.map(|(brick, index)| brick.samples()[index]);
                 if values[0].abs() == SATURATED && values == [values[0]; 8] {
@@ -147,6 +157,41 @@ impl Cell<'_> {
                 }
                 trilinear(values.map(dequantise), share) * sample_size
             }
+        }
+    }
+
+    /// The unit direction in which the distance grows, if it does.
+    pub fn normal(&self) -> Option<Vec3> {
+        let Self::Near {
+            corners,
+            share,
+            signs,
+            ..
+        } = self
+        else {
+            return None;
+        };
+        let values = corners.map(|(brick, index)| f32::from(brick.samples()[index]));
+        let rise = |axis: usize| {
+            let rises =
+                std::array::from_fn(|at| values[at | 1 << axis] - values[at & !(1 << axis)]);
+            trilinear(rises, *share)
+        };
+        (Vec3::new(rise(0), rise(1), rise(2)) * signs).try_normalize()
+    }
+
+    /// From 0 to 255.
+    pub fn mask(&self) -> f32 {
+        match self {
+            Self::Near { corners, share, .. }
+                if corners.iter().any(|(brick, _)| brick.is_masked()) =>
+            {
+                let masks = corners.map(|(brick, index)| {
+                    brick.paint().map_or(0.0, |paint| paint[index][MASK].into())
+                });
+                trilinear(masks, share.clamp(Vec3::ZERO, Vec3::ONE))
+            }
+            _ => 0.0,
         }
     }
 

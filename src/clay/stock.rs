@@ -1,6 +1,8 @@
-//! The blocks that a piece starts from.
+//! The simple solids that a piece starts from.
 
-use glam::{DVec3, Vec3};
+use std::f64::consts::PI;
+
+use glam::{DVec3, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 
 use super::brick::{BAND, Brick, SAMPLES};
 use super::build::{Narrowed, Solid};
@@ -8,40 +10,134 @@ use super::node::Fill;
 use super::region::{Lattice, Region};
 use super::tree::Clay;
 
-impl Clay {
-    /// A cube of side `size_mm`, centred on the origin, `resolution` samples across.
-    pub fn cube(size_mm: f64, resolution: u32) -> Self {
-        Self::stock(size_mm, resolution, |point, half| {
-            let beyond = point.abs() - half;
-            beyond.max(Vec3::ZERO).length() + beyond.max_element().min(0.0)
+/// Each fills a box that is centred on the origin. The last two are about Y.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    Cube,
+    Sphere,
+    Cylinder,
+    Torus,
+}
+
+impl Primitive {
+    /// With their names in a script.
+    pub const NAMED: [(&str, Self); 4] = [
+        ("cube", Self::Cube),
+        ("sphere", Self::Sphere),
+        ("cylinder", Self::Cylinder),
+        ("torus", Self::Torus),
+    ];
+
+    /// The sides of its box, given only the longest.
+    pub fn usual_sides_mm(self, size_mm: f64) -> DVec3 {
+        DVec3::splat(size_mm).with_y(if self == Self::Torus {
+            size_mm / 4.0
+        } else {
+            size_mm
         })
     }
 
-    /// A ball of diameter `size_mm`, centred on the origin, `resolution` samples across.
-    pub fn sphere(size_mm: f64, resolution: u32) -> Self {
-        Self::stock(size_mm, resolution, |point, half| point.length() - half)
+    /// Roughly its area, over the square of its longest side.
+    pub fn relative_area(self, sides_mm: DVec3) -> f64 {
+        let sides = sides_mm / sides_mm.max_element();
+        2.0 * sides.dot(sides.yzx()) * if self == Self::Sphere { PI / 6.0 } else { 1.0 }
     }
 
-    fn stock(size_mm: f64, resolution: u32, shape: impl Fn(Vec3, f32) -> f32 + Sync) -> Self {
-        let lattice = Lattice {
-            origin_mm: DVec3::ZERO,
-            spacing_mm: size_mm / f64::from(resolution),
+    /// The signed distance from `point`, if the box reaches `half` each way; and one that is never further from zero than
+    /// the true one, which the first may be far from the surface.
+    fn distance(self, point: Vec3, half: Vec3) -> (f32, f32) {
+        let exact = match self {
+            Self::Cube => {
+                let beyond = point.abs() - half;
+                beyond.max(Vec3::ZERO).length() + beyond.max_element().min(0.0)
+            }
+            Self::Sphere if half == Vec3::splat(half.x) => point.length() - half.x,
+            Self::Sphere => {
+                let share = (point / half).length();
+                let slope = (point / (half * half)).length() / share;
+                let least = (share - 1.0) * half.min_element();
+                return (
+                    if slope > 0.0 {
+                        (share - 1.0) / slope
+                    } else {
+                        least
+                    },
+                    least,
+                );
+            }
+            Self::Cylinder => {
+                let beyond = Vec2::new(to_ellipse(point.xz(), half.xz()), point.y.abs() - half.y);
+                beyond.max(Vec2::ZERO).length() + beyond.max_element().min(0.0)
+            }
+            Self::Torus => {
+                // A tall ring has an oval section, so that it keeps its hole.
+                let section = Vec2::new(half.y.min(0.4 * half.xz().min_element()), half.y);
+                to_ellipse(
+                    Vec2::new(to_ellipse(point.xz(), half.xz() - section.x), point.y),
+                    section,
+                )
+            }
         };
-        let half = resolution as f32 / 2.0;
-        Self::build(lattice, half, &DistanceFunction(|point| shape(point, half)))
+        (exact, exact)
     }
 }
 
-/// A solid given by its exact signed distance.
-struct DistanceFunction<F>(F);
+/// The signed distance to an ellipse with these half axes.
+fn to_ellipse(point: Vec2, half: Vec2) -> f32 {
+    let point = point.abs();
+    if half.x == half.y {
+        return point.length() - half.x;
+    }
+    // The nearest point is sought on the circle of curvature at the last guess, which converges in a few rounds.
+    let mut on_circle = Vec2::splat(std::f32::consts::FRAC_1_SQRT_2);
+    for _ in 0..5 {
+        let centre = (half * half - half.yx() * half.yx()) * on_circle.powf(3.0) / half;
+        let nearest =
+            centre + (point - centre).normalize_or(Vec2::X) * (on_circle * half).distance(centre);
+        on_circle = (nearest / half)
+            .clamp(Vec2::ZERO, Vec2::ONE)
+            .normalize_or(Vec2::X);
+    }
+    point
+        .distance(on_circle * half)
+        .copysign((point / half).length() - 1.0)
+}
 
-impl<F: Fn(Vec3) -> f32 + Sync> Solid for DistanceFunction<F> {
+impl Clay {
+    /// With `resolution` samples across its longest side.
+    pub fn primitive(kind: Primitive, sides_mm: DVec3, resolution: u32) -> Self {
+        let lattice = Lattice {
+            origin_mm: DVec3::ZERO,
+            spacing_mm: sides_mm.max_element() / f64::from(resolution),
+        };
+        let half = (sides_mm / sides_mm.max_element() * f64::from(resolution) / 2.0).as_vec3();
+        Self::build(lattice, half.max_element(), &Stock { kind, half })
+    }
+
+    /// A cube of side `size_mm`, `resolution` samples across.
+    #[cfg(test)]
+    pub fn cube(size_mm: f64, resolution: u32) -> Self {
+        Self::primitive(Primitive::Cube, DVec3::splat(size_mm), resolution)
+    }
+
+    /// A ball of diameter `size_mm`, `resolution` samples across.
+    pub fn sphere(size_mm: f64, resolution: u32) -> Self {
+        Self::primitive(Primitive::Sphere, DVec3::splat(size_mm), resolution)
+    }
+}
+
+struct Stock {
+    kind: Primitive,
+    half: Vec3,
+}
+
+impl Solid for Stock {
     type Scope = ();
 
     fn whole(&self) {}
 
     fn narrow(&self, (): &(), region: Region) -> Narrowed<()> {
-        let distance = self.0(region.middle());
+        let (_, distance) = self.kind.distance(region.middle(), self.half);
         if distance.abs() > region.radius() + BAND {
             Narrowed::Uniform(Fill::of(distance))
         } else {
@@ -51,7 +147,9 @@ impl<F: Fn(Vec3) -> f32 + Sync> Solid for DistanceFunction<F> {
 
     fn fill(&self, (): &(), region: Region, distances: &mut [f32; SAMPLES]) {
         for (index, distance) in distances.iter_mut().enumerate() {
-            *distance = self.0(region.sample_centre(Brick::coordinates(index)));
+            (*distance, _) = self
+                .kind
+                .distance(region.sample_centre(Brick::coordinates(index)), self.half);
         }
     }
 }

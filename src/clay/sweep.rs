@@ -3,7 +3,7 @@
 use std::array;
 
 use barro_haptics::Shape;
-use glam::{IVec3, Mat3, Quat, Vec3};
+use glam::{IVec3, Mat3, Vec3};
 
 use super::brick::{BAND, Brick, Samples, dequantise, quantise};
 use super::edit::Edit;
@@ -34,12 +34,12 @@ impl SweptShape {
     pub fn along(
         [start, end]: [Vec3; 2],
         shape: Shape,
-        orientation: Quat,
+        orientation: Mat3,
         radius_mm: f32,
         fill: Fill,
     ) -> impl Iterator<Item = Self> {
-        let to_shape = Mat3::from_quat(orientation.inverse()) / radius_mm;
-        let half_box = Mat3::from_quat(orientation).abs() * shape.half_extent() * radius_mm;
+        let to_shape = orientation.transpose() / radius_mm;
+        let half_box = orientation.abs() * shape.half_extent() * radius_mm;
         let count = (start.distance(end) / (LONGEST * radius_mm))
             .ceil()
             .max(1.0);
@@ -104,7 +104,7 @@ impl Edit for SweptShape {
         let (cell_middles, cell_corners) = (self.corners(2.0 * sample_mm), self.corners(sample_mm));
         // The middle of a cube of samples, from its first sample and its side.
         let middle_mm = |first: IVec3, side: f32| {
-            region.sample_centre(first) * unit_mm + (side - 1.0) / 2.0 * sample_mm
+            (region.sample_centre(first) + (side - 1.0) / 2.0 * region.sample_size()) * unit_mm
         };
         let steps = Octant::ALL.map(|octant| Brick::index(octant.offset()));
         let mut new = *old;

@@ -6,6 +6,7 @@ use glam::DVec3;
 
 use super::neighbourhood::Direction;
 use super::node::{Fill, Node};
+use super::placement::Placement;
 use super::region::{Lattice, Octant, Region};
 
 /// Room kept between the clay and the root's faces, as a share of the clay's extent. Nothing
@@ -18,6 +19,8 @@ pub struct Clay {
     /// Air or a branch, never a brick.
     root: Node,
     root_level: i32,
+    /// Its position is not used: that is the lattice's origin.
+    placement: Placement,
 }
 
 impl Clay {
@@ -26,15 +29,16 @@ impl Clay {
             lattice,
             root: Node::AIR,
             root_level: 2,
+            placement: Placement::at(DVec3::ZERO),
         }
     }
 
     /// Checks nothing; see [`Self::assemble`].
     pub(super) fn from_parts(lattice: Lattice, root_level: i32, root: Node) -> Self {
         Self {
-            lattice,
             root,
             root_level,
+            ..Self::empty(lattice)
         }
     }
 
@@ -42,11 +46,41 @@ impl Clay {
         self.lattice
     }
 
-    /// The same clay, standing `by_mm` further on. No sample changes.
+    pub fn placement(&self) -> Placement {
+        Placement {
+            position_mm: self.lattice.origin_mm,
+            ..self.placement
+        }
+    }
+
+    /// The same clay, standing elsewhere. No sample changes.
+    pub fn placed(&self, placement: Placement) -> Self {
+        Self {
+            lattice: Lattice {
+                origin_mm: placement.position_mm,
+                ..self.lattice
+            },
+            placement: Placement {
+                position_mm: DVec3::ZERO,
+                ..placement
+            },
+            ..self.clone()
+        }
+    }
+
     pub fn moved(&self, by_mm: DVec3) -> Self {
-        let mut moved = self.clone();
-        moved.lattice.origin_mm += by_mm;
-        moved
+        self.placed(self.placement().moved(by_mm))
+    }
+
+    /// The spacing of the samples at `level`, as the piece is placed.
+    pub fn placed_spacing_mm(&self, level: i32) -> f32 {
+        self.lattice.spacing_at_mm(level) * self.placement.scale as f32
+    }
+
+    /// The coarsest level whose samples are at most `detail_mm` apart, as the piece is placed.
+    pub fn level_for(&self, detail_mm: f32) -> i32 {
+        self.lattice
+            .level_for(detail_mm / self.placement.scale as f32)
     }
 
     /// The same clay, with what was `level` as its level 0.

@@ -122,9 +122,10 @@ pub fn run(args: Args) -> Result<()> {
         (Some(file), _) => args.source.stock(file),
         (None, Some(script)) => script.stock.clone(),
         (None, None) => Stock {
-            shape: Shape::Sphere {
-                size_mm: args.source.size_mm.unwrap_or(DEFAULT_SIZE_MM),
-            },
+            shape: Shape::usual(
+                crate::clay::Primitive::Sphere,
+                args.source.size_mm.unwrap_or(DEFAULT_SIZE_MM),
+            ),
             ..args.source.stock(Path::new(""))
         },
     };

@@ -108,7 +108,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
     folder.write("forces.png", |out| plot.write_png(out))?;
     if let Some(picture) = &mut picture {
         let view = picture
-            .capture(&outcome.surfaces.camera(PICTURE_SIZE).scene())?
+            .capture(&outcome.surfaces.scene(PICTURE_SIZE))?
             .remove(0);
         folder.write("view.png", |out| {
             write_png(out, view.size.into(), &view.rgba)

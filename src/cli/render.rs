@@ -67,7 +67,7 @@ pub fn run(args: Args) -> Result<()> {
             leaves,
             &Scene {
                 plain,
-                ..Scene::new(views, room.head_to_room)
+                ..surfaces.placed_in(Scene::new(views, room.head_to_room), None)
             },
         )?
     } else {
@@ -76,7 +76,7 @@ pub fn run(args: Args) -> Result<()> {
         offscreen
             .capture(&Scene {
                 plain,
-                ..surfaces.camera(PICTURE_SIZE).scene()
+                ..surfaces.scene(PICTURE_SIZE)
             })?
             .remove(0)
     };

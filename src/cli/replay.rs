@@ -54,11 +54,13 @@ pub fn run(args: Args) -> Result<()> {
         let (mut picture, mut surfaces) = (Offscreen::new(PICTURE_SIZE, 1)?, Surfaces::of(&work));
         let mut selection = Selection::default();
         // Every picture has the view that suits the finished work.
-        let scene = surfaces.camera(PICTURE_SIZE).scene();
+        let camera = surfaces.camera(PICTURE_SIZE);
         for (number, step) in steps.iter().enumerate() {
             surfaces.update(step);
             picture.apply(selection.show(surfaces.leaves()));
-            let view = picture.capture(&scene)?.remove(0);
+            let view = picture
+                .capture(&surfaces.placed_in(camera.scene(), None))?
+                .remove(0);
             folder.write(&format!("step-{number:05}.png"), |out| {
                 write_png(out, view.size.into(), &view.rgba)
             })?;

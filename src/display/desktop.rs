@@ -17,6 +17,9 @@ use super::Input;
 use super::connection::connect;
 use super::input::InputReader;
 
+/// What a title bar, borders and the desktop's panels may take of a screen, in logical pixels.
+const FRAME_ALLOWANCE: UVec2 = UVec2::new(10, 100);
+
 /// Each with the index of its window.
 pub type Events = Receiver<(usize, WindowEvent)>;
 
@@ -30,7 +33,7 @@ pub struct Monitor {
 /// A window to open.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Plan {
-    /// Of this many logical pixels.
+    /// Of this many logical pixels, or maximised if that would not fit on the screen.
     Ordinary(UVec2),
     /// On the monitor of this index.
     FullScreen(usize),
@@ -160,12 +163,27 @@ fn open(event_loop: &ActiveEventLoop, plan: Plan, monitors: &[MonitorHandle]) ->
         )
     };
     let (attributes, screen) = match plan {
-        Plan::Ordinary(size) => (
-            titled
-                .clone()
-                .with_inner_size(LogicalSize::new(size.x, size.y)),
-            (IVec2::ZERO, size),
-        ),
+        Plan::Ordinary(size) => {
+            let monitor = event_loop.primary_monitor().or(monitors.first().cloned());
+            let screen = monitor.map(|monitor| {
+                (describe(&monitor).size.as_dvec2() / monitor.scale_factor()).as_uvec2()
+            });
+            let screen = screen
+                .filter(|screen| screen.min_element() > 0)
+                .unwrap_or(UVec2::splat(u16::MAX.into()));
+            // Only the window manager knows what its title bar and the desktop's panels leave free.
+            let (is_tight, size) = (
+                size.saturating_add(FRAME_ALLOWANCE).cmpgt(screen).any(),
+                size.min(screen),
+            );
+            (
+                titled
+                    .clone()
+                    .with_inner_size(LogicalSize::new(size.x, size.y))
+                    .with_maximized(is_tight),
+                (IVec2::ZERO, size),
+            )
+        }
         Plan::Part(corner_px, size) => covering(corner_px, size),
         Plan::FullScreen(at) => {
             let Monitor {

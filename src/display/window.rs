@@ -1,5 +1,6 @@
 //! A window on the desktop.
 
+use std::cell::Cell;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -14,26 +15,52 @@ use super::gui::Gui;
 use super::surface::Surface;
 use super::window_output::WindowOutput;
 use super::{Client, Input, Room};
+use crate::files::remembered;
 use crate::render::{Counters, Renderer, Scene, TargetFormat};
 
-/// In logical pixels.
-const SIZE: UVec2 = UVec2::new(1280, 800);
+/// In logical pixels: the size of the first window, and the least that a later one opens at.
+const FIRST_SIZE: UVec2 = UVec2::new(1280, 800);
+const LEAST_SIZE: UVec2 = UVec2::new(480, 320);
 
 /// See [`super::run`].
 pub fn run<C: Client + Send>(
     make_client: impl FnOnce() -> Result<C> + Send,
     watch: impl Fn(&Input),
 ) -> Result<(C, Counters)> {
-    desktop::serve(plan, watch, |windows, events| {
-        let (output, renderer) = open(&windows[0])?;
+    // The window may be gone by the end, so it is not asked then.
+    let last_size = Cell::new(None);
+    let watch = |input: &Input| {
+        if let Input::Resized(size) = *input
+            && size.min_element() > 0
+        {
+            last_size.set(Some(size));
+        }
+        watch(input);
+    };
+    let (scale, served) = desktop::serve(plan, watch, |windows, events| {
+        let (scale, (output, renderer)) = (windows[0].window.scale_factor(), open(&windows[0])?);
         let mut client = make_client()?;
         let counters = serve(output, renderer, events, &mut client)?;
-        Ok((client, counters))
-    })
+        Ok((scale, (client, counters)))
+    })?;
+    let size = last_size
+        .get()
+        .map(|size| (size.as_dvec2() / scale).round().as_uvec2());
+    if let Some(Err(error)) = size
+        .filter(|&size| size != wanted_size())
+        .map(remembered::store_window_size)
+    {
+        tracing::warn!("note: the window's size is not remembered: {error:#}");
+    }
+    Ok(served)
+}
+
+fn wanted_size() -> UVec2 {
+    remembered::window_size().map_or(FIRST_SIZE, |size| size.max(LEAST_SIZE))
 }
 
 pub(super) fn plan(_: &[desktop::Monitor]) -> Result<Vec<desktop::Plan>> {
-    Ok(vec![desktop::Plan::Ordinary(SIZE)])
+    Ok(vec![desktop::Plan::Ordinary(wanted_size())])
 }
 
 pub(super) fn open(opened: &Opened) -> Result<(WindowOutput, Renderer)> {

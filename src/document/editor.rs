@@ -1,13 +1,13 @@
 //! A document being worked on: its strokes, its other changes, and their history.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::Result;
 use barro_haptics::SphereTree;
-use glam::DVec3;
 
-use super::{Document, History, Piece, PieceId};
-use crate::clay::Clay;
+use super::{Change, Document, History, Piece, PieceId};
+use crate::clay::{Clay, Pull};
 use crate::shapes::Form;
 use crate::tools::{Motion, PieceSurface, Target, Tool, ToolWork};
 
@@ -20,42 +20,33 @@ const DEFAULT_TOLERANCE: f32 = 0.01;
 pub struct Reform {
     pub piece: PieceId,
     pub form: Arc<Form>,
-    /// Those that follow each other with the same number are one step of undo.
-    pub gesture: u64,
+    pub gesture: Gesture,
 }
 
-/// Anything else that is done to a document but a stroke. One that names a piece which is gone does nothing.
-#[derive(Clone, Debug)]
-pub enum Change {
-    Undo,
-    Redo,
-    Select(PieceId),
-    Rename(PieceId, String),
-    Show(PieceId, bool),
-    Lock(PieceId, bool),
-    Duplicate(PieceId),
-    Delete(PieceId),
-    /// Puts a piece's origin at these model coordinates.
-    Place(PieceId, DVec3),
-    ClearMask(PieceId),
-    /// Turns a form into plain clay.
-    Bake(PieceId),
-    Add(Piece),
-    /// Gives a piece new clay, and removes the piece that went into it, if any.
-    Remake {
-        piece: PieceId,
-        clay: Clay,
-        form: Option<Arc<Form>>,
-        consumed: Option<PieceId>,
-    },
-    /// Starts afresh, without history.
-    Open(Document),
+/// Names one drag. Its edits are one step of undo, as long as nothing else comes between them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gesture(u64);
+
+/// Each is a new one.
+impl Default for Gesture {
+    fn default() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+/// The surfaces of the active piece and of its masked clay, in its own space.
+#[derive(Clone, Copy, Default)]
+pub struct Trees<'a> {
+    pub surface: Option<&'a SphereTree>,
+    pub masked: Option<&'a SphereTree>,
 }
 
 struct OpenStroke {
     before: Document,
     finest_detail_mm: f32,
     work: Option<(&'static Tool, Box<dyn ToolWork>)>,
+    split_off: Option<Clay>,
 }
 
 pub struct Editor {
@@ -63,7 +54,7 @@ pub struct Editor {
     document: Document,
     stroke: Option<OpenStroke>,
     /// The gesture that made the newest step, if one did.
-    gesture: Option<u64>,
+    gesture: Option<Gesture>,
 }
 
 impl Editor {
@@ -84,8 +75,22 @@ impl Editor {
         self.stroke.is_some()
     }
 
-    /// Works on the active piece, whose `surface` this is. `motion` is in the station's coordinates.
-    pub fn follow(&mut self, motion: &Motion, surface: Option<&SphereTree>) {
+    /// What the active piece's surface is to show of a stroke that has not changed the clay yet.
+    pub fn pull(&self) -> Option<Pull> {
+        self.stroke.as_ref()?.work.as_ref()?.1.pull()
+    }
+
+    /// Works on the active piece. `motion` is in the station's coordinates.
+    pub fn follow(&mut self, motion: &Motion, trees: Trees) {
+        let start = self
+            .stroke
+            .as_ref()
+            .map_or(&self.document, |stroke| &stroke.before);
+        let mut motion = *motion;
+        if motion.held.suits_its_piece {
+            motion.detail_mm = motion.held.default_detail_mm(&start.active_piece().clay);
+        }
+        let motion = motion.in_piece(&start.space_of(start.active_piece()));
         self.edit(motion.detail_mm, |clay, stroke| {
             let tool = motion.held.tool;
             if let Some((_, mut work)) = stroke.work.take_if(|(earlier, _)| *earlier != tool) {
@@ -98,24 +103,14 @@ impl Editor {
             let Some((_, work)) = &mut stroke.work else {
                 return;
             };
-            let before = stroke.before.active_piece();
-            let offset_mm = stroke.before.offset_mm(before);
-            let motion = Motion {
-                path_mm: motion.path_mm.map(|point| point - offset_mm),
-                ..*motion
+            let target = Target {
+                clay,
+                before: &stroke.before.active_piece().clay,
+                surface: PieceSurface(trees.surface),
+                masked: trees.masked,
+                split_off: &mut stroke.split_off,
             };
-            let surface = PieceSurface {
-                tree: surface,
-                offset_mm,
-            };
-            work.follow(
-                &motion,
-                Target {
-                    clay,
-                    before: &before.clay,
-                    surface,
-                },
-            );
+            work.follow(&motion, target);
         });
     }
 
@@ -133,6 +128,7 @@ impl Editor {
             before: self.document.clone(),
             finest_detail_mm: detail_mm,
             work: None,
+            split_off: None,
         });
         stroke.finest_detail_mm = stroke.finest_detail_mm.min(detail_mm);
         let piece = self.document.active_piece_mut();
@@ -167,13 +163,27 @@ impl Editor {
         if *old == form {
             return Ok(());
         }
-        (*clay, *old) = (form.rebuild(old, clay)?, form);
-        if self.gesture.replace(gesture) == Some(gesture) {
-            self.history.amend(&self.document);
-        } else {
-            self.history.record(before, &self.document);
-        }
+        (*clay, *old) = (form.rebuild(old, clay)?.placed(clay.placement()), form);
+        self.record_as_part_of(gesture, before);
         Ok(())
+    }
+
+    /// Makes a change that is part of a drag. End any stroke first.
+    pub fn adjust(&mut self, change: Change, gesture: Gesture) {
+        let before = self.document.clone();
+        change.apply(&mut self.document);
+        if !before.is(&self.document) {
+            self.record_as_part_of(gesture, before);
+        }
+    }
+
+    fn record_as_part_of(&mut self, gesture: Gesture, before: Document) {
+        if self.gesture.replace(gesture) != Some(gesture) {
+            self.history.record(before, &self.document);
+        } else if !self.history.amend(&self.document) {
+            // The drag is back where it began, and the newest step is now an earlier one.
+            self.gesture = None;
+        }
     }
 
     /// Merges what the stroke touched, and makes it a step of the history.
@@ -182,18 +192,35 @@ impl Editor {
             before,
             finest_detail_mm,
             work,
+            split_off,
         }) = self.stroke.take()
         else {
             return;
         };
-        let clay = &mut self.document.active_piece_mut().clay;
-        work.into_iter().for_each(|(_, mut work)| work.finish(clay));
-        if !clay.root().is(before.active_piece().clay.root()) {
+        let (piece, old) = (
+            self.document.active_piece_mut(),
+            &before.active_piece().clay,
+        );
+        work.into_iter()
+            .for_each(|(_, mut work)| work.finish(&mut piece.clay));
+        let merge = |clay: &mut Clay| {
             let spacing_mm = clay
                 .lattice()
                 .spacing_at_mm(clay.lattice().level_for(finest_detail_mm));
-            let tolerance_mm = merge_tolerance_mm.unwrap_or(DEFAULT_TOLERANCE * spacing_mm);
-            clay.merge_since(&before.active_piece().clay, tolerance_mm);
+            let asked_mm = merge_tolerance_mm.map(|mm| mm / clay.placement().scale as f32);
+            clay.merge_since(old, asked_mm.unwrap_or(DEFAULT_TOLERANCE * spacing_mm));
+        };
+        if !piece.clay.root().is(old.root()) {
+            piece.form = None;
+            merge(&mut piece.clay);
+        }
+        if let Some(mut clay) = split_off {
+            merge(&mut clay);
+            let piece = Piece {
+                clay,
+                ..piece.clone()
+            };
+            self.document.add(piece);
         }
         self.history.record(before, &self.document);
     }
@@ -202,50 +229,18 @@ impl Editor {
     pub fn change(&mut self, change: Change) {
         debug_assert!(self.stroke.is_none());
         self.gesture = None;
-        let (before, document) = (self.document.clone(), &mut self.document);
-        let mut alter = |id, alter: &mut dyn FnMut(&mut Piece)| document.piece_mut(id).map(alter);
         match change {
-            Change::Undo => return self.history.undo(document),
-            Change::Redo => return self.history.redo(document),
+            Change::Undo => self.history.undo(&mut self.document),
+            Change::Redo => self.history.redo(&mut self.document),
             Change::Open(opened) => {
-                *document = opened;
-                return self.history.clear();
+                self.document = opened;
+                self.history.clear();
             }
-            Change::Rename(id, name) => _ = alter(id, &mut |piece| piece.name.clone_from(&name)),
-            Change::Show(id, visible) => _ = alter(id, &mut |piece| piece.visible = visible),
-            Change::Lock(id, locked) => _ = alter(id, &mut |piece| piece.locked = locked),
-            Change::ClearMask(id) => _ = alter(id, &mut |piece| piece.clay.clear_mask()),
-            Change::Bake(id) => _ = alter(id, &mut |piece| piece.form = None),
-            Change::Place(id, origin_mm) => {
-                alter(id, &mut |piece| {
-                    piece.clay = piece.clay.moved(origin_mm - piece.clay.lattice().origin_mm)
-                });
+            change => {
+                let before = self.document.clone();
+                change.apply(&mut self.document);
+                self.history.record(before, &self.document);
             }
-            Change::Remake {
-                piece,
-                clay,
-                form,
-                consumed,
-            } => {
-                if alter(piece, &mut |piece| {
-                    (piece.clay, piece.form) = (clay.clone(), form.clone())
-                })
-                .is_some()
-                {
-                    consumed.into_iter().for_each(|id| document.remove(id));
-                }
-            }
-            Change::Select(id) => {
-                document.active = document.piece(id).map_or(document.active, |piece| piece.id)
-            }
-            Change::Duplicate(id) => {
-                if let Some(piece) = before.piece(id) {
-                    document.add(piece.clone());
-                }
-            }
-            Change::Delete(id) => document.remove(id),
-            Change::Add(piece) => document.add(piece),
         }
-        self.history.record(before, &self.document);
     }
 }

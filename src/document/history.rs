@@ -1,6 +1,7 @@
 //! Undo and redo. A step is a snapshot, so it is exact and costs only the nodes that were replaced.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use super::Document;
 use crate::clay::{Clay, Node};
@@ -66,12 +67,15 @@ impl History {
         }
     }
 
-    /// Makes the newest step lead to `now`, which has come of where it led before.
-    pub fn amend(&mut self, now: &Document) {
-        if let Some(step) = self.past.pop_back() {
-            self.bytes -= step.bytes;
-            self.record(step.document, now);
-        }
+    /// Makes the newest step lead to `now`, which has come of where it led before. Returns whether that is still a step.
+    pub fn amend(&mut self, now: &Document) -> bool {
+        let Some(step) = self.past.pop_back() else {
+            return false;
+        };
+        self.bytes -= step.bytes;
+        let is_step = !step.document.is(now);
+        self.record(step.document, now);
+        is_step
     }
 
     pub fn undo(&mut self, document: &mut Document) {
@@ -110,7 +114,21 @@ impl History {
                     |other| unshared_bytes(&piece.clay, &other.clay),
                 )
         });
-        let bytes = pieces.sum();
+        let pictures = document
+            .aids
+            .references
+            .iter()
+            .map(|reference| &reference.pixels);
+        let own_pictures = pictures.filter(|&pixels| {
+            !beside
+                .aids
+                .references
+                .iter()
+                .any(|other| Arc::ptr_eq(&other.pixels, pixels))
+        });
+        let bytes = pieces
+            .chain(own_pictures.map(|pixels| pixels.rgba.len()))
+            .sum();
         self.bytes += bytes;
         Step { document, bytes }
     }

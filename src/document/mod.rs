@@ -1,21 +1,32 @@
 //! A sculptor's work: named pieces of clay, their history, and how the studio was left.
 
+mod aids;
+mod change;
 mod editor;
 mod history;
+mod operation;
 mod setup;
+mod shell;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 use glam::{DVec3, Vec3};
 
-use crate::clay::Clay;
+use serde::{Deserialize, Serialize};
+
+use crate::clay::{Clay, PieceSpace};
 use crate::shapes::Form;
-pub use editor::{Change, Editor, Reform};
+pub use aids::{Aids, Anchor, Measurement, Pixels, Reference};
+pub use change::Change;
+pub use editor::{Editor, Gesture, Reform, Trees};
 use history::History;
-pub use setup::{MaterialSetup, Setup, Shading, ViewSetup};
+pub use operation::Operation;
+pub use setup::{BrushSetup, MaterialSetup, PathKind, Section, Setup, Shading, ViewSetup};
 
 /// Names a piece for as long as it is in its document.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct PieceId(pub u32);
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,10 +35,12 @@ pub struct Piece {
     pub name: String,
     pub visible: bool,
     pub locked: bool,
-    /// Its lattice's origin is where the piece stands, so a move changes no sample.
+    /// It holds the piece's placement too.
     pub clay: Clay,
     /// What the clay is made from, for as long as that can be edited.
     pub form: Option<Arc<Form>>,
+    /// The point of its own space that its mirrors pass through.
+    pub mirror_mm: Vec3,
 }
 
 impl Piece {
@@ -40,6 +53,7 @@ impl Piece {
             locked: false,
             clay,
             form: None,
+            mirror_mm: Vec3::ZERO,
         }
     }
 
@@ -57,6 +71,7 @@ pub struct Document {
     pub pieces: Vec<Piece>,
     /// The piece that the tool shapes. It is one of `pieces`.
     pub active: PieceId,
+    pub aids: Aids,
 }
 
 impl Document {
@@ -67,6 +82,7 @@ impl Document {
             origin_mm,
             active: piece.id,
             pieces: vec![piece],
+            aids: Aids::default(),
         }
     }
 
@@ -96,9 +112,9 @@ impl Document {
         self.pieces.iter().map(|piece| piece.clay.bytes()).sum()
     }
 
-    /// From the station's origin to the piece's.
-    pub fn offset_mm(&self, piece: &Piece) -> Vec3 {
-        (piece.clay.lattice().origin_mm - self.origin_mm).as_vec3()
+    /// Between the station's space and the piece's own.
+    pub fn space_of(&self, piece: &Piece) -> PieceSpace {
+        piece.clay.placement().space_from(self.origin_mm)
     }
 
     /// Adds a piece, numbering its name if that is taken, and makes it the active one.
@@ -127,6 +143,18 @@ impl Document {
     /// Removes a piece, unless it is the only one.
     pub fn remove(&mut self, id: PieceId) {
         if self.pieces.len() > 1 {
+            // Its measurements stay where they are, and must not go with the next piece that gets its id.
+            let before = self.clone();
+            for end in self
+                .aids
+                .measurements
+                .iter_mut()
+                .flat_map(|measurement| &mut measurement.ends)
+            {
+                if end.piece == Some(id) {
+                    *end = Anchor::new(&before, None, end.model_mm(&before));
+                }
+            }
             self.pieces.retain(|piece| piece.id != id);
             if self.active == id {
                 self.active = self.pieces[self.pieces.len() - 1].id;
@@ -140,10 +168,12 @@ impl Document {
         let is_same = |(a, b): (&Piece, &Piece)| {
             (a.id, &a.name, a.visible, a.locked) == (b.id, &b.name, b.visible, b.locked)
                 && a.has_form_of(b)
-                && a.clay.lattice() == b.clay.lattice()
+                && (a.clay.lattice(), a.clay.placement(), a.mirror_mm)
+                    == (b.clay.lattice(), b.clay.placement(), b.mirror_mm)
                 && a.clay.root().is(b.clay.root())
         };
         self.pieces.len() == other.pieces.len()
             && self.pieces.iter().zip(&other.pieces).all(is_same)
+            && self.aids == other.aids
     }
 }

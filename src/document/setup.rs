@@ -3,10 +3,12 @@
 //! It is stored with the document as JSON, and is no part of undo. A missing key takes its default,
 //! so keys may be added but never renamed.
 
+use std::collections::BTreeMap;
+
 use barro_haptics::{InvalidSetting, Material};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::clay::Symmetry;
+use crate::clay::{Axis, Snap, Symmetry};
 use crate::tools::{self, HeldTool, Tool};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -17,6 +19,9 @@ pub struct Setup {
     #[serde(default = "MaterialSetup::unengaged_clay")]
     pub material: MaterialSetup,
     pub shading: Shading,
+    pub snap: Snap,
+    pub shows_floor: bool,
+    pub section: Option<Section>,
     /// `None` frames the model.
     pub view: Option<ViewSetup>,
 }
@@ -47,6 +52,60 @@ pub struct BrushSetup {
     pub colour: [u8; 3],
     /// The path of what is embossed; empty for the rosette.
     pub image: String,
+    /// A preset's name, or the path of a picture; empty for none.
+    pub tip: String,
+    pub is_tip_rolled: bool,
+    pub path: PathKind,
+    /// The length of a steadied stroke's string, in radii.
+    pub steady_radii: f32,
+    /// By name: the radius and the strength that each other tool was put down with.
+    pub others: BTreeMap<String, (Option<f32>, f32)>,
+}
+
+impl BrushSetup {
+    /// Takes up a tool as it was put down. One that has not been used yet goes on from the last.
+    pub fn choose(&mut self, tool: &'static Tool) {
+        self.others
+            .insert(self.tool.name.into(), (self.radius_mm, self.strength));
+        if let Some((radius_mm, strength)) = self.others.remove(tool.name) {
+            (self.radius_mm, self.strength) = (radius_mm.or(self.radius_mm), strength);
+        }
+        self.tool = tool;
+    }
+
+    pub fn strength_of(&self, tool: &Tool) -> f32 {
+        self.others
+            .get(tool.name)
+            .map_or(self.strength, |&(_, strength)| strength)
+    }
+}
+
+/// The way that a stroke takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum PathKind {
+    #[default]
+    Free,
+    Steady,
+    Line,
+    Curve,
+}
+
+/// A plane that hides the clay on one side, so that the inside shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Section {
+    pub axis: Axis,
+    /// Along that, from the station's origin.
+    pub offset_mm: f32,
+    pub hides_low_side: bool,
+}
+
+impl Section {
+    /// Its product with a point that has 1 as its fourth coordinate is positive where that is hidden.
+    pub fn plane(self) -> glam::Vec4 {
+        self.axis.unit().extend(-self.offset_mm) * if self.hides_low_side { -1.0 } else { 1.0 }
+    }
 }
 
 impl Default for BrushSetup {
@@ -59,6 +118,11 @@ impl Default for BrushSetup {
             detail_mm: None,
             colour: HeldTool::USUAL_COLOUR,
             image: String::new(),
+            tip: String::new(),
+            is_tip_rolled: true,
+            path: PathKind::Free,
+            steady_radii: 1.5,
+            others: BTreeMap::new(),
         }
     }
 }

@@ -15,6 +15,7 @@ pub mod picture;
 pub mod plot;
 pub mod povray;
 pub mod recording;
+pub mod reference;
 pub mod remembered;
 pub mod rig;
 pub mod script;

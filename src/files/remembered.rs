@@ -6,6 +6,7 @@ use std::path::{self, Path, PathBuf};
 use std::{env, fs};
 
 use anyhow::{Context, Result};
+use glam::UVec2;
 use toml_edit::{Array, DocumentMut, Item, RawString, Value};
 
 use super::{atomic, table, text};
@@ -69,6 +70,21 @@ pub fn store_device(name: &str) -> Result<()> {
         atomic::write_file(&folder.join("device"), |out| writeln!(out, "{name}"))
     };
     store().context("the stylus cannot be remembered")
+}
+
+/// The size that the window last had, in logical pixels.
+pub fn window_size() -> Option<UVec2> {
+    let text = fs::read_to_string(state_folder().ok()?.join("window")).ok()?;
+    let (width, height) = text.trim().split_once('x')?;
+    Some(UVec2::new(width.parse().ok()?, height.parse().ok()?))
+}
+
+pub fn store_window_size(size: UVec2) -> Result<()> {
+    let folder = state_folder()?;
+    fs::create_dir_all(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
+    atomic::write_file(&folder.join("window"), |out| {
+        writeln!(out, "{}x{}", size.x, size.y)
+    })
 }
 
 /// The content of `settings.toml`, which people may edit.

@@ -1,5 +1,6 @@
 //! The stroke script: a stock, a material, a simulated stylus and the strokes to play.
 
+mod commands;
 mod exports;
 mod pose;
 mod settings;
@@ -13,6 +14,8 @@ use anyhow::{Context, Result};
 use barro_haptics::{Action, Hand, InvalidSetting, Material, StylusProfile};
 use glam::{DVec3, Quat, Vec3};
 
+pub use self::commands::Command;
+use self::commands::{COMMANDS, ParseCommand};
 pub use self::exports::Export;
 use self::exports::parse_exports;
 pub use self::pose::{Guide, GuideKind};
@@ -22,7 +25,7 @@ use super::stock::Stock;
 use super::table::{Document, Table, Value};
 use super::text;
 use super::tool_files::ToolFiles;
-use crate::tools::{HeldTool, TOOLS, Tool};
+use crate::tools::{HeldTool, TOOLS, Tool, Twist, path};
 
 const MAX_FILE_BYTES: u64 = 100_000_000;
 const RADII_MM: RangeInclusive<f64> = 0.01..=1000.0;
@@ -68,13 +71,6 @@ pub enum StepKind {
     Command(Command),
 }
 
-/// A step that takes no hand.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Command {
-    Undo,
-    Redo,
-}
-
 /// A tool, and the way that the hand takes it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ToolPath {
@@ -96,13 +92,6 @@ enum Named {
     Tool(&'static Tool),
     Command(ParseCommand),
 }
-
-type ParseCommand = fn(Value) -> Result<Command>;
-
-const COMMANDS: [(&str, ParseCommand); 2] = [
-    ("undo", |step| step.table(&["tool"]).map(|_| Command::Undo)),
-    ("redo", |step| step.table(&["tool"]).map(|_| Command::Redo)),
-];
 
 type Setter = fn(Material, f32) -> Result<Material, InvalidSetting>;
 
@@ -166,7 +155,7 @@ impl Script {
                 .unwrap_or(1.0) as f32,
             extra_delay_ms: extra_delay_ms.transpose()?.unwrap_or(0),
             exports: parse_exports(root.get("export"))?,
-            stock: Stock::parse(stock, folder)?,
+            stock: Stock::parse(stock, folder, &[])?,
             steps: root
                 .get("stroke")
                 .map_or(Ok(Vec::new()), |steps| parse_steps(steps, &mut files))?,
@@ -199,38 +188,100 @@ fn parse_steps(value: Value, files: &mut ScriptFiles) -> Result<Vec<Step>> {
         .collect()
 }
 
+const PATH_KEYS: [&str; 22] = [
+    "tool",
+    "radius_mm",
+    "speed_mm_s",
+    "path_mm",
+    "hand",
+    "detail_mm",
+    "shape",
+    "direction",
+    "roll_deg",
+    "guide",
+    "strength",
+    "invert",
+    "colour",
+    "symmetry",
+    "normal",
+    "image",
+    "tip",
+    "tip_mode",
+    "twist_deg",
+    "scale",
+    "steady_mm",
+    "curved",
+];
+
 fn parse_step(value: Value, travel_s: &mut f64, files: &mut ScriptFiles) -> Result<Step> {
-    let table = value.table(&[
-        "tool",
-        "radius_mm",
-        "speed_mm_s",
-        "path_mm",
-        "hand",
-        "detail_mm",
-        "shape",
-        "direction",
-        "roll_deg",
-        "guide",
-        "strength",
-        "invert",
-        "colour",
-        "symmetry",
-        "normal",
-        "image",
-    ])?;
-    let tools = TOOLS.iter().map(|&tool| (tool.name, Named::Tool(tool)));
+    let tools = TOOLS
+        .iter()
+        .filter(|tool| tool.drawing().is_none())
+        .map(|&tool| (tool.name, Named::Tool(tool)));
     let names =
         Vec::from_iter(tools.chain(COMMANDS.map(|(name, parse)| (name, Named::Command(parse)))));
-    let kind = match table.require("tool", "tool = \"carve\"")?.choice(&names)? {
-        Named::Command(parse) => StepKind::Command(parse(value)?),
+    let name = value.entry("tool").map_or_else(
+        || value.table(&PATH_KEYS)?.require("tool", "tool = \"carve\""),
+        Ok,
+    )?;
+    let kind = match name.choice(&names)? {
+        Named::Command(parse) => StepKind::Command(parse(value, files)?),
         Named::Tool(tool) if tool.actions[0] == Action::Click => {
             StepKind::Path(parse_plane(value, tool, files)?)
         }
-        Named::Tool(tool) => StepKind::Path(parse_tool_path(&table, tool, travel_s, files)?),
+        Named::Tool(tool) => StepKind::Path(parse_tool_path(
+            &value.table(&PATH_KEYS)?,
+            tool,
+            travel_s,
+            files,
+        )?),
     };
     Ok(Step {
-        line: table.line,
+        line: value.line(),
         kind,
+    })
+}
+
+/// The way that the tool takes, if the stroke's points are joined by a curve or the hand is steadied.
+fn shaped_path(table: &Table, path_mm: Vec<DVec3>, radius_mm: f64) -> Result<Vec<DVec3>> {
+    let is_curved = table.get("curved").map_or(Ok(false), Value::flag)?;
+    let steady_mm = table
+        .number("steady_mm", 0.0..=1000.0)?
+        .filter(|&mm| mm > 0.0);
+    if !is_curved && steady_mm.is_none() {
+        return Ok(path_mm);
+    }
+    let mut offsets = Vec::from_iter(path_mm.iter().map(|point| (point - path_mm[0]).as_vec3()));
+    if is_curved {
+        offsets = path::curve_through(&offsets, radius_mm as f32 / 4.0)
+            .into_iter()
+            .map(|(_, point)| point)
+            .collect();
+    }
+    if let Some(steady_mm) = steady_mm {
+        offsets = path::steadied(&offsets, steady_mm as f32);
+    }
+    Ok(offsets
+        .into_iter()
+        .map(|offset| path_mm[0] + offset.as_dvec3())
+        .collect())
+}
+
+fn parse_twist(table: &Table, tool: &Tool, length_mm: f64) -> Result<Twist> {
+    if let Some(key) = table
+        .get("twist_deg")
+        .or(table.get("scale"))
+        .filter(|_| tool.actions[0] != Action::Tug)
+    {
+        return Err(key.fault("belongs to tool = \"tug\" or \"move\""));
+    }
+    Ok(Twist {
+        angle_rad: table
+            .number("twist_deg", -1080.0..=1080.0)?
+            .unwrap_or(0.0)
+            .to_radians() as f32,
+        scale: table.number("scale", 0.2..=5.0)?.unwrap_or(1.0) as f32,
+        over_mm: length_mm as f32,
     })
 }
 
@@ -250,6 +301,7 @@ fn parse_tool_path(
     let speed = table.require("speed_mm_s", "speed_mm_s = 30")?;
     let speed_mm_s = speed.number(SPEEDS_MM_S)?;
     let path_mm = parse_path(table.require("path_mm", "path_mm = [[-70, 48, 0], [70, 48, 0]]")?)?;
+    let path_mm = shaped_path(table, path_mm, radius_mm)?;
     let hand = table.get("hand").map(|name| name.choice(Hand::PRESETS));
     let detail_mm = table
         .get("detail_mm")
@@ -264,8 +316,16 @@ fn parse_tool_path(
             MAX_TRAVEL_S / 60.0
         )));
     }
+    let twist = parse_twist(table, tool, length_mm)?;
     Ok(ToolPath {
-        held: parse_settings(table, HeldTool::new(tool, radius_mm as f32), files)?,
+        held: parse_settings(
+            table,
+            HeldTool {
+                twist,
+                ..HeldTool::new(tool, radius_mm as f32)
+            },
+            files,
+        )?,
         orientation: parse_orientation(table)?,
         guide: table.get("guide").map(parse_guide).transpose()?,
 
@@ -279,11 +339,7 @@ fn parse_tool_path(
 /// A tool that works at one click is given a plane instead of a path.
 fn parse_plane(value: Value, tool: &'static Tool, files: &mut ScriptFiles) -> Result<ToolPath> {
     let table = value.table(&["tool", "path_mm", "normal", "symmetry", "detail_mm"])?;
-    let path = table.require("path_mm", "path_mm = [[0, 20, 0]]")?;
-    let path_mm = parse_path(path)?;
-    if path_mm.len() > 1 {
-        return Err(path.mismatch("one point of the plane, such as [[0, 20, 0]]"));
-    }
+    let path_mm = vec![parse_point(&table)?];
     let normal = parse_direction(table.require("normal", "normal = [0, 1, 0]")?)?;
     Ok(ToolPath {
         held: parse_settings(&table, HeldTool::new(tool, 1.0), files)?,
@@ -294,6 +350,15 @@ fn parse_plane(value: Value, tool: &'static Tool, files: &mut ScriptFiles) -> Re
         hand: Hand::EXACT,
         detail_mm: table.number("detail_mm", DETAILS_MM)?.map(|mm| mm as f32),
     })
+}
+
+/// A plane's `path_mm`.
+fn parse_point(table: &Table) -> Result<DVec3> {
+    let path = table.require("path_mm", "path_mm = [[0, 20, 0]]")?;
+    match parse_path(path)?[..] {
+        [point_mm] => Ok(point_mm),
+        _ => Err(path.mismatch("one point of the plane, such as [[0, 20, 0]]")),
+    }
 }
 
 fn parse_detail(value: Value, radius_mm: f64) -> Result<f32> {

@@ -4,9 +4,11 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use anyhow::Result;
+use glam::DVec3;
 
 use super::hints::Hints;
 use super::table::Value;
+use crate::clay::Primitive;
 use crate::shapes::Form;
 use crate::shapes::limits::{DEFAULT_RESOLUTION, RESOLUTIONS, SIZES_MM};
 
@@ -19,10 +21,8 @@ pub struct Stock {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
-    /// Centred on the origin.
-    Cube { size_mm: f64 },
-    /// Centred on the origin; the size is its diameter.
-    Sphere { size_mm: f64 },
+    /// Centred on the origin, in a box with these sides.
+    Primitive { kind: Primitive, sides_mm: DVec3 },
     /// A new form, scaled to this longest side and centred on the origin.
     Form {
         name: &'static str,
@@ -35,6 +35,16 @@ pub enum Shape {
         size_mm: Option<f64>,
         hints: Hints,
     },
+}
+
+impl Shape {
+    /// With this longest side.
+    pub fn usual(kind: Primitive, size_mm: f64) -> Self {
+        Self::Primitive {
+            kind,
+            sides_mm: kind.usual_sides_mm(size_mm),
+        }
+    }
 }
 
 /// Three positive numbers with `x` or commas between them, or one that stands for all three.
@@ -55,20 +65,22 @@ pub fn parse_triple<T: FromStr + Copy + Default + PartialOrd>(
 }
 
 impl Stock {
-    /// Reads a `[stock]` table. A model's path is relative to `folder`.
-    pub(super) fn parse(value: Value, folder: &Path) -> Result<Self> {
-        let table = value.table(&[
-            "shape",
-            "file",
-            "size_mm",
-            "resolution",
-            "thickness_mm",
-            "relief_mm",
-            "threshold",
-            "spacing_mm",
-            "raw_size",
-            "raw_type",
-        ])?;
+    pub(super) const KEYS: [&str; 10] = [
+        "shape",
+        "file",
+        "size_mm",
+        "resolution",
+        "thickness_mm",
+        "relief_mm",
+        "threshold",
+        "spacing_mm",
+        "raw_size",
+        "raw_type",
+    ];
+
+    /// Reads a `[stock]` table, which may have `other_keys` too. A model's path is relative to `folder`.
+    pub(super) fn parse(value: Value, folder: &Path, other_keys: &[&str]) -> Result<Self> {
+        let table = value.table(&[other_keys, &Self::KEYS].concat())?;
         let hints = Hints::parse(&table)?;
         let shape = match (table.get("shape"), table.get("file")) {
             (Some(shape), None) if hints != Hints::default() => {
@@ -77,15 +89,17 @@ impl Stock {
                 ));
             }
             (Some(shape), None) => {
-                let sized = shape.choice::<fn(f64) -> Shape>(&[
-                    ("cube", |size_mm| Shape::Cube { size_mm }),
-                    ("sphere", |size_mm| Shape::Sphere { size_mm }),
-                ])?;
-                sized(
-                    table
-                        .require("size_mm", "size_mm = 100")?
-                        .number(SIZES_MM)?,
-                )
+                let (kind, size) = (
+                    shape.choice(&Primitive::NAMED)?,
+                    table.require("size_mm", "size_mm = 100")?,
+                );
+                match size.list("") {
+                    Ok(_) => Shape::Primitive {
+                        kind,
+                        sides_mm: size.numbers(SIZES_MM, "[60, 100, 60]")?.into(),
+                    },
+                    Err(_) => Shape::usual(kind, size.number(SIZES_MM)?),
+                }
             }
             (None, Some(file)) => Shape::File {
                 path: existing_path(file, folder)?,

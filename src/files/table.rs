@@ -258,6 +258,15 @@ impl<'a> Value<'a> {
         )
     }
 
+    /// One entry of a table, before it is known which keys that may have.
+    pub fn entry(self, key: &'a str) -> Option<Self> {
+        Some(Self {
+            key,
+            value: self.value.get_ref().as_table()?.get(key)?,
+            ..self
+        })
+    }
+
     /// `problem` continues a sentence that begins with the key.
     pub fn fault(self, problem: impl Display) -> Error {
         self.document

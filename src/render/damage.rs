@@ -47,7 +47,7 @@ impl Damage {
         };
         let geometry = changed_clay.and_then(|bounds| {
             Area::around(
-                now.clay_to_clip()
+                now.world_to_clip()
                     .filter_map(|to_clip| Area::showing(&[bounds], to_clip, size, 1)),
             )
         });

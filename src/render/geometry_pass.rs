@@ -1,5 +1,5 @@
-//! Draws the arena's triangles into normals, paints and depths, and then wires and lines into the
-//! paints, for all views at once.
+//! Draws the arena's triangles into normals, paints and depths, and then wires, pictures and lines into
+//! the paints, for all views at once.
 
 use std::mem::offset_of;
 use std::sync::Arc;
@@ -8,15 +8,16 @@ use anyhow::Result;
 use ash::vk;
 use glam::UVec2;
 
-use super::Scene;
 use super::area::Area;
 use super::arena::Arena;
 use super::lines::{LineEnd, Lines};
-use super::uniforms::Projections;
+use super::references::References;
+use super::uniforms::{PieceConstants, Projections};
 use super::vulkan::{
     Attachment, Binding, Buffer, DescriptorLayout, DescriptorSet, Drawing, Figure, Framebuffer,
     Gpu, Image, Pass, Pipeline, PipelineRecipe, Recorder, attribute, spirv,
 };
+use super::{PieceLook, Scene};
 use crate::document::Shading;
 use crate::surface::Vertex;
 
@@ -29,6 +30,7 @@ const DEPTH_FORMAT: vk::Format = vk::Format::D32_SFLOAT;
 pub struct Geometry<'a> {
     pub arena: &'a Arena,
     pub lines: &'a Lines,
+    pub references: &'a References,
 }
 
 /// What the pass draws, with a layer for each view.
@@ -58,8 +60,8 @@ impl Windings {
         })
     }
 
-    fn for_scene(&self, scene: &Scene) -> &Pipeline {
-        let clay_is_mirrored = scene.clay_to_world.matrix3.determinant() < 0.0;
+    fn for_piece(&self, scene: &Scene, piece: PieceLook) -> &Pipeline {
+        let clay_is_mirrored = piece.to_world.matrix3.determinant() < 0.0;
         let views = scene.views.iter();
         match views
             .filter(|view| view.is_mirrored() != clay_is_mirrored)
@@ -80,12 +82,15 @@ pub struct GeometryPass {
     samples: vk::SampleCountFlags,
     smooth: Windings,
     flat: Windings,
+    /// Culls nothing, as the inside of a piece shows.
+    section: Pipeline,
+    references: Pipeline,
     /// A device that cannot draw edges shows facets instead.
     wires: Option<Windings>,
     lines: Pipeline,
     bindings: DescriptorSet,
     projections: Buffer,
-    _layout: DescriptorLayout,
+    _layouts: [DescriptorLayout; 2],
 }
 
 impl GeometryPass {
@@ -137,6 +142,13 @@ impl GeometryPass {
             blends: true,
             ..Default::default()
         };
+        let references = PipelineRecipe {
+            spirv: spirv!("reference"),
+            figure: Figure::Sheet,
+            blends: true,
+            ..Default::default()
+        };
+        let reference_layout = References::layout(gpu)?;
         let projections = Buffer::on_device(
             gpu,
             size_of::<Projections>() as u64,
@@ -145,6 +157,12 @@ impl GeometryPass {
         Ok(Self {
             smooth: Windings::new(smooth, &surface, &layout)?,
             flat: Windings::new(flat, &surface, &layout)?,
+            section: PipelineRecipe {
+                spirv: spirv!("section"),
+                ..smooth
+            }
+            .build(&surface, &layout)?,
+            references: references.build(&overlay, &reference_layout)?,
             wires: gpu
                 .draws_edges()
                 .then(|| Windings::new(wires, &overlay, &layout))
@@ -156,7 +174,7 @@ impl GeometryPass {
             view_count,
             samples,
             projections,
-            _layout: layout,
+            _layouts: [layout, reference_layout],
         })
     }
 
@@ -196,24 +214,35 @@ impl GeometryPass {
         &self,
         recorder: &Recorder,
         scene: &Scene,
-        Geometry { arena, lines }: Geometry,
+        Geometry {
+            arena,
+            lines,
+            references,
+        }: Geometry,
         images: &GeometryImages,
         area: Area,
     ) {
         let size = images.depths.size();
-        let beams: Vec<_> = scene
-            .clay_to_clip()
-            .map(|to_clip| area.beam(to_clip, size))
-            .collect();
-        let draw_clay = |drawing: &Drawing, windings: &Windings| {
-            drawing.use_pipeline(windings.for_scene(scene));
-            if area == Area::whole(size) {
-                arena.draw(drawing);
-            } else {
-                arena.draw_where(drawing, |bounds| {
-                    beams.iter().any(|beam| beam.may_meet(bounds))
-                });
+        // With the piece that they are for, as its meshes follow each other.
+        let mut beams = (None, Vec::new());
+        let mut is_in_area = |piece: u32, bounds: &_| {
+            if area != Area::whole(size) && beams.0.replace(piece) != Some(piece) {
+                let to_world = glam::Mat4::from(scene.look_of(piece).to_world);
+                beams.1 = scene
+                    .world_to_clip()
+                    .map(|to_clip| area.beam(to_clip * to_world, size))
+                    .collect();
             }
+            beams.1.is_empty() || beams.1.iter().any(|beam| beam.may_meet(bounds))
+        };
+        let mut draw_clay = |drawing: &Drawing, windings: Option<&Windings>| {
+            arena.draw_where(drawing, &mut is_in_area, |piece| {
+                let look = scene.look_of(piece);
+                drawing.use_pipeline(
+                    windings.map_or(&self.section, |windings| windings.for_piece(scene, look)),
+                );
+                drawing.set_constants(&self.bindings, &PieceConstants::from(look));
+            });
         };
         let (surface, wires) = match (scene.shading, &self.wires) {
             (Shading::Smooth, _) => (&self.smooth, None),
@@ -222,9 +251,9 @@ impl GeometryPass {
         };
         recorder.pass(&self.surface, &images.for_surface, area.into(), |drawing| {
             drawing.use_bindings(&self.bindings);
-            draw_clay(drawing, surface);
+            draw_clay(drawing, scene.section.is_none().then_some(surface));
         });
-        if wires.is_none() && lines.ends().is_none() {
+        if wires.is_none() && lines.ends().is_none() && scene.references.is_empty() {
             return;
         }
         // See `is_outside_area` in `shaders/placing.wgsl`.
@@ -235,8 +264,15 @@ impl GeometryPass {
             leeway.into(),
             |drawing| {
                 drawing.use_bindings(&self.bindings);
-                if let Some(wires) = wires {
+                if wires.is_some() {
                     draw_clay(drawing, wires);
+                }
+                if !scene.references.is_empty() {
+                    drawing.use_pipeline(&self.references);
+                    drawing.clip_to(area.into());
+                    references.draw(drawing, scene);
+                    drawing.clip_to(leeway.into());
+                    drawing.use_bindings(&self.bindings);
                 }
                 if let Some(ends) = lines.ends() {
                     drawing.use_pipeline(&self.lines);

@@ -9,6 +9,7 @@ mod lines;
 mod panels;
 mod passes;
 mod quality;
+mod references;
 mod renderer;
 mod scene;
 mod screen_pass;
@@ -23,7 +24,7 @@ pub mod vulkan;
 pub use area::corners;
 pub use quality::Quality;
 pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
-pub use scene::{Board, Line, Scene, Tool, ToolForm};
+pub use scene::{Board, Line, PieceLook, ReferenceLook, Scene, Tool, ToolForm};
 pub use stereo::{Pictures, StereoPass, StereoPattern};
 pub use target::{Target, TargetFormat};
 

@@ -12,8 +12,10 @@ use super::geometry_pass::Geometry;
 use super::lines::Lines;
 use super::panels::{Panels, Sheet};
 use super::passes::{Canvas, Passes};
+use super::references::References;
 use super::vulkan::{Access, Commands, Gpu, Recorder, Semaphores, layer_view};
 use super::{MOST_VIEWS, Quality, Scene, Target, TargetFormat};
+use crate::clay::Bounds;
 use crate::surface::MeshChange;
 
 pub const FRAMES_IN_FLIGHT: usize = 2;
@@ -22,13 +24,13 @@ pub const FRAMES_IN_FLIGHT: usize = 2;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     pub frames: u64,
-    /// Vertices, indices, entries of the draw list, and lines.
+    /// Vertices, indices, entries of the draw list, lines and reference pictures.
     pub uploaded_bytes: u64,
     /// Pixels that were lit anew, rather than kept from the frame before.
     pub shaded_pixels: u64,
     /// Pixels of the panels' sheet that were drawn anew.
     pub panel_pixels: u64,
-    /// What a whole frame now draws in each view, with one indirect call.
+    /// What a whole frame now draws in each view.
     pub meshes: u64,
     pub triangles: u64,
     /// The geometry arena's capacity.
@@ -53,6 +55,7 @@ pub struct Renderer {
     panels: Panels,
     arena: Arena,
     lines: Lines,
+    references: References,
     format: TargetFormat,
     frames: u64,
     uploaded_bytes: u64,
@@ -83,6 +86,7 @@ impl Renderer {
             sheet: None,
             panels: Panels::new(gpu)?,
             lines: Lines::default(),
+            references: References::new(gpu)?,
             arena: Arena::new(gpu)?,
             format,
             frames: 0,
@@ -204,6 +208,13 @@ impl Renderer {
                 .upload(recorder, staging, self.frames, finished)?;
             self.uploaded_bytes +=
                 upload.bytes + self.lines.upload(&self.gpu, &scene.lines, staging)?;
+            self.uploaded_bytes += self
+                .references
+                .upload(&self.gpu, recorder, scene, staging)?;
+            let changed = upload
+                .changed
+                .iter()
+                .map(|(&piece, bounds)| bounds.mapped(scene.look_of(piece).to_world));
             self.panel_pixels += self.panels.record(recorder, staging, sheet)?;
             self.shaded_pixels += passes.record(
                 recorder,
@@ -211,8 +222,9 @@ impl Renderer {
                 Geometry {
                     arena: &self.arena,
                     lines: &self.lines,
+                    references: &self.references,
                 },
-                upload.changed,
+                changed.reduce(Bounds::union),
                 canvas,
                 targets,
             );

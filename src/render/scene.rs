@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use barro_calibration::{Pane, View};
 use barro_haptics::Shape;
-use glam::{Affine3A, Mat4, Quat, UVec2, Vec2, Vec3};
+use glam::{Affine3A, Mat4, Quat, UVec2, Vec2, Vec3, Vec4};
 
 use super::Quality;
 use super::area::{Area, highest};
 use crate::clay::Bounds;
-use crate::document::Shading;
+use crate::document::{Pixels, Shading};
 
-/// A line one pixel wide, in the coordinates of the meshes. Clay hides it, unless it lies on that clay.
+/// A line one pixel wide, in world coordinates. Clay hides it, unless it lies on that clay.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Line {
     pub ends_mm: [Vec3; 2],
@@ -49,12 +49,37 @@ pub struct Board {
     pub left_out: [[Vec2; 2]; 2],
 }
 
+/// How the meshes of one piece are drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PieceLook {
+    /// As in its meshes' keys.
+    pub number: u32,
+    /// It may scale uniformly, and reflect.
+    pub to_world: Affine3A,
+    /// Greyed, to set the active piece apart.
+    pub is_dimmed: bool,
+}
+
+/// A picture in the world. It is not lit, and nearer clay hides it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ReferenceLook {
+    pub pixels: Arc<Pixels>,
+    /// From the square that reaches 1 each way along X and Y.
+    pub square_to_world: Affine3A,
+    pub opacity: f32,
+}
+
 #[derive(Clone, Debug)]
 pub struct Scene {
     /// One for each target: a single view, or the left and the right eye.
     pub views: Vec<View>,
-    /// Places the meshes' vertices in the world. It may scale uniformly.
-    pub clay_to_world: Affine3A,
+    /// A piece that is not listed is drawn at its own coordinates.
+    pub pieces: Vec<PieceLook>,
+    pub references: Vec<ReferenceLook>,
+    /// A plane, as a normal and a constant. The clay is hidden where it is positive.
+    pub section: Option<Vec4>,
+    /// Up to three planes, which are marked where they meet the clay.
+    pub mirrors: Vec<Vec4>,
     /// Turns the lamps, which are set for a sculptor who looks along -Z with +Y up. They belong to
     /// the world and not to a view, so that both eyes, mirrored or not, see the same light.
     pub lamps_to_world: Quat,
@@ -74,7 +99,10 @@ impl PartialEq for Scene {
     fn eq(&self, other: &Self) -> bool {
         let Self {
             views,
-            clay_to_world,
+            pieces,
+            references,
+            section,
+            mirrors,
             lamps_to_world,
             tool,
             tool_form,
@@ -84,7 +112,7 @@ impl PartialEq for Scene {
             plain,
             quality,
         } = self;
-        (views, clay_to_world, lamps_to_world) == (&other.views, &other.clay_to_world, &other.lamps_to_world)
+        (views, pieces, lamps_to_world) == (&other.views, &other.pieces, &other.lamps_to_world) && (references, section, mirrors) == (&other.references, &other.section, &other.mirrors)
             && (*tool, *tool_form, *board) == (other.tool, other.tool_form, other.board)
             && (*shading, *plain, *quality) == (other.shading, other.plain, other.quality)
             // Scenes are compared in every frame, and the lines may be many.
@@ -97,7 +125,10 @@ impl Scene {
     pub fn new(views: Vec<View>, lamps_to_world: Quat) -> Self {
         Self {
             views,
-            clay_to_world: Affine3A::IDENTITY,
+            pieces: Vec::new(),
+            references: Vec::new(),
+            section: None,
+            mirrors: Vec::new(),
             lamps_to_world,
             tool: None,
             tool_form: ToolForm::default(),
@@ -112,7 +143,7 @@ impl Scene {
     /// For views of `size` pixels: how many of them a millimetre spans at the nearest point of a box, if that is
     /// in sight.
     pub fn px_per_mm(&self, size: UVec2) -> impl Fn(&Bounds) -> Option<f32> + use<> {
-        let sights = Vec::from_iter(self.clay_to_clip().map(|to_clip| {
+        let sights = Vec::from_iter(self.world_to_clip().map(|to_clip| {
             let spans =
                 [0, 1].map(|axis| to_clip.row(axis).truncate().length() * size[axis] as f32 / 2.0);
             (
@@ -129,10 +160,23 @@ impl Scene {
         }
     }
 
-    /// For each view, from the meshes' vertices to clip space.
-    pub(super) fn clay_to_clip(&self) -> impl Iterator<Item = Mat4> {
+    /// For each view.
+    pub(super) fn world_to_clip(&self) -> impl Iterator<Item = Mat4> {
         self.views
             .iter()
-            .map(|view| view.eye_to_clip * view.world_to_eye * Mat4::from(self.clay_to_world))
+            .map(|view| view.eye_to_clip * view.world_to_eye)
+    }
+
+    pub(super) fn look_of(&self, number: u32) -> PieceLook {
+        let listed = self
+            .pieces
+            .iter()
+            .find(|piece| piece.number == number)
+            .copied();
+        listed.unwrap_or(PieceLook {
+            number,
+            to_world: Affine3A::IDENTITY,
+            is_dimmed: false,
+        })
     }
 }

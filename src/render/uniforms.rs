@@ -7,7 +7,7 @@ use glam::{Affine3A, DMat3, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::area::Area;
 use super::tool_field::grid_corner;
-use super::{Board, MOST_VIEWS, Scene, ToolForm};
+use super::{Board, MOST_VIEWS, PieceLook, Scene, ToolForm};
 use crate::clay::{Bounds, decode_srgb};
 use crate::document::Shading;
 
@@ -15,6 +15,8 @@ use crate::document::Shading;
 pub const BACKDROP_CENTRE: Vec3 = Vec3::new(0.052, 0.060, 0.074);
 const BACKDROP_EDGE: Vec3 = Vec3::new(0.012, 0.014, 0.019);
 
+/// How far a piece that is not the active one is turned to grey.
+const DIMMING: f32 = 0.7;
 /// How far lines are brought toward the eye. It lets them win on slopes of up to 80 degrees.
 const LIFT_PX: f32 = 3.0;
 /// The distance from which an ordinary lens sees as much as an orthographic view, in its heights.
@@ -37,11 +39,40 @@ pub fn cavity_reach_px(size: UVec2) -> u32 {
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Projection {
-    clay_to_eye: Mat4,
+    world_to_eye: Mat4,
     eye_to_clip: Mat4,
     lift: Vec2,
-    padding: [f32; 2],
+    is_mirrored: u32,
+    padding: f32,
     area: [Vec2; 2],
+    section: Vec4,
+}
+
+/// `Piece` in `shaders/placing.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct PieceConstants {
+    to_world: Mat4,
+    dimming: f32,
+    is_flipped: u32,
+    padding: [f32; 2],
+}
+
+impl From<PieceLook> for PieceConstants {
+    fn from(look: PieceLook) -> Self {
+        Self {
+            to_world: look.to_world.into(),
+            dimming: if look.is_dimmed { DIMMING } else { 0.0 },
+            is_flipped: (look.to_world.matrix3.determinant() < 0.0).into(),
+            padding: [0.0; 2],
+        }
+    }
+}
+
+/// A plane of the world in an eye's space, with a unit normal.
+fn plane_in_eye(plane: Vec4, view: &View) -> Vec4 {
+    let plane = view.world_to_eye.inverse().transpose() * plane;
+    plane / plane.truncate().length()
 }
 
 pub type Projections = [Projection; MOST_VIEWS];
@@ -49,7 +80,11 @@ pub type Projections = [Projection; MOST_VIEWS];
 pub fn projections(scene: &Scene, size: UVec2, area: Area) -> Projections {
     let mut projections = Projections::zeroed();
     for (projection, view) in projections.iter_mut().zip(&scene.views) {
-        projection.clay_to_eye = view.world_to_eye * Mat4::from(scene.clay_to_world);
+        projection.world_to_eye = view.world_to_eye;
+        projection.is_mirrored = view.is_mirrored().into();
+        projection.section = scene
+            .section
+            .map_or(Vec4::ZERO, |plane| plane_in_eye(plane, view));
         projection.eye_to_clip = view.eye_to_clip;
         projection.area = [area.low.as_vec2(), area.high.as_vec2()];
         // In a perspective view this is a share of the distance, and otherwise a length.
@@ -102,11 +137,13 @@ pub struct Eye {
     tool_grid_corner: Vec3,
     tool_unit: f32,
     depth_scale: Vec2,
-    padding: [f32; 2],
+    mirror_count: u32,
+    padding: f32,
     pixel_to_board: [Vec4; 3],
     board_left_out: [Vec2; 2],
     board_depth: Vec3,
     board_kind: u32,
+    mirrors: [Vec4; 3],
 }
 
 impl Eye {
@@ -131,12 +168,18 @@ impl Eye {
             cavity_reach_px: cavity_reach_px(size) as f32,
             tool_gloom_radii: TOOL_GLOOM_RADII,
             tool_shadow_radii: TOOL_SHADOW_RADII,
-            has_lines: (scene.shading == Shading::Wireframe || !scene.lines.is_empty()).into(),
+            has_lines: (scene.shading == Shading::Wireframe
+                || !scene.lines.is_empty()
+                || !scene.references.is_empty())
+            .into(),
             depth_scale: depth_scale(view),
             ..Self::zeroed()
         };
         if scene.plain {
             return eye;
+        }
+        for (own, &plane) in eye.mirrors.iter_mut().zip(&scene.mirrors) {
+            (*own, eye.mirror_count) = (plane_in_eye(plane, view), eye.mirror_count + 1);
         }
         (eye.backdrop_centre, eye.backdrop_edge) = (BACKDROP_CENTRE, BACKDROP_EDGE);
         if let Some(tool) = scene.tool {

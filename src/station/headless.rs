@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use barro_haptics::{TICK, Workspace};
 use glam::{Quat, Vec3};
 
@@ -39,9 +39,10 @@ pub fn play<'a>(
     let (snapshots, mut selection) = (links.snapshots.clone(), Selection::default());
     let mut frame = |draw: bool| -> Result<()> {
         if let (Some(picture), Some(camera)) = (&mut picture, camera) {
-            picture.apply(selection.show(snapshots.snapshot().surfaces.leaves()));
+            let surfaces = &snapshots.snapshot().surfaces;
+            picture.apply(selection.show(surfaces.leaves()));
             if draw {
-                picture.draw(&camera.scene())?;
+                picture.draw(&surfaces.placed_in(camera.scene(), None))?;
             }
         }
         Ok(())
@@ -73,6 +74,9 @@ pub fn play<'a>(
             live.finish(false)?
         }
     };
+    if let Some(failure) = outcome.failure {
+        bail!(failure);
+    }
     frame(false)?;
     Ok(outcome)
 }
@@ -96,16 +100,10 @@ pub fn run_unseen<'a>(
             .set_workspace(Workspace::new(Vec3::ZERO, Quat::IDENTITY, scale)?);
     }
     let held = HeldTool::new(&CARVE, (5.0 / scale).clamp(0.01, 1000.0));
-    let lattice = station
-        .volume
-        .editor
-        .document()
-        .active_piece()
-        .clay
-        .lattice();
+    let clay = &station.volume.editor.document().active_piece().clay;
     links
         .controls
-        .set_tool(held.for_servo(held.default_detail_mm(lattice), 1.0)?);
+        .set_tool(held.for_servo(held.default_detail_mm(clay), 1.0)?);
     let mut live = LiveStation::start_with((station, links), options, record)?;
     while live.attend()? && !live.threads.is_idle() {
         std::thread::sleep(REAL_FRAME_PERIOD);

@@ -10,6 +10,7 @@
 mod block;
 mod cases;
 mod coarse;
+mod collision;
 mod crossing;
 mod cube;
 mod decimate;
@@ -17,6 +18,7 @@ mod leaf_mesh;
 mod mesher;
 mod ownership;
 mod part;
+mod pulled;
 mod refine;
 mod regular;
 mod remesh;

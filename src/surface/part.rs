@@ -2,6 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use glam::{Vec3, Vec3A};
+
 use super::coarse::clustered;
 use super::leaf_mesh::LeafMesh;
 use crate::clay::{Bounds, Octant, Region, map_octants};
@@ -43,8 +45,13 @@ pub enum Content<C> {
 
 impl<C: Companion> Part<C> {
     pub fn leaf(mesh: LeafMesh) -> Slot<C> {
+        let companion = C::of_leaf(&mesh);
+        Self::leaf_with(mesh, companion)
+    }
+
+    pub fn leaf_with(mesh: LeafMesh, companion: C) -> Slot<C> {
         Some(Arc::new(Self {
-            companion: C::of_leaf(&mesh),
+            companion,
             triangles: mesh.triangles.len(),
             bounds: mesh.bounds(),
             volume_mm3: OnceLock::new(),
@@ -53,15 +60,24 @@ impl<C: Companion> Part<C> {
     }
 
     pub fn branch(children: [Slot<C>; 8]) -> Slot<C> {
+        Self::branch_with(children, |children| {
+            C::of_branch(
+                children
+                    .each_ref()
+                    .map(|child| Some(child.as_ref()?.companion.clone())),
+            )
+        })
+    }
+
+    pub fn branch_with(
+        children: [Slot<C>; 8],
+        companion: impl FnOnce(&[Slot<C>; 8]) -> C,
+    ) -> Slot<C> {
         let parts = || children.iter().flatten();
         Some(Arc::new(Self {
             bounds: parts().map(|part| part.bounds).reduce(Bounds::union)?,
             triangles: parts().map(|part| part.triangles).sum(),
-            companion: C::of_branch(
-                children
-                    .each_ref()
-                    .map(|child| Some(child.as_ref()?.companion.clone())),
-            ),
+            companion: companion(&children),
             volume_mm3: OnceLock::new(),
             content: Content::Branch(children, OnceLock::new()),
         }))
@@ -81,6 +97,39 @@ impl<C: Companion> Part<C> {
             .into_iter()
             .zip(self.children())
             .filter_map(move |(octant, child)| Some((region.child(octant), child.as_deref()?)))
+    }
+
+    /// The greatest product of `direction` with any of its vertices, if that is more than `least`; otherwise `least`.
+    pub fn furthest_along(&self, direction: Vec3, least: f32) -> f32 {
+        let most = |part: &Self| {
+            Vec3A::select(
+                Vec3A::from(direction).cmpgt(Vec3A::ZERO),
+                part.bounds.high,
+                part.bounds.low,
+            )
+            .dot(direction.into())
+        };
+        match &self.content {
+            _ if most(self) <= least => least,
+            Content::Leaf(mesh) => mesh
+                .vertices
+                .iter()
+                .map(|vertex| vertex.position.dot(direction))
+                .fold(least, f32::max),
+            Content::Branch(children, _) => {
+                let mut children = Vec::from_iter(children.iter().flatten());
+                children.sort_by(|a, b| most(b).total_cmp(&most(a)));
+                // The slack spares a look at every leaf of a flat face.
+                let slack = 1e-5 * most(self).abs();
+                children.into_iter().fold(least, |least, child| {
+                    if most(child) > least + slack {
+                        child.furthest_along(direction, least)
+                    } else {
+                        least
+                    }
+                })
+            }
+        }
     }
 
     /// The signed volume between its triangles and the origin. It is worked out when first asked for, since it

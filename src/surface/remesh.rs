@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
-
 use super::mesher::mesh_leaf;
 use super::part::{Companion, Content, Part, Slot};
 use crate::clay::{Bounds, Neighbourhood, Node, Octant, Region, map_octants};
@@ -13,7 +11,6 @@ const PARALLEL_CHANGES: usize = 12;
 
 pub struct Remesh {
     pub unit_mm: f32,
-    pub offset_mm: Vec3,
 }
 
 impl Remesh {
@@ -38,12 +35,7 @@ impl Remesh {
     }
 
     fn leaf<C: Companion>(&self, region: Region, around: &Neighbourhood, old: &Slot<C>) -> Slot<C> {
-        let mut mesh = mesh_leaf(region, around, self.unit_mm)?;
-        if self.offset_mm != Vec3::ZERO {
-            mesh.vertices
-                .iter_mut()
-                .for_each(|vertex| vertex.position += self.offset_mm);
-        }
+        let mesh = mesh_leaf(region, around, self.unit_mm)?;
         match old.as_ref().map(|part| &part.content) {
             Some(Content::Leaf(old_mesh)) if **old_mesh == mesh => old.clone(),
             _ => Part::leaf(mesh),

@@ -122,12 +122,13 @@ impl<'a, F: Fn(&Bounds) -> Option<f32>> Picker<'a, F> {
         region: Region,
         part: &'a Part<C>,
     ) -> Option<()> {
-        let Some(px_per_mm) = (self.px_per_mm)(&part.bounds) else {
+        let Some(px_per_mm) = (self.px_per_mm)(&part.bounds.mapped(surface.space().to_outer))
+        else {
             return Some(());
         };
         let spacing_mm = surface.spacing_at_mm(region.level);
         let is_leaf = matches!(part.content, Content::Leaf(_));
-        if (is_leaf || spacing_mm * px_per_mm <= self.cell_px)
+        if (is_leaf || spacing_mm * surface.space().scale * px_per_mm <= self.cell_px)
             && let Some(mesh) = part.mesh(spacing_mm)
         {
             // A leaf's own count saves a trip to its mesh.

@@ -2,56 +2,61 @@
 
 use std::sync::Arc;
 
-use glam::Vec3;
+use glam::{DVec3, Mat3A, Vec3};
 
 use super::leaf_mesh::{LeafKey, LeafMesh};
 use super::part::{Companion, Content, Part, Slot};
+use super::pulled::pulled;
 use super::remesh::Remesh;
 use super::triangle_mesh::TriangleMesh;
-use crate::clay::{Bounds, Clay, Neighbourhood, Octant, Region};
+use crate::clay::{Bounds, Clay, Flow, Neighbourhood, Octant, PieceSpace, Pull, Region};
 
-/// The surface of one version of the clay. Cloning it is a snapshot.
+/// The surface of one version of the clay. Its meshes and companions are in the piece's own space. Cloning it is a snapshot.
 #[derive(Clone)]
 pub struct Surface<C = ()> {
     /// What the meshes were made from; the next update compares with it.
     clay: Clay,
     root: Slot<C>,
     piece: u32,
-    /// Added to every vertex.
-    offset_mm: Vec3,
+    /// The model coordinates of the origin of the space around it.
+    origin_mm: DVec3,
+    space: PieceSpace,
+    /// In that space.
+    bounds: Option<Bounds>,
 }
 
 impl Surface {
     pub fn new(clay: &Clay) -> Self {
-        Self::placed(clay, 0, Vec3::ZERO)
+        Self::of_piece(clay, 0, clay.lattice().origin_mm)
     }
 }
 
 impl<C: Companion> Surface<C> {
-    /// The surface of one of several pieces, whose lattice has its origin at `offset_mm`.
-    pub fn placed(clay: &Clay, piece: u32, offset_mm: Vec3) -> Self {
+    /// The surface of one of several pieces, in a space that has its origin at `origin_mm`.
+    pub fn of_piece(clay: &Clay, piece: u32, origin_mm: DVec3) -> Self {
         let mut surface = Self {
             clay: Clay::empty(clay.lattice()),
             root: None,
             piece,
-            offset_mm,
+            origin_mm,
+            space: PieceSpace::default(),
+            bounds: None,
         };
         surface.update(clay);
         surface
     }
 
-    /// Whether [`Self::update`] can follow `clay`, standing at `offset_mm`.
-    pub fn can_follow(&self, clay: &Clay, offset_mm: Vec3) -> bool {
-        (clay.lattice(), offset_mm) == (self.clay.lattice(), self.offset_mm)
+    /// Whether [`Self::update`] can follow `clay`, in a space that has its origin at `origin_mm`.
+    pub fn can_follow(&self, clay: &Clay, origin_mm: DVec3) -> bool {
+        (clay.lattice().spacing_mm, origin_mm) == (self.clay.lattice().spacing_mm, self.origin_mm)
     }
 
-    /// Follows `clay`, which may be any version on the same lattice, by meshing again the leaves
-    /// whose cells touch a difference.
+    /// Follows `clay`, which may be any version with the same spacing, by meshing again the leaves
+    /// whose cells touch a difference. A change of placement meshes nothing.
     pub fn update(&mut self, clay: &Clay) {
-        assert_eq!(
-            clay.lattice(),
-            self.clay.lattice(),
-            "a surface keeps its lattice"
+        assert!(
+            self.can_follow(clay, self.origin_mm),
+            "a surface keeps its spacing"
         );
         for _ in self.clay.root_region().level..clay.root_region().level {
             self.root = self.root.as_deref().and_then(wrapped);
@@ -62,7 +67,6 @@ impl<C: Companion> Surface<C> {
         if !dirty.is_empty() {
             let remesh = Remesh {
                 unit_mm: self.spacing_at_mm(0),
-                offset_mm: self.offset_mm,
             };
             self.root = remesh.node(
                 self.clay.root_region(),
@@ -71,6 +75,41 @@ impl<C: Companion> Surface<C> {
                 &dirty,
             );
         }
+        let space = clay.placement().space_from(self.origin_mm);
+        if std::mem::replace(&mut self.space, space) != space || !dirty.is_empty() {
+            self.measure();
+        }
+    }
+
+    fn measure(&mut self) {
+        let to_outer = self.space.to_outer;
+        self.bounds = self.root.as_ref().map(|root| {
+            if to_outer.matrix3 == Mat3A::IDENTITY {
+                return root.bounds.mapped(to_outer);
+            }
+            let furthest = |sign: f32| {
+                Vec3::from([0, 1, 2].map(|axis| {
+                    root.furthest_along((to_outer.matrix3.row(axis) * sign).into(), f32::MIN) * sign
+                }))
+            };
+            Bounds::new(furthest(-1.0), furthest(1.0)).mapped(glam::Affine3A::from_translation(
+                to_outer.translation.into(),
+            ))
+        });
+    }
+
+    /// How it looks during a tug. That cannot be updated, and its companion knows nothing of the tug.
+    pub fn pulled(&self, pull: &Pull) -> Self {
+        let mut surface = self.clone();
+        if let Some(flow) = Flow::new(pull, 1.0) {
+            surface.root = pulled(&self.root, &flow, pull.radius_mm);
+            surface.measure();
+        }
+        surface
+    }
+
+    pub fn space(&self) -> &PieceSpace {
+        &self.space
     }
 
     /// Makes the meshes for drawing it from afar now, so that no frame has to.
@@ -100,13 +139,18 @@ impl<C: Companion> Surface<C> {
         self.root.as_ref().map_or(0, |part| part.triangles)
     }
 
-    /// `None` when no clay is left.
+    /// Where the piece stands; `None` when no clay is left.
     pub fn bounds(&self) -> Option<Bounds> {
+        self.bounds
+    }
+
+    pub fn own_bounds(&self) -> Option<Bounds> {
         self.root.as_ref().map(|part| part.bounds)
     }
 
     pub fn volume_mm3(&self) -> f64 {
         self.root.as_ref().map_or(0.0, |part| part.volume_mm3())
+            * self.clay.placement().scale.powi(3)
     }
 
     pub fn leaves(&self) -> Vec<(LeafKey, &Arc<LeafMesh>)> {
@@ -123,10 +167,11 @@ impl<C: Companion> Surface<C> {
     /// The surface as one welded mesh, in the model's coordinates.
     pub fn to_mesh(&self) -> TriangleMesh {
         let leaves = self.leaves().into_iter().rev().map(|(_, mesh)| &**mesh);
-        TriangleMesh::weld(
-            leaves,
-            self.clay.lattice().origin_mm - self.offset_mm.as_dvec3(),
-        )
+        let placement = self.clay.placement();
+        if placement.is_straight() {
+            return TriangleMesh::weld(leaves, placement.position_mm);
+        }
+        TriangleMesh::weld(leaves, DVec3::ZERO).mapped(placement.to_model())
     }
 }
 

@@ -56,6 +56,19 @@ impl TriangleMesh {
         mesh
     }
 
+    /// It faces outward as before, even if `map` reflects it.
+    pub fn mapped(mut self, map: DAffine3) -> Self {
+        self.positions
+            .iter_mut()
+            .for_each(|position| *position = map.transform_point3(*position));
+        if map.matrix3.determinant() < 0.0 {
+            self.triangles
+                .iter_mut()
+                .for_each(|corners| corners.reverse());
+        }
+        self
+    }
+
     /// Adds `other`, moved by `place`. It faces outward as before, even if that reflects it.
     pub fn append(&mut self, other: &Self, place: DAffine3) {
         let first = self.positions.len();

@@ -12,7 +12,7 @@ pub static ADD: Tool = Tool {
     key: Some("A"),
     help: "Lays clay on. Ctrl carves.",
     actions: [Action::Add, Action::Cut],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
-    edit: Edit::Stroke(|| Box::new(Sweeping)),
+    settings: Setting::OF_BODY,
+    edit: Edit::Stroke(|| Box::<Sweeping>::default()),
+    ..Tool::BRUSH
 };

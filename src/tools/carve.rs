@@ -2,6 +2,7 @@
 
 use barro_haptics::Action;
 
+use super::mask_shadow::MaskShadow;
 use super::row::{Edit, Setting, Tool};
 use super::stroke::{Motion, Target, ToolWork};
 use crate::clay::Fill;
@@ -13,23 +14,46 @@ pub static CARVE: Tool = Tool {
     key: Some("C"),
     help: "Cuts clay away. Ctrl adds.",
     actions: [Action::Cut, Action::Add],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
-    edit: Edit::Stroke(|| Box::new(Sweeping)),
+    settings: Setting::OF_BODY,
+    edit: Edit::Stroke(|| Box::<Sweeping>::default()),
+    ..Tool::BRUSH
 };
 
+/// A tool that adds leaves the air above a mask open while it is within this many radii of the mask. Further up it may
+/// build a bridge.
+const SHADOW_REACH: f32 = 4.0;
+
 /// Carves or adds, as the hand holds the tool.
-pub struct Sweeping;
+#[derive(Default)]
+pub struct Sweeping(MaskShadow);
 
 impl ToolWork for Sweeping {
-    fn follow(&mut self, motion: &Motion, target: Target) {
-        let fill = if motion.held.action() == Action::Add {
-            Fill::Clay
-        } else {
-            Fill::Air
-        };
-        target
-            .clay
-            .sweep(motion.sweep(), fill, motion.detail_mm, motion.held.symmetry);
+    fn follow(
+        &mut self,
+        motion: &Motion,
+        Target {
+            clay,
+            before,
+            masked,
+            ..
+        }: Target,
+    ) {
+        let (sweep, symmetry) = (motion.sweep(), motion.held.symmetry);
+        if motion.held.action() != Action::Add {
+            return clay.sweep(sweep, Fill::Air, motion.detail_mm, symmetry);
+        }
+        let [from_mm, to_mm] = sweep.path_mm;
+        let reach_mm = SHADOW_REACH * sweep.radius_mm + from_mm.distance(to_mm);
+        match masked.filter(|masked| {
+            symmetry
+                .images()
+                .any(|image| masked.nearest(image.point_mm(to_mm), reach_mm).is_some())
+        }) {
+            Some(masked) => {
+                let shadow = |region| self.0.distances(region, before, masked);
+                clay.sweep_beside(Some(&shadow), sweep, Fill::Clay, motion.detail_mm, symmetry);
+            }
+            None => clay.sweep(sweep, Fill::Clay, motion.detail_mm, symmetry),
+        }
     }
 }

@@ -1,10 +1,12 @@
 //! How a brush's stroke becomes dabs: small touches on the surface, a few hundred a second.
 
-use barro_haptics::Shape;
-use glam::{Quat, Vec3};
+use barro_haptics::{Shape, SphereTree};
+use glam::{Mat3, Vec3};
+
+use super::stamp::Tip;
 
 use super::stroke::{Motion, PieceSurface, Target, ToolWork};
-use crate::clay::brush::{Footprint, Touch};
+use crate::clay::brush::{Footprint, Pattern, Touch};
 use crate::clay::{Clay, Symmetry};
 
 /// The force at which a brush has the strength that it is set to.
@@ -16,6 +18,11 @@ const LEAST_AMOUNT: f32 = 0.06;
 const LONGEST_GAP: f32 = 0.12;
 /// While motions are waiting, dabs are this many times fewer, so that a slow brush catches up.
 const HURRY: f32 = 3.0;
+/// A picture that is repeated is pressed in at every so many radii, with this many times the strength as its amount.
+const REPEAT_GAP: f32 = 1.6;
+const REPEAT_AMOUNT: f32 = 1.5;
+/// A way of fewer radii than this says little of where the brush is going.
+const LEAST_TRAVEL: f32 = 0.02;
 
 #[derive(Clone, Copy)]
 pub struct Brush {
@@ -28,6 +35,10 @@ pub struct Brush {
 pub enum Centre {
     Contact,
     MeanPlane,
+    /// On the mean plane, straight under the tool. In a groove the contact would jump from wall to wall.
+    UnderTool,
+    /// The same on the surface as the stroke found it, so that the brush does not climb on its own work.
+    OverFirstSurface,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,10 +49,16 @@ pub struct Dab {
     pub normal: Vec3,
     /// The footprint, which is centred on `centre_mm` and fades toward its edge.
     pub shape: Shape,
-    pub orientation: Quat,
+    pub orientation: Mat3,
     pub radius_mm: f32,
     /// Dabs whose amounts add up to 1 give the brush's full effect in the middle.
     pub amount: f32,
+    /// The brush's setting, from 0 to 1.
+    pub strength: f32,
+    /// The way from the last dab, and the length of the stroke so far.
+    pub travel_mm: Vec3,
+    pub travelled_mm: f32,
+    pub tip: Option<Tip>,
     pub inverted: bool,
     /// sRGB.
     pub colour: [u8; 3],
@@ -76,20 +93,32 @@ impl Dab {
     }
 
     pub fn footprints(&self, clay: &Clay) -> Touch {
+        Touch::new(clay, &self.footprint(clay), self.symmetry, self.detail_mm)
+    }
+
+    pub fn has_heading(&self) -> bool {
+        self.travel_mm.reject_from_normalized(self.normal).length() > LEAST_TRAVEL * self.radius_mm
+    }
+
+    /// The original's.
+    pub fn footprint(&self, clay: &Clay) -> Footprint {
         let unit_mm = clay.lattice().spacing_at_mm(0);
         let (centre, radius) = (self.centre_mm / unit_mm, self.radius_mm / unit_mm);
-        let normal = self.normal.normalize_or_zero();
-        let footprints = (self.symmetry.placements()).map(|placement| {
-            Footprint::new(
-                placement,
-                centre,
-                normal,
-                radius,
-                self.shape,
-                self.orientation,
-            )
+        let mut footprint = Footprint::new(
+            centre,
+            self.normal.normalize_or_zero(),
+            radius,
+            self.shape,
+            self.orientation,
+        )
+        .heading_along(self.travel_mm);
+        // In a flipped piece the right hand is the left.
+        footprint.aside *= self.orientation.determinant().signum();
+        footprint.pattern = self.tip.map(|tip| Pattern {
+            heights: tip.stamp.heights(),
+            rolled: tip.is_rolled.then_some(self.travelled_mm / unit_mm),
         });
-        Touch::new(clay, footprints.collect(), self.detail_mm)
+        footprint
     }
 }
 
@@ -97,7 +126,11 @@ impl Dab {
 pub struct Dabs {
     brush: Brush,
     saved_up: f32,
+    /// Where the tool was at the last dab, and where that dab was.
     last_dab_mm: Option<Vec3>,
+    last_centre_mm: Option<Vec3>,
+    travelled_mm: f32,
+    first_surface: Option<SphereTree>,
 }
 
 impl Dabs {
@@ -106,6 +139,9 @@ impl Dabs {
             brush,
             saved_up: 0.0,
             last_dab_mm: None,
+            last_centre_mm: None,
+            travelled_mm: 0.0,
+            first_surface: None,
         }
     }
 
@@ -117,17 +153,42 @@ impl Dabs {
         self.saved_up +=
             held.strength * pressure * (motion.duration.as_secs_f32() / DWELL_S + travel);
         let thrift = if motion.is_behind { HURRY } else { 1.0 };
-        let is_near = |last: Vec3| last.distance(to_mm) < thrift * LONGEST_GAP * held.radius_mm;
-        if self.saved_up < thrift * LEAST_AMOUNT && self.last_dab_mm.is_some_and(is_near) {
+        let moved = self
+            .last_dab_mm
+            .map(|last| last.distance(to_mm) / held.radius_mm);
+        let is_due = match (held.tip, moved) {
+            (_, None) => true,
+            (
+                Some(Tip {
+                    is_rolled: false, ..
+                }),
+                Some(moved),
+            ) => moved >= REPEAT_GAP,
+            // A roller at rest has no heading.
+            (Some(_), Some(moved)) => moved >= thrift * LONGEST_GAP,
+            (None, Some(moved)) => {
+                moved >= thrift * LONGEST_GAP || self.saved_up >= thrift * LEAST_AMOUNT
+            }
+        };
+        if !is_due {
             return None;
         }
         self.last_dab_mm = Some(to_mm);
-        let amount = std::mem::take(&mut self.saved_up).min(1.0);
-        let contact = surface.touched(to_mm, motion.tip_mm)?;
-        let (centre_mm, normal) = match self.brush.centre {
-            Centre::Contact => (contact.position_mm, contact.normal),
-            Centre::MeanPlane => surface.mean_plane(contact, held.radius_mm),
+        let saved_up = std::mem::take(&mut self.saved_up).min(1.0);
+        let amount = match held.tip {
+            Some(Tip {
+                is_rolled: false, ..
+            }) => (REPEAT_AMOUNT * held.strength * pressure.max(1.0)).min(1.0),
+            _ => saved_up,
         };
+        let last_centre_mm = self.last_centre_mm.take();
+        let (centre_mm, normal) = self.centre(motion, surface)?;
+        // The surface rises and sinks under a brush, so only the way along it counts.
+        let travel_mm = last_centre_mm.map_or(Vec3::ZERO, |last| {
+            (centre_mm - last).reject_from_normalized(normal)
+        });
+        self.travelled_mm += travel_mm.length();
+        self.last_centre_mm = Some(centre_mm);
         Some(Dab {
             centre_mm,
             normal,
@@ -135,10 +196,44 @@ impl Dabs {
             orientation: motion.orientation,
             radius_mm: held.radius_mm,
             amount,
+            strength: held.strength,
+            travel_mm,
+            travelled_mm: self.travelled_mm,
+            tip: held.tip,
             inverted: held.inverted,
             colour: held.colour,
             detail_mm: motion.detail_mm,
             symmetry: held.symmetry,
+        })
+    }
+
+    /// A dab's centre and normal, if the tool touches.
+    fn centre(&mut self, motion: &Motion, surface: PieceSurface) -> Option<(Vec3, Vec3)> {
+        let (tool_mm, radius_mm) = (motion.path_mm[1], motion.held.radius_mm);
+
+        let contact = surface.touched(tool_mm, motion.tip_mm)?;
+        let under_tool = |(point_mm, normal): (Vec3, Vec3)| {
+            (
+                tool_mm - (tool_mm - point_mm).project_onto_normalized(normal),
+                normal,
+            )
+        };
+        // A picture is pressed in square to the form, not to its own bumps.
+        let centre = match self.brush.centre {
+            Centre::Contact | Centre::MeanPlane if motion.held.tip.is_some() => Centre::UnderTool,
+            centre => centre,
+        };
+        Some(match centre {
+            Centre::Contact => (contact.position_mm, contact.normal),
+            Centre::MeanPlane => surface.mean_plane(contact, radius_mm),
+            Centre::UnderTool => under_tool(surface.mean_plane(contact, radius_mm)),
+            Centre::OverFirstSurface => {
+                let first = self.first_surface.get_or_insert(surface.0?.clone());
+                under_tool(PieceSurface(Some(first)).mean_plane(
+                    first.nearest(tool_mm, motion.tip_mm + radius_mm)?,
+                    radius_mm,
+                ))
+            }
         })
     }
 }

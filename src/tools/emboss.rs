@@ -1,7 +1,6 @@
 //! Emboss: raises the surface under the tool by a picture's heights.
 
-use barro_haptics::{Action, Shape};
-use glam::{Quat, Vec2, Vec3};
+use glam::{Mat3, Quat, Vec2, Vec3};
 use wide::f32x8;
 
 use super::row::{Edit, Setting, Tool};
@@ -16,7 +15,6 @@ pub static EMBOSS: Tool = Tool {
     icon: egui_phosphor::regular::STAMP,
     key: Some("E"),
     help: "Raises a picture's white. Ctrl sinks it.",
-    actions: [Action::Brush; 2],
     settings: &[
         Setting::Radius,
         Setting::Strength,
@@ -25,6 +23,7 @@ pub static EMBOSS: Tool = Tool {
     ],
     fewest_samples: 32.0,
     edit: Edit::Stroke(|| Box::new(Embossing { is_done: false })),
+    ..Tool::BRUSH
 };
 
 /// In radii: all within the first moves with the picture, and nothing beyond the second. The picture's
@@ -49,7 +48,7 @@ impl ToolWork for Embossing {
             emboss(
                 clay,
                 contact.position_mm,
-                upright * motion.orientation,
+                Mat3::from_quat(upright) * motion.orientation,
                 motion,
             );
         }
@@ -57,7 +56,7 @@ impl ToolWork for Embossing {
 }
 
 /// `orientation` turns +Z to the surface's normal, and +Y to the picture's top. The radius is half the picture's diagonal.
-fn emboss(clay: &mut Clay, centre_mm: Vec3, orientation: Quat, motion: &Motion) {
+fn emboss(clay: &mut Clay, centre_mm: Vec3, orientation: Mat3, motion: &Motion) {
     let (held, symmetry, picture) = (
         motion.held,
         motion.held.symmetry,
@@ -70,24 +69,12 @@ fn emboss(clay: &mut Clay, centre_mm: Vec3, orientation: Quat, motion: &Motion) 
     };
     let unit_mm = clay.lattice().spacing_at_mm(0);
     let (centre, radius) = (centre_mm / unit_mm, held.radius_mm / unit_mm);
-    let footprint = |placement| {
-        Footprint::new(
-            placement,
-            centre,
-            orientation * Vec3::Z,
-            FADE.1 * radius,
-            Shape::BALL,
-            Quat::IDENTITY,
-        )
-    };
-    let axes = Vec::from_iter(
-        symmetry
-            .placements()
-            .map(|(_, turn)| [Vec3::X, Vec3::NEG_Y].map(|axis| turn * orientation * axis)),
-    );
+    let mut footprint = Footprint::ball(centre, orientation.z_axis, FADE.1 * radius);
+    (footprint.aside, footprint.heading) = (orientation.x_axis, orientation.y_axis);
     let sides = picture.size.as_vec2().normalize() * 2.0 * radius;
-    let weights = |image: usize, offsets: Vectors| {
-        let [across, down] = axes[image].map(|axis| offsets.along(axis).to_array());
+    let shares = |footprint: &Footprint, offsets: Vectors, _| {
+        let [across, down] =
+            [footprint.aside, -footprint.heading].map(|axis| offsets.along(axis).to_array());
         let heights = std::array::from_fn::<f32, 8, _>(|lane| {
             let place = Vec2::new(across[lane], down[lane]) / sides + 0.5;
             if place == place.clamp(Vec2::ZERO, Vec2::ONE) {
@@ -103,16 +90,11 @@ fn emboss(clay: &mut Clay, centre_mm: Vec3, orientation: Quat, motion: &Motion) 
         );
         f32x8::from(heights) * inward * inward * (3.0 - inward * 2.0)
     };
-    let touch = Touch::new(
-        clay,
-        symmetry.placements().map(footprint).collect(),
-        motion.detail_mm,
-    );
+    let touch = Touch::new(clay, &footprint, symmetry, motion.detail_mm);
     Warp {
         touch,
         length: amount.clamp(-1.0, 1.0) * HIGHEST * radius,
-        weights,
-        is_smooth: false,
+        shares,
     }
     .apply(clay);
 }

@@ -1,12 +1,15 @@
 //! Flatten: draws the surface toward the plane through the dab's centre.
+//!
+//! What stands above the plane comes down. What lies below it rises only as far as a sheet that is stretched over the
+//! surface, so a hollow fills, but a round form that falls away from the plane grows no lip.
 
-use barro_haptics::Action;
+use glam::{Vec2, Vec3, Vec3Swizzles};
 use wide::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
-use super::row::{Edit, Setting, Tool};
-use crate::clay::Clay;
-use crate::clay::brush::flow;
+use super::row::{Edit, Tool};
+use crate::clay::brush::{Footprint, flow};
+use crate::clay::{Clay, Sampler};
 
 pub static FLATTEN: Tool = Tool {
     name: "flatten",
@@ -14,17 +17,18 @@ pub static FLATTEN: Tool = Tool {
     icon: egui_phosphor::regular::ARROW_LINE_DOWN,
     key: Some("T"),
     help: "Levels toward a plane. Ctrl only fills.",
-    actions: [Action::Brush; 2],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
     edit: Edit::Dabs(Brush {
         centre: Centre::MeanPlane,
         apply,
     }),
+    ..Tool::BRUSH
 };
 
 /// A full amount leaves e⁻³, a twentieth, of the height in the middle.
 const RATE: f32 = 3.0;
+/// The sheet rests on this many points, out to so many radii.
+const SUPPORTS: u32 = 32;
+const SHEET_RADIUS: f32 = 1.25;
 
 fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.touch(clay);
@@ -32,17 +36,82 @@ fn apply(clay: &mut Clay, dab: &Dab) {
     // Height times weight is at most 0.29 radii under a ball.
     let steps = flow::steps_for(clay, touch, 0.3 * rate * touch.radius());
     let share = 1.0 - (-rate / steps).exp();
+    let sheet = if dab.inverted {
+        Vec::new()
+    } else {
+        upper_faces(&supports(clay, &touch.footprints[0]))
+    };
     flow::run(clay, touch, steps, |front| {
-        let up = front.footprint.direction;
-        let facing = front.normal().along(up);
-        // Of the nearest point of the surface, in samples.
-        let height = front.offsets.along(up) / front.sample_size - front.stencil.distance * facing;
-        let height = if dab.inverted {
-            height.fast_min(f32x8::ZERO)
+        let (footprint, normal) = (front.footprint, front.stencil.normal());
+        let facing = normal.along(footprint.direction);
+        let height = front.height(facing);
+        // Of the nearest point of the surface, in radii.
+        let [right, ahead] = [footprint.aside, footprint.heading].map(|axis| {
+            (front.offsets.along(axis)
+                - normal.along(axis) * front.stencil.distance * front.sample_size)
+                / footprint.radius
+        });
+        let faces = sheet
+            .iter()
+            .map(|face| right * face.x + ahead * face.y + face.z);
+        let ceiling =
+            faces.fold(f32x8::ZERO, f32x8::fast_min) * (footprint.radius / front.sample_size);
+        let excess = if dab.inverted {
+            f32x8::ZERO
         } else {
-            height
+            height.fast_max(f32x8::ZERO)
         };
         // The far side of a thin wall faces away, and stays.
-        height * facing.fast_max(f32x8::ZERO) * -share
+        ((ceiling - height).fast_max(f32x8::ZERO) - excess) * facing.fast_max(f32x8::ZERO) * share
     });
+}
+
+/// Points of the surface around a footprint: to its right, ahead and above, in radii. Beyond an edge they lie a radius down.
+fn supports(clay: &Clay, footprint: &Footprint) -> Vec<Vec3> {
+    let (mut sampler, golden_rad) = (
+        Sampler::new(clay),
+        std::f32::consts::PI * (3.0 - 5.0_f32.sqrt()),
+    );
+    let support = |number: u32| {
+        let place = Vec2::from_angle(golden_rad * number as f32)
+            * SHEET_RADIUS
+            * (number as f32 / (SUPPORTS - 1) as f32).sqrt();
+        let foot = footprint.centre
+            + (footprint.aside * place.x + footprint.heading * place.y) * footprint.radius;
+        let mut height = 0.5 * footprint.radius;
+        while height > -footprint.radius {
+            let distance = sampler.at(foot + footprint.direction * height).distance();
+            if distance < 0.01 * sampler.sample_size() {
+                break;
+            }
+            height -= distance
+                .min(2.0 * sampler.sample_size())
+                .min(0.25 * footprint.radius);
+        }
+        // A slight dome keeps four points of a flat from lying in one plane, which would multiply the faces.
+        place.extend(height / footprint.radius - 5e-4 * place.length_squared())
+    };
+    (0..SUPPORTS).map(support).collect()
+}
+
+/// The top of the points' convex hull. Each face is its slopes along X and Y, and its Z at the origin.
+fn upper_faces(points: &[Vec3]) -> Vec<Vec3> {
+    let mut faces = Vec::new();
+    for (first, &a) in points.iter().enumerate() {
+        for (second, &b) in points.iter().enumerate().skip(first + 1) {
+            for &c in &points[second + 1..] {
+                let normal = (b - a).cross(c - a);
+                let slope = -normal.xy() / normal.z;
+                let face = slope.extend(a.z - slope.dot(a.xy()));
+                if face.is_finite()
+                    && points
+                        .iter()
+                        .all(|point| point.z <= face.dot(point.with_z(1.0)) + 2e-6)
+                {
+                    faces.push(face);
+                }
+            }
+        }
+    }
+    faces
 }

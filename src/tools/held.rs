@@ -3,12 +3,15 @@
 use anyhow::Result;
 use barro_haptics::{Action, Shape};
 
+use super::grip::Twist;
 use super::row::{Setting, Tool};
-use super::stamp::Stamp;
-use crate::clay::{Lattice, Symmetry};
+use super::stamp::{Stamp, Tip};
+use crate::clay::{Clay, Snap, Symmetry};
 
 /// The default detail has at most this many samples along the radius.
 const MOST_SAMPLES: f32 = 128.0;
+/// And at least this many, for a brush with a picture as its tip.
+const TIP_SAMPLES: f32 = 24.0;
 
 /// It passes through the haptic thread, so it owns nothing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +27,11 @@ pub struct HeldTool {
     pub colour: [u8; 3],
     pub symmetry: Symmetry,
     pub stamp: Stamp,
+    pub tip: Option<Tip>,
+    pub twist: Twist,
+    pub snap: Snap,
+    /// Whether it takes the default detail of whichever piece it comes to, in place of the detail that it was sent with.
+    pub suits_its_piece: bool,
 }
 
 impl HeldTool {
@@ -40,6 +48,10 @@ impl HeldTool {
             colour: Self::USUAL_COLOUR,
             symmetry: Symmetry::default(),
             stamp: Stamp::default(),
+            tip: None,
+            twist: Twist::NONE,
+            snap: Snap::default(),
+            suits_its_piece: false,
         }
     }
 
@@ -53,11 +65,15 @@ impl HeldTool {
     }
 
     /// The stock's spacing, unless the tool is too small, too large or too thin for it.
-    pub fn default_detail_mm(&self, lattice: Lattice) -> f32 {
-        let stock_mm = lattice.spacing_at_mm(0);
+    pub fn default_detail_mm(&self, clay: &Clay) -> f32 {
+        let stock_mm = clay.placed_spacing_mm(0);
+        let fewest_samples = self
+            .tool
+            .fewest_samples
+            .max(self.tip.map_or(0.0, |_| TIP_SAMPLES));
         let of_ball_mm = stock_mm.clamp(
             self.radius_mm / MOST_SAMPLES,
-            self.radius_mm / self.tool.fewest_samples,
+            self.radius_mm / fewest_samples,
         );
         match self.action() {
             Action::Click => stock_mm,

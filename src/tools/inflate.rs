@@ -1,9 +1,7 @@
 //! Inflate: moves the surface along its own normal.
 
-use barro_haptics::Action;
-
 use super::dabs::{Brush, Centre, Dab};
-use super::row::{Edit, Setting, Tool};
+use super::row::{Edit, Tool};
 use crate::clay::Clay;
 use crate::clay::brush::flow;
 use crate::clay::brush::lanes::splat;
@@ -14,13 +12,11 @@ pub static INFLATE: Tool = Tool {
     icon: egui_phosphor::regular::ARROWS_OUT,
     key: Some("I"),
     help: "Swells the surface. Ctrl shrinks it.",
-    actions: [Action::Brush; 2],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
     }),
+    ..Tool::BRUSH
 };
 
 /// How far a full amount moves the middle, in radii.

@@ -1,7 +1,5 @@
 //! Mask: protects all samples under the footprint, however far from the surface.
 
-use barro_haptics::Action;
-
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Setting, Tool};
 use crate::clay::brush::{Rounding, repaint};
@@ -13,19 +11,20 @@ pub static MASK: Tool = Tool {
     icon: egui_phosphor::regular::SHIELD,
     key: Some("M"),
     help: "Protects clay from every tool. Ctrl frees it.",
-    actions: [Action::Brush; 2],
     settings: &[
         Setting::Radius,
         Setting::Strength,
         Setting::Detail,
         Setting::Shape,
-        Setting::ClearMask,
+        Setting::Path,
+        Setting::Tip,
+        Setting::MaskChanges,
     ],
-    fewest_samples: Tool::USUAL_SAMPLES,
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
     }),
+    ..Tool::BRUSH
 };
 
 fn apply(clay: &mut Clay, dab: &Dab) {

@@ -1,25 +1,32 @@
 //! The table of tools. A tool is one file here and one row of [`TOOLS`]; scripts, panels, documents and help all read that.
 
 mod add;
+mod build;
 mod carve;
 mod crease;
 mod dabs;
+mod drawn;
 mod emboss;
 mod flatten;
+mod grip;
 mod held;
 mod inflate;
 mod mask;
+mod mask_shadow;
 mod move_piece;
 mod paint;
+pub mod path;
 mod pinch;
 mod press;
 mod row;
 mod slice;
 mod smooth;
+mod smudge;
 mod stamp;
 mod stroke;
 #[cfg(test)]
 mod tests;
+mod tips;
 mod touch;
 mod tug;
 
@@ -28,36 +35,42 @@ pub use carve::CARVE;
 pub use crease::CREASE;
 pub use dabs::Dab;
 pub use flatten::FLATTEN;
+pub use grip::Twist;
 pub use held::HeldTool;
 pub use inflate::INFLATE;
 pub use mask::MASK;
 pub use move_piece::MOVE;
 pub use paint::PAINT;
-pub use row::{Setting, Tool};
+pub use row::{Drawing, Setting, Tool};
 pub use slice::SLICE;
 pub use smooth::SMOOTH;
-pub use stamp::{LoadedStamp, Stamp};
+pub use stamp::{LoadedStamp, Stamp, Tip};
 pub use stroke::{Motion, PieceSurface, Target, ToolWork};
 pub use touch::TOUCH;
-pub use tug::pull;
+pub use tug::TUG;
 
 /// In the order of the palette.
 pub static TOOLS: &[&Tool] = &[
     &TOUCH,
+    &TUG,
+    &build::BUILD,
+    &SMOOTH,
     &CARVE,
     &ADD,
-    &SMOOTH,
     &FLATTEN,
     &INFLATE,
     &CREASE,
     &pinch::PINCH,
-    &tug::TUG,
-    &SLICE,
+    &smudge::SMUDGE,
+    &press::PRESS,
+    &emboss::EMBOSS,
     &PAINT,
     &MASK,
     &MOVE,
-    &emboss::EMBOSS,
-    &press::PRESS,
+    &SLICE,
+    &slice::SPLIT,
+    &drawn::TRIM,
+    &drawn::RULER,
 ];
 
 /// The tool that scripts and documents call `name`.

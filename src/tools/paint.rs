@@ -1,7 +1,5 @@
 //! Paint: colours the samples in the band. It is a skin, under which the clay stays bare.
 
-use barro_haptics::Action;
-
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Setting, Tool};
 use crate::clay::brush::{Rounding, repaint};
@@ -13,19 +11,20 @@ pub static PAINT: Tool = Tool {
     icon: egui_phosphor::regular::PAINT_BRUSH,
     key: Some("P"),
     help: "Colours the clay. Ctrl washes it.",
-    actions: [Action::Brush; 2],
     settings: &[
         Setting::Radius,
         Setting::Strength,
         Setting::Detail,
         Setting::Shape,
+        Setting::Path,
+        Setting::Tip,
         Setting::Colour,
     ],
-    fewest_samples: Tool::USUAL_SAMPLES,
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
     }),
+    ..Tool::BRUSH
 };
 
 /// A full amount leaves e⁻⁶·⁵ of the old colour: less than half a step of 255.

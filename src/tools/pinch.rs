@@ -1,9 +1,7 @@
 //! Pinch: draws the surface toward the brush's middle, which narrows a ridge or a groove and sharpens its edges.
 
-use barro_haptics::Action;
-
 use super::dabs::{Brush, Centre, Dab};
-use super::row::{Edit, Setting, Tool};
+use super::row::{Edit, Tool};
 use crate::clay::Clay;
 use crate::clay::brush::flow;
 use crate::clay::brush::lanes::clamp;
@@ -14,13 +12,11 @@ pub static PINCH: Tool = Tool {
     icon: egui_phosphor::regular::ARROWS_IN_LINE_HORIZONTAL,
     key: Some("J"),
     help: "Narrows a ridge or a groove. Ctrl spreads it.",
-    actions: [Action::Brush; 2],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
     edit: Edit::Dabs(Brush {
         centre: Centre::MeanPlane,
         apply,
     }),
+    ..Tool::BRUSH
 };
 
 /// At full weight, an amount of 1 shrinks distances from the brush's axis by a factor of e to this power.
@@ -32,7 +28,11 @@ fn apply(clay: &mut Clay, dab: &Dab) {
     let (touch, rate) = (&dab.touch(clay), RATE * dab.signed_amount());
     let steps = flow::steps_for(clay, touch, rate * FASTEST * touch.radius());
     flow::run(clay, touch, steps, |front| {
-        let (up, offsets, normal) = (front.footprint.direction, front.offsets, front.normal());
+        let (up, offsets, normal) = (
+            front.footprint.direction,
+            front.offsets,
+            front.stencil.normal(),
+        );
         let facing = normal.along(up);
         // Only the part of the way to the axis that is along the normal changes the shape, so a plane stays as it is.
         let outward = offsets.along(up) * facing - offsets.dot(normal);

@@ -3,7 +3,7 @@
 //! The volume is booked as a debt. Each payment is measured, so the errors of one are made good by the next.
 
 use barro_haptics::{Action, Shape};
-use glam::{Mat3, Quat, Vec3};
+use glam::{Mat3, Vec3};
 use wide::f32x8;
 
 use super::row::{Edit, Setting, Tool};
@@ -19,9 +19,9 @@ pub static PRESS: Tool = Tool {
     key: Some("D"),
     help: "Dents the clay, which rises around the tool.",
     actions: [Action::Press; 2],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
+    settings: Setting::OF_BODY,
     edit: Edit::Stroke(|| Box::<Pressing>::default()),
+    ..Tool::BRUSH
 };
 
 // Lengths here are the tool's radii.
@@ -116,21 +116,15 @@ impl Pressing {
         let up = toward_air(clay, centre, WAKE * radius);
         let rims = Vec::from_iter(
             symmetry
-                .placements()
-                .map(|(_, turn)| Rim::new(sweep, turn, &wake, up, radius)),
+                .images()
+                .map(|image| Rim::new(sweep, image.axes, &wake, up, radius)),
         );
-        let reach = rims[0].reach();
-        let footprints = (symmetry.placements()).map(|placement| {
-            Footprint::new(
-                placement,
-                centre,
-                Vec3::ZERO,
-                reach,
-                Shape::BALL,
-                Quat::IDENTITY,
-            )
-        });
-        let touch = Touch::new(clay, footprints.collect(), detail_mm);
+        let touch = Touch::new(
+            clay,
+            &Footprint::ball(centre, Vec3::ZERO, rims[0].reach()),
+            symmetry,
+            detail_mm,
+        );
         touch.prepare(clay, false);
         let before = clay.clone();
         let steps = flow::steps_for(clay, &touch, rise * Rim::PEAK);
@@ -223,7 +217,7 @@ impl Rim {
     /// A bound on the share times the footprint's own weight, which has fallen by the time that the rim is reached.
     const PEAK: f32 = 0.8;
 
-    fn new(sweep: Sweep, turn: Quat, wake: &[Vec3], up: Vec3, radius: f32) -> Self {
+    fn new(sweep: Sweep, turn: Mat3, wake: &[Vec3], up: Vec3, radius: f32) -> Self {
         let leg = |ends: &[Vec3]| {
             let (back, length) = (turn * (ends[1] - ends[0])).normalize_and_length();
             Leg {
@@ -236,7 +230,7 @@ impl Rim {
         Self {
             shape: sweep.shape,
             radius,
-            to_shape: Mat3::from_quat((turn * sweep.orientation).inverse()) / radius,
+            to_shape: (turn * sweep.orientation).transpose() / radius,
             wake: wake.windows(2).map(leg).collect(),
             up: turn * up,
             ploughing: turn

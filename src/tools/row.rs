@@ -13,7 +13,7 @@ pub struct Tool {
     pub name: &'static str,
     pub label: &'static str,
     pub icon: &'static str,
-    /// A capital letter. A tool without one is only for scripts.
+    /// A capital letter or a digit. A tool without one is only for scripts.
     pub key: Option<&'static str>,
     /// One line.
     pub help: &'static str,
@@ -22,6 +22,8 @@ pub struct Tool {
     pub settings: &'static [Setting],
     /// The default detail has at least this many samples along the radius.
     pub fewest_samples: f32,
+    /// Whether it can be used on a form, which then stays one.
+    pub spares_forms: bool,
     pub edit: Edit,
 }
 
@@ -34,11 +36,23 @@ pub enum Setting {
     Shape,
     Colour,
     Picture,
-    ClearMask,
+    /// Whether the stroke is steadied, straight or along a curve.
+    Path,
+    /// A picture that the brush works through.
+    Tip,
+    MaskChanges,
+    Placement,
 }
 
 impl Setting {
-    pub const USUAL: &[Self] = &[Self::Radius, Self::Strength, Self::Detail, Self::Shape];
+    /// Those of a tool that goes into the clay itself.
+    pub const OF_BODY: &[Self] = &[
+        Self::Radius,
+        Self::Strength,
+        Self::Detail,
+        Self::Shape,
+        Self::Path,
+    ];
 }
 
 /// What a tool does to the clay.
@@ -46,12 +60,48 @@ pub enum Edit {
     Nothing,
     /// Small touches along the surface.
     Dabs(Brush),
+    /// Nothing while the hand draws.
+    Drawn(Drawing),
     /// Anything else. This starts one stroke.
     Stroke(fn() -> Box<dyn ToolWork>),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Drawing {
+    /// A loop to trim by.
+    Outline,
+    Measurement,
+}
+
 impl Tool {
-    pub const USUAL_SAMPLES: f32 = 6.0;
+    /// What a row has where it does not say otherwise.
+    pub const BRUSH: Self = Self {
+        name: "",
+        label: "",
+        icon: "",
+        key: None,
+        help: "",
+        actions: [Action::Brush; 2],
+        settings: &[
+            Setting::Radius,
+            Setting::Strength,
+            Setting::Detail,
+            Setting::Shape,
+            Setting::Path,
+            Setting::Tip,
+        ],
+        fewest_samples: 6.0,
+        spares_forms: false,
+        edit: Edit::Nothing,
+    };
+
+    pub fn drawing(&self) -> Option<Drawing> {
+        if let Edit::Drawn(drawing) = self.edit {
+            Some(drawing)
+        } else {
+            None
+        }
+    }
 
     pub fn has(&self, setting: Setting) -> bool {
         self.settings.contains(&setting)
@@ -67,7 +117,7 @@ impl Tool {
     /// `None` for a tool that only feels.
     pub fn start_stroke(&self) -> Option<Box<dyn ToolWork>> {
         match self.edit {
-            Edit::Nothing => None,
+            Edit::Nothing | Edit::Drawn(_) => None,
             Edit::Dabs(brush) => Some(Box::new(Dabs::new(brush))),
             Edit::Stroke(start) => Some(start()),
         }

@@ -3,11 +3,10 @@
 //! The surface moves inward where it is more convex than the mean under the footprint, and outward
 //! where it is less so. A plane and a ball therefore stay as they are.
 
-use barro_haptics::Action;
 use wide::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
-use super::row::{Edit, Setting, Tool};
+use super::row::{Edit, Tool};
 use crate::clay::brush::Stencil;
 use crate::clay::brush::flow::{self, Touched, freedoms};
 use crate::clay::brush::lanes::{ROWS, Vectors, clamp};
@@ -19,13 +18,11 @@ pub static SMOOTH: Tool = Tool {
     icon: egui_phosphor::regular::WAVES,
     key: Some("S"),
     help: "Evens out bumps. Shift smooths with any tool.",
-    actions: [Action::Brush; 2],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
     }),
+    ..Tool::BRUSH
 };
 
 /// How far a full amount spreads a bump, in radii.

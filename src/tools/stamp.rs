@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, OnceLock};
 
-use glam::UVec2;
 use parking_lot::Mutex;
 
+use super::tips::{PICTURES, drawn};
 use crate::clay::Heights;
 
 static LOADED: Mutex<BTreeMap<u64, Arc<Heights>>> = Mutex::new(BTreeMap::new());
@@ -16,12 +16,37 @@ static LOADED: Mutex<BTreeMap<u64, Arc<Heights>>> = Mutex::new(BTreeMap::new());
 pub struct Stamp(u64);
 
 impl Stamp {
+    /// Those that come with Barro, with their names.
+    pub fn presets() -> impl Iterator<Item = (&'static str, Self)> {
+        PICTURES
+            .into_iter()
+            .zip(0..)
+            .map(|((name, _), number)| (name, Self(number)))
+    }
+
     /// Those of the rosette, if the picture has been freed.
     pub fn heights(self) -> Arc<Heights> {
-        static ROSETTE: LazyLock<Arc<Heights>> = LazyLock::new(|| Arc::new(rosette()));
+        static DRAWN: [OnceLock<Arc<Heights>>; PICTURES.len()] = [const { OnceLock::new() }; _];
         let loaded = LOADED.lock().get(&self.0).cloned();
-        loaded.unwrap_or_else(|| ROSETTE.clone())
+        let preset = if self.0 < PICTURES.len() as u64 {
+            self.0 as usize
+        } else {
+            0
+        };
+        loaded.unwrap_or_else(|| {
+            DRAWN[preset]
+                .get_or_init(|| Arc::new(drawn(PICTURES[preset].1)))
+                .clone()
+        })
     }
+}
+
+/// A picture that a brush works through: fully where it is white, and not at all where it is black.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tip {
+    pub stamp: Stamp,
+    /// Whether it runs on along the stroke as from a roller. Otherwise it is pressed in again and again.
+    pub is_rolled: bool,
 }
 
 /// Owns a picture, and frees it when dropped.
@@ -30,7 +55,7 @@ pub struct LoadedStamp(Stamp);
 
 impl LoadedStamp {
     pub fn new(heights: Heights) -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(1);
+        static NEXT: AtomicU64 = AtomicU64::new(PICTURES.len() as u64);
         let number = NEXT.fetch_add(1, Ordering::Relaxed);
         LOADED.lock().insert(number, Arc::new(heights));
         Self(Stamp(number))
@@ -44,20 +69,5 @@ impl LoadedStamp {
 impl Drop for LoadedStamp {
     fn drop(&mut self) {
         LOADED.lock().remove(&self.0.0);
-    }
-}
-
-fn rosette() -> Heights {
-    const SIDE: u32 = 256;
-    let level = |at: u32| {
-        let place = UVec2::new(at % SIDE, at / SIDE).as_vec2() * 2.0 / (SIDE - 1) as f32 - 1.0;
-        let outward = place.length() / (0.8 + 0.17 * (8.0 * place.to_angle()).cos());
-        let petal = 4.0 * (outward - 0.25) * (1.0 - outward) / 0.5625;
-        let height = petal.max(1.0 - 12.0 * place.length_squared());
-        (height.clamp(0.0, 1.0) * f32::from(u16::MAX)) as u16
-    };
-    Heights {
-        size: UVec2::splat(SIDE),
-        levels: (0..SIDE * SIDE).map(level).collect(),
     }
 }

@@ -4,14 +4,19 @@ use std::f32::consts::TAU;
 use std::time::Duration;
 
 use barro_haptics::{SphereTree, SurfacePoint};
-use glam::{Quat, Vec3};
+use glam::{Mat3, Quat, Vec3};
 
 use super::held::HeldTool;
-use crate::clay::{Clay, Sweep};
+use crate::clay::{Clay, PieceSpace, Pull, Sweep};
 
 /// One tool's work, from the button going down to its coming up.
 pub trait ToolWork: Send {
     fn follow(&mut self, motion: &Motion, target: Target);
+
+    /// What the surface is to show meanwhile, though the clay has not changed yet.
+    fn pull(&self) -> Option<Pull> {
+        None
+    }
 
     /// Does what is left to do when the button comes up.
     fn finish(&mut self, _clay: &mut Clay) {}
@@ -22,7 +27,8 @@ pub trait ToolWork: Send {
 pub struct Motion {
     pub held: HeldTool,
     pub path_mm: [Vec3; 2],
-    pub orientation: Quat,
+    /// From the tool's frame. In a flipped piece it reflects too.
+    pub orientation: Mat3,
     pub pressure_n: f32,
     pub duration: Duration,
     /// The radius of what the hand feels.
@@ -39,12 +45,27 @@ impl Motion {
         Self {
             held,
             path_mm,
-            orientation,
+            orientation: Mat3::from_quat(orientation),
             pressure_n: 0.0,
             duration: Duration::ZERO,
             tip_mm: held.radius_mm,
             detail_mm,
             is_behind: false,
+        }
+    }
+
+    /// As a piece in this space sees it.
+    pub fn in_piece(&self, space: &PieceSpace) -> Self {
+        let mut held = self.held;
+        held.radius_mm /= space.scale;
+        held.twist.over_mm /= space.scale;
+        Self {
+            held,
+            path_mm: self.path_mm.map(|point| space.own_point(point)),
+            orientation: space.own_axes() * self.orientation,
+            tip_mm: self.tip_mm / space.scale,
+            detail_mm: self.detail_mm / space.scale,
+            ..*self
         }
     }
 
@@ -64,33 +85,20 @@ pub struct Target<'a> {
     /// As it was when the stroke began.
     pub before: &'a Clay,
     pub surface: PieceSurface<'a>,
+    /// That of its masked clay.
+    pub masked: Option<&'a SphereTree>,
+    /// What is to become a new piece.
+    pub split_off: &'a mut Option<Clay>,
 }
 
-/// The piece's surface as of the last remesh, asked in the piece's coordinates.
-#[derive(Clone, Copy)]
-pub struct PieceSurface<'a> {
-    pub tree: Option<&'a SphereTree>,
-    /// From the tree's origin to the piece's.
-    pub offset_mm: Vec3,
-}
+/// The piece's surface as of the last remesh, in its own space.
+#[derive(Clone, Copy, Default)]
+pub struct PieceSurface<'a>(pub Option<&'a SphereTree>);
 
 impl PieceSurface<'_> {
     /// The point that a tip of this radius touches, or nearly.
     pub fn touched(&self, centre_mm: Vec3, tip_mm: f32) -> Option<SurfacePoint> {
-        let point = self
-            .tree?
-            .nearest(centre_mm + self.offset_mm, 1.25 * tip_mm);
-        point.map(|point| self.in_piece(point))
-    }
-
-    pub fn cast_ray(&self, origin_mm: Vec3, direction: Vec3) -> Option<SurfacePoint> {
-        let hit = self.tree?.cast_ray(origin_mm + self.offset_mm, direction);
-        hit.map(|hit| self.in_piece(hit))
-    }
-
-    fn in_piece(&self, mut point: SurfacePoint) -> SurfacePoint {
-        point.position_mm -= self.offset_mm;
-        point
+        self.0?.nearest(centre_mm, 1.25 * tip_mm)
     }
 
     /// A point and the normal of the plane that the surface has on average under a brush. The point of contact alone would
@@ -103,7 +111,9 @@ impl PieceSurface<'_> {
         for ray in 0..RAYS {
             let (sin, cos) = (TAU * ray as f32 / RAYS as f32).sin_cos();
             let sideways = (across * cos + along * sin) * if ray % 2 == 0 { 0.35 } else { 0.7 };
-            let hit = self.cast_ray(centre_mm + (sideways + normal) * radius_mm, -normal);
+            let hit = self.0.and_then(|tree| {
+                tree.cast_ray(centre_mm + (sideways + normal) * radius_mm, -normal)
+            });
             if let Some(hit) =
                 hit.filter(|hit| hit.distance_mm < 2.0 * radius_mm && hit.normal.dot(normal) > 0.0)
             {

@@ -2,7 +2,7 @@
 
 use barro_haptics::Action;
 
-use super::row::{Edit, Setting, Tool};
+use super::row::{Edit, Tool};
 
 pub static TOUCH: Tool = Tool {
     name: "touch",
@@ -11,7 +11,7 @@ pub static TOUCH: Tool = Tool {
     key: None,
     help: "Feels the clay.",
     actions: [Action::Touch; 2],
-    settings: Setting::USUAL,
-    fewest_samples: Tool::USUAL_SAMPLES,
+    settings: &[],
     edit: Edit::Nothing,
+    ..Tool::BRUSH
 };

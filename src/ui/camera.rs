@@ -5,7 +5,8 @@ mod stage;
 use std::f32::consts::{FRAC_PI_2, PI, TAU};
 
 use barro_calibration::{Frustum, View};
-use glam::{EulerRot, Mat4, Quat, UVec2, Vec2, Vec3};
+use barro_haptics::{SphereTree, SurfacePoint};
+use glam::{EulerRot, Mat4, Quat, UVec2, Vec2, Vec3, Vec4};
 
 use crate::clay::Bounds;
 use crate::document::ViewSetup;
@@ -52,6 +53,30 @@ pub struct Ray {
 }
 
 impl Ray {
+    /// The first clay that is seen along it, which may be the face of a `section`. That hides all where it is positive.
+    pub fn hit(self, surface: &SphereTree, section: Option<Vec4>) -> Option<SurfacePoint> {
+        let Some(plane) = section else {
+            return surface.cast_ray(self.origin, self.direction);
+        };
+        let (height, rise) = (
+            plane.dot(self.origin.extend(1.0)),
+            plane.truncate().dot(self.direction),
+        );
+        if height <= 0.0 {
+            return surface
+                .cast_ray(self.origin, self.direction)
+                .filter(|hit| height + rise * hit.distance_mm <= 0.0);
+        }
+        let skipped_mm = (rise < 0.0).then_some(-height / rise)?;
+        let start_mm = self.origin + self.direction * skipped_mm;
+        let mut hit = surface.cast_ray(start_mm, self.direction)?;
+        if hit.normal.dot(self.direction) > 0.0 {
+            (hit.position_mm, hit.normal, hit.distance_mm) = (start_mm, plane.truncate(), 0.0);
+        }
+        hit.distance_mm += skipped_mm;
+        Some(hit)
+    }
+
     /// Where it meets the plane through `point`.
     pub fn meet(self, point: Vec3, normal: Vec3) -> Vec3 {
         self.origin

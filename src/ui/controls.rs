@@ -5,8 +5,11 @@ use glam::{UVec2, Vec2, Vec3};
 
 use super::{Camera, Ray};
 use crate::display::{Button, Input};
+use crate::tools::Twist;
 
 const ZOOM_PER_NOTCH: f32 = 1.15;
+const SCALE_PER_NOTCH: f32 = 1.08;
+const TWIST_PER_NOTCH_DEG: f32 = 7.5;
 
 /// Whether `input` stops the force or resumes it. The keys differ, so that hammering one is safe.
 pub fn stop_request(input: &Input) -> Option<bool> {
@@ -42,6 +45,9 @@ pub struct Controls {
     pub pressure: f32,
     /// Whether the keys for the stylus's button and clutch are down.
     pub held_keys: (bool, bool),
+    /// While a hand has hold of the clay, the wheel does not zoom but adds to `twist`, until that is taken.
+    pub holds_clay: bool,
+    pub twist: Twist,
     pointer: Option<Vec2>,
     is_over_panel: bool,
     drag: Option<(Button, Drag)>,
@@ -55,6 +61,8 @@ impl Controls {
             pointed_at: None,
             pressure: 1.0,
             held_keys: (false, false),
+            holds_clay: false,
+            twist: Twist::NONE,
             pointer: None,
             is_over_panel: false,
             drag: None,
@@ -102,6 +110,12 @@ impl Controls {
             }
             Input::Released(button) => self.drag = self.drag.filter(|(held, _)| *held != button),
             Input::Pressure(pressure) => self.pressure = pressure.clamp(0.0, 1.0),
+            Input::Wheel(notches) if self.holds_clay && self.modifiers.shift => {
+                self.twist.angle_rad += (TWIST_PER_NOTCH_DEG * notches).to_radians()
+            }
+            Input::Wheel(notches) if self.holds_clay => {
+                self.twist.scale *= SCALE_PER_NOTCH.powf(notches)
+            }
             Input::Wheel(notches) => self.zoom(notches),
             Input::Key('b') | Input::KeyReleased('b') => {
                 self.held_keys.0 = matches!(input, Input::Key(_))

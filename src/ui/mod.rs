@@ -1,24 +1,32 @@
 //! The interface: the camera, what the mouse does, and the panels. It changes nothing itself: it is
 //! shown a [`Status`], edits a `Setup`, and asks for the rest with [`Request`]s.
 
+mod aim;
 mod calibration;
 mod camera;
 mod controls;
 mod cursor;
+mod handles;
 mod modeller;
 mod overlay;
 mod panels;
 mod request;
+pub mod scene_lines;
+mod sketch;
 
 mod controllers;
 
+pub use aim::{Aim, Grip};
 pub use calibration::{Answer, Calibration, Readiness, Step};
 pub use camera::{Camera, MAGNIFICATIONS, Ray, Side, Stage, handy_magnification};
 pub use controls::{Controls, Modifiers, stop_request};
 pub use cursor::{Cursor, stylus_place};
-pub use modeller::{Aim, Grip, Modeller};
-pub use overlay::{Overlay, guide_lines, leaf_outlines};
+pub use handles::{HandleSetting, Handles, Subject};
+pub use overlay::{Overlay, guide_lines, leaf_outlines, millimetres};
 pub use panels::Panels;
-pub use request::{GuideChoice, JobRequest, JobStatus, Recovery, Request, Status, ViewRequest};
+pub use request::{
+    GuideChoice, JobRequest, JobStatus, Recovery, Request, StampUse, Status, ViewRequest,
+};
+pub use sketch::{Sketch, SketchKind, Sketcher};
 
 pub use controllers::{Controllers, Gesture, outline, tip_mm};

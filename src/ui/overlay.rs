@@ -1,4 +1,4 @@
-//! What is drawn over the clay: the brush's rim, its mirror images, a slice, and the octree.
+//! What is drawn over the clay: the brush's rim, its mirror images, a slice, measurements, and the octree.
 
 use std::f32::consts::TAU;
 
@@ -13,6 +13,56 @@ use crate::render::Line;
 
 /// More would hide the clay, and slow the picture.
 const MOST_LEAVES: usize = 16_000;
+
+/// Of figures that stand in stereo, as they appear.
+const FIGURE_HEIGHT_MM: f32 = 6.0;
+
+/// To about four digits.
+pub fn millimetres(length_mm: f32) -> String {
+    format!(
+        "{length_mm:.*}",
+        (3.0 - length_mm.max(1.0).log10().floor()).clamp(0.0, 3.0) as usize
+    )
+}
+
+/// A number as the strokes of a seven-segment display, each figure 1 high.
+fn figure_strokes(number: &str) -> impl Iterator<Item = [Vec2; 2]> {
+    /// A bit for each stroke, clockwise from the top, and then the middle.
+    const DIGITS: [u8; 10] = [0x3F, 0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x07, 0x7F, 0x6F];
+    const CORNERS: [[f32; 2]; 8] = [
+        [0.0, 1.0],
+        [0.5, 1.0],
+        [0.5, 0.5],
+        [0.5, 0.0],
+        [0.0, 0.0],
+        [0.0, 0.5],
+        [0.2, 0.0],
+        [0.2, 0.12],
+    ];
+    /// The last is a decimal point.
+    const STROKES: [[usize; 2]; 8] = [
+        [0, 1],
+        [1, 2],
+        [2, 3],
+        [3, 4],
+        [4, 5],
+        [5, 0],
+        [5, 2],
+        [6, 7],
+    ];
+    number.chars().zip(0..).flat_map(|(figure, place)| {
+        let bits = figure
+            .to_digit(10)
+            .map_or(0x80, |digit| DIGITS[digit as usize]);
+        let lit = STROKES
+            .into_iter()
+            .enumerate()
+            .filter(move |(stroke, _)| bits >> stroke & 1 == 1);
+        lit.map(move |(_, ends)| {
+            ends.map(|end| Vec2::from(CORNERS[end]) + Vec2::X * 0.75 * place as f32)
+        })
+    })
+}
 
 pub struct Overlay<'a> {
     pub painter: Painter,
@@ -60,6 +110,64 @@ impl Overlay<'_> {
             self.painter
                 .line_segment([self.point(from), self.point(to)], Stroke::new(1.0, colour));
         }
+    }
+
+    /// A bolder line, through all of these points.
+    pub fn path(&mut self, points_mm: impl IntoIterator<Item = Vec3>, colour: Color32) {
+        let points_mm = Vec::from_iter(points_mm);
+        if self.camera.magnification().is_some() {
+            points_mm
+                .windows(2)
+                .for_each(|leg| self.line([leg[0], leg[1]], colour));
+        } else if let Some(points) = points_mm
+            .into_iter()
+            .map(|point| Some(self.point(self.camera.project(point)?)))
+            .collect()
+        {
+            self.painter
+                .add(Shape::line(points, Stroke::new(2.0, colour)));
+        }
+    }
+
+    /// A line with its length beside it.
+    pub fn measurement(&mut self, ends_mm @ [from_mm, to_mm]: [Vec3; 2]) {
+        const INK: Color32 = Color32::from_rgb(255, 240, 190);
+        self.path(ends_mm, INK);
+        ends_mm.into_iter().for_each(|end| self.dot(end, 3.5, INK));
+        let length = millimetres(from_mm.distance(to_mm));
+        if let Some(magnification) = self.camera.magnification() {
+            // Its middle may be inside the clay, so the figures stand before the end that is nearer to the eye.
+            let (eye, height_mm) = (self.camera.eye_to_world(), FIGURE_HEIGHT_MM / magnification);
+            let end_mm = if (from_mm - to_mm).dot(eye * Vec3::Z) > 0.0 {
+                from_mm
+            } else {
+                to_mm
+            };
+            for ends in figure_strokes(&length) {
+                self.line(
+                    ends.map(|end| end_mm + eye * (end + 0.4).extend(2.0) * height_mm),
+                    INK,
+                );
+            }
+        } else if let Some(pixel) = self.camera.project(from_mm.midpoint(to_mm)) {
+            let text = self.painter.layout_no_wrap(
+                format!("{length} mm"),
+                egui::FontId::proportional(13.0),
+                INK,
+            );
+            let place = egui::Align2::CENTER_CENTER.anchor_size(self.point(pixel), text.size());
+            self.painter
+                .rect_filled(place.expand(3.0), 4, Color32::from_black_alpha(190));
+            self.painter.galley(place.min, text, INK);
+        }
+    }
+
+    /// The string on which a steadied tool trails the pointer, between two pixels.
+    pub fn string(&self, ends: [Vec2; 2]) {
+        self.painter.line_segment(
+            ends.map(|end| self.point(end)),
+            Stroke::new(1.0, Color32::WHITE),
+        );
     }
 
     /// `size` is its radius in points. In stereo it is an octahedron.
@@ -185,15 +293,16 @@ pub fn leaf_outlines(document: &Document) -> Vec<Line> {
     });
     leaves.sort_by_key(|region| -region.level);
     leaves.truncate(MOST_LEAVES);
-    let (unit_mm, offset_mm) = (
+    let (unit_mm, space) = (
         piece.clay.lattice().spacing_at_mm(0),
-        document.offset_mm(piece),
+        document.space_of(piece),
     );
     let mut lines = Vec::new();
     for region in leaves {
         let corner = |at: Octant| {
-            (region.corner() + at.offset().as_vec3() * 2.0 * region.half_side()) * unit_mm
-                + offset_mm
+            space.outer_point(
+                (region.corner() + at.offset().as_vec3() * 2.0 * region.half_side()) * unit_mm,
+            )
         };
         let colour = COLOURS[region.level.rem_euclid(COLOURS.len() as i32) as usize];
         lines.extend(Octant::EDGES.map(|edge| Line {

@@ -6,15 +6,20 @@ use std::time::SystemTime;
 use glam::Vec3;
 
 use super::Side;
-use crate::clay::Boolean;
-use crate::document::{Change, Document, PieceId, Reform};
+use crate::clay::{Bounds, Placement};
+use crate::document::{Change, Document, Gesture, Operation, Reform};
 use crate::files::exchange::Finish;
 use crate::files::stock::Stock;
+use crate::tools::Motion;
 
 #[derive(Clone, Debug)]
 pub enum Request {
     Change(Change),
+    /// A change that is part of a drag.
+    Adjust(Change, Gesture),
     Reform(Reform),
+    /// A whole stroke, along what has been drawn.
+    Stroke(Vec<Motion>),
     Job(JobRequest),
     /// Calls off the job of this number.
     Cancel(u64),
@@ -42,14 +47,23 @@ pub enum JobRequest {
     Export(PathBuf, Finish),
     /// Shows the meshes that an export would have.
     Preview(Finish),
-    /// Joins this piece into the active one.
-    Combine(Boolean, PieceId),
-    Refine,
-    Coarsen,
+    Operation(Operation),
+    /// Reads a picture to stand in the scene.
+    Reference {
+        path: PathBuf,
+        height_mm: f64,
+        placement: Placement,
+    },
     /// Reads a model as the tool's shape.
     ToolShape(PathBuf),
-    /// Reads a picture to emboss.
-    Stamp(PathBuf),
+    /// Reads a grey picture for a tool.
+    Stamp(StampUse, PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StampUse {
+    Emboss,
+    Tip,
 }
 
 /// Changes what is seen, and nothing of the work.
@@ -125,7 +139,10 @@ pub struct Status<'a> {
     pub force_n: f32,
     pub triangles: usize,
     pub memory_bytes: usize,
-    pub size_mm: Vec3,
+    /// Of all that is visible, in the station's coordinates.
+    pub bounds: Option<Bounds>,
+    /// The unit direction from the work.
+    pub toward_eye: Vec3,
     pub volume_mm3: f64,
     /// The tool's radius and sample spacing, also where the setup leaves them open.
     pub radius_mm: f32,
@@ -144,6 +161,16 @@ pub struct Status<'a> {
 }
 
 impl Status<'_> {
+    pub fn size_mm(&self) -> Vec3 {
+        self.bounds
+            .map_or(Vec3::ZERO, |bounds| (bounds.high - bounds.low).into())
+    }
+
+    pub fn middle_mm(&self) -> Vec3 {
+        self.bounds
+            .map_or(Vec3::ZERO, |bounds| bounds.low.midpoint(bounds.high).into())
+    }
+
     /// The file's name without its extension, or else the first piece's.
     pub fn name(&self) -> String {
         let stem = self.path.as_ref().and_then(|path| path.file_stem());

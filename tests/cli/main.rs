@@ -1,6 +1,7 @@
 //! The built program, run as its users run it.
 
 mod about;
+mod blocking;
 mod calibrate;
 mod convert;
 mod desktop;

@@ -8,6 +8,7 @@ mod patch;
 mod primitives;
 mod ray;
 pub(crate) mod simd;
+mod space;
 mod touching;
 mod tree;
 mod walk;

@@ -6,6 +6,7 @@ use glam::Vec3;
 use super::lanes::{Vec3x8, least};
 use super::leaf::Leaf;
 use super::primitives::{Pieces, Spheres};
+use super::space::Space;
 use super::tree::{SphereTree, SurfacePoint};
 use super::walk::Query;
 
@@ -40,15 +41,17 @@ impl Query for Nearest {
     }
 
     #[inline(always)]
-    fn visit_triangles(&mut self, leaf: &Leaf, packet: usize) {
-        let offsets = leaf.packet(packet).offset_from(Vec3x8::splat(self.point));
+    fn visit_triangles(&mut self, space: Space, leaf: &Leaf, packet: usize) {
+        let offsets = space
+            .triangles(leaf, packet)
+            .offset_from(Vec3x8::splat(self.point));
         let (lane, distance_mm) = least(offsets.length());
         if distance_mm < self.limit {
             let position_mm = self.point + offsets.lane(lane);
             self.limit = distance_mm;
             self.found = Some(SurfacePoint {
                 position_mm,
-                normal: leaf.shaded_normal(packet, lane, position_mm),
+                normal: space.shaded_normal(leaf, packet, lane, position_mm),
                 distance_mm,
             });
         }

@@ -14,6 +14,7 @@ use glam::{Mat3, Quat, Vec3};
 
 use super::lanes::Vec3x8;
 use super::primitives::{Discs, Spheres, Triangles};
+use super::space::Space;
 use super::touching::Effort;
 use super::tree::{Content, SphereTree, prefetch};
 
@@ -123,7 +124,7 @@ impl Pairs {
             tests: 0,
             meeting,
         };
-        descent.enter(surface, 0..1, 1);
+        descent.enter(surface, Space::default(), 0..1, 1);
         (!descent.is_spent()).then_some(descent.tests / TESTS_IN_WORK)
     }
 }
@@ -145,22 +146,33 @@ impl<M: Meeting> Descent<'_, M> {
     }
 
     /// The tool's nodes that overlap `surface` are those of `open[parents]` that have `bit`.
-    fn enter(&mut self, surface: &SphereTree, parents: Range<usize>, bit: u32) {
+    fn enter(&mut self, surface: &SphereTree, space: Space, parents: Range<usize>, bit: u32) {
         vectorised(
             #[inline(always)]
             || {
                 let node = &*surface.0;
-                let small = node.disc_grain.simd_le(f32x8::splat(self.effort.grain_mm));
+                let small = node
+                    .disc_grain
+                    .simd_le(f32x8::splat(self.effort.grain_mm / space.scale()));
                 let start = self.lists.open.len();
                 match &node.content {
+                    Content::Placed(tree, placement) => {
+                        self.enter(tree, Space(Some(&space.around(placement))), parents, bit)
+                    }
                     Content::Leaf(_) if small.all() => {
-                        self.stand_in(&node.discs, small, parents, bit)
+                        self.stand_in(&space.discs(&node.discs), small, parents, bit)
                     }
                     Content::Leaf(leaf) => {
                         for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
-                            let met = self.pair(spheres, !f32x8::ZERO, parents.clone(), bit, true);
+                            let met = self.pair(
+                                &space.spheres(spheres),
+                                !f32x8::ZERO,
+                                parents.clone(),
+                                bit,
+                                true,
+                            );
                             for lane in (0..8).filter(|lane| met >> lane & 1 != 0) {
-                                let Triangles { a, b, c } = leaf.packet(8 * entry + lane);
+                                let Triangles { a, b, c } = space.triangles(leaf, 8 * entry + lane);
                                 let (a, b, c) = (
                                     self.frame.points(a),
                                     self.frame.points(b),
@@ -176,14 +188,19 @@ impl<M: Meeting> Descent<'_, M> {
                     Content::Branch { spheres, children } => {
                         let standing_in = small & spheres.radius.simd_ge(f32x8::ZERO);
                         if standing_in.any() {
-                            self.stand_in(&node.discs, standing_in, parents.clone(), bit);
+                            self.stand_in(
+                                &space.discs(&node.discs),
+                                standing_in,
+                                parents.clone(),
+                                bit,
+                            );
                         }
-                        let met = self.pair(spheres, !small, parents, bit, false);
+                        let met = self.pair(&space.spheres(spheres), !small, parents, bit, false);
                         prefetch(children, met);
                         let own = start..self.lists.open.len();
                         for (lane, child) in children.iter().enumerate() {
                             if let Some(child) = child.as_ref().filter(|_| met >> lane & 1 != 0) {
-                                self.enter(child, own.clone(), 1 << lane);
+                                self.enter(child, space, own.clone(), 1 << lane);
                             }
                         }
                         self.lists.open.truncate(start);

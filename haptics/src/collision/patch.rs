@@ -3,6 +3,7 @@
 use glam::Vec3A;
 
 use super::primitives::Discs;
+use super::space::Similarity;
 
 /// A piece of surface reduced to one disc. Where the piece is flat the disc is inscribed in it:
 /// a large ball hardly dips between such discs, but would catch on one that overhung an edge.
@@ -55,6 +56,17 @@ impl Patch {
             search.offer(part.anchor, part.mean_normal);
         }
         Some(search.finish())
+    }
+
+    /// The patch of a placed tree, which has this box. A turned box says nothing of a disc that fits, so it is a point.
+    pub fn placed(&self, placement: &Similarity, [low, high]: [Vec3A; 2]) -> Self {
+        Self {
+            low,
+            high,
+            mean_normal: placement.direction(self.mean_normal.into()).into(),
+            anchor: placement.point(self.anchor.into()).into(),
+            flatness: 0.0,
+        }
     }
 
     /// The patches' discs, lane for lane. An empty lane repeats another.

@@ -6,6 +6,7 @@ use glam::Vec3;
 use super::lanes::{FAR, Vec3x8, least};
 use super::leaf::Leaf;
 use super::primitives::Spheres;
+use super::space::Space;
 use super::tree::{SphereTree, SurfacePoint};
 use super::walk::Query;
 
@@ -93,8 +94,8 @@ impl Query for Ray {
     }
 
     #[inline(always)]
-    fn visit_triangles(&mut self, leaf: &Leaf, packet: usize) {
-        let triangles = leaf.packet(packet);
+    fn visit_triangles(&mut self, space: Space, leaf: &Leaf, packet: usize) {
+        let triangles = space.triangles(leaf, packet);
         let (a, b, c) = (
             self.in_ray_frame(triangles.a),
             self.in_ray_frame(triangles.b),
@@ -115,7 +116,7 @@ impl Query for Ray {
             self.hit = Some(Hit {
                 point: SurfacePoint {
                     position_mm,
-                    normal: leaf.shaded_normal(packet, lane, position_mm),
+                    normal: space.shaded_normal(leaf, packet, lane, position_mm),
                     distance_mm,
                 },
                 from_inside: area.as_array()[lane] > 0.0,

@@ -6,6 +6,7 @@ use glam::Vec3;
 use super::lanes::Vec3x8;
 use super::leaf::Leaf;
 use super::primitives::{Discs, Pieces, Spheres};
+use super::space::Space;
 use super::tree::SphereTree;
 use super::walk::Query;
 
@@ -125,8 +126,8 @@ impl<C: Collector> Query for Gather<'_, C> {
     }
 
     #[inline(always)]
-    fn visit_triangles(&mut self, leaf: &Leaf, packet: usize) {
-        self.offer(&leaf.packet(packet), !f32x8::ZERO, TRIANGLE_WORK);
+    fn visit_triangles(&mut self, space: Space, leaf: &Leaf, packet: usize) {
+        self.offer(&space.triangles(leaf, packet), !f32x8::ZERO, TRIANGLE_WORK);
     }
 
     #[inline(always)]

@@ -4,11 +4,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::collision::simd::f32x8;
-use glam::{Vec3, Vec3A};
+use glam::{Affine3A, Vec3, Vec3A};
 
 use super::leaf::Leaf;
 use super::patch::Patch;
 use super::primitives::{Discs, Spheres};
+use super::space::Similarity;
 
 /// An immutable eight-way tree of bounding spheres over a surface's triangles, in millimetres.
 ///
@@ -55,6 +56,7 @@ pub(super) enum Content {
         spheres: Spheres,
         children: [Option<SphereTree>; 8],
     },
+    Placed(SphereTree, Similarity),
 }
 
 impl SphereTree {
@@ -116,6 +118,26 @@ impl SphereTree {
             disc_grain: roughness(&patches) * spheres.radius,
             content: Content::Branch { spheres, children },
         })))
+    }
+
+    /// The same surface, standing where `own_to_outer` takes it. That may move, turn, reflect and scale it, equally along
+    /// all axes. The nodes are shared, so this costs the same for a tree of any size.
+    pub fn placed(&self, own_to_outer: Affine3A) -> Self {
+        if own_to_outer == Affine3A::IDENTITY {
+            return self.clone();
+        }
+        let (node, placement) = (&*self.0, Similarity::new(own_to_outer));
+        let centre = placement.point(node.centre());
+        let half_extent = placement.half_extent((node.extent[1] - node.extent[0]).to_vec3() / 2.0);
+        let extent = [centre - half_extent, centre + half_extent].map(Vec3A::from);
+        Self(Arc::new(Node {
+            extent,
+            radius: node.radius * placement.scale * 1.000_01,
+            patch: node.patch.placed(&placement, extent),
+            discs: Discs::default(),
+            disc_grain: f32x8::ZERO,
+            content: Content::Placed(self.clone(), placement),
+        }))
     }
 }
 

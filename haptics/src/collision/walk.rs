@@ -5,6 +5,7 @@ use super::simd::{f32x8, vectorised};
 use super::lanes::{FAR, least};
 use super::leaf::Leaf;
 use super::primitives::{Discs, Spheres};
+use super::space::Space;
 use super::tree::{Content, SphereTree, prefetch};
 
 /// A search through the tree, which skips whatever lies at or beyond its limit.
@@ -22,7 +23,7 @@ pub(crate) trait Query {
         -1.0
     }
 
-    fn visit_triangles(&mut self, leaf: &Leaf, packet: usize);
+    fn visit_triangles(&mut self, space: Space, leaf: &Leaf, packet: usize);
 
     /// Only the lanes of the mask `wanted` count.
     fn visit_discs(&mut self, _discs: &Discs, _wanted: f32x8) {}
@@ -30,32 +31,41 @@ pub(crate) trait Query {
 
 impl SphereTree {
     pub(crate) fn walk<Q: Query>(&self, query: &mut Q) {
+        self.walk_in(Space::default(), query);
+    }
+
+    fn walk_in<Q: Query>(&self, space: Space, query: &mut Q) {
         vectorised(
             #[inline(always)]
             || {
                 let node = &*self.0;
-                let small = node.disc_grain.simd_le(f32x8::splat(query.grain()));
+                let small = node
+                    .disc_grain
+                    .simd_le(f32x8::splat(query.grain() / space.scale()));
                 match &node.content {
+                    Content::Placed(tree, placement) => {
+                        tree.walk_in(Space(Some(&space.around(placement))), query)
+                    }
                     Content::Leaf(_) if small.all() => {
-                        query.visit_discs(&node.discs, small);
+                        query.visit_discs(&space.discs(&node.discs), small);
                     }
                     Content::Leaf(leaf) => {
                         for (entry, spheres) in leaf.packet_spheres().iter().enumerate() {
                             each_within_limit(
-                                query.bound(spheres),
+                                query.bound(&space.spheres(spheres)),
                                 query,
                                 #[inline(always)]
                                 |query, lane| {
-                                    query.visit_triangles(leaf, 8 * entry + lane);
+                                    query.visit_triangles(space, leaf, 8 * entry + lane);
                                 },
                             );
                         }
                     }
                     Content::Branch { spheres, children } => {
-                        let bounds = query.bound(spheres);
+                        let bounds = query.bound(&space.spheres(spheres));
                         let standing_in = small & bounds.simd_lt(f32x8::splat(query.limit()));
                         if standing_in.any() {
-                            query.visit_discs(&node.discs, standing_in);
+                            query.visit_discs(&space.discs(&node.discs), standing_in);
                         }
                         let bounds = small.select(FAR, bounds);
                         prefetch(
@@ -68,7 +78,7 @@ impl SphereTree {
                             #[inline(always)]
                             |query, lane| {
                                 if let Some(child) = &children[lane] {
-                                    child.walk(query);
+                                    child.walk_in(space, query);
                                 }
                             },
                         );

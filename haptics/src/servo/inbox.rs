@@ -2,6 +2,8 @@
 
 use std::collections::VecDeque;
 
+use glam::Vec3;
+
 use super::clay_link::SurfaceUpdate;
 use crate::collision::SphereTree;
 use crate::cut::{Known, MAX_STEP};
@@ -49,6 +51,10 @@ impl Inbox {
 
     pub fn obstacles(&self) -> Option<&SphereTree> {
         self.known.obstacles.as_ref()
+    }
+
+    pub fn in_grain(&self, point_mm: Vec3) -> Vec3 {
+        (self.known.field.as_ref()).map_or(point_mm, |field| field.in_grain(point_mm))
     }
 
     /// The last event that the surface includes.

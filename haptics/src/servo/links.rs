@@ -52,13 +52,14 @@ pub struct Pose {
     pub guide: Option<Guide>,
 }
 
-/// Keys that stand in for what a stylus lacks.
+/// Keys that stand in for what a stylus lacks, and how the hand is steadied.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Keys {
     pub button: bool,
     pub clutch: bool,
     /// How often homing has been asked for.
     pub homings: u32,
+    pub steady_mm: f32,
 }
 
 /// Settings in, the tool's pose out. Only the newest of each counts, so nothing can fill up.
@@ -99,6 +100,13 @@ impl<P: Copy> Controls<P> {
             clutch,
             ..self.keys.0
         };
+        self.keys.1.set(self.keys.0);
+    }
+
+    /// While the button is held, the tool trails the hand on a string of this length, in the clay's millimetres. What is not
+    /// a positive number means no string. A hand that feels force has slack only across that force, and none in the air.
+    pub fn set_steady(&mut self, length_mm: f32) {
+        self.keys.0.steady_mm = length_mm.max(0.0);
         self.keys.1.set(self.keys.0);
     }
 

@@ -1,7 +1,8 @@
-//! Carries the stylus into the clay's space and the force back: workspace, clutch and guide.
+//! Carries the stylus into the clay's space and the force back: workspace, clutch, steadying and guide.
 
 use glam::{Quat, Vec3};
 
+use super::steady::Steady;
 use crate::device::{DeviceLimits, Reading};
 use crate::guide::Guiding;
 use crate::workspace::Workspace;
@@ -14,6 +15,7 @@ const GUIDE_STIFFNESS_N_PER_MM: f32 = 0.4;
 pub(super) struct Mapping {
     pub workspace: Workspace,
     pub guiding: Guiding,
+    pub steady: Steady,
     /// While the clutch is held: the stylus's pose in the clay, which then stands still.
     grip: Option<(Vec3, Quat)>,
     /// From the stylus to where the guide holds the tool, in the clay's millimetres.
@@ -68,10 +70,15 @@ impl Mapping {
         if placed {
             self.guiding.settle();
         }
+        let button = reading.button && !reading.clutch;
+        let steadied_mm = pose.0
+            + self
+                .steady
+                .follow(pose.0, button, placed, RELEASE_N / stiffness_n_per_mm);
         self.guided_mm = self
             .guiding
-            .pull(pose.0, self.workspace.scale(), reading.clutch);
-        let (position_mm, button) = (pose.0 + self.guided_mm, reading.button && !reading.clutch);
+            .pull(steadied_mm, self.workspace.scale(), reading.clutch);
+        let position_mm = steadied_mm + self.guided_mm;
         (
             pose.0,
             Reading {

@@ -18,6 +18,7 @@ mod mapping;
 mod outbox;
 #[cfg(test)]
 mod stability;
+mod steady;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -169,6 +170,9 @@ impl<P: Copy> Servo<P> {
             reading
         };
         let (mut reading, is_free) = (read(device), device.is_free());
+        let felt_n = self.mapping.workspace.device_to_clay() * self.pose.force_n;
+        self.mapping.steady.length_mm = keys.steady_mm;
+        self.mapping.steady.felt_n = (!is_free).then_some(felt_n);
         for _ in 0..MOST_WAYPOINTS {
             if !(is_free && device.is_behind() && self.can_pass_through(&reading)) {
                 break;
@@ -243,7 +247,10 @@ impl<P: Copy> Servo<P> {
         let mut in_clay = limits.magnified(scale);
         // A tool that outruns the stylus makes the clay feel stiffer than it is.
         in_clay.max_stiffness_n_per_mm /= self.mapping.guiding.gain();
-        self.law.material = self.material.get().at(self.law.proxy_mm(), scale);
+        self.law.material = self
+            .material
+            .get()
+            .at(self.law.inbox.in_grain(self.law.proxy_mm()), scale);
         let stiffness = self.law.stiffness(&in_clay);
 
         let (stylus_mm, goal) = self

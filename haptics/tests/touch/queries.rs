@@ -139,3 +139,48 @@ fn nothing_makes_no_tree_and_nonsense_finds_nothing() {
     assert!(tree.cast_ray(Vec3::NAN, Vec3::Y).is_none());
     assert!(tree.nearest(Vec3::NAN, f32::INFINITY).is_none());
 }
+
+#[test]
+fn a_placed_tree_answers_as_one_that_was_built_in_its_place() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let triangles = meshes::ball(30.0, 12);
+    for case in 0..16 {
+        let [inner, outer] = [case % 2, case / 2 % 2].map(|is_flipped| {
+            let scale = Vec3::new(1.0 - 2.0 * is_flipped as f32, 1.0, 1.0) * (0.5 + rng.f32());
+            glam::Affine3A::from_scale_rotation_translation(
+                scale,
+                glam::Quat::from_scaled_axis(random_point(&mut rng) * 2.0),
+                random_point(&mut rng) * 20.0,
+            )
+        });
+        let whole = outer * inner;
+        let moved = |mut triangle: Triangle| {
+            if whole.matrix3.determinant() < 0.0 {
+                triangle.reverse();
+            }
+            triangle.map(|(position, normal)| {
+                (
+                    whole.transform_point3(position),
+                    whole.transform_vector3(normal).normalize(),
+                )
+            })
+        };
+        let built = meshes::tree(&Vec::from_iter(triangles.iter().copied().map(moved)));
+        let placed = meshes::tree(&triangles).placed(inner).placed(outer);
+        for _ in 0..200 {
+            let (point, direction) = (random_point(&mut rng) * 60.0, random_point(&mut rng));
+            assert_eq!(placed.contains(point), built.contains(point));
+            let [found, expected] =
+                [&placed, &built].map(|tree| tree.nearest(point, f32::INFINITY).unwrap());
+            assert_near(found.distance_mm, expected.distance_mm, 1e-3);
+            let [found, expected] = [&placed, &built].map(|tree| tree.cast_ray(point, direction));
+            assert_eq!(found.is_some(), expected.is_some());
+            if let Some((found, expected)) = found.zip(expected) {
+                assert!(
+                    found.position_mm.distance(expected.position_mm) < 0.01
+                        && found.normal.distance(expected.normal) < 1e-3
+                );
+            }
+        }
+    }
+}

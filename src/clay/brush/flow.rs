@@ -8,7 +8,7 @@ use glam::{IVec3, Vec3, Vec4};
 use wide::f32x8;
 
 use super::footprint::Footprint;
-use super::lanes::{ROWS, Vectors, clamp, splat, summable};
+use super::lanes::{ROWS, Vectors, clamp, splat};
 use super::padded::{Padded, STRIDES, place};
 use super::stencil::Stencil;
 use super::touch::{Touch, in_the_way};
@@ -35,14 +35,18 @@ pub struct Front<'a> {
     pub footprint: &'a Footprint,
     /// From the footprint's centre.
     pub offsets: Vectors,
+    /// That of all images together, from 0 at their edge to about 1 in the middle.
+    pub weight: f32x8,
     pub sample_size: f32,
 }
 
 impl Front<'_> {
-    /// The surface's outward normal, in the frame of the offsets.
+    /// How far the nearest point of the surface is above the footprint's centre, in samples. `facing` is the part of its
+    /// normal that is along the footprint's direction.
     #[inline]
-    pub fn normal(&self) -> Vectors {
-        self.stencil.normal().scaled(self.footprint.flip)
+    pub fn height(&self, facing: f32x8) -> f32x8 {
+        self.offsets.along(self.footprint.direction) / self.sample_size
+            - self.stencil.distance * facing
     }
 }
 
@@ -124,7 +128,7 @@ fn moved_leaves(
     advance: impl Fn(&Front) -> f32x8 + Sync,
 ) -> Vec<(Region, Node)> {
     let touch = touched.touch;
-    let overlap = splat(touch.overlap());
+
     touched.map(|padded| {
         let (region, old) = (padded.region, padded.leaf.samples()?);
         let (near, sample_size) = (touch.near(region), region.sample_size());
@@ -133,27 +137,22 @@ fn moved_leaves(
             let Some(stencil) = &Stencil::of_row(padded, row) else {
                 continue;
             };
-            let points = Vectors::of_row(region, row);
-            let (mut weight, mut outward) = (f32x8::ZERO, f32x8::ZERO);
-            for &(image, footprint) in &near {
-                let offsets = footprint.offsets(points);
-                let weights = footprint.weights(offsets);
-                if weights.simd_gt(f32x8::ZERO).any() {
-                    let front = Front {
-                        stencil,
-                        image,
-                        footprint,
-                        offsets,
-                        sample_size,
-                    };
-                    weight += weights;
-                    outward += summable(clamp(advance(&front) * weights, -1.0, 1.0));
-                }
-            }
+            let advance = |image: usize, offsets, weight| {
+                let footprint = &touch.footprints[image];
+                let front = Front {
+                    stencil,
+                    image,
+                    footprint,
+                    offsets,
+                    weight,
+                    sample_size,
+                };
+                [footprint.patterned(offsets, advance(&front)) * weight]
+            };
             let free = freedoms(padded.leaf, row);
-            if (weight * free).simd_gt(f32x8::ZERO).any() {
-                // Images that overlap share the step, so a dab on a mirror counts once.
-                let outward = outward / weight.fast_max(overlap);
+            if let Some((weight, [outward])) =
+                touch.blend(&near, Vectors::of_row(region, row), advance)
+            {
                 let outward = clamp(outward, -LONGEST_STEP, LONGEST_STEP) * free;
                 let moved = moved(stencil, weight * free, outward, least_mending);
                 new[row * SIDE..][..SIDE].copy_from_slice(&moved.to_array().map(quantise));

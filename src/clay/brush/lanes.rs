@@ -39,15 +39,6 @@ impl Vectors {
         self.dot(Self::splat(direction))
     }
 
-    #[inline]
-    pub fn scaled(self, factors: Vec3) -> Self {
-        Self([
-            self.0[0] * factors.x,
-            self.0[1] * factors.y,
-            self.0[2] * factors.z,
-        ])
-    }
-
     /// Each with `direction` times its own length added.
     #[inline]
     pub fn plus(self, direction: Vec3, lengths: f32x8) -> Self {

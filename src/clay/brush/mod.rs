@@ -11,7 +11,7 @@ mod stencil;
 mod touch;
 mod warp;
 
-pub use footprint::Footprint;
+pub use footprint::{Footprint, Pattern};
 pub use repaint::{Rounding, repaint};
 pub use stencil::Stencil;
 pub use touch::Touch;

@@ -26,7 +26,7 @@ impl Rounding {
 
     /// The solid middle always rounds up, so that it does arrive.
     pub fn toward(&self, from: u8, target: u8, change: f32, weight: f32) -> u8 {
-        let change = if weight >= 1.0 {
+        let change = if weight >= 0.999 {
             // `ceil` is a call into the C library on a portable build.
             (change as u8).saturating_add(u8::from(f32::from(change as u8) < change))
         } else {
@@ -58,13 +58,15 @@ pub fn repaint(
         let mut paint = *old;
         for row in 0..ROWS {
             let points = Vectors::of_row(region, row);
-            let weights = near
-                .iter()
-                .map(|(_, footprint)| footprint.weights(footprint.offsets(points)));
-            let weights = weights.fold(f32x8::ZERO, f32x8::fast_max);
+            let greys =
+                |image: usize, offsets, _| [touch.footprints[image].patterned(offsets, f32x8::ONE)];
+            let Some((weights, [greys])) = touch.blend(&near, points, greys) else {
+                continue;
+            };
+            let weights = (weights * HARDNESS).fast_min(f32x8::ONE) * greys;
             for (index, weight) in (row * SIDE..).zip(weights.to_array()) {
                 if weight > 0.0 && (fills_volume || samples[index].abs() < SATURATED) {
-                    change(&mut paint[index], (HARDNESS * weight).min(1.0));
+                    change(&mut paint[index], weight);
                 }
             }
         }

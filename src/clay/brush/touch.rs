@@ -1,24 +1,57 @@
 //! A brush's footprints on the clay, and the leaves that they need.
 
+use wide::f32x8;
+
 use super::footprint::Footprint;
-use super::lanes::Vectors;
+use super::lanes::{Vectors, clamp, splat, summable};
 use crate::clay::brick::{NEAR, UNIT};
-use crate::clay::{Border, Brick, Clay, Direction, Neighbourhood, Node, Region, Samples};
+use crate::clay::{Border, Brick, Clay, Direction, Neighbourhood, Node, Region, Samples, Symmetry};
+
+/// Images count toward each other out to this share of the way to their edge.
+const BLENDING_REACH: f32 = 1.5;
 
 pub struct Touch {
     /// One for each image, the original first.
     pub footprints: Vec<Footprint>,
     /// The coarsest level to work at.
     pub level: i32,
+    /// If the images are near enough to blend: their [`presence`] together at the original's centre.
+    overlap: Option<f32>,
+}
+
+/// A bell that is wider than a footprint, and whose sum over the images stands for them all.
+#[inline]
+fn presence(outward_squared: f32x8) -> f32x8 {
+    let inward = clamp(1.0 - outward_squared * BLENDING_REACH.powi(-2), 0.0, 1.0);
+    summable((inward * inward) * (inward * inward))
 }
 
 impl Touch {
-    pub fn new(clay: &Clay, footprints: Vec<Footprint>, detail_mm: f32) -> Self {
+    pub fn new(clay: &Clay, original: &Footprint, symmetry: Symmetry, detail_mm: f32) -> Self {
         let lattice = clay.lattice();
+        let mut footprints = Vec::from_iter(
+            symmetry
+                .images()
+                .map(|image| original.image(image, lattice.spacing_at_mm(0))),
+        );
+        let centre = footprints[0].centre;
+        let is_near = |image: &Footprint| {
+            image.centre.distance(centre) < (1.0 + BLENDING_REACH) * image.reach()
+        };
+        let overlap = footprints[1..].iter().any(is_near).then(|| {
+            footprints
+                .iter_mut()
+                .for_each(|image| image.margin = BLENDING_REACH - 1.0);
+            let at_centre = |image: &Footprint| {
+                presence(image.outward_squared(image.offsets(Vectors::splat(centre)))).to_array()[0]
+            };
+            (footprints.iter().map(at_centre).sum::<f32>() / at_centre(&footprints[0])).max(1.0)
+        });
         let finest_mm = Clay::finest_detail_mm(extent(&footprints) * lattice.spacing_at_mm(0));
         Self {
             footprints,
             level: lattice.level_for(detail_mm.max(finest_mm)),
+            overlap,
         }
     }
 
@@ -26,12 +59,54 @@ impl Touch {
         self.footprints[0].radius
     }
 
-    /// The strength of all images together at the original's centre; at least 1.
-    pub fn overlap(&self) -> f32 {
-        let centre = Vectors::splat(self.footprints[0].centre);
-        let weights = (self.footprints.iter())
-            .map(|image| image.weights(image.offsets(centre)).to_array()[0]);
-        weights.sum::<f32>().max(1.0)
+    /// The weight of all images together at `points`, and the mean of the `values` that each has there, given its number, the
+    /// offsets from it and that weight. `None` where the weight is zero.
+    ///
+    /// Overlapping images act as one footprint around them all. Adding their weights would bend the surface twice as sharply
+    /// between them, and taking the greatest would leave a crease. Images that coincide count once.
+    #[inline]
+    pub fn blend<const N: usize>(
+        &self,
+        near: &[(usize, &Footprint)],
+        points: Vectors,
+        values: impl Fn(usize, Vectors, f32x8) -> [f32x8; N],
+    ) -> Option<(f32x8, [f32x8; N])> {
+        let share_of = |footprint: &Footprint| match self.overlap {
+            Some(_) => presence(footprint.outward_squared(footprint.offsets(points))),
+            None => footprint.weights(footprint.offsets(points)),
+        };
+        let total = near.iter().fold(f32x8::ZERO, |total, (_, footprint)| {
+            total + share_of(footprint)
+        });
+        let mut weight = self.overlap.map_or(total, |overlap| {
+            let inward = (1.0 - (1.0 - (total / overlap).sqrt().sqrt()) * BLENDING_REACH.powi(2))
+                .fast_max(f32x8::ZERO);
+            inward * inward
+        });
+        if !weight.simd_gt(f32x8::ZERO).any() {
+            return None;
+        }
+        if self.footprints[0].pattern.is_some() {
+            // A picture is to be seen nearly to the brush's edge.
+            weight = 1.0 - (1.0 - weight) * (1.0 - weight) * (1.0 - weight);
+        }
+        if let [(image, footprint)] = *near {
+            return Some((weight, values(image, footprint.offsets(points), weight)));
+        }
+        let mut means = [f32x8::ZERO; N];
+        for &(image, footprint) in near {
+            let share = share_of(footprint) / total.fast_max(splat(1e-9));
+            if share.simd_gt(f32x8::ZERO).any() {
+                for (mean, value) in
+                    means
+                        .iter_mut()
+                        .zip(values(image, footprint.offsets(points), weight))
+                {
+                    *mean += summable(clamp(value, -8.0, 8.0) * share);
+                }
+            }
+        }
+        Some((weight, means))
     }
 
     /// The footprints that touch `region`, with their numbers.
@@ -70,18 +145,7 @@ impl Touch {
     /// `fills_volume`.
     pub fn prepare(&self, clay: &mut Clay, fills_volume: bool) {
         clay.make_room(extent(&self.footprints) + 4.0 * Region::root(self.level).half_side());
-        loop {
-            let coarse: Vec<Region> = (self.leaves(clay).into_iter())
-                .filter(|(region, leaf)| {
-                    region.level > self.level && (fills_volume || matches!(leaf, Node::Brick(_)))
-                })
-                .map(|(region, _)| region)
-                .collect();
-            if coarse.is_empty() {
-                return;
-            }
-            clay.split(coarse);
-        }
+        clay.split_down_to(self.level, |region| self.reaches(region), fills_volume);
     }
 }
 
@@ -114,7 +178,7 @@ pub fn in_the_way(root: Region, leaves: &[(Region, Neighbourhood)]) -> Vec<Regio
 fn extent(footprints: &[Footprint]) -> f32 {
     let extents = footprints
         .iter()
-        .map(|footprint| footprint.centre.abs().max_element() + footprint.reach);
+        .map(|footprint| footprint.centre.abs().max_element() + footprint.reach());
     extents.fold(0.0, f32::max)
 }
 

@@ -5,12 +5,12 @@ use wide::f32x8;
 
 use super::flow::{self, freedoms};
 use super::footprint::Footprint;
-use super::lanes::{ROWS, Vectors, clamp, summable};
+use super::lanes::{ROWS, Vectors};
 use super::touch::Touch;
 use crate::clay::brick::quantise;
 use crate::clay::leaves::filter_map;
 use crate::clay::sampler::Sampler;
-use crate::clay::{BARE, Bounds, Clay, Fill, Node, Octant, Region, SAMPLES, SIDE};
+use crate::clay::{BARE, Clay, Fill, Node, Region, SAMPLES, SIDE};
 
 const MENDING_PASSES: u32 = 3;
 
@@ -18,13 +18,11 @@ const MENDING_PASSES: u32 = 3;
 pub struct Warp<W> {
     pub touch: Touch,
     pub length: f32,
-    /// The share of the length that the clay has come, given a footprint's number and the offsets from it.
-    pub weights: W,
-    /// Whether the weights change little across a brick.
-    pub is_smooth: bool,
+    /// The share of the length that the clay has come, given a footprint, the offsets from it and the weight there.
+    pub shares: W,
 }
 
-impl<W: Fn(usize, Vectors) -> f32x8 + Sync> Warp<W> {
+impl<W: Fn(&Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
     pub fn apply(&self, clay: &mut Clay) {
         self.touch.prepare(clay, false);
         let source = clay.clone();
@@ -33,7 +31,9 @@ impl<W: Fn(usize, Vectors) -> f32x8 + Sync> Warp<W> {
             .leaves(&source)
             .into_iter()
             .filter(|(_, leaf)| matches!(leaf, Node::Brick(_)));
-        clay.split_within(bricks.map(|(region, _)| (self.destination(region), region.level)));
+        clay.split_within(
+            bricks.map(|(region, _)| (region.bounds().grown(self.length.abs()), region.level)),
+        );
         let warped = filter_map(&self.touch.leaves(clay), |&(region, leaf)| {
             Some((region, self.warped(&source, region, leaf)?)).filter(|(_, new)| new != leaf)
         });
@@ -43,47 +43,14 @@ impl<W: Fn(usize, Vectors) -> f32x8 + Sync> Warp<W> {
 
     /// How far the clay that ends at `points` has come.
     fn displacements(&self, near: &[(usize, &Footprint)], points: Vectors) -> Vectors {
-        let mut sums = Vectors::splat(Vec3::ZERO);
-        let mut total = f32x8::ZERO;
-        for &(image, footprint) in near {
-            let weights = summable((self.weights)(image, footprint.offsets(points)));
-            total += weights;
-            for (sum, part) in sums
-                .0
-                .iter_mut()
-                .zip((footprint.direction * footprint.flip).to_array())
-            {
-                *sum += summable(weights * part);
-            }
-        }
-        // Images that overlap move the clay by their mean, so that a tug on a mirror counts once.
-        Vectors(
-            sums.0
-                .map(|sum| sum * self.length / clamp(total, 1.0, f32::MAX)),
-        )
-    }
-
-    /// A box around where the samples of `region` end.
-    fn destination(&self, region: Region) -> Bounds {
-        if !self.is_smooth {
-            return region.bounds().grown(self.length.abs());
-        }
-        let all: Vec<_> = self.touch.footprints.iter().enumerate().collect();
-        let corners = Octant::ALL.map(|octant| region.sample_centre(7 * octant.offset()));
-        let starts = [0, 1, 2].map(|axis| f32x8::from(corners.map(|corner| corner[axis])));
-        let mut ends = Vectors(starts);
-        // The warp is given by where it ends; each round at least halves the error of its inverse.
-        for _ in 0..5 {
-            let moves = self.displacements(&all, ends);
-            ends = Vectors([0, 1, 2].map(|axis| starts[axis] + moves.0[axis]));
-        }
-        let furthest = |pick: fn(f32, f32) -> f32| {
-            Vec3::from(
-                ends.0
-                    .map(|parts| parts.to_array().into_iter().fold(f32::NAN, pick)),
-            )
-        };
-        Bounds::new(furthest(f32::min), furthest(f32::max))
+        let moves = self.touch.blend(near, points, |image, offsets, weight| {
+            let footprint = &self.touch.footprints[image];
+            let shares = (self.shares)(footprint, offsets, weight);
+            footprint.direction.to_array().map(|part| shares * part)
+        });
+        Vectors(moves.map_or([f32x8::ZERO; 3], |(_, moves)| {
+            moves.map(|part| part * self.length)
+        }))
     }
 
     fn warped(&self, source: &Clay, region: Region, leaf: &Node) -> Option<Node> {

@@ -35,7 +35,10 @@ pub fn dragging() -> Result<Figures> {
     };
     let (mut form, mut clay) =
         Form::Blobs(blobs).into_piece(Sampling::new(256, None), &Progress::default())?;
-    let (mut surface, mut outcome) = (Surface::<SphereTree>::placed(&clay, 0, Vec3::ZERO), Ok(()));
+    let (mut surface, mut outcome) = (
+        Surface::<SphereTree>::of_piece(&clay, 0, DVec3::ZERO),
+        Ok(()),
+    );
     let seconds = median_s(60, |step| {
         let mut next = form.clone();
         next.move_handle(

@@ -30,7 +30,7 @@ pub fn dabs() -> Result<Figures> {
 /// Cuts along the equator of a ball of so many samples, a quarter of their radius apart.
 pub fn dab_ms(samples: u32, radius: f32, dabs: u32) -> f64 {
     let (mut clay, equator) = (Clay::sphere(samples.into(), samples), samples as f32 / 2.0);
-    let mut surface = Surface::<SphereTree>::placed(&clay, 0, Vec3::ZERO);
+    let mut surface = Surface::<SphereTree>::of_piece(&clay, 0, glam::DVec3::ZERO);
     1e3 * median_s(dabs, |dab| {
         let (sin, cos) = (dab as f32 * radius / 4.0 / equator).sin_cos();
         // One trip to the worker threads for both steps, as the volume thread makes.

@@ -4,6 +4,7 @@ mod blobs;
 mod clay;
 mod scale;
 mod touch;
+mod tug;
 
 use std::time::Instant;
 
@@ -14,7 +15,7 @@ use super::print;
 type Figures = Vec<(&'static str, f64)>;
 type Workload = fn() -> Result<Figures>;
 
-const USUAL: [(&str, Workload); 9] = [
+const USUAL: [(&str, Workload); 10] = [
     ("mesh", clay::meshing),
     ("dab", clay::dabs),
     ("memory", clay::memory),
@@ -23,6 +24,7 @@ const USUAL: [(&str, Workload); 9] = [
     ("tick", touch::sliding),
     ("cut", touch::cutting),
     ("latency", touch::latency),
+    ("tug", tug::tugging),
     ("wake", touch::waking),
 ];
 /// These take minutes and gigabytes.

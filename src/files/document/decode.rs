@@ -4,14 +4,14 @@ use std::io::{BufReader, Read};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 
 use super::brick::{unpack_paint, unpack_samples};
 use super::{
-    FORM_PIECE, Fault, LOCKED, MAX_FORM_BYTES, MAX_NAME_BYTES, MAX_PIECES, OCTREE_PIECE, VISIBLE,
-    check_pieces, piece_label, tag,
+    FLIPPED, FORM_PIECE, Fault, LOCKED, MAX_FORM_BYTES, MAX_NAME_BYTES, MAX_PIECES, OCTREE_PIECE,
+    PLACED, VISIBLE, aids, check_pieces, piece_label, tag,
 };
-use crate::clay::{Clay, Fill, Lattice, Node, Progress};
+use crate::clay::{Clay, Fill, Lattice, Node, Placement, Progress};
 use crate::document::{Document, Piece, PieceId};
 use crate::shapes::Form;
 use crate::shapes::limits::check_area_fits;
@@ -72,6 +72,7 @@ impl<R: Read> Decoder<'_, R> {
         for _ in 0..count {
             pieces.push(self.piece(before)?);
         }
+        let aids = aids::read(&mut self.input, before.map(|before| &before.aids))?;
         let surplus = self.input.read(&mut [0]).map_err(Fault::damaged)?;
         ensure!(
             (surplus, self.branches_left, self.bricks_left) == (0, 0, 0),
@@ -81,6 +82,7 @@ impl<R: Read> Decoder<'_, R> {
             origin_mm,
             pieces,
             active,
+            aids,
         };
         check_pieces(&document).map_err(Fault::damaged)?;
         Ok(document)
@@ -89,7 +91,7 @@ impl<R: Read> Decoder<'_, R> {
     fn piece(&mut self, before: Option<&Document>) -> Result<Piece> {
         let [kind] = self.bytes()?;
         ensure!(
-            matches!(kind, OCTREE_PIECE | FORM_PIECE),
+            matches!(kind & !PLACED, OCTREE_PIECE | FORM_PIECE),
             Fault::Newer(format!("a piece of kind {kind}"))
         );
         let id = PieceId(self.word()?);
@@ -100,6 +102,17 @@ impl<R: Read> Decoder<'_, R> {
             spacing_mm: f64::from_le_bytes(self.bytes()?),
         };
         let root_level = i32::from_le_bytes(self.bytes()?);
+        let (mut placement, mut mirror_mm) = (Placement::at(lattice.origin_mm), DVec3::ZERO);
+        if kind & PLACED != 0 {
+            placement.rotation =
+                DQuat::from_vec4(self.point()?.extend(f64::from_le_bytes(self.bytes()?)));
+            (placement.scale, placement.is_flipped) =
+                (f64::from_le_bytes(self.bytes()?), flags & FLIPPED != 0);
+            mirror_mm = self.point()?;
+        }
+        placement
+            .check()
+            .map_err(|error| Fault::damaged(error.context(piece_label(&name))))?;
         let base = match self.bytes()? {
             [0] => None,
             _ => {
@@ -108,12 +121,15 @@ impl<R: Read> Decoder<'_, R> {
                 Some(base.ok_or_else(|| Fault::damaged("it builds on a piece that is missing"))?)
             }
         };
-        let form = (kind == FORM_PIECE).then(|| self.form(base)).transpose()?;
+        let form = (kind & !PLACED == FORM_PIECE)
+            .then(|| self.form(base))
+            .transpose()?;
         let base = base.map(|base| &base.clay);
         let root = self.node(base.map(|base| base.root_at(root_level)).as_ref(), 0)?;
         let is_unchanged = |base: &&Clay| {
             base.root().is(&root)
-                && (base.lattice(), base.root_region().level) == (lattice, root_level)
+                && (base.lattice().spacing_mm, base.root_region().level)
+                    == (lattice.spacing_mm, root_level)
         };
         let clay = match base.filter(is_unchanged) {
             Some(base) => base.clone(),
@@ -125,8 +141,9 @@ impl<R: Read> Decoder<'_, R> {
             name,
             visible: flags & VISIBLE != 0,
             locked: flags & LOCKED != 0,
-            clay,
+            clay: clay.placed(placement),
             form,
+            mirror_mm: mirror_mm.as_vec3(),
         })
     }
 

@@ -2,11 +2,11 @@
 
 use std::io::Write;
 
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 
 use super::brick::{pack_paint, pack_samples};
-use super::{FORM_PIECE, LOCKED, OCTREE_PIECE, VISIBLE, tag};
-use crate::clay::{Cancelled, Fill, Node, Progress};
+use super::{FLIPPED, FORM_PIECE, LOCKED, OCTREE_PIECE, PLACED, VISIBLE, aids, tag};
+use crate::clay::{Cancelled, Fill, Node, Placement, Progress};
 use crate::document::{Document, Piece};
 
 /// The fastest ordinary level, as the journal must keep up with the hand.
@@ -56,6 +56,7 @@ pub fn encode_change_with(
             progress.advance(matches!(node, Some(Node::Branch(_) | Node::Brick(_))).into())
         })?;
     }
+    aids::put(&mut batch, &after.aids, before.map(|before| &before.aids));
     compressor.write_all(&batch).expect(IN_MEMORY);
     Ok(compressor.finish().expect(IN_MEMORY))
 }
@@ -98,18 +99,38 @@ fn put_point(out: &mut Vec<u8>, point: DVec3) {
 }
 
 fn put_piece(out: &mut Vec<u8>, piece: &Piece, base: Option<&Piece>) {
-    out.push(if piece.form.is_some() {
-        FORM_PIECE
-    } else {
-        OCTREE_PIECE
-    });
+    let placement = piece.clay.placement();
+    let is_placed =
+        placement != Placement::at(placement.position_mm) || piece.mirror_mm != Vec3::ZERO;
+    out.push(
+        if piece.form.is_some() {
+            FORM_PIECE
+        } else {
+            OCTREE_PIECE
+        } + u8::from(is_placed) * PLACED,
+    );
     out.extend(piece.id.0.to_le_bytes());
-    out.push((u8::from(piece.visible) * VISIBLE) | (u8::from(piece.locked) * LOCKED));
+    out.push(
+        (u8::from(piece.visible) * VISIBLE)
+            | (u8::from(piece.locked) * LOCKED)
+            | (u8::from(placement.is_flipped) * FLIPPED),
+    );
     out.extend((piece.name.len() as u32).to_le_bytes());
     out.extend(piece.name.as_bytes());
     put_point(out, piece.clay.lattice().origin_mm);
     out.extend(piece.clay.lattice().spacing_mm.to_le_bytes());
     out.extend(piece.clay.root_region().level.to_le_bytes());
+    if is_placed {
+        out.extend(
+            placement
+                .rotation
+                .to_array()
+                .into_iter()
+                .chain([placement.scale])
+                .flat_map(f64::to_le_bytes),
+        );
+        put_point(out, piece.mirror_mm.as_dvec3());
+    }
     out.push(base.is_some().into());
     if let Some(base) = base {
         out.extend(base.id.0.to_le_bytes());

@@ -1,5 +1,6 @@
 //! The `.barro` document, as `docs/document.md` lays it out.
 
+mod aids;
 mod brick;
 mod decode;
 mod encode;
@@ -22,7 +23,7 @@ use crate::document::{Document, Setup};
 
 const SIGNATURE: Signature = Signature {
     magic: *b"\x89BARRO\r\n",
-    version: 1,
+    version: 2,
     name: "a Barro document",
 };
 
@@ -34,10 +35,13 @@ const END: u8 = b'E';
 
 const OCTREE_PIECE: u8 = 0;
 const FORM_PIECE: u8 = 1;
+/// Added to either kind, for a piece that is turned, scaled or flipped, or whose mirrors have been moved.
+const PLACED: u8 = 2;
 /// Three times what the largest relief takes.
 const MAX_FORM_BYTES: u32 = 80_000_000;
 const VISIBLE: u8 = 1;
 const LOCKED: u8 = 2;
+const FLIPPED: u8 = 4;
 const MAX_PIECES: usize = 65_536;
 const MAX_NAME_BYTES: usize = 65_536;
 /// From the station's origin to a piece's. Its square is still an `f32`.
@@ -117,12 +121,12 @@ fn check_pieces(document: &Document) -> Result<()> {
         ensure!(piece.name.len() <= MAX_NAME_BYTES, "a name is too long");
         let offset_mm = piece.clay.lattice().origin_mm - document.origin_mm;
         ensure!(
-            offset_mm.length() <= MAX_OFFSET_MM,
+            offset_mm.length() <= MAX_OFFSET_MM && piece.mirror_mm.is_finite(),
             "{} is out of reach",
             piece_label(&piece.name)
         );
     }
-    Ok(())
+    aids::check(&document.aids)
 }
 
 fn write_records(out: &mut impl Write, setup: &Setup, content: &[u8]) -> io::Result<()> {

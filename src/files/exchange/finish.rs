@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::clay::Progress;
+use crate::clay::{Placement, Progress};
 use crate::document::{Document, Piece};
 use crate::files::model::Part;
 use crate::shapes::limits::check_triangles;
@@ -45,19 +45,22 @@ impl Finish {
     }
 }
 
-fn refine(
-    mesh: &mut TriangleMesh,
-    piece: &Piece,
-    refinement: Refinement,
-    progress: &Progress,
-) -> Result<()> {
+fn refined(piece: &Piece, refinement: Refinement, progress: &Progress) -> Result<TriangleMesh> {
+    // A field knows only where its piece stands, so the rest of the placement comes afterwards.
+    let placement = piece.clay.placement();
+    let clay = piece.clay.placed(Placement::at(placement.position_mm));
+    let refinement = Refinement {
+        length_mm: refinement.length_mm / placement.scale,
+        ..refinement
+    };
+    let mut mesh = Surface::new(&clay).to_mesh();
     progress.announce("Refining");
     if let Some(Form::Blobs(blobs)) = piece.form.as_deref() {
         let field = BlobField::new(blobs, piece.clay.lattice());
         mesh.settle(&field);
         mesh.refine(&field, refinement, progress, check_triangles)?;
     } else {
-        mesh.refine(&piece.clay, refinement, progress, check_triangles)?;
+        mesh.refine(&clay, refinement, progress, check_triangles)?;
     }
     if mesh
         .triangles
@@ -70,7 +73,14 @@ fn refine(
             piece.name, refinement.depth
         ));
     }
-    Ok(())
+    if placement.is_straight() {
+        return Ok(mesh);
+    }
+    Ok(
+        mesh.mapped(
+            placement.to_model() * glam::DAffine3::from_translation(-placement.position_mm),
+        ),
+    )
 }
 
 /// The visible pieces that have any clay, in model coordinates.
@@ -81,11 +91,13 @@ pub fn parts(document: &Document, finish: Finish, progress: &Progress) -> Result
         .filter(|piece| !piece.clay.is_empty())
     {
         progress.announce("Meshing");
-        let mut mesh = Surface::new(&piece.clay).to_mesh();
+        let mut mesh = match finish.refinement() {
+            Some(refinement) => {
+                refined(piece, refinement, progress).context("the refinement is too fine")?
+            }
+            None => Surface::new(&piece.clay).to_mesh(),
+        };
         progress.advance(0)?;
-        if let Some(refinement) = finish.refinement() {
-            refine(&mut mesh, piece, refinement, progress).context("the refinement is too fine")?;
-        }
         if let Some(wall_mm) = finish.hollow_mm {
             progress.announce("Hollowing");
             if !hollow(&mut mesh, wall_mm, progress)? {

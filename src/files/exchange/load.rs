@@ -1,6 +1,5 @@
 //! Turns any stock into a document: a `.barro` file as it is, and all else as one new piece.
 
-use std::f64::consts::PI;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -22,6 +21,8 @@ use crate::shapes::{Form, Sampling, grid_to_clay, mesh_to_clay, sheet_to_clay};
 const SUSPICIOUS_MM: f64 = 10.0;
 /// glTF is in metres, but many programs write their millimetres into it as they are.
 const HUGE_MM: f64 = 5000.0;
+/// A solid that is fewer samples thick than this may fall between them.
+const THINNEST_SAMPLES: f64 = 2.0;
 
 /// What the user should know about a file goes into the notes of `progress`.
 pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
@@ -39,18 +40,21 @@ pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
             ref form,
             size_mm,
         } => (name.into(), make(Form::clone(form), Some(size_mm))?),
-        Shape::Cube { size_mm } => (
-            "Cube".into(),
-            check_size(size_mm)
-                .and(check_memory(6.0, resolution))
-                .map(|()| Clay::cube(size_mm, resolution))?,
-        ),
-        Shape::Sphere { size_mm } => (
-            "Sphere".into(),
-            check_size(size_mm)
-                .and(check_memory(PI, resolution))
-                .map(|()| Clay::sphere(size_mm, resolution))?,
-        ),
+        Shape::Primitive { kind, sides_mm } => {
+            check_size(sides_mm.min_element()).and(check_size(sides_mm.max_element()))?;
+            check_memory(kind.relative_area(sides_mm), resolution)?;
+            let needed =
+                (THINNEST_SAMPLES * sides_mm.max_element() / sides_mm.min_element()).ceil();
+            ensure!(
+                needed <= f64::from(resolution),
+                "a side of {} mm is too thin for a resolution of {resolution}; make it thicker, or use {needed} or more",
+                sides_mm.min_element()
+            );
+            (
+                format!("{kind:?}"),
+                Clay::primitive(kind, sides_mm, resolution),
+            )
+        }
         Shape::File {
             ref path,
             size_mm,

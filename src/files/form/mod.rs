@@ -15,7 +15,7 @@ use glam::{DVec3, Vec3};
 use super::hints::Hints;
 use super::table::Value;
 use super::{atomic, picture, text};
-use crate::clay::Progress;
+use crate::clay::{Placement, Progress};
 use crate::document::Document;
 use crate::files::has_extension;
 use crate::shapes::{Blobs, FARTHEST_MM, Form, Patches};
@@ -203,8 +203,21 @@ pub fn write_form(path: &Path, format: FormFormat, document: &Document) -> Resul
             path.display()
         );
     };
-    let mut form = form.clone();
-    form.place(piece.clay.lattice().origin_mm.as_vec3(), 1.0);
+    let (mut form, placement) = (form.clone(), piece.clay.placement());
+    anyhow::ensure!(
+        Placement {
+            scale: 1.0,
+            ..placement
+        }
+        .is_straight(),
+        "{}: this format cannot hold {} turned or flipped; set its angles to 0, or choose a format for meshes",
+        path.display(),
+        piece.name
+    );
+    form.place(
+        (placement.position_mm / placement.scale).as_vec3(),
+        placement.scale as f32,
+    );
     atomic::write_file(path, |out| match (&form, format) {
         (Form::Blobs(blobs), _) => blobs::write(blobs, out),
         (Form::Lathe(lathe), _) => lathe::write(lathe, out),

@@ -17,7 +17,7 @@ use crate::files::document::{Fault, Signature, encode_change_with, read_record, 
 
 const SIGNATURE: Signature = Signature {
     magic: *b"\x89BARROJ\n",
-    version: 1,
+    version: 2,
     name: "a Barro journal",
 };
 const WORK: u8 = b'W';

@@ -1,9 +1,9 @@
 //! The marks of the first release's recordings: the parts of a stroke, as 24 numbers each, which a replay makes again.
 
 use barro_haptics::Shape;
-use glam::{Quat, Vec3};
+use glam::{Mat3, Quat, Vec3};
 
-use crate::clay::{Axis, Clay, Fill, Sweep, Symmetry};
+use crate::clay::{Axis, Clay, Fill, Pull, Sweep, Symmetry};
 use crate::tools::{self, Dab, Tool};
 
 const BRUSHES: [&Tool; 6] = [
@@ -14,7 +14,6 @@ const BRUSHES: [&Tool; 6] = [
     &tools::CREASE,
     &tools::MASK,
 ];
-const AXES: [Axis; 3] = [Axis::X, Axis::Y, Axis::Z];
 
 #[derive(Clone, Copy)]
 enum Kind {
@@ -52,20 +51,26 @@ impl Mark {
             2 => Kind::Plane,
             kind => Kind::Dab(BRUSHES.get(kind - 3)?),
         };
+        let orientation = Quat::from_slice(&numbers[7..]);
         let dab = Dab {
             centre_mm: Vec3::from_slice(&numbers[1..]),
             normal: Vec3::from_slice(&numbers[4..]),
-            orientation: Quat::from_slice(&numbers[7..]),
+            orientation: Mat3::from_quat(orientation.normalize()),
             shape: Shape::PRESETS.get(numbers[11] as usize)?.1,
             radius_mm,
             amount,
+            strength: amount,
+            travel_mm: Vec3::ZERO,
+            travelled_mm: 0.0,
+            tip: None,
             inverted: inverted != 0.0,
             colour: [red, green, blue].map(|part| part as u8),
             detail_mm,
             symmetry: Symmetry {
                 mirror: [x, y, z].map(|flag| flag != 0.0),
                 radial: radial as u8,
-                radial_axis: *AXES.get(axis as usize)?,
+                radial_axis: *Axis::ALL.get(axis as usize)?,
+                centre_mm: Vec3::ZERO,
             },
         };
         let is_unit = |length: f32| (length - 1.0).abs() < 0.01;
@@ -73,13 +78,28 @@ impl Mark {
             && (1e-5..=1e4).contains(&detail_mm)
             && (0.0..=1.0).contains(&amount)
             && radial <= f32::from(Symmetry::MOST_COPIES)
-            && is_unit(dab.orientation.length())
+            && is_unit(orientation.length())
             && (matches!(kind, Kind::Sweep | Kind::Tug) || is_unit(dab.normal.length()));
         is_sane.then_some(Self(kind, dab))
     }
 
     pub fn detail_mm(&self) -> f32 {
         self.1.detail_mm
+    }
+
+    /// Whether the next of its stroke takes its place.
+    pub fn is_whole_stroke(&self) -> bool {
+        matches!(self.0, Kind::Tug)
+    }
+
+    pub fn tool(&self) -> &'static Tool {
+        match self.0 {
+            Kind::Sweep if self.1.inverted => &tools::ADD,
+            Kind::Sweep => &tools::CARVE,
+            Kind::Tug => &tools::TUG,
+            Kind::Plane => &tools::SLICE,
+            Kind::Dab(tool) => tool,
+        }
     }
 
     /// `before` is the clay as the stroke found it.
@@ -111,7 +131,10 @@ impl Mark {
             }
             Kind::Tug => {
                 clay.clone_from(before);
-                tools::pull(clay, centre_mm, radius_mm, normal, detail_mm, symmetry);
+                clay.pull(
+                    &Pull::straight(centre_mm, radius_mm, normal, symmetry),
+                    detail_mm,
+                );
             }
             Kind::Plane => clay.cut(centre_mm, normal, detail_mm, symmetry),
             Kind::Dab(tool) => tool.dab(clay, &self.1),
@@ -132,7 +155,7 @@ impl Mark {
         };
         // However thin the tool, it fills whole bricks.
         let [radius, length] = [radius_mm, length_mm].map(|mm| f64::from(mm / dab.detail_mm) + 4.0);
-        dab.symmetry.images().len() as f64
+        dab.symmetry.distinct_images().len() as f64
             * std::f64::consts::TAU
             * radius
             * (2.0 * radius + length)

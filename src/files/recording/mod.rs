@@ -21,7 +21,8 @@ use crate::clay::Node;
 use crate::document::{Document, Editor};
 use crate::shapes::limits::check_area_fits;
 
-const SIGNATURE: &[u8; 16] = b"BARRO SITTING 1\n";
+const SIGNATURE: &[u8; 16] = b"BARRO SITTING 2\n";
+const FIRST_SIGNATURE: &[u8; 16] = b"BARRO SITTING 1\n";
 const DOCUMENT: u8 = b'D';
 const TICKS: u8 = b'T';
 // Only the first release wrote these.
@@ -79,7 +80,7 @@ impl Recording {
 
 fn begins_as_recording(input: &mut impl Read) -> bool {
     let mut signature = [0; SIGNATURE.len()];
-    input.read_exact(&mut signature).is_ok() && signature == *SIGNATURE
+    input.read_exact(&mut signature).is_ok() && [SIGNATURE, FIRST_SIGNATURE].contains(&&signature)
 }
 
 fn write_entries(queue: &Receiver<Entry>, mut out: impl Write) -> io::Result<()> {
@@ -142,7 +143,10 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
     );
     let damaged = || format!("{name}: is damaged");
     let mut state: Option<(Editor, Document)> = None;
-    let mut has_diverged = false;
+    let (mut has_diverged, mut strokes, mut last_mark) = (false, 0, None::<Mark>);
+    let make = |editor: &mut Editor, mark: &Mark| {
+        editor.edit_clay(mark.detail_mm(), |clay, before| mark.apply(clay, before))
+    };
     let cut_short =
         |error| tracing::warn!("{name}: is replayed only as far as it is whole; it {error:#}");
     while let Some((kind, payload)) = read_record(&mut input).map_err(cut_short).ok().flatten() {
@@ -174,7 +178,10 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
                     .with_context(damaged)?;
                 check_area_fits(mark.area_on(&editor.document().active_piece().clay))
                     .with_context(|| format!("{name}: a stroke cannot be replayed"))?;
-                editor.edit_clay(mark.detail_mm(), |clay, before| mark.apply(clay, before));
+                if !mark.is_whole_stroke() {
+                    make(editor, &mark);
+                }
+                last_mark = Some(mark);
             }
             (DRAG, Some((editor, _))) => {
                 let by_mm = Vec3::from(numbers::<3>(&payload).with_context(damaged)?).as_dvec3();
@@ -184,17 +191,26 @@ pub fn replay(path: &Path, mut watch: impl FnMut(Moment) -> Result<()>) -> Resul
                 let [tolerance, expected]: [u32; 2] = bytemuck::try_pod_read_unaligned(&payload)
                     .ok()
                     .with_context(damaged)?;
+                let mark = last_mark.take();
+                mark.iter()
+                    .filter(|mark| mark.is_whole_stroke())
+                    .for_each(|mark| make(editor, mark));
+                strokes += 1;
                 editor.end_stroke(Some(f32::from_bits(tolerance)).filter(|&mm| mm >= 0.0));
                 *known = editor.document().clone();
                 if checksum(known) != expected && !std::mem::replace(&mut has_diverged, true) {
                     tracing::warn!(
-                        "{name}: the replay differs from the sitting; was it recorded by another version?"
+                        "note: {name}: from stroke {strokes} on, the replay differs from the sitting, because {} has been corrected since it was recorded",
+                        mark.map_or("a tool", |mark| mark.tool().label)
                     );
                 }
                 watch(Moment::Step(known))?;
             }
             _ => bail!(damaged()),
         }
+    }
+    if let (Some((editor, _)), Some(mark)) = (&mut state, last_mark.filter(Mark::is_whole_stroke)) {
+        make(editor, &mark);
     }
     Ok(state
         .with_context(|| format!("{name}: holds no work"))?

@@ -1,4 +1,4 @@
-//! A stroke's keys for its tool's settings: shape, strength, inversion, colour, symmetry and picture.
+//! A stroke's keys for its tool's settings: shape, strength, inversion, colour, symmetry and pictures.
 
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use barro_haptics::Shape;
 use crate::clay::{Axis, Symmetry};
 use crate::files::table::{Table, Value};
 use crate::files::tool_files::ToolFiles;
-use crate::tools::{HeldTool, Stamp};
+use crate::tools::{HeldTool, Setting, Stamp, Tip};
 
 /// `usual` with what the stroke says of it.
 pub(super) fn parse_settings(
@@ -17,6 +17,7 @@ pub(super) fn parse_settings(
     files: &mut ScriptFiles,
 ) -> Result<HeldTool> {
     Ok(HeldTool {
+        tip: parse_tip(stroke, usual, files)?,
         stamp: stroke
             .get("image")
             .map_or(Ok(usual.stamp), |image| files.stamp(image))?,
@@ -35,6 +36,29 @@ pub(super) fn parse_settings(
             .map_or(Ok(usual.shape), |shape| files.shape(shape))?,
         ..usual
     })
+}
+
+/// A preset's name, or a table that names a file.
+fn parse_tip(stroke: &Table, usual: HeldTool, files: &mut ScriptFiles) -> Result<Option<Tip>> {
+    let Some(tip) = stroke.get("tip") else {
+        return stroke.get("tip_mode").map_or(Ok(None), |mode| {
+            Err(mode.fault("needs a `tip`, such as tip = \"scales\""))
+        });
+    };
+    if !usual.tool.has(Setting::Tip) {
+        return Err(tip.fault(format!("is for brushes, and `{}` is none", usual.tool.name)));
+    }
+    let stamp = match tip.is_table() {
+        true => files.stamp(
+            tip.table(&["file"])?
+                .require("file", "file = \"tip.png\"")?,
+        )?,
+        false => tip.choice(&Vec::from_iter(Stamp::presets()))?,
+    };
+    let is_rolled = stroke.get("tip_mode").map_or(Ok(true), |mode| {
+        mode.choice(&[("rolled", true), ("repeated", false)])
+    })?;
+    Ok(Some(Tip { stamp, is_rolled }))
 }
 
 /// The shapes and pictures of one script, which reads each file once.
@@ -74,17 +98,24 @@ fn parse_colour(value: Value) -> Result<[u8; 3]> {
     Ok([red, green, blue])
 }
 
-/// The mirrors' axes as letters, or a table that may add radial copies.
-fn parse_symmetry(value: Value) -> Result<Symmetry> {
+/// The mirrors' axes as letters, or a table that may add radial copies and move their centre.
+pub(super) fn parse_symmetry(value: Value) -> Result<Symmetry> {
     if !value.is_table() {
         return Ok(Symmetry {
             mirror: parse_mirrors(value)?,
             ..Symmetry::default()
         });
     }
-    let table = value.table(&["mirror", "radial", "axis"])?;
+    let table = value.table(&["mirror", "radial", "axis", "centre_mm"])?;
     let axes = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
     Ok(Symmetry {
+        centre_mm: table
+            .get("centre_mm")
+            .map_or(Ok(Default::default()), |centre| {
+                centre.numbers(-1e4..=1e4, "[5, 0, 0]")
+            })?
+            .map(|mm| mm as f32)
+            .into(),
         mirror: table.get("mirror").map_or(Ok([false; 3]), parse_mirrors)?,
         radial: table.get("radial").map_or(Ok(0), |copies| {
             copies.whole_number(1..=Symmetry::MOST_COPIES.into())

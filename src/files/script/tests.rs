@@ -80,7 +80,7 @@ fn every_key_reaches_its_field() {
         material: Material::WAX,
         device: StylusProfile::named("woodenhaptics-2019").unwrap(),
         stock: Stock {
-            shape: Shape::Sphere { size_mm: 80.0 },
+            shape: Shape::usual(crate::clay::Primitive::Sphere, 80.0),
             resolution: 128,
         },
         steps: [(9, carve), (18, add)]

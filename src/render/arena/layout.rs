@@ -37,8 +37,8 @@ pub struct Dirty {
     pub meshes: Vec<(u32, Arc<LeafMesh>)>,
     /// Runs of entries of the draw list.
     pub draws: Vec<Range<usize>>,
-    /// Holds every triangle that came or went.
-    pub bounds: Option<Bounds>,
+    /// For each piece, a box in its own space around every triangle that came or went.
+    pub bounds: FxHashMap<u32, Bounds>,
 }
 
 #[derive(Clone, Copy)]
@@ -70,13 +70,24 @@ impl Layout {
         );
     }
 
-    /// The runs of the draw list whose meshes' bounds are `wanted`.
-    pub fn draws_where(&self, wanted: impl Fn(&Bounds) -> bool) -> Vec<Range<usize>> {
-        runs(
-            (0..self.owners.len())
-                .filter(|&entry| wanted(&self.owners[entry].bounds))
-                .collect(),
-        )
+    /// The runs of the draw list whose meshes are `wanted`, given their piece and bounds. Each is of one piece.
+    pub fn draws_where(
+        &self,
+        mut wanted: impl FnMut(u32, &Bounds) -> bool,
+    ) -> Vec<(u32, Range<usize>)> {
+        let mut runs: Vec<(u32, Range<usize>)> = Vec::new();
+        for (entry, owner) in self
+            .owners
+            .iter()
+            .enumerate()
+            .filter(|(_, owner)| wanted(owner.key.0, &owner.bounds))
+        {
+            match runs.last_mut() {
+                Some((piece, run)) if (*piece, run.end) == (owner.key.0, entry) => run.end += 1,
+                _ => runs.push((owner.key.0, entry..entry + 1)),
+            }
+        }
+        runs
     }
 
     pub fn capacity_bytes(&self) -> u64 {
@@ -104,18 +115,24 @@ impl Layout {
             .sum();
         let mut meshes = Vec::new();
         let mut touched = Vec::new();
-        let mut changed = Vec::new();
+        let mut changed = FxHashMap::default();
+        let mut note = |piece: u32, bounds: Bounds| {
+            _ = changed
+                .entry(piece)
+                .and_modify(|known| *known = bounds.union(*known))
+                .or_insert(bounds)
+        };
         for (key, mesh) in changes {
             if let Some(&entry) = self.entries.get(&key) {
                 self.retired.push_back((frame, self.owners[entry].span));
-                changed.push(self.owners[entry].bounds);
+                note(key.0, self.owners[entry].bounds);
             }
             match mesh {
                 Some(mesh) => {
                     let span = self.take(units(&mesh), unplaced)?;
                     unplaced -= u64::from(span.length);
                     let bounds = mesh.bounds();
-                    changed.push(bounds);
+                    note(key.0, bounds);
                     touched.push(self.set_entry(Owner { key, span, bounds }, &mesh));
                     meshes.push((span.start, mesh));
                 }
@@ -126,7 +143,7 @@ impl Layout {
         Ok(Dirty {
             meshes,
             draws: runs(touched),
-            bounds: changed.into_iter().reduce(Bounds::union),
+            bounds: changed,
         })
     }
 

@@ -20,8 +20,8 @@ const DRAW_BYTES: u64 = size_of::<Draw>() as u64;
 
 pub struct Upload {
     pub bytes: u64,
-    /// Holds every triangle that came or went.
-    pub changed: Option<Bounds>,
+    /// For each piece, a box in its own space around every triangle that came or went.
+    pub changed: rustc_hash::FxHashMap<u32, Bounds>,
 }
 
 pub struct Arena {
@@ -134,21 +134,21 @@ impl Arena {
         })
     }
 
-    /// Draws everything, with one indirect draw.
-    pub fn draw(&self, drawing: &Drawing) {
-        drawing.draw_list(
-            &self.geometry,
-            &self.draw_list,
-            Some(0..self.layout.draws().len()),
-        );
-    }
-
-    /// Draws the meshes whose bounds are `wanted`, in the same order as `draw`.
-    pub fn draw_where(&self, drawing: &Drawing, wanted: impl Fn(&Bounds) -> bool) {
-        drawing.draw_list(
-            &self.geometry,
-            &self.draw_list,
-            self.layout.draws_where(wanted),
-        );
+    /// Draws the meshes that are `wanted`, given their piece and bounds, with one indirect draw for each run of one piece.
+    /// `begin` is told the piece before each change of it.
+    pub fn draw_where(
+        &self,
+        drawing: &Drawing,
+        wanted: impl FnMut(u32, &Bounds) -> bool,
+        begin: impl Fn(u32),
+    ) {
+        for runs in self.layout.draws_where(wanted).chunk_by(|a, b| a.0 == b.0) {
+            begin(runs[0].0);
+            drawing.draw_list(
+                &self.geometry,
+                &self.draw_list,
+                runs.iter().map(|(_, run)| run.clone()),
+            );
+        }
     }
 }

@@ -7,6 +7,12 @@ use ash::vk;
 
 use super::{Buffer, Gpu, Owned};
 
+/// Every layout has room for as many push constants as any device must take.
+pub(super) const MOST_CONSTANT_BYTES: u32 = 128;
+pub(super) const CONSTANT_STAGES: vk::ShaderStageFlags = vk::ShaderStageFlags::from_raw(
+    vk::ShaderStageFlags::VERTEX.as_raw() | vk::ShaderStageFlags::FRAGMENT.as_raw(),
+);
+
 /// What one numbered binding of a shader reads.
 pub enum Binding<'a> {
     Uniforms(&'a Buffer),
@@ -58,7 +64,12 @@ impl DescriptorLayout {
         let set =
             unsafe { Owned::new(gpu, gpu.device().create_descriptor_set_layout(&info, None)?) };
         let sets = [set.handle()];
-        let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&sets);
+        let constants = [vk::PushConstantRange::default()
+            .stage_flags(CONSTANT_STAGES)
+            .size(MOST_CONSTANT_BYTES)];
+        let info = vk::PipelineLayoutCreateInfo::default()
+            .set_layouts(&sets)
+            .push_constant_ranges(&constants);
         // SAFETY: the set's layout is alive, and the handle is new.
         let pipeline =
             unsafe { Owned::new(gpu, gpu.device().create_pipeline_layout(&info, None)?) };

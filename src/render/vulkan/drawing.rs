@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ash::vk;
 
+use super::descriptors::{CONSTANT_STAGES, MOST_CONSTANT_BYTES};
 use super::{Buffer, DescriptorSet, Pipeline};
 
 /// A command buffer inside a pass.
@@ -35,6 +36,25 @@ impl Drawing<'_> {
                 0,
                 &[bindings.handle],
                 &[],
+            )
+        }
+    }
+
+    /// For the draws that follow with these bindings.
+    pub fn set_constants<T: bytemuck::Pod>(&self, bindings: &DescriptorSet, constants: &T) {
+        const {
+            assert!(
+                size_of::<T>() <= MOST_CONSTANT_BYTES as usize && size_of::<T>().is_multiple_of(4)
+            )
+        };
+        // SAFETY: a pass has begun, and every layout has a range of this size for these stages.
+        unsafe {
+            self.device.cmd_push_constants(
+                self.buffer,
+                bindings.layout,
+                CONSTANT_STAGES,
+                0,
+                bytemuck::bytes_of(constants),
             )
         }
     }
@@ -74,10 +94,15 @@ impl Drawing<'_> {
         }
     }
 
+    /// Draws vertices that the shader makes from their numbers alone.
+    pub fn draw_unbound(&self, count: u32) {
+        // SAFETY: a pass has begun, and the vertices read no buffer.
+        unsafe { self.device.cmd_draw(self.buffer, count, 1, 0, 0) }
+    }
+
     /// Draws the one triangle of `shaders/cover.wgsl`.
     pub fn cover_picture(&self) {
-        // SAFETY: a pass has begun, and the triangle reads no buffer.
-        unsafe { self.device.cmd_draw(self.buffer, 3, 1, 0, 0) }
+        self.draw_unbound(3);
     }
 
     /// Draws each run of entries of `list` with one call. `geometry` holds vertices and 16-bit indices.

@@ -17,7 +17,7 @@ pub(crate) use spirv;
 
 pub type Pipeline = Owned<vk::Pipeline>;
 
-/// What a pipeline makes of its vertices. Only triangles write depth.
+/// What a pipeline makes of its vertices. Only the first writes depth.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Figure {
     #[default]
@@ -25,6 +25,8 @@ pub enum Figure {
     /// Needs `Gpu::draws_edges`.
     EdgesOfTriangles,
     Lines,
+    /// Triangles that can be seen through.
+    Sheet,
 }
 
 /// One attribute of the vertices in binding 0.
@@ -42,7 +44,7 @@ pub fn attribute(
 }
 
 /// Figures are tested against a reversed depth buffer, if the pass has one.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct PipelineRecipe<'a> {
     /// Has the entry points `vertex` and `fragment`.
     pub spirv: &'a [u8],
@@ -78,7 +80,9 @@ impl PipelineRecipe<'_> {
             .vertex_binding_descriptions(self.vertex_bindings)
             .vertex_attribute_descriptions(self.vertex_attributes);
         let (topology, polygon_mode) = match self.figure {
-            Figure::Triangles => (vk::PrimitiveTopology::TRIANGLE_LIST, vk::PolygonMode::FILL),
+            Figure::Triangles | Figure::Sheet => {
+                (vk::PrimitiveTopology::TRIANGLE_LIST, vk::PolygonMode::FILL)
+            }
             Figure::EdgesOfTriangles => {
                 (vk::PrimitiveTopology::TRIANGLE_LIST, vk::PolygonMode::LINE)
             }

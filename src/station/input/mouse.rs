@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use barro_haptics::{Action, Pointer, SphereTree, SurfacePoint, Workspace};
-use glam::{Quat, Vec3};
+use glam::{Quat, Vec3, Vec4};
 
 use crate::station::threads::ServoTool;
 use crate::tools::HeldTool;
@@ -19,7 +19,7 @@ const CARVE_DEPTH: f32 = 1.5;
 const ADD_HEIGHT: f32 = 1.2;
 /// A step in depth of more radii than this, beyond what the slope explains, is another part of the
 /// model coming under the pointer. The tool is lifted across, not dragged.
-const CLIFF: f32 = 3.0;
+pub const CLIFF: f32 = 3.0;
 /// How far a brush's tip is aimed into the surface, in its radii. That counts as the usual pressure.
 const BRUSH_DEPTH: f32 = 0.5;
 /// A quick move is followed over the surface in steps of this many radii, but in no more than so many.
@@ -41,6 +41,8 @@ pub struct Intent {
     pub held: HeldTool,
     /// One for a mouse; up to that for a pen.
     pub pressure: f32,
+    /// The plane of a section, which hides the clay where it is positive.
+    pub section: Option<Vec4>,
 }
 
 struct Drag {
@@ -102,7 +104,7 @@ impl Mouse {
         };
         // A straight line between two points of a round surface runs too deep.
         let (from, radius_mm) = (drag.ray, drag.held.radius_mm);
-        let end_mm = (self.cast(intent.ray, surface)).map_or_else(
+        let end_mm = (self.cast(&intent, surface)).map_or_else(
             || at_depth_of(drag.anchor_mm, &intent),
             |hit| hit.position_mm,
         );
@@ -120,14 +122,14 @@ impl Mouse {
         hit
     }
 
-    /// Where `ray` meets the surface that the tool follows. `surface` is the live one.
-    fn cast(&self, ray: Ray, surface: Option<&SphereTree>) -> Option<SurfacePoint> {
+    /// Where the ray meets the surface that the tool follows. `surface` is the live one.
+    fn cast(&self, intent: &Intent, surface: Option<&SphereTree>) -> Option<SurfacePoint> {
         let followed = match self.drag.as_ref().map(|drag| (drag, drag.tool.action())) {
             None | Some((_, Action::Brush)) => surface,
             Some((_, Action::Tug)) => None,
             Some((drag, _)) => drag.surface.as_ref(),
         };
-        followed?.cast_ray(ray.origin, ray.direction)
+        intent.ray.hit(followed?, intent.section)
     }
 
     fn step(
@@ -142,7 +144,7 @@ impl Mouse {
             .as_ref()
             .map_or((intent.tool, intent.held), |drag| (drag.tool, drag.held));
         let ray = intent.ray;
-        let hit = self.cast(ray, surface);
+        let hit = self.cast(&intent, surface);
         let (anchor_mm, normal) = match (hit, &self.drag) {
             (Some(hit), _) => (hit.position_mm, hit.normal),
             // Off the edge, and in a tug, a stroke goes on at the depth where it left the surface.
@@ -158,7 +160,12 @@ impl Mouse {
             .turn(Quat::from_rotation_arc(sight, pointing) * intent.eye_to_world);
         let [resting_mm, working_mm] = [
             tool.radius_mm(),
-            working_height_mm(tool, held.strength, &intent),
+            working_height_mm(
+                tool.action(),
+                tool.radius_mm(),
+                held.strength,
+                intent.pressure,
+            ),
         ]
         .map(|height| self.workspace.to_device(anchor_mm + normal * height));
         if !intent.is_sculpting {
@@ -199,13 +206,13 @@ impl Mouse {
 }
 
 /// How far above the surface the hand aims the tool's centre.
-fn working_height_mm(tool: ServoTool, strength: f32, intent: &Intent) -> f32 {
-    let (radius_mm, strength) = (tool.radius_mm(), (strength * intent.pressure).min(1.0));
-    match tool.action() {
+pub fn working_height_mm(action: Action, radius_mm: f32, strength: f32, pressure: f32) -> f32 {
+    let strength = (strength * pressure).min(1.0);
+    match action {
         Action::Cut => radius_mm * (1.0 - CARVE_DEPTH * strength),
         Action::Press => radius_mm * (1.0 - strength),
         Action::Add => radius_mm * (ADD_HEIGHT * strength - 1.0),
-        Action::Brush => radius_mm * (1.0 - BRUSH_DEPTH * intent.pressure),
+        Action::Brush => radius_mm * (1.0 - BRUSH_DEPTH * pressure),
         _ => radius_mm,
     }
 }

@@ -11,6 +11,7 @@ use crate::document::Document;
 use crate::files::script::{GuideKind, Script, StepKind, ToolPath};
 use crate::shapes::limits::check_area_fits;
 use crate::station::threads::{Playback, Task};
+use crate::tools::HeldTool;
 
 type SimulatedStroke = barro_haptics::Stroke<Task>;
 
@@ -22,7 +23,10 @@ pub fn playback_of(script: &Script, document: &Document) -> Result<Playback> {
             StepKind::Path(path) => prepare(path, document)
                 .with_context(|| format!("{}, line {}", script.name, step.line))?,
             StepKind::Command(command) => {
-                commands.push(command.clone());
+                commands.push((
+                    format!("{}, line {}", script.name, step.line),
+                    command.clone(),
+                ));
                 let at_origin = vec![Vec3::ZERO];
                 SimulatedStroke::new(
                     Task::command(commands.len() - 1),
@@ -46,17 +50,20 @@ fn prepare(stroke: &ToolPath, document: &Document) -> Result<SimulatedStroke> {
         (point_mm - document.origin_mm).as_vec3()
     });
     let (held, path) = (
-        stroke.held,
+        HeldTool {
+            suits_its_piece: stroke.detail_mm.is_none(),
+            ..stroke.held
+        },
         Vec::from_iter(stroke.path_mm.iter().copied().map(in_station)),
     );
     let detail_mm = stroke
         .detail_mm
-        .unwrap_or_else(|| held.default_detail_mm(piece.clay.lattice()));
+        .unwrap_or_else(|| held.default_detail_mm(&piece.clay));
     match held.action() {
         Action::Touch => {}
         Action::Click => {
             let samples_across =
-                2.0 * piece.clay.root_region().half_side() * piece.clay.lattice().spacing_at_mm(0)
+                2.0 * piece.clay.root_region().half_side() * piece.clay.placed_spacing_mm(0)
                     / detail_mm;
             check_area_fits(f64::from(samples_across / 2.0).powi(2))
                 .context("the cut is too fine; raise `detail_mm`")?;
@@ -68,14 +75,12 @@ fn prepare(stroke: &ToolPath, document: &Document) -> Result<SimulatedStroke> {
             } else {
                 held.shape.half_extent().length()
             };
-            let in_piece: Vec<Vec3> = path
-                .iter()
-                .map(|point| point - document.offset_mm(piece))
-                .collect();
+            let space = document.space_of(piece);
+            let in_piece = Vec::from_iter(path.iter().map(|&point| space.own_point(point)));
             check_fits(
                 &in_piece,
-                corner * held.radius_mm,
-                detail_mm,
+                corner * held.radius_mm / space.scale,
+                detail_mm / space.scale,
                 action,
                 &piece.clay,
             )?;

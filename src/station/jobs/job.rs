@@ -3,17 +3,19 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use glam::DVec3;
 
 use super::preview::Preview;
-use super::remake::{beside, resampled};
+
 use super::work::Work;
-use crate::clay::Progress;
-use crate::document::{Change, Document, Piece, PieceId, Setup};
+use crate::clay::{Clay, Progress};
+use crate::document::{Change, Document, PieceId, Reference, Setup};
 use crate::files::journal::Abandoned;
+use crate::files::reference::read_pixels;
 use crate::files::tool_files::ToolFiles;
 use crate::files::{document, exchange, stock};
-use crate::shapes::limits::check_area_fits;
-use crate::ui::JobRequest;
+use crate::surface::Surface;
+use crate::ui::{JobRequest, StampUse};
 
 /// What matters of a job to the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,15 +34,13 @@ impl JobKind {
     pub fn of(request: &JobRequest) -> Self {
         match request {
             JobRequest::Open(_) | JobRequest::Recover(_) => Self::Open,
-            JobRequest::Insert(_) => Self::Insert,
+            JobRequest::Insert(_) | JobRequest::Reference { .. } => Self::Insert,
             JobRequest::Save(_) => Self::Save,
             JobRequest::Export(..) => Self::Export,
             JobRequest::Preview(_)
-            | JobRequest::Combine(..)
-            | JobRequest::Refine
-            | JobRequest::Coarsen
+            | JobRequest::Operation(_)
             | JobRequest::ToolShape(_)
-            | JobRequest::Stamp(_) => Self::Other,
+            | JobRequest::Stamp(..) => Self::Other,
         }
     }
 
@@ -64,7 +64,7 @@ pub enum Done {
     Exported(PathBuf),
     Changes(Vec<Change>),
     ToolShape(PathBuf, ToolFiles),
-    Stamp(PathBuf, ToolFiles),
+    Stamp(StampUse, PathBuf, ToolFiles),
     Preview(Preview),
 }
 
@@ -87,16 +87,11 @@ impl Job {
         setup: Setup,
         abandoned: &mut Vec<Abandoned>,
     ) -> Result<Self> {
-        let (kind, active) = (JobKind::of(&request), work.active_piece().clone());
+        let kind = JobKind::of(&request);
         let mut holds = Vec::new();
         if kind == JobKind::Open {
             holds.extend(work.pieces.iter().map(|piece| piece.id));
         }
-        let mut remaking = |verb: &str| {
-            ensure!(!active.locked, "{} is locked; unlock it first", active.name);
-            holds.push(active.id);
-            Ok(format!("{verb} {}", active.name))
-        };
         let (label, run): (String, Run) = match request {
             JobRequest::Open(stock) => (
                 "Opening".into(),
@@ -136,12 +131,12 @@ impl Job {
                     Ok(Done::Preview(Preview::new(&parts, work)))
                 }),
             ),
-            JobRequest::Stamp(path) => (
+            JobRequest::Stamp(purpose, path) => (
                 "Reading the picture".into(),
-                Box::new(|_| {
+                Box::new(move |_| {
                     let mut files = ToolFiles::default();
                     files.load_stamp(&path)?;
-                    Ok(Done::Stamp(path, files))
+                    Ok(Done::Stamp(purpose, path, files))
                 }),
             ),
             JobRequest::ToolShape(path) => (
@@ -152,36 +147,30 @@ impl Job {
                     Ok(Done::ToolShape(path, files))
                 }),
             ),
-            JobRequest::Combine(boolean, other) => {
-                let tool = work.piece(other).context("that piece is gone")?.clone();
-                // A locked piece is used and stays; any other is used up.
-                let (label, consumed) = (remaking("Combining")?, (!tool.locked).then_some(other));
-                holds.extend(consumed);
+            JobRequest::Operation(operation) => {
+                holds = operation.holds(&work)?;
                 (
-                    label,
+                    format!("{} {}", operation.verb(), work.active_piece().name),
                     Box::new(move |progress| {
-                        let clay = active.clay.combined(&tool.clay, boolean, progress)?;
-                        Ok(Done::Changes(vec![Change::Remake {
-                            piece: active.id,
-                            clay,
-                            form: None,
-                            consumed,
-                        }]))
+                        Ok(Done::Changes(vec![operation.run(&work, progress)?]))
                     }),
                 )
             }
-            JobRequest::Refine => {
-                // A brick holds about 35 square samples of surface in a kilobyte, and refining makes four.
-                check_area_fits(active.clay.bytes() as f64 * 0.14)
-                    .context("the piece cannot be refined")?;
-                (
-                    remaking("Refining")?,
-                    Box::new(|progress| resample(active, 0.5, progress)),
-                )
-            }
-            JobRequest::Coarsen => (
-                remaking("Coarsening")?,
-                Box::new(|progress| resample(active, 2.0, progress)),
+            JobRequest::Reference {
+                path,
+                height_mm,
+                placement,
+            } => (
+                "Reading the picture".into(),
+                Box::new(move |_| {
+                    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+                    Ok(Done::Changes(vec![Change::AddReference(Reference::new(
+                        &name,
+                        read_pixels(&path)?,
+                        height_mm,
+                        placement,
+                    ))]))
+                }),
             ),
         };
         Ok(Self {
@@ -216,15 +205,16 @@ fn insert(stock: &stock::Stock, work: &Document, progress: &Progress) -> Result<
     if !matches!(stock.shape, stock::Shape::File { .. }) {
         pieces[0].clay = pieces[0].clay.moved(beside(work, &pieces[0].clay));
     }
-    Ok(Done::Changes(pieces.into_iter().map(Change::Add).collect()))
+    Ok(Done::Changes(vec![Change::Several(
+        pieces.into_iter().map(Change::Add).collect(),
+    )]))
 }
 
-fn resample(piece: Piece, factor: f64, progress: &Progress) -> Result<Done> {
-    let clay = resampled(&piece, factor, progress)?;
-    Ok(Done::Changes(vec![Change::Remake {
-        piece: piece.id,
-        clay,
-        form: piece.form,
-        consumed: None,
-    }]))
+/// How far to move new stock so that it shows, half sunk into the right side of the active piece.
+fn beside(work: &Document, stock: &Clay) -> DVec3 {
+    let active = &work.active_piece().clay;
+    let right_mm = Surface::new(active)
+        .bounds()
+        .map_or(0.0, |bounds| bounds.high.x);
+    active.lattice().origin_mm + DVec3::X * f64::from(right_mm) - stock.lattice().origin_mm
 }

@@ -3,7 +3,7 @@
 mod job;
 mod pool;
 mod preview;
-mod remake;
+
 #[cfg(test)]
 mod tests;
 mod work;
@@ -17,7 +17,7 @@ use crate::clay::Cancelled;
 use crate::document::{Change, Document, PieceId, Setup};
 use crate::files::journal::Abandoned;
 use crate::files::tool_files::ToolFiles;
-use crate::ui::{JobRequest, JobStatus, Recovery};
+use crate::ui::{JobRequest, JobStatus, Recovery, StampUse};
 use job::{Done, Job, JobKind};
 use pool::JobPool;
 pub use preview::Preview;
@@ -29,7 +29,7 @@ pub enum JobResult {
     Saved(PathBuf),
     Changes(Vec<Change>),
     ToolShape(PathBuf, ToolFiles),
-    Stamp(PathBuf, ToolFiles),
+    Stamp(StampUse, PathBuf, ToolFiles),
     Preview(Preview),
     Note(String),
     Failure(String),
@@ -137,7 +137,7 @@ impl Jobs {
             Ok(Done::Exported(path)) => JobResult::Note(format!("Exported {}", path.display())),
             Ok(Done::Changes(changes)) => JobResult::Changes(changes),
             Ok(Done::ToolShape(path, files)) => JobResult::ToolShape(path, files),
-            Ok(Done::Stamp(path, files)) => JobResult::Stamp(path, files),
+            Ok(Done::Stamp(purpose, path, files)) => JobResult::Stamp(purpose, path, files),
             Ok(Done::Preview(preview)) => JobResult::Preview(preview),
             Err(error) if error.is::<Cancelled>() => JobResult::Note("Cancelled".into()),
             Err(error) => JobResult::Failure(format!("{error:#}")),

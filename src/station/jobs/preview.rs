@@ -9,6 +9,9 @@ use crate::document::Document;
 use crate::files::model::Part;
 use crate::surface::{LeafKey, LeafMesh};
 
+/// The meshes are placed already, so no piece's placement may apply to them.
+const NO_PIECE: u32 = u32::MAX;
+
 pub struct Preview {
     /// It holds only for as long as the work is this.
     pub document: Document,
@@ -33,7 +36,7 @@ impl Preview {
         (0..)
             .map(|number| {
                 (
-                    0,
+                    NO_PIECE,
                     Region {
                         level: 0,
                         centre: IVec3::new(number, 0, 0),

@@ -2,6 +2,8 @@
 
 use super::*;
 use crate::clay::Clay;
+use crate::clay::Primitive;
+use crate::document::Operation;
 use crate::files::stock::{Shape, Stock};
 use crate::testing::wait_for;
 
@@ -13,7 +15,7 @@ fn jobs_on_a_ball() -> (Jobs, Document) {
 
 fn cube() -> Stock {
     Stock {
-        shape: Shape::Cube { size_mm: 10.0 },
+        shape: Shape::usual(Primitive::Cube, 10.0),
         resolution: 8,
     }
 }
@@ -22,8 +24,12 @@ fn cube() -> Stock {
 fn a_save_waits_for_a_save_and_an_opening_for_any_job() {
     let (folder, (mut jobs, work)) = (tempfile::tempdir().unwrap(), jobs_on_a_ball());
     let save = JobRequest::Save(folder.path().join("ball.barro"));
-    jobs.start(JobRequest::Refine, &work, Setup::default())
-        .unwrap();
+    jobs.start(
+        JobRequest::Operation(Operation::Refine),
+        &work,
+        Setup::default(),
+    )
+    .unwrap();
     assert!(jobs.must_wait(&JobRequest::Open(cube())) && !jobs.must_wait(&save));
     jobs.start(save.clone(), &work, Setup::default()).unwrap();
     assert!(jobs.must_wait(&save) && !jobs.must_wait(&JobRequest::Insert(cube())));
@@ -34,10 +40,18 @@ fn a_save_waits_for_a_save_and_an_opening_for_any_job() {
 #[test]
 fn a_piece_is_held_by_one_job_until_its_result_is_taken() {
     let (mut jobs, work) = jobs_on_a_ball();
-    jobs.start(JobRequest::Refine, &work, Setup::default())
-        .unwrap();
+    jobs.start(
+        JobRequest::Operation(Operation::Refine),
+        &work,
+        Setup::default(),
+    )
+    .unwrap();
     let refusal = jobs
-        .start(JobRequest::Coarsen, &work, Setup::default())
+        .start(
+            JobRequest::Operation(Operation::Coarsen),
+            &work,
+            Setup::default(),
+        )
         .unwrap_err();
     assert!(refusal.to_string().contains("ball is busy") && jobs.held() == [work.active]);
     assert!(matches!(

@@ -2,7 +2,7 @@
 
 mod frame;
 mod frame_state;
-mod modelling;
+mod gestures;
 mod picture;
 mod pointing;
 mod preferences;

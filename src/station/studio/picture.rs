@@ -1,10 +1,12 @@
 //! Which meshes the renderer holds, and the first view of new work.
 
+use std::sync::Arc;
+
 use glam::UVec2;
 
 use crate::clay::Bounds;
 use crate::document::Setup;
-use crate::render::Scene;
+use crate::render::{Line, Scene};
 use crate::station::jobs::Preview;
 use crate::station::threads::Surfaces;
 use crate::surface::{MeshChange, Selection};
@@ -20,6 +22,8 @@ pub struct Picture {
     /// False while the work is new, and the camera and the tool's size have yet to suit it.
     pub is_framed: bool,
     selection: Selection,
+    /// Those of the last scene.
+    lines: Arc<[Line]>,
 }
 
 impl Picture {
@@ -48,6 +52,14 @@ impl Picture {
         if let Some(view) = setup.view.filter(|_| !is_in_room) {
             camera.restore(view);
         }
+    }
+
+    /// Gives the scene the last one's lines if they are equal, so that they are not uploaded again.
+    pub fn keep_lines(&mut self, scene: &mut Scene) {
+        if !Arc::ptr_eq(&self.lines, &scene.lines) && self.lines != scene.lines {
+            self.lines = scene.lines.clone();
+        }
+        scene.lines = self.lines.clone();
     }
 
     /// Call this when another renderer takes over.

@@ -2,10 +2,18 @@
 
 use std::collections::VecDeque;
 
+use crate::document::{Gesture, Reform};
 use crate::ui::{JobRequest, Request};
 
 #[derive(Default)]
 pub struct RequestQueue(VecDeque<Request>);
+
+fn gesture_of(request: &Request) -> Option<Gesture> {
+    match request {
+        Request::Reform(Reform { gesture, .. }) | Request::Adjust(_, gesture) => Some(*gesture),
+        _ => None,
+    }
+}
 
 impl RequestQueue {
     pub fn is_empty(&self) -> bool {
@@ -14,11 +22,9 @@ impl RequestQueue {
 
     pub fn push(&mut self, request: impl Into<Request>) {
         let request = request.into();
-        if let Request::Reform(reform) = &request {
+        if let Some(gesture) = gesture_of(&request) {
             // While the volume thread is busy, only the newest state of a drag waits for it.
-            self.0.pop_back_if(
-                |last| matches!(last, Request::Reform(last) if last.gesture == reform.gesture),
-            );
+            self.0.pop_back_if(|last| gesture_of(last) == Some(gesture));
         }
         self.0.push_back(request);
         // Cancelling is how to get past a job that the others wait for, and a stylus does not stay at home.
@@ -43,7 +49,7 @@ mod tests {
     #[test]
     fn a_waiting_job_holds_up_all_but_its_cancellation() {
         let mut queue = RequestQueue::default();
-        queue.push(JobRequest::Refine);
+        queue.push(JobRequest::Operation(crate::document::Operation::Refine));
         queue.push(Request::Change(Change::Undo));
         queue.push(Request::Cancel(1));
         assert!(matches!(queue.pop(|_| true), Some(Request::Cancel(1))));
@@ -55,7 +61,8 @@ mod tests {
     #[test]
     fn only_the_newest_state_of_each_drag_waits() {
         let mut queue = RequestQueue::default();
-        for (gesture, piece) in [(1, 0), (1, 1), (2, 2), (2, 3)] {
+        let (first, second) = (Gesture::default(), Gesture::default());
+        for (gesture, piece) in [(first, 0), (first, 1), (second, 2), (second, 3)] {
             let form = Form::Blobs(Blobs::one()).into();
             queue.push(Request::Reform(Reform {
                 piece: PieceId(piece),

@@ -1,13 +1,14 @@
-//! What is drawn of the tool: its body, its rings on the clay, and its guide.
+//! What is drawn besides the clay: the tool with its rings and its guide, and the aids to seeing.
 
 use barro_haptics::SurfacePoint;
 use egui::Color32;
-use glam::Vec3;
+use glam::{DAffine3, Vec3};
 
 use super::frame_state::{Driver, FrameState};
-use crate::render::{Scene, Tool, ToolForm};
+use crate::document::{Section, Setup};
+use crate::render::{ReferenceLook, Scene, Tool, ToolForm};
 use crate::tools::HeldTool;
-use crate::ui::{Overlay, guide_lines};
+use crate::ui::{Overlay, guide_lines, scene_lines};
 
 /// A mouse's brush is only a ring on the clay: its small tip would hide what it does.
 pub fn draw_tool(scene: &mut Scene, frame: &FrameState, held: HeldTool, has_pointer: bool) {
@@ -51,10 +52,23 @@ pub fn draw_rings(
         _ => return,
     };
     let (document, [red, green, blue]) = (&frame.snapshot.document, held.tint());
-    let offset_mm = document.offset_mm(document.active_piece());
-    let images = held.symmetry.images().into_iter().enumerate();
-    for (copy, image) in images.skip(held.has_body().into()) {
-        let (centre_mm, normal) = (offset_mm + image * (centre_mm - offset_mm), image * normal);
+    let space = document.space_of(document.active_piece());
+    let (own_mm, own_normal) = (space.own_point(centre_mm), space.own_axes() * normal);
+    for (copy, image) in held
+        .symmetry
+        .distinct_images()
+        .into_iter()
+        .enumerate()
+        .skip(held.has_body().into())
+    {
+        let (centre_mm, mut normal) = (
+            space.outer_point(image.point_mm(own_mm)),
+            space.outer_direction(image.axes * own_normal),
+        );
+        if frame.driver != Driver::Mouse {
+            // A tip is a ball, and so is its image.
+            normal = toward_eye;
+        }
         if copy == 0 || normal.dot(toward_eye) > -0.1 {
             let colour = Color32::from_rgb(red, green, blue).gamma_multiply(if copy == 0 {
                 0.95
@@ -62,6 +76,55 @@ pub fn draw_rings(
                 0.5
             });
             overlay.ring(centre_mm, normal, held.radius_mm, colour);
+            if copy > 0 {
+                overlay.dot(centre_mm, 2.0, colour);
+            }
         }
+    }
+}
+
+/// The reference pictures, the section, the floor, the mirrors and the measurements.
+pub fn draw_aids(scene: &mut Scene, overlay: &mut Overlay, frame: &FrameState, setup: &Setup) {
+    let (document, surfaces) = (&frame.snapshot.document, &frame.snapshot.surfaces);
+    let shown = document
+        .aids
+        .references
+        .iter()
+        .filter(|reference| reference.visible);
+    scene.references = Vec::from_iter(shown.map(|reference| {
+        ReferenceLook {
+            pixels: reference.pixels.clone(),
+            square_to_world: (DAffine3::from_translation(-document.origin_mm)
+                * reference.square_to_model())
+            .as_affine3a(),
+            opacity: reference.opacity,
+        }
+    }));
+    scene.section = setup.section.map(Section::plane);
+    let mut lines = surfaces
+        .bounds()
+        .filter(|_| setup.shows_floor)
+        .map(scene_lines::floor)
+        .unwrap_or_default();
+    if let Some((surface, own)) = surfaces
+        .of_piece(document.active)
+        .and_then(|surface| Some((surface, surface.own_bounds()?)))
+    {
+        scene.mirrors = scene_lines::mirror_planes(setup.symmetry, surface.space());
+        lines.extend(scene_lines::mirror_frames(
+            setup.symmetry,
+            surface.space(),
+            own,
+        ));
+    }
+    if !lines.is_empty() {
+        scene.lines = scene.lines.iter().copied().chain(lines).collect();
+    }
+    for measurement in &document.aids.measurements {
+        overlay.measurement(
+            measurement
+                .ends
+                .map(|end| (end.model_mm(document) - document.origin_mm).as_vec3()),
+        );
     }
 }

@@ -5,15 +5,15 @@ use std::time::Instant;
 use anyhow::Result;
 use barro_calibration::Placement;
 use barro_haptics::{Action, Guide, Pointer};
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use super::frame_state::{Driver, FrameState};
 use super::room::RoomState;
 use super::slice::SliceDrag;
-use crate::document::MaterialSetup;
+use crate::document::{MaterialSetup, Section};
 use crate::station::input::{Intent, ToolInput};
 use crate::station::threads::{Order, ServoControls, ServoTool};
-use crate::tools::HeldTool;
+use crate::tools::{HeldTool, path};
 use crate::ui::{Camera, Controls, GuideChoice};
 
 /// A brush is felt as a tip of this share of its radius, so that it reaches into hollows.
@@ -25,6 +25,8 @@ pub type DetailedTool = (HeldTool, f32);
 pub struct Steering {
     pub input: ToolInput,
     pub slice: SliceDrag,
+    /// While the mouse makes a steadied stroke: the pixels of the pointer and of the tool that trails it.
+    pub string_px: Option<[Vec2; 2]>,
     /// What the sculptor has chosen.
     pub guide: (GuideChoice, Option<Guide>),
     /// What the servo and the volume thread were given last.
@@ -33,7 +35,7 @@ pub struct Steering {
     is_intangible: bool,
 }
 
-fn for_servo((held, detail_mm): DetailedTool) -> Option<ServoTool> {
+pub fn for_servo((held, detail_mm): DetailedTool) -> Option<ServoTool> {
     held.for_servo(detail_mm, TIP_SHARE).ok()
 }
 
@@ -42,6 +44,7 @@ impl Steering {
         Self {
             input: ToolInput::new(pointer),
             slice: SliceDrag::default(),
+            string_px: None,
             guide: (GuideChoice::None, None),
             material: None,
             felt_guide: None,
@@ -70,13 +73,29 @@ impl Steering {
     pub fn note_mouse(
         &mut self,
         tool: DetailedTool,
+        (steady_mm, section): (f32, Option<Section>),
         controls: &Controls,
         driver: &Driver,
     ) -> Option<Order> {
         let (camera, (held, detail_mm)) = (&controls.camera, tool);
         let is_slicing = held.action() == Action::Click && *driver != Driver::Controller;
-        let intent = controls
-            .pointer_ray()
+        let pixel_mm = camera
+            .on_pivot_plane(Vec2::ZERO)
+            .distance(camera.on_pivot_plane(Vec2::X));
+        self.string_px = controls
+            .pointer()
+            .filter(|_| steady_mm > 0.0 && controls.is_sculpting())
+            .map(|pointer| {
+                let end = self.string_px.map_or(pointer, |[_, end]| end);
+                [
+                    pointer,
+                    path::trailing(end.extend(0.0), pointer.extend(0.0), steady_mm / pixel_mm)
+                        .truncate(),
+                ]
+            });
+        let pixel = self.string_px.map(|[_, end]| end).or(controls.pointer());
+        let intent = pixel
+            .map(|pixel| camera.ray_through(pixel))
             .zip(for_servo(tool))
             .map(|(ray, tool)| Intent {
                 ray,
@@ -86,13 +105,15 @@ impl Steering {
                 tool,
                 held,
                 pressure: controls.pressure,
+                section: section.map(Section::plane),
             });
         self.input.intents.push(intent.filter(|_| !is_slicing));
         let pixel = controls
             .pointer()
             .filter(|_| is_slicing && controls.is_sculpting());
         let cut = self.slice.follow(pixel, held, detail_mm, camera);
-        cut.filter(|_| is_slicing).map(Order::Stroke)
+        cut.filter(|_| is_slicing)
+            .map(|cut| Order::Stroke(vec![cut]))
     }
 
     /// Whether a free hand's stroke is over, but not yet all in the snapshot.

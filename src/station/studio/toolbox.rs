@@ -4,17 +4,18 @@ use std::path::{Path, PathBuf};
 
 use barro_haptics::{Action, Shape};
 
-use crate::document::{Document, Setup};
+use crate::document::{BrushSetup, Document, PathKind, Setup};
 use crate::files::tool_files::ToolFiles;
-use crate::tools::{self, HeldTool};
-use crate::ui::{JobRequest, Modifiers};
+use crate::tools::{self, Drawing, HeldTool, Setting, Stamp, Tip};
+use crate::ui::{JobRequest, Modifiers, SketchKind, StampUse};
 
 #[derive(Default)]
 pub struct Toolbox {
     pub setup: Setup,
-    /// The last model and the last picture that were read.
+    /// The last model and the last pictures that were read.
     shape_file: ToolFiles,
     stamp_file: ToolFiles,
+    tip_file: ToolFiles,
     /// Those before them, which a stroke may still be using.
     pub replaced: Vec<ToolFiles>,
 }
@@ -30,7 +31,16 @@ impl Toolbox {
         }
         let image = &mut self.setup.brush.image;
         if !image.is_empty() && self.stamp_file.stamp(Path::new(image)).is_none() {
-            jobs.push(JobRequest::Stamp(std::mem::take(image).into()));
+            jobs.push(JobRequest::Stamp(
+                StampUse::Emboss,
+                std::mem::take(image).into(),
+            ));
+        }
+        if !self.setup.brush.tip.is_empty() && self.tip().is_none() {
+            jobs.push(JobRequest::Stamp(
+                StampUse::Tip,
+                std::mem::take(&mut self.setup.brush.tip).into(),
+            ));
         }
         jobs
     }
@@ -41,10 +51,56 @@ impl Toolbox {
             .push(std::mem::replace(&mut self.shape_file, file));
     }
 
-    pub fn choose_stamp(&mut self, path: PathBuf, file: ToolFiles) {
-        self.setup.brush.image = path.to_string_lossy().into_owned();
-        self.replaced
-            .push(std::mem::replace(&mut self.stamp_file, file));
+    pub fn choose_stamp(&mut self, purpose: StampUse, path: PathBuf, file: ToolFiles) {
+        let (name, loaded) = match purpose {
+            StampUse::Emboss => (&mut self.setup.brush.image, &mut self.stamp_file),
+            StampUse::Tip => (&mut self.setup.brush.tip, &mut self.tip_file),
+        };
+        *name = path.to_string_lossy().into_owned();
+        self.replaced.push(std::mem::replace(loaded, file));
+    }
+
+    fn tip(&self) -> Option<Tip> {
+        let BrushSetup {
+            tip: name,
+            is_tip_rolled,
+            ..
+        } = &self.setup.brush;
+        let preset = Stamp::presets()
+            .find(|(preset, _)| preset == name)
+            .map(|(_, stamp)| stamp);
+        Some(Tip {
+            stamp: preset.or_else(|| self.tip_file.stamp(Path::new(name)))?,
+            is_rolled: *is_tip_rolled,
+        })
+    }
+
+    fn path_of(&self, held: HeldTool) -> PathKind {
+        if held.tool.has(Setting::Path) {
+            self.setup.brush.path
+        } else {
+            PathKind::Free
+        }
+    }
+
+    /// What the hand draws with this tool, if it does not work the clay itself.
+    pub fn sketch_kind(&self, held: HeldTool) -> Option<SketchKind> {
+        match (held.tool.drawing(), self.path_of(held)) {
+            (Some(Drawing::Outline), _) => Some(SketchKind::Outline),
+            (Some(Drawing::Measurement), _) => Some(SketchKind::Measurement),
+            (None, PathKind::Line) => Some(SketchKind::Line),
+            (None, PathKind::Curve) => Some(SketchKind::Curve),
+            (None, PathKind::Free | PathKind::Steady) => None,
+        }
+    }
+
+    /// The length of the string on which this tool trails the hand; 0 for none.
+    pub fn steady_mm(&self, held: HeldTool) -> f32 {
+        if self.path_of(held) == PathKind::Steady {
+            self.setup.brush.steady_radii.clamp(0.0, 20.0) * held.radius_mm
+        } else {
+            0.0
+        }
     }
 
     fn shape(&self) -> Option<Shape> {
@@ -57,7 +113,7 @@ impl Toolbox {
 
     /// Whether the hand edits a form, and only touches the clay.
     pub fn is_modelling(&self, document: &Document) -> bool {
-        document.active_piece().form.is_some() && *self.setup.brush.tool != tools::MOVE
+        document.active_piece().form.is_some() && !self.setup.brush.tool.spares_forms
     }
 
     /// The chosen tool, as Shift and Ctrl change it.
@@ -74,14 +130,19 @@ impl Toolbox {
             tool,
             shape: self.shape().unwrap_or_default(),
             radius_mm: brush.radius_mm.unwrap_or(5.0).clamp(0.01, 1000.0),
-            strength: brush.strength.clamp(0.0, 1.0),
+            strength: brush.strength_of(tool).clamp(0.0, 1.0),
             inverted: modifiers.ctrl,
             colour: brush.colour,
             symmetry: self.setup.symmetry,
+            tip: self
+                .tip()
+                .filter(|_| tool == brush.tool && tool.has(Setting::Tip)),
+            snap: self.setup.snap,
             stamp: self
                 .stamp_file
                 .stamp(Path::new(&brush.image))
                 .unwrap_or_default(),
+            ..HeldTool::new(tool, 1.0)
         }
     }
 
@@ -93,7 +154,7 @@ impl Toolbox {
             .filter(|_| held.action() != Action::Click);
         // A detail that was chosen for another radius must not make a dab of a billion samples.
         let chosen_mm = chosen_mm.map(|mm| mm.clamp(held.radius_mm / 128.0, held.radius_mm / 2.0));
-        let default_mm = || held.default_detail_mm(document.active_piece().clay.lattice());
+        let default_mm = || held.default_detail_mm(&document.active_piece().clay);
         chosen_mm.unwrap_or_else(default_mm).clamp(0.0001, 1000.0)
     }
 }
@@ -153,7 +214,7 @@ mod tests {
         let pictures = [(); 2].map(|()| {
             let mut file = ToolFiles::default();
             file.load_stamp(&path).unwrap();
-            toolbox.choose_stamp(path.clone(), file);
+            toolbox.choose_stamp(StampUse::Emboss, path.clone(), file);
             Arc::downgrade(&toolbox.held(&work, Modifiers::default()).stamp.heights())
         });
         assert_eq!(

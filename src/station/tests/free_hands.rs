@@ -143,6 +143,7 @@ impl MouseStation {
         self.wait(ticks);
         self.input.intents.extend(points.iter().map(|&(x, z)| {
             Some(Intent {
+                section: None,
                 ray: Ray {
                     origin: vec3(x, 200.0, z),
                     direction: Vec3::NEG_Y,

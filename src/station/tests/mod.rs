@@ -5,6 +5,7 @@ mod free_hands;
 mod gauntlet;
 mod picture;
 mod pieces;
+mod placed;
 mod soak;
 mod stops;
 mod touch;
@@ -58,7 +59,7 @@ fn shaped(
         ..HeldTool::new(tool, radius_mm)
     };
     let tool = held
-        .for_servo(held.default_detail_mm(block().lattice()), 1.0)
+        .for_servo(held.default_detail_mm(&block()), 1.0)
         .unwrap();
     Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()
 }

@@ -118,7 +118,7 @@ fn every_change_to_the_pieces_shows_and_is_undone_exactly() {
     for (change, volume_mm3, right_mm) in [
         (Change::Duplicate(RIGHT), 3.0 * cube_mm3, 40.0),
         (
-            Change::Place(PieceId(2), DVec3::X * 70.0),
+            Change::Place(PieceId(2), crate::clay::Placement::at(DVec3::X * 70.0)),
             3.0 * cube_mm3,
             80.0,
         ),

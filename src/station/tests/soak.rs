@@ -22,7 +22,11 @@ const RESOLUTION: u32 = 64;
 const UNDO_BUDGET_BYTES: usize = 5_000_000;
 const SAVE_EVERY_TICKS: u64 = 10_000;
 const RENEW_EVERY_TICKS: u64 = 30_000;
-const COMMANDS: [Command; 3] = [Command::Undo, Command::Undo, Command::Redo];
+const COMMANDS: [Command; 3] = [
+    Command::Change(Change::Undo),
+    Command::Change(Change::Undo),
+    Command::Change(Change::Redo),
+];
 /// How much more of the heap may be in use on a new ball in the last third of a run than in the middle third.
 const MOST_LEAKED_KIB: u64 = 256;
 /// The allocator keeps what the heaviest stroke so far needed, so the process's whole memory may rise by this factor.
@@ -95,7 +99,7 @@ fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
     );
     let tool = held
         .for_servo(
-            held.default_detail_mm(clay.lattice())
+            held.default_detail_mm(clay)
                 .max(RADIUS_MM / RESOLUTION as f32),
             1.0,
         )
@@ -119,7 +123,7 @@ fn soak(seconds: u64, pace: Pace) -> (Memory, u64) {
         .map(|_| random_stroke(random, &clay))
         .collect();
     let playback = Playback {
-        commands: COMMANDS.into(),
+        commands: COMMANDS.map(|command| (String::new(), command)).into(),
         ..Performer::new(StylusProfile::TOUCH, strokes).into()
     };
     let (mut station, mut links) = Station::new(

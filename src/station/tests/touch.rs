@@ -104,7 +104,8 @@ fn a_ball_follows_a_crease_and_comes_out_of_it() {
         &crate::testing::add([-15.0, 20.0, 7.0], [15.0, 20.0, 7.0], 3.0),
         0.25,
     );
-    let surface = Surface::<barro_haptics::SphereTree>::placed(&clay, 0, Vec3::ZERO);
+    let surface =
+        Surface::<barro_haptics::SphereTree>::of_piece(&clay, 0, clay.lattice().origin_mm);
     let slides = [(-2.5, 16.5), (9.9, 19.5), (0.0, 18.5), (4.5, 18.0)].map(|(z, y)| {
         let path = [
             vec3(-12.0, 26.0, z),

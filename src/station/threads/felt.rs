@@ -5,19 +5,26 @@ use std::sync::Arc;
 use barro_haptics::{ClayField, SphereTree};
 use glam::Vec3;
 
-use crate::clay::{Clay, MaskedClay};
+use crate::clay::{Clay, MaskedClay, PieceSpace};
 use crate::document::{Document, PieceId};
 use crate::surface::Surface;
 
 /// The clay that the tool can cut, and where it stands.
-struct PieceField(Option<(Clay, Vec3)>);
+struct PieceField(Option<(Clay, PieceSpace)>);
 
 impl ClayField for PieceField {
     fn sample(&self, points_mm: &[Vec3], samples: &mut [(f32, Vec3)]) {
         match &self.0 {
-            Some((clay, offset_mm)) => clay.probe(*offset_mm, points_mm, samples),
+            Some((clay, space)) => clay.probe(space, points_mm, samples),
             None => samples.fill((f32::INFINITY, Vec3::ZERO)),
         }
+    }
+
+    /// The grain turns with the piece, and keeps its size.
+    fn in_grain(&self, point_mm: Vec3) -> Vec3 {
+        self.0.as_ref().map_or(point_mm, |(_, space)| {
+            space.own_point(point_mm) * space.scale
+        })
     }
 }
 
@@ -25,11 +32,11 @@ impl ClayField for PieceField {
 pub fn field_of(document: &Document, workable: Option<PieceId>) -> Arc<dyn ClayField> {
     let piece = workable.and_then(|id| document.piece(id));
     Arc::new(PieceField(
-        piece.map(|piece| (piece.clay.clone(), document.offset_mm(piece))),
+        piece.map(|piece| (piece.clay.clone(), document.space_of(piece))),
     ))
 }
 
-/// The surface of the active piece's masked clay.
+/// The surface of the active piece's masked clay, in its own space.
 pub struct MaskedSurface {
     masked: MaskedClay,
     surface: Surface<SphereTree>,
@@ -39,24 +46,21 @@ impl MaskedSurface {
     pub fn of(document: &Document) -> Self {
         let piece = document.active_piece();
         let masked = MaskedClay::of(&piece.clay);
-        let surface = Surface::placed(&masked.solid(), piece.id.0, document.offset_mm(piece));
+        let surface = Surface::of_piece(&masked.solid(), piece.id.0, document.origin_mm);
         Self { masked, surface }
     }
 
     /// Follows `document`, which may be any at all.
     pub fn update(&mut self, document: &Document) {
         let piece = document.active_piece();
-        if !self
-            .surface
-            .can_follow(&piece.clay, document.offset_mm(piece))
-        {
+        if !self.surface.can_follow(&piece.clay, document.origin_mm) {
             *self = Self::of(document);
         } else if self.masked.update(&piece.clay) {
             self.surface.update(&self.masked.solid());
         }
     }
 
-    pub fn tree(&self) -> Option<SphereTree> {
-        self.surface.companion().cloned()
+    pub fn tree(&self) -> Option<&SphereTree> {
+        self.surface.companion()
     }
 }

@@ -12,6 +12,8 @@ use crate::document::Document;
 pub struct Outcome {
     pub document: Document,
     pub surfaces: Surfaces,
+    /// Why a command of the script could not be carried out.
+    pub failure: Option<String>,
     timing: Timing,
     latency: Histogram,
 }
@@ -26,6 +28,7 @@ impl Outcome {
         Self {
             document,
             surfaces: volume.surfaces,
+            failure: volume.failure,
             timing,
             latency: volume.latency,
         }

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use barro_haptics::SphereTree;
 use glam::UVec2;
 
-use crate::clay::Bounds;
+use crate::clay::{Bounds, Pull};
 use crate::document::{Document, PieceId};
+use crate::render::{PieceLook, Scene};
 use crate::surface::{LeafKey, LeafMesh, Surface};
 use crate::ui::Camera;
 
@@ -25,12 +26,11 @@ impl Surfaces {
     pub fn update(&mut self, document: &Document) {
         let mut old = std::mem::take(&mut self.0);
         for piece in document.visible_pieces() {
-            let offset_mm = document.offset_mm(piece);
             let fits = |(id, surface): &(_, Surface<_>)| {
-                *id == piece.id && surface.can_follow(&piece.clay, offset_mm)
+                *id == piece.id && surface.can_follow(&piece.clay, document.origin_mm)
             };
             let mut surface = old.iter().position(fits).map_or_else(
-                || Surface::placed(&piece.clay, piece.id.0, offset_mm),
+                || Surface::of_piece(&piece.clay, piece.id.0, document.origin_mm),
                 |at| old.swap_remove(at).1,
             );
             surface.update(&piece.clay);
@@ -42,13 +42,52 @@ impl Surfaces {
         self.0.iter().map(|(_, surface)| surface)
     }
 
+    pub fn of_piece(&self, piece: PieceId) -> Option<&Surface<SphereTree>> {
+        self.0
+            .iter()
+            .find(|(id, _)| *id == piece)
+            .map(|(_, surface)| surface)
+    }
+
+    /// How they look while `piece` is being tugged; see [`Surface::pulled`].
+    pub fn pulled(&self, piece: PieceId, pull: Option<Pull>) -> Self {
+        let shown = |(id, surface): &(PieceId, Surface<_>)| {
+            (
+                *id,
+                pull.filter(|_| *id == piece)
+                    .map_or_else(|| surface.clone(), |pull| surface.pulled(&pull)),
+            )
+        };
+        Self(self.0.iter().map(shown).collect())
+    }
+
+    /// `scene` with each piece where it stands. All are dimmed but the `active` one, if there is one.
+    pub fn placed_in(&self, scene: Scene, active: Option<PieceId>) -> Scene {
+        let look = |(id, surface): &(PieceId, Surface<_>)| PieceLook {
+            number: id.0,
+            to_world: surface.space().to_outer,
+            is_dimmed: active.is_some_and(|active| active != *id),
+        };
+        Scene {
+            pieces: self.0.iter().map(look).collect(),
+            ..scene
+        }
+    }
+
+    /// Each piece's own tree, where it stands.
+    pub fn trees(&self) -> impl Iterator<Item = (PieceId, SphereTree)> {
+        self.0
+            .iter()
+            .filter_map(|(id, surface)| Some((*id, surface.placed_tree()?)))
+    }
+
     /// One tree over the pieces that `wanted` picks.
     pub fn tree(&self, wanted: impl Fn(PieceId) -> bool) -> Option<SphereTree> {
         let picked = self.0.iter().filter(|(id, _)| wanted(*id));
-        joined(picked.filter_map(|(_, surface)| surface.companion().cloned()))
+        joined(picked.filter_map(|(_, surface)| surface.placed_tree()))
     }
 
-    /// Every one, at full detail.
+    /// Every one, at full detail and in its piece's own space.
     pub fn leaves(&self) -> Vec<(LeafKey, &Arc<LeafMesh>)> {
         self.iter().flat_map(Surface::leaves).collect()
     }
@@ -71,14 +110,22 @@ impl Surfaces {
 
     /// The three-quarter view of it all.
     pub fn camera(&self, size: UVec2) -> Camera {
-        let leaves = self.leaves();
-        Camera::framing(
+        let leaves = Vec::from_iter(
+            self.iter()
+                .map(|surface| (surface.space(), surface.leaves())),
+        );
+        let points = leaves.iter().flat_map(|(space, leaves)| {
             leaves
                 .iter()
                 .flat_map(|(_, mesh)| &mesh.vertices)
-                .map(|vertex| vertex.position),
-            size,
-        )
+                .map(|vertex| space.outer_point(vertex.position))
+        });
+        Camera::framing(points, size)
+    }
+
+    /// What that camera sees.
+    pub fn scene(&self, size: UVec2) -> Scene {
+        self.placed_in(self.camera(size).scene(), None)
     }
 }
 

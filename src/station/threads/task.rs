@@ -32,7 +32,8 @@ impl From<HeldTool> for Task {
 /// A script, ready to be played.
 pub struct Playback {
     pub performer: Performer<Task>,
-    pub commands: Vec<Command>,
+    /// Each with where it stands in the script, for messages.
+    pub commands: Vec<(String, Command)>,
     pub tool_files: ToolFiles,
 }
 

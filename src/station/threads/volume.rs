@@ -7,18 +7,19 @@ use std::time::{Duration, Instant};
 use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram, SphereTree};
 use crossbeam_channel::{Receiver, Sender};
 
+use super::command::change_for;
 use super::felt::{MaskedSurface, field_of};
 use super::save_state::SaveState;
 use super::settings::Settings;
 use super::snapshot::{Snapshot, SnapshotSlot};
 use super::surfaces::{Surfaces, joined};
 use super::task::Task;
-use crate::document::{Change, Document, Editor, PieceId, Reform};
+use crate::document::{Change, Document, Editor, Gesture, PieceId, Reform, Trees};
 use crate::files::recording::Entry;
 use crate::files::script::Command;
 use crate::files::tool_files::ToolFiles;
 use crate::surface::Surface;
-use crate::tools::Motion;
+use crate::tools::{Motion, Twist};
 
 /// New triangles whose coarse meshes would hold up a frame.
 const TOO_MANY_FOR_A_FRAME: usize = 1_000_000;
@@ -27,8 +28,12 @@ const TOO_MANY_FOR_A_FRAME: usize = 1_000_000;
 pub enum Order {
     Change(Change),
     Reform(Reform),
-    /// A whole stroke of one motion.
-    Stroke(Motion),
+    /// A change that is part of a drag.
+    Adjust(Change, Gesture),
+    /// A whole stroke.
+    Stroke(Vec<Motion>),
+    /// Twists and scales further what the hand holds, if it holds anything.
+    Twist(Twist),
     /// These are freed once every edit so far has been made.
     Free(ToolFiles),
     /// The pieces that long jobs are working on. No tool changes them meanwhile.
@@ -62,7 +67,13 @@ pub struct Volume {
     pub snapshots: SnapshotSlot,
     pub save_state: Option<SaveState>,
     /// What a script's commands are, and its tools are made from.
-    pub script: (Vec<Command>, ToolFiles),
+    pub script: (Vec<(String, Command)>, ToolFiles),
+    /// Why a command could not be carried out.  The later ones are left out.
+    pub failure: Option<String>,
+    /// The newest motion of a hand that holds the clay, and what [`Order::Twist`] has added.
+    grip: Option<(Motion, Twist)>,
+    /// As the picture is to show them, which differs during a tug.
+    shown: Surfaces,
     /// As of the last stroke's end, since no stroke meets a mask that it changes.
     masked: MaskedSurface,
     link: ClayLink<Task>,
@@ -92,6 +103,9 @@ impl Volume {
         let mut volume = Self {
             snapshots: SnapshotSlot::new(snapshot(&editor, &surfaces, 0, None)),
             editor,
+            shown: surfaces.clone(),
+            failure: None,
+            grip: None,
             surfaces,
             latency: Histogram::default(),
             save_state: None,
@@ -158,6 +172,9 @@ impl Volume {
                 .iter()
                 .for_each(Surface::prepare_coarse_meshes);
         }
+        self.shown = self
+            .surfaces
+            .pulled(self.editor.document().active, self.editor.pull());
     }
 
     /// Ends any stroke and any recording.
@@ -183,16 +200,18 @@ impl Volume {
     fn queue_answer(&mut self, due: Duration) {
         let snapshot = snapshot(
             &self.editor,
-            &self.surfaces,
+            &self.shown,
             self.orders_done,
             self.refusal.clone(),
         );
+        let document = self.editor.document();
+        let to_outer = document.space_of(document.active_piece()).to_outer;
         self.answers.push_back(Answer {
             due,
             sequence: self.sequence,
             snapshot,
             workable: self.workable(),
-            masked: self.masked.tree(),
+            masked: self.masked.tree().map(|tree| tree.placed(to_outer)),
         });
     }
 
@@ -234,28 +253,58 @@ impl Volume {
             Task::Sculpt(held) => self.follow(&Motion {
                 held,
                 path_mm: [edit.from_mm, edit.to_mm],
-                orientation: edit.orientation,
+                orientation: glam::Mat3::from_quat(edit.orientation),
                 pressure_n: edit.pressure_n,
                 duration: edit.duration,
                 tip_mm: edit.tool.radius_mm(),
                 detail_mm: edit.tool.detail_mm(),
                 is_behind,
             }),
-            Task::Command(number) => match self.script.0[number] {
-                Command::Undo => self.change(Change::Undo),
-                Command::Redo => self.change(Change::Redo),
-            },
+            Task::Command(number) => self.carry_out(number),
+        }
+    }
+
+    fn carry_out(&mut self, number: usize) {
+        self.end_stroke();
+        let (place, command) = &self.script.0[number];
+        match self
+            .failure
+            .is_none()
+            .then(|| change_for(command, self.editor.document()))
+        {
+            Some(Ok(change)) => self.change(change),
+            Some(Err(error)) => {
+                self.failure = Some(format!("{place}: {error:#}"));
+                self.refusal.clone_from(&self.failure);
+            }
+            None => {}
         }
     }
 
     fn follow(&mut self, motion: &Motion) {
-        if let Some(piece) = self.workable() {
-            let surface = self.surfaces.tree(|id| id == piece);
-            self.editor.follow(motion, surface.as_ref());
+        let Some(piece) = self.workable() else { return };
+        let mut motion = *motion;
+        if motion.held.action() == Action::Tug {
+            let twist = self.grip.map_or(Twist::NONE, |(_, twist)| twist);
+            self.grip = Some((motion, twist));
+            motion.held.twist = motion.held.twist.then(twist);
         }
+        if !self.editor.is_in_stroke() {
+            // The stroke before it may have ended since the last remesh.
+            self.surfaces.update(self.editor.document());
+        }
+        let surface = self.surfaces.of_piece(piece).and_then(Surface::companion);
+        self.editor.follow(
+            &motion,
+            Trees {
+                surface,
+                masked: self.masked.tree(),
+            },
+        );
     }
 
     fn end_stroke(&mut self) {
+        self.grip = None;
         if self.editor.is_in_stroke() {
             self.editor.end_stroke(self.settings.merge_tolerance_mm);
             self.masked.update(self.editor.document());
@@ -275,10 +324,23 @@ impl Volume {
         self.orders_done += 1;
         match order {
             Order::Change(change) => self.change(change),
-            Order::Stroke(motion) => {
+            Order::Adjust(change, gesture) => {
                 self.end_stroke();
-                self.follow(&motion);
+                self.editor.adjust(change, gesture);
+                self.record_step();
+            }
+            Order::Stroke(motions) => {
                 self.end_stroke();
+                for motion in &motions {
+                    self.follow(motion);
+                }
+                self.end_stroke();
+            }
+            Order::Twist(more) => {
+                if let Some((motion, twist)) = self.grip {
+                    self.grip = Some((motion, twist.then(more)));
+                    self.follow(&motion);
+                }
             }
             Order::Reform(reform) if self.workable() == Some(reform.piece) => {
                 self.end_stroke();

@@ -123,9 +123,14 @@ fn flattening_approaches_the_plane_and_its_inverse_only_fills() {
         FLATTEN.dab(&mut filled, &inverted(plane));
     }
     // The ball crosses the plane 7.6 mm from its axis.
-    for x in [0.0, 2.0, 4.0, 6.0, 8.5] {
+    for x in [0.0, 2.0, 4.0, 6.0] {
         assert_near(height(&flattened, x, 0.0), 18.5, 0.1);
     }
+    assert_near(
+        height(&flattened, 8.5, 0.0),
+        (400.0_f32 - 8.5 * 8.5).sqrt(),
+        0.05,
+    );
     assert_near(height(&filled, 0.0, 0.0), 20.0, 0.05);
     assert_near(height(&filled, 8.5, 0.0), 18.5, 0.1);
     sound_mesh(&flattened);
@@ -169,7 +174,7 @@ fn the_shape_is_the_footprint() {
         &mut clay,
         &Dab {
             shape: Shape::SCRAPER,
-            orientation: Quat::from_rotation_arc(Vec3::Y, Vec3::Z),
+            orientation: glam::Mat3::from_quat(Quat::from_rotation_arc(Vec3::Y, Vec3::Z)),
             ..dab(on_top(0.0, 0.0), 15.0, 0.3)
         },
     );
@@ -268,5 +273,16 @@ fn pinching_narrows_a_ridge_at_its_height_and_leaves_the_flat_beside_it_alone() 
         }
         assert_near(height(&clay, 9.0, 0.0), TOP, 0.03);
         assert_eq!(euler_characteristic(&sound_mesh(&clay)), 2);
+    }
+}
+
+#[test]
+fn flattening_fills_a_pit_and_a_groove_on_a_round_form() {
+    let mut clay = ball();
+    clay.apply(&carve([2.0, 21.0, -9.0], [2.0, 21.0, 9.0], 3.5), 0.5);
+    clay.apply(&carve([-3.0, 20.5, 0.0], [-3.0, 20.5, 0.0], 2.5), 0.5);
+    (0..30).for_each(|_| FLATTEN.dab(&mut clay, &dab(Vec3::Y * 18.8, 14.0, 0.1)));
+    for x in [-3.0, 0.0, 2.0] {
+        assert_near(height(&clay, x, 0.0), 18.8, 0.15);
     }
 }

@@ -1,17 +1,21 @@
 //! Each tool against what geometry says it must do. The stock has samples 1 mm apart.
 
 mod brushes;
+mod overlap;
 mod paint;
 mod pieces;
 mod press;
 mod symmetry;
+mod tug;
 
 use barro_haptics::Shape;
 use glam::{Quat, Vec3};
 
 use super::row::Edit;
 use super::*;
-use crate::clay::{BARE, Boolean, Cancelled, Clay, Fill, Progress, Region, Sampler, Symmetry};
+use crate::clay::{
+    BARE, Boolean, Cancelled, Clay, Fill, Primitive, Progress, Pull, Region, Sampler, Symmetry,
+};
 use crate::surface::{Surface, TriangleMesh, Vertex};
 
 const RED: [u8; 3] = [220, 10, 30];
@@ -36,7 +40,11 @@ fn dab(centre_mm: Vec3, radius_mm: f32, amount: f32) -> Dab {
         centre_mm,
         normal: Vec3::Y,
         shape: Shape::BALL,
-        orientation: Quat::IDENTITY,
+        orientation: glam::Mat3::IDENTITY,
+        strength: 0.5,
+        travel_mm: Vec3::ZERO,
+        travelled_mm: 0.0,
+        tip: None,
         radius_mm,
         amount,
         inverted: false,
@@ -91,13 +99,9 @@ impl Use {
                 centre_mm,
                 radius_mm,
                 displacement_mm,
-            } => pull(
-                clay,
-                centre_mm,
-                radius_mm,
-                displacement_mm,
+            } => clay.pull(
+                &Pull::straight(centre_mm, radius_mm, displacement_mm, symmetry),
                 detail_mm,
-                symmetry,
             ),
         }
     }
@@ -105,18 +109,20 @@ impl Use {
 
 /// For tools that need no surface to be felt.
 fn make_stroke(clay: &mut Clay, motions: &[Motion]) {
+    make_stroke_on(clay, None, motions);
+}
+
+fn make_stroke_on(clay: &mut Clay, tree: Option<&barro_haptics::SphereTree>, motions: &[Motion]) {
     let (before, mut stroke) = (&clay.clone(), motions[0].held.tool.start_stroke().unwrap());
-    let surface = PieceSurface {
-        tree: None,
-        offset_mm: Vec3::ZERO,
-    };
     for motion in motions {
         stroke.follow(
             motion,
             Target {
                 clay,
                 before,
-                surface,
+                surface: PieceSurface(tree),
+                masked: None,
+                split_off: &mut None,
             },
         );
     }
@@ -164,6 +170,7 @@ fn every_tool(centre: Vec3) -> Vec<Use> {
             tool,
             Dab {
                 normal,
+                travel_mm: Vec3::new(1.0, 0.0, -0.5),
                 ..dab(centre, 8.0, 0.5)
             },
         )

@@ -83,7 +83,9 @@ fn a_full_mask_holds_against_every_tool_until_it_is_cleared() {
         assert_eq!(protected(&clay), before, "{tool:?}");
     }
     assert!(sound_mesh(&clay).volume_mm3() > 500.0);
-    clay.clear_mask();
+    clay = clay
+        .remasked(crate::clay::MaskChange::Clear, &Progress::default())
+        .unwrap();
     clay.walk(&mut |_, node| assert!(!node.is_masked()));
     swallow[1].apply(&mut clay, 1.0, Symmetry::default());
     assert!(sound_mesh(&clay).triangles.is_empty());

@@ -90,8 +90,8 @@ fn images_are_listed_once_each() {
             radial,
             ..Symmetry::default()
         }
-        .images();
-        assert_eq!(images[0], Mat3::IDENTITY);
+        .distinct_images();
+        assert_eq!(images[0].axes, Mat3::IDENTITY);
         images.len()
     };
     assert_eq!(count([false; 3], 1), 1);

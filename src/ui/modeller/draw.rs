@@ -4,10 +4,10 @@ use egui::Color32;
 use glam::Vec3;
 
 use super::Modeller;
-use super::gesture::{Aim, Drag};
+use super::gesture::Drag;
 use crate::clay::Octant;
 use crate::shapes::{Blob, Form};
-use crate::ui::Overlay;
+use crate::ui::{Aim, Overlay};
 
 const NET: Color32 = Color32::from_rgba_premultiplied(95, 125, 160, 160);
 const FREE: Color32 = Color32::from_rgb(170, 205, 255);
@@ -22,7 +22,7 @@ impl Modeller {
             return;
         };
         for ends_mm in form.net().into_iter().take(MOST_DRAWN) {
-            overlay.line(ends_mm.map(|end| end + self.offset_mm), NET);
+            overlay.line(ends_mm.map(|end| self.space.outer_point(end)), NET);
         }
         let mut handles = form.handles();
         handles.sort_by_key(|handle| !self.selected.contains(&handle.number));
@@ -32,7 +32,7 @@ impl Modeller {
             } else {
                 None
             };
-            let centre_mm = handle.position_mm + self.offset_mm;
+            let centre_mm = self.space.outer_point(handle.position_mm);
             if self.selected.contains(&handle.number) {
                 overlay.dot(centre_mm, 4.5, SELECTED);
                 // In stereo the clay hides a blob's handle, but not the rim of its field.
@@ -40,7 +40,7 @@ impl Modeller {
                     overlay.ring(
                         centre_mm,
                         overlay.camera.eye_to_world() * Vec3::Z,
-                        blob.radius_mm,
+                        blob.radius_mm * self.space.scale,
                         SELECTED.gamma_multiply(0.6),
                     );
                 }

@@ -1,4 +1,6 @@
 //! What a press and a drag do to a form, whether a mouse, a stylus or a controller makes them.
+//!
+//! Shift adds to the selection. Ctrl takes from it, or places a blob that digs.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -7,33 +9,10 @@ use glam::{Quat, Vec2, Vec3};
 
 use super::selection::{Follower, Places, shifted};
 use super::{BlobKind, Modeller};
-use crate::clay::Symmetry;
+
 use crate::shapes::{Blob, Form, Handle, Lathe, Patches, Skeleton};
-use crate::ui::{Camera, Modifiers};
-
-const REACH_PX: f32 = 10.0;
-/// A hand moves a little when it clicks. This share of the reach is no drag yet.
-const SLACK: f32 = 0.2;
-
-/// In the station's coordinates.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Aim {
-    Pixel(Vec2),
-    Tip { tip_mm: Vec3, reach_mm: f32 },
-}
-
-#[derive(Clone, Copy)]
-pub struct Grip {
-    pub aim: Aim,
-    /// The point of the active piece that is pointed at or touched.
-    pub on_clay_mm: Option<Vec3>,
-    pub is_down: bool,
-    /// Shift adds to the selection. Ctrl takes from it, or places a blob that digs.
-    pub modifiers: Modifiers,
-    /// Of what is placed.
-    pub radius_mm: f32,
-    pub symmetry: Symmetry,
-}
+use crate::ui::aim::SLACK;
+use crate::ui::{Aim, Camera, Grip, Modifiers};
 
 pub(super) enum Drag {
     Move {
@@ -41,6 +20,8 @@ pub(super) enum Drag {
         followers: Vec<Follower>,
         from: Aim,
         anchor_mm: Vec3,
+        /// Added to the move, for a handle that is to go to the hand.
+        lead_mm: Vec3,
         has_begun: bool,
     },
     Box {
@@ -49,29 +30,6 @@ pub(super) enum Drag {
     },
     /// A new profile, once it has three points.
     Draw { start: Lathe, points_mm: Vec<Vec2> },
-}
-
-impl Aim {
-    /// How far it is from a point, as a share of its reach.
-    fn distance(self, point_mm: Vec3, camera: Option<&Camera>) -> Option<f32> {
-        Some(match self {
-            Self::Pixel(pixel) => camera?.project(point_mm)?.distance(pixel) / REACH_PX,
-            Self::Tip { tip_mm, reach_mm } => tip_mm.distance(point_mm) / reach_mm,
-        })
-    }
-
-    /// A pixel's point is in the plane through `anchor_mm`, which faces the eye unless it has a `normal`.
-    fn point_mm(self, anchor_mm: Vec3, normal: Option<Vec3>, camera: &Camera) -> Vec3 {
-        let ray = match self {
-            Self::Pixel(pixel) => camera.ray_through(pixel),
-            Self::Tip { tip_mm, .. } => return tip_mm,
-        };
-        // A plane that is seen edge on would throw the point far away.
-        let normal = normal
-            .filter(|normal| normal.dot(ray.direction).abs() > 0.2)
-            .unwrap_or(camera.eye_to_world() * Vec3::Z);
-        ray.meet(anchor_mm, normal)
-    }
 }
 
 fn is_in_box(corners: [Aim; 2], point_mm: Vec3, camera: &Camera) -> bool {
@@ -86,20 +44,34 @@ fn is_in_box(corners: [Aim; 2], point_mm: Vec3, camera: &Camera) -> bool {
     }
 }
 
-fn plane_of(form: &Form) -> Option<Vec3> {
-    matches!(form, Form::Lathe(_)).then_some(Vec3::Z)
-}
-
 impl Modeller {
+    /// The normal of the plane that the form's handles keep to, if they do.
+    fn plane_of(&self, form: &Form) -> Option<Vec3> {
+        matches!(form, Form::Lathe(_)).then(|| self.space.outer_direction(Vec3::Z))
+    }
+
+    /// Where the hand is in the plane of a profile, in the piece's own space.
+    fn on_profile_mm(&self, lathe: &Lathe, aim: Aim, camera: &Camera) -> Vec3 {
+        let normal = self.space.outer_direction(Vec3::Z);
+        self.space.own_point(aim.point_mm(
+            self.space.outer_point(lathe.axis_mm),
+            Some(normal),
+            camera,
+        ))
+    }
+
     pub(super) fn nearest(&self, form: &Form, aim: Aim, camera: Option<&Camera>) -> Option<Handle> {
         let depth = |handle: &Handle| {
             camera.map_or(0.0, |camera| {
-                -handle.position_mm.dot(camera.eye_to_world() * Vec3::Z)
+                -self
+                    .space
+                    .outer_point(handle.position_mm)
+                    .dot(camera.eye_to_world() * Vec3::Z)
             })
         };
         let within = form.handles().into_iter().filter_map(|handle| {
             Some((
-                aim.distance(handle.position_mm + self.offset_mm, camera)
+                aim.distance(self.space.outer_point(handle.position_mm), camera)
                     .filter(|&share| share < 1.0)?,
                 handle,
             ))
@@ -135,22 +107,24 @@ impl Modeller {
                 followers,
                 from,
                 anchor_mm,
+                lead_mm,
                 has_begun,
             } => {
-                let [from_mm, to_mm] =
-                    [*from, grip.aim].map(|aim| aim.point_mm(*anchor_mm, plane_of(start), camera));
+                let [from_mm, to_mm] = [*from, grip.aim]
+                    .map(|aim| aim.point_mm(*anchor_mm, self.plane_of(start), camera));
                 *has_begun |= grip
                     .aim
                     .distance(from_mm, Some(camera))
                     .is_some_and(|share| share > SLACK);
                 if *has_begun {
-                    self.replace(shifted(start, followers, |_| to_mm - from_mm));
+                    let by_mm = *lead_mm + self.space.to_own.transform_vector3(to_mm - from_mm);
+                    self.replace(shifted(start, followers, |_| by_mm));
                 }
             }
             Drag::Box { corners, before } => {
                 corners[1] = grip.aim;
                 let within = form.handles().into_iter().filter(|handle| {
-                    is_in_box(*corners, handle.position_mm + self.offset_mm, camera)
+                    is_in_box(*corners, self.space.outer_point(handle.position_mm), camera)
                 });
                 let within: BTreeSet<usize> = within.map(|handle| handle.number).collect();
                 self.selected = if grip.modifiers.ctrl {
@@ -160,17 +134,16 @@ impl Modeller {
                 };
             }
             Drag::Draw { start, points_mm } => {
-                let point_mm = start.in_profile(
-                    grip.aim
-                        .point_mm(start.axis_mm + self.offset_mm, Some(Vec3::Z), camera)
-                        - self.offset_mm,
+                let (point_mm, step_mm) = (
+                    start.in_profile(self.on_profile_mm(start, grip.aim, camera)),
+                    grip.radius_mm / self.space.scale,
                 );
                 if points_mm
                     .last()
-                    .is_none_or(|last| last.distance(point_mm) > grip.radius_mm)
+                    .is_none_or(|last| last.distance(point_mm) > step_mm)
                 {
                     points_mm.push(point_mm);
-                    self.draw_profile(start, points_mm, grip.radius_mm);
+                    self.draw_profile(start, points_mm, step_mm);
                 }
             }
         }
@@ -193,12 +166,13 @@ impl Modeller {
         }
     }
 
-    fn moving(&self, start: Arc<Form>, grip: Grip, anchor_mm: Vec3) -> Drag {
+    fn moving(&self, start: Arc<Form>, grip: Grip, anchor_mm: Vec3, lead_mm: Vec3) -> Drag {
         Drag::Move {
             followers: self.followers(&start, grip.symmetry),
             start,
             from: grip.aim,
             anchor_mm,
+            lead_mm,
             has_begun: false,
         }
     }
@@ -210,15 +184,15 @@ impl Modeller {
                 .at(handle.position_mm)
                 .map(|handle| handle.number)
                 .collect();
-            (numbers, handle.position_mm + self.offset_mm)
+            (numbers, self.space.outer_point(handle.position_mm))
         });
         let by_surface = || {
-            let (Form::Blobs(blobs), Some(point_mm)) = (&*form, grip.on_clay_mm) else {
+            let (Form::Blobs(blobs), Some((_, point_mm))) = (&*form, grip.on_clay) else {
                 return None;
             };
             Some((
                 blobs
-                    .handles_of(blobs.strongest_at(point_mm - self.offset_mm)?)
+                    .handles_of(blobs.strongest_at(self.space.own_point(point_mm))?)
                     .collect(),
                 point_mm,
             ))
@@ -237,7 +211,7 @@ impl Modeller {
                 if shift || self.selected.is_empty() {
                     self.selected.extend(numbers);
                 }
-                self.moving(form, grip, anchor_mm)
+                self.moving(form, grip, anchor_mm, Vec3::ZERO)
             }
             picked => Drag::Box {
                 corners: [grip.aim; 2],
@@ -248,19 +222,23 @@ impl Modeller {
 
     /// What is placed is selected, and follows the rest of the drag.
     fn place(&mut self, old: &Form, grip: Grip, camera: &Camera) -> Drag {
-        let anchor_mm = match (old, grip.aim) {
-            (Form::Lathe(lathe), aim) => {
-                aim.point_mm(lathe.axis_mm + self.offset_mm, Some(Vec3::Z), camera)
-            }
-            (_, Aim::Tip { tip_mm, .. }) => tip_mm,
-            (_, aim) => grip
-                .on_clay_mm
-                .unwrap_or_else(|| aim.point_mm(self.offset_mm, None, camera)),
+        let anchor_mm = match (old, grip.aim, grip.on_clay) {
+            (Form::Lathe(lathe), aim, _) => self
+                .space
+                .outer_point(self.on_profile_mm(lathe, aim, camera)),
+            (_, Aim::Pixel(_), Some((_, on_clay_mm))) => on_clay_mm,
+            (_, aim, _) => aim.point_mm(self.space.outer_point(Vec3::ZERO), None, camera),
         };
-        let (mut form, place_mm, turn) = (
-            old.clone(),
-            anchor_mm - self.offset_mm,
-            camera.eye_to_world(),
+        let (mut form, place_mm) = (old.clone(), self.space.own_point(anchor_mm));
+        let grip = Grip {
+            radius_mm: grip.radius_mm / self.space.scale,
+            ..grip
+        };
+        let [up, backward] =
+            [Vec3::Y, Vec3::Z].map(|axis| self.space.own_axes() * (camera.eye_to_world() * axis));
+        let (turn, mut lead_mm) = (
+            Quat::from_mat3(&glam::Mat3::from_cols(up.cross(backward), up, backward)).normalize(),
+            Vec3::ZERO,
         );
         self.selected = match &mut form {
             Form::Blobs(blobs) => {
@@ -269,9 +247,11 @@ impl Modeller {
                     radius_mm: blob.radius_mm / blobs.falloff.lone_distance(1.0 / blobs.threshold),
                     ..blob
                 };
+                // A click leaves a segment hanging down. A drag takes its end to the hand.
+                lead_mm = blob.ends_mm()[1].map_or(Vec3::ZERO, |end_mm| place_mm - end_mm);
                 for image in grip
                     .symmetry
-                    .images()
+                    .distinct_images()
                     .into_iter()
                     .map(|map| blob.image(map))
                 {
@@ -299,7 +279,7 @@ impl Modeller {
                 start: lathe.clone(),
                 points_mm: Vec::new(),
             },
-            _ => self.moving(Arc::new(form), grip, anchor_mm),
+            _ => self.moving(Arc::new(form), grip, anchor_mm, lead_mm),
         }
     }
 

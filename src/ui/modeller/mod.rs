@@ -12,10 +12,11 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use crate::document::{Document, PieceId, Reform};
+use super::Aim;
+use crate::clay::PieceSpace;
+use crate::document::{Document, Gesture, PieceId, Reform};
 use crate::shapes::Form;
 use gesture::Drag;
-pub use gesture::{Aim, Grip};
 
 /// What placing adds to blobs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,13 +39,12 @@ pub struct Modeller {
     /// The numbers of handles.
     pub selected: BTreeSet<usize>,
     piece: Option<PieceId>,
-    /// From the station's origin to the piece's.
-    offset_mm: Vec3,
+    space: PieceSpace,
     /// `None` while the piece is plain clay, hidden or locked.
     form: Option<Arc<Form>>,
     /// With whether a tip makes it, and not the mouse.
     drag: Option<(Drag, bool)>,
-    gesture: u64,
+    gesture: Gesture,
     is_scaling: bool,
     reforms: Vec<Reform>,
 }
@@ -57,7 +57,7 @@ impl Modeller {
             .form
             .clone()
             .filter(|_| piece.visible && !piece.locked);
-        self.offset_mm = document.offset_mm(piece);
+        self.space = document.space_of(piece);
         let is_other =
             self.piece.replace(piece.id) != Some(piece.id) || form.is_some() != self.form.is_some();
         let is_idle = !is_settling && self.drag.is_none() && self.reforms.is_empty();
@@ -84,7 +84,7 @@ impl Modeller {
 
     /// What is edited from now on is another step of undo.
     pub fn begin_gesture(&mut self) {
-        (self.gesture, self.is_scaling) = (self.gesture + 1, false);
+        (self.gesture, self.is_scaling) = (Gesture::default(), false);
     }
 
     pub fn replace(&mut self, form: Form) {
@@ -132,6 +132,6 @@ impl Modeller {
         let handle = self
             .nearest(form, Aim::Tip { tip_mm, reach_mm }, None)
             .filter(|_| self.drag.is_none() && !self.is_placing)?;
-        Some(handle.position_mm + self.offset_mm)
+        Some(self.space.outer_point(handle.position_mm))
     }
 }

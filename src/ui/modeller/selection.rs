@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::{Mat3, Vec3};
 
 use super::Modeller;
-use crate::clay::Symmetry;
+use crate::clay::{Image, Symmetry};
 use crate::shapes::{Blob, Form, Handle, Patch};
 
 /// Handles count as one place within this share of the form's size. Files round their numbers.
@@ -79,13 +79,13 @@ impl Modeller {
     pub(super) fn followers(&self, form: &Form, symmetry: Symmetry) -> Vec<Follower> {
         let (places, mut followers) = (Places::of(form), BTreeMap::new());
         let images = if matches!(form, Form::Lathe(_)) {
-            vec![Mat3::IDENTITY]
+            vec![Image::ORIGINAL]
         } else {
-            symmetry.images()
+            symmetry.distinct_images()
         };
         for leader in self.selected_handles(form) {
             for &map in &images {
-                let place_mm = map * leader.position_mm;
+                let place_mm = map.point_mm(leader.position_mm);
                 let shares_its_place = !matches!(form, Form::Patches(_))
                     && place_mm.distance(leader.position_mm) <= places.tolerance_mm;
                 for handle in places
@@ -96,7 +96,7 @@ impl Modeller {
                         handle,
                         leaders: Vec::new(),
                     });
-                    follower.leaders.push((leader.position_mm, map));
+                    follower.leaders.push((leader.position_mm, map.axes));
                 }
             }
         }
@@ -208,12 +208,12 @@ impl Modeller {
             blobs.components[at].centre_mm,
         );
         for map in symmetry
-            .images()
+            .distinct_images()
             .into_iter()
-            .filter(|map| (*map * centre_mm).distance(centre_mm) > places.tolerance_mm)
+            .filter(|map| map.point_mm(centre_mm).distance(centre_mm) > places.tolerance_mm)
         {
             for twin in places
-                .at(map * centre_mm)
+                .at(map.point_mm(centre_mm))
                 .filter(|handle| handle.number % Blob::HANDLES == 0)
             {
                 blobs.components[twin.number / Blob::HANDLES] = new.image(map);

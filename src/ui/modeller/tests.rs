@@ -7,12 +7,13 @@ use crate::clay::{Progress, Symmetry};
 use crate::document::{Change, Editor};
 use crate::shapes::{Blob, Blobs, Falloff, Lathe, Patches, Sampling};
 use crate::surface::Surface;
-use crate::ui::{Camera, Modifiers, Side};
+use crate::ui::{Camera, Grip, Modifiers, Side};
 
 const MIRRORED: Symmetry = Symmetry {
     mirror: [true, false, false],
     radial: 0,
     radial_axis: crate::clay::Axis::Y,
+    centre_mm: Vec3::ZERO,
 };
 
 struct Table {
@@ -67,7 +68,7 @@ impl Table {
             self.modeller.follow(
                 Some(Grip {
                     aim,
-                    on_clay_mm: None,
+                    on_clay: None,
                     is_down: true,
                     modifiers: self.modifiers,
                     radius_mm: 5.0,

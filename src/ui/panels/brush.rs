@@ -1,4 +1,4 @@
-//! The tool's settings, the symmetry and the material.
+//! The tool's settings, and the material.
 
 use std::path::Path;
 
@@ -7,13 +7,16 @@ use egui::{Button, CollapsingHeader, Color32, ComboBox, DragValue, RichText, Sli
 
 use super::files::FilePurpose;
 use super::theme::{FAINT, row, section};
+use super::widgets::named;
 use super::{PanelState, Panels};
-use crate::clay::Axis;
-use crate::document::{Change, MaterialSetup};
-use crate::tools::Setting;
-use crate::ui::{Request, Status};
+use crate::clay::MaskChange;
+use crate::document::{MaterialSetup, Operation, PathKind};
+use crate::tools::{Setting, Stamp, Tool};
+use crate::ui::{JobRequest, StampUse, Status};
 
 const SLIDER_WIDTH: f32 = 92.0;
+/// How far one click blurs, grows or shrinks the mask, in radii of the tool.
+const MASK_STEP: f32 = 0.3;
 const SWATCHES: [[u8; 3]; 6] = [
     [156, 31, 46],
     [235, 190, 90],
@@ -25,12 +28,18 @@ const SWATCHES: [[u8; 3]; 6] = [
 
 /// The least and the greatest radius that suit the work.
 pub(super) fn radii_mm(status: &Status) -> std::ops::RangeInclusive<f32> {
-    let size_mm = status.size_mm.max_element().max(2.0 * status.radius_mm);
+    let size_mm = status.size_mm().max_element().max(2.0 * status.radius_mm);
     (size_mm / 1000.0).clamp(0.01, 100.0)..=(size_mm / 2.0).clamp(0.02, 1000.0)
 }
 
 pub(super) fn capitalised(name: &str) -> String {
-    name[..1].to_uppercase() + &name[1..]
+    let mut letters = name.chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
 }
 
 impl Panels {
@@ -38,12 +47,17 @@ impl Panels {
         let tool = state.setup.brush.tool;
         section(ui, tool.label);
         ui.label(RichText::new(tool.help).small().color(FAINT));
-        // The usual rows keep their places, so that those below do not jump from tool to tool.
-        let own = tool
-            .settings
-            .iter()
-            .filter(|setting| !Setting::USUAL.contains(setting));
-        for &setting in Setting::USUAL.iter().chain(own) {
+        // Among the tools that have a radius, the usual rows keep their places, so that those below do not jump.
+        let usual = if tool.has(Setting::Radius) {
+            Tool::BRUSH.settings
+        } else {
+            &[]
+        };
+        for &setting in usual.iter().chain(
+            tool.settings
+                .iter()
+                .filter(|setting| !usual.contains(setting)),
+        ) {
             ui.add_enabled_ui(tool.has(setting), |ui| self.setting(ui, setting, state));
         }
     }
@@ -60,23 +74,104 @@ impl Panels {
             Setting::Detail => row(ui, "Detail", |ui| detail(ui, state)),
             Setting::Shape => row(ui, "Shape", |ui| self.shape(ui, state)),
             Setting::Colour => row(ui, "Colour", |ui| colour(ui, &mut brush.colour)),
-            Setting::ClearMask => {
-                if row(ui, "", |ui| ui.button("Clear the mask")).clicked() {
-                    let piece = state.status.document.active;
-                    state
-                        .requests
-                        .push(Request::Change(Change::ClearMask(piece)));
-                }
-            }
+            Setting::Path => path(ui, state),
+            Setting::Tip => row(ui, "Tip", |ui| self.tip(ui, state)),
+            Setting::MaskChanges => self.mask_changes(ui, state),
+            Setting::Placement => self.placing(ui, state),
             Setting::Picture => {
                 let name = Path::new(&brush.image)
                     .file_name()
                     .map_or("Rosette…".into(), |name| name.to_string_lossy());
                 if row(ui, "Picture", |ui| ui.add(Button::new(name).truncate())).clicked() {
-                    self.browse(FilePurpose::Stamp, state);
+                    self.browse(FilePurpose::Stamp(StampUse::Emboss), state);
                 }
             }
         }
+    }
+
+    fn tip(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        let stem = Path::new(&state.setup.brush.tip)
+            .file_stem()
+            .map(|stem| stem.to_string_lossy());
+        let shown = stem.map_or("Plain".into(), |stem| capitalised(&stem));
+        let tips = ComboBox::from_id_salt("tip")
+            .width(90.0)
+            .truncate()
+            .selected_text(shown)
+            .show_ui(ui, |ui| {
+                ui.selectable_value(&mut state.setup.brush.tip, String::new(), "Plain");
+                for (name, _) in Stamp::presets() {
+                    ui.selectable_value(
+                        &mut state.setup.brush.tip,
+                        name.to_owned(),
+                        capitalised(name),
+                    );
+                }
+                if ui.selectable_label(false, "From a picture…").clicked() {
+                    self.browse(FilePurpose::Stamp(StampUse::Tip), state);
+                }
+            });
+        named(tips.response, "Tip");
+        let brush = &mut state.setup.brush;
+        let mode = Button::new(if brush.is_tip_rolled {
+            "Rolled"
+        } else {
+            "Repeated"
+        });
+        brush.is_tip_rolled ^= ui
+            .add_enabled(!brush.tip.is_empty(), mode)
+            .on_hover_text("Roll the picture along the stroke, or repeat it")
+            .clicked();
+    }
+
+    fn mask_changes(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        let (width_mm, mut chosen) = (MASK_STEP * state.status.radius_mm, None);
+        let rows: [&[_]; 2] = [
+            &[
+                ("Clear", MaskChange::Clear),
+                ("Invert", MaskChange::Invert),
+                ("Blur", MaskChange::Blur(width_mm)),
+            ],
+            &[
+                ("Grow", MaskChange::Grow(width_mm)),
+                ("Shrink", MaskChange::Grow(-width_mm)),
+            ],
+        ];
+        for (name, changes) in ["Mask", ""].into_iter().zip(rows) {
+            row(ui, name, |ui| {
+                for &(name, change) in changes {
+                    if ui
+                        .add(Button::new(name).min_size(egui::vec2(53.0, 22.0)))
+                        .clicked()
+                    {
+                        chosen = Some(Operation::Mask(change));
+                    }
+                }
+            });
+        }
+        let thickness_mm = self
+            .shell_mm
+            .get_or_insert((state.status.size_mm().max_element() / 50.0).max(0.01));
+        row(ui, "Shell", |ui| {
+            let speed = *thickness_mm / 100.0;
+            ui.add(
+                DragValue::new(thickness_mm)
+                    .range(0.01..=1000.0)
+                    .speed(speed)
+                    .max_decimals(2)
+                    .suffix(" mm"),
+            );
+            if ui
+                .button("Lift off")
+                .on_hover_text("Makes a new piece that covers the masked area")
+                .clicked()
+            {
+                chosen = Some(Operation::Shell(*thickness_mm));
+            }
+        });
+        state
+            .requests
+            .extend(chosen.map(|operation| JobRequest::Operation(operation).into()));
     }
 
     fn shape(&mut self, ui: &mut Ui, state: &mut PanelState) {
@@ -119,6 +214,40 @@ pub(super) fn radius(ui: &mut Ui, state: &mut PanelState) {
     .changed()
     {
         state.setup.brush.radius_mm = Some(radius_mm);
+    }
+}
+
+fn path(ui: &mut Ui, state: &mut PanelState) {
+    let brush = &mut state.setup.brush;
+    row(ui, "Stroke", |ui| {
+        ui.spacing_mut().item_spacing.x = 1.0;
+        ui.spacing_mut().button_padding.x = 4.0;
+        for (kind, name, help) in [
+            (PathKind::Free, "Free", "The tool goes where the hand does"),
+            (
+                PathKind::Steady,
+                "Steady",
+                "The tool trails the hand on a string",
+            ),
+            (PathKind::Line, "Line", "Drag from one end to the other"),
+            (
+                PathKind::Curve,
+                "Curve",
+                "Click or draw its points. Add makes a tube, and Carve a groove.",
+            ),
+        ] {
+            ui.selectable_value(&mut brush.path, kind, name)
+                .on_hover_text(help);
+        }
+    });
+    if brush.path == PathKind::Steady {
+        row(ui, "String", |ui| {
+            ui.add(
+                Slider::new(&mut brush.steady_radii, 0.2..=6.0)
+                    .fixed_decimals(1)
+                    .suffix(" radii"),
+            )
+        });
     }
 }
 
@@ -172,55 +301,6 @@ fn colour(ui: &mut Ui, colour: &mut [u8; 3]) {
             *colour = swatch;
         }
     }
-}
-
-pub(super) fn symmetry(ui: &mut Ui, state: &mut PanelState) {
-    const AXES: [(&str, Axis); 3] = [("X", Axis::X), ("Y", Axis::Y), ("Z", Axis::Z)];
-    let symmetry = &mut state.setup.symmetry;
-    section(ui, "Symmetry");
-    row(ui, "Mirror", |ui| {
-        for ((name, _), mirror) in AXES.into_iter().zip(&mut symmetry.mirror) {
-            *mirror ^= ui
-                .add(
-                    Button::new(name)
-                        .selected(*mirror)
-                        .min_size(egui::vec2(53.0, 22.0)),
-                )
-                .clicked();
-        }
-    });
-    row(ui, "Radial", |ui| {
-        let mut copies = symmetry.radial.max(1);
-        let shown = |copies: f64, _| {
-            if copies < 2.0 {
-                "Off".into()
-            } else {
-                format!("{copies:.0} ×")
-            }
-        };
-        if ui
-            .add_sized(
-                [53.0, 22.0],
-                DragValue::new(&mut copies)
-                    .range(1..=crate::clay::Symmetry::MOST_COPIES)
-                    .speed(0.05)
-                    .custom_formatter(shown),
-            )
-            .changed()
-        {
-            symmetry.radial = copies;
-        }
-        ui.add_enabled_ui(copies > 1, |ui| {
-            for (name, axis) in AXES {
-                if ui
-                    .add(Button::new(name).selected(copies > 1 && symmetry.radial_axis == axis))
-                    .clicked()
-                {
-                    symmetry.radial_axis = axis;
-                }
-            }
-        });
-    });
 }
 
 pub(super) fn material(ui: &mut Ui, material: &mut MaterialSetup) {

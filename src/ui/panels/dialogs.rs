@@ -1,41 +1,40 @@
 //! Questions that need an answer before anything else.
 
 use egui::{Button, Context, DragValue, Id, Key, Modal, Modifiers, Slider, Ui};
+use glam::DVec3;
 
 use super::import::ImportForm;
 use super::theme::{FAINT, row};
-use super::widgets::{answers, detail_row};
+use super::widgets::{answers, detail_row, named};
 use super::{PanelState, Panels, help};
+use crate::clay::Primitive;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::shapes::{Blobs, Form, Lathe, Patches};
 use crate::ui::{JobRequest, Recovery, Request};
 
-type MakeStock = fn(&'static str, f64) -> Shape;
+#[derive(Clone, Copy)]
+enum StockKind {
+    Primitive(Primitive),
+    /// Made from its longest side.
+    Form(fn(f32) -> Form),
+}
 
-const STOCKS: [(&str, MakeStock); 6] = [
-    ("Ball", |_, size_mm| Shape::Sphere { size_mm }),
-    ("Block", |_, size_mm| Shape::Cube { size_mm }),
-    ("Blobs", |name, size_mm| Shape::Form {
-        name,
-        size_mm,
-        form: Form::Blobs(Blobs::one()).into(),
-    }),
-    ("Patches", |name, size_mm| Shape::Form {
-        name,
-        size_mm,
-        form: Form::Patches(Patches::ball(1.0)).into(),
-    }),
-    ("Sheet", |name, size_mm| Shape::Form {
-        name,
-        size_mm,
-        form: Form::Patches(Patches::sheet(size_mm as f32)).into(),
-    }),
-    ("Turned", |name, size_mm| Shape::Form {
-        name,
-        size_mm,
-        form: Form::Lathe(Lathe::pot()).into(),
-    }),
+const STOCKS: [(&str, StockKind); 8] = [
+    ("Ball", StockKind::Primitive(Primitive::Sphere)),
+    ("Block", StockKind::Primitive(Primitive::Cube)),
+    ("Cylinder", StockKind::Primitive(Primitive::Cylinder)),
+    ("Ring", StockKind::Primitive(Primitive::Torus)),
+    ("Blobs", StockKind::Form(|_| Form::Blobs(Blobs::one()))),
+    (
+        "Patches",
+        StockKind::Form(|_| Form::Patches(Patches::ball(1.0))),
+    ),
+    (
+        "Sheet",
+        StockKind::Form(|size_mm| Form::Patches(Patches::sheet(size_mm))),
+    ),
+    ("Turned", StockKind::Form(|_| Form::Lathe(Lathe::pot()))),
 ];
 
 pub(super) enum Dialog {
@@ -53,7 +52,7 @@ pub(super) struct StockForm {
     as_piece: bool,
     /// Its place in [`STOCKS`].
     kind: usize,
-    size_mm: f64,
+    sides_mm: DVec3,
     resolution: u32,
 }
 
@@ -67,7 +66,7 @@ impl Dialog {
         Self::Stock(StockForm {
             as_piece,
             kind: 0,
-            size_mm,
+            sides_mm: DVec3::splat(size_mm),
             resolution,
         })
     }
@@ -87,55 +86,92 @@ impl Panels {
             .inner_margin(18)
             .corner_radius(10);
         let id = Id::new(("dialog", std::mem::discriminant(&dialog)));
-        let modal = Modal::new(id)
-            .frame(frame)
-            .show(context, |ui| match &mut dialog {
-                Dialog::Stock(form) => self.stock(ui, form, state),
-                Dialog::Unsaved(request) => self.unsaved(ui, request, state),
-                Dialog::Import(form) => self.import_form(ui, form, state),
-                Dialog::Export => self.export_form(ui, state),
-                Dialog::Recovery => self.recovery(ui, state),
-                Dialog::Settings => settings(ui, state),
-                Dialog::Help => {
-                    state.preferences.seen_help = true;
-                    help::show(ui);
-                    answers(ui, ["Close"]).is_some()
-                }
-            });
+        // In a small window a dialog scrolls.
+        let height = self.window_size.y - 50.0;
+        let modal = Modal::new(id).frame(frame).show(context, |ui| {
+            let contents = egui::ScrollArea::vertical()
+                .max_height(height)
+                .min_scrolled_height(height);
+            contents
+                .show(ui, |ui| self.dialog_contents(ui, &mut dialog, state))
+                .inner
+        });
         if !modal.should_close() && !modal.inner && self.dialog.is_none() {
             self.dialog = Some(dialog);
         }
     }
 
-    /// Like the others, returns whether it is answered.
+    /// Like those that follow, returns whether it is answered.
+    fn dialog_contents(
+        &mut self,
+        ui: &mut Ui,
+        dialog: &mut Dialog,
+        state: &mut PanelState,
+    ) -> bool {
+        match dialog {
+            Dialog::Stock(form) => self.stock(ui, form, state),
+            Dialog::Unsaved(request) => self.unsaved(ui, request, state),
+            Dialog::Import(form) => self.import_form(ui, form, state),
+            Dialog::Export => self.export_form(ui, state),
+            Dialog::Recovery => self.recovery(ui, state),
+            Dialog::Settings => settings(ui, state),
+            Dialog::Help => {
+                state.preferences.seen_help = true;
+                help::show(ui);
+                answers(ui, ["Close"]).is_some()
+            }
+        }
+    }
+
     fn stock(&mut self, ui: &mut Ui, form: &mut StockForm, state: &mut PanelState) -> bool {
         ui.heading(if form.as_piece {
             "New piece"
         } else {
             "New work"
         });
-        row(ui, "Stock", |ui| {
-            for (at, (name, _)) in STOCKS.into_iter().enumerate() {
-                ui.selectable_value(&mut form.kind, at, name);
+        let earlier = form.kind;
+        for (name, first) in [("Solid", 0), ("Editable", 4)] {
+            row(ui, name, |ui| {
+                (first..first + 4)
+                    .for_each(|at| _ = ui.selectable_value(&mut form.kind, at, STOCKS[at].0))
+            });
+        }
+        let (name, kind) = STOCKS[form.kind];
+        row(ui, "Size", |ui| {
+            let field = |ui: &mut Ui, mm: &mut f64| {
+                ui.add(DragValue::new(mm).range(1.0..=2000.0).suffix(" mm"))
+            };
+            let StockKind::Primitive(primitive) = kind else {
+                let mut size_mm = form.sides_mm.max_element();
+                field(ui, &mut size_mm);
+                return form.sides_mm = DVec3::splat(size_mm);
+            };
+            if form.kind != earlier {
+                form.sides_mm = primitive.usual_sides_mm(form.sides_mm.max_element());
+            }
+            for (axis, name) in ["Width", "Height", "Depth"].into_iter().enumerate() {
+                named(field(ui, &mut form.sides_mm[axis]), name).on_hover_text(name);
             }
         });
-        row(ui, "Size", |ui| {
-            ui.add(
-                DragValue::new(&mut form.size_mm)
-                    .range(1.0..=2000.0)
-                    .suffix(" mm"),
-            )
-        });
         detail_row(ui, &mut form.resolution);
-        let spacing_mm = form.size_mm / f64::from(form.resolution);
+        let spacing_mm = form.sides_mm.max_element() / f64::from(form.resolution);
         ui.colored_label(
             FAINT,
             format!("Samples {spacing_mm:.2} mm apart. Small tools add their own detail."),
         );
         let answer = answers(ui, ["Create", "Cancel"]);
         if answer == Some(0) {
-            let (name, make) = STOCKS[form.kind];
-            let shape = make(name, form.size_mm);
+            let shape = match kind {
+                StockKind::Primitive(kind) => Shape::Primitive {
+                    kind,
+                    sides_mm: form.sides_mm,
+                },
+                StockKind::Form(make) => Shape::Form {
+                    name,
+                    size_mm: form.sides_mm.x,
+                    form: make(form.sides_mm.x as f32).into(),
+                },
+            };
             let stock = Stock {
                 shape,
                 resolution: form.resolution,

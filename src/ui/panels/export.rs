@@ -59,7 +59,7 @@ impl Panels {
             ui,
             ["Edges", "Of any length"],
             &mut finish.refine_length_mm,
-            f64::from(status.size_mm.max_element()) / 200.0,
+            f64::from(status.size_mm().max_element()) / 200.0,
             millimetres,
         );
         optional(
@@ -96,7 +96,7 @@ impl Panels {
             ui,
             ["Error", "No limit"],
             &mut finish.max_error_mm,
-            f64::from(status.size_mm.max_element()) / 2000.0,
+            f64::from(status.size_mm().max_element()) / 2000.0,
             millimetres,
         );
         ui.colored_label(FAINT, "STL has no colour. The clay itself stays as it is.");

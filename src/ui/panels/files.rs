@@ -12,7 +12,7 @@ use crate::files::exchange::is_opened_as_document;
 use crate::files::has_extension;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
-use crate::ui::{JobRequest, Request};
+use crate::ui::{JobRequest, Request, StampUse};
 
 const READABLE: [&str; 17] = [
     "barro", "obj", "stl", "ply", "gltf", "glb", "3mf", "nrrd", "nhdr", "raw", "tif", "tiff",
@@ -25,7 +25,8 @@ pub(super) enum FilePurpose {
     Import,
     Slices,
     ToolShape,
-    Stamp,
+    Stamp(StampUse),
+    Reference,
     Save,
     /// With the format's extension.
     Export(&'static str),
@@ -56,7 +57,9 @@ impl FilePurpose {
             Self::Open => ("Open", None),
             Self::Import => ("Import as a piece", None),
             Self::ToolShape => ("Use a model as the tool", None),
-            Self::Stamp => ("Emboss a grey picture", None),
+            Self::Stamp(StampUse::Emboss) => ("Emboss a grey picture", None),
+            Self::Stamp(StampUse::Tip) => ("Use a grey picture as the tip", None),
+            Self::Reference => ("Add a reference picture", None),
             Self::Save => ("Save", Some("barro")),
             Self::Export(extension) => ("Export", Some(extension)),
             Self::Slices => ("Import a folder of slices", None),
@@ -81,7 +84,7 @@ impl Panels {
             .title(title)
             .initial_directory(folder.unwrap_or_default()))
         .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
-        .default_size([720.0, 440.0])
+        .default_size(egui::vec2(720.0, 440.0).min(self.window_size - egui::vec2(40.0, 70.0)))
         .default_file_icon(icon::FILE)
         .default_folder_icon(icon::FOLDER)
         .device_icon(icon::HARD_DRIVE)
@@ -105,14 +108,16 @@ impl Panels {
         } else if purpose == FilePurpose::Slices {
             dialog.pick_directory();
         } else {
+            let (name, kinds): (_, &[&str]) = match purpose {
+                FilePurpose::Reference => ("Pictures", &["png", "jpg", "jpeg", "tif", "tiff"]),
+                FilePurpose::Stamp(_) => ("Grey pictures", &["png", "tif", "tiff"]),
+                _ => ("Work and models", &READABLE),
+            };
+            let filter =
+                Filter::new(|path: &Path| kinds.iter().any(|kind| has_extension(path, kind)));
             dialog = dialog
-                .add_file_filter(
-                    "Work and models",
-                    Filter::new(|path: &Path| {
-                        READABLE.iter().any(|kind| has_extension(path, kind))
-                    }),
-                )
-                .default_file_filter("Work and models");
+                .add_file_filter(name, filter)
+                .default_file_filter(name);
             dialog.pick_file();
         }
         self.picker = Some(FilePicker {
@@ -169,7 +174,16 @@ impl Panels {
             FilePurpose::Open => JobRequest::Open(stock_of(path)).into(),
             FilePurpose::Import | FilePurpose::Slices => JobRequest::Insert(stock_of(path)).into(),
             FilePurpose::ToolShape => JobRequest::ToolShape(path).into(),
-            FilePurpose::Stamp => JobRequest::Stamp(path).into(),
+            FilePurpose::Stamp(purpose) => JobRequest::Stamp(purpose, path).into(),
+            FilePurpose::Reference => {
+                let (height_mm, placement) = super::aids::new_reference(state.status);
+                JobRequest::Reference {
+                    path,
+                    height_mm,
+                    placement,
+                }
+                .into()
+            }
             FilePurpose::Save => JobRequest::Save(path).into(),
             FilePurpose::Export(_) => JobRequest::Export(path, self.finish).into(),
             FilePurpose::Record => Request::Record(Some(path)),

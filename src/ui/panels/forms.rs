@@ -68,7 +68,7 @@ impl Panels {
         {
             self.modeller.begin_gesture();
         }
-        let (mut form, step_mm) = (old.clone(), state.status.size_mm.max_element() / 400.0);
+        let (mut form, step_mm) = (old.clone(), state.status.size_mm().max_element() / 400.0);
         let (title, placing) = match old {
             Form::Blobs(_) => ("Blobs", "Click to add a blob. Ctrl digs."),
             Form::Patches(_) => ("Patches", "Click to add a flat patch."),

@@ -10,6 +10,7 @@ const WORKING: &[(&str, &str)] = &[
     ("Ctrl + drag", "Do the opposite"),
     ("[  ]", "Radius"),
     ("-  =", "Strength"),
+    ("Wheel, while tugging", "Scale; with Shift, twist"),
     ("X", "Mirror left and right"),
     ("Ctrl+Z", "Undo"),
     ("Ctrl+Shift+Z", "Redo"),
@@ -68,25 +69,40 @@ fn table<'a>(ui: &mut Ui, title: &str, rows: impl IntoIterator<Item = (&'a str, 
 }
 
 pub(super) fn show(ui: &mut Ui) {
-    ui.set_max_width(800.0);
-    ui.heading("Controls");
-    ui.horizontal_top(|ui| {
-        ui.vertical(|ui| {
+    const COLUMNS_WIDTH: f32 = 800.0;
+    let columns: [fn(&mut Ui); 3] = [
+        |ui| {
             table(ui, "Working", WORKING.iter().copied());
             table(ui, "Blobs, patches and profiles", FORMS.iter().copied());
-        });
-        ui.add_space(30.0);
-        ui.vertical(|ui| {
+        },
+        |ui| {
             table(
                 ui,
                 "Tools",
                 crate::tools::offered().map(|(tool, key)| (key, tool.label)),
             )
-        });
-        ui.add_space(30.0);
-        ui.vertical(|ui| {
+        },
+        |ui| {
             table(ui, "Looking", LOOKING.iter().copied());
             table(ui, "With a stylus", STYLUS.iter().copied());
+        },
+    ];
+    let room = ui.ctx().content_rect().size() - egui::vec2(60.0, 150.0);
+    ui.set_max_width(room.x.min(COLUMNS_WIDTH));
+    ui.heading("Controls");
+    ui.spacing_mut().scroll = egui::style::ScrollStyle::solid();
+    egui::ScrollArea::both()
+        .max_height(room.y)
+        .min_scrolled_height(room.y)
+        .show(ui, |ui| {
+            if room.x < COLUMNS_WIDTH {
+                return columns.iter().for_each(|column| column(ui));
+            }
+            ui.horizontal_top(|ui| {
+                ui.spacing_mut().item_spacing.x = 24.0;
+                columns
+                    .into_iter()
+                    .for_each(|column| _ = ui.vertical(column));
+            });
         });
-    });
 }

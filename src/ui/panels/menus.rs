@@ -1,6 +1,8 @@
 //! The menu bar, and the view buttons in the picture's corner.
 
-use egui::{Align, Align2, Area, Button, Context, Id, Layout, MenuBar, Rect, RichText, Ui, vec2};
+use egui::{
+    Align, Align2, Area, Button, Context, Id, Layout, MenuBar, Rect, RichText, ScrollArea, Ui, vec2,
+};
 use egui_phosphor::regular as icon;
 
 use super::dialogs::Dialog;
@@ -35,7 +37,14 @@ impl Panels {
             ui.spacing_mut().button_padding.x = 8.0;
             ui.label(RichText::new("Barro").size(16.0).color(ACCENT));
             ui.add_space(14.0);
-            ui.menu_button("File", |ui| self.file_menu(ui, state));
+            // In a low window a menu scrolls.
+            let height = self.window_size.y - 50.0;
+            let list = || {
+                ScrollArea::vertical()
+                    .max_height(height)
+                    .min_scrolled_height(height)
+            };
+            ui.menu_button("File", |ui| list().show(ui, |ui| self.file_menu(ui, state)));
             ui.menu_button("Edit", |ui| {
                 self.item(ui, state, "Undo", Command::Undo, status.steps.0 > 0);
                 self.item(ui, state, "Redo", Command::Redo, status.steps.1 > 0);
@@ -45,7 +54,7 @@ impl Panels {
                     self.dialog = Some(Dialog::Settings);
                 }
             });
-            ui.menu_button("View", |ui| self.view_menu(ui, state));
+            ui.menu_button("View", |ui| list().show(ui, |ui| self.view_menu(ui, state)));
             ui.menu_button("Stylus", |ui| {
                 self.item(ui, state, "Home the stylus", Command::Home, true);
                 ui.separator();
@@ -184,6 +193,15 @@ impl Panels {
     }
 
     fn view_menu(&mut self, ui: &mut Ui, state: &mut PanelState) {
+        if ui.button("Add a reference picture…").clicked() {
+            self.browse(FilePurpose::Reference, state);
+        }
+        let mut has_section = state.setup.section.is_some();
+        if ui.checkbox(&mut has_section, "Section plane").changed() {
+            state.setup.section = has_section.then(|| super::aids::new_section(state.status));
+        }
+        ui.checkbox(&mut state.setup.shows_floor, "Floor grid");
+        ui.separator();
         self.item(ui, state, "Frame the work", Command::Frame, true);
         let is_immersed = state.status.magnification.is_some();
         if is_immersed {
@@ -225,7 +243,13 @@ impl Panels {
     }
 }
 
+/// What does not fit in the picture is left to the View menu.
 pub(super) fn view_buttons(context: &Context, viewport: Rect, state: &mut PanelState) {
+    const WIDTH_OF_VIEWS: f32 = 235.0;
+    const WIDTH_OF_ALL: f32 = 380.0;
+    if viewport.width() < WIDTH_OF_VIEWS {
+        return;
+    }
     let area = Area::new(Id::new("views"))
         .pivot(Align2::RIGHT_TOP)
         .fixed_pos(viewport.right_top() + vec2(-10.0, 10.0));
@@ -240,6 +264,9 @@ pub(super) fn view_buttons(context: &Context, viewport: Rect, state: &mut PanelS
                     {
                         state.requests.push(ViewRequest::From(side).into());
                     }
+                }
+                if viewport.width() < WIDTH_OF_ALL {
+                    return;
                 }
                 ui.separator();
                 for (name, icon, shading) in SHADINGS {

@@ -1,5 +1,6 @@
 //! The panels around the picture. They draw with egui alone, so any display can show them.
 
+mod aids;
 mod brush;
 mod dialogs;
 mod export;
@@ -10,21 +11,24 @@ mod import;
 mod menus;
 mod palette;
 mod pieces;
+mod placing;
 mod shortcuts;
 mod status_line;
+mod symmetry;
 #[cfg(test)]
 mod tests;
 pub(super) mod theme;
 mod widgets;
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use egui::{CentralPanel, Context, Order, Panel, Popup, Pos2, Rect, ScrollArea, Ui};
 
 use super::modeller::Modeller;
-use super::{JobRequest, Request, Status};
-use crate::document::Setup;
+use super::{Handles, JobRequest, Request, Sketcher, Status, Subject};
+use crate::document::{Gesture, Setup};
 use crate::files::exchange::Finish;
 use crate::files::remembered::Preferences;
 use crate::tools;
@@ -49,10 +53,14 @@ struct Message {
 #[derive(Default)]
 pub struct Panels {
     pub modeller: Modeller,
+    pub handles: Handles,
+    pub sketcher: Sketcher,
     /// The widget that was being dragged in the last frame.
     dragged: Option<egui::Id>,
     /// The part of the window that the panels leave to the picture, in points.
     viewport: Option<Rect>,
+    /// In points.
+    window_size: egui::Vec2,
     dialog: Option<Dialog>,
     picker: Option<FilePicker>,
     /// What waits for the work to be saved.
@@ -66,8 +74,13 @@ pub struct Panels {
     /// What the last export had: its place among the formats, and its finish.
     export_format: usize,
     finish: Finish,
-    /// A piece's name and place while they are being typed or dragged.
-    draft: pieces::Draft,
+    /// A piece's name while it is being typed.
+    name: Option<String>,
+    placing: Option<placing::PlacingDraft>,
+    /// For each reference picture whose opacity is being dragged.
+    opacity_gestures: HashMap<usize, Gesture>,
+    /// The thickness of the last shell.
+    shell_mm: Option<f32>,
 }
 
 impl Panels {
@@ -158,6 +171,8 @@ impl Panels {
             return Vec::new();
         }
         ui.ctx().set_zoom_factor(preferences.ui_scale);
+        self.window_size = ui.ctx().content_rect().size();
+        setup.symmetry.centre_mm = status.document.active_piece().mirror_mm;
         self.modeller.adopt(status.document, status.is_settling);
         let state = &mut PanelState {
             status,
@@ -177,6 +192,11 @@ impl Panels {
             self.take_shortcuts(ui.ctx(), state);
         }
 
+        if *state.setup.brush.tool != tools::MOVE
+            || self.handles.subject.placement(status.document).is_none()
+        {
+            self.handles.subject = Subject::Piece;
+        }
         Panel::top("menus")
             .frame(theme::bar())
             .show(ui, |ui| self.menus(ui, state));
@@ -199,12 +219,12 @@ impl Panels {
                     match self
                         .modeller
                         .form()
-                        .filter(|_| *state.setup.brush.tool != tools::MOVE)
+                        .filter(|_| !state.setup.brush.tool.spares_forms)
                     {
                         Some(form) => self.form(ui, &form, state),
                         None => self.brush(ui, state),
                     }
-                    brush::symmetry(ui, state);
+                    self.symmetry(ui, state);
                     brush::material(ui, &mut state.setup.material);
                     self.pieces(ui, state);
                 });
@@ -221,6 +241,7 @@ impl Panels {
                 .show(ui, help::controllers);
         }
         menus::view_buttons(ui.ctx(), viewport, state);
+        self.aids(ui.ctx(), viewport, state);
         self.notices(ui.ctx(), viewport, state);
         self.dialogs(ui.ctx(), state);
         if let Some(form) = self.pick_file(ui.ctx(), state) {

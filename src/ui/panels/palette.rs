@@ -10,7 +10,7 @@ use crate::tools;
 
 pub const WIDTH: f32 = 72.0;
 /// Buttons shrink to the first of these before the column scrolls.
-const HEIGHTS: [f32; 2] = [44.0, 54.0];
+const HEIGHTS: [f32; 2] = [34.0, 54.0];
 const GAP: f32 = 2.0;
 
 impl Panels {
@@ -20,7 +20,7 @@ impl Panels {
         let height = (share - GAP).floor().clamp(HEIGHTS[0], HEIGHTS[1]);
         let is_form = state.status.document.active_piece().form.is_some();
         if is_form {
-            let mode = (*state.setup.brush.tool != tools::MOVE)
+            let mode = (!state.setup.brush.tool.spares_forms)
                 .then_some(Command::Place(self.modeller.is_placing));
             for (texts, command) in [
                 (
@@ -45,7 +45,7 @@ impl Panels {
                 }
             }
         }
-        for (tool, key) in tools::offered().filter(|&(tool, _)| !is_form || *tool == tools::MOVE) {
+        for (tool, key) in tools::offered().filter(|&(tool, _)| !is_form || tool.spares_forms) {
             let help = format!("{} ({key})", tool.help);
             if button(
                 ui,
@@ -53,7 +53,7 @@ impl Panels {
                 [tool.icon, tool.label, &help],
                 state.setup.brush.tool == tool,
             ) {
-                state.setup.brush.tool = tool;
+                state.setup.brush.choose(tool);
             }
         }
     }
@@ -73,7 +73,10 @@ fn button(ui: &mut Ui, height: f32, [icon, name, help]: [&str; 3], is_chosen: bo
         ),
     };
     ui.painter().rect_filled(place, 7, fill);
-    for (text, down, size) in [(icon, -8.0, 23.0), (name, 0.28 * height, 11.5)] {
+    for (text, down, size) in [
+        (icon, -0.17 * height, 0.47 * height.min(49.0)),
+        (name, 0.28 * height, (0.3 * height).min(11.5)),
+    ] {
         ui.painter().text(
             place.center() + vec2(0.0, down),
             Align2::CENTER_CENTER,

@@ -1,23 +1,15 @@
 //! The list of pieces, and what can be done with the active one.
 
-use egui::{Button, DragValue, RichText, TextEdit, Ui};
+use egui::{Button, RichText, TextEdit, Ui};
 use egui_phosphor::regular as icon;
-use glam::DVec3;
 
 use super::dialogs::Dialog;
 use super::theme::{FAINT, row, section};
 use super::widgets::named;
 use super::{PanelState, Panels};
 use crate::clay::Boolean;
-use crate::document::{Change, Piece};
+use crate::document::{Change, Operation, Piece};
 use crate::ui::{JobRequest, Request};
-
-/// Values that are handed on only when the typing or dragging ends, as one step of undo.
-#[derive(Default)]
-pub(super) struct Draft {
-    name: Option<String>,
-    origin_mm: Option<DVec3>,
-}
 
 impl Panels {
     pub(super) fn pieces(&mut self, ui: &mut Ui, state: &mut PanelState) {
@@ -51,13 +43,17 @@ impl Panels {
         });
         ui.add_space(2.0);
         ui.push_id(active.id, |ui| {
-            row(ui, "Name", |ui| self.draft.name(ui, active, state));
+            row(ui, "Name", |ui| self.name(ui, active, state));
             ui.add_enabled_ui(!active.locked, |ui| {
-                row(ui, "Position", |ui| self.draft.position(ui, active, state));
                 row(ui, "Detail", |ui| detail(ui, active, state));
                 row(ui, "Combine", |ui| {
                     ui.add_enabled_ui(document.pieces.len() > 1, |ui| combine(ui, active, state))
                 });
+                if row(ui, "", |ui| ui.button("Separate loose parts")).clicked() {
+                    state
+                        .requests
+                        .push(JobRequest::Operation(Operation::Separate).into());
+                }
             });
         });
     }
@@ -101,7 +97,7 @@ fn entry(ui: &mut Ui, piece: &Piece, is_active: bool) -> Option<Change> {
         .or(selected.then_some(Change::Select(piece.id)))
 }
 
-impl Draft {
+impl Panels {
     fn name(&mut self, ui: &mut Ui, piece: &Piece, state: &mut PanelState) {
         let mut name = self.name.take().unwrap_or_else(|| piece.name.clone());
         let response = ui.add(
@@ -118,41 +114,16 @@ impl Draft {
             )));
         }
     }
-
-    fn position(&mut self, ui: &mut Ui, piece: &Piece, state: &mut PanelState) {
-        let (lattice, centre_mm) = (piece.clay.lattice(), state.status.document.origin_mm);
-        let mut origin_mm = self.origin_mm.take().unwrap_or(lattice.origin_mm);
-        let mut is_editing = false;
-        for axis in 0..3 {
-            // Further off, `f32` could no longer hold the piece's detail.
-            let reach_mm = 8192.0 * lattice.spacing_mm;
-            let value = DragValue::new(&mut origin_mm[axis])
-                .speed(lattice.spacing_mm / 2.0)
-                .max_decimals(2);
-            let value = value
-                .range(centre_mm[axis] - reach_mm..=centre_mm[axis] + reach_mm)
-                .clamp_existing_to_range(false);
-            let response = ui.add_sized([53.0, 22.0], value);
-            is_editing |= response.dragged() || response.has_focus();
-        }
-        if is_editing {
-            self.origin_mm = Some(origin_mm);
-        } else if origin_mm != lattice.origin_mm {
-            state
-                .requests
-                .push(Request::Change(Change::Place(piece.id, origin_mm)));
-        }
-    }
 }
 
 fn detail(ui: &mut Ui, piece: &Piece, state: &mut PanelState) {
     let spacing = format!(
         "Its samples are {:.3} mm apart, apart from finer marks.",
-        piece.clay.lattice().spacing_mm
+        piece.clay.placed_spacing_mm(0)
     );
     for (name, request) in [
-        ("Refine", JobRequest::Refine.into()),
-        ("Coarsen", JobRequest::Coarsen.into()),
+        ("Refine", JobRequest::Operation(Operation::Refine).into()),
+        ("Coarsen", JobRequest::Operation(Operation::Coarsen).into()),
     ] {
         if ui
             .add(Button::new(name).min_size(egui::vec2(82.5, 22.0)))
@@ -182,7 +153,7 @@ fn combine(ui: &mut Ui, active: &Piece, state: &mut PanelState) {
                 if ui.button(format!("{verb} {}", other.name)).clicked() {
                     state
                         .requests
-                        .push(JobRequest::Combine(boolean, other.id).into());
+                        .push(JobRequest::Operation(Operation::Combine(boolean, other.id)).into());
                 }
             }
         });

@@ -127,7 +127,7 @@ impl Panels {
             } else if let Some((tool, _)) =
                 tools::offered().find(|(_, letter)| key.name() == *letter && fits(NONE))
             {
-                state.setup.brush.tool = tool;
+                state.setup.brush.choose(tool);
             }
         }
     }
@@ -150,12 +150,14 @@ impl Panels {
                 return self.modeller.select_others(command == Command::SelectAll);
             }
             Command::SelectNone => return self.modeller.selected.clear(),
+            Command::Delete if self.sketcher.has_open_curve() => return self.sketcher.cancel(),
+            Command::Undo if self.sketcher.take_back() => return,
             Command::Delete => return self.modeller.delete(setup.symmetry),
             Command::Bake if self.modeller.form().is_none() => return,
             Command::Bake => Request::Change(Change::Bake(status.document.active)),
             Command::Place(is_placing) => {
-                if *setup.brush.tool == tools::MOVE && self.modeller.form().is_some() {
-                    setup.brush.tool = &tools::CARVE;
+                if setup.brush.tool.spares_forms && self.modeller.form().is_some() {
+                    setup.brush.choose(&tools::CARVE);
                 }
                 return self.modeller.is_placing = is_placing;
             }

@@ -24,8 +24,15 @@ fn grouped(number: u64) -> String {
 
 pub(super) fn show(ui: &mut Ui, state: &mut PanelState) {
     let status = state.status;
-    let figure =
-        |ui: &mut Ui, text: String| _ = ui.label(RichText::new(text).size(12.5).color(FAINT));
+    // In a narrow window, the figures that come last are left out.
+    let figure = |ui: &mut Ui, text: String| {
+        let text = ui
+            .painter()
+            .layout_no_wrap(text, egui::FontId::proportional(12.5), FAINT);
+        if text.size().x < ui.available_width() {
+            ui.label(text);
+        }
+    };
     let decimals = |size: f64| if size < 10.0 { 3 } else { 1 };
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 20.0;
@@ -49,8 +56,8 @@ pub(super) fn show(ui: &mut Ui, state: &mut PanelState) {
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let (size, places) = (
-                status.size_mm,
-                decimals(status.size_mm.max_element().into()),
+                status.size_mm(),
+                decimals(status.size_mm().max_element().into()),
             );
             figure(
                 ui,
@@ -86,12 +93,14 @@ impl Panels {
         let shows_hint = !state.preferences.seen_help
             && !status.is_in_headset
             && status.steps == (0, 0)
-            && self.modeller.form().is_none();
+            && self.modeller.form().is_none()
+            && !self.sketcher.has_open_curve();
         if self.message.is_none()
             && status.warning.is_none()
             && status.jobs.is_empty()
             && status.previewed_triangles.is_none()
             && !shows_hint
+            && !self.sketcher.has_open_curve()
         {
             return;
         }
@@ -109,6 +118,17 @@ impl Panels {
                         ui.label(format!("Preview of the export: {} triangles", grouped(triangles as u64)));
                         if ui.button("Close").clicked() {
                             state.requests.push(ViewRequest::EndPreview.into());
+                        }
+                    }));
+                }
+                if self.sketcher.has_open_curve() {
+                    card().show(ui, |ui| ui.horizontal_wrapped(|ui| {
+                        ui.label("Click to add a point, or drag one.");
+                        if ui.button("Make the stroke").on_hover_text("Or click the last point again").clicked() {
+                            self.sketcher.finish();
+                        }
+                        if ui.button("Cancel").clicked() {
+                            self.sketcher.cancel();
                         }
                     }));
                 }

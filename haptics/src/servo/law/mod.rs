@@ -242,14 +242,20 @@ impl<P: Copy> Law<P> {
         }
     }
 
-    /// Takes hold where the tool is, if it has not yet, and then moves it as the stylus moves.
+    /// Takes hold where the tool is, if it has not yet, and then moves and turns it as the stylus does.
     fn tug(&mut self, goal: Vec3) {
         let is_new = self.grip_mm.is_none();
         let (held_mm, stylus_mm) = *self.grip_mm.get_or_insert((self.pose.centre, goal));
         let to = held_mm + (goal - stylus_mm);
-        if self.outbox.has_room() && (is_new || to != self.pose.centre) {
-            self.pose.centre = to;
-            self.outbox.sweep(held_mm, to, Quat::IDENTITY, self.tool);
+        let pose = ToolPose {
+            centre: to,
+            orientation: self.aim,
+        };
+        if self.outbox.has_room()
+            && (is_new || (to, self.aim) != (self.pose.centre, self.pose.orientation))
+        {
+            self.pose = pose;
+            self.outbox.sweep(held_mm, to, self.aim, self.tool);
         } else {
             self.outbox.close();
         }

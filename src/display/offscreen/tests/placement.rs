@@ -37,7 +37,11 @@ fn assert_ball(
 fn plain(views: Vec<View>, centre: Vec3) -> Scene {
     Scene {
         plain: true,
-        clay_to_world: Affine3A::from_translation(centre),
+        pieces: vec![crate::render::PieceLook {
+            number: 0,
+            to_world: Affine3A::from_translation(centre),
+            is_dimmed: false,
+        }],
         ..Scene::new(views, Quat::IDENTITY)
     }
 }

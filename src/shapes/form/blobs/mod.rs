@@ -7,11 +7,11 @@ mod source;
 mod tests;
 
 use anyhow::{Context, Result, ensure};
-use glam::{DVec3, Mat3, Quat, Vec3};
+use glam::{DVec3, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::check_length;
-use crate::clay::{Bounds, Clay, Lattice, Progress, Region};
+use crate::clay::{Bounds, Clay, Image, Lattice, Progress, Region};
 use crate::shapes::limits::check_area_fits;
 use crate::surface::Surface;
 pub use falloff::Falloff;
@@ -105,11 +105,12 @@ impl Blob {
     }
 
     /// Its copy under a turn or a mirror about the origin.
-    pub fn image(mut self, map: Mat3) -> Self {
-        self.centre_mm = map * self.centre_mm;
+    pub fn image(mut self, image: Image) -> Self {
+        let map = image.axes;
+        self.centre_mm = image.point_mm(self.centre_mm);
         match &mut self.skeleton {
             Skeleton::Point => {}
-            Skeleton::Segment { end_mm, .. } => *end_mm = map * *end_mm,
+            Skeleton::Segment { end_mm, .. } => *end_mm = image.point_mm(*end_mm),
             // Both are the same when all their axes are reversed, which makes a turn of a mirror.
             Skeleton::Box { turn, .. } | Skeleton::Torus { turn, .. } => {
                 *turn = (Quat::from_mat3(&(map * map.determinant().signum())) * *turn).normalize()

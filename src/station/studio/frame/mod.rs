@@ -1,5 +1,6 @@
 //! Holds the studio's parts, and passes each frame through them in order.
 
+mod hands;
 mod serve;
 mod status;
 
@@ -10,16 +11,16 @@ use egui::{Context, Event, Ui};
 use glam::{UVec2, Vec2};
 
 use super::frame_state::{Driver, FrameState};
-use super::modelling::Modelling;
+use super::gestures::handle_setting;
 use super::picture::Picture;
-use super::pointing::{Layout, Pointing};
+use super::pointing::Layout;
 use super::preferences::LivePreferences;
 use super::readings::Readings;
 use super::requests::RequestQueue;
 use super::rescue::rescue;
 use super::room::RoomState;
-use super::scene::{draw_rings, draw_tool};
-use super::steering::{DetailedTool, Steering};
+use super::scene::{draw_aids, draw_rings, draw_tool};
+use super::steering::Steering;
 use super::toolbox::Toolbox;
 use crate::display::{Client, Frame, Input, Room, has_desktop};
 use crate::document::Setup;
@@ -30,7 +31,8 @@ use crate::station::input::vibration;
 use crate::station::jobs::Jobs;
 use crate::station::live::LiveStation;
 use crate::station::threads::{Order, Outcome, SaveState};
-use crate::ui::{Controls, Gesture, Modifiers, Overlay, Panels, Request, ViewRequest};
+use crate::tools::{MOVE, Setting, Twist};
+use crate::ui::{Controls, Gesture, Overlay, Panels};
 
 pub struct Studio<'a> {
     live: LiveStation<'a>,
@@ -136,26 +138,6 @@ impl<'a> Studio<'a> {
         };
     }
 
-    /// The keys' and the controllers' together.
-    fn modifiers(&self) -> Modifiers {
-        let keys = self.controls.modifiers();
-        let held = self
-            .display
-            .room
-            .as_ref()
-            .map_or(keys, |room| room.controllers.modifiers());
-        Modifiers {
-            ctrl: keys.ctrl || held.ctrl,
-            shift: keys.shift || held.shift,
-        }
-    }
-
-    fn tool(&self) -> DetailedTool {
-        let document = &self.frame.snapshot.document;
-        let held = self.toolbox.held(document, self.modifiers());
-        (held, self.toolbox.detail_mm(held, document))
-    }
-
     fn setup_to_save(&self) -> Setup {
         Setup {
             view: Some(self.controls.camera.to_setup()),
@@ -209,100 +191,14 @@ impl<'a> Studio<'a> {
         }
     }
 
-    fn take_inputs(&mut self, context: &Context) {
-        for input in std::mem::take(&mut self.display.inputs) {
-            let point = |pixel: Vec2| (pixel / context.pixels_per_point()).to_array().into();
-            self.controls
-                .handle(&input, |pixel| self.panels.covers(context, point(pixel)));
-            match input {
-                Input::Notice(text) => self.panels.tell(text, true),
-                Input::Recentred => self.requests.push(ViewRequest::Recentre),
-                Input::CloseRequested => self.panels.ask_to_close(),
-                Input::Dropped(path) => self.panels.take_dropped(path),
-                _ => {
-                    self.note_mouse();
-                    self.modelling().0.follow_mouse();
-                }
-            }
-        }
-    }
-
-    fn note_mouse(&mut self) {
-        let slice = self
-            .steering
-            .note_mouse(self.tool(), &self.controls, &self.frame.driver);
-        self.live.order_all(slice);
-    }
-
-    fn modelling(&mut self) -> (Modelling<'_>, Option<&RoomState>) {
-        let modelling = Modelling {
-            is_active: self.toolbox.is_modelling(&self.frame.snapshot.document),
-            held: self.tool().0,
-            modifiers: self.modifiers(),
-            modeller: &mut self.panels.modeller,
-            frame: &self.frame,
-            controls: &self.controls,
-        };
-        (modelling, self.display.room.as_ref())
-    }
-
-    fn steer(&mut self, is_typing: bool) {
-        if self.frame.driver == Driver::Script {
-            return self.steering.input.intents.clear();
-        }
-        if self.steering.input.intents.is_empty() && !self.steering.input.is_in_stroke() {
-            // The tool, the camera or the clay may have changed under a pointer that is still.
-            self.note_mouse();
-        }
-        let (tool, servo) = (self.tool(), &mut self.live.links.controls);
-        self.steering
-            .set_material(self.toolbox.setup.material, servo);
-        let (has_keys, (button, clutch)) = (
-            self.frame.driver.stylus().is_some() && !is_typing,
-            self.controls.held_keys,
-        );
-        servo.hold(has_keys && button, has_keys && clutch);
-        self.steering.steer(
-            tool,
-            &self.frame,
-            self.display.room.as_ref(),
-            &mut self.controls,
-            servo,
-        );
-        if self.steering.is_idle(&self.frame) {
-            self.live
-                .order_all(self.toolbox.replaced.drain(..).map(Order::Free));
-        }
-    }
-
-    fn model_in_space(&mut self, context: &Context) {
-        let is_blocking = self.panels.is_blocking(context);
-        let (mut modelling, room) = self.modelling();
-        let magnet = modelling.follow_tip(room);
-        // The clay must not stand between the stylus and a dialog or a menu.
-        let is_answering = is_blocking
-            && room.is_some_and(|room| matches!(room.pointer.pointing, Pointing::Stylus(_)));
-        let is_intangible = is_answering || modelling.passes_through_clay();
-        self.steering
-            .set_magnet(magnet, &mut self.live.links.controls);
-        self.live
-            .order_all(self.steering.set_intangible(is_intangible));
-        for reform in self.panels.modeller.take_reforms() {
-            self.requests.push(Request::Reform(reform));
-        }
-    }
-
     fn scene(&self, ui: &Ui) -> Scene {
         let (held, camera) = (self.tool().0, &self.controls.camera);
         let mut scene = camera.scene();
         scene.shading = self.toolbox.setup.shading;
         scene.lines = self.readings.leaves.clone().unwrap_or(scene.lines);
-        draw_tool(
-            &mut scene,
-            &self.frame,
-            held,
-            self.controls.pointer().is_some(),
-        );
+        let has_pointer =
+            self.controls.pointer().is_some() && self.toolbox.sketch_kind(held).is_none();
+        draw_tool(&mut scene, &self.frame, held, has_pointer);
 
         let painter = ui.painter_at(self.panels.viewport().unwrap_or(ui.max_rect()));
         let mut overlay = Overlay {
@@ -313,11 +209,27 @@ impl<'a> Studio<'a> {
         if let Some(line) = self.steering.slice.line(held.inverted) {
             overlay.slice(line);
         }
+        self.steering
+            .string_px
+            .into_iter()
+            .for_each(|ends| overlay.string(ends));
+        let (setup, snapshot) = (&self.toolbox.setup, &self.frame.snapshot);
+        draw_aids(&mut scene, &mut overlay, &self.frame, setup);
+        let surface = snapshot.surfaces.tree(|id| id == snapshot.document.active);
+        let nearest = |point_mm| surface.as_ref()?.nearest(point_mm, f32::INFINITY);
+        self.panels.sketcher.draw(&mut overlay, |point_mm| {
+            nearest(point_mm).map_or(point_mm, |point| point.position_mm)
+        });
+        if *held.tool == MOVE {
+            self.panels
+                .handles
+                .draw(&mut overlay, handle_setting(&self.frame, camera, setup));
+        }
         let is_modelling = self.toolbox.is_modelling(&self.frame.snapshot.document);
         if is_modelling && self.picture.preview.is_none() {
             self.panels.modeller.draw(&mut overlay);
         }
-        if !is_modelling || self.panels.modeller.is_placing {
+        if held.tool.has(Setting::Radius) || (is_modelling && self.panels.modeller.is_placing) {
             draw_rings(
                 &mut overlay,
                 &self.frame,
@@ -345,6 +257,10 @@ impl<'a> Studio<'a> {
             Gesture::Resize(factor) if room.pointer.is_pointing() => {
                 room.pointer.cursor.scroll(8.0 * factor.log2())
             }
+            Gesture::Resize(scale) if self.holds_clay() => self.live.order(Order::Twist(Twist {
+                scale,
+                ..Twist::NONE
+            })),
             Gesture::Resize(factor) => self.panels.resize_tool(factor),
             Gesture::Undo | Gesture::Redo => self.panels.step_history(gesture == Gesture::Undo),
             Gesture::Recentre => room.wants_recentring = true,
@@ -474,11 +390,15 @@ impl Client for Studio<'_> {
         self.take_inputs(ui.ctx());
         self.read_servo();
         self.steer(is_typing);
-        self.model_in_space(ui.ctx());
+        self.finish_gestures(ui.ctx());
         self.serve_requests();
         self.save_state().note_setup(&self.setup_to_save());
 
-        let (scene, newest) = (self.scene(ui), self.live.links.snapshots.snapshot());
+        let newest = self.live.links.snapshots.snapshot();
+        let mut scene = newest
+            .surfaces
+            .placed_in(self.scene(ui), Some(newest.document.active));
+        self.picture.keep_lines(&mut scene);
         let size = self
             .display
             .room

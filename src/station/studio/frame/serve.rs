@@ -34,6 +34,8 @@ impl Studio<'_> {
         match request {
             Request::Change(change) => self.live.order(Order::Change(change)),
             Request::Reform(reform) => self.live.order(Order::Reform(reform)),
+            Request::Adjust(change, gesture) => self.live.order(Order::Adjust(change, gesture)),
+            Request::Stroke(motions) => self.live.order(Order::Stroke(motions)),
             Request::Job(job) => {
                 self.jobs
                     .start(job, &self.frame.snapshot.document, self.setup_to_save())?
@@ -111,7 +113,9 @@ impl Studio<'_> {
                     self.live.order_all(changes.into_iter().map(Order::Change))
                 }
                 JobResult::ToolShape(path, file) => self.toolbox.choose_shape(path, file),
-                JobResult::Stamp(path, file) => self.toolbox.choose_stamp(path, file),
+                JobResult::Stamp(purpose, path, file) => {
+                    self.toolbox.choose_stamp(purpose, path, file)
+                }
                 JobResult::Preview(preview) => self.picture.preview = Some(preview),
                 JobResult::Note(text) => self.panels.tell(text, false),
                 JobResult::Failure(text) => {

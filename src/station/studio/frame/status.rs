@@ -10,8 +10,8 @@ use crate::ui::Status;
 impl Studio<'_> {
     pub(super) fn status<'s>(&self, snapshot: &'s Snapshot) -> Status<'s> {
         let ((held, detail_mm), room) = (self.tool(), self.display.room.as_ref());
-        let (lattice, camera) = (
-            snapshot.document.active_piece().clay.lattice(),
+        let (clay, camera) = (
+            &snapshot.document.active_piece().clay,
             &self.controls.camera,
         );
         Status {
@@ -28,13 +28,11 @@ impl Studio<'_> {
             force_n: self.readings.force_n,
             triangles: snapshot.surfaces.triangle_count(),
             memory_bytes: self.readings.clay_bytes + snapshot.history_bytes,
-            size_mm: snapshot
-                .surfaces
-                .bounds()
-                .map_or(Vec3::ZERO, |bounds| (bounds.high - bounds.low).into()),
+            bounds: snapshot.surfaces.bounds(),
+            toward_eye: camera.eye_to_world() * Vec3::Z,
             volume_mm3: snapshot.surfaces.volume_mm3(),
             radius_mm: held.radius_mm,
-            detail_mm: lattice.spacing_at_mm(lattice.level_for(detail_mm)),
+            detail_mm: clay.placed_spacing_mm(clay.level_for(detail_mm)),
             is_recording: self.live.is_recording(),
             is_orthographic: camera.is_orthographic(),
             shows_leaves: self.readings.leaves.is_some(),

@@ -116,7 +116,7 @@ impl Series {
             ..Settings::default()
         };
 
-        let surface = Surface::<SphereTree>::placed(&clay, 0, Vec3::ZERO);
+        let surface = Surface::<SphereTree>::of_piece(&clay, 0, clay.lattice().origin_mm);
         let toward = random_point(random).normalize();
         let scale_mm = 0.3 * (20.0_f32 / 0.3).powf(random.f32());
         let cut = |_| {
@@ -168,7 +168,7 @@ impl Cut {
         };
         let finer = if random.u8(..6) == 0 { 0.5 } else { 1.0 };
         let tool = held
-            .for_servo(held.default_detail_mm(clay.lattice()) * finer, 1.0)
+            .for_servo(held.default_detail_mm(&clay) * finer, 1.0)
             .unwrap();
         let pointing = (random_point(random) * 0.7 - up).normalize();
         let orientation = Quat::from_rotation_arc(Vec3::NEG_Z, pointing)

@@ -2,7 +2,7 @@
 
 use barro_haptics::SphereTree;
 
-use crate::surface::{Companion, LeafMesh};
+use super::{Companion, LeafMesh, Surface};
 
 impl Companion for SphereTree {
     fn of_leaf(mesh: &LeafMesh) -> Self {
@@ -15,5 +15,12 @@ impl Companion for SphereTree {
 
     fn of_branch(children: [Option<Self>; 8]) -> Self {
         Self::branch(children).expect("a branch has a child")
+    }
+}
+
+impl Surface<SphereTree> {
+    /// Where the piece stands.
+    pub fn placed_tree(&self) -> Option<SphereTree> {
+        Some(self.companion()?.placed(self.space().to_outer))
     }
 }

@@ -1,0 +1,205 @@
+//! Finds the loose parts of the clay, and makes clay of each.
+//!
+//! Samples belong together where they share a face, as they do for the mesher.
+
+use glam::IVec3;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::brick::{Brick, SAMPLES, SIDE, Samples, UNIT};
+use super::neighbourhood::Direction;
+use super::node::{Fill, Node};
+use super::progress::{Cancelled, Progress};
+use super::region::{Bounds, Octant, Region};
+use super::tree::Clay;
+
+/// For each sample of a leaf, which of the leaf's lumps it is in, counted from 1. Air is 0.
+type Labels = [u16; SAMPLES];
+
+struct Lumps {
+    labels: Box<Labels>,
+    /// How many samples each has.
+    sizes: Vec<u32>,
+    /// The number of the first among those of all leaves.
+    first: usize,
+}
+
+impl Lumps {
+    fn of(samples: &Samples) -> Self {
+        let (mut labels, mut sizes, mut waiting) = (Box::new([0; SAMPLES]), Vec::new(), Vec::new());
+        for seed in 0..SAMPLES {
+            let (label, mut size) = (sizes.len() as u16 + 1, 0);
+            waiting.push(Brick::coordinates(seed));
+            while let Some(at) = waiting.pop() {
+                let index = Brick::index(at);
+                if at & 7 == at && samples[index] < 0 && labels[index] == 0 {
+                    (labels[index], size) = (label, size + 1);
+                    waiting.extend(faces().map(|step| at + step));
+                }
+            }
+            sizes.extend((size > 0).then_some(size));
+        }
+        Self {
+            labels,
+            sizes,
+            first: 0,
+        }
+    }
+
+    fn number_at(&self, index: usize) -> Option<usize> {
+        usize::from(self.labels[index])
+            .checked_sub(1)
+            .map(|lump| self.first + lump)
+    }
+}
+
+fn faces() -> impl Iterator<Item = IVec3> {
+    IVec3::AXES.into_iter().flat_map(|axis| [axis, -axis])
+}
+
+/// Follows `joined` to the lump that stands for all that are one with `lump`.
+fn root_of(joined: &mut [usize], mut lump: usize) -> usize {
+    while joined[lump] != lump {
+        joined[lump] = joined[joined[lump]];
+        lump = joined[lump];
+    }
+    lump
+}
+
+impl Clay {
+    /// The largest first. If there are more than `most`, the last holds all the smallest.
+    pub fn loose_parts(&self, most: usize, progress: &Progress) -> Result<Vec<Self>, Cancelled> {
+        let leaves = self.leaves_where(|_| true).into_par_iter();
+        let mut lumps: FxHashMap<Region, Lumps> = leaves
+            .filter(|(_, leaf)| leaf.shows(Fill::Clay, Direction::CENTRE))
+            .filter_map(|(region, leaf)| Some((region, Lumps::of(leaf.samples()?))))
+            .collect();
+        let mut count = 0;
+        for leaf in lumps.values_mut() {
+            (leaf.first, count) = (count, count + leaf.sizes.len());
+        }
+        let mut joined = self.joined_lumps(&lumps, count);
+
+        let mut parts: FxHashMap<usize, (f64, Bounds)> = FxHashMap::default();
+        for (region, leaf) in &lumps {
+            for (lump, &size) in (leaf.first..).zip(&leaf.sizes) {
+                let part = parts
+                    .entry(root_of(&mut joined, lump))
+                    .or_insert((0.0, region.bounds()));
+                *part = (
+                    part.0 + f64::from(size) * f64::from(region.sample_size()).powi(3),
+                    part.1.union(region.bounds()),
+                );
+            }
+        }
+        let mut parts = Vec::from_iter(parts);
+        // Equal ones go from left to right.
+        parts.sort_by(|(_, a), (_, b)| {
+            b.0.total_cmp(&a.0).then(
+                a.1.low
+                    .to_array()
+                    .partial_cmp(&b.1.low.to_array())
+                    .unwrap_or(std::cmp::Ordering::Equal),
+            )
+        });
+        let rank_of: FxHashMap<usize, usize> = parts
+            .iter()
+            .enumerate()
+            .map(|(rank, part)| (part.0, rank.min(most - 1)))
+            .collect();
+        let ranks = Vec::from_iter((0..count).map(|lump| rank_of[&root_of(&mut joined, lump)]));
+
+        progress.begin(parts.len().min(most) as u64);
+        let part = |rank: usize| {
+            let own = if rank + 1 == most {
+                &parts[rank..]
+            } else {
+                &parts[rank..=rank]
+            };
+            let bounds = own
+                .iter()
+                .map(|(_, (_, bounds))| *bounds)
+                .fold(own[0].1.1, Bounds::union);
+            let keeps = |region: Region, index: usize| {
+                lumps[&region]
+                    .number_at(index)
+                    .is_some_and(|lump| ranks[lump] == rank)
+            };
+            let mut part = self.clone();
+            part.replace(
+                self.root_region(),
+                only(self.root_region(), self.root(), &bounds, &keeps),
+            );
+            part.balance();
+            part.merge_since(&Self::empty(self.lattice()), 0.0);
+            progress.advance(1).map(|()| part)
+        };
+        (0..parts.len().min(most)).map(part).collect()
+    }
+
+    /// For each lump, another that it is one with; see [`root_of`].
+    fn joined_lumps(&self, lumps: &FxHashMap<Region, Lumps>, count: usize) -> Vec<usize> {
+        let mut joined = Vec::from_iter(0..count);
+        for ((&region, leaf), step) in lumps
+            .iter()
+            .flat_map(|entry| faces().map(move |step| (entry, step)))
+        {
+            // A finer neighbour makes the link from its own side. The tree is balanced, so a coarser one is of the next level.
+            let beside = region.shifted(step);
+            let parent = Region {
+                level: region.level + 1,
+                centre: (beside.centre >> 1) | 1,
+            };
+            let (other, coarser) = match self.find(beside).1 - region.level {
+                0 => (lumps.get(&beside), 0),
+                _ => (lumps.get(&parent), 1),
+            };
+            let Some(other) = other else { continue };
+            for at in (0..SAMPLES)
+                .map(Brick::coordinates)
+                .filter(|&at| (at + step) & 7 != at + step)
+            {
+                let there = (((at + step) & 7) + beside.octant().offset() * SIDE as i32 * coarser)
+                    >> coarser;
+                if let Some((own, theirs)) = leaf
+                    .number_at(Brick::index(at))
+                    .zip(other.number_at(Brick::index(there)))
+                {
+                    let root = root_of(&mut joined, own);
+                    joined[root] = root_of(&mut joined, theirs);
+                }
+            }
+        }
+        joined
+    }
+}
+
+/// `node` with air in place of every sample of clay that it does not keep, and of all that is away from `bounds`.
+fn only(
+    region: Region,
+    node: &Node,
+    bounds: &Bounds,
+    keeps: &impl Fn(Region, usize) -> bool,
+) -> Node {
+    if !bounds.touches(&region.bounds()) {
+        return Node::AIR;
+    }
+    if let Some(children) = node.children() {
+        return Node::branch(
+            Octant::ALL.map(|at| only(region.child(at), &children[at.index()], bounds, keeps)),
+        );
+    }
+    let old = node.samples().expect("it is a leaf");
+    let new = std::array::from_fn(|at| {
+        if old[at] < 0 && !keeps(region, at) {
+            UNIT - old[at].max(-2 * UNIT)
+        } else {
+            old[at]
+        }
+    });
+    if new == *old {
+        node.clone()
+    } else {
+        Node::painted_leaf(&new, node.paint())
+    }
+}

@@ -1,0 +1,38 @@
+//! Smudge: drags the surface and its paint along with the brush, as a wet finger does.
+
+use super::dabs::{Brush, Centre, Dab};
+use super::row::{Edit, Tool};
+use crate::clay::Clay;
+use crate::clay::brush::{Footprint, Touch, Warp};
+
+pub static SMUDGE: Tool = Tool {
+    name: "smudge",
+    label: "Smudge",
+    icon: egui_phosphor::regular::HAND_SWIPE_RIGHT,
+    key: Some("U"),
+    help: "Drags the surface and its paint along.",
+    edit: Edit::Dabs(Brush {
+        centre: Centre::UnderTool,
+        apply,
+    }),
+    ..Tool::BRUSH
+};
+
+/// The longest drag of one dab, in radii. It stretches or squeezes the clay by less than half.
+const LONGEST: f32 = 0.3;
+
+fn apply(clay: &mut Clay, dab: &Dab) {
+    // At a strength of 1 the middle keeps up with the brush.
+    let way_mm = dab.travel_mm.reject_from_normalized(dab.normal).length();
+    let length_mm = way_mm.min(dab.amount.min(LONGEST) * dab.radius_mm);
+    if length_mm > 0.0 {
+        let mut footprint = dab.footprint(clay);
+        footprint.direction = footprint.heading;
+        let warp = Warp {
+            touch: Touch::new(clay, &footprint, dab.symmetry, dab.detail_mm),
+            length: length_mm / clay.lattice().spacing_at_mm(0),
+            shares: |footprint: &Footprint, offsets, weight| footprint.patterned(offsets, weight),
+        };
+        warp.apply(clay);
+    }
+}
