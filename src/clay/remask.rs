@@ -11,7 +11,9 @@ use super::region::Region;
 use super::sampler::Sampler;
 use super::tree::Clay;
 
-/// How far one pass looks, in samples of level 0. A longer look would leave steps in a blur.
+/// Fewer would leave steps in a blur.
+const BLUR_PASSES: u32 = 4;
+/// How far one pass of growing looks, in samples of level 0, so that it does not step over a narrow mark.
 const PASS: f32 = 1.5;
 const MOST_PASSES: f32 = 8.0;
 
@@ -20,7 +22,7 @@ const MOST_PASSES: f32 = 8.0;
 pub enum MaskChange {
     Clear,
     Invert,
-    /// Spreads its edge by up to this much each way.
+    /// Spreads its edge by about this much each way.
     Blur(f32),
     /// Moves its edge outward by this much, or inward if it is negative.
     Grow(f32),
@@ -37,12 +39,17 @@ impl Clay {
                 |_, _, distance, mask| if distance < SATURATED { !mask } else { 0 },
             )?,
             MaskChange::Clear => clay.change_mask(progress, |_| true, |_, _, _, _| 0)?,
-            MaskChange::Blur(width_mm) => clay.filter_mask(width_mm, progress, |masks| {
-                masks.iter().sum::<f32>() / masks.len() as f32
-            })?,
+            MaskChange::Blur(width_mm) => {
+                clay.filter_mask(width_mm / 2.0, BLUR_PASSES, progress, |masks| {
+                    masks.iter().sum::<f32>() / masks.len() as f32
+                })?
+            }
             MaskChange::Grow(width_mm) => {
                 let pick = if width_mm < 0.0 { f32::min } else { f32::max };
-                clay.filter_mask(width_mm.abs(), progress, |masks| {
+                let passes = (width_mm.abs() / self.lattice().spacing_at_mm(0) / PASS)
+                    .ceil()
+                    .clamp(1.0, MOST_PASSES);
+                clay.filter_mask(width_mm.abs() / passes, passes as u32, progress, |masks| {
                     masks.iter().copied().fold(f32::NAN, pick)
                 })?;
             }
@@ -90,17 +97,16 @@ impl Clay {
     /// Sets each sample's mask to what `combine` makes of those around it. The open air has no say, as it may have no mask.
     fn filter_mask(
         &mut self,
-        width_mm: f32,
+        look_mm: f32,
+        passes: u32,
         progress: &Progress,
         combine: impl Fn(&[f32]) -> f32 + Sync,
     ) -> Result<(), Cancelled> {
-        let width = width_mm / self.lattice().spacing_at_mm(0);
-        let passes = (width / PASS).ceil().clamp(1.0, MOST_PASSES);
-        let look = width / passes;
+        let look = look_mm / self.lattice().spacing_at_mm(0);
         let offsets = Vec::from_iter(
             Direction::all().map(|direction| direction.step().as_vec3().normalize_or_zero() * look),
         );
-        for _ in 0..passes as u32 {
+        for _ in 0..passes {
             let source = self.clone();
             let is_at_edge =
                 |region: Region| source.has_mask_edge_near(region, look + region.sample_size());

@@ -19,6 +19,10 @@ const QUADRATIC: [f32; 3] = [5.0 / 32.0, 30.0 / 32.0, -3.0 / 32.0];
 /// The same for the straight line, which is what marching cubes assumes between samples.
 const LINEAR: [f32; 3] = [0.25, 0.75, 0.0];
 
+/// What a merge may add to the error for each sample beyond the first from the surface. No vertex lies there, but normals and
+/// warps read that far.
+const BAND_SLACK: f32 = 0.03;
+
 /// Distances on a cube of `N` a side, X running fastest.
 struct Block<const N: usize>([[[f32; N]; N]; N]);
 
@@ -155,9 +159,7 @@ pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32
     pairs
         .zip(reproduced.0.as_flattened().as_flattened())
         .all(|(&was, &is)| {
-            if was.abs() <= 1.0 {
-                (is - was).abs() <= tolerance
-            } else {
+            if was.abs() < dequantise(NEAR) { (is - was).abs() <= tolerance + BAND_SLACK * (was.abs() - 1.0).max(0.0) } else {
                 is * was > 0.0
             }
         })

@@ -268,11 +268,10 @@ fn shaped_path(table: &Table, path_mm: Vec<DVec3>, radius_mm: f64) -> Result<Vec
 }
 
 fn parse_twist(table: &Table, tool: &Tool, length_mm: f64) -> Result<Twist> {
-    if let Some(key) = table
-        .get("twist_deg")
-        .or(table.get("scale"))
-        .filter(|_| tool.actions[0] != Action::Tug)
-    {
+    let Some(key) = table.get("twist_deg").or(table.get("scale")) else {
+        return Ok(Twist::NONE);
+    };
+    if tool.actions[0] != Action::Tug {
         return Err(key.fault("belongs to tool = \"tug\" or \"move\""));
     }
     Ok(Twist {

@@ -46,10 +46,16 @@ impl Vertex {
     /// The outward unit normal.
     #[inline]
     pub fn normal(&self) -> Vec3 {
-        let [x, y] = self.octahedral_normal.map(|part| f32::from(part) / 32767.0);
+        Self::unfolded(self.octahedral_normal).normalize()
+    }
+
+    /// It lies on the octahedron, and so is not of unit length.
+    #[inline(always)]
+    pub(super) fn unfolded([x, y]: [i16; 2]) -> Vec3 {
+        let (x, y) = (f32::from(x) / 32767.0, f32::from(y) / 32767.0);
         let z = 1.0 - x.abs() - y.abs();
-        let fold = (-z).max(0.0);
-        Vec3::new(x - fold.copysign(x), y - fold.copysign(y), z).normalize()
+        let fold = if z < 0.0 { -z } else { 0.0 };
+        Vec3::new(x - fold.copysign(x), y - fold.copysign(y), z)
     }
 }
 

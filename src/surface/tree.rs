@@ -102,7 +102,7 @@ impl<C: Companion> Surface<C> {
     pub fn pulled(&self, pull: &Pull) -> Self {
         let mut surface = self.clone();
         if let Some(flow) = Flow::new(pull, 1.0) {
-            surface.root = pulled(&self.root, &flow, pull.radius_mm);
+            surface.root = pulled(&self.root, &flow);
             surface.measure();
         }
         surface

@@ -13,6 +13,8 @@ mod panels;
 mod request;
 pub mod scene_lines;
 mod sketch;
+#[cfg(test)]
+mod tests;
 
 mod controllers;
 

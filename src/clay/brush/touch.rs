@@ -1,5 +1,6 @@
 //! A brush's footprints on the clay, and the leaves that they need.
 
+use glam::Vec3;
 use wide::f32x8;
 
 use super::footprint::Footprint;
@@ -15,7 +16,7 @@ pub struct Touch {
     pub footprints: Vec<Footprint>,
     /// The coarsest level to work at.
     pub level: i32,
-    /// If the images are near enough to blend: their [`presence`] together at the original's centre.
+    /// If the images are near enough to blend: their [`presence`] together where that is greatest.
     overlap: Option<f32>,
 }
 
@@ -35,17 +36,25 @@ impl Touch {
                 .map(|image| original.image(image, lattice.spacing_at_mm(0))),
         );
         let centre = footprints[0].centre;
-        let is_near = |image: &Footprint| {
-            image.centre.distance(centre) < (1.0 + BLENDING_REACH) * image.reach()
-        };
+        let blending_reach = (1.0 + BLENDING_REACH) * original.reach();
+        let is_near = |image: &Footprint| image.centre.distance(centre) < blending_reach;
         let overlap = footprints[1..].iter().any(is_near).then(|| {
             footprints
                 .iter_mut()
                 .for_each(|image| image.margin = BLENDING_REACH - 1.0);
-            let at_centre = |image: &Footprint| {
-                presence(image.outward_squared(image.offsets(Vectors::splat(centre)))).to_array()[0]
+            let near = Vec::from_iter(
+                footprints
+                    .iter()
+                    .filter(|image| is_near(image))
+                    .map(|image| image.centre),
+            );
+            let middle = near.iter().sum::<Vec3>() / near.len() as f32;
+            let at = |image: &Footprint, point: Vec3| {
+                presence(image.outward_squared(image.offsets(Vectors::splat(point)))).to_array()[0]
             };
-            (footprints.iter().map(at_centre).sum::<f32>() / at_centre(&footprints[0])).max(1.0)
+            let [own, between] = [centre, middle]
+                .map(|point| footprints.iter().map(|image| at(image, point)).sum::<f32>());
+            (own.max(between) / at(&footprints[0], centre)).max(1.0)
         });
         let finest_mm = Clay::finest_detail_mm(extent(&footprints) * lattice.spacing_at_mm(0));
         Self {

@@ -11,8 +11,9 @@ use super::Pull;
 use crate::clay::{Bounds, Capsule, Sampler};
 
 // Lengths in these constants are radii.
-/// All within this moves as one.
-const CORE: f32 = 0.2;
+/// All within this moves as one. The Kelvinlets then take over gradually, or the core would show as a disc, so a fifth of the
+/// radius still goes over 99% of the way.
+const CORE: f32 = 0.12;
 /// The Kelvinlets' radius of regularisation.
 const SOFTNESS: f32 = 0.75;
 /// Nothing beyond this moves.
@@ -21,24 +22,30 @@ const REACH: f32 = 2.0;
 /// draw in to a thin neck behind the grip.
 const FAR_TERM: f32 = 4.0 / 7.0;
 const BULGE_TERM: f32 = 2.0 / 7.0;
-/// The longest way, and the largest turn in radians, of one step of the midpoint rule.
-const LONGEST_STEP: f32 = 0.3;
+/// The longest way of one step of the midpoint rule, and twice its largest turn in radians.
+const LONGEST_STEP: f32 = 0.52;
+/// The slopes of the shares are taken over this.
+const SLOPE_STEP: f32 = 0.01;
 const LONGEST_PULL: f32 = 16.0;
 const SCALES: (f32, f32) = (0.2, 5.0);
-/// A pull that moves nothing by this many radii is none.
-const LEAST_PULL: f32 = 1e-4;
+/// A shorter pull is none, so that a click, or a hand that has come back, does not soften the clay.
+const LEAST_PULL: f32 = 0.005;
 
-pub const LANES: usize = 64;
+pub const LANES: usize = 32;
 
 /// Points, as their X, Y and Z.
 #[derive(Clone, Copy)]
 pub struct Batch(pub [[f32; LANES]; 3]);
 
 impl Batch {
-    #[inline]
+    pub const ZERO: Self = Self([[0.0; LANES]; 3]);
+
+    #[inline(always)]
     pub fn from_fn(mut point: impl FnMut(usize) -> Vec3) -> Self {
-        let mut batch = Self([[0.0; LANES]; 3]);
-        (0..LANES).for_each(|lane| batch.set(lane, point(lane)));
+        let mut batch = Self::ZERO;
+        for lane in 0..LANES {
+            batch.set(lane, point(lane));
+        }
         batch
     }
 
@@ -48,7 +55,7 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn set(&mut self, lane: usize, point: Vec3) {
+    pub fn set(&mut self, lane: usize, point: Vec3) {
         [self.0[0][lane], self.0[1][lane], self.0[2][lane]] = point.to_array();
     }
 
@@ -89,23 +96,25 @@ pub struct Flow {
     moments: Vec<(f32, f32)>,
 }
 
-/// The shares of the grip's motion at `distance` radii from it: of its travel, of that times the offset's direction twice
+#[inline(always)]
+fn beyond_core(distance: f32) -> f32 {
+    let beyond = if distance > CORE { distance - CORE } else { 0.0 };
+    beyond * beyond / (beyond + CORE)
+}
+
+/// The shares of the grip's motion at `distance` radii from it: of its travel, of that times the offset twice
 /// over, and of its twist and growth.
 #[inline(always)]
 fn shares(distance: f32) -> [f32; 3] {
-    let outside = if distance > CORE {
-        distance - CORE
-    } else {
-        0.0
-    };
+    let outside = beyond_core(distance);
     let squared = outside * outside * (1.0 / (SOFTNESS * SOFTNESS));
     let inverse = 1.0 / (1.0 + squared).sqrt();
-    let inward = 1.0 - outside * outside * (1.0 / ((REACH - CORE) * (REACH - CORE)));
+    let inward = 1.0 - outside * outside * (1.0 / (beyond_core(REACH) * beyond_core(REACH)));
     let fade = if inward > 0.0 { inward * inward } else { 0.0 };
     let cubed = inverse * inverse * inverse * fade;
     [
         FAR_TERM * inverse * fade + (1.0 - FAR_TERM) * cubed,
-        BULGE_TERM * cubed * squared,
+        BULGE_TERM * cubed * squared / (distance * distance + 1e-12),
         cubed * (0.4 + 0.6 * inverse * inverse),
     ]
 }
@@ -116,8 +125,8 @@ impl Flow {
         let radius = pull.radius_mm / unit_mm;
         let travel = (pull.displacement_mm / unit_mm).clamp_length_max(LONGEST_PULL * radius);
         let growth = pull.scale.clamp(SCALES.0, SCALES.1).ln();
-        let effort =
-            travel.length() / (radius * growth.exp().min(1.0)) + pull.twist.length() + growth.abs();
+        let effort = travel.length() / (radius * growth.exp().min(1.0))
+            + 2.0 * (pull.twist.length() + growth.abs());
         if !(effort > LEAST_PULL && effort.is_finite() && radius > 0.0 && pull.grip_mm.is_finite())
         {
             return None;
@@ -176,66 +185,68 @@ impl Flow {
         ends.fold(0.0, f32::max) + self.reach()
     }
 
-    /// Takes points to where they end.
-    pub fn carry(&self, points: &mut Batch) {
-        self.carry_under(points, false, None);
+    /// Takes points of the surface to where they end, and tilts their normals. Those do not keep their length.
+    pub fn carry(&self, points: &mut Batch, normals: &mut Batch) {
+        for step in 0..self.steps {
+            let (span, mut halfway) = ((self.steps as f32).recip(), *points);
+            advance::<false>(self, &mut halfway, points, normals, 2 * step, span / 2.0);
+            advance::<true>(self, points, &halfway, normals, 2 * step + 1, span);
+        }
     }
 
-    /// The same, or else back to where they came from. A mask slows what passes through it.
+    /// Takes points to where they end, or else back to where they came from. A mask slows what passes through it.
     pub(super) fn carry_under(
         &self,
         points: &mut Batch,
         is_backward: bool,
         mut mask: Option<&mut Mask>,
     ) {
+        let unused = &mut Batch::ZERO.clone();
         for step in 0..self.steps {
             let (first, middle, span) = match is_backward {
                 false => (2 * step, 2 * step + 1, 1.0),
                 true => (2 * (self.steps - step), 2 * (self.steps - step) - 1, -1.0),
             };
-            let span = span / self.steps as f32;
-            let Some(halfway) = advanced(self, points, points, first, span / 2.0) else {
-                continue;
-            };
-            let Some(ends) = advanced(self, points, &halfway, middle, span) else {
-                continue;
-            };
-            *points = match mask
+            let (span, starts, mut halfway) = (span / self.steps as f32, *points, *points);
+            advance::<false>(self, &mut halfway, &starts, unused, first, span / 2.0);
+            advance::<false>(self, points, &halfway, unused, middle, span);
+            if let Some(mask) = mask
                 .as_mut()
-                .filter(|mask| mask.bounds.touches(&points.bounds().union(ends.bounds())))
+                .filter(|mask| mask.bounds.touches(&starts.bounds().union(points.bounds())))
             {
-                Some(mask) => Batch::from_fn(|lane| mask.slowed(points.get(lane), ends.get(lane))),
-                None => ends,
-            };
+                *points = Batch::from_fn(|lane| mask.slowed(starts.get(lane), points.get(lane)));
+            }
         }
     }
 }
 
-/// `starts`, after a `span` of time at the velocity that `probes` have at one half step. `None` if no grip is near those.
+/// Moves `points` for a `span` of time, at the velocity that `probes` have at one half step. If it `TILTS`, `normals` follow.
 #[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512vbmi2", "x86_64+avx2"))]
-fn advanced(
+fn advance<const TILTS: bool>(
     flow: &Flow,
-    starts: &Batch,
+    points: &mut Batch,
     probes: &Batch,
+    normals: &mut Batch,
     half_step: usize,
     span: f32,
-) -> Option<Batch> {
+) {
     let ((radius, overlap), time) = (
         flow.moments[half_step],
         half_step as f32 / (2 * flow.steps) as f32,
     );
-    let (bounds, per_length) = (probes.bounds(), radius.recip());
-    let (mut moves, mut is_reached) = (Batch([[0.0; LANES]; 3]), false);
+    // Finding the box costs more than it saves for one short pull.
+    let bounds = (flow.grips.len() * flow.steps > 4).then(|| probes.bounds());
+    let (mut moves, mut tilts, per_length) = (Batch::ZERO, Batch::ZERO, radius.recip());
     for grip in &flow.grips {
         let centre = grip.start + grip.travel * time;
-        if Vec3A::from(centre)
-            .clamp(bounds.low, bounds.high)
-            .distance(centre.into())
-            > (REACH + LONGEST_STEP) * radius
-        {
+        if bounds.is_some_and(|bounds| {
+            Vec3A::from(centre)
+                .clamp(bounds.low, bounds.high)
+                .distance(centre.into())
+                > 1.01 * REACH * radius
+        }) {
             continue;
         }
-        is_reached = true;
         // In radii for this span. Images that overlap share the work, so a tug on a mirror counts once.
         let (travel, twist, growth) = (
             grip.travel * (per_length * span / overlap),
@@ -244,18 +255,36 @@ fn advanced(
         );
         for lane in 0..LANES {
             let offset = (probes.get(lane) - centre) * per_length;
-            let squared = offset.length_squared();
-            let [along, bulge, about] = shares(squared.sqrt());
-            let outward = bulge * offset.dot(travel) / (squared + 1e-12) + about * growth;
-            let part = travel * along + offset * outward + twist.cross(offset) * about;
+            let (distance, ahead, around) = (
+                offset.length(),
+                offset.dot(travel),
+                twist.cross(offset) + offset * growth,
+            );
+            let [along, bulge, about] = shares(distance);
+            let part = travel * along + offset * (bulge * ahead) + around * about;
             // Rounded to multiples of 2⁻²⁰, whose sums do not depend on the order of the images, which a mirror changes.
             moves.set(lane, moves.get(lane) + ((part + 12.0) - 12.0));
+            if TILTS {
+                // A normal tilts against the gradient of the velocity's part along it.
+                let (normal, [next_along, next_bulge, next_about]) =
+                    (normals.get(lane), shares(distance + SLOPE_STEP));
+                let above = offset.dot(normal);
+                let outward = (next_along - along) * normal.dot(travel)
+                    + (next_bulge - bulge) * ahead * above
+                    + (next_about - about) * normal.dot(around);
+                let tilt = offset * (outward / (SLOPE_STEP * distance + 1e-12))
+                    + (travel * above + normal * ahead) * bulge
+                    + (normal.cross(twist) + normal * growth) * about;
+                tilts.set(lane, tilts.get(lane) + tilt);
+            }
         }
     }
     for lane in 0..LANES {
-        moves.set(lane, starts.get(lane) + moves.get(lane) * radius);
+        points.set(lane, points.get(lane) + moves.get(lane) * radius);
+        if TILTS {
+            normals.set(lane, normals.get(lane) - tilts.get(lane));
+        }
     }
-    is_reached.then_some(moves)
 }
 
 /// The clay's mask, which stays where it is.

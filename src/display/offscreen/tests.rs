@@ -1,5 +1,6 @@
 //! The renderer, judged by its pixels. Every test also requires a silent validation layer.
 
+mod aids;
 mod board;
 mod look;
 mod orthographic;

@@ -43,8 +43,8 @@ pub fn read(input: &mut impl Read, before: Option<&Aids>) -> Result<Aids> {
     input.read_exact(&mut length[1..]).map_err(Fault::damaged)?;
     let length = u32::from_le_bytes(length);
     ensure!(
-        length <= MAX_FORM_BYTES,
-        Fault::damaged("its measurements are too many")
+        (1..=MAX_FORM_BYTES).contains(&length),
+        Fault::damaged("its pieces do not match their counts")
     );
     let mut aids: Aids =
         serde_json::from_reader(input.by_ref().take(length.into())).map_err(Fault::damaged)?;

@@ -203,12 +203,12 @@ fn every_truncation_and_every_damaged_byte_is_refused() {
 fn what_is_newer_is_refused_unless_it_is_optional() {
     let mut bytes = Vec::new();
     Signature {
-        version: 2,
+        version: 3,
         ..SIGNATURE
     }
     .write(&mut bytes)
     .unwrap();
-    assert_refused(&bytes, "newer Barro (it has format version 2)");
+    assert_refused(&bytes, "newer Barro (it has format version 3)");
 
     let with_record = |kind| {
         let mut bytes = version_1()[..16].to_vec();
@@ -219,10 +219,10 @@ fn what_is_newer_is_refused_unless_it_is_optional() {
     assert!(read(&mut &*with_record(b't'), &Progress::default()).is_ok());
 
     let mut other_kind = content(1.0, 2, &[tag::AIR]);
-    other_kind[48] = 2;
+    other_kind[48] = 4;
     assert_refused(
         &sealed(&other_kind),
-        "newer Barro (it has a piece of kind 2)",
+        "newer Barro (it has a piece of kind 4)",
     );
 }
 
@@ -469,4 +469,43 @@ fn the_stored_names_of_forms_are_read_and_written() {
         form.check().unwrap();
         assert_eq!(serde_json::to_string(&form).unwrap(), json);
     }
+}
+
+#[test]
+fn placements_mirrors_pictures_and_measurements_are_kept_and_a_change_does_not_repeat_a_picture() {
+    use crate::document::{Anchor, Measurement, Pixels, Reference, Section};
+    let ((mut document, mut setup), mut random) = (sample(), fastrand::Rng::with_seed(4));
+    let placement = crate::clay::Placement::at(DVec3::new(0.1, 2.0, 3.0))
+        .scaled(1.7)
+        .flipped(2)
+        .with_angles_deg(DVec3::new(10.0, 20.0, 33.3));
+    document.pieces[0].clay = document.pieces[0].clay.placed(placement);
+    document.pieces[2].mirror_mm = Vec3::new(0.1, 0.0, -2.0);
+    let pixels = Pixels {
+        size: [200, 100].into(),
+        rgba: (0..80_000).map(|_| random.u8(..)).collect(),
+    };
+    document
+        .aids
+        .references
+        .push(Reference::new("front", pixels, 150.0, placement));
+    let ends = [Some(PieceId(0)), None]
+        .map(|piece| Anchor::new(&document, piece, DVec3::new(random.f64(), 1.0 / 3.0, 7.0)));
+    document.aids.measurements.push(Measurement { ends });
+    setup.brush.choose(&tools::TUG);
+    (
+        setup.brush.tip,
+        setup.section,
+        setup.shows_floor,
+        setup.snap.is_on,
+    ) = ("bark".into(), Some(Section::default()), true, true);
+    let (opened, opened_setup) =
+        read(&mut &*bytes_of(&document, &setup), &Progress::default()).unwrap();
+    assert!(opened == document && opened_setup == setup);
+
+    let mut later = document.clone();
+    later.aids.references[0].opacity = 0.2;
+    later.pieces[0].clay = later.pieces[0].clay.placed(placement.flipped(0));
+    let change = encode_change(Some(&document), &later);
+    assert!(change.len() < 2000 && apply_change(Some(&opened), &change).unwrap() == later);
 }

@@ -11,8 +11,21 @@ use crate::shapes::limits::check_triangles;
 use crate::shapes::triangulate;
 use crate::surface::TriangleMesh;
 
+/// The fewest steps, which a coarse lattice and a very long sweep get.
 const STEPS_PER_TURN: f32 = 192.0;
 const STEPS_PER_CURVE: u32 = 16;
+/// A facet shows as a band unless it is no wider than this many samples, or turns by no more than this many radians.
+const WIDEST_FACET: f64 = 2.0;
+const FLATTEST_FACET: f64 = 0.01;
+/// Facets are made finer only up to about this many triangles.
+const MOST_TRIANGLES: f64 = 1.5e6;
+
+/// How many facets a curve of this length needs to look smooth, if it turns by `turn_rad`.
+fn facets(length_mm: f64, turn_rad: f64, spacing_mm: f64) -> f64 {
+    (length_mm / (WIDEST_FACET * spacing_mm))
+        .min(turn_rad / FLATTEST_FACET)
+        .ceil()
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Lathe {
@@ -120,7 +133,8 @@ impl Lathe {
         number
     }
 
-    fn outline(&self) -> Vec<DVec2> {
+    /// A curve gets at most `most_steps`.
+    fn outline(&self, spacing_mm: f64, most_steps: f64) -> Vec<DVec2> {
         let (point, count) = (
             |at: usize| self.profile_mm[at % self.profile_mm.len()].as_dvec2(),
             self.profile_mm.len(),
@@ -139,10 +153,17 @@ impl Lathe {
                     start.lerp(own, t).lerp(own.lerp(end, t), t)
                 }
             };
-            outline.extend(
-                (0..=STEPS_PER_CURVE)
-                    .map(|step| curve(f64::from(step) / f64::from(STEPS_PER_CURVE))),
-            );
+            // A quadratic curve moves fastest, for each step, at one of its ends.
+            let (into, out_of) = (own - start, end - own);
+            let turn_rad = into.perp_dot(out_of).atan2(into.dot(out_of)).abs();
+            let steps = facets(
+                2.0 * into.length().max(out_of.length()),
+                turn_rad,
+                spacing_mm,
+            )
+            .min(most_steps)
+            .max(STEPS_PER_CURVE.into());
+            outline.extend((0..=steps as u32).map(|step| curve(f64::from(step) / steps)));
         }
         outline.dedup();
         outline.pop_if(|last| {
@@ -151,8 +172,23 @@ impl Lathe {
         outline
     }
 
-    pub fn mesh(&self) -> TriangleMesh {
-        let (outline, steps) = (self.outline(), self.steps());
+    /// Fine enough to look smooth as clay whose samples are `spacing_mm` apart.
+    pub fn mesh(&self, spacing_mm: f64) -> TriangleMesh {
+        let fewest = 2.0
+            * f64::from(STEPS_PER_CURVE)
+            * self.profile_mm.len() as f64
+            * f64::from(self.steps());
+        let finer = (MOST_TRIANGLES / fewest).sqrt().max(1.0);
+        let outline = self.outline(spacing_mm, finer * f64::from(STEPS_PER_CURVE));
+        let widest_mm = outline.iter().map(|point| point.x).fold(0.0, f64::max)
+            + f64::from(self.travel_mm.x * self.turns).max(0.0);
+        let turn_rad = TAU * f64::from(self.turns);
+        let wanted = facets(
+            turn_rad * widest_mm * f64::from(self.growth.powf(self.turns)).max(1.0),
+            turn_rad,
+            spacing_mm,
+        );
+        let steps = (wanted.min(finer * f64::from(self.steps())) as u32).max(self.steps());
         let (is_even, count) = (
             self.growth == 1.0 && self.travel_mm == Vec2::ZERO,
             outline.len() as u32,
@@ -183,5 +219,45 @@ impl Lathe {
             }
         }
         mesh
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::clay::Progress;
+    use crate::shapes::{Form, Sampling};
+    use crate::surface::Surface;
+
+    #[test]
+    fn a_curved_profile_is_shaded_as_its_curve_and_not_as_facets() {
+        // Its outer side is the parabola x = 43.125 − 0.015 y², from y = −25 to 25.
+        let profile = [
+            [0.0, -50.0],
+            [15.0, -50.0],
+            [52.5, 0.0],
+            [15.0, 50.0],
+            [0.0, 50.0],
+        ];
+        let lathe = Lathe::of(profile.map(Vec2::from).into(), true);
+        let (_, clay) = Form::Lathe(lathe)
+            .into_piece(Sampling::new(200, None), &Progress::default())
+            .unwrap();
+        let surface = Surface::new(&clay);
+        let vertices = surface
+            .leaves()
+            .into_iter()
+            .flat_map(|(_, mesh)| &mesh.vertices);
+        for vertex in vertices.filter(|vertex| vertex.position.y.abs() < 22.0) {
+            let normal = vertex
+                .position
+                .with_y(0.0)
+                .normalize()
+                .with_y(0.03 * vertex.position.y);
+            assert!(
+                vertex.normal().angle_between(normal).to_degrees() < 0.5,
+                "{vertex:?}"
+            );
+        }
     }
 }

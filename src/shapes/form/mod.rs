@@ -140,7 +140,7 @@ impl Form {
             Self::Blobs(blobs) => return blobs.bounds_mm(),
             Self::Relief(relief) => return Ok(relief.bounds_mm()),
             Self::Patches(patches) => patches.mesh(),
-            Self::Lathe(lathe) => lathe.mesh(),
+            Self::Lathe(lathe) => lathe.mesh(f64::INFINITY),
         };
         Ok(mesh.bounds().unwrap_or_default())
     }
@@ -213,7 +213,9 @@ impl Form {
         match self {
             Self::Blobs(blobs) => blobs.build(lattice, progress),
             Self::Patches(patches) => patches.build(lattice, progress),
-            Self::Lathe(lathe) => super::mesh_on_lattice(lathe.mesh(), None, lattice, progress),
+            Self::Lathe(lathe) => {
+                super::mesh_on_lattice(lathe.mesh(lattice.spacing_mm), None, lattice, progress)
+            }
             Self::Relief(relief) => super::mesh_on_lattice(
                 relief.mesh(lattice.spacing_at_mm(0)),
                 None,

@@ -227,4 +227,30 @@ mod tests {
             [0, 1]
         );
     }
+
+    #[test]
+    fn each_tool_comes_back_with_its_own_radius_and_strength() {
+        let (mut toolbox, document) = (
+            Toolbox::default(),
+            Document::of("ball", Clay::sphere(10.0, 8)),
+        );
+        let settings = [
+            (&tools::CARVE, 2.0, 0.9),
+            (&tools::SMOOTH, 9.0, 0.2),
+            (&tools::TUG, 30.0, 0.5),
+        ];
+        for (tool, radius_mm, strength) in settings {
+            toolbox.setup.brush.choose(tool);
+            (toolbox.setup.brush.radius_mm, toolbox.setup.brush.strength) =
+                (Some(radius_mm), strength);
+        }
+        for (tool, radius_mm, strength) in settings.into_iter().flat_map(|setting| [setting; 2]) {
+            toolbox.setup.brush.choose(tool);
+            let held = toolbox.held(&document, Modifiers::default());
+            assert_eq!(
+                (held.tool, held.radius_mm, held.strength),
+                (tool, radius_mm, strength)
+            );
+        }
+    }
 }

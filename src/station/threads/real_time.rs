@@ -75,7 +75,7 @@ impl Threads {
             ..
         }: Station,
     ) -> Result<Self> {
-        haptic.clock = Clock::real_time();
+        (haptic.clock, volume.is_watched) = (Clock::real_time(), true);
         let playing_script = Arc::new(AtomicBool::new(haptic.is_playing_script()));
         let playing = playing_script.clone();
         let volume = Worker::spawn("volume", move |stop| {

@@ -74,6 +74,8 @@ pub struct Volume {
     grip: Option<(Motion, Twist)>,
     /// As the picture is to show them, which differs during a tug.
     shown: Surfaces,
+    /// On the virtual clock nobody sees a tug before it ends.
+    pub is_watched: bool,
     /// As of the last stroke's end, since no stroke meets a mask that it changes.
     masked: MaskedSurface,
     link: ClayLink<Task>,
@@ -105,6 +107,7 @@ impl Volume {
             editor,
             shown: surfaces.clone(),
             failure: None,
+            is_watched: false,
             grip: None,
             surfaces,
             latency: Histogram::default(),
@@ -172,9 +175,10 @@ impl Volume {
                 .iter()
                 .for_each(Surface::prepare_coarse_meshes);
         }
-        self.shown = self
-            .surfaces
-            .pulled(self.editor.document().active, self.editor.pull());
+        self.shown = self.surfaces.pulled(
+            self.editor.document().active,
+            self.editor.pull().filter(|_| self.is_watched),
+        );
     }
 
     /// Ends any stroke and any recording.

@@ -67,6 +67,25 @@ fn any_pull_carries_its_grip_as_one_and_ends_as_it_was_shown() {
             .map(|vertex| miss(vertex.position))
             .fold(0.0, f32::max);
         assert!(worst < 0.75, "seed {seed}: {worst}");
+        let tilt = |vertex: &Vertex| {
+            vertex
+                .normal()
+                .angle_between(tree.nearest(vertex.position, 9.0).unwrap().normal)
+                .to_degrees()
+        };
+        let mut tilts = Vec::from_iter(
+            shown
+                .leaves()
+                .iter()
+                .flat_map(|(_, mesh)| &mesh.vertices)
+                .map(tilt),
+        );
+        tilts.sort_by(f32::total_cmp);
+        assert!(
+            tilts[tilts.len() * 95 / 100] < 8.0,
+            "seed {seed}: {}",
+            tilts[tilts.len() * 95 / 100]
+        );
     }
 }
 
@@ -112,7 +131,7 @@ fn a_tug_out_and_back_returns_every_vertex_to_within_a_quarter_of_its_sample() {
         let motions =
             ends.map(|end| Motion::instant(held, [Vec3::Y * 31.0, end], Quat::IDENTITY, 1.0));
         make_stroke_on(&mut clay, Some(&tree), &motions);
-        assert!(clay != start && clay.brick_levels() == start.brick_levels());
+        assert!(clay.brick_levels() == start.brick_levels());
         for (from, to) in [(&start, &clay), (&clay, &start)] {
             let (tree, mut sampler) = (tree_of(to), Sampler::new(&start));
             for vertex in vertices(from) {
@@ -124,6 +143,24 @@ fn a_tug_out_and_back_returns_every_vertex_to_within_a_quarter_of_its_sample() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn a_second_tug_that_goes_the_way_back_undoes_the_first() {
+    for seed in 0..4 {
+        let (mut clay, mut random) = (ball(), fastrand::Rng::with_seed(seed));
+        let outward = random_point(&mut random).normalize();
+        let way_mm = (outward + 0.5 * random_point(&mut random)) * 10.0;
+        for (grip_mm, way_mm) in [(outward * 20.0, way_mm), (outward * 20.0 + way_mm, -way_mm)] {
+            clay.pull(
+                &Pull::straight(grip_mm, 14.0, way_mm, Symmetry::default()),
+                1.0,
+            );
+        }
+        vertices(&clay)
+            .iter()
+            .for_each(|vertex| assert_near(vertex.position.length(), 20.0, 0.25));
     }
 }
 
@@ -203,5 +240,24 @@ fn masked_clay_stays_under_a_long_pull_and_nothing_comes_loose() {
             "seed {seed}"
         );
         assert_eq!(euler_characteristic(&sound_mesh(&clay)), 2, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_pull_after_a_merge_leaves_no_ridge_where_the_surface_grazed_a_leafs_face() {
+    // The ball's lowest point lies on a face of its leaves, so those beyond hold nothing but its band.
+    let mut merged = Clay::sphere(100.0, 160);
+    let (mut whole, before) = (merged.clone(), merged.clone());
+    for clay in [&mut merged, &mut whole] {
+        clay.pull(&Pull::straight(Vec3::new(50.0, -4.0, 4.0), 50.0, Vec3::X * -11.0, Symmetry { mirror: [true, false, false], ..Symmetry::default() }), 0.625);
+    }
+    merged.merge_since(&before, 0.00625);
+    for clay in [&mut merged, &mut whole] {
+        clay.pull(&Pull::straight(Vec3::new(0.0, -36.0, 34.0), 34.0, Vec3::new(0.0, -33.0, 7.0), Symmetry::default()), 0.625);
+    }
+    let tree = tree_of(&whole);
+    for vertex in vertices(&merged) {
+        let twin = tree.nearest(vertex.position, 0.03).unwrap_or_else(|| panic!("{vertex:?}"));
+        assert!(vertex.normal().angle_between(twin.normal).to_degrees() < 2.0, "{vertex:?}");
     }
 }

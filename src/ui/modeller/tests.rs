@@ -186,3 +186,36 @@ fn a_drawn_line_is_turned_about_the_axis() {
     assert!((table.volume_mm3() / frustum_mm3 - 1.0).abs() < 0.01);
     assert_eq!(table.editor.history.steps(), (1, 0));
 }
+
+#[test]
+fn a_dragged_segment_ends_under_the_hand_also_in_a_placed_piece() {
+    let turned = crate::clay::Placement::at(glam::DVec3::X * 4.0)
+        .scaled(1.5)
+        .flipped(0)
+        .with_angles_deg(glam::DVec3::new(20.0, 30.0, 40.0));
+    for (by_mouse, placement) in [
+        (true, None),
+        (false, None),
+        (true, Some(turned)),
+        (false, Some(turned)),
+    ] {
+        let mut table = Table::with(Form::Blobs(Blobs::one()));
+        placement
+            .into_iter()
+            .for_each(|placement| table.editor.change(Change::Place(PieceId(0), placement)));
+        table.settle();
+        (table.modeller.is_placing, table.modeller.next_kind) = (true, BlobKind::Segment);
+        table.drag(
+            by_mouse,
+            &[[10.0, 0.0, 0.0], [20.0, 5.0, 0.0], [30.0, 12.0, 0.0]],
+        );
+        let (document, form) = (table.editor.document(), table.modeller.form().unwrap());
+        let end_mm = document
+            .space_of(document.active_piece())
+            .outer_point(form.handles().last().unwrap().position_mm);
+        assert!(
+            end_mm.abs_diff_eq(Vec3::new(30.0, 12.0, 0.0), 0.01),
+            "{end_mm}"
+        );
+    }
+}
