@@ -19,10 +19,6 @@ const QUADRATIC: [f32; 3] = [5.0 / 32.0, 30.0 / 32.0, -3.0 / 32.0];
 /// The same for the straight line, which is what marching cubes assumes between samples.
 const LINEAR: [f32; 3] = [0.25, 0.75, 0.0];
 
-/// What a merge may add to the error for each sample beyond the first from the surface. No vertex lies there, but normals and
-/// warps read that far.
-const BAND_SLACK: f32 = 0.03;
-
 /// Distances on a cube of `N` a side, X running fastest.
 struct Block<const N: usize>([[[f32; N]; N]; N]);
 
@@ -159,7 +155,9 @@ pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32
     pairs
         .zip(reproduced.0.as_flattened().as_flattened())
         .all(|(&was, &is)| {
-            if was.abs() < dequantise(NEAR) { (is - was).abs() <= tolerance + BAND_SLACK * (was.abs() - 1.0).max(0.0) } else {
+            if was.abs() <= 1.0 {
+                (is - was).abs() <= tolerance
+            } else {
                 is * was > 0.0
             }
         })
@@ -222,7 +220,10 @@ fn widen_band(fine: &mut Block<FINE>) {
         }
     }
     let mut layer = Vec::new();
-    for _ in 0..limit as usize {
+    for steps_out in 0..limit as usize {
+        // It was saturated, or in a uniform leaf, so it is not near the surface, and each step leads further away. Without
+        // this bound, a rough band is continued back toward zero, and a later interpolation finds a crumb there.
+        let least = dequantise(NEAR) + 0.5 * steps_out as f32;
         unknown.retain(|&(at, sign)| {
             let guess = |near: usize, far: usize| match 2.0 * wide[near] - wide[far] {
                 guess if guess.is_nan() => Vec2::ZERO,
@@ -233,8 +234,7 @@ fn widen_band(fine: &mut Block<FINE>) {
                 |step: usize| guess(at + step, at + 2 * step) + guess(at - step, at - 2 * step);
             let Vec2 { x: sum, y: count } = along(1) + along(WIDE) + along(WIDE * WIDE);
             if count > 0.0 {
-                // It was saturated, or in a uniform leaf, so it is not near the surface.
-                layer.push((at, sign * (sign * sum / count).max(dequantise(NEAR))));
+                layer.push((at, sign * (sign * sum / count).max(least)));
             }
             count == 0.0
         });

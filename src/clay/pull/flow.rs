@@ -98,7 +98,11 @@ pub struct Flow {
 
 #[inline(always)]
 fn beyond_core(distance: f32) -> f32 {
-    let beyond = if distance > CORE { distance - CORE } else { 0.0 };
+    let beyond = if distance > CORE {
+        distance - CORE
+    } else {
+        0.0
+    };
     beyond * beyond / (beyond + CORE)
 }
 

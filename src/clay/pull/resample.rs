@@ -196,7 +196,15 @@ fn distance_after(
     let cell = sampler.at(origin);
     let (distance, source_size) = (cell.distance(), sampler.sample_size());
     let own = |cell: &Cell| match cell.normal().filter(|_| distance.is_finite()) {
-        Some(normal) => (rescaled(distance, normal), cell.paint()),
+        Some(normal) => {
+            // Where the band ends, a distance is only a lower bound. Shrinking that would leave a shelf in the field.
+            let (scaled, doubt) = (
+                rescaled(distance, normal),
+                (distance.abs() / source_size - TRUSTED) / (BAND - TRUSTED),
+            );
+            let kept = (distance.abs() - scaled.abs()).max(0.0) * doubt.clamp(0.0, 1.0);
+            (scaled + kept.copysign(distance), cell.paint())
+        }
         None => (distance, BARE),
     };
     if distance.abs() < TRUSTED * source_size {

@@ -87,22 +87,17 @@ fn a_turned_piece_gives_the_same_forces_and_marks_under_a_stroke_that_is_turned_
             .iter()
             .map(|force| force.length())
             .fold(0.0, f32::max);
-        if seed == 7 {
-            for (i, (a, b)) in expected
-                .iter()
-                .zip(&found)
-                .take(800)
-                .enumerate()
-                .filter(|(_, (a, b))| a.distance(**b) > 0.02)
-                .step_by(5)
-            {
-                println!("{i} {a} {b}");
-            }
-        }
-        println!("{seed} {worst_n} {most_n}");
+        // A ball's engagement is sampled in the world's directions, so it may differ for a few ticks as the ball enters.
+        let mean_n = expected
+            .iter()
+            .zip(&found)
+            .take(800)
+            .map(|(a, b)| a.distance(*b))
+            .sum::<f32>()
+            / 800.0;
         assert!(
-            seed == 7 || most_n > 0.3 && worst_n < 0.05 * most_n,
-            "seed {seed}: {worst_n} of {most_n} N"
+            most_n > 0.3 && worst_n < 0.05 && mean_n < 0.01 * most_n,
+            "seed {seed}: {worst_n} and on average {mean_n} of {most_n} N"
         );
         let changed_mm3 = expected_mm3 - Surface::new(&own.placed(straight)).volume_mm3();
         assert!(

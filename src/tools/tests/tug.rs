@@ -244,20 +244,72 @@ fn masked_clay_stays_under_a_long_pull_and_nothing_comes_loose() {
 }
 
 #[test]
-fn a_pull_after_a_merge_leaves_no_ridge_where_the_surface_grazed_a_leafs_face() {
-    // The ball's lowest point lies on a face of its leaves, so those beyond hold nothing but its band.
+fn a_pull_after_a_merge_ends_as_it_would_without_the_merge() {
     let mut merged = Clay::sphere(100.0, 160);
     let (mut whole, before) = (merged.clone(), merged.clone());
     for clay in [&mut merged, &mut whole] {
-        clay.pull(&Pull::straight(Vec3::new(50.0, -4.0, 4.0), 50.0, Vec3::X * -11.0, Symmetry { mirror: [true, false, false], ..Symmetry::default() }), 0.625);
+        clay.pull(
+            &Pull::straight(
+                Vec3::new(50.0, -4.0, 4.0),
+                50.0,
+                Vec3::X * -11.0,
+                Symmetry {
+                    mirror: [true, false, false],
+                    ..Symmetry::default()
+                },
+            ),
+            0.625,
+        );
     }
     merged.merge_since(&before, 0.00625);
     for clay in [&mut merged, &mut whole] {
-        clay.pull(&Pull::straight(Vec3::new(0.0, -36.0, 34.0), 34.0, Vec3::new(0.0, -33.0, 7.0), Symmetry::default()), 0.625);
+        clay.pull(
+            &Pull::straight(
+                Vec3::new(0.0, -36.0, 34.0),
+                34.0,
+                Vec3::new(0.0, -33.0, 7.0),
+                Symmetry::default(),
+            ),
+            0.625,
+        );
     }
     let tree = tree_of(&whole);
     for vertex in vertices(&merged) {
-        let twin = tree.nearest(vertex.position, 0.03).unwrap_or_else(|| panic!("{vertex:?}"));
-        assert!(vertex.normal().angle_between(twin.normal).to_degrees() < 2.0, "{vertex:?}");
+        let twin = tree
+            .nearest(vertex.position, 0.03)
+            .unwrap_or_else(|| panic!("{vertex:?}"));
+        assert!(
+            vertex.normal().angle_between(twin.normal).to_degrees() < 2.0,
+            "{vertex:?}"
+        );
+    }
+}
+
+#[test]
+fn tugs_and_merges_one_after_another_leave_one_body_without_crumbs() {
+    for seed in 0..8 {
+        let (mut random, mut clay) = (fastrand::Rng::with_seed(seed), Clay::sphere(100.0, 96));
+        for tug in 0..5 {
+            let (before, surface) = (clay.clone(), vertices(&clay));
+            let (grip, radius_mm) = (
+                surface[random.usize(..surface.len())],
+                25.0 + 30.0 * random.f32(),
+            );
+            let way_mm = (random_point(&mut random) * 0.4 + grip.normal() * 0.2) * radius_mm;
+            let symmetry = Symmetry {
+                mirror: [true, false, false],
+                ..Symmetry::default()
+            };
+            clay.pull(
+                &Pull::straight(grip.position, radius_mm, way_mm, symmetry),
+                100.0 / 96.0,
+            );
+            clay.merge_since(&before, 0.02);
+            assert_eq!(
+                euler_characteristic(&sound_mesh(&clay)),
+                2,
+                "seed {seed}, tug {tug}"
+            );
+        }
     }
 }

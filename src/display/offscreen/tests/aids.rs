@@ -154,7 +154,12 @@ fn a_reference_stands_upright_behind_the_clay_and_a_mirror_marks_the_clay() {
             colour(&standing_at(-30.0), [10, 10]),
             colour(&scene(false), [10, 10])
         );
-        assert!(!is_clay(colour(&standing_at(30.0), [12, 12])));
+        // Here the four pixels blend to mostly green, where the clay alone is mostly red.
+        let [red, green, _] = colour(&standing_at(30.0), [12, 12]);
+        assert!(
+            green > red,
+            "the green corner hides the clay: {red}, {green}"
+        );
 
         let mirrored = Scene {
             mirrors: vec![Vec3::X.extend(-5.5)],
