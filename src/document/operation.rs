@@ -143,6 +143,13 @@ impl Operation {
                 let mut trimmed = clay.clone();
                 trimmed.trim(&own, keeps_inside, symmetry)?;
                 trimmed.merge_since(clay, 0.0);
+                if trimmed.root() == clay.root() {
+                    progress.note(format!(
+                        "the outline takes nothing off {}, which is the active piece",
+                        piece.name
+                    ));
+                    return Ok(Change::Several(Vec::new()));
+                }
                 progress.advance(0)?;
                 remade(trimmed, None)
             }

@@ -69,6 +69,10 @@ impl BrushSetup {
             .insert(self.tool.name.into(), (self.radius_mm, self.strength));
         if let Some((radius_mm, strength)) = self.others.remove(tool.name) {
             (self.radius_mm, self.strength) = (radius_mm.or(self.radius_mm), strength);
+        } else {
+            self.radius_mm = self
+                .radius_mm
+                .map(|radius_mm| radius_mm * tool.first_size / self.tool.first_size);
         }
         self.tool = tool;
     }

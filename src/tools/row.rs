@@ -22,6 +22,8 @@ pub struct Tool {
     pub settings: &'static [Setting],
     /// The default detail has at least this many samples along the radius.
     pub fewest_samples: f32,
+    /// Its radius when it is first taken up in the studio, as a multiple of a usual tool's.
+    pub first_size: f32,
     /// Whether it can be used on a form, which then stays one.
     pub spares_forms: bool,
     pub edit: Edit,
@@ -91,6 +93,7 @@ impl Tool {
             Setting::Tip,
         ],
         fewest_samples: 6.0,
+        first_size: 1.0,
         spares_forms: false,
         edit: Edit::Nothing,
     };

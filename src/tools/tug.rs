@@ -16,6 +16,8 @@ pub static TUG: Tool = Tool {
     help: "Pulls the clay. Meanwhile the wheel scales it, and twists it with Shift.",
     actions: [Action::Tug; 2],
     settings: &[Setting::Radius, Setting::Detail],
+    // It is for the big shapes.
+    first_size: 4.0,
     edit: Edit::Stroke(|| Box::new(Tugging(None))),
     ..Tool::BRUSH
 };

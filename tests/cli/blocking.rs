@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use glam::DVec3;
 
+use crate::forms::{euler_number, example};
 use crate::play::play;
 use crate::support::{Sandbox, Stl, assert_within};
 
@@ -310,4 +311,21 @@ fn adding_leaves_a_masked_stripe_open_to_the_air_however_often_it_passes() {
     });
     let (nearest, furthest) = span(walls.map(|from| model.distance_along(from, DVec3::X)));
     assert!(furthest - nearest < 0.5, "{nearest} to {furthest}");
+}
+
+#[test]
+fn the_example_head_is_one_closed_and_symmetric_body_with_a_nose_and_ears() {
+    let script = std::fs::read_to_string(example("head.toml")).unwrap();
+    let head = made(&script.replace("resolution = 160", "resolution = 80"), &[]);
+    head.assert_closed_manifold();
+    assert_eq!(euler_number(&head), 2);
+    let from_middle = |y: f64, way: DVec3| {
+        200.0 - head.distance_along(DVec3::new(1e-3, y, -9.0) + way * 200.0, -way)
+    };
+    let [right, left] = [DVec3::X, DVec3::NEG_X].map(|way| from_middle(-9.0, way));
+    assert!(
+        right > 44.0 && (right - left).abs() < 0.05,
+        "{right}, {left}"
+    );
+    assert!(from_middle(-28.0, DVec3::Z) > from_middle(-37.0, DVec3::Z) + 6.0);
 }

@@ -22,7 +22,7 @@ pub fn example(name: &str) -> String {
 }
 
 /// A closed surface in one part without handles has 2.
-fn euler_number(stl: &Stl) -> i64 {
+pub fn euler_number(stl: &Stl) -> i64 {
     let vertices: std::collections::HashSet<_> = stl
         .vertices()
         .map(|vertex| vertex.to_array().map(f64::to_bits))

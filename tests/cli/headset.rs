@@ -478,3 +478,66 @@ fn a_controller_drags_a_blob_and_a_stylus_is_drawn_to_a_control_point_and_drags_
     frames::settle();
     assert!((finish(barro, "patch.barro")[1].y - 26.5).abs() < 1.0);
 }
+
+#[test]
+fn a_controller_tugs_and_turns_a_piece_and_a_stylus_draws_a_straight_groove() {
+    let Some(mut monado) = Monado::enter() else {
+        return;
+    };
+    let (desktop, sandbox, ahead) = (Desktop::start().unwrap(), Sandbox::new(), DQuat::IDENTITY);
+
+    let finish = |barro: crate::desktop::Process, name: &str| {
+        desktop.wait_for_title(UNSAVED);
+        desktop.settle();
+        barro.interrupt(&sandbox);
+        sandbox.run(&["recover", name]).assert_success();
+        crate::convert::convert_file(&sandbox, name, &[]).0
+    };
+    monado.set_tracked(LEFT, false);
+    monado.set_tracked(RIGHT, true);
+    hold(&mut monado, RIGHT, DVec3::Z * 52.0, ahead);
+    let barro = desktop.open(&sandbox, sandbox.command(&XR));
+    monado.wait_for("headset-tug", |picture| width(picture) > 40.0);
+    // A horn is pulled along X, and then the piece is turned a quarter about Z, with the horn.
+    let quarter = DQuat::from_rotation_z(std::f64::consts::FRAC_PI_2);
+    for (key, from_mm, to_mm, turn) in [
+        ("g", DVec3::X * 52.0, DVec3::X * 82.0, ahead),
+        ("w", DVec3::Z * 51.0, DVec3::Z * 51.0, quarter),
+    ] {
+        desktop.act(&format!("key {key} settle"));
+        glide(&mut monado, RIGHT, [from_mm * 1.5, from_mm], ahead);
+        monado.set(RIGHT, TRIGGER, 1.0);
+        frames::settle();
+        hold(&mut monado, RIGHT, to_mm, turn);
+        frames::settle();
+        monado.set(RIGHT, TRIGGER, 0.0);
+        frames::settle();
+    }
+    let high = finish(barro, "horn.barro").bounds()[1];
+    assert!((high.y - 80.0).abs() < 2.0 && high.x < 52.0, "{high}");
+
+    monado.set_tracked(RIGHT, false);
+    let mut command = sandbox.command(&XR);
+    let mut puppet = Puppet::plug_into(&mut command, &sandbox, &monado.library);
+    puppet.aim([-20.0, 70.0, 0.0], false);
+    let barro = desktop.open(&sandbox, command);
+    monado.wait_for("headset-line", |picture| width(picture) > 40.0);
+    desktop.click("Line");
+    // The hand wanders far from the line between its ends.
+    for (to_mm, is_pressed) in [
+        ([-20.0, 46.0, 0.0], false),
+        ([-20.0, 46.0, 0.0], true),
+        ([0.0, 60.0, 25.0], true),
+        ([20.0, 46.0, 0.0], true),
+        ([20.0, 46.0, 0.0], false),
+    ] {
+        puppet.go(to_mm, is_pressed);
+        frames::settle();
+    }
+    let grooved = finish(barro, "line.barro");
+    let cut = Vec::from_iter(grooved.vertices().filter(|vertex| vertex.length() < 49.0));
+    assert!(cut.iter().all(|vertex| vertex.z.abs() < 8.0));
+    for x in [-15.0, 0.0, 15.0] {
+        assert!(cut.iter().any(|vertex| (vertex.x - x).abs() < 2.0), "{x}");
+    }
+}

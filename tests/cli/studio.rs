@@ -3,7 +3,10 @@
 use std::f64::consts::PI;
 use std::fs;
 
+use glam::DVec3;
+
 use crate::desktop::{Desktop, Process, wait_until};
+use crate::forms::euler_number;
 use crate::pictures::Image;
 use crate::support::{Sandbox, Stl, assert_within};
 use crate::window::{PARK, wait_for_mark};
@@ -384,4 +387,46 @@ fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay()
     desktop.wait_for_title(UNSAVED);
     desktop.drag_on_clay(1, [-80, 0], [80, 0]);
     assert!((25.0..25.85).contains(&studio.export("carved").volume()));
+}
+
+#[test]
+fn the_mouse_tugs_both_sides_lays_a_tube_along_a_curve_and_splits_the_work() {
+    let Some((studio, _)) = Studio::open() else {
+        return;
+    };
+    let desktop = &studio.desktop;
+    desktop.act("key 1 x g settle");
+    desktop.drag_on_clay(1, [170, 0], [290, 0]);
+    desktop.wait_for_title(UNSAVED);
+    let tugged = studio.export("tugged");
+    let [low, high] = tugged.bounds();
+    assert!(
+        high.x > 58.0 && (high.x + low.x).abs() < 0.01,
+        "{low}, {high}"
+    );
+
+    desktop.click("Add");
+    desktop.click("Curve");
+    for offset in [[0, -100], [0, 0], [0, 100], [0, 100]] {
+        let [x, y] = desktop.on_clay(offset);
+        desktop.act(&format!("mousemove {x} {y} settle click 1 settle"));
+    }
+    desktop.act(&format!("{PARK} settle"));
+    let ridged = studio.export("ridged");
+    let height =
+        |model: &Stl, y: f64| -model.distance_along(DVec3::new(0.01, y, 100.0), DVec3::NEG_Z);
+    let rises = [-15.0, -7.0, 0.0, 7.0, 15.0].map(|y| height(&ridged, y) - height(&tugged, y));
+    assert!(
+        rises
+            .iter()
+            .all(|rise| *rise > 2.0 && (rise / rises[2] - 1.0).abs() < 0.15),
+        "{rises:?}"
+    );
+
+    desktop.act("key x y settle");
+    desktop.drag_on_clay(1, [-300, 50], [300, 50]);
+    desktop.act(&format!("{PARK} settle"));
+    let split = studio.export("split");
+    assert_eq!(euler_number(&split), 4);
+    assert_within(split.volume(), ridged.volume(), 0.01);
 }

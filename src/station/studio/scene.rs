@@ -38,12 +38,14 @@ pub fn draw_tool(scene: &mut Scene, frame: &FrameState, held: HeldTool, has_poin
     }
 }
 
-/// Shows how far a brush and each image of the tool reach. `pointed_at` is the clay under the mouse.
+/// Shows how far a brush and each image of the tool reach. `pointed_at` is the clay under the mouse. A tool with a body
+/// shows its own reach, unless it only draws for now.
 pub fn draw_rings(
     overlay: &mut Overlay,
     frame: &FrameState,
     held: HeldTool,
     pointed_at: Option<SurfacePoint>,
+    is_sketching: bool,
 ) {
     let toward_eye = overlay.camera.eye_to_world() * Vec3::Z;
     let (centre_mm, normal) = match (&frame.driver, pointed_at) {
@@ -59,7 +61,7 @@ pub fn draw_rings(
         .distinct_images()
         .into_iter()
         .enumerate()
-        .skip(held.has_body().into())
+        .skip((held.has_body() && !is_sketching).into())
     {
         let (centre_mm, mut normal) = (
             space.outer_point(image.point_mm(own_mm)),

@@ -229,6 +229,19 @@ mod tests {
     }
 
     #[test]
+    fn a_first_tug_is_large_and_the_next_new_tool_is_not() {
+        let mut brush = BrushSetup {
+            radius_mm: Some(6.0),
+            ..BrushSetup::default()
+        };
+        let radii_mm = [&tools::TUG, &tools::BUILD].map(|tool| {
+            brush.choose(tool);
+            brush.radius_mm
+        });
+        assert_eq!(radii_mm, [Some(24.0), Some(6.0)]);
+    }
+
+    #[test]
     fn each_tool_comes_back_with_its_own_radius_and_strength() {
         let (mut toolbox, document) = (
             Toolbox::default(),

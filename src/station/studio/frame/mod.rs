@@ -235,6 +235,7 @@ impl<'a> Studio<'a> {
                 &self.frame,
                 held,
                 self.steering.input.pointed_at,
+                self.toolbox.sketch_kind(held).is_some(),
             );
         }
         if let Some(room) = &self.display.room {
