@@ -17,7 +17,7 @@ pub static CREASE: Tool = Tool {
     // Its bottom is far narrower than the brush.
     fewest_samples: 14.0,
     edit: Edit::Dabs(Brush {
-        centre: Centre::UnderTool,
+        centre: Centre::OverFirstSurface,
         apply,
     }),
     ..Tool::BRUSH

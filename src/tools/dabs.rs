@@ -35,9 +35,8 @@ pub struct Brush {
 pub enum Centre {
     Contact,
     MeanPlane,
-    /// On the mean plane, straight under the tool. In a groove the contact would jump from wall to wall.
-    UnderTool,
-    /// The same on the surface as the stroke found it, so that the brush does not climb on its own work.
+    /// Straight under the hand, on the median plane of the surface as the stroke found it. So the brush neither climbs nor tilts
+    /// on its own work, and does not jump from wall to wall of a groove as the contact would.
     OverFirstSurface,
 }
 
@@ -131,6 +130,9 @@ pub struct Dabs {
     last_centre_mm: Option<Vec3>,
     travelled_mm: f32,
     first_surface: Option<SphereTree>,
+    /// Where the last motion ended, and the way from there to the hand.
+    last_end_mm: Option<(Vec3, Vec3)>,
+    last_normal: Vec3,
 }
 
 impl Dabs {
@@ -142,20 +144,42 @@ impl Dabs {
             last_centre_mm: None,
             travelled_mm: 0.0,
             first_surface: None,
+            last_end_mm: None,
+            last_normal: Vec3::ZERO,
         }
     }
 
-    /// The dab that is due after a short motion, if one is.
-    fn next_dab(&mut self, motion: &Motion, surface: PieceSurface) -> Option<Dab> {
-        let ([from_mm, to_mm], held) = (motion.path_mm, motion.held);
+    /// A picture is pressed in square to the form, not to its own bumps.
+    fn centre_for(&self, motion: &Motion) -> Centre {
+        motion
+            .held
+            .tip
+            .map_or(self.brush.centre, |_| Centre::OverFirstSurface)
+    }
+
+    /// The dab that is due after a short motion, if one is. The dabs follow `lead_mm`, which is the tool's way or the hand's.
+    fn next_dab(
+        &mut self,
+        motion: &Motion,
+        lead_mm: [Vec3; 2],
+        surface: PieceSurface,
+    ) -> Option<Dab> {
+        let ([from_mm, to_mm], held) = (lead_mm, motion.held);
+        // Pressing harder is no travel.
+        let inward = match self.centre_for(motion) {
+            Centre::OverFirstSurface => self.last_normal,
+            _ => Vec3::ZERO,
+        };
+        let radii_from = |start_mm: Vec3| {
+            let way_mm = to_mm - start_mm;
+            (way_mm - inward * way_mm.dot(inward)).length() / held.radius_mm
+        };
         let pressure = (0.3 + 0.7 * motion.pressure_n / USUAL_PRESSURE_N).min(2.0);
-        let travel = from_mm.distance(to_mm) / held.radius_mm;
+        let travel = radii_from(from_mm);
         self.saved_up +=
             held.strength * pressure * (motion.duration.as_secs_f32() / DWELL_S + travel);
         let thrift = if motion.is_behind { HURRY } else { 1.0 };
-        let moved = self
-            .last_dab_mm
-            .map(|last| last.distance(to_mm) / held.radius_mm);
+        let moved = self.last_dab_mm.map(radii_from);
         let is_due = match (held.tip, moved) {
             (_, None) => true,
             (
@@ -182,7 +206,8 @@ impl Dabs {
             _ => saved_up,
         };
         let last_centre_mm = self.last_centre_mm.take();
-        let (centre_mm, normal) = self.centre(motion, surface)?;
+        let (centre_mm, normal) = self.centre(motion, to_mm, surface)?;
+        self.last_normal = normal;
         // The surface rises and sinks under a brush, so only the way along it counts.
         let travel_mm = last_centre_mm.map_or(Vec3::ZERO, |last| {
             (centre_mm - last).reject_from_normalized(normal)
@@ -208,31 +233,32 @@ impl Dabs {
     }
 
     /// A dab's centre and normal, if the tool touches.
-    fn centre(&mut self, motion: &Motion, surface: PieceSurface) -> Option<(Vec3, Vec3)> {
+    fn centre(
+        &mut self,
+        motion: &Motion,
+        lead_mm: Vec3,
+        surface: PieceSurface,
+    ) -> Option<(Vec3, Vec3)> {
         let (tool_mm, radius_mm) = (motion.path_mm[1], motion.held.radius_mm);
 
         let contact = surface.touched(tool_mm, motion.tip_mm)?;
-        let under_tool = |(point_mm, normal): (Vec3, Vec3)| {
-            (
-                tool_mm - (tool_mm - point_mm).project_onto_normalized(normal),
-                normal,
-            )
-        };
-        // A picture is pressed in square to the form, not to its own bumps.
-        let centre = match self.brush.centre {
-            Centre::Contact | Centre::MeanPlane if motion.held.tip.is_some() => Centre::UnderTool,
-            centre => centre,
-        };
-        Some(match centre {
+        Some(match self.centre_for(motion) {
             Centre::Contact => (contact.position_mm, contact.normal),
             Centre::MeanPlane => surface.mean_plane(contact, radius_mm),
-            Centre::UnderTool => under_tool(surface.mean_plane(contact, radius_mm)),
+
             Centre::OverFirstSurface => {
                 let first = self.first_surface.get_or_insert(surface.0?.clone());
-                under_tool(PieceSurface(Some(first)).mean_plane(
-                    first.nearest(tool_mm, motion.tip_mm + radius_mm)?,
-                    radius_mm,
-                ))
+                let nearest = first.nearest(tool_mm, motion.tip_mm + radius_mm)?;
+                let (point_mm, normal) = PieceSurface(Some(first)).median_plane(nearest, radius_mm);
+                // A stylus that is caught behind a ridge may be far from its tool.
+                let over_mm = tool_mm
+                    + (lead_mm - tool_mm)
+                        .reject_from_normalized(normal)
+                        .clamp_length_max(motion.tip_mm);
+                (
+                    over_mm - (over_mm - point_mm).project_onto_normalized(normal),
+                    normal,
+                )
             }
         })
     }
@@ -240,29 +266,48 @@ impl Dabs {
 
 impl ToolWork for Dabs {
     fn follow(&mut self, motion: &Motion, target: Target) {
-        for part in short_parts(motion) {
-            if let Some(dab) = self.next_dab(&part, target.surface) {
+        let ([from_mm, to_mm], to_hand_mm) = (motion.path_mm, motion.to_hand_mm);
+        let before = self
+            .last_end_mm
+            .replace((to_mm, to_hand_mm))
+            .filter(|&(end_mm, _)| end_mm == from_mm);
+        let lead_mm = match self.centre_for(motion) {
+            Centre::OverFirstSurface => [
+                from_mm + before.map_or(to_hand_mm, |(_, way_mm)| way_mm),
+                to_mm + to_hand_mm,
+            ],
+            _ => motion.path_mm,
+        };
+        for (part, lead_mm) in short_parts(motion, lead_mm) {
+            if let Some(dab) = self.next_dab(&part, lead_mm, target.surface) {
                 self.brush.dab(target.clay, &dab);
             }
         }
     }
 }
 
-/// A motion in parts that are too short to leave a gap between dabs.
-fn short_parts(motion: &Motion) -> impl Iterator<Item = Motion> {
-    let [from_mm, to_mm] = motion.path_mm;
-    let gaps = from_mm.distance(to_mm) / (LONGEST_GAP * motion.held.radius_mm);
+/// A motion and the way that its dabs follow, in parts that are too short to leave a gap between those.
+fn short_parts(motion: &Motion, lead_mm: [Vec3; 2]) -> impl Iterator<Item = (Motion, [Vec3; 2])> {
+    let gaps = lead_mm[0].distance(lead_mm[1]) / (LONGEST_GAP * motion.held.radius_mm);
     let count = if gaps > 1.0 {
         (2.0 * gaps).ceil() as u32
     } else {
         1
     };
-    (0..count).map(move |at| match count {
-        1 => *motion,
-        _ => Motion {
-            path_mm: [at, at + 1].map(|at| from_mm.lerp(to_mm, at as f32 / count as f32)),
-            duration: motion.duration / count,
-            ..*motion
-        },
+    (0..count).map(move |at| {
+        let part = |[from_mm, to_mm]: [Vec3; 2]| {
+            [at, at + 1].map(|at| from_mm.lerp(to_mm, at as f32 / count as f32))
+        };
+        match count {
+            1 => (*motion, lead_mm),
+            _ => (
+                Motion {
+                    path_mm: part(motion.path_mm),
+                    duration: motion.duration / count,
+                    ..*motion
+                },
+                part(lead_mm),
+            ),
+        }
     })
 }

@@ -12,7 +12,7 @@ pub static SMUDGE: Tool = Tool {
     key: Some("U"),
     help: "Drags the surface and its paint along.",
     edit: Edit::Dabs(Brush {
-        centre: Centre::UnderTool,
+        centre: Centre::OverFirstSurface,
         apply,
     }),
     ..Tool::BRUSH

@@ -30,6 +30,8 @@ pub struct Motion {
     /// From the tool's frame. In a flipped piece it reflects too.
     pub orientation: Mat3,
     pub pressure_n: f32,
+    /// From the end of a brush's path to the hand.
+    pub to_hand_mm: Vec3,
     pub duration: Duration,
     /// The radius of what the hand feels.
     pub tip_mm: f32,
@@ -47,6 +49,7 @@ impl Motion {
             path_mm,
             orientation: Mat3::from_quat(orientation),
             pressure_n: 0.0,
+            to_hand_mm: Vec3::ZERO,
             duration: Duration::ZERO,
             tip_mm: held.radius_mm,
             detail_mm,
@@ -63,6 +66,7 @@ impl Motion {
             held,
             path_mm: self.path_mm.map(|point| space.own_point(point)),
             orientation: space.own_axes() * self.orientation,
+            to_hand_mm: space.own_axes() * self.to_hand_mm / space.scale,
             tip_mm: self.tip_mm / space.scale,
             detail_mm: self.detail_mm / space.scale,
             ..*self
@@ -104,24 +108,51 @@ impl PieceSurface<'_> {
     /// A point and the normal of the plane that the surface has on average under a brush. The point of contact alone would
     /// be the top of a bump, tilted every way.
     pub fn mean_plane(&self, contact: SurfacePoint, radius_mm: f32) -> (Vec3, Vec3) {
+        let points = self.around(contact, radius_mm);
+        let sum = |part: fn(&SurfacePoint) -> Vec3| points.iter().map(part).sum::<Vec3>();
+        (
+            sum(|point| point.position_mm) / points.len() as f32,
+            sum(|point| point.normal).normalize_or(contact.normal),
+        )
+    }
+
+    /// The same from medians, so that a groove or a bump that covers less than half of the brush neither tilts nor shifts it.
+    pub fn median_plane(&self, contact: SurfacePoint, radius_mm: f32) -> (Vec3, Vec3) {
+        let points = self.around(contact, radius_mm);
+        let median = |value: &dyn Fn(&SurfacePoint) -> f32| {
+            let mut values = Vec::from_iter(points.iter().map(value));
+            values.sort_by(f32::total_cmp);
+            values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
+        };
+        let slope = |along: Vec3| {
+            along
+                * median(&|point| {
+                    point.normal.dot(along) / point.normal.dot(contact.normal).max(0.01)
+                })
+        };
+        let (across, along) = contact.normal.any_orthonormal_pair();
+        let normal = (contact.normal + slope(across) + slope(along)).normalize();
+        let height_mm = median(&|point| (point.position_mm - contact.position_mm).dot(normal));
+        (contact.position_mm + normal * height_mm, normal)
+    }
+
+    /// `contact`, and points of the surface in two rings round it that face the same way.
+    fn around(&self, contact: SurfacePoint, radius_mm: f32) -> Vec<SurfacePoint> {
         const RAYS: u32 = 16;
         let (centre_mm, normal) = (contact.position_mm, contact.normal);
         let (across, along) = normal.any_orthonormal_pair();
-        let (mut position_sum, mut normal_sum, mut count) = (centre_mm, normal, 1.0);
-        for ray in 0..RAYS {
+        let hits = (0..RAYS).filter_map(|ray| {
             let (sin, cos) = (TAU * ray as f32 / RAYS as f32).sin_cos();
             let sideways = (across * cos + along * sin) * if ray % 2 == 0 { 0.35 } else { 0.7 };
-            let hit = self.0.and_then(|tree| {
-                tree.cast_ray(centre_mm + (sideways + normal) * radius_mm, -normal)
-            });
-            if let Some(hit) =
-                hit.filter(|hit| hit.distance_mm < 2.0 * radius_mm && hit.normal.dot(normal) > 0.0)
-            {
-                position_sum += hit.position_mm;
-                normal_sum += hit.normal;
-                count += 1.0;
-            }
-        }
-        (position_sum / count, normal_sum.normalize_or(normal))
+            self.0?
+                .cast_ray(centre_mm + (sideways + normal) * radius_mm, -normal)
+        });
+        std::iter::once(contact)
+            .chain(
+                hits.filter(|hit| {
+                    hit.distance_mm < 2.0 * radius_mm && hit.normal.dot(normal) > 0.0
+                }),
+            )
+            .collect()
     }
 }

@@ -84,48 +84,33 @@ impl Overlay<'_> {
             let (sin, cos) = (TAU * step as f32 / STEPS as f32).sin_cos();
             centre_mm + (across * cos + along * sin) * radius_mm
         };
-        if self.camera.magnification().is_some() {
-            let colour = colour.to_srgba_unmultiplied();
-            self.lines.extend((0..STEPS).map(|step| Line {
-                ends_mm: [step, step + 1].map(rim_mm),
-                colour,
-            }));
-        } else if let Some(rim) = (0..STEPS)
-            .map(|step| Some(self.point(self.camera.project(rim_mm(step))?)))
-            .collect()
-        {
-            self.painter
-                .add(Shape::closed_line(rim, Stroke::new(1.5, colour)));
-        }
+        self.legs((0..=STEPS).map(rim_mm), Stroke::new(1.5, colour));
     }
 
     /// In a window it shows through the clay.
     pub fn line(&mut self, ends_mm: [Vec3; 2], colour: Color32) {
-        if self.camera.magnification().is_some() {
-            self.lines.push(Line {
-                ends_mm,
-                colour: colour.to_srgba_unmultiplied(),
-            });
-        } else if let [Some(from), Some(to)] = ends_mm.map(|end| self.camera.project(end)) {
-            self.painter
-                .line_segment([self.point(from), self.point(to)], Stroke::new(1.0, colour));
-        }
+        self.legs(ends_mm, Stroke::new(1.0, colour));
     }
 
     /// A bolder line, through all of these points.
     pub fn path(&mut self, points_mm: impl IntoIterator<Item = Vec3>, colour: Color32) {
-        let points_mm = Vec::from_iter(points_mm);
-        if self.camera.magnification().is_some() {
-            points_mm
-                .windows(2)
-                .for_each(|leg| self.line([leg[0], leg[1]], colour));
-        } else if let Some(points) = points_mm
-            .into_iter()
-            .map(|point| Some(self.point(self.camera.project(point)?)))
-            .collect()
-        {
-            self.painter
-                .add(Shape::line(points, Stroke::new(2.0, colour)));
+        self.legs(points_mm, Stroke::new(2.0, colour));
+    }
+
+    /// Each leg is painted alone, because egui's mitre is not a number where a line turns straight back, as a circle does that is
+    /// seen edge on.
+    fn legs(&mut self, points_mm: impl IntoIterator<Item = Vec3>, stroke: Stroke) {
+        for leg in Vec::from_iter(points_mm).windows(2) {
+            let ends_mm = [leg[0], leg[1]];
+            if self.camera.magnification().is_some() {
+                self.lines.push(Line {
+                    ends_mm,
+                    colour: stroke.color.to_srgba_unmultiplied(),
+                });
+            } else if let [Some(from), Some(to)] = ends_mm.map(|end| self.camera.project(end)) {
+                self.painter
+                    .line_segment([self.point(from), self.point(to)], stroke);
+            }
         }
     }
 

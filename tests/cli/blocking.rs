@@ -135,7 +135,7 @@ fn a_split_part_is_the_active_piece_and_a_side_is_copied() {
 fn a_tug_twists_about_its_direction() {
     let ridge =
         "add; radius_mm = 1.5; speed_mm_s = 99; hand = 'free'; path_mm = [[-3, 25, 0], [3, 25, 0]]";
-    let tug = "tug; radius_mm = 22; speed_mm_s = 50; direction = [0, -1, 0]; twist_deg = 45; path_mm = [[0, 48.5, 0], [0, 53.5, 0]]";
+    let tug = "tug; radius_mm = 22; speed_mm_s = 50; hand = 'free'; direction = [0, -1, 0]; twist_deg = 45; path_mm = [[0, 48.5, 0], [0, 53.5, 0]]";
     let model = made(BLOCK, &[ridge, tug]);
     assert_within(rise(&model, 2.0, 2.0), 6.5, 0.03);
     assert_within(rise(&model, 2.0, -2.0), 5.0, 0.03);

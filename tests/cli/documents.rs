@@ -82,7 +82,7 @@ fn a_truncated_damaged_or_newer_document_is_explained() {
         (Vec::new(), "cut short"),
         (damaged, "is damaged"),
         (vec![0; 500], "not a Barro document"),
-        (sealed(b"\x89BARRO\r\n\x02\0\0\0"), "update Barro"),
+        (sealed(b"\x89BARRO\r\n\x63\0\0\0"), "update Barro"),
     ] {
         sandbox.write("bad.barro", bytes);
         sandbox

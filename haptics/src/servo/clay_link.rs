@@ -48,6 +48,9 @@ pub struct Edit<P> {
     pub orientation: Quat,
     /// How hard a brush was pressed; zero for other tools.
     pub pressure_n: f32,
+    /// From a brush's centre to the hand, where the sweep ended; zero for other tools. The brush is deflected by every bump that
+    /// it rides over, and the hand is not.
+    pub to_hand_mm: Vec3,
     /// How long the sweep took.
     pub duration: Duration,
     /// The settings that it was made with.

@@ -84,6 +84,7 @@ impl<P: Copy> Outbox<P> {
                 to_mm,
                 orientation,
                 pressure_n: 0.0,
+                to_hand_mm: Vec3::ZERO,
                 duration: TICK,
                 tool,
             });
@@ -104,10 +105,13 @@ impl<P: Copy> Outbox<P> {
         orientation: Quat,
         tool: Tool<P>,
         pressure_n: f32,
+        hand_mm: Vec3,
     ) {
         self.sweep(from_mm, to_mm, orientation, tool);
         match (&mut self.open, self.held.back_mut()) {
-            (Some(edit), _) | (None, Some(ClayEvent::Edit(edit))) => edit.pressure_n = pressure_n,
+            (Some(edit), _) | (None, Some(ClayEvent::Edit(edit))) => {
+                (edit.pressure_n, edit.to_hand_mm) = (pressure_n, hand_mm - to_mm)
+            }
             _ => {}
         }
     }

@@ -234,7 +234,7 @@ mod tests {
             radius_mm: Some(6.0),
             ..BrushSetup::default()
         };
-        let radii_mm = [&tools::TUG, &tools::BUILD].map(|tool| {
+        let radii_mm = [&tools::TUG, &tools::SMOOTH].map(|tool| {
             brush.choose(tool);
             brush.radius_mm
         });

@@ -259,6 +259,7 @@ impl Volume {
                 path_mm: [edit.from_mm, edit.to_mm],
                 orientation: glam::Mat3::from_quat(edit.orientation),
                 pressure_n: edit.pressure_n,
+                to_hand_mm: edit.to_hand_mm,
                 duration: edit.duration,
                 tip_mm: edit.tool.radius_mm(),
                 detail_mm: edit.tool.detail_mm(),

@@ -236,7 +236,15 @@ impl<P: Copy> Law<P> {
         match pressure_n.filter(|_| self.outbox.has_room()) {
             Some(pressure_n) => {
                 let from = self.outbox.open_end().unwrap_or(from);
-                (self.outbox).rub(from, self.pose.centre, self.aim, self.tool, pressure_n);
+                let hand_mm = self.stylus_mm.unwrap_or(self.pose.centre);
+                (self.outbox).rub(
+                    from,
+                    self.pose.centre,
+                    self.aim,
+                    self.tool,
+                    pressure_n,
+                    hand_mm,
+                );
             }
             None => self.outbox.close(),
         }
