@@ -58,6 +58,8 @@ struct Drag {
     held_mm: Vec3,
     frame: Frame,
     start: Placement,
+    /// What was last asked for. A hand at rest asks for nothing more.
+    last: Placement,
     gesture: Gesture,
     /// Of a ring so far. It may pass half a turn.
     angle_rad: f32,
@@ -244,6 +246,7 @@ impl Handles {
                     held_mm,
                     frame,
                     start,
+                    last: start,
                     gesture: Gesture::default(),
                     angle_rad: 0.0,
                 });
@@ -253,10 +256,12 @@ impl Handles {
             } else {
                 drag.placement(grip.aim, setting)
             };
-            self.changes.push((
-                self.subject.change_to(placement, setting.document),
-                drag.gesture,
-            ));
+            if std::mem::replace(&mut drag.last, placement) != placement {
+                self.changes.push((
+                    self.subject.change_to(placement, setting.document),
+                    drag.gesture,
+                ));
+            }
         }
     }
 

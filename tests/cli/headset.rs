@@ -502,7 +502,7 @@ fn a_controller_tugs_and_turns_a_piece_and_a_stylus_draws_a_straight_groove() {
     let quarter = DQuat::from_rotation_z(std::f64::consts::FRAC_PI_2);
     for (key, from_mm, to_mm, turn) in [
         ("g", DVec3::X * 52.0, DVec3::X * 82.0, ahead),
-        ("w", DVec3::Z * 51.0, DVec3::Z * 51.0, quarter),
+        ("w", DVec3::Z * -51.0, DVec3::Z * -51.0, quarter),
     ] {
         desktop.act(&format!("key {key} settle"));
         glide(&mut monado, RIGHT, [from_mm * 1.5, from_mm], ahead);
