@@ -522,7 +522,14 @@ fn a_controller_tugs_and_turns_a_piece_and_a_stylus_draws_a_straight_groove() {
     puppet.aim([-20.0, 70.0, 0.0], false);
     let barro = desktop.open(&sandbox, command);
     monado.wait_for("headset-line", |picture| width(picture) > 40.0);
-    desktop.click("Line");
+    // The panels lean back by 0.4 rad, and 0.62 of the stylus's 55 mm of reach spans half of them.
+    let on_panels_mm = (frames::place_on_panels("Line") * 0.62 * 55.0).extend(75.0);
+    puppet.go([-20.0, 70.0, 70.0], false);
+    puppet.go(DQuat::from_rotation_x(-0.4) * on_panels_mm, false);
+    puppet.click();
+    puppet.go([-20.0, 70.0, 70.0], false);
+    puppet.go([-20.0, 70.0, 0.0], false);
+    frames::settle();
     // The hand wanders far from the line between its ends.
     for (to_mm, is_pressed) in [
         ([-20.0, 46.0, 0.0], false),
@@ -534,9 +541,13 @@ fn a_controller_tugs_and_turns_a_piece_and_a_stylus_draws_a_straight_groove() {
         puppet.go(to_mm, is_pressed);
         frames::settle();
     }
+
     let grooved = finish(barro, "line.barro");
     let cut = Vec::from_iter(grooved.vertices().filter(|vertex| vertex.length() < 49.0));
-    assert!(cut.iter().all(|vertex| vertex.z.abs() < 8.0));
+    let reach_mm = cut
+        .iter()
+        .fold(DVec3::ZERO, |most, vertex| most.max(vertex.abs()));
+    assert!(reach_mm.z < 8.0, "{reach_mm}");
     for x in [-15.0, 0.0, 15.0] {
         assert!(cut.iter().any(|vertex| (vertex.x - x).abs() < 2.0), "{x}");
     }
