@@ -168,7 +168,7 @@ impl Cut {
         };
         let finer = if random.u8(..6) == 0 { 0.5 } else { 1.0 };
         let tool = held
-            .for_servo(held.default_detail_mm(&clay) * finer, 1.0)
+            .for_servo(held.default_detail_mm(clay) * finer, 1.0)
             .unwrap();
         let pointing = (random_point(random) * 0.7 - up).normalize();
         let orientation = Quat::from_rotation_arc(Vec3::NEG_Z, pointing)
