@@ -64,6 +64,18 @@ pub fn announce_skip(what: &str, need: &str) {
     std::io::Write::write_all(&mut std::io::stderr(), notice.as_bytes()).unwrap();
 }
 
+/// A public model from the folder that `BARRO_CORPUS` names.
+pub fn corpus_model(name: &str) -> Option<std::path::PathBuf> {
+    let folder = std::env::var_os("BARRO_CORPUS").filter(|folder| !folder.is_empty());
+    if folder.is_none() {
+        announce_skip(
+            &format!("the work on {name}"),
+            "models from the folder that BARRO_CORPUS names",
+        );
+    }
+    Some(std::path::Path::new(&folder?).join("models").join(name))
+}
+
 /// Asks until there is an answer, for at most a minute.
 #[track_caller]
 pub fn wait_for<T>(mut answer: impl FnMut() -> Option<T>) -> T {

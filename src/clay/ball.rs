@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::edges::Plane;
 use super::edit::Edit;
 use super::node::Fill;
 use super::region::Bounds;
@@ -29,9 +30,14 @@ impl Capsule {
 
     #[inline(always)]
     pub fn distance(&self, point: Vec3) -> f32 {
+        self.offset(point).length() - self.radius
+    }
+
+    /// From the nearest point of the segment.
+    #[inline(always)]
+    fn offset(&self, point: Vec3) -> Vec3 {
         let offset = point - self.start;
-        let share = offset.dot(self.projector).clamp(0.0, 1.0);
-        (offset - self.along * share).length() - self.radius
+        offset - self.along * offset.dot(self.projector).clamp(0.0, 1.0)
     }
 }
 
@@ -56,6 +62,15 @@ impl Edit for SweptBall {
     #[inline(always)]
     fn reach(&self, position: Vec3) -> f32 {
         self.capsule.distance(position)
+    }
+
+    #[inline]
+    fn face(&self, position: Vec3, _: f32) -> Option<Plane> {
+        let (normal, length) = self.capsule.offset(position).normalize_and_length();
+        (length > 0.0).then_some(Plane {
+            distance: length - self.capsule.radius,
+            normal,
+        })
     }
 
     fn core(&self) -> Option<Fill> {

@@ -3,7 +3,8 @@
 use glam::{Affine3A, DAffine3, DVec3, Mat3, Vec3};
 use rayon::prelude::*;
 
-use super::brick::{BAND, BARE, Brick, MASK, SAMPLES, quantise};
+use super::brick::{BARE, Brick, MASK, SAMPLES, SATURATED, Samples, quantise};
+use super::edges::{Origin, Plane, Tangent, after_cut, carried, worn};
 use super::mask::{protected, reshaped};
 use super::node::{Fill, Node};
 use super::progress::{Cancelled, Progress};
@@ -180,23 +181,51 @@ impl Operand<'_> {
         leaf: &Node,
     ) -> Option<Node> {
         let centre = |index: usize| region.sample_centre(Brick::coordinates(index));
-        let (mut samples, mut sampler) = (*leaf.samples()?, Sampler::new(self.clay));
-        let mut paint = leaf.paint().copied().unwrap_or([BARE; SAMPLES]);
-        for index in (0..SAMPLES).filter(|&index| is_replaced(centre(index))) {
-            let (cell, mask) = (
-                sampler.at(self.to_theirs.transform_point3(centre(index))),
+        let is_replaced = |index: usize| is_replaced(centre(index));
+        let (old, mut sampler) = (leaf.samples()?, Sampler::new(self.clay));
+        let (mut samples, mut paint) = (*old, leaf.paint().copied().unwrap_or([BARE; SAMPLES]));
+        for index in (0..SAMPLES).filter(|&index| is_replaced(index)) {
+            let cell = sampler.at(self.to_theirs.transform_point3(centre(index)));
+            samples[index] = protected(
+                old[index],
+                quantise(cell.distance() / region.sample_size()),
                 paint[index][MASK],
             );
-            samples[index] = protected(
-                samples[index],
-                quantise(cell.distance() / region.sample_size()),
-                mask,
-            );
-            if mask == 0 {
+            if paint[index][MASK] == 0 {
                 paint[index][..MASK].copy_from_slice(&cell.paint()[..MASK]);
             }
         }
-        Some(Node::painted_leaf(&samples, Some(&paint))).filter(|new| new != leaf)
+        let is_image = |index: usize| is_replaced(index) && paint[index][MASK] == 0;
+        let mut tangents = self.carried(region, &mut samples, is_image);
+        tangents.extend(
+            worn(leaf, &samples)
+                .into_iter()
+                .filter(|tangent| !is_image(tangent.sample())),
+        );
+        tangents.sort_by_key(|tangent| tangent.sample());
+        Some(Node::leaf_with(&samples, Some(&paint), &tangents)).filter(|new| new != leaf)
+    }
+
+    /// Gives the other piece's edges to those of a region's `samples` that were read from it.
+    fn carried(
+        &self,
+        region: Region,
+        samples: &mut Samples,
+        is_theirs: impl Fn(usize) -> bool,
+    ) -> Vec<Tangent> {
+        let steps = Mat3::from(self.to_theirs.matrix3) * region.sample_size();
+        carried(
+            self.clay,
+            region.bounds().mapped(self.to_theirs),
+            samples,
+            |index| {
+                let centre = region.sample_centre(Brick::coordinates(index));
+                is_theirs(index).then(|| Origin {
+                    point: self.to_theirs.transform_point3(centre),
+                    steps,
+                })
+            },
+        )
     }
 
     fn combine(&self, boolean: Boolean, region: Region, leaf: &Node) -> Option<Node> {
@@ -208,23 +237,39 @@ impl Operand<'_> {
             let is_imposed = fill.sign() * sign == imposed.sign();
             return is_imposed.then(|| reshaped(leaf, *imposed.samples(), true))?;
         }
-        let mut sampler = Sampler::new(self.clay);
+        let (mut sampler, to_samples) = (Sampler::new(self.clay), self.unit / region.sample_size());
+        let mut read = |index: usize| {
+            sampler.at(self
+                .to_theirs
+                .transform_point3(region.sample_centre(Brick::coordinates(index))))
+        };
+        let mut theirs: Samples =
+            std::array::from_fn(|index| quantise(read(index).distance() * to_samples));
+        let their_tangents = self.carried(region, &mut theirs, |_| true);
+        let cut = theirs.map(|distance| distance * sign as i16);
+
         let mut samples = *leaf.samples()?;
         let mut paint = leaf.paint().copied().unwrap_or([BARE; SAMPLES]);
-        let to_samples = sign * self.unit / region.sample_size();
         for (index, (sample, paint)) in samples.iter_mut().zip(&mut paint).enumerate() {
-            let centre = region.sample_centre(Brick::coordinates(index));
-            let cell = sampler.at(self.to_theirs.transform_point3(centre));
-            let distance = cell.distance() * to_samples;
-            let theirs = protected(*sample, quantise(distance), paint[MASK]);
-            if f32::from(theirs - *sample) * imposed.sign() > 0.0 {
-                *sample = theirs;
-                if distance.abs() < BAND && paint[MASK] == 0 {
-                    *paint = cell.paint();
+            let allowed = protected(*sample, cut[index], paint[MASK]);
+            if f32::from(allowed - *sample) * imposed.sign() > 0.0 {
+                *sample = allowed;
+                if cut[index].abs() < SATURATED && paint[MASK] == 0 {
+                    *paint = read(index).paint();
                 }
             }
         }
-        Some(Node::painted_leaf(&samples, Some(&paint))).filter(|new| new != leaf)
+        let stored = |index: usize| Tangent::find(&their_tangents, index);
+        let tangents = after_cut(
+            leaf,
+            [&cut, &samples],
+            |index| {
+                (stored(index).map(|tangent| tangent.plane().scaled(sign)))
+                    .or_else(|| Plane::of_samples(&cut, index))
+            },
+            (!their_tangents.is_empty()).then_some(|index, _| stored(index).is_some()),
+        );
+        Some(Node::leaf_with(&samples, Some(&paint), &tangents)).filter(|new| new != leaf)
     }
 
     /// What the other piece is in all of one of our regions, if it has no brick there.

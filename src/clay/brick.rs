@@ -5,6 +5,7 @@
 use glam::IVec3;
 use multiversion::multiversion;
 
+use super::edges::Tangent;
 use super::neighbourhood::Direction;
 use super::node::Fill;
 
@@ -35,6 +36,8 @@ pub struct Brick {
     samples: Samples,
     /// `None` where all is [`BARE`].
     paint: Option<Box<Paint>>,
+    /// Of the samples that lie beside a sharp edge.
+    tangents: Box<[Tangent]>,
     /// Whether any sample has a mask.
     masked: bool,
     /// For each [`Direction`], whether the face, edge or corner there holds clay.
@@ -46,7 +49,11 @@ pub struct Brick {
 impl Brick {
     /// A brick of these samples, or the fill that stands for them when none is near the surface or
     /// masked.
-    pub fn classify(samples: &Samples, paint: Option<&Paint>) -> Result<Self, Fill> {
+    pub fn classify(
+        samples: &Samples,
+        paint: Option<&Paint>,
+        tangents: &[Tangent],
+    ) -> Result<Self, Fill> {
         let paint = paint.filter(|paint| **paint != [BARE; SAMPLES]);
         let masked = paint.is_some_and(|paint| paint.iter().any(|sample| sample[MASK] != 0));
         let (clay_toward, air_toward) = match classify(samples) {
@@ -57,6 +64,7 @@ impl Brick {
         Ok(Self {
             samples: *samples,
             paint: paint.map(|paint| Box::new(*paint)),
+            tangents: tangents.into(),
             masked,
             clay_toward,
             air_toward,
@@ -72,6 +80,11 @@ impl Brick {
     #[inline]
     pub fn paint(&self) -> Option<&Paint> {
         self.paint.as_deref()
+    }
+
+    #[inline]
+    pub fn tangents(&self) -> &[Tangent] {
+        &self.tangents
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! Turns any solid into clay, without a dense grid.
 
-use super::brick::{Paint, SAMPLES, quantise};
+use super::brick::{Paint, SAMPLES, Samples, quantise};
+use super::edges::Tangent;
 use super::node::{Fill, Node};
 use super::progress::{Cancelled, Progress};
 use super::region::{Lattice, Region};
@@ -36,6 +37,11 @@ pub trait Solid: Sync {
     /// [`Self::fill`] for leaves of any level, in their own samples.
     fn finest_level(&self, _: &Self::Scope) -> i32 {
         0
+    }
+
+    /// For the samples of a level 0 region that lie beside a sharp edge, in their order.
+    fn tangents(&self, _: &Self::Scope, _: Region, _: &Samples) -> Vec<Tangent> {
+        Vec::new()
     }
 
     /// The colours of a level 0 region that the surface is near, if the solid has any.
@@ -88,10 +94,18 @@ fn build_node<S: Solid>(
         progress.advance(work)?;
         let samples = distances.map(quantise);
         let leaf = Node::leaf(&samples);
-        let paint = matches!(leaf, Node::Brick(_))
-            .then(|| solid.paint(&scope, region))
-            .flatten();
-        return Ok(paint.map_or(leaf, |paint| Node::painted_leaf(&samples, Some(&paint))));
+        if !matches!(leaf, Node::Brick(_)) {
+            return Ok(leaf);
+        }
+        let (paint, tangents) = (
+            solid.paint(&scope, region),
+            solid.tangents(&scope, region, &samples),
+        );
+        return Ok(if paint.is_none() && tangents.is_empty() {
+            leaf
+        } else {
+            Node::leaf_with(&samples, paint.as_ref(), &tangents)
+        });
     }
     let [a, b, c, d, e, f, g, h] = map_octants(region.level > 1, |octant| {
         build_node(solid, &scope, region.child(octant), progress, work / 8)

@@ -3,13 +3,13 @@
 use glam::IVec3;
 use multiversion::multiversion;
 
-use super::brick::{SIDE, Samples, sign_bits};
+use super::brick::{Brick, SIDE, Samples, sign_bits};
 use super::node::Node;
 use super::region::{Bounds, Octant, Region};
 use super::tree::Clay;
 
 impl Clay {
-    /// Boxes, in lattice units, around every sample whose value, gradient or paint differs in `before`,
+    /// Boxes, in lattice units, around every sample whose value, gradient, tangent or paint differs in `before`,
     /// which must have a root of the same level.
     pub fn changes_since(&self, before: &Clay) -> Vec<Bounds> {
         debug_assert_eq!(self.root_region(), before.root_region());
@@ -30,10 +30,16 @@ fn compare(region: Region, node: &Node, before: &Node, changes: &mut Vec<Bounds>
         }
         return;
     }
-    let changed = match (node.samples(), before.samples()) {
+    let mut changed = match (node.samples(), before.samples()) {
         (Some(samples), Some(old)) if node.paint() == before.paint() => differing(samples, old),
         _ => Some((IVec3::ZERO, IVec3::splat(SIDE as i32 - 1))),
     };
+    if node.tangents() != before.tangents() {
+        for tangent in node.tangents().iter().chain(before.tangents()) {
+            let at = Brick::coordinates(tangent.sample());
+            changed = Some(changed.map_or((at, at), |(first, last)| (first.min(at), last.max(at))));
+        }
+    }
     // Half a sample from centres to faces, and one more for the gradients beside them.
     changes.extend(changed.map(|(first, last)| {
         Bounds::new(region.sample_centre(first), region.sample_centre(last))

@@ -4,7 +4,8 @@ use glam::{IVec3, Vec3};
 use multiversion::multiversion;
 
 use super::brick::{BAND, Brick, SAMPLES, SIDE, Samples, dequantise, quantise};
-use super::mask::reshaped;
+use super::edges::{Plane, after_cut, with_margin};
+use super::mask::{protect, reshaped};
 use super::node::{Fill, Node};
 use super::region::{Bounds, Octant, Region};
 use super::tree::{Clay, map_octants};
@@ -40,6 +41,46 @@ pub trait Edit: Sync + Sized {
     fn samples(&self, region: Region, unit_mm: f32, old: &Samples) -> Samples {
         edit_samples(self, region, unit_mm, old)
     }
+
+    /// The face of the reach that is nearest, with its normal pointing out of the reach. Beyond a sharp edge it is one of
+    /// the two that meet there.
+    fn face(&self, position: Vec3, sample_mm: f32) -> Option<Plane> {
+        let step_mm = sample_mm / 32.0;
+        let plane_at = |point| {
+            Plane::of_field(
+                self.reach(point),
+                slope(|at| self.reach(at), point, step_mm),
+            )
+        };
+        // Just past the nearest point of the surface, distances are to a face even if that point is on an edge.
+        let rough = plane_at(position)?;
+        let past = rough.normal * (rough.distance + (4.0 * step_mm).copysign(rough.distance));
+        plane_at(position - past).map(|plane| Plane {
+            distance: plane.distance_at(past),
+            ..plane
+        })
+    }
+
+    /// Whether the reach has sharp edges of its own.
+    fn has_edges(&self) -> bool {
+        false
+    }
+
+    /// Whether one of those edges would spoil the normal of a sample that has this `face`.
+    fn is_on_edge(&self, position: Vec3, sample_mm: f32, face: Plane) -> bool {
+        misleads(slope(|at| self.reach(at), position, sample_mm), face)
+    }
+}
+
+/// The gradient of a field, by central differences.
+fn slope(field: impl Fn(Vec3) -> f32, point: Vec3, step: f32) -> Vec3 {
+    Vec3::from(Vec3::AXES.map(|axis| field(point + axis * step) - field(point - axis * step)))
+        / (2.0 * step)
+}
+
+/// Whether the gradient that samples give is visibly not the normal of `face`.
+pub(super) fn misleads(gradient: Vec3, face: Plane) -> bool {
+    gradient.normalize_or_zero().distance(face.normal) > 0.03
 }
 
 impl Clay {
@@ -190,12 +231,62 @@ impl<E: Edit> Pass<'_, E> {
                 let inside = self.edit.reach(region.middle() * self.unit_mm) < 0.0;
                 self.edit.core().filter(|_| inside).map(Node::Uniform)
             }
-            (Overlap::Partial, _) => reshaped(
-                node,
-                self.edit.samples(region, self.unit_mm, node.samples()?),
-                E::HEEDS_MASK,
-            ),
+            (Overlap::Partial, _) => match self.edit.core() {
+                Some(fill) => self.cut(region, node, fill),
+                None => reshaped(
+                    node,
+                    self.edit.samples(region, self.unit_mm, node.samples()?),
+                    E::HEEDS_MASK,
+                ),
+            },
         }
+    }
+
+    /// A leaf with the reach turned into `fill`, and with sharp edges where that meets the old surface.
+    fn cut(&self, region: Region, leaf: &Node, fill: Fill) -> Option<Node> {
+        let (old, sample_mm) = (leaf.samples()?, region.sample_size() * self.unit_mm);
+        let untouched = with_margin(old, fill);
+        let cut = self.edit.samples(region, self.unit_mm, &untouched);
+        if cut == untouched {
+            return None;
+        }
+        let mut new = *old;
+        match fill {
+            Fill::Air => new
+                .iter_mut()
+                .zip(cut)
+                .for_each(|(new, cut)| *new = cut.max(*new)),
+            Fill::Clay => new
+                .iter_mut()
+                .zip(cut)
+                .for_each(|(new, cut)| *new = cut.min(*new)),
+        }
+        if E::HEEDS_MASK && leaf.is_masked() {
+            protect(leaf, &mut new);
+            if new == *old {
+                return None;
+            }
+        }
+        let position = |index| region.sample_centre(Brick::coordinates(index)) * self.unit_mm;
+        let to_samples = -fill.sign() / sample_mm;
+        let tangents = after_cut(
+            leaf,
+            [&cut, &new],
+            |index| {
+                Some(
+                    self.edit
+                        .face(position(index), sample_mm)?
+                        .scaled(to_samples),
+                )
+            },
+            self.edit.has_edges().then_some(|index, face: Plane| {
+                self.edit
+                    .is_on_edge(position(index), sample_mm, face.scaled(1.0 / to_samples))
+            }),
+        );
+        (new != *old || tangents != leaf.tangents())
+            .then(|| Node::leaf_with(&new, leaf.paint(), &tangents))
+            .filter(|new| !new.is(leaf))
     }
 }
 

@@ -13,8 +13,13 @@ impl Clay {
         );
         self.walk(&mut |region, node| {
             if let Node::Brick(brick) = node {
+                assert!(
+                    brick
+                        .tangents()
+                        .is_sorted_by(|a, b| a.sample() < b.sample())
+                );
                 assert_eq!(
-                    Brick::classify(brick.samples(), brick.paint()).as_ref(),
+                    Brick::classify(brick.samples(), brick.paint(), brick.tangents()).as_ref(),
                     Ok(&**brick),
                     "{region:?}"
                 );

@@ -28,16 +28,22 @@ pub fn stopped(old: i16, new: i16, outside: i16) -> i16 {
     new.clamp(old.min(-outside), old.max(outside))
 }
 
-/// A leaf with its paint and as much of the `new` samples as its mask allows; `None` if that is
-/// what it was.
-pub fn reshaped(leaf: &Node, mut new: Samples, heeds_mask: bool) -> Option<Node> {
-    let old = leaf.samples()?;
-    if let Some(paint) = leaf.paint().filter(|_| heeds_mask && leaf.is_masked()) {
+/// Takes back as much of a leaf's `new` samples as its mask forbids.
+pub fn protect(leaf: &Node, new: &mut Samples) {
+    if let (Some(old), Some(paint)) = (leaf.samples(), leaf.paint().filter(|_| leaf.is_masked())) {
         for ((new, &old), paint) in new.iter_mut().zip(old).zip(paint) {
             *new = protected(old, *new, paint[MASK]);
         }
     }
-    (new != *old)
-        .then(|| Node::painted_leaf(&new, leaf.paint()))
+}
+
+/// A leaf with its paint and as much of the `new` samples as its mask allows; `None` if that is
+/// what it was.
+pub fn reshaped(leaf: &Node, mut new: Samples, heeds_mask: bool) -> Option<Node> {
+    if heeds_mask {
+        protect(leaf, &mut new);
+    }
+    (new != *leaf.samples()?)
+        .then(|| leaf.brushed(&new, leaf.paint()))
         .filter(|new| !new.is(leaf))
 }

@@ -11,6 +11,7 @@ mod brick;
 pub mod brush;
 mod build;
 mod diff;
+mod edges;
 mod edit;
 mod heights;
 #[cfg(test)]
@@ -52,10 +53,11 @@ mod volume;
 pub use ball::{Capsule, SweptBall};
 pub use boolean::Boolean;
 pub use border::{Border, LevelSamples};
-pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, round_to_i16, sign_bits};
+pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, UNIT, round_to_i16, sign_bits};
 pub use brick::{BARE, MASK, Paint, decode_srgb, quantise};
 
 pub use build::{Narrowed, Solid};
+pub use edges::{Faces, Plane, TANGENT_REACH, Tangent};
 #[cfg(test)]
 pub use edit::Edit;
 pub use heights::Heights;

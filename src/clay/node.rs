@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::brick::{Brick, Paint, SAMPLES, SATURATED, Samples};
+use super::edges::{Tangent, worn};
 use super::neighbourhood::Direction;
 
 /// What a uniform leaf is made of.
@@ -55,14 +56,18 @@ impl Node {
 
     /// The leaf that holds these samples: uniform if none is near the surface.
     pub fn leaf(samples: &Samples) -> Self {
-        Self::painted_leaf(samples, None)
+        Self::leaf_with(samples, None, &[])
     }
 
-    /// The leaf that holds these samples and their paint: uniform if none is near the surface or
-    /// masked.
-    pub fn painted_leaf(samples: &Samples, paint: Option<&Paint>) -> Self {
-        Brick::classify(samples, paint)
+    /// The leaf that holds these samples with their paint and tangents: uniform if none is near the surface or masked.
+    pub fn leaf_with(samples: &Samples, paint: Option<&Paint>, tangents: &[Tangent]) -> Self {
+        Brick::classify(samples, paint, tangents)
             .map_or_else(Self::Uniform, |brick| Self::Brick(Arc::new(brick)))
+    }
+
+    /// What becomes of this leaf under a brush, which knows no faces. Edges wear where the samples change.
+    pub fn brushed(&self, samples: &Samples, paint: Option<&Paint>) -> Self {
+        Self::leaf_with(samples, paint, &worn(self, samples))
     }
 
     pub fn branch(children: [Node; 8]) -> Self {
@@ -85,6 +90,15 @@ impl Node {
         match self {
             Self::Brick(brick) => brick.paint(),
             _ => None,
+        }
+    }
+
+    /// A leaf's tangents, in the order of their samples.
+    #[inline]
+    pub fn tangents(&self) -> &[Tangent] {
+        match self {
+            Self::Brick(brick) => brick.tangents(),
+            _ => &[],
         }
     }
 
@@ -144,7 +158,10 @@ impl Node {
         match self {
             Self::Uniform(_) => 0,
             Self::Brick(brick) => {
-                COUNTS + size_of::<Brick>() + brick.paint().map_or(0, size_of_val)
+                COUNTS
+                    + size_of::<Brick>()
+                    + brick.paint().map_or(0, size_of_val)
+                    + size_of_val(brick.tangents())
             }
             Self::Branch(children) => {
                 COUNTS + size_of::<[Node; 8]>() + children.iter().map(Self::bytes).sum::<usize>()

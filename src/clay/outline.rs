@@ -107,6 +107,10 @@ impl Edit for Prism {
             }
     }
 
+    fn has_edges(&self) -> bool {
+        true
+    }
+
     fn core(&self) -> Option<Fill> {
         Some(Fill::Air)
     }

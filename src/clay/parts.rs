@@ -1,12 +1,13 @@
 //! Finds the loose parts of the clay, and makes clay of each.
 //!
-//! Samples belong together where they share a face, as they do for the mesher.
+//! Samples belong together where they share a face, or lie in one sharp ridge, as they do for the mesher.
 
 use glam::IVec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::brick::{Brick, SAMPLES, SIDE, Samples, UNIT};
+use super::edges::Tangent;
 use super::neighbourhood::Direction;
 use super::node::{Fill, Node};
 use super::progress::{Cancelled, Progress};
@@ -170,7 +171,45 @@ impl Clay {
                 }
             }
         }
+        for [own, theirs] in self.links_in_ridges(lumps) {
+            let root = root_of(&mut joined, own);
+            joined[root] = root_of(&mut joined, theirs);
+        }
         joined
+    }
+
+    /// The lumps of samples that lie across a square from each other, where their tangents show clay between them.
+    fn links_in_ridges(&self, lumps: &FxHashMap<Region, Lumps>) -> Vec<[usize; 2]> {
+        let diagonals = || {
+            Direction::all()
+                .map(Direction::step)
+                .filter(|step| step.length_squared() == 2)
+        };
+        let mut links = Vec::new();
+        for (&region, leaf) in lumps {
+            for tangent in self.find(region).0.tangents() {
+                let Some(own) = leaf.number_at(tangent.sample()) else {
+                    continue;
+                };
+                let is_clay = |tangent: Tangent, step: IVec3| {
+                    tangent.plane().distance_at(step.as_vec3() / 2.0) < 0.0
+                };
+                links.extend(
+                    diagonals()
+                        .filter(|&step| is_clay(*tangent, step))
+                        .filter_map(|step| {
+                            let there = Brick::coordinates(tangent.sample()) + step;
+                            let (beside, index) = (region.shifted(there >> 3), Brick::index(there));
+                            let theirs = lumps.get(&beside)?.number_at(index)?;
+                            let other = Tangent::find(self.find(beside).0.tangents(), index);
+                            other
+                                .is_none_or(|other| is_clay(other, -step))
+                                .then_some([own, theirs])
+                        }),
+                );
+            }
+        }
+        links
     }
 }
 
@@ -200,6 +239,6 @@ fn only(
     if new == *old {
         node.clone()
     } else {
-        Node::painted_leaf(&new, node.paint())
+        node.brushed(&new, node.paint())
     }
 }

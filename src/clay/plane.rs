@@ -2,6 +2,7 @@
 
 use glam::Vec3;
 
+use super::edges::Plane;
 use super::edit::Edit;
 
 use super::node::Fill;
@@ -76,6 +77,13 @@ impl Edit for HalfSpace {
     #[inline(always)]
     fn reach(&self, position: Vec3) -> f32 {
         self.height_mm - position.dot(self.normal)
+    }
+
+    fn face(&self, position: Vec3, _: f32) -> Option<Plane> {
+        Some(Plane {
+            distance: self.reach(position),
+            normal: -self.normal,
+        })
     }
 
     fn core(&self) -> Option<Fill> {

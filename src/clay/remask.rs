@@ -85,7 +85,7 @@ impl Clay {
                     paint[MASK],
                 );
             }
-            Ok((paint != *old).then(|| (region, Node::painted_leaf(samples, Some(&paint)))))
+            Ok((paint != *old).then(|| (region, leaf.brushed(samples, Some(&paint)))))
         });
         let changed = changed
             .filter_map(Result::transpose)

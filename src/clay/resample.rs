@@ -1,9 +1,10 @@
 //! Carries the distances of a region from one level to the next.
 
-use glam::{IVec3, Vec2};
+use glam::{IVec3, Mat3, Vec2};
 
 use super::border::Border;
-use super::brick::{BAND, Brick, NEAR, SIDE, Samples, dequantise, quantise};
+use super::brick::{BAND, Brick, NEAR, Paint, SIDE, Samples, dequantise, quantise};
+use super::edges::{Origin, carried};
 use super::neighbourhood::Direction;
 use super::node::Node;
 use super::region::{Octant, Region};
@@ -59,8 +60,31 @@ pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
     Octant::ALL.map(|octant| {
         let first = octant.offset() * SIDE as i32;
         let samples = std::array::from_fn(|at| quantise(fine[first + Brick::coordinates(at)]));
-        Node::painted_leaf(&samples, repaint::of_child(clay, region, octant).as_ref())
+        with_edges(
+            clay,
+            region.child(octant),
+            samples,
+            repaint::of_child(clay, region, octant),
+        )
     })
+}
+
+/// The leaf for `region`, whose samples were interpolated from `clay` at another level, with the edges that it has there.
+fn with_edges(clay: &Clay, region: Region, mut samples: Samples, paint: Option<Paint>) -> Node {
+    let leaf = Node::leaf_with(&samples, paint.as_ref(), &[]);
+    if !matches!(leaf, Node::Brick(_)) {
+        return leaf;
+    }
+    let (before, steps) = (samples, Mat3::IDENTITY * region.sample_size());
+    let tangents = carried(clay, region.bounds(), &mut samples, |index| {
+        let point = region.sample_centre(Brick::coordinates(index));
+        Some(Origin { point, steps })
+    });
+    if tangents.is_empty() && samples == before {
+        leaf
+    } else {
+        Node::leaf_with(&samples, paint.as_ref(), &tangents)
+    }
 }
 
 /// The samples for `region`, with a layer all round from its neighbours as far as they know it.
@@ -140,12 +164,12 @@ fn doubled(coarse: &Block<PADDED>, [near, own, far]: [f32; 3]) -> Block<FINE> {
 }
 
 /// One leaf for eight, if it puts the surface within `tolerance` (in the children's samples) of
-/// where they have it.
+/// where they have it, and they hold no sharp edge.
 pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32) -> Option<Node> {
+    let bends = |samples| bends_more_than(samples, tolerance);
     if children
         .iter()
-        .filter_map(Node::samples)
-        .any(|samples| bends_more_than(samples, tolerance))
+        .any(|child| !child.tangents().is_empty() || child.samples().is_some_and(bends))
     {
         return None;
     }
@@ -161,13 +185,13 @@ pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32
                 is * was > 0.0
             }
         })
-        .then(|| Node::painted_leaf(&parent, repaint::of_parent(children, &parent).as_ref()))
+        .then(|| Node::leaf_with(&parent, repaint::of_parent(children, &parent).as_ref(), &[]))
 }
 
 /// One leaf for eight, whatever that loses.
-pub fn average(children: &[Node; 8]) -> Node {
+pub fn average(clay: &Clay, region: Region, children: &[Node; 8]) -> Node {
     let (_, parent) = halved(children);
-    Node::painted_leaf(&parent, repaint::of_parent(children, &parent).as_ref())
+    with_edges(clay, region, parent, repaint::of_parent(children, &parent))
 }
 
 /// The distances of eight leaves with a widened band, and their parent's samples.

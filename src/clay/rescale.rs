@@ -53,7 +53,7 @@ impl Clay {
                 let children = children.filter(|_| !coarse.holds_balance(region));
                 Ok(children.map(|children| {
                     let leaf = Node::common_fill(children)
-                        .map_or_else(|| resample::average(children), Node::Uniform);
+                        .map_or_else(|| resample::average(self, region, children), Node::Uniform);
                     (region, leaf)
                 }))
             });

@@ -4,8 +4,9 @@ use std::f64::consts::PI;
 
 use glam::{DVec3, Vec2, Vec2Swizzles, Vec3, Vec3Swizzles};
 
-use super::brick::{BAND, Brick, SAMPLES};
+use super::brick::{BAND, Brick, SAMPLES, Samples};
 use super::build::{Narrowed, Solid};
+use super::edges::{Plane, TANGENT_REACH, Tangent};
 use super::node::Fill;
 use super::region::{Lattice, Region};
 use super::tree::Clay;
@@ -80,6 +81,30 @@ impl Primitive {
         };
         (exact, exact)
     }
+
+    /// The planes of the faces that may be nearest to `point`, if it has several. The solid is all that is within each.
+    fn faces(self, point: Vec3, half: Vec3) -> Option<[Option<Plane>; 3]> {
+        let flat = |axis: usize| {
+            Some(Plane {
+                distance: point[axis].abs() - half[axis],
+                normal: Vec3::AXES[axis] * point[axis].signum(),
+            })
+        };
+        match self {
+            Self::Cube => Some([0, 1, 2].map(flat)),
+            Self::Cylinder => {
+                let to_side = |offset: Vec2| to_ellipse(point.xz() + offset, half.xz());
+                let [x, z] =
+                    Vec2::AXES.map(|axis| 2.0 * (to_side(axis / 4.0) - to_side(-axis / 4.0)));
+                Some([
+                    flat(1),
+                    Plane::of_field(to_side(Vec2::ZERO), Vec3::new(x, 0.0, z)),
+                    None,
+                ])
+            }
+            Self::Sphere | Self::Torus => None,
+        }
+    }
 }
 
 /// The signed distance to an ellipse with these half axes.
@@ -143,6 +168,27 @@ impl Solid for Stock {
         } else {
             Narrowed::Near(())
         }
+    }
+
+    fn tangents(&self, (): &(), region: Region, samples: &Samples) -> Vec<Tangent> {
+        if self.kind.faces(region.middle(), self.half).is_none() {
+            return Vec::new();
+        }
+        let near = (0..SAMPLES).filter(|&index| samples[index].abs() < TANGENT_REACH);
+        near.filter_map(|index| {
+            let faces = self
+                .kind
+                .faces(region.sample_centre(Brick::coordinates(index)), self.half)?;
+            let faces = faces.iter().flatten();
+            let own = *faces
+                .clone()
+                .max_by(|a, b| a.distance.total_cmp(&b.distance))?;
+            faces
+                .into_iter()
+                .any(|&other| own.meets_nearby(other))
+                .then(|| Tangent::new(index, own))
+        })
+        .collect()
     }
 
     fn fill(&self, (): &(), region: Region, distances: &mut [f32; SAMPLES]) {

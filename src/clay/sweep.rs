@@ -6,7 +6,8 @@ use barro_haptics::Shape;
 use glam::{IVec3, Mat3, Vec3};
 
 use super::brick::{BAND, Brick, Samples, dequantise, quantise};
-use super::edit::Edit;
+use super::edges::Plane;
+use super::edit::{Edit, misleads};
 use super::node::Fill;
 use super::region::{Bounds, Octant, Region};
 
@@ -14,6 +15,9 @@ use super::region::{Bounds, Octant, Region};
 const LONGEST: f32 = 0.5;
 /// From a cell's middle to its samples is 0.87 samples. The rest allows for a mesh's grid, whose slope may exceed 1.
 const CELL_RADIUS: f32 = 1.0;
+
+/// In radii. A mark with sharp edges reaches this far beyond the box around its shape.
+const SHARPENING: f32 = 0.05;
 
 /// Turns all that the shape passes through into `fill`: air carves, clay adds.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +43,7 @@ impl SweptShape {
         fill: Fill,
     ) -> impl Iterator<Item = Self> {
         let to_shape = orientation.transpose() / radius_mm;
-        let half_box = orientation.abs() * shape.half_extent() * radius_mm;
+        let half_box = orientation.abs() * (shape.half_extent() + SHARPENING) * radius_mm;
         let count = (start.distance(end) / (LONGEST * radius_mm))
             .ceil()
             .max(1.0);
@@ -63,7 +67,7 @@ impl SweptShape {
         let middle = self.to_shape * (middle_mm - self.start_mm);
         let points =
             array::from_fn(|axis| array::from_fn(|lane| middle[axis] + corners[axis][lane]));
-        let radii = self.shape.swept_distances(points, self.travel);
+        let radii = self.shape.mark_distances(points, self.travel);
         array::from_fn(|lane| radii[lane] * self.radius_mm)
     }
 
@@ -72,6 +76,23 @@ impl SweptShape {
         let corners =
             Octant::ALL.map(|octant| self.to_shape * ((octant.offset().as_vec3() - 0.5) * side_mm));
         [0, 1, 2].map(|axis| corners.map(|corner| corner[axis]))
+    }
+
+    /// The distance at a point, and its slopes along the axes from a step before it and to a step after it.
+    fn field(&self, point_mm: Vec3, step_mm: f32) -> (f32, [Vec3; 2]) {
+        let steps = (self.to_shape * step_mm).transpose().to_cols_array_2d();
+        let [x0, x1, y0, y1, z0, z1, middle, _] = self.around(
+            point_mm,
+            &steps.map(|[x, y, z]| [-x, x, -y, y, -z, z, 0.0, 0.0]),
+        );
+        (
+            middle,
+            [
+                middle - Vec3::new(x0, y0, z0),
+                Vec3::new(x1, y1, z1) - middle,
+            ]
+            .map(|rise| rise / step_mm),
+        )
     }
 
     #[inline]
@@ -88,6 +109,45 @@ impl Edit for SweptShape {
 
     fn reach(&self, position: Vec3) -> f32 {
         self.around(position, &[[0.0; 8]; 3])[0]
+    }
+
+    fn face(&self, position: Vec3, sample_mm: f32) -> Option<Plane> {
+        let plane = |offset: Vec3, step_mm: f32| {
+            let (distance, [before, after]) = self.field(position + offset, step_mm);
+            let plane = Plane::of_field(distance, before.midpoint(after))?;
+            Some((
+                Plane {
+                    distance: plane.distance_at(-offset),
+                    ..plane
+                },
+                before.abs_diff_eq(after, 0.05),
+            ))
+        };
+        if !self.shape.has_edges() {
+            // A mesh's shape is a grid of its own, whose slope jumps from cell to cell.
+            return Some(plane(Vec3::ZERO, sample_mm / 2.0)?.0);
+        }
+        // Between two faces the slopes disagree. A little way off, one of the two is found alone.
+        let step_mm = sample_mm / 64.0;
+        let offsets = [
+            Vec3::ZERO,
+            Vec3::new(3.0, 2.0, 1.0),
+            Vec3::new(-2.0, 3.0, -3.0),
+        ]
+        .into_iter();
+        let mut planes = offsets.filter_map(|offset| plane(offset * step_mm, step_mm));
+        planes
+            .find(|(_, is_alone)| *is_alone)
+            .map(|(plane, _)| plane)
+    }
+
+    fn has_edges(&self) -> bool {
+        self.shape.has_edges()
+    }
+
+    fn is_on_edge(&self, position: Vec3, sample_mm: f32, face: Plane) -> bool {
+        let (_, [before, after]) = self.field(position, sample_mm);
+        misleads(before + after, face)
     }
 
     fn core(&self) -> Option<Fill> {

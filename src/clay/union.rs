@@ -3,12 +3,23 @@
 use glam::Vec3;
 
 use super::brick::{BAND, Samples};
+use super::edges::Plane;
 use super::edit::Edit;
 use super::node::Fill;
 use super::region::{Bounds, Region};
 
 /// Several cuts as one, so that no order among them can matter. They must all turn their reach into the same fill.
 pub struct Union<E>(pub Vec<E>);
+
+impl<E: Edit> Union<E> {
+    fn nearest(&self, position: Vec3) -> &E {
+        let reaches = self.0.iter().map(|part| (part.reach(position), part));
+        reaches
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .expect("an edit has a part")
+            .1
+    }
+}
 
 impl<E: Edit> Edit for Union<E> {
     fn bounds(&self) -> Bounds {
@@ -24,6 +35,30 @@ impl<E: Edit> Edit for Union<E> {
             .iter()
             .map(|part| part.reach(position))
             .fold(f32::INFINITY, f32::min)
+    }
+
+    fn face(&self, position: Vec3, sample_mm: f32) -> Option<Plane> {
+        self.nearest(position).face(position, sample_mm)
+    }
+
+    fn has_edges(&self) -> bool {
+        self.0.len() > 1 || self.0[0].has_edges()
+    }
+
+    fn is_on_edge(&self, position: Vec3, sample_mm: f32, face: Plane) -> bool {
+        let own = face.scaled(1.0 / sample_mm);
+        let mut near = self
+            .0
+            .iter()
+            .filter(|part| part.reach(position) < face.distance + 2.5 * sample_mm);
+        near.any(|part| {
+            part.face(position, sample_mm).is_some_and(|other| {
+                own.meets_nearby(other.scaled(1.0 / sample_mm))
+                    || other.distance <= face.distance + 1e-3 * sample_mm
+                        && part.has_edges()
+                        && part.is_on_edge(position, sample_mm, face)
+            })
+        })
     }
 
     fn core(&self) -> Option<Fill> {
@@ -62,6 +97,18 @@ impl<E: Edit> Edit for Outside<E> {
         -self.0.reach(position)
     }
 
+    fn face(&self, position: Vec3, sample_mm: f32) -> Option<Plane> {
+        Some(self.0.face(position, sample_mm)?.scaled(-1.0))
+    }
+
+    fn has_edges(&self) -> bool {
+        self.0.has_edges()
+    }
+
+    fn is_on_edge(&self, position: Vec3, sample_mm: f32, face: Plane) -> bool {
+        self.0.is_on_edge(position, sample_mm, face.scaled(-1.0))
+    }
+
     fn core(&self) -> Option<Fill> {
         Some(Fill::Air)
     }
@@ -83,6 +130,18 @@ impl<E: Edit> Edit for ThroughMask<E> {
 
     fn reach(&self, position: Vec3) -> f32 {
         self.0.reach(position)
+    }
+
+    fn face(&self, position: Vec3, sample_mm: f32) -> Option<Plane> {
+        self.0.face(position, sample_mm)
+    }
+
+    fn has_edges(&self) -> bool {
+        self.0.has_edges()
+    }
+
+    fn is_on_edge(&self, position: Vec3, sample_mm: f32, face: Plane) -> bool {
+        self.0.is_on_edge(position, sample_mm, face)
     }
 
     fn core(&self) -> Option<Fill> {

@@ -13,7 +13,7 @@ use wide::u16x16;
 use super::crossing::slope;
 use crate::clay::{
     Border, Brick, Direction, LevelSamples, Neighbourhood, Node, Octant, Region, SATURATED,
-    sign_bits,
+    Tangent, sign_bits,
 };
 
 const BORDER: Border = Border { low: 1, high: 2 };
@@ -88,6 +88,12 @@ pub struct Block {
     pub signs: BitRows,
     /// Whether the leaf or one around it has paint.
     pub is_painted: bool,
+    /// The same for tangents. The next two mean nothing without.
+    pub has_tangents: bool,
+    /// Set where a sample of the leaf's level has a tangent.
+    sharp: BitRows,
+    /// Other entries are stale.
+    tangents: [Tangent; PLACES],
 }
 
 impl Block {
@@ -97,6 +103,9 @@ impl Block {
             jets: [[0; 2]; PLACES],
             signs: [0; _],
             is_painted: false,
+            has_tangents: false,
+            sharp: [0; _],
+            tangents: [Tangent::default(); _],
         }
     }
 
@@ -106,12 +115,18 @@ impl Block {
     pub fn gather(&mut self, region: Region, around: &Neighbourhood) {
         let sources = LevelSamples::of(around);
         let mut coarser_bricks = 0;
+        let mut sharp_bricks = 0;
         self.is_painted = false;
         for direction in Direction::all() {
             if let Node::Brick(brick) = around.node(direction) {
                 self.is_painted |= brick.paint().is_some();
                 coarser_bricks |= around.coarser() & direction.bit();
+                sharp_bricks |= u32::from(!brick.tangents().is_empty()) * direction.bit();
             }
+        }
+        self.has_tangents = sharp_bricks != 0;
+        if self.has_tangents {
+            self.gather_tangents(around, sharp_bricks & !coarser_bricks);
         }
         // Leaves are meshed from low to high, so these may be met for the first time. One load from each line of the
         // cache, all at once, waits far less than the copying would.
@@ -133,6 +148,52 @@ impl Block {
         for (signs, row) in self.signs.iter_mut().zip(&rows[..ROWS]) {
             *signs = sign_bits(row);
         }
+    }
+
+    fn gather_tangents(&mut self, around: &Neighbourhood, directions: u32) {
+        self.sharp = [0; _];
+        for direction in Direction::all().filter(|direction| directions & direction.bit() != 0) {
+            let first = 8 * direction.step();
+            for &tangent in around.node(direction).tangents() {
+                let sample = first + Brick::coordinates(tangent.sample());
+                if Self::holds(sample) {
+                    let place = offset(sample + 1);
+                    self.sharp[place / LANES] |= 1 << (place % LANES);
+                    self.tangents[place] = tangent;
+                }
+            }
+        }
+    }
+
+    /// Whether it has a place for a sample.
+    #[inline(always)]
+    pub fn holds(sample: IVec3) -> bool {
+        (sample + 1).as_uvec3().max_element() <= 10
+    }
+
+    #[inline(always)]
+    pub fn tangent(&self, sample: IVec3) -> Option<Tangent> {
+        let place = offset(sample + 1);
+        self.is_sharp(place).then(|| self.tangents[place % PLACES])
+    }
+
+    #[inline(always)]
+    pub fn is_sharp(&self, place: usize) -> bool {
+        self.sharp[place / LANES] >> (place % LANES) & 1 == 1
+    }
+
+    /// Those of `cells` that have a tangent at a corner.
+    #[inline(always)]
+    pub fn cells_with_tangents(&self, cells: &BitRows) -> BitRows {
+        let mut found = [0; _];
+        for (row, found) in found[CELL_ROWS].iter_mut().enumerate() {
+            let any = self.sharp[row]
+                | self.sharp[row + 1]
+                | self.sharp[row + LAYER]
+                | self.sharp[row + LAYER + 1];
+            *found = (any | any >> 1) & cells[row];
+        }
+        found
     }
 
     fn gather_coarser_signs(&mut self, region: Region, around: &Neighbourhood, directions: u32) {

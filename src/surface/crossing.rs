@@ -1,4 +1,4 @@
-//! Where the surface crosses the line between two samples. The regular and the seam path share
+//! Where the surface crosses the line between two samples. The regular and the traced path share
 //! this arithmetic, so that they give a shared vertex the same bits.
 
 use glam::{Vec3, Vec4};
@@ -8,9 +8,9 @@ use crate::clay::SATURATED;
 
 /// Vertices keep this share of an edge away from its ends, so that no two have one position. Edges
 /// longer than a lattice unit keep only this much of a unit, so that merged leaves stay accurate.
-const END_CLEARANCE: f32 = 1.0 / 128.0;
+pub const END_CLEARANCE: f32 = 1.0 / 128.0;
 /// Far from the origin, the clearance is at least this share of the coordinate: two steps of `f32`.
-const RESOLVABLE: f32 = 2.0 * f32::EPSILON;
+pub const RESOLVABLE: f32 = 2.0 * f32::EPSILON;
 
 #[derive(Clone, Copy, Default)]
 pub struct Sample {

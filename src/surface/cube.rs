@@ -18,12 +18,23 @@ pub const FACES: [[usize; 4]; 6] = [
 
 /// No loop visits more than the cube's edges.
 const LONGEST_LOOP: usize = 12;
+/// A part of one may end at two points on sharp edges, and a corner.
+const LONGEST_POLYGON: usize = LONGEST_LOOP + 2;
 
 /// An edge of the cube: its axis times 8, plus its lower corner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edge(u8);
 
 impl Edge {
+    /// Those whose ends are on different sides of the surface.
+    pub fn crossed(pattern: u8) -> impl Iterator<Item = Self> {
+        let ends = Octant::EDGES
+            .into_iter()
+            .map(|ends| ends.map(Octant::index));
+        ends.filter(move |[a, b]| (pattern >> a ^ pattern >> b) & 1 == 1)
+            .map(|[a, b]| Self::between(a, b))
+    }
+
     fn between(a: usize, b: usize) -> Self {
         Self(((a ^ b).trailing_zeros() as usize * 8 + a.min(b)) as u8)
     }
@@ -45,6 +56,14 @@ impl Edge {
             faces | 1 << (2 * axis + usize::from(self.0 >> axis & 1))
         })
     }
+}
+
+/// A bit for each of the [`FACES`] that has clay at two opposite corners only.
+pub fn ambiguous_faces(pattern: u8) -> u8 {
+    FACES.iter().enumerate().fold(0, |found, (face, corners)| {
+        let [a, b, c, d] = corners.map(|corner| pattern >> corner & 1);
+        found | ((a ^ b) & (b ^ c) & (c ^ d)) << face
+    })
 }
 
 /// Calls `visit` with each loop of crossed edges, counter-clockwise seen from the air.
@@ -95,10 +114,23 @@ pub struct LoopPoint {
 /// the cube beyond could draw it too and four triangles would share an edge. Returns false, having
 /// added nothing, if that cannot be done.
 pub fn triangulate(points: &[LoopPoint], triangles: &mut Vec<[u16; 3]>) -> bool {
+    triangulate_by(points, |_| 0.0, triangles)
+}
+
+/// The same, where each triangle adds its `price` to the diagonals' squared lengths.
+pub fn triangulate_by(
+    points: &[LoopPoint],
+    price: impl Fn([Vec3; 3]) -> f32,
+    triangles: &mut Vec<[u16; 3]>,
+) -> bool {
+    if let [a, b, c] = points {
+        triangles.push([a.vertex, b.vertex, c.vertex]);
+        return true;
+    }
     let last = points.len() - 1;
     // For the polygon from point `from` to point `to`: its least cost, and the apex over that side.
-    let mut cost = [[0.0f32; LONGEST_LOOP]; LONGEST_LOOP];
-    let mut apex = [[0u8; LONGEST_LOOP]; LONGEST_LOOP];
+    let mut cost = [[0.0f32; LONGEST_POLYGON]; LONGEST_POLYGON];
+    let mut apex = [[0u8; LONGEST_POLYGON]; LONGEST_POLYGON];
     for span in 2..=last {
         for from in 0..=last - span {
             let to = from + span;
@@ -110,6 +142,10 @@ pub fn triangulate(points: &[LoopPoint], triangles: &mut Vec<[u16; 3]>) -> bool 
             cost[from][to] = f32::INFINITY;
             for middle in from + 1..to {
                 let total = side + cost[from][middle] + cost[middle][to];
+                if total >= cost[from][to] {
+                    continue;
+                }
+                let total = total + price([from, middle, to].map(|at| points[at].position));
                 if total < cost[from][to] {
                     (cost[from][to], apex[from][to]) = (total, middle as u8);
                 }
@@ -119,7 +155,7 @@ pub fn triangulate(points: &[LoopPoint], triangles: &mut Vec<[u16; 3]>) -> bool 
     if cost[0][last].is_infinite() {
         return false;
     }
-    let mut pending = [(0, last); LONGEST_LOOP];
+    let mut pending = [(0, last); LONGEST_POLYGON];
     let mut count = 1;
     while count > 0 {
         count -= 1;

@@ -7,7 +7,7 @@ use glam::{Vec3, Vec3A, Vec4};
 
 use crate::clay::{BARE, Bounds, Region, round_to_i16};
 
-/// A point of the surface, 20 bytes.
+/// A point of the surface, 20 bytes. One on a sharp edge is there once for each face, with the normal of that.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct Vertex {
@@ -59,6 +59,17 @@ impl Vertex {
     }
 }
 
+/// The cosine between a triangle's normal and the mean of its corners'.
+#[inline]
+pub(super) fn facing([a, b, c]: [&Vertex; 3]) -> f32 {
+    let normal: Vec3 = [a, b, c]
+        .map(|vertex| Vertex::unfolded(vertex.octahedral_normal))
+        .into_iter()
+        .sum();
+    let area = (b.position - a.position).cross(c.position - a.position);
+    area.normalize_or_zero().dot(normal.normalize_or_zero())
+}
+
 /// A piece of the surface: typically 150 triangles, never more than a few thousand.
 #[derive(Debug, PartialEq)]
 pub struct LeafMesh {
@@ -88,6 +99,11 @@ impl LeafMesh {
             }
         }
         halves[0].union(halves[1])
+    }
+
+    /// Whether a triangle is so far from its corners' normals that it may be part of a fold.
+    pub(super) fn is_astray(&self, triangle: [u16; 3]) -> bool {
+        facing(triangle.map(|at| &self.vertices[usize::from(at)])) < 0.7
     }
 
     /// The signed volume between the triangles and the origin.

@@ -8,25 +8,25 @@ use super::block::Block;
 use super::leaf_mesh::{LeafMesh, Vertex};
 use super::ownership::{Ownership, select};
 use super::regular::Regular;
-use super::seam::{Seams, Surroundings};
+use super::sharp::Sharp;
+use super::surroundings::Surroundings;
+use super::traced::Traced;
 use crate::clay::{Neighbourhood, Region};
 
 /// Buffers that stay warm between leaves.
 struct Scratch {
     block: Block,
     regular: Regular,
-    seams: Seams,
+    traced: Traced,
     vertices: Vec<Vertex>,
-    seam_triangles: Vec<[u16; 3]>,
 }
 
 thread_local! {
     static SCRATCH: RefCell<Box<Scratch>> = RefCell::new(Box::new(Scratch {
         block: Block::new(),
         regular: Regular::new(),
-        seams: Seams::default(),
+        traced: Traced::default(),
         vertices: Vec::new(),
-        seam_triangles: Vec::new(),
     }));
 }
 
@@ -48,33 +48,33 @@ fn mesh_with(leaf: &Surroundings<'_>, scratch: &mut Scratch) -> Option<LeafMesh>
     let Scratch {
         block,
         regular,
-        seams,
+        traced,
         vertices,
-        seam_triangles,
     } = scratch;
     let owned = Ownership::of(leaf.around)?;
     block.gather(leaf.region, leaf.around);
     let crossed = block.crossed_cells();
-    seam_triangles.clear();
+    traced.clear();
 
-    let cells = select(&crossed, owned.regular);
+    let mut cells = select(&crossed, owned.regular);
     regular.compute_vertices(block, &cells, leaf.region, leaf.unit_mm, vertices);
-    if !vertices.is_empty() && block.is_painted {
+    let sharp = Sharp { leaf, block };
+    if block.has_tangents {
+        regular.sharpen_vertices(&sharp, vertices);
+    }
+    if block.is_painted {
         regular.paint_vertices(leaf, vertices);
     }
-    let triangles = regular.triangles(block, &cells);
-
-    if owned.seams != 0 {
-        seams.mesh(
-            leaf,
-            block,
-            &select(&crossed, owned.seams),
-            vertices,
-            seam_triangles,
-        );
+    if block.has_tangents {
+        let sharp_cells = regular.take_sharp_cells(block, &mut cells, vertices);
+        traced.mesh(&sharp, &sharp_cells, Some(regular), vertices);
     }
-    (triangles.len() + seam_triangles.len() > 0).then(|| LeafMesh {
+    if owned.seams != 0 {
+        traced.mesh(&sharp, &select(&crossed, owned.seams), None, vertices);
+    }
+    let triangles = regular.triangles(block, &cells);
+    (triangles.len() + traced.triangles.len() > 0).then(|| LeafMesh {
         vertices: vertices.as_slice().into(),
-        triangles: [triangles, seam_triangles].concat().into(),
+        triangles: [triangles, &traced.triangles].concat().into(),
     })
 }

@@ -4,8 +4,8 @@
 //! samples meet. The finest leaf at that point owns the cell, ties going to the lowest Z, then Y,
 //! then X. Cells between levels are cubes with repeated corners, so nothing needs stitching.
 //!
-//! The surface is closed, oriented and manifold, also when welded by position. It is not promised
-//! to keep sharp edges or features thinner than a sample, and it may hold slivers.
+//! The surface is closed, oriented and manifold, also when welded by position. It keeps the sharp edges
+//! that the samples have tangents for. It is not promised to keep features thinner than a sample, and it may hold slivers.
 
 mod block;
 mod cases;
@@ -15,6 +15,7 @@ mod crossing;
 mod cube;
 mod decimate;
 mod leaf_mesh;
+mod loops;
 mod mesher;
 mod ownership;
 mod part;
@@ -22,14 +23,17 @@ mod pulled;
 mod refine;
 mod regular;
 mod remesh;
-mod seam;
 mod selection;
+mod sharp;
 #[cfg(test)]
 mod soundness;
+mod surroundings;
 #[cfg(test)]
 mod tests;
+mod traced;
 mod tree;
 mod triangle_mesh;
+mod unfold;
 mod weld;
 
 pub use leaf_mesh::{LeafKey, LeafMesh, MeshChange, Vertex};

@@ -8,9 +8,11 @@ use super::block::{
 };
 use super::cases::{CASES, Case, Corners, EdgeRows, ROW_SLOTS};
 use super::crossing::{Sample, crossing, crossing_colour};
+use super::cube::{Edge, ambiguous_faces};
 use super::leaf_mesh::Vertex;
-use super::seam::Surroundings;
-use crate::clay::Region;
+use super::sharp::Sharp;
+use super::surroundings::{Corner, Surroundings};
+use crate::clay::{Plane, Region};
 
 /// A power of two above the 3×9×9×8 edges of a leaf's regular cells.
 const EDGES: usize = 2048;
@@ -74,6 +76,62 @@ impl Regular {
             vertices.extend_from_slice(bytemuck::cast_slice(&words));
         }
         vertices.truncate(count);
+    }
+
+    /// Moves those of the vertices that have a tangent at either end to where that puts them.
+    pub fn sharpen_vertices(&self, sharp: &Sharp, vertices: &mut [Vertex]) {
+        for (edge, vertex) in vertices.iter_mut().enumerate() {
+            let (place, axis) = (self.slots[edge] / 4, usize::from(self.slots[edge] % 4));
+            if sharp.block.is_sharp(place.into())
+                || sharp.block.is_sharp(usize::from(place) + STRIDES[axis])
+            {
+                let low = block::sample_at(place);
+                let ends = [low, low + IVec3::AXES[axis]].map(Corner::fine);
+                let samples = [0, 1].map(|end| {
+                    self.end(
+                        end,
+                        edge,
+                        sharp.leaf.centre(ends[end]),
+                        sharp.leaf.size(ends[end]),
+                    )
+                });
+                *vertex = sharp.crossing(ends, samples).unwrap_or(*vertex);
+            }
+        }
+    }
+
+    /// Takes those out of `cells` that a sharp edge may pass through, for which the table has no case.
+    pub fn take_sharp_cells(
+        &self,
+        block: &Block,
+        cells: &mut BitRows,
+        vertices: &[Vertex],
+    ) -> BitRows {
+        let mut taken = [0; _];
+        for_each_place(&block.cells_with_tangents(cells), |cell| {
+            let (pattern, mut normals, mut count) = (block.pattern(cell), [Vec3::ZERO; 12], 0);
+            let has_edge = Edge::crossed(pattern).any(|edge| {
+                let normal = vertices[usize::from(self.vertex_on(cell, edge))].normal();
+                (normals[count], count) = (normal, count + 1);
+                normals[..count - 1]
+                    .iter()
+                    .any(|&other| Plane::is_edge_between(normal, other))
+            });
+            if has_edge || ambiguous_faces(pattern) != 0 {
+                taken[cell / LANES] |= 1 << (cell % LANES);
+                cells[cell / LANES] &= !(1 << (cell % LANES));
+            }
+        });
+        taken
+    }
+
+    /// The vertex on a crossed edge of a cell.
+    #[inline]
+    pub fn vertex_on(&self, cell: usize, edge: Edge) -> u16 {
+        self.vertex_on[edge_slot(
+            edge.axis(),
+            cell + block::offset(edge.corners()[0].offset()),
+        )]
     }
 
     /// Colours the vertices that [`Self::compute_vertices`] gave.

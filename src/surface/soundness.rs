@@ -5,6 +5,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::TriangleMesh;
 
 impl TriangleMesh {
+    /// The middle of each edge at which one triangle lies back on the next, to within five degrees.
+    pub fn folds(&self) -> Vec<glam::DVec3> {
+        let (mut normals, mut folds) = (FxHashMap::default(), Vec::new());
+        for &triangle @ [a, b, c] in &self.triangles {
+            let normal = self.area_vector(triangle).normalize_or_zero();
+            for [from, to] in [[a, b], [b, c], [c, a]] {
+                let other = normals.insert([from.min(to), from.max(to)], normal);
+                if other.is_some_and(|other| normal.dot(other) < -5_f64.to_radians().cos()) {
+                    folds.push(self.positions[from as usize].midpoint(self.positions[to as usize]));
+                }
+            }
+        }
+        folds
+    }
+
     /// Panics unless the triangles around each vertex form exactly one fan that closes. That makes
     /// every edge belong to two triangles, which run along it in opposite directions. No two
     /// vertices may share a position, since readers join by that.

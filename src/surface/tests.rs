@@ -212,18 +212,30 @@ fn noise_across_level_changes_stays_sound() {
 fn leaves_agree_on_the_normals_that_they_share() {
     let mut clay = Clay::sphere(40.0, 32);
     clay.apply(&carve([0.0, 20.0, 0.0], [3.0, 19.0, 5.0], 1.0), 0.16);
-    let mut normal_at = FxHashMap::default();
+    // A vertex on a sharp edge has one normal for each face.
+    let mut normals_at = FxHashMap::<_, Vec<Vec3>>::default();
     let mut shared = 0;
     for mesh in by_region(&Surface::new(&clay)).values() {
         for vertex in &mesh.vertices {
-            let key = vertex.position.to_array().map(f32::to_bits);
-            if let Some(other) = normal_at.insert(key, vertex.octahedral_normal) {
-                assert_eq!(other, vertex.octahedral_normal, "{vertex:?}");
+            let known = normals_at
+                .entry(vertex.position.to_array().map(f32::to_bits))
+                .or_default();
+            for other in known
+                .iter()
+                .filter(|other| other.angle_between(vertex.normal()).to_degrees() < 19.0)
+            {
+                assert_eq!(*other, vertex.normal(), "{vertex:?}");
                 shared += 1;
             }
+            known.push(vertex.normal());
         }
     }
     assert!(shared > 1000);
+    assert!(
+        normals_at
+            .values()
+            .any(|normals| normals.iter().any(|normal| normal.dot(normals[0]) < 0.5))
+    );
 }
 
 #[test]

@@ -41,15 +41,22 @@ impl TriangleMesh {
             Vec::with_capacity(triangles / 2 + triangles / 64),
             Vec::new(),
         );
-        let mut weld = Weld::with_capacity(triangles);
+        let (mut weld, mut suspects) = (Weld::with_capacity(triangles), Vec::new());
         for leaf in leaves {
             weld.add(leaf, |vertex| {
                 let [red, green, blue, _] = vertex.colour;
                 mesh.positions.push(origin_mm + vertex.position.as_dvec3());
                 mesh.colours.push([red, green, blue]);
             });
+            let welded = &weld.triangles[weld.triangles.len() - leaf.triangles.len()..];
+            for (triangle, welded) in leaf.triangles.iter().zip(welded) {
+                if leaf.is_astray(*triangle) {
+                    suspects.extend(welded);
+                }
+            }
         }
         mesh.triangles = weld.triangles;
+        mesh.unfold(suspects);
         if mesh.colours.iter().all(|colour| *colour == UNPAINTED) {
             mesh.colours = Vec::new();
         }

@@ -71,6 +71,11 @@ impl Weld {
         }
     }
 
+    /// The number of each vertex of the mesh that was added last, unless no triangle has it.
+    pub fn last_numbers(&self) -> impl Iterator<Item = Option<u32>> {
+        self.corners.iter().map(|corner| corner.number)
+    }
+
     /// The number that the vertex has already, or else the next one.
     fn join(&mut self, vertex: &Vertex, gap: u64) -> u32 {
         if gap == 0 {

@@ -10,6 +10,8 @@ use crate::collision::simd::vectorised;
 
 pub(super) enum Field {
     Taper(Taper),
+    /// One without its rounding.
+    Sharp(Taper),
     Grid(Grid),
 }
 
@@ -18,6 +20,7 @@ impl Field {
     pub fn sample(&self, points: Vec3x8) -> Sample {
         match self {
             Self::Taper(taper) => taper.sample(points),
+            Self::Sharp(taper) => taper.sharp_sample(points),
             Self::Grid(grid) => vectorised(
                 #[inline(always)]
                 || grid.sample(points),
@@ -31,7 +34,7 @@ impl Field {
 
     pub fn half_extent(&self) -> Vec3 {
         match self {
-            Self::Taper(taper) => taper.half_extent(),
+            Self::Taper(taper) | Self::Sharp(taper) => taper.half_extent(),
             Self::Grid(grid) => grid.half_extent(),
         }
     }
@@ -40,7 +43,7 @@ impl Field {
     pub fn rounding(&self) -> f32 {
         match self {
             Self::Taper(taper) => taper.rounding(),
-            Self::Grid(_) => 0.0,
+            Self::Grid(_) | Self::Sharp(_) => 0.0,
         }
     }
 }

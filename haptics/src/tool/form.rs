@@ -11,7 +11,7 @@ use super::grid::Grid;
 use super::hull::Hull;
 use super::taper::Taper;
 
-/// The radius of the presets' edges. A sharper edge would be lost between the clay's samples.
+/// The radius of the presets' edges. The hand would catch on a sharper one.
 const EDGE: f32 = 0.04;
 
 pub(super) struct Form {

@@ -6,6 +6,7 @@ use std::ops::Deref;
 
 use glam::Vec3;
 
+use super::field::Field;
 use super::form::{BorrowedForm, Source};
 use super::hull::Hull;
 use super::mesh::{InvalidMesh, sample_mesh};
@@ -71,6 +72,22 @@ impl Shape {
     /// moves straight from the origin to `travel`. The cost grows with the travel's length.
     pub fn swept_distances(&self, points: [[f32; 8]; 3], travel: Vec3) -> [f32; 8] {
         self.0.form().field.swept_distances(points, travel)
+    }
+
+    /// Whether the shape has flat or straight faces that meet at edges, which it rounds a little for the hand.
+    pub fn has_edges(&self) -> bool {
+        matches!(self.0, Source::Preset(1..))
+    }
+
+    /// [`Self::swept_distances`] for the mark that the shape leaves. One that [has edges](Self::has_edges) leaves them
+    /// sharp, and so reaches up to 0.05 further there. Beyond an edge, the distance is to the plane of the nearer face.
+    pub fn mark_distances(&self, points: [[f32; 8]; 3], travel: Vec3) -> [f32; 8] {
+        match &self.0.form().field {
+            Field::Taper(taper) if self.has_edges() => {
+                Field::Sharp(*taper).swept_distances(points, travel)
+            }
+            field => field.swept_distances(points, travel),
+        }
     }
 
     /// Like [`Self::swept_distances`] for a short `travel`, with the directions in which the distances grow.

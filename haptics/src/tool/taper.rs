@@ -7,6 +7,7 @@ use super::sample::Sample;
 use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
 
 /// All points within `rounding` of a core. The other lengths are the core's.
+#[derive(Clone, Copy)]
 pub(super) struct Taper {
     /// Half of the trapezium's width at its −Z end and at its +Z end.
     half_widths: [f32; 2],
@@ -92,6 +93,52 @@ impl Taper {
                 z: along * of_outline,
             },
         }
+    }
+
+    /// The same for the shape with its faces carried on until they meet. The distance is to the plane of the nearest face.
+    #[inline(always)]
+    pub fn sharp_sample(&self, Vec3x8 { x, y, z }: Vec3x8) -> Sample {
+        let ([sin, cos, _], tip) = (self.side, self.half_widths[0]);
+        let (aside, outward) = match self.half_thickness {
+            Some(_) => (y.abs(), [f32x8::ZERO, f32x8::ONE.flipsign(y)]),
+            None => {
+                let radius = (x * x + y * y + TINY).sqrt();
+                (radius, [x / radius, y / radius])
+            }
+        };
+        let flank = Sample {
+            distance: (aside - tip) * cos - (z + self.half_length) * sin - self.rounding,
+            outward: Vec3x8 {
+                x: outward[0] * cos,
+                y: outward[1] * cos,
+                z: f32x8::splat(-sin),
+            },
+        };
+        // A cone ends in a point.
+        let along = if tip == 0.0 && self.half_thickness.is_none() {
+            z
+        } else {
+            z.abs()
+        };
+        let end = Sample {
+            distance: along - (self.half_length + self.rounding),
+            outward: Vec3x8 {
+                z: f32x8::ONE.flipsign(z),
+                ..Vec3x8::default()
+            },
+        };
+        let nearest = Sample::select(flank.distance.simd_gt(end.distance), flank, end);
+        let Some(half_thickness) = self.half_thickness else {
+            return nearest;
+        };
+        let face = Sample {
+            distance: x.abs() - (half_thickness + self.rounding),
+            outward: Vec3x8 {
+                x: f32x8::ONE.flipsign(x),
+                ..Vec3x8::default()
+            },
+        };
+        Sample::select(face.distance.simd_gt(nearest.distance), face, nearest)
     }
 
     /// The signed distance, and its gradient away from the axis and along it. `aside` is at least 0.

@@ -164,7 +164,7 @@ fn moved_leaves(
         let paint = padded
             .is_painted()
             .then(|| carried_paint(padded, old, &new));
-        let leaf = Node::painted_leaf(&new, paint.as_ref());
+        let leaf = padded.leaf.brushed(&new, paint.as_ref());
         (!leaf.is(padded.leaf)).then_some((region, leaf))
     })
 }

@@ -70,7 +70,7 @@ pub fn repaint(
                 }
             }
         }
-        (paint != *old).then(|| (region, Node::painted_leaf(samples, Some(&paint))))
+        (paint != *old).then(|| (region, leaf.brushed(samples, Some(&paint))))
     });
     clay.replace_all(changed);
 }

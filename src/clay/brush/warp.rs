@@ -81,6 +81,6 @@ impl<W: Fn(&Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
                 }
             }
         }
-        Some(Node::painted_leaf(&samples, Some(&paint)))
+        Some(leaf.brushed(&samples, Some(&paint)))
     }
 }

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 use super::Pull;
 use super::flow::{Batch, Flow, LANES, Mask};
 use crate::clay::brick::quantise;
+use crate::clay::edges::{Origin, carried};
 use crate::clay::sampler::Cell;
 use crate::clay::{
     BAND, BARE, Bounds, Brick, Clay, Fill, Node, Octant, Region, SAMPLES, SIDE, Sampler,
@@ -164,7 +165,29 @@ impl Warp<'_> {
             samples[index] = quantise(distance / size);
             paint[index][..3].copy_from_slice(&colour[..3]);
         }
-        Node::painted_leaf(&samples, Some(&paint))
+        let has_moved = |index: usize| origins[index] != centres[index];
+        let bounds = origins
+            .iter()
+            .map(|&point| Bounds::new(point, point))
+            .reduce(Bounds::union);
+        let mut tangents = carried(
+            self.source,
+            bounds.expect("a leaf has samples"),
+            &mut samples,
+            |index| {
+                has_moved(index).then(|| Origin {
+                    point: origins[index],
+                    steps: jacobian(&origins, index),
+                })
+            },
+        );
+        tangents.extend(
+            leaf.tangents()
+                .iter()
+                .filter(|tangent| !has_moved(tangent.sample())),
+        );
+        tangents.sort_by_key(|tangent| tangent.sample());
+        Node::leaf_with(&samples, Some(&paint), &tangents)
     }
 }
 

@@ -11,7 +11,7 @@ use super::{
     FLIPPED, FORM_PIECE, Fault, LOCKED, MAX_FORM_BYTES, MAX_NAME_BYTES, MAX_PIECES, OCTREE_PIECE,
     PLACED, VISIBLE, aids, check_pieces, piece_label, tag,
 };
-use crate::clay::{Clay, Fill, Lattice, Node, Placement, Progress};
+use crate::clay::{Clay, Fill, Lattice, Node, Placement, Progress, Tangent};
 use crate::document::{Document, Piece, PieceId};
 use crate::shapes::Form;
 use crate::shapes::limits::check_area_fits;
@@ -190,17 +190,37 @@ impl<R: Read> Decoder<'_, R> {
                 }
                 Node::branch(children)
             }
-            (tag::BRICK | tag::PAINTED_BRICK, _) => {
+            (tag::BRICK | tag::PAINTED_BRICK | tag::SHARP_BRICK | tag::SHARP_PAINTED_BRICK, _) => {
                 spend(&mut self.bricks_left, self.progress)?;
                 let samples = unpack_samples(&self.bytes()?);
                 let paint = match kind {
-                    tag::PAINTED_BRICK => Some(unpack_paint(&self.bytes()?)),
+                    tag::PAINTED_BRICK | tag::SHARP_PAINTED_BRICK => {
+                        Some(unpack_paint(&self.bytes()?))
+                    }
                     _ => None,
                 };
-                Node::painted_leaf(&samples, paint.as_ref())
+                let tangents = match kind {
+                    tag::SHARP_BRICK | tag::SHARP_PAINTED_BRICK => self.tangents()?,
+                    _ => Vec::new(),
+                };
+                Node::leaf_with(&samples, paint.as_ref(), &tangents)
             }
             _ => bail!(Fault::damaged(format!("a node has the tag {kind}"))),
         })
+    }
+
+    fn tangents(&mut self) -> Result<Vec<Tangent>> {
+        let mut tangents: Vec<Tangent> = Vec::new();
+        for _ in 0..u16::from_le_bytes(self.bytes()?) {
+            let is_in_order = |next: &Tangent| {
+                tangents
+                    .last()
+                    .is_none_or(|last| last.sample() < next.sample())
+            };
+            let tangent = Tangent::from_bytes(self.bytes()?).filter(is_in_order);
+            tangents.push(tangent.ok_or_else(|| Fault::damaged("a brick's edges make no sense"))?);
+        }
+        Ok(tangents)
     }
 
     fn name(&mut self) -> Result<String> {

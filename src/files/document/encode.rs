@@ -152,10 +152,20 @@ fn put_node(out: &mut Vec<u8>, node: Option<&Node>) {
         Some(Node::Uniform(Fill::Clay)) => out.push(tag::CLAY),
         Some(Node::Branch(_)) => out.push(tag::BRANCH),
         Some(Node::Brick(brick)) => {
-            out.push(brick.paint().map_or(tag::BRICK, |_| tag::PAINTED_BRICK));
+            let tangents = brick.tangents();
+            out.push(match (brick.paint(), tangents) {
+                (None, []) => tag::BRICK,
+                (Some(_), []) => tag::PAINTED_BRICK,
+                (None, _) => tag::SHARP_BRICK,
+                (Some(_), _) => tag::SHARP_PAINTED_BRICK,
+            });
             out.extend_from_slice(&pack_samples(brick.samples()));
             if let Some(paint) = brick.paint() {
                 out.extend_from_slice(&pack_paint(paint));
+            }
+            if !tangents.is_empty() {
+                out.extend((tangents.len() as u16).to_le_bytes());
+                out.extend(tangents.iter().flat_map(|tangent| tangent.to_bytes()));
             }
         }
     }

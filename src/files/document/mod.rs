@@ -55,6 +55,8 @@ mod tag {
     pub const BRICK: u8 = 3;
     pub const PAINTED_BRICK: u8 = 4;
     pub const UNCHANGED: u8 = 5;
+    pub const SHARP_BRICK: u8 = 6;
+    pub const SHARP_PAINTED_BRICK: u8 = 7;
 }
 
 /// Writes or replaces `path`. On any failure, and on a cancellation, the old file is as it was.

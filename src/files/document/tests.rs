@@ -33,7 +33,7 @@ fn painted(region: Region, node: &Node) -> Node {
         ),
         Node::Brick(brick) if region.centre.x > 0 => {
             let paint = array::from_fn(|at| paint_at(region.sample_centre(Brick::coordinates(at))));
-            Node::painted_leaf(brick.samples(), Some(&paint))
+            Node::leaf_with(brick.samples(), Some(&paint), brick.tangents())
         }
         _ => node.clone(),
     }

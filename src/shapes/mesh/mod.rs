@@ -5,6 +5,7 @@
 //! sample may be lost.
 
 mod caps;
+mod creases;
 mod distance;
 mod edges;
 mod inside;

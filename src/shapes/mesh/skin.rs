@@ -40,6 +40,14 @@ impl Skin {
         [corner(a), corner(b), corner(c)]
     }
 
+    /// `None` if the triangle is too thin for its corners' rounding to leave it one.
+    pub fn normal(&self, triangle: u32) -> Option<Vec3> {
+        let [a, b, c] = self.corners_from(Vec3::ZERO, triangle).map(Vec3::as_dvec3);
+        let (normal, doubled_area) = (b - a).cross(c - a).normalize_and_length();
+        let longest = a.distance(b).max(b.distance(c)).max(c.distance(a));
+        (doubled_area > 1e-5 * longest * a.abs().max_element().max(1.0)).then(|| normal.as_vec3())
+    }
+
     /// Those of the triangles that may be within `reach` of one of the region's level 0 samples.
     pub fn near(&self, triangles: &[u32], region: Region, reach: f32) -> Vec<u32> {
         let (middle, half_side) = (region.middle() - 0.5, region.half_side() - 0.5);

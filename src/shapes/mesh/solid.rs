@@ -8,10 +8,12 @@ use std::array;
 use glam::{DVec3, IVec3, Vec2, Vec3};
 
 use super::caps::Caps;
+use super::creases::Creases;
 use super::inside::Inside;
 use super::skin::Skin;
 use crate::clay::{
-    BAND, Brick, Fill, Narrowed, Octant, Paint, Region, SAMPLES, SIDE, Solid, trilinear,
+    BAND, Brick, Fill, Narrowed, Octant, Paint, Region, SAMPLES, SIDE, Samples, Solid, Tangent,
+    trilinear,
 };
 
 /// The least depth of an enclosed sample, in samples. Any less could be stored as zero, which is air.
@@ -35,6 +37,7 @@ pub struct MeshSolid {
     first_cap: u32,
     /// The file's triangles with their colours, which joining their vertices would have mixed.
     coloured: Option<Skin>,
+    creases: Creases,
     inside: Inside,
     caps: Option<Caps>,
     /// The middle and the half sides of the box round the mesh, beyond which there is no clay.
@@ -46,6 +49,7 @@ pub struct Near {
     faces: Vec<u32>,
     caps: Vec<u32>,
     coloured: Vec<u32>,
+    creases: Vec<u32>,
 }
 
 impl MeshSolid {
@@ -66,6 +70,7 @@ impl MeshSolid {
             inside: Inside::new(&closed.positions, &closed.triangles),
             caps: (!caps.is_empty()).then(|| Caps::new(&mut caps)),
             first_cap: first_cap as u32,
+            creases: Creases::new(&closed, first_cap),
             bounds: (low.midpoint(high), (high - low) / 2.0),
             closed,
             coloured,
@@ -154,6 +159,7 @@ impl Solid for MeshSolid {
     fn whole(&self) -> Near {
         Near {
             faces: (0..self.first_cap).collect(),
+            creases: self.creases.all(),
             caps: (self.first_cap..self.closed.triangles.len() as u32).collect(),
             coloured: (0..self
                 .coloured
@@ -180,6 +186,7 @@ impl Solid for MeshSolid {
             faces,
             caps,
             coloured,
+            creases: self.creases.near(&parent.creases, region),
         })
     }
 
@@ -214,6 +221,11 @@ impl Solid for MeshSolid {
                 };
             }
         }
+    }
+
+    fn tangents(&self, near: &Near, region: Region, samples: &Samples) -> Vec<Tangent> {
+        self.creases
+            .tangents(&self.closed, [&near.creases, &near.faces], region, samples)
     }
 
     fn paint(&self, near: &Near, region: Region) -> Option<Paint> {

@@ -1,6 +1,7 @@
 //! Each tool against what geometry says it must do. The stock has samples 1 mm apart.
 
 mod brushes;
+mod edges;
 mod overlap;
 mod paint;
 mod pieces;

@@ -1,6 +1,5 @@
 //! Makes a few random cuts that cross each other on one stock.
 
-use std::path::Path;
 use std::sync::LazyLock;
 
 use barro_haptics::{Shape as ToolShape, SphereTree};
@@ -49,28 +48,26 @@ impl Stocks {
             ("sphere", Clay::sphere(SIZE_MM, 160)),
             ("mixed detail", mixed),
         ];
-        match std::env::var_os("BARRO_CORPUS").filter(|folder| !folder.is_empty()) {
-            Some(folder) => stocks.extend(["stanford-bunny.obj", "igea.ply"].map(|name| {
-                let shape = Shape::File {
-                    path: Path::new(&folder).join("models").join(name),
-                    size_mm: Some(SIZE_MM),
-                    hints: Default::default(),
-                };
-                let work = Work::load(
-                    &Stock {
-                        shape,
-                        resolution: 128,
-                    },
-                    &Progress::default(),
-                )
-                .unwrap();
-                (name, work.document.active_piece().clay.clone())
-            })),
-            None => crate::testing::announce_skip(
-                "the cuts on scans",
-                "models from the folder that BARRO_CORPUS names",
-            ),
-        }
+        stocks.extend(
+            ["stanford-bunny.obj", "igea.ply"]
+                .into_iter()
+                .filter_map(|name| {
+                    let shape = Shape::File {
+                        path: crate::testing::corpus_model(name)?,
+                        size_mm: Some(SIZE_MM),
+                        hints: Default::default(),
+                    };
+                    let work = Work::load(
+                        &Stock {
+                            shape,
+                            resolution: 128,
+                        },
+                        &Progress::default(),
+                    )
+                    .unwrap();
+                    Some((name, work.document.active_piece().clay.clone()))
+                }),
+        );
         Self(stocks)
     }
 }

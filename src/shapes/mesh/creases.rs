@@ -1,0 +1,187 @@
+//! A mesh's sharp edges, and the tangents that keep them sharp in clay.
+//!
+//! A scan has steep facets too, but they do not line up, or else they lie closer together than the samples do.
+
+use glam::{IVec3, Vec3};
+
+use super::distance::nearest_triangles;
+use super::edges::edge_uses;
+use super::parts::Groups;
+use super::skin::Skin;
+use crate::clay::{Brick, Plane, Region, SAMPLES, Samples, TANGENT_REACH, Tangent, UNIT};
+
+/// The cosine of the least turn, 27 degrees, from one triangle to the next that makes a crease.
+const CREASE_COS: f32 = 0.89;
+/// The cosine of the greatest turn, 35 degrees, at which one crease goes on as another.
+const ONWARD_COS: f32 = 0.82;
+/// In samples. Creases that go on for less are no edge.
+const SHORTEST_EDGE: f32 = 4.0;
+/// In samples. Differences reach across an edge from this far away.
+const REACH: f32 = 2.5;
+/// In samples. With more creases than this within reach, a surface is rough. Two edges side by side have at most 10.
+const MOST_LENGTH_IN_REACH: f32 = 14.0;
+
+/// In the skin's coordinates.
+struct Crease {
+    ends: [Vec3; 2],
+    triangles: [u32; 2],
+    is_edge: bool,
+}
+
+impl Crease {
+    fn distance(&self, point: Vec3) -> f32 {
+        let (along, offset) = (self.ends[1] - self.ends[0], point - self.ends[0]);
+        offset.distance(
+            along * (offset.dot(along) / along.length_squared().max(1e-12)).clamp(0.0, 1.0),
+        )
+    }
+
+    fn length_in_reach(&self, point: Vec3) -> f32 {
+        let (along, length) = (self.ends[1] - self.ends[0]).normalize_and_length();
+        let offset = point - self.ends[0];
+        let middle = offset.dot(along);
+        let half = (REACH * REACH - offset.length_squared() + middle * middle)
+            .max(0.0)
+            .sqrt();
+        ((middle + half).min(length) - (middle - half).max(0.0)).max(0.0)
+    }
+}
+
+pub struct Creases(Vec<Crease>);
+
+impl Creases {
+    /// Those among the first `count` of the skin's triangles.
+    pub fn new(skin: &Skin, count: usize) -> Self {
+        let (mut creases, mut at_vertices) = (Vec::new(), Vec::new());
+        for uses in edge_uses(&skin.triangles[..count]).chunk_by(|a, b| a.ends == b.ends) {
+            if let [a, b] = uses
+                && let Some((first, second)) = skin.normal(a.triangle).zip(skin.normal(b.triangle))
+                && first.dot(second) < CREASE_COS
+            {
+                let ends = a.ends.map(|end| skin.positions[end as usize]);
+                let (number, along) = (
+                    creases.len() as u32,
+                    (ends[1] - ends[0]).normalize_or_zero(),
+                );
+                at_vertices.extend([(a.ends[0], number, along), (a.ends[1], number, -along)]);
+                creases.push(Crease {
+                    ends,
+                    triangles: [a.triangle, b.triangle],
+                    is_edge: false,
+                });
+            }
+        }
+        at_vertices.sort_unstable_by_key(|&(vertex, number, _)| (vertex, number));
+        let mut onward = Vec::new();
+        for meeting in at_vertices
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|meeting| meeting.len() < 32)
+        {
+            for (at, a) in meeting.iter().enumerate() {
+                let lined_up = meeting[..at].iter().filter(|b| -a.2.dot(b.2) > ONWARD_COS);
+                onward.extend(lined_up.map(|b| [a.1, b.1, b.1]));
+            }
+        }
+        let (mut runs, mut lengths) =
+            (Groups::of(creases.len(), &onward), vec![0.0; creases.len()]);
+        for (number, crease) in (0..).zip(&creases) {
+            lengths[runs.leader(number) as usize] += crease.ends[0].distance(crease.ends[1]);
+        }
+        for (number, crease) in (0..).zip(&mut creases) {
+            crease.is_edge = lengths[runs.leader(number) as usize] >= SHORTEST_EDGE;
+        }
+        Self(creases)
+    }
+
+    pub fn all(&self) -> Vec<u32> {
+        (0..self.0.len() as u32).collect()
+    }
+
+    /// Those of `creases` that may be within reach of one of a region's level 0 samples.
+    pub fn near(&self, creases: &[u32], region: Region) -> Vec<u32> {
+        let is_near = |&at: &u32| {
+            self.0[at as usize].distance(region.middle() - 0.5) < region.radius() + REACH
+        };
+        creases.iter().copied().filter(is_near).collect()
+    }
+
+    /// For a brick with these `samples`, given the creases and the triangles near it.
+    pub fn tangents(
+        &self,
+        skin: &Skin,
+        [creases, triangles]: [&[u32]; 2],
+        brick: Region,
+        samples: &Samples,
+    ) -> Vec<Tangent> {
+        let creases = Vec::from_iter(creases.iter().map(|&at| &self.0[at as usize]));
+        if !creases.iter().any(|crease| crease.is_edge) {
+            return Vec::new();
+        }
+        let nearest = nearest_triangles(
+            &mut triangles
+                .iter()
+                .map(|&at| skin.corners_from(brick.corner(), at)),
+            1.5,
+        );
+        let tangent = |index: usize| {
+            let point = brick.corner() + Brick::coordinates(index).as_vec3();
+            let value = f32::from(samples[index]) / f32::from(UNIT);
+            let near = || {
+                creases
+                    .iter()
+                    .filter(|crease| crease.distance(point) < REACH)
+            };
+            near().find(|crease| crease.is_edge)?;
+            let own = *triangles.get(nearest.as_flattened().as_flattened()[index] as usize)?;
+            // Where parts overlap, the nearest triangle may be buried.
+            let is_buried = (skin.distance(point, own) - value.abs()).abs() > 0.02;
+            if is_buried
+                || near()
+                    .map(|crease| crease.length_in_reach(point))
+                    .sum::<f32>()
+                    > MOST_LENGTH_IN_REACH
+            {
+                return None;
+            }
+            let plane = |triangle: u32| {
+                let normal = skin.normal(triangle)?;
+                Some(Plane {
+                    distance: -normal.dot(skin.corners_from(point, triangle)[0]),
+                    normal,
+                })
+            };
+            // Beyond a crease, the face that the sample is furthest from is the one that it lies at.
+            let beyond = near().filter(|crease| crease.distance(point) < value.abs() + 2e-3);
+            let planes = beyond
+                .flat_map(|crease| crease.triangles)
+                .chain([own])
+                .filter_map(plane);
+            let plane = planes.max_by(|a, b| a.distance.abs().total_cmp(&b.distance.abs()))?;
+            let is_outward = if value.abs() > 0.02 {
+                plane.distance * value > 0.0
+            } else {
+                rise(samples, index).dot(plane.normal) > 0.0
+            };
+            Some(Tangent::new(
+                index,
+                plane.scaled(if is_outward { 1.0 } else { -1.0 }),
+            ))
+        };
+        (0..SAMPLES)
+            .filter(|&index| samples[index].abs() < TANGENT_REACH)
+            .filter_map(tangent)
+            .collect()
+    }
+}
+
+/// Roughly the way to the air from a sample. A mesh's triangles may face either way.
+fn rise(samples: &Samples, index: usize) -> Vec3 {
+    let at = |step: IVec3| {
+        f32::from(
+            samples[Brick::index(
+                (Brick::coordinates(index) + step).clamp(IVec3::ZERO, IVec3::splat(7)),
+            )],
+        )
+    };
+    IVec3::AXES.map(|axis| at(axis) - at(-axis)).into()
+}
