@@ -38,6 +38,8 @@ pub struct Brick {
     paint: Option<Box<Paint>>,
     /// Of the samples that lie beside a sharp edge.
     tangents: Box<[Tangent]>,
+    /// For each [`Direction`], whether there is a tangent in the two outermost layers there.
+    tangents_toward: u32,
     /// Whether any sample has a mask.
     masked: bool,
     /// For each [`Direction`], whether the face, edge or corner there holds clay.
@@ -65,6 +67,11 @@ impl Brick {
             samples: *samples,
             paint: paint.map(|paint| Box::new(*paint)),
             tangents: tangents.into(),
+            tangents_toward: if tangents.is_empty() {
+                0
+            } else {
+                directions_near(tangents)
+            },
             masked,
             clay_toward,
             air_toward,
@@ -85,6 +92,12 @@ impl Brick {
     #[inline]
     pub fn tangents(&self) -> &[Tangent] {
         &self.tangents
+    }
+
+    /// Whether a neighbour in `direction` reads any of the tangents.
+    #[inline]
+    pub fn has_tangents_toward(&self, direction: Direction) -> bool {
+        self.tangents_toward & direction.bit() != 0
     }
 
     #[inline]
@@ -167,6 +180,21 @@ fn classify(samples: &Samples) -> Result<(u32, u32), Fill> {
         directions_with(layers),
         directions_with(layers.map(|layer| !layer)),
     ))
+}
+
+/// The directions in which one of `tangents` is in the two outermost layers.
+fn directions_near(tangents: &[Tangent]) -> u32 {
+    /// For each place along an axis, a bit for each of the steps −1, 0 and 1 that it is near.
+    const STEPS: [u32; SIDE] = [3, 3, 2, 2, 2, 2, 6, 6];
+    let spread = |steps: u32, stride: u32| {
+        steps & 1 | (steps & 2) << (stride - 1) | (steps & 4) << (2 * stride - 2)
+    };
+    tangents.iter().fold(0, |found, tangent| {
+        let [x, y, z] = Brick::coordinates(tangent.sample())
+            .to_array()
+            .map(|at| STEPS[at as usize]);
+        found | (x * spread(y, 3) * spread(z, 9))
+    })
 }
 
 /// Bit `i` is set where value `i` is in the clay.

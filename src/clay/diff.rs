@@ -34,9 +34,20 @@ fn compare(region: Region, node: &Node, before: &Node, changes: &mut Vec<Bounds>
         (Some(samples), Some(old)) if node.paint() == before.paint() => differing(samples, old),
         _ => Some((IVec3::ZERO, IVec3::splat(SIDE as i32 - 1))),
     };
-    if node.tangents() != before.tangents() {
-        for tangent in node.tangents().iter().chain(before.tangents()) {
-            let at = Brick::coordinates(tangent.sample());
+    let (mut new, mut old) = (node.tangents(), before.tangents());
+    while let Some(first) = [new.first(), old.first()]
+        .into_iter()
+        .flatten()
+        .map(|tangent| tangent.sample())
+        .min()
+    {
+        let [is, was] = [&mut new, &mut old].map(|list| {
+            list.first()
+                .filter(|tangent| tangent.sample() == first)
+                .inspect(|_| *list = &list[1..])
+        });
+        if is != was {
+            let at = Brick::coordinates(first);
             changed = Some(changed.map_or((at, at), |(first, last)| (first.min(at), last.max(at))));
         }
     }

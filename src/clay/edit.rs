@@ -245,6 +245,9 @@ impl<E: Edit> Pass<'_, E> {
     /// A leaf with the reach turned into `fill`, and with sharp edges where that meets the old surface.
     fn cut(&self, region: Region, leaf: &Node, fill: Fill) -> Option<Node> {
         let (old, sample_mm) = (leaf.samples()?, region.sample_size() * self.unit_mm);
+        if matches!(leaf, Node::Uniform(_)) && !self.edit.has_edges() {
+            return reshaped(leaf, self.edit.samples(region, self.unit_mm, old), false);
+        }
         let untouched = with_margin(old, fill);
         let cut = self.edit.samples(region, self.unit_mm, &untouched);
         if cut == untouched {

@@ -61,6 +61,14 @@ impl Clay {
         bricks
     }
 
+    /// The level of its finest brick, or 0 if that is finer.
+    pub fn finest_level(&self) -> i32 {
+        self.bricks()
+            .into_iter()
+            .map(|brick| brick.level)
+            .fold(0, i32::min)
+    }
+
     /// The largest coordinate in any brick, in lattice units and ignoring sign.
     pub(super) fn extent(&self) -> f32 {
         let extents = self

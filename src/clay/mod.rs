@@ -7,6 +7,7 @@ mod assemble;
 mod ball;
 mod boolean;
 mod border;
+mod bore;
 mod brick;
 pub mod brush;
 mod build;

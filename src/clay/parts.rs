@@ -70,6 +70,50 @@ fn root_of(joined: &mut [usize], mut lump: usize) -> usize {
 impl Clay {
     /// The largest first. If there are more than `most`, the last holds all the smallest.
     pub fn loose_parts(&self, most: usize, progress: &Progress) -> Result<Vec<Self>, Cancelled> {
+        self.grouped_parts(
+            |volumes| {
+                (0..volumes.len())
+                    .map(|rank| Some(rank.min(most - 1)))
+                    .collect()
+            },
+            progress,
+        )
+    }
+
+    /// Without the loose parts that have less than `share` of the largest one's volume; `None` if there are none.
+    pub fn without_crumbs(
+        &self,
+        share: f64,
+        progress: &Progress,
+    ) -> Result<Option<Self>, Cancelled> {
+        self.without_parts(|own, largest| own < share * largest, progress)
+    }
+
+    /// `is_dropped` is given a part's volume and the largest one's, in cubic lattice units. `None` if it picks none.
+    pub fn without_parts(
+        &self,
+        is_dropped: impl Fn(f64, f64) -> bool,
+        progress: &Progress,
+    ) -> Result<Option<Self>, Cancelled> {
+        let mut drops_any = false;
+        let groups = |volumes: &[f64]| {
+            drops_any = volumes.iter().any(|&own| is_dropped(own, volumes[0]));
+            volumes
+                .iter()
+                .map(|&own| (drops_any && !is_dropped(own, volumes[0])).then_some(0))
+                .collect()
+        };
+        let kept = self.grouped_parts(groups, progress)?.pop();
+        Ok(drops_any
+            .then(|| kept.unwrap_or_else(|| Self::empty(self.lattice()).placed(self.placement()))))
+    }
+
+    /// `groups` is given the parts' volumes, the largest first, and says which of the results each goes into.
+    fn grouped_parts(
+        &self,
+        groups: impl FnOnce(&[f64]) -> Vec<Option<usize>>,
+        progress: &Progress,
+    ) -> Result<Vec<Self>, Cancelled> {
         let leaves = self.leaves_where(|_| true).into_par_iter();
         let mut lumps: FxHashMap<Region, Lumps> = leaves
             .filter(|(_, leaf)| leaf.shows(Fill::Clay, Direction::CENTRE))
@@ -103,28 +147,28 @@ impl Clay {
                     .unwrap_or(std::cmp::Ordering::Equal),
             )
         });
-        let rank_of: FxHashMap<usize, usize> = parts
-            .iter()
-            .enumerate()
-            .map(|(rank, part)| (part.0, rank.min(most - 1)))
-            .collect();
-        let ranks = Vec::from_iter((0..count).map(|lump| rank_of[&root_of(&mut joined, lump)]));
+        let groups = groups(&Vec::from_iter(
+            parts.iter().map(|(_, (volume, _))| *volume),
+        ));
+        let group_of =
+            FxHashMap::from_iter(parts.iter().map(|part| part.0).zip(groups.iter().copied()));
+        let ranks = Vec::from_iter((0..count).map(|lump| group_of[&root_of(&mut joined, lump)]));
+        let group_count = groups.iter().flatten().max().map_or(0, |last| last + 1);
 
-        progress.begin(parts.len().min(most) as u64);
+        progress.begin(group_count as u64);
         let part = |rank: usize| {
-            let own = if rank + 1 == most {
-                &parts[rank..]
-            } else {
-                &parts[rank..=rank]
-            };
-            let bounds = own
+            let own = parts
                 .iter()
-                .map(|(_, (_, bounds))| *bounds)
-                .fold(own[0].1.1, Bounds::union);
+                .zip(&groups)
+                .filter(|(_, group)| **group == Some(rank));
+            let bounds = own
+                .map(|((_, (_, bounds)), _)| *bounds)
+                .reduce(Bounds::union)
+                .expect("no group is skipped");
             let keeps = |region: Region, index: usize| {
                 lumps[&region]
                     .number_at(index)
-                    .is_some_and(|lump| ranks[lump] == rank)
+                    .is_some_and(|lump| ranks[lump] == Some(rank))
             };
             let mut part = self.clone();
             part.replace(
@@ -135,7 +179,7 @@ impl Clay {
             part.merge_since(&Self::empty(self.lattice()), 0.0);
             progress.advance(1).map(|()| part)
         };
-        (0..parts.len().min(most)).map(part).collect()
+        (0..group_count).map(part).collect()
     }
 
     /// For each lump, another that it is one with; see [`root_of`].

@@ -18,6 +18,14 @@ impl Lattice {
         self.spacing_mm as f32 * power_of_two(level)
     }
 
+    /// The one whose level 0 is this one's `level`.
+    pub fn at_level(self, level: i32) -> Self {
+        Self {
+            spacing_mm: self.spacing_mm * f64::from(level).exp2(),
+            ..self
+        }
+    }
+
     /// The coarsest level whose samples are at most `detail_mm` apart.
     pub fn level_for(&self, detail_mm: f32) -> i32 {
         // The slack keeps a detail that equals a level's spacing, but for rounding, at that level.

@@ -120,7 +120,7 @@ impl Edit for SweptShape {
                     distance: plane.distance_at(-offset),
                     ..plane
                 },
-                before.abs_diff_eq(after, 0.05),
+                before.abs_diff_eq(after, 0.08),
             ))
         };
         if !self.shape.has_edges() {
@@ -128,7 +128,7 @@ impl Edit for SweptShape {
             return Some(plane(Vec3::ZERO, sample_mm / 2.0)?.0);
         }
         // Between two faces the slopes disagree. A little way off, one of the two is found alone.
-        let step_mm = sample_mm / 64.0;
+        let step_mm = sample_mm / 32.0;
         let offsets = [
             Vec3::ZERO,
             Vec3::new(3.0, 2.0, 1.0),
@@ -137,7 +137,9 @@ impl Edit for SweptShape {
         .into_iter();
         let mut planes = offsets.filter_map(|offset| plane(offset * step_mm, step_mm));
         planes
+            .clone()
             .find(|(_, is_alone)| *is_alone)
+            .or_else(|| planes.next())
             .map(|(plane, _)| plane)
     }
 

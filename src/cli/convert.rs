@@ -37,6 +37,9 @@ pub struct Args {
     /// Hollow the model, and leave a wall this thick
     #[arg(long, alias = "hollow", value_name = "MM", value_parser = parse_millimetres)]
     hollow_mm: Option<f64>,
+    /// Open each cavity of a hollowed model with holes of this diameter
+    #[arg(long, value_name = "MM", requires = "hollow_mm", value_parser = parse_millimetres)]
+    drain_mm: Option<f64>,
     /// Decimate to at most this many triangles
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(4..))]
     max_triangles: Option<u32>,
@@ -60,6 +63,7 @@ pub fn run(args: Args) -> Result<()> {
         refine_length_mm: args.refine_length,
         refine_depth: args.refine_depth,
         hollow_mm: args.hollow_mm,
+        drain_mm: args.drain_mm,
         max_triangles: args.max_triangles,
         max_error_mm: args.max_error_mm,
     };

@@ -6,6 +6,7 @@ mod convert;
 mod demo;
 mod devices;
 mod doctor;
+mod inspect;
 mod manual;
 mod open;
 mod play;
@@ -43,6 +44,8 @@ enum Command {
     Play(play::Args),
     /// Turn a model or a scan into clay, and write it out again
     Convert(convert::Args),
+    /// Say whether a model is fit to print or cast
+    Inspect(inspect::Args),
     /// Draw one picture of a model
     Render(render::Args),
     /// List the unsaved work that a crash left behind, or write it to a file
@@ -71,6 +74,7 @@ pub fn run() -> ExitCode {
         Some(Command::Demo(args)) => demo::run(args),
         Some(Command::Play(args)) => play::run(args),
         Some(Command::Convert(args)) => convert::run(args),
+        Some(Command::Inspect(args)) => inspect::run(args),
         Some(Command::Render(args)) => render::run(args),
         Some(Command::Recover(args)) => recover::run(args),
         Some(Command::Devices(args)) => devices::run(args),

@@ -4,6 +4,7 @@ mod aids;
 mod change;
 mod editor;
 mod history;
+mod inspection;
 mod operation;
 mod setup;
 mod shell;
@@ -22,8 +23,12 @@ pub use aids::{Aids, Anchor, Measurement, Pixels, Reference};
 pub use change::Change;
 pub use editor::{Editor, Gesture, Reform, Trees};
 use history::History;
+pub use inspection::Inspection;
 pub use operation::Operation;
-pub use setup::{BrushSetup, MaterialSetup, PathKind, Section, Setup, Shading, ViewSetup};
+pub use setup::{
+    BrushSetup, LetteringSetup, MakingSetup, MaterialSetup, PathKind, Section, Setup, Shading,
+    ViewSetup,
+};
 
 /// Names a piece for as long as it is in its document.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -7,6 +7,7 @@ use super::shell::shell;
 use super::{Change, Document, Piece, PieceId};
 use crate::clay::{Boolean, Clay, Lattice, MaskChange, Outline, Progress, Symmetry};
 use crate::shapes::limits::check_area_fits;
+use crate::shapes::{Lettering, Mend};
 
 /// A scan may have thousands of crumbs, which nobody wants in a list.
 const MOST_PARTS: usize = 32;
@@ -35,6 +36,8 @@ pub enum Operation {
     /// Makes a piece that covers the masked area to this thickness.
     Shell(f32),
     Mask(MaskChange),
+    Letter(Lettering),
+    Mend(Mend),
 }
 
 impl Operation {
@@ -49,6 +52,8 @@ impl Operation {
             Self::Separate => "Separating",
             Self::Shell(_) => "Lifting a shell off",
             Self::Mask(_) => "Changing the mask of",
+            Self::Letter(_) => "Lettering",
+            Self::Mend(mend) => mend.verb(),
         }
     }
 
@@ -171,6 +176,8 @@ impl Operation {
             Self::Shell(thickness_mm) => {
                 beside("shell", shell(clay, thickness_mm / scale, progress)?)
             }
+            Self::Letter(ref lettering) => remade(lettering.applied_to(clay, progress)?, None),
+            Self::Mend(mend) => remade(mend.applied_to(clay, &piece.name, progress)?, None),
             Self::Mask(change) => {
                 let change = match change {
                     MaskChange::Blur(mm) => MaskChange::Blur(mm / scale),

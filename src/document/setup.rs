@@ -9,6 +9,7 @@ use barro_haptics::{InvalidSetting, Material};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::clay::{Axis, Snap, Symmetry};
+use crate::shapes::Questions;
 use crate::tools::{self, HeldTool, Tool};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -22,6 +23,8 @@ pub struct Setup {
     pub snap: Snap,
     pub shows_floor: bool,
     pub section: Option<Section>,
+    pub lettering: LetteringSetup,
+    pub making: MakingSetup,
     /// `None` frames the model.
     pub view: Option<ViewSetup>,
 }
@@ -81,6 +84,61 @@ impl BrushSetup {
         self.others
             .get(tool.name)
             .map_or(self.strength, |&(_, strength)| strength)
+    }
+}
+
+/// What the Letters tool makes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct LetteringSetup {
+    pub text: String,
+    /// The path of a font or of a drawing; empty for the default font.
+    pub file: String,
+    /// `None` suits the model's size.
+    pub height_mm: Option<f32>,
+    pub depth_mm: Option<f32>,
+    pub is_engraved: bool,
+    pub turn_deg: f32,
+    pub arc_mm: Option<f32>,
+    pub wrap: Option<Axis>,
+}
+
+/// What the work must be like to be printed or cast.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct MakingSetup {
+    pub min_wall_mm: f32,
+    /// Whether Carve keeps to that.
+    pub is_wall_kept: bool,
+    pub pull: [f32; 3],
+    pub draft_deg: f32,
+    pub offset_mm: f32,
+    pub hollow_mm: f32,
+    pub drain_mm: Option<f32>,
+}
+
+impl MakingSetup {
+    pub const USUAL_DRAIN_MM: f32 = 3.0;
+
+    pub fn about_walls(&self) -> Questions {
+        Questions {
+            min_wall_mm: Some(self.min_wall_mm),
+            pull: None,
+        }
+    }
+}
+
+impl Default for MakingSetup {
+    fn default() -> Self {
+        Self {
+            min_wall_mm: 1.0,
+            is_wall_kept: false,
+            pull: [0.0, 1.0, 0.0],
+            draft_deg: 2.0,
+            offset_mm: 0.5,
+            hollow_mm: 2.0,
+            drain_mm: Some(Self::USUAL_DRAIN_MM),
+        }
     }
 }
 

@@ -5,8 +5,7 @@ use barro_haptics::SphereTree;
 use glam::{DVec3, Vec3};
 
 use crate::clay::{
-    BAND, Brick, Clay, Fill, Lattice, MaskedClay, Narrowed, Progress, Region, SAMPLES, Sampler,
-    Solid,
+    BAND, Brick, Clay, Fill, MaskedClay, Narrowed, Progress, Region, SAMPLES, Sampler, Solid,
 };
 use crate::shapes::limits::check_area_fits;
 use crate::surface::Surface;
@@ -26,10 +25,7 @@ pub fn shell(clay: &Clay, thickness_mm: f32, progress: &Progress) -> Result<Clay
         .lattice()
         .level_for(thickness_mm / FEWEST_SAMPLES)
         .min(0);
-    let lattice = Lattice {
-        spacing_mm: clay.lattice().spacing_mm * 2f64.powi(level),
-        ..clay.lattice()
-    };
+    let lattice = clay.lattice().at_level(level);
     let (unit_mm, sides_mm) = (
         lattice.spacing_at_mm(0),
         (bounds.high - bounds.low).length() + 2.0 * thickness_mm,

@@ -6,6 +6,7 @@
 pub mod atomic;
 pub mod document;
 pub mod exchange;
+pub mod figure;
 pub mod form;
 pub mod grid;
 pub mod hints;

@@ -23,10 +23,12 @@ pub struct Grey {
     pub number: Number,
     /// Little-endian, in rows from the top.
     pub bytes: Vec<u8>,
+    /// From 0 to 1 for each pixel, or none at all.
+    pub opacities: Vec<f32>,
 }
 
 impl Grey {
-    /// Colour becomes the mean of its three channels, and opacity is left out. Only whole numbers have colour.
+    /// Colour becomes the mean of its three channels. Only whole numbers have colour.
     fn of(size: [u32; 2], number: Number, samples: &[u8], channels: usize) -> Result<Self> {
         let width = number.bytes();
         ensure!(
@@ -44,10 +46,16 @@ impl Grey {
                 bytes.extend(&pixel[..width]);
             }
         }
+        let pixels = samples
+            .chunks(channels * width)
+            .filter(|_| matches!(channels, 2 | 4));
+        let opacities = pixels
+            .map(|pixel| (number.read(&pixel[(channels - 1) * width..]) / number.white()) as f32);
         Ok(Self {
             size,
             number,
             bytes,
+            opacities: opacities.collect(),
         })
     }
 }

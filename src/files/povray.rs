@@ -112,7 +112,8 @@ fn vector(DVec3 { x, y, z }: DVec3) -> String {
     format!("<{x:.9e},{y:.9e},{:.9e}>", -z)
 }
 
-fn write_mesh(part @ Part { mesh, .. }: &Part, out: &mut impl Write) -> io::Result<()> {
+fn write_mesh(part: &Part, out: &mut impl Write) -> io::Result<()> {
+    let (mesh, normals) = part.mesh.with_normals();
     let texture = |[red, green, blue]: Colour| {
         format!("texture {{ pigment {{ srgb <{red},{green},{blue}> / 255 }} }}")
     };
@@ -126,7 +127,7 @@ fn write_mesh(part @ Part { mesh, .. }: &Part, out: &mut impl Write) -> io::Resu
         .iter()
         .try_for_each(|&position| writeln!(out, ",{}", vector(position)))?;
     writeln!(out, "}}\nnormal_vectors {{ {}", mesh.positions.len())?;
-    mesh.normals()
+    normals
         .into_iter()
         .try_for_each(|Vec3 { x, y, z }| writeln!(out, ",<{x:.4},{y:.4},{:.4}>", -z))?;
     let (mut index_of, mut palette) = (FxHashMap::default(), Vec::new());

@@ -2,6 +2,7 @@
 
 mod commands;
 mod exports;
+mod lettering;
 mod pose;
 mod settings;
 #[cfg(test)]
@@ -188,7 +189,7 @@ fn parse_steps(value: Value, files: &mut ScriptFiles) -> Result<Vec<Step>> {
         .collect()
 }
 
-const PATH_KEYS: [&str; 22] = [
+const PATH_KEYS: [&str; 23] = [
     "tool",
     "radius_mm",
     "speed_mm_s",
@@ -211,6 +212,7 @@ const PATH_KEYS: [&str; 22] = [
     "scale",
     "steady_mm",
     "curved",
+    "min_wall_mm",
 ];
 
 fn parse_step(value: Value, travel_s: &mut f64, files: &mut ScriptFiles) -> Result<Step> {
@@ -351,12 +353,12 @@ fn parse_plane(value: Value, tool: &'static Tool, files: &mut ScriptFiles) -> Re
     })
 }
 
-/// A plane's `path_mm`.
+/// The `path_mm` of a step that needs one point.
 fn parse_point(table: &Table) -> Result<DVec3> {
     let path = table.require("path_mm", "path_mm = [[0, 20, 0]]")?;
     match parse_path(path)?[..] {
         [point_mm] => Ok(point_mm),
-        _ => Err(path.mismatch("one point of the plane, such as [[0, 20, 0]]")),
+        _ => Err(path.mismatch("one point, such as [[0, 20, 0]]")),
     }
 }
 

@@ -16,8 +16,13 @@ use crate::files::stock::{Shape, Stock};
 /// It is given a folder of its own to write in. Returns whether the bytes were accepted.
 type Target = fn(&Path, &[u8]) -> bool;
 
-const TARGETS: [(&str, Target); 11] = [
+const TARGETS: [(&str, Target); 13] = [
     ("document", document),
+    ("font", |folder, data| {
+        files::figure::Font::read(&stored(folder, "in", data))
+            .and_then(|font| font.set("Aé fi\n8"))
+            .is_ok()
+    }),
     ("forms", |folder, data| {
         load(folder, "in.inc", data) || load(folder, "in.bpt", data)
     }),
@@ -34,6 +39,9 @@ const TARGETS: [(&str, Target); 11] = [
     }),
     ("recording", recording),
     ("stl", |folder, data| load(folder, "in", data)),
+    ("svg", |folder, data| {
+        files::figure::read_svg(&stored(folder, "in", data), &Progress::default()).is_ok()
+    }),
     ("three_mf", three_mf),
     ("toml_files", toml_files),
 ];

@@ -89,6 +89,8 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         "toml_files",
         include_bytes!("../../tests/fixtures/released/753a1b8/strokes.toml"),
     )?;
+    seed("font", epaint_default_fonts::HACK_REGULAR)?;
+    seed("svg", include_bytes!("../../examples/star.svg"))?;
     let mut gzip = Vec::new();
     flate2::read::GzEncoder::new(&b"0a0a0aaa"[..], Default::default()).read_to_end(&mut gzip)?;
     for (encoding, data) in [
@@ -104,6 +106,10 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
 
     let mut work = Document::of("ball", Clay::sphere(2.0, 2));
     work.pieces[0].form = Some(Form::Blobs(Blobs::one()).into());
+    work.add(crate::document::Piece::new(
+        "block",
+        Clay::primitive(crate::clay::Primitive::Cube, DVec3::splat(2.0), 2),
+    ));
     let mut file = Vec::new();
     document::write(&mut file, &work, &Setup::default(), &Progress::default())?;
     seed("document", &opened(&file))?;

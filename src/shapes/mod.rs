@@ -2,7 +2,9 @@
 
 mod form;
 mod grid;
+mod lettering;
 pub mod limits;
+mod making;
 mod mesh;
 mod number;
 mod polygon;
@@ -14,6 +16,8 @@ pub use form::{
     Skeleton,
 };
 pub use grid::{Grid, grid_to_clay};
+pub use lettering::{Figure, Lettering};
+pub use making::{DENSITIES_G_CM3, Findings, Mend, Questions, inspect};
 use mesh::mesh_on_lattice;
 pub use mesh::{hollow, mesh_to_clay, mesh_to_tool, sheet_to_clay};
 pub use number::Number;

@@ -88,7 +88,7 @@ pub struct Block {
     pub signs: BitRows,
     /// Whether the leaf or one around it has paint.
     pub is_painted: bool,
-    /// The same for tangents. The next two mean nothing without.
+    /// Whether there are tangents in or beside the block. The next two mean nothing without.
     pub has_tangents: bool,
     /// Set where a sample of the leaf's level has a tangent.
     sharp: BitRows,
@@ -121,7 +121,13 @@ impl Block {
             if let Node::Brick(brick) = around.node(direction) {
                 self.is_painted |= brick.paint().is_some();
                 coarser_bricks |= around.coarser() & direction.bit();
-                sharp_bricks |= u32::from(!brick.tangents().is_empty()) * direction.bit();
+                // A coarser brick's own directions are not those of the leaf.
+                let facing = if around.coarser() & direction.bit() == 0 {
+                    direction.opposite()
+                } else {
+                    Direction::CENTRE
+                };
+                sharp_bricks |= u32::from(brick.has_tangents_toward(facing)) * direction.bit();
             }
         }
         self.has_tangents = sharp_bricks != 0;
@@ -172,8 +178,7 @@ impl Block {
     }
 
     #[inline(always)]
-    pub fn tangent(&self, sample: IVec3) -> Option<Tangent> {
-        let place = offset(sample + 1);
+    pub fn tangent(&self, place: usize) -> Option<Tangent> {
         self.is_sharp(place).then(|| self.tangents[place % PLACES])
     }
 
@@ -210,7 +215,7 @@ impl Block {
         }
     }
 
-    /// At both ends of the `edges` along each axis.
+    /// At both ends of the `edges` along each axis. A tangent takes the place of its sample's value and slopes.
     #[inline(always)]
     pub fn compute_slopes(&mut self, [x, y, z]: &[BitRows; 3]) {
         // One loop over bits is mispredicted once, and a test of each row many times.
@@ -244,6 +249,12 @@ impl Block {
             for at in 0..12 {
                 jets[at] = [here[at], slopes[0][at], slopes[1][at], slopes[2][at]];
             }
+        }
+        if self.has_tangents {
+            for_each_place(&self.sharp, |place| {
+                let place = place % PLACES;
+                self.jets[place] = bytemuck::cast(self.tangents[place].jet(self.values[place]));
+            });
         }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::block::{self, STRIDES};
-use super::cube::{LoopPoint, trace_loops, triangulate};
+use super::cube::{Edge, LoopPoint, ambiguous_faces, trace_loops, triangulate};
 
 /// A cell's twelve edges lie in four rows of eight slots (see [`block::edge_slot`]). These start so far from the slot
 /// of its lowest sample.
@@ -27,9 +27,31 @@ pub struct Case {
     /// For each corner: its place in all the rows.
     places: [u8; 16],
     pub corner_count: usize,
+    /// The crossed edges, loop after loop, and where each loop ends among them.
+    edges: [Edge; 12],
+    loop_ends: [u8; 4],
+    pub is_ambiguous: bool,
 }
 
 impl Case {
+    #[inline(always)]
+    pub fn edges(&self) -> &[Edge] {
+        &self.edges[..usize::from(self.loop_ends.into_iter().fold(0, u8::max))]
+    }
+
+    /// What [`trace_loops`] gives, if no face is joined.
+    #[inline(always)]
+    pub fn loops(&self) -> impl Iterator<Item = &[Edge]> {
+        let ends = self
+            .loop_ends
+            .into_iter()
+            .map(usize::from)
+            .take_while(|&end| end > 0);
+        ends.scan(0, |start, end| {
+            Some(&self.edges[std::mem::replace(start, end)..end])
+        })
+    }
+
     #[inline(always)]
     pub fn picked(&self, rows: &EdgeRows) -> Corners {
         self.places
@@ -56,8 +78,10 @@ pub static CASES: LazyLock<[Case; 256]> =
     LazyLock::new(|| std::array::from_fn(|pattern| case(pattern as u8)));
 
 fn case(pattern: u8) -> Case {
-    let mut triangles = Vec::new();
+    let (mut triangles, mut all_edges, mut loop_ends) = (Vec::new(), Vec::new(), Vec::new());
     trace_loops(pattern, 0, |edges| {
+        all_edges.extend(edges);
+        loop_ends.push(all_edges.len() as u8);
         let points: Vec<LoopPoint> = (edges.iter())
             .map(|edge| {
                 let [low, high] = edge.corners().map(|corner| corner.offset());
@@ -78,6 +102,9 @@ fn case(pattern: u8) -> Case {
         shuffles: [[0x80; _]; _],
         places: [0; _],
         corner_count: slots.len(),
+        edges: std::array::from_fn(|at| all_edges.get(at).copied().unwrap_or_default()),
+        loop_ends: std::array::from_fn(|at| loop_ends.get(at).copied().unwrap_or(0)),
+        is_ambiguous: ambiguous_faces(pattern) != 0,
     };
     for (corner, &slot) in slots.iter().enumerate() {
         let row = ROW_SLOTS.partition_point(|&first| first <= slot.into()) - 1;

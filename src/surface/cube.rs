@@ -22,19 +22,10 @@ const LONGEST_LOOP: usize = 12;
 const LONGEST_POLYGON: usize = LONGEST_LOOP + 2;
 
 /// An edge of the cube: its axis times 8, plus its lower corner.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Edge(u8);
 
 impl Edge {
-    /// Those whose ends are on different sides of the surface.
-    pub fn crossed(pattern: u8) -> impl Iterator<Item = Self> {
-        let ends = Octant::EDGES
-            .into_iter()
-            .map(|ends| ends.map(Octant::index));
-        ends.filter(move |[a, b]| (pattern >> a ^ pattern >> b) & 1 == 1)
-            .map(|[a, b]| Self::between(a, b))
-    }
-
     fn between(a: usize, b: usize) -> Self {
         Self(((a ^ b).trailing_zeros() as usize * 8 + a.min(b)) as u8)
     }
@@ -51,10 +42,11 @@ impl Edge {
 
     /// A bit for each of the two [`FACES`] that meet here.
     pub fn faces(self) -> u8 {
-        let others = (0..3).filter(|&axis| axis != self.axis());
-        others.fold(0, |faces, axis| {
-            faces | 1 << (2 * axis + usize::from(self.0 >> axis & 1))
-        })
+        let face = |turn: usize| {
+            let axis = (self.axis() + turn) % 3;
+            1 << (2 * axis + usize::from(self.0 >> axis & 1))
+        };
+        face(1) | face(2)
     }
 }
 

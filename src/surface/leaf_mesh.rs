@@ -52,7 +52,10 @@ impl Vertex {
     /// It lies on the octahedron, and so is not of unit length.
     #[inline(always)]
     pub(super) fn unfolded([x, y]: [i16; 2]) -> Vec3 {
-        let (x, y) = (f32::from(x) / 32767.0, f32::from(y) / 32767.0);
+        let (x, y) = (
+            f32::from(x) * (1.0 / 32767.0),
+            f32::from(y) * (1.0 / 32767.0),
+        );
         let z = 1.0 - x.abs() - y.abs();
         let fold = if z < 0.0 { -z } else { 0.0 };
         Vec3::new(x - fold.copysign(x), y - fold.copysign(y), z)
@@ -103,7 +106,19 @@ impl LeafMesh {
 
     /// Whether a triangle is so far from its corners' normals that it may be part of a fold.
     pub(super) fn is_astray(&self, triangle: [u16; 3]) -> bool {
-        facing(triangle.map(|at| &self.vertices[usize::from(at)])) < 0.7
+        // At a thin edge, a slight tilt is enough. The two vertices of an edge's point follow one another.
+        let is_on_edge = |at: usize| {
+            [at.wrapping_sub(1), at + 1].iter().any(|&beside| {
+                self.vertices
+                    .get(beside)
+                    .is_some_and(|beside| beside.position == self.vertices[at].position)
+            })
+        };
+        let (corners, facing) = (
+            triangle.map(usize::from),
+            facing(triangle.map(|at| &self.vertices[usize::from(at)])),
+        );
+        facing < 0.8 || facing < 0.995 && corners.into_iter().any(is_on_edge)
     }
 
     /// The signed volume between the triangles and the origin.

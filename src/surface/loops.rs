@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::cube::{LoopPoint, triangulate, triangulate_by};
 use super::leaf_mesh::{Vertex, facing};
-use super::sharp::Sharp;
+use super::sharp::{Sharp, is_one_face};
 use super::surroundings::Corner;
 
 /// A corner of the clay lies at most this many samples from the middle of its edges' points.
@@ -50,10 +50,17 @@ impl Loops {
     ) {
         self.turns.clear();
         if sharp.block.has_tangents {
-            for after in 0..points.len() {
-                let pair = [points[after], points[(after + 1) % points.len()]];
-                let sides = self.edge_between(sharp, pair, vertices);
-                self.turns.extend(sides.map(|sides| Turn { after, sides }));
+            let normal = |vertices: &[Vertex], at: usize| {
+                Vertex::unfolded(vertices[usize::from(points[at].point.vertex)].octahedral_normal)
+            };
+            let mut before = normal(vertices, 0);
+            for (after, next) in (0..points.len()).zip((1..points.len()).chain([0])) {
+                let normals = [before, normal(vertices, next)];
+                before = normals[1];
+                if !is_one_face(normals) {
+                    let sides = self.edge_between(sharp, [points[after], points[next]], vertices);
+                    self.turns.extend(sides.map(|sides| Turn { after, sides }));
+                }
             }
         }
         if self.turns.is_empty() {
@@ -108,12 +115,25 @@ impl Loops {
         triangles: &mut Vec<[u16; 3]>,
     ) {
         for (at, from) in self.turns.iter().enumerate() {
-            let to = self.turns[(at + 1) % self.turns.len()];
-            let count = (to.after + points.len() - from.after - 1) % points.len() + 1;
+            let to = *self.turns.get(at + 1).unwrap_or(&self.turns[0]);
+            let count = if to.after > from.after {
+                to.after - from.after
+            } else {
+                to.after + points.len() - from.after
+            };
+            let point = |step: usize| {
+                points
+                    .get(from.after + step)
+                    .unwrap_or_else(|| &points[from.after + step - points.len()])
+                    .point
+            };
+            if count == 1 && corner.is_none() {
+                triangles.push([from.sides[1], point(1), to.sides[0]].map(|point| point.vertex));
+                continue;
+            }
             self.polygon.clear();
             self.polygon.push(from.sides[1]);
-            self.polygon
-                .extend((1..=count).map(|step| points[(from.after + step) % points.len()].point));
+            self.polygon.extend((1..count + 1).map(point));
             // An edge that fades out within the cell has one point only.
             self.polygon
                 .extend((self.turns.len() > 1).then_some(to.sides[0]));

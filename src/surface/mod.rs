@@ -14,6 +14,7 @@ mod collision;
 mod crossing;
 mod cube;
 mod decimate;
+mod depths;
 mod leaf_mesh;
 mod loops;
 mod mesher;
@@ -36,6 +37,7 @@ mod triangle_mesh;
 mod unfold;
 mod weld;
 
+pub use depths::{Depth, Depths};
 pub use leaf_mesh::{LeafKey, LeafMesh, MeshChange, Vertex};
 pub use part::Companion;
 pub use refine::{Field, Probe, Refinement};

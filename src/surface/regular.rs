@@ -1,6 +1,6 @@
 //! The fast path: cells whose corners are all of one level.
 
-use glam::{IVec3, Vec3};
+use glam::{I16Vec2, IVec3, Vec3, Vec3A};
 
 use super::block::{
     self, BitRows, Block, CORNER_ROWS, LANES, LAYER, PLACES, STRIDES, edge_slot, for_each_place,
@@ -8,9 +8,9 @@ use super::block::{
 };
 use super::cases::{CASES, Case, Corners, EdgeRows, ROW_SLOTS};
 use super::crossing::{Sample, crossing, crossing_colour};
-use super::cube::{Edge, ambiguous_faces};
+use super::cube::Edge;
 use super::leaf_mesh::Vertex;
-use super::sharp::Sharp;
+use super::sharp::{Sharp, is_one_face};
 use super::surroundings::{Corner, Surroundings};
 use crate::clay::{Plane, Region};
 
@@ -78,12 +78,14 @@ impl Regular {
         vertices.truncate(count);
     }
 
-    /// Moves those of the vertices that have a tangent at either end to where that puts them.
+    /// Moves those of the vertices whose ends lie at different faces onto the right one.
     pub fn sharpen_vertices(&self, sharp: &Sharp, vertices: &mut [Vertex]) {
         for (edge, vertex) in vertices.iter_mut().enumerate() {
             let (place, axis) = (self.slots[edge] / 4, usize::from(self.slots[edge] % 4));
-            if sharp.block.is_sharp(place.into())
-                || sharp.block.is_sharp(usize::from(place) + STRIDES[axis])
+            let has_tangent = sharp.block.is_sharp(place.into())
+                || sharp.block.is_sharp(usize::from(place) + STRIDES[axis]);
+            if has_tangent
+                && !is_one_face([0, 1].map(|end| self.end(end, edge, Vec3::ZERO, 1.0).gradient))
             {
                 let low = block::sample_at(place);
                 let ends = [low, low + IVec3::AXES[axis]].map(Corner::fine);
@@ -107,17 +109,32 @@ impl Regular {
         cells: &mut BitRows,
         vertices: &[Vertex],
     ) -> BitRows {
-        let mut taken = [0; _];
+        let (mut taken, cases) = ([0; _], &*CASES);
         for_each_place(&block.cells_with_tangents(cells), |cell| {
-            let (pattern, mut normals, mut count) = (block.pattern(cell), [Vec3::ZERO; 12], 0);
-            let has_edge = Edge::crossed(pattern).any(|edge| {
-                let normal = vertices[usize::from(self.vertex_on(cell, edge))].normal();
-                (normals[count], count) = (normal, count + 1);
-                normals[..count - 1]
+            let pattern = block.pattern(cell);
+            let case = &cases[usize::from(pattern)];
+            let corners = || {
+                case.edges()
                     .iter()
-                    .any(|&other| Plane::is_edge_between(normal, other))
-            });
-            if has_edge || ambiguous_faces(pattern) != 0 {
+                    .map(|&edge| &vertices[usize::from(self.vertex_on(cell, edge))])
+            };
+            // Folded normals that are this near together are less than an edge apart, and need not be unfolded.
+            let is_smooth = || {
+                let folded = corners().map(|vertex| I16Vec2::from(vertex.octahedral_normal));
+                let (low, high) = folded.fold((I16Vec2::MAX, I16Vec2::MIN), |(low, high), at| {
+                    (low.min(at), high.max(at))
+                });
+                (high.as_vec2() - low.as_vec2()).length_squared() < (0.1 * 32767.0_f32).powi(2)
+            };
+            let has_edge = || {
+                let normals = corners().map(|vertex| Vec3A::from(vertex.normal()));
+                let (low, high) = normals.fold((Vec3A::MAX, Vec3A::MIN), |(low, high), at| {
+                    (low.min(at), high.max(at))
+                });
+                // With room to spare, since a cell that is left to the table must have no side that its neighbour divides.
+                Plane::is_edge_between(Vec3::ZERO, (1.05 * (high - low)).into())
+            };
+            if case.is_ambiguous || !is_smooth() && has_edge() {
                 taken[cell / LANES] |= 1 << (cell % LANES);
                 cells[cell / LANES] &= !(1 << (cell % LANES));
             }

@@ -108,17 +108,23 @@ impl Surroundings<'_> {
     pub fn sample(&self, corner: Corner) -> Sample {
         let value = |corner: Corner| self.value(corner.at(), corner.coarse);
         let here = value(corner);
-        let slopes = IVec3::AXES.map(|axis| {
-            f32::from(slope(
-                value(corner.beside(-axis)),
-                here,
-                value(corner.beside(axis)),
-            ))
-        });
+        let [here, slopes @ ..] = self.tangent(corner).map_or_else(
+            || {
+                let [x, y, z] = IVec3::AXES.map(|axis| {
+                    slope(
+                        value(corner.beside(-axis)),
+                        here,
+                        value(corner.beside(axis)),
+                    )
+                });
+                [here, x, y, z]
+            },
+            |tangent| tangent.jet(here),
+        );
         Sample {
             centre: self.centre(corner),
             value: f32::from(here) * self.size(corner),
-            gradient: slopes.into(),
+            gradient: slopes.map(f32::from).into(),
         }
     }
 }

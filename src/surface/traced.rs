@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::block::{self, BitRows};
+use super::cases::CASES;
 use super::crossing::{crossing, crossing_colour};
 use super::cube::{Edge, FACES, LoopPoint, trace_loops};
 use super::leaf_mesh::Vertex;
@@ -43,8 +44,13 @@ impl Traced {
                 None => sharp.leaf.corner(lowest + octant.offset()),
             });
             let pattern = sharp.block.pattern(cell);
-            let joined = joined_faces(pattern, &corners) | sharp.joined_faces(pattern, &corners);
-            trace_loops(pattern, joined, |edges| {
+            let case = &CASES[usize::from(pattern)];
+            let joined = if case.is_ambiguous {
+                joined_faces(pattern, &corners) | sharp.joined_faces(pattern, &corners)
+            } else {
+                0
+            };
+            let fill = |edges: &[Edge]| {
                 self.points.clear();
                 for &edge in edges {
                     let ends = edge.corners().map(|corner| corners[corner.index()]);
@@ -59,7 +65,12 @@ impl Traced {
                     self.loops
                         .fill(sharp, &self.points, vertices, &mut self.triangles);
                 }
-            });
+            };
+            if joined == 0 {
+                case.loops().for_each(fill)
+            } else {
+                trace_loops(pattern, joined, fill)
+            }
         });
     }
 
@@ -69,8 +80,11 @@ impl Traced {
             let paint = ends.map(|corner| sharp.leaf.paint(corner.at()));
             vertices.push(Vertex {
                 colour: crossing_colour([low.value, high.value], paint),
-                ..(sharp.crossing(ends, [low, high]))
-                    .unwrap_or_else(|| crossing(low, high, sharp.leaf.unit_mm))
+                ..(sharp
+                    .has_any_tangent(&ends)
+                    .then(|| sharp.crossing(ends, [low, high]))
+                    .flatten())
+                .unwrap_or_else(|| crossing(low, high, sharp.leaf.unit_mm))
             });
             (vertices.len() - 1) as u16
         })

@@ -153,6 +153,17 @@ impl<C: Companion> Surface<C> {
             * self.clay.placement().scale.powi(3)
     }
 
+    /// In the piece's own space.
+    pub fn area_mm2(&self) -> f64 {
+        let areas = self.leaves().into_iter().flat_map(|(_, mesh)| {
+            mesh.triangles.iter().map(|triangle| {
+                let [a, b, c] = triangle.map(|at| mesh.vertices[usize::from(at)].position);
+                f64::from((b - a).cross(c - a).length()) / 2.0
+            })
+        });
+        areas.sum()
+    }
+
     pub fn leaves(&self) -> Vec<(LeafKey, &Arc<LeafMesh>)> {
         let (mut leaves, mut waiting) = (Vec::new(), Vec::from_iter(self.root()));
         while let Some((region, part)) = waiting.pop() {

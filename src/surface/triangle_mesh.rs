@@ -118,32 +118,68 @@ impl TriangleMesh {
         }
     }
 
-    /// For each vertex, the mean of its triangles' by their area.
-    pub fn normals(&self) -> Vec<Vec3> {
-        let mut sums = vec![DVec3::ZERO; self.positions.len()];
-        for &triangle in &self.triangles {
-            let area = self.area_vector(triangle);
-            triangle
-                .iter()
-                .for_each(|&corner| sums[corner as usize] += area);
+    /// The same triangles with a normal for each vertex: the mean of its triangles' by their area. A vertex on a sharp edge
+    /// is repeated for each face.
+    pub fn with_normals(&self) -> (Self, Vec<Vec3>) {
+        /// The cosine, of 30 degrees, beyond which a triangle is of another face.
+        const SAME_FACE: f64 = 0.866;
+        let mut mesh = self.clone();
+        // For each vertex: its sum so far, and its next repeat.
+        let mut sums = vec![(DVec3::ZERO, None); self.positions.len()];
+        // Slivers come last, and join the nearest face, since their own normals mean little.
+        for takes_slivers in [false, true] {
+            for (number, &triangle) in self.triangles.iter().enumerate() {
+                let ([a, b, c], area) = (self.corners(triangle), self.area_vector(triangle));
+                let longest = a
+                    .distance_squared(b)
+                    .max(b.distance_squared(c))
+                    .max(c.distance_squared(a));
+                if (area.length() < 0.05 * longest) != takes_slivers {
+                    continue;
+                }
+                mesh.triangles[number] = triangle.map(|corner| {
+                    let repeats = || std::iter::successors(Some(corner as usize), |&at| sums[at].1);
+                    let likeness = |at: &usize| {
+                        sums[*at]
+                            .0
+                            .try_normalize()
+                            .map_or(1.0, |normal| normal.dot(area.normalize_or_zero()))
+                    };
+                    let mut best = repeats()
+                        .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+                        .unwrap_or(corner as usize);
+                    if !takes_slivers && likeness(&best) < SAME_FACE {
+                        best = sums.len();
+                        let next = sums[corner as usize].1.replace(best);
+                        sums.push((DVec3::ZERO, next));
+                        mesh.positions.push(self.positions[corner as usize]);
+                        mesh.colours.extend(self.colours.get(corner as usize));
+                    }
+                    sums[best].0 += area;
+                    best as u32
+                });
+            }
         }
-        sums.into_iter()
-            .map(|sum| sum.normalize_or(DVec3::Y).as_vec3())
-            .collect()
+        (
+            mesh,
+            sums.into_iter()
+                .map(|(sum, _)| sum.normalize_or(DVec3::Y).as_vec3())
+                .collect(),
+        )
     }
 
     /// In pieces that can be drawn, with `origin_mm` as their origin.
     pub fn to_leaves(&self, origin_mm: DVec3) -> Vec<LeafMesh> {
         const TRIANGLES: usize = 512;
-        let normals = self.normals();
+        let (mesh, normals) = self.with_normals();
         let leaf = |triangles: &[[u32; 3]]| {
             let (mut index_of, mut vertices) = (FxHashMap::default(), Vec::new());
             let mut number = |corner: u32| {
                 *index_of.entry(corner).or_insert_with(|| {
                     let at = corner as usize;
                     let mut vertex =
-                        Vertex::new((self.positions[at] - origin_mm).as_vec3(), normals[at]);
-                    vertex.colour[..3].copy_from_slice(self.colours.get(at).unwrap_or(&UNPAINTED));
+                        Vertex::new((mesh.positions[at] - origin_mm).as_vec3(), normals[at]);
+                    vertex.colour[..3].copy_from_slice(mesh.colours.get(at).unwrap_or(&UNPAINTED));
                     vertices.push(vertex);
                     vertices.len() as u16 - 1
                 })
@@ -157,7 +193,7 @@ impl TriangleMesh {
                 triangles,
             }
         };
-        self.triangles.chunks(TRIANGLES).map(leaf).collect()
+        mesh.triangles.chunks(TRIANGLES).map(leaf).collect()
     }
 
     /// Gives each triangle vertices of its own, with these colours.

@@ -98,10 +98,22 @@ impl TriangleMesh {
                 .map(|&[from, to]| self.area_vector([hub, from, to])),
         );
         let middle = ring.iter().sum::<DVec3>() / ring.len() as f64;
-        let places = ring
+        // Where all the neighbours lie in the fold's plane, only a step out of that opens it.
+        let reach = ring
             .iter()
-            .chain([&middle])
-            .flat_map(|&goal| SHARES.map(|share| start.lerp(goal, share)));
+            .map(|&beside| beside.distance(start))
+            .fold(0.0, f64::max)
+            / 2.0;
+        let steps = DVec3::AXES
+            .into_iter()
+            .flat_map(|axis| [axis, -axis])
+            .filter(|_| round > 3);
+        let goals = ring
+            .iter()
+            .copied()
+            .chain([middle])
+            .chain(steps.map(|step| start + step * reach));
+        let places = goals.flat_map(|goal| SHARES.map(|share| start.lerp(goal, share)));
         let mut best = None;
         for place in places.filter(|_| before > 0.0) {
             self.positions[hub as usize] = place;

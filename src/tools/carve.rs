@@ -5,6 +5,7 @@ use barro_haptics::Action;
 use super::mask_shadow::MaskShadow;
 use super::row::{Edit, Setting, Tool};
 use super::stroke::{Motion, Target, ToolWork};
+use super::wall_limit::LimitedImages;
 use crate::clay::Fill;
 
 pub static CARVE: Tool = Tool {
@@ -14,7 +15,14 @@ pub static CARVE: Tool = Tool {
     key: Some("C"),
     help: "Cuts clay away. Ctrl adds.",
     actions: [Action::Cut, Action::Add],
-    settings: Setting::OF_BODY,
+    settings: &[
+        Setting::Radius,
+        Setting::Strength,
+        Setting::Detail,
+        Setting::Shape,
+        Setting::Path,
+        Setting::MinWall,
+    ],
     edit: Edit::Stroke(|| Box::<Sweeping>::default()),
     ..Tool::BRUSH
 };
@@ -25,7 +33,7 @@ const SHADOW_REACH: f32 = 4.0;
 
 /// Carves or adds, as the hand holds the tool.
 #[derive(Default)]
-pub struct Sweeping(MaskShadow);
+pub struct Sweeping(MaskShadow, LimitedImages);
 
 impl ToolWork for Sweeping {
     fn follow(
@@ -35,12 +43,21 @@ impl ToolWork for Sweeping {
             clay,
             before,
             masked,
+            surface,
             ..
         }: Target,
     ) {
         let (sweep, symmetry) = (motion.sweep(), motion.held.symmetry);
         if motion.held.action() != Action::Add {
-            return clay.sweep(sweep, Fill::Air, motion.detail_mm, symmetry);
+            // A motion that takes no time was drawn, and has not passed through the servo.
+            let is_unchecked = symmetry.images().nth(1).is_some() || motion.duration.is_zero();
+            return match surface
+                .0
+                .filter(|_| motion.held.min_wall_mm > 0.0 && is_unchecked)
+            {
+                Some(surface) => self.1.carve(clay, surface, motion),
+                None => clay.sweep(sweep, Fill::Air, motion.detail_mm, symmetry),
+            };
         }
         let [from_mm, to_mm] = sweep.path_mm;
         let reach_mm = SHADOW_REACH * sweep.radius_mm + from_mm.distance(to_mm);

@@ -30,6 +30,8 @@ pub struct HeldTool {
     pub tip: Option<Tip>,
     pub twist: Twist,
     pub snap: Snap,
+    /// The thinnest wall that it may leave when it cuts; 0 for no limit.
+    pub min_wall_mm: f32,
     /// Whether it takes the default detail of whichever piece it comes to, in place of the detail that it was sent with.
     pub suits_its_piece: bool,
 }
@@ -51,6 +53,7 @@ impl HeldTool {
             tip: None,
             twist: Twist::NONE,
             snap: Snap::default(),
+            min_wall_mm: 0.0,
             suits_its_piece: false,
         }
     }
@@ -70,7 +73,12 @@ impl HeldTool {
         let fewest_samples = self
             .tool
             .fewest_samples
-            .max(self.tip.map_or(0.0, |_| TIP_SAMPLES));
+            .max(self.tip.map_or(0.0, |_| TIP_SAMPLES))
+            .max(if self.tool.has(Setting::Picture) {
+                self.stamp.samples_in_radius().min(MOST_SAMPLES)
+            } else {
+                0.0
+            });
         let of_ball_mm = stock_mm.clamp(
             self.radius_mm / MOST_SAMPLES,
             self.radius_mm / fewest_samples,
@@ -94,6 +102,9 @@ impl HeldTool {
             Action::Brush | Action::Tug | Action::Click => {
                 ball((self.radius_mm * tip_share).max(0.01))?
             }
+            Action::Cut => ball(self.radius_mm)?
+                .with_shape(self.shape)
+                .with_min_wall_mm(self.min_wall_mm)?,
             _ => ball(self.radius_mm)?.with_shape(self.shape),
         })
     }

@@ -11,6 +11,7 @@ mod flatten;
 mod grip;
 mod held;
 mod inflate;
+mod lettering;
 mod mask;
 mod mask_shadow;
 mod move_piece;
@@ -29,11 +30,13 @@ mod tests;
 mod tips;
 mod touch;
 mod tug;
+mod wall_limit;
 
 pub use add::ADD;
 pub use carve::CARVE;
 pub use crease::CREASE;
 pub use dabs::Dab;
+pub use emboss::picture_lines;
 pub use flatten::FLATTEN;
 pub use grip::Twist;
 pub use held::HeldTool;
@@ -64,6 +67,7 @@ pub static TOOLS: &[&Tool] = &[
     &smudge::SMUDGE,
     &press::PRESS,
     &emboss::EMBOSS,
+    &lettering::LETTERS,
     &PAINT,
     &MASK,
     &MOVE,

@@ -44,6 +44,9 @@ pub enum Setting {
     Tip,
     MaskChanges,
     Placement,
+    /// Whether it keeps to the minimum wall.
+    MinWall,
+    Lettering,
 }
 
 impl Setting {
@@ -73,6 +76,8 @@ pub enum Drawing {
     /// A loop to trim by.
     Outline,
     Measurement,
+    /// One point on the clay.
+    Spot,
 }
 
 impl Tool {

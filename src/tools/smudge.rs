@@ -31,7 +31,10 @@ fn apply(clay: &mut Clay, dab: &Dab) {
         let warp = Warp {
             touch: Touch::new(clay, &footprint, dab.symmetry, dab.detail_mm),
             length: length_mm / clay.lattice().spacing_at_mm(0),
-            shares: |footprint: &Footprint, offsets, weight| footprint.patterned(offsets, weight),
+            only: None,
+            shares: |_, footprint: &Footprint, offsets, weight| {
+                footprint.patterned(offsets, weight)
+            },
         };
         warp.apply(clay);
     }

@@ -9,7 +9,18 @@ use parking_lot::Mutex;
 use super::tips::{PICTURES, drawn};
 use crate::clay::Heights;
 
-static LOADED: Mutex<BTreeMap<u64, Arc<Heights>>> = Mutex::new(BTreeMap::new());
+static LOADED: Mutex<BTreeMap<u64, Picture>> = Mutex::new(BTreeMap::new());
+
+/// With its [`Heights::samples_in_radius`].
+#[derive(Clone)]
+struct Picture(Arc<Heights>, f32);
+
+impl From<Heights> for Picture {
+    fn from(heights: Heights) -> Self {
+        let samples = heights.samples_in_radius();
+        Self(Arc::new(heights), samples)
+    }
+}
 
 /// Names a picture, so that a tool can carry it through the haptic thread. The default is a rosette.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -26,7 +37,16 @@ impl Stamp {
 
     /// Those of the rosette, if the picture has been freed.
     pub fn heights(self) -> Arc<Heights> {
-        static DRAWN: [OnceLock<Arc<Heights>>; PICTURES.len()] = [const { OnceLock::new() }; _];
+        self.picture().0
+    }
+
+    /// How many samples along its radius it needs.
+    pub fn samples_in_radius(self) -> f32 {
+        self.picture().1
+    }
+
+    fn picture(self) -> Picture {
+        static DRAWN: [OnceLock<Picture>; PICTURES.len()] = [const { OnceLock::new() }; _];
         let loaded = LOADED.lock().get(&self.0).cloned();
         let preset = if self.0 < PICTURES.len() as u64 {
             self.0 as usize
@@ -35,7 +55,7 @@ impl Stamp {
         };
         loaded.unwrap_or_else(|| {
             DRAWN[preset]
-                .get_or_init(|| Arc::new(drawn(PICTURES[preset].1)))
+                .get_or_init(|| drawn(PICTURES[preset].1).into())
                 .clone()
         })
     }
@@ -57,7 +77,8 @@ impl LoadedStamp {
     pub fn new(heights: Heights) -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(PICTURES.len() as u64);
         let number = NEXT.fetch_add(1, Ordering::Relaxed);
-        LOADED.lock().insert(number, Arc::new(heights));
+        let picture = heights.into();
+        LOADED.lock().insert(number, picture);
         Self(Stamp(number))
     }
 

@@ -62,6 +62,7 @@ impl Motion {
         let mut held = self.held;
         held.radius_mm /= space.scale;
         held.twist.over_mm /= space.scale;
+        held.min_wall_mm /= space.scale;
         Self {
             held,
             path_mm: self.path_mm.map(|point| space.own_point(point)),

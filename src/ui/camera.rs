@@ -133,6 +133,23 @@ impl Camera {
         self.fit(corners(&bounds).into_iter(), 0.96);
     }
 
+    /// Looks at a point from the unit direction `side`, with `reach_mm` around it in view.
+    pub fn face(&mut self, point_mm: Vec3, side: Vec3, reach_mm: f32) {
+        self.look(
+            point_mm,
+            Quat::from_euler(
+                EulerRot::YXZ,
+                side.x.atan2(side.z),
+                -side.y.clamp(-1.0, 1.0).asin(),
+                0.0,
+            ),
+        );
+        // Zooming out must still reach the whole work.
+        let framing_mm = self.framing_distance_mm;
+        self.frame(Bounds::new(point_mm, point_mm).grown(reach_mm));
+        self.framing_distance_mm = framing_mm;
+    }
+
     /// Centres on the points, and backs away until they reach `fill` of the way to an edge.
     fn fit(&mut self, points: impl Iterator<Item = Vec3> + Clone, fill: f32) {
         let (min, max) = points

@@ -7,9 +7,10 @@ use glam::Vec3;
 
 use super::Side;
 use crate::clay::{Bounds, Placement};
-use crate::document::{Change, Document, Gesture, Operation, Reform};
+use crate::document::{Change, Document, Gesture, Inspection, Operation, Reform};
 use crate::files::exchange::Finish;
 use crate::files::stock::Stock;
+use crate::shapes::Questions;
 use crate::tools::Motion;
 
 #[derive(Clone, Debug)]
@@ -47,6 +48,9 @@ pub enum JobRequest {
     Export(PathBuf, Finish),
     /// Shows the meshes that an export would have.
     Preview(Finish),
+    Inspect(Questions),
+    /// Reads a font or a drawing to letter with.
+    FigureSource(PathBuf),
     Operation(Operation),
     /// Reads a picture to stand in the scene.
     Reference {
@@ -78,6 +82,12 @@ pub enum ViewRequest {
     Orthographic(bool),
     ShowLeaves(bool),
     EndPreview,
+    /// Looks at a point from a unit direction, and shows this much around it.
+    LookAt {
+        point_mm: Vec3,
+        side: Vec3,
+        reach_mm: f32,
+    },
 }
 
 impl Request {
@@ -158,6 +168,9 @@ pub struct Status<'a> {
     pub guide: GuideChoice,
     /// While a preview is shown.
     pub previewed_triangles: Option<usize>,
+    /// The last one, if the work has not changed since.
+    pub inspection: Option<&'a Inspection>,
+    pub is_in_stroke: bool,
 }
 
 impl Status<'_> {

@@ -20,6 +20,8 @@ pub enum SketchKind {
     Curve,
     Outline,
     Measurement,
+    /// One point, which follows the hand until it lets go.
+    Spot,
 }
 
 /// In the station's coordinates.
@@ -53,6 +55,8 @@ pub struct Sketcher {
     open: Option<Sketch>,
     press: Option<Press>,
     finished: Vec<Sketch>,
+    /// The point of the clay that the hand is at.
+    pub pointed_at: Option<Vec3>,
 }
 
 impl Sketcher {
@@ -65,6 +69,9 @@ impl Sketcher {
         {
             self.cancel();
         }
+        self.pointed_at = grip
+            .and_then(|grip| grip.on_clay)
+            .map(|(_, point_mm)| point_mm);
         match kind.zip(grip.filter(|grip| grip.is_down)) {
             Some((kind, grip)) => self.drag(kind, grip, camera),
             None => self.let_go(),
@@ -122,6 +129,7 @@ impl Sketcher {
                 (SketchKind::Line | SketchKind::Measurement, _) if points.len() == 2 => {
                     points[1] = here
                 }
+                (SketchKind::Spot, _) => points[0] = here,
                 (SketchKind::Line | SketchKind::Measurement, 0.5..) => points.push(here),
                 _ => {}
             },
@@ -143,13 +151,10 @@ impl Sketcher {
 
     /// One with too few points comes to nothing.
     pub fn finish(&mut self) {
-        let has_enough = |sketch: &Sketch| {
-            sketch.points.len()
-                >= if sketch.kind == SketchKind::Outline {
-                    3
-                } else {
-                    2
-                }
+        let has_enough = |sketch: &Sketch| match sketch.kind {
+            SketchKind::Spot => sketch.points.iter().any(|point| point.piece.is_some()),
+            SketchKind::Outline => sketch.points.len() >= 3,
+            _ => sketch.points.len() >= 2,
         };
         self.finished.extend(self.open.take().filter(has_enough));
         self.press = None;
@@ -199,6 +204,7 @@ impl Sketcher {
             SketchKind::Measurement => {
                 return overlay.measurement([points[0], points[points.len() - 1]]);
             }
+            SketchKind::Spot => {}
             SketchKind::Line => overlay.path(points.iter().copied(), INK),
             SketchKind::Curve => {
                 let curve = curve_through(&points, overlay.camera.half_height_mm() / 25.0);

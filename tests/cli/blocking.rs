@@ -12,7 +12,7 @@ const BLOCK: &str = "[stock]\nshape = 'cube'\nsize_mm = 50\nresolution = 100\n";
 const BALL: &str = "[stock]\nshape = 'sphere'\nsize_mm = 50\nresolution = 100\n";
 
 /// Each stroke is its tool, and then its other keys, with `;` between them.
-fn script(stock: &str, strokes: &[&str]) -> String {
+pub fn script(stock: &str, strokes: &[&str]) -> String {
     strokes.iter().fold(stock.into(), |script, stroke| {
         let (tool, keys) = stroke.split_once(';').unwrap_or((stroke, ""));
         format!(
@@ -22,7 +22,7 @@ fn script(stock: &str, strokes: &[&str]) -> String {
     })
 }
 
-fn made(stock: &str, strokes: &[&str]) -> Stl {
+pub fn made(stock: &str, strokes: &[&str]) -> Stl {
     let sandbox = Sandbox::new();
     play(&sandbox, &script(stock, strokes), &[]);
     Stl::read(&sandbox.path("out/model.stl"))

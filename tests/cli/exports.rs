@@ -95,8 +95,8 @@ fn pair(value: &Value) -> [DVec3; 2] {
         .map(DVec3::from)
 }
 
-#[test]
-fn trimesh_finds_the_same_solid_in_every_format() {
+/// What it finds in each of the files, unless it is not installed.
+pub fn read_with_trimesh(sandbox: &Sandbox, files: &[String]) -> Option<Value> {
     let python = std::env::var_os("BARRO_PYTHON").unwrap_or("python3".into());
     if !require(
         Command::new(&python)
@@ -105,18 +105,24 @@ fn trimesh_finds_the_same_solid_in_every_format() {
             .is_ok_and(|output| output.status.success()),
         "trimesh and lib3mf, which scripts/test installs",
     ) {
-        return;
+        return None;
     }
-    let sandbox = Sandbox::new();
-    let triangles = exported(&sandbox);
     let mut trimesh = Command::new(python);
     trimesh.arg(concat!(
         env!("CARGO_MANIFEST_DIR"),
         "/tests/cli/read_with_trimesh.py"
     ));
-    let found =
-        Outcome::of(trimesh.args(FORMATS.map(|format| sandbox.path(&format!("out.{format}")))))
-            .json();
+    Some(Outcome::of(trimesh.args(files.iter().map(|file| sandbox.path(file)))).json())
+}
+
+#[test]
+fn trimesh_finds_the_same_solid_in_every_format() {
+    let sandbox = Sandbox::new();
+    let triangles = exported(&sandbox);
+    let Some(found) = read_with_trimesh(&sandbox, &FORMATS.map(|format| format!("out.{format}")))
+    else {
+        return;
+    };
     for (format, found) in FORMATS.into_iter().zip(found.as_array().unwrap()) {
         let (unit_mm, colours) = expected(format);
         assert!(

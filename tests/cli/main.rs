@@ -14,6 +14,7 @@ mod frames;
 mod grooves;
 mod hardware;
 mod headset;
+mod making;
 mod pictures;
 mod play;
 mod puppet;

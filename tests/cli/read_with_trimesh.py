@@ -1,6 +1,7 @@
 """Prints what trimesh finds in each of the model files that are named, as JSON."""
 
 import json
+import math
 import sys
 
 import lib3mf
@@ -15,6 +16,7 @@ def describe(path):
         "bounds": mesh.bounds.tolist(),
         "triangles": len(mesh.faces),
         "is_solid": all(part.is_volume for part in scene.geometry.values()),
+        "sharpest_turn_deg": math.degrees(mesh.face_adjacency_angles.max(initial=0)),
         "colours": colours_of_3mf(path)
         if path.endswith(".3mf")
         else colours(next(iter(scene.geometry.values()))),

@@ -7,6 +7,7 @@ use glam::DVec3;
 
 use crate::desktop::{Desktop, Process, wait_until};
 use crate::forms::euler_number;
+use crate::frames;
 use crate::pictures::Image;
 use crate::support::{Sandbox, Stl, assert_within};
 use crate::window::{PARK, wait_for_mark};
@@ -373,7 +374,8 @@ fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay()
     studio.restore(&format!("key ctrl+z key ctrl+shift+a {PARK}"), &upright);
 
     studio.change("key ctrl+e");
-    desktop.click("Set Refine");
+    desktop.click("Use more triangles, for smoother curves");
+    desktop.click("Divide where the surface bends by more than");
     desktop.click("Preview");
     let has_handles = |screen: &Image| {
         !screen
@@ -429,4 +431,38 @@ fn the_mouse_tugs_both_sides_lays_a_tube_along_a_curve_and_splits_the_work() {
     let split = studio.export("split");
     assert_eq!(euler_number(&split), 4);
     assert_within(split.volume(), ridged.volume(), 0.01);
+}
+
+#[test]
+fn typed_letters_are_raised_found_too_thin_and_the_work_is_hollowed_and_drained() {
+    let Some((studio, _)) = Studio::open() else {
+        return;
+    };
+    let desktop = &studio.desktop;
+    desktop.act("key 1 6 settle");
+    desktop.click("Text");
+    desktop.act("type l");
+    let [x, y] = desktop.on_clay([0, 0]);
+    desktop.act(&format!(
+        "settle mousemove {x} {y} settle click 1 settle {PARK}"
+    ));
+    desktop.wait_for_title(UNSAVED);
+    // The first letters are a hundredth as deep as the work is large.
+    assert_within(studio.export("lettered").bounds()[1].z, 51.0, 0.001);
+
+    desktop.act("key ctrl+e settle");
+    frames::find("Thin walls");
+    desktop.click("Show them");
+    let whole = desktop.screenshot();
+    desktop.click("Thin place 1");
+    desktop.wait_for("a close-up", |screen| {
+        screen.differences(&whole).len() > 50_000
+    });
+
+    desktop.click("Hollow");
+    desktop.click("Close");
+    let hollow = studio.export("hollow");
+    assert_within(hollow.volume(), BALL_MM3 * (1.0 - 0.96_f64.powi(3)), 0.01);
+    // A shell with two holes has the form of a ring.
+    assert_eq!(euler_number(&hollow), 0);
 }

@@ -4,6 +4,7 @@
 //! that cut. Either way the clay only ever resists, and nothing but an obstacle stops a tool that is pulled hard enough.
 
 mod lead;
+mod min_wall;
 mod obstacles;
 mod trail;
 mod walls;
@@ -19,6 +20,7 @@ use crate::proxy::solver::{Give, solve, solve_with_friction};
 use crate::proxy::{MAX_PASSES, Proxy, Pull, SOFTNESS, Touch};
 use crate::tool::{Body, MAX_SWING, Shape, ToolPose};
 use lead::Lead;
+pub(crate) use min_wall::MinWall;
 use obstacles::Obstacles;
 use trail::Trail;
 use walls::{Probe, Walls};
@@ -213,8 +215,17 @@ impl Cutter {
         let reached = self
             .obstacles
             .admit(known.obstacles, self.body, [*pose, to], pull);
-        let moved_mm = reached.centre.distance(pose.centre);
-        self.was_sinking = sunk_mm > 0.0 && moved_mm > LEAST_SINKING * sunk_mm;
+        let limit =
+            MinWall::new(self.body, known.surface, known.newest_field).filter(|_| sunk_mm > 0.0);
+        let allowed = limit.map_or(reached, |limit| limit.admit([*pose, reached]));
+        // The limit has no give, so all that it lets through is a cut.
+        let least_mm = if allowed == reached {
+            LEAST_SINKING * sunk_mm
+        } else {
+            0.0
+        };
+        let reached = allowed;
+        self.was_sinking = sunk_mm > 0.0 && reached.centre.distance(pose.centre) > least_mm;
         if self.was_sinking {
             outcome.cut_from = Some(if was_sinking {
                 start.centre
@@ -228,21 +239,20 @@ impl Cutter {
         outcome
     }
 
-    /// One step of a hand that feels nothing: only obstacles hold the tool back.
-    pub fn follow_freely(
-        &mut self,
-        pose: &mut ToolPose,
-        obstacles: Option<&SphereTree>,
-        pull: Pull,
-    ) {
+    /// One step of a hand that feels nothing: only obstacles and the minimum wall hold the tool back.
+    pub fn follow_freely(&mut self, pose: &mut ToolPose, known: Known, pull: Pull) {
         let to = ToolPose {
             centre: pull.goal,
             orientation: pull.aim,
         };
         self.obstacles.load_mm = Vec3::ZERO;
-        *pose = self
+        let reached = self
             .obstacles
-            .admit(obstacles, self.body, [*pose, to], pull);
+            .admit(known.obstacles, self.body, [*pose, to], pull);
+        let limit = MinWall::new(self.body, known.surface, known.newest_field);
+        *pose = limit.map_or(reached, |limit| {
+            limit.sliding_on_thin_walls().admit([*pose, reached])
+        });
     }
 
     /// The known clay in the way of a tool that goes along the unit `heading`, in square radii.

@@ -10,6 +10,8 @@ pub(crate) struct Body {
     pub shape: Shape,
     pub radius_mm: f32,
     pub detail_mm: f32,
+    /// Zero for no limit.
+    pub min_wall_mm: f32,
 }
 
 impl Body {

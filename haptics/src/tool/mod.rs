@@ -22,7 +22,11 @@ pub(crate) use sample::Sample;
 pub use shape::{MeshShape, Shape};
 pub(crate) use shell::SHELL_POINTS;
 
+use glam::{Quat, Vec3};
+
+use crate::cut::MinWall;
 use crate::setting::{InvalidSetting, checked};
+use crate::{ClayField, SphereTree};
 
 /// What a tool does while the button is held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,6 +55,7 @@ pub struct Tool<P> {
     shape: Shape,
     radius_mm: f32,
     detail_mm: f32,
+    min_wall_mm: f32,
     action: Action,
     payload: P,
 }
@@ -70,6 +75,7 @@ impl<P: Copy> Tool<P> {
             shape: Shape::BALL,
             radius_mm: checked("radius_mm", radius_mm, 0.01..=1000.0)?,
             detail_mm: checked("detail_mm", detail_mm, 0.0001..=1000.0)?,
+            min_wall_mm: 0.0,
             action,
             payload,
         })
@@ -83,11 +89,39 @@ impl<P: Copy> Tool<P> {
         Self { shape, ..self }
     }
 
+    /// The same tool with a limit, from 0 (none) to 1000 mm. Where cutting would leave a wall thinner than that, the clay is
+    /// as hard as an obstacle. Faces count as a wall if they are within 50 degrees of back to back.
+    pub fn with_min_wall_mm(self, min_wall_mm: f32) -> Result<Self, InvalidSetting> {
+        Ok(Self {
+            min_wall_mm: checked("min_wall_mm", min_wall_mm, 0.0..=1000.0)?,
+            ..self
+        })
+    }
+
+    /// How far its limit lets it cut in a straight line, from the first point toward the second. Against the limit it is
+    /// turned aside. A long way takes several calls. The servo does this for the tool that it moves, so it is only needed
+    /// for a cut that is made elsewhere, such as a mirror image.
+    pub fn cut_toward(
+        &self,
+        surface: &SphereTree,
+        field: &dyn ClayField,
+        path_mm: [Vec3; 2],
+        orientation: Quat,
+    ) -> Vec3 {
+        let poses = path_mm.map(|centre| ToolPose {
+            centre,
+            orientation,
+        });
+        MinWall::new(self.body(), Some(surface), field)
+            .map_or(path_mm[1], |limit| limit.admit(poses).centre)
+    }
+
     pub(crate) fn body(&self) -> Body {
         Body {
             shape: self.shape,
             radius_mm: self.radius_mm,
             detail_mm: self.detail_mm,
+            min_wall_mm: self.min_wall_mm,
         }
     }
 

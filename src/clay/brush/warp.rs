@@ -18,11 +18,14 @@ const MENDING_PASSES: u32 = 3;
 pub struct Warp<W> {
     pub touch: Touch,
     pub length: f32,
-    /// The share of the length that the clay has come, given a footprint, the offsets from it and the weight there.
+    /// The share of the length that the clay has come, given an image's number and footprint, the offsets from that and the weight
+    /// there.
     pub shares: W,
+    /// What all that changes becomes, if the warp only adds clay or only takes it away.
+    pub only: Option<Fill>,
 }
 
-impl<W: Fn(&Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
+impl<W: Fn(usize, &Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
     pub fn apply(&self, clay: &mut Clay) {
         self.touch.prepare(clay, false);
         let source = clay.clone();
@@ -45,7 +48,7 @@ impl<W: Fn(&Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
     fn displacements(&self, near: &[(usize, &Footprint)], points: Vectors) -> Vectors {
         let moves = self.touch.blend(near, points, |image, offsets, weight| {
             let footprint = &self.touch.footprints[image];
-            let shares = (self.shares)(footprint, offsets, weight);
+            let shares = (self.shares)(image, footprint, offsets, weight);
             footprint.direction.to_array().map(|part| shares * part)
         });
         Vectors(moves.map_or([f32x8::ZERO; 3], |(_, moves)| {
@@ -60,7 +63,8 @@ impl<W: Fn(&Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
             let moves = self.displacements(&near, Vectors::splat(region.middle()));
             let from = region.middle() - Vec3::from(moves.0.map(|parts| parts.to_array()[0]));
             let fill = Fill::of(sampler.at(from).distance());
-            return matches!(leaf, Node::Uniform(_)).then_some(Node::Uniform(fill));
+            return (matches!(leaf, Node::Uniform(_)) && self.only.is_none_or(|only| only == fill))
+                .then_some(Node::Uniform(fill));
         }
         let mut samples = *leaf.samples()?;
         let mut paint = leaf.paint().copied().unwrap_or([BARE; SAMPLES]);
@@ -76,8 +80,14 @@ impl<W: Fn(&Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
                     [&points, &moves].map(|parts| Vec3::new(parts[0][x], parts[1][x], parts[2][x]));
                 if moved != Vec3::ZERO {
                     let (cell, index) = (sampler.at(point - moved), row * SIDE + x);
-                    samples[index] = quantise(cell.distance() / region.sample_size());
-                    paint[index][..3].copy_from_slice(&cell.paint()[..3]);
+                    let value = quantise(cell.distance() / region.sample_size());
+                    if self
+                        .only
+                        .is_none_or(|only| f32::from(value - samples[index]) * only.sign() > 0.0)
+                    {
+                        samples[index] = value;
+                        paint[index][..3].copy_from_slice(&cell.paint()[..3]);
+                    }
                 }
             }
         }

@@ -40,12 +40,18 @@ pub fn after_cut(
     let Some(old) = leaf.samples() else {
         return Vec::new();
     };
+    if !has_near(new) {
+        return Vec::new();
+    }
     let [near, changed, meeting] = survey(old, cut, new);
     let mut wanted = meeting;
     for tangent in leaf.tangents() {
         wanted[tangent.sample() / 64] |= 1 << (tangent.sample() % 64);
     }
-    let (mut tangents, mut stored) = (Vec::new(), leaf.tangents());
+    let (mut tangents, mut stored) = (
+        Vec::with_capacity(wanted.iter().map(|word| word.count_ones() as usize).sum()),
+        leaf.tangents(),
+    );
     for word in 0..wanted.len() {
         let mut bits = near[word]
             & (wanted[word]
@@ -76,12 +82,17 @@ pub fn after_cut(
                 {
                     None
                 }
-                None if new[index] == old[index] && !is_cut(index, cut, new) => before()
-                    .filter(|&before| face(index).is_some_and(|face| face.meets_nearby(before))),
+                None if new[index] == old[index] && !is_cut(index, cut, new) => {
+                    before().filter(|&before| {
+                        // Differences that reach across an older edge come out too gentle.
+                        (before.distance - dequantise(old[index])).abs() < 0.2
+                            && face(index).is_some_and(|face| face.meets_nearby(before))
+                    })
+                }
                 // A mask has stopped it.
                 _ if !is_cut(index, cut, new) => None,
                 _ => face(index).filter(|&face| {
-                    borders_other_face(index, [cut, new], own.is_some())
+                    own.is_some() && borders_other_face(index, cut, new)
                         || meeting[word] >> bit & 1 == 1
                             && before().is_some_and(|before| face.meets_nearby(before))
                         || is_on_edge
@@ -95,31 +106,34 @@ pub fn after_cut(
     tangents
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn has_near(samples: &Samples) -> bool {
+    samples
+        .iter()
+        .fold(i16::MAX, |least, value| least.min(value.wrapping_abs()))
+        < TANGENT_REACH
+}
+
 /// Whether a sample lies at the cut's face, or at that of an earlier cut which was nearly the same.
 fn is_cut(index: usize, cut: &Samples, new: &Samples) -> bool {
     new[index].abs_diff(cut[index]) <= UNIT as u16 / 50
 }
 
-/// Whether a neighbour lies at another face than the cut's. Those in other bricks are not known, but may if the sample
-/// `had_tangent`.
-fn borders_other_face(index: usize, [cut, new]: [&Samples; 2], had_tangent: bool) -> bool {
-    let least_step = UNIT as u16 / if had_tangent { 50 } else { 6 };
-    let differs = |beside: usize| new[beside].abs_diff(cut[beside]) > least_step;
-    STRIDES
-        .into_iter()
-        .any(|stride| match index / stride % SIDE {
-            0 => had_tangent || differs(index + stride),
-            7 => had_tangent || differs(index - stride),
-            _ => differs(index - stride) || differs(index + stride),
-        })
+/// Whether a neighbour may lie at another face than the cut's. Those in other bricks are not known, and so may.
+fn borders_other_face(index: usize, cut: &Samples, new: &Samples) -> bool {
+    STRIDES.into_iter().any(|stride| {
+        matches!(index / stride % SIDE, 0 | 7)
+            || !is_cut(index - stride, cut, new)
+            || !is_cut(index + stride, cut, new)
+    })
 }
 
 /// The samples that are near the surface, those that have changed, and those near which the cut may cross the old surface at
 /// an angle.
-#[multiversion(targets("x86_64+avx2"))]
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+avx512vbmi2", "x86_64+avx2"))]
 fn survey(old: &Samples, cut: &Samples, new: &Samples) -> [Bits; 3] {
-    /// Under what [`Plane::meets_nearby`] asks for, along the worst axis.
-    const LEAST_TURN: i16 = UNIT / 6;
+    /// A little under what [`Plane::meets_nearby`] asks for, in 64ths.
+    const LEAST_TURN: i16 = 20;
     const PAD: usize = SIDE * SIDE;
     /// For each axis and each way: all bits where a sample has a neighbour in the brick.
     static HAS_NEIGHBOUR: [[Samples; 2]; 3] = {
@@ -138,7 +152,8 @@ fn survey(old: &Samples, cut: &Samples, new: &Samples) -> [Bits; 3] {
     for index in 0..SAMPLES {
         gaps[PAD + index] = old[index].wrapping_sub(cut[index]) / 2;
     }
-    let mut turns = [0_i16; SAMPLES];
+    // The greatest change of the gap along an axis, and the sum of the squares of those, in 64ths up to a sample.
+    let (mut turns, mut squares) = ([0_i16; SAMPLES], [0_i16; SAMPLES]);
     for (stride, masks) in STRIDES.into_iter().zip(&HAS_NEIGHBOUR) {
         let (before, after) = (
             &gaps[PAD - stride..][..SAMPLES],
@@ -146,8 +161,13 @@ fn survey(old: &Samples, cut: &Samples, new: &Samples) -> [Bits; 3] {
         );
         for index in 0..SAMPLES {
             let turn = |other: i16| other.wrapping_sub(gaps[PAD + index]).wrapping_abs();
-            turns[index] = (turns[index].max(turn(before[index]) & masks[0][index]))
-                .max(turn(after[index]) & masks[1][index]);
+            let turn =
+                (turn(before[index]) & masks[0][index]).max(turn(after[index]) & masks[1][index]);
+            let coarse = (turn >> 5).min(64);
+            (turns[index], squares[index]) = (
+                turns[index].max(turn),
+                squares[index].wrapping_add(coarse.wrapping_mul(coarse)),
+            );
         }
     }
     let mut sets = [[0; _]; 3];
@@ -157,8 +177,9 @@ fn survey(old: &Samples, cut: &Samples, new: &Samples) -> [Bits; 3] {
             let (turn, gap) = (turns[index], gaps[PAD + index].wrapping_abs());
             flags[0][lane] = -i16::from(new[index].wrapping_abs() < TANGENT_REACH);
             flags[1][lane] = -i16::from(new[index] != old[index]);
-            flags[2][lane] =
-                -i16::from((turn > LEAST_TURN / 2) & (gap.wrapping_sub(turn) < turn / 2));
+            flags[2][lane] = -i16::from(
+                (squares[index] > LEAST_TURN * LEAST_TURN) & (gap.wrapping_sub(turn) < turn / 3),
+            );
         }
         for (set, flags) in sets.iter_mut().zip(&flags) {
             set[first / 64] |= u64::from(sign_bits(flags)) << (first % 64);

@@ -91,6 +91,21 @@ impl Faces {
         faces
     }
 
+    /// The same for two samples that are known to lie at different faces.
+    #[inline]
+    pub fn of_pair(samples: [(Vec3, Plane); 2]) -> Self {
+        let [a, b] = samples.map(|(offset, plane)| Plane {
+            distance: plane.distance_at(-offset),
+            ..plane
+        });
+        let is_ridge = Self::is_ridge(samples.map(|(offset, plane)| (offset, plane.normal)));
+        Self {
+            planes: [a, b, a, b],
+            valleys: if is_ridge { [1, 2, 0, 0] } else { [3, 3, 0, 0] },
+            count: 2,
+        }
+    }
+
     /// Whether two faces lean away from each other, given a point near each and its normal.
     #[inline]
     pub fn is_ridge([(a, normal_a), (b, normal_b)]: [(Vec3, Vec3); 2]) -> bool {
@@ -103,19 +118,23 @@ impl Faces {
 
     /// The face that counts at `offset`, as seen from there. Across a ridge that is the one with the greater distance, and
     /// across a valley the one with the lesser.
+    #[inline]
     pub fn plane_at(&self, offset: Vec3) -> Plane {
         let distances = self.planes.map(|plane| plane.distance_at(offset));
-        let order = |a: &usize, b: &usize| distances[*a].total_cmp(&distances[*b]);
-        let lowest = |valleys: &u8| {
-            (0..self.count)
-                .filter(|at| valleys >> at & 1 == 1)
-                .min_by(order)
-        };
-        let at = self.valleys[..self.count]
-            .iter()
-            .filter_map(lowest)
-            .max_by(order)
-            .unwrap_or(0);
+        let mut best = None;
+        for (own, valleys) in self.valleys[..self.count].iter().enumerate() {
+            let lowest = (0..self.count).fold(own, |lowest, at| {
+                if valleys >> at & 1 == 1 && distances[at] < distances[lowest] {
+                    at
+                } else {
+                    lowest
+                }
+            });
+            best = best
+                .filter(|&best: &usize| distances[best] > distances[lowest])
+                .or(Some(lowest));
+        }
+        let at = best.unwrap_or(0);
         Plane {
             distance: distances[at],
             ..self.planes[at]

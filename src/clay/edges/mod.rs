@@ -6,6 +6,7 @@
 mod carry;
 mod cut;
 mod faces;
+mod find;
 mod tangent;
 
 pub use carry::{Origin, carried};

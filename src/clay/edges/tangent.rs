@@ -142,6 +142,24 @@ impl Tangent {
         }
     }
 
+    /// What stands for its sample's `value`, with the same sign, and for the value's changes over two samples along each axis.
+    #[inline]
+    pub fn jet(self, value: i16) -> [i16; 4] {
+        let bits = self.normal as i32;
+        // Sixteen times the normal's steps are two samples.
+        let [x, y, z] = [22, 12, 2].map(|shift| (bits << shift >> 22 << 4) as i16);
+        [
+            if value < 0 {
+                self.distance.min(-1)
+            } else {
+                self.distance.max(0)
+            },
+            x,
+            y,
+            z,
+        ]
+    }
+
     /// That of a sample, among a brick's.
     #[inline]
     pub fn find(tangents: &[Self], sample: usize) -> Option<Self> {

@@ -8,7 +8,7 @@ use crate::clay::{Placement, Progress};
 use crate::document::{Document, Piece};
 use crate::files::model::Part;
 use crate::shapes::limits::check_triangles;
-use crate::shapes::{BlobField, Form, hollow};
+use crate::shapes::{BlobField, Form, Mend, hollow};
 use crate::surface::{Refinement, Surface, TriangleMesh};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -19,6 +19,8 @@ pub struct Finish {
     pub refine_depth: Option<u32>,
     /// The thickness of the wall that is left.
     pub hollow_mm: Option<f64>,
+    /// The diameter of the holes through that wall.
+    pub drain_mm: Option<f64>,
     /// Of all pieces together.
     pub max_triangles: Option<u32>,
     /// Decimates as far as this allows.
@@ -90,6 +92,23 @@ pub fn parts(document: &Document, finish: Finish, progress: &Progress) -> Result
         .visible_pieces()
         .filter(|piece| !piece.clay.is_empty())
     {
+        // Holes must be cut in the clay. A sealed cavity is only added to the mesh, which leaves the outside as it is.
+        let drained = finish
+            .hollow_mm
+            .zip(finish.drain_mm)
+            .map(|(wall_mm, drain_mm)| {
+                progress.announce("Hollowing");
+                let mend = Mend::Hollow {
+                    wall_mm: wall_mm as f32,
+                    drain_mm: Some(drain_mm as f32),
+                };
+                anyhow::Ok(Piece::new(
+                    &piece.name,
+                    mend.applied_to(&piece.clay, &piece.name, progress)?,
+                ))
+            });
+        let drained = drained.transpose()?;
+        let piece = drained.as_ref().unwrap_or(piece);
         progress.announce("Meshing");
         let mut mesh = match finish.refinement() {
             Some(refinement) => {
@@ -98,7 +117,7 @@ pub fn parts(document: &Document, finish: Finish, progress: &Progress) -> Result
             None => Surface::new(&piece.clay).to_mesh(),
         };
         progress.advance(0)?;
-        if let Some(wall_mm) = finish.hollow_mm {
+        if let Some(wall_mm) = finish.hollow_mm.filter(|_| drained.is_none()) {
             progress.announce("Hollowing");
             if !hollow(&mut mesh, wall_mm, progress)? {
                 progress.note(format!(

@@ -41,6 +41,7 @@ pub fn read(
     })
 }
 
+/// What is clear stays low.
 pub fn read_heights(path: &Path) -> Result<Heights> {
     let mut first = None;
     read_grey(path, |page| {
@@ -51,6 +52,7 @@ pub fn read_heights(path: &Path) -> Result<Heights> {
         size,
         number,
         bytes,
+        opacities,
     } = first.context("has no picture")?;
     let step = UVec2::from(size)
         .max_element()
@@ -63,6 +65,12 @@ pub fn read_heights(path: &Path) -> Result<Heights> {
         size[0],
         size[1]
     );
+    // Black ink on a clear ground would come to nothing, so there the ink stands up.
+    let is_dark = |(pixel, &opacity): (&[u8], &f32)| {
+        f64::from(opacity) * number.read(pixel) < 0.02 * number.white()
+    };
+    let is_stencil = opacities.iter().any(|&opacity| opacity < 0.5)
+        && bytes.chunks(number.bytes()).zip(&opacities).all(is_dark);
     let level = |at: u32| {
         let corner = UVec2::new(at % shrunk.x, at / shrunk.x) * step;
         let pixels = (0..step * step).map(|within| {
@@ -70,7 +78,16 @@ pub fn read_heights(path: &Path) -> Result<Heights> {
                 + (corner.x + within % step) as usize
         });
         let mean = pixels
-            .map(|pixel| number.read(&bytes[pixel * number.bytes()..]))
+            .map(|pixel| {
+                let grey = if is_stencil {
+                    number.white()
+                } else {
+                    number.read(&bytes[pixel * number.bytes()..])
+                };
+                grey * opacities
+                    .get(pixel)
+                    .map_or(1.0, |&opacity| f64::from(opacity))
+            })
             .sum::<f64>()
             / f64::from(step * step);
         (mean / number.white() * f64::from(u16::MAX)).round() as u16

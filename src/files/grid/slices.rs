@@ -30,6 +30,7 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
                        size,
                        number,
                        bytes,
+                       ..
                    }: Grey| {
             let grid = match &mut stack {
                 Some(grid) => grid,

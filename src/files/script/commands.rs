@@ -3,6 +3,7 @@
 use anyhow::Result;
 use glam::{DQuat, DVec3};
 
+use super::lettering::{self, signed_mm};
 use super::pose::parse_direction;
 use super::settings::{ScriptFiles, parse_symmetry};
 use super::{parse_path, parse_point, parse_triple};
@@ -11,9 +12,10 @@ use crate::document::{Change, Operation, Reference};
 use crate::files::reference::read_pixels;
 use crate::files::stock::Stock;
 use crate::files::table::{Table, Value};
+use crate::shapes::Mend;
 use crate::shapes::limits::SIZES_MM;
 
-const WIDTHS_MM: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
+pub(super) const WIDTHS_MM: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
 
 /// Points are in the model's coordinates.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,7 +69,7 @@ impl Placing {
 
 pub(super) type ParseCommand = fn(Value, &ScriptFiles) -> Result<Command>;
 
-pub(super) const COMMANDS: [(&str, ParseCommand); 16] = [
+pub(super) const COMMANDS: [(&str, ParseCommand); 23] = [
     ("undo", |step, _| bare(step, Command::Change(Change::Undo))),
     ("redo", |step, _| bare(step, Command::Change(Change::Redo))),
     ("piece", |step, files| {
@@ -118,7 +120,47 @@ pub(super) const COMMANDS: [(&str, ParseCommand); 16] = [
     }),
     ("ruler", ruler),
     ("reference", reference),
+    ("text", lettering::text),
+    ("svg", lettering::drawing),
+    ("thicken", |step, _| {
+        Ok(mending(Mend::Thicken(length_mm(
+            step,
+            "min_wall_mm",
+            "min_wall_mm = 1.5",
+        )?)))
+    }),
+    ("fill_undercuts", fill_undercuts),
+    ("drop_crumbs", |step, _| {
+        bare(step, mending(Mend::DropCrumbs))
+    }),
+    ("offset", |step, _| {
+        let distance = step
+            .table(&["tool", "distance_mm"])?
+            .require("distance_mm", "distance_mm = 0.5")?;
+        Ok(mending(Mend::Offset(signed_mm(distance)?)))
+    }),
+    ("hollow", hollow),
 ];
+
+fn mending(mend: Mend) -> Command {
+    Command::Operation(Operation::Mend(mend))
+}
+
+fn fill_undercuts(step: Value, _: &ScriptFiles) -> Result<Command> {
+    let table = step.table(&["tool", "pull", "draft_deg"])?;
+    Ok(mending(Mend::FillUndercuts {
+        pull: parse_direction(table.require("pull", "pull = [0, 1, 0]")?)?,
+        draft_deg: table.number("draft_deg", Mend::DRAFTS_DEG)?.unwrap_or(0.0) as f32,
+    }))
+}
+
+fn hollow(step: Value, _: &ScriptFiles) -> Result<Command> {
+    let table = step.table(&["tool", "wall_mm", "drain_mm"])?;
+    Ok(mending(Mend::Hollow {
+        wall_mm: table.require("wall_mm", "wall_mm = 2")?.number(WIDTHS_MM)? as f32,
+        drain_mm: table.number("drain_mm", WIDTHS_MM)?.map(|mm| mm as f32),
+    }))
+}
 
 fn bare(step: Value, command: Command) -> Result<Command> {
     step.table(&["tool"]).map(|_| command)

@@ -26,6 +26,7 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
         let table = value.table(&[
             "file",
             "hollow_mm",
+            "drain_mm",
             "max_triangles",
             "max_error_mm",
             "refine_angle_deg",
@@ -47,12 +48,16 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
                 .map(|depth| depth.whole_number(Finish::DEPTHS))
                 .transpose()?,
             hollow_mm: table.number("hollow_mm", SIZES_MM)?,
+            drain_mm: table.number("drain_mm", SIZES_MM)?,
             max_triangles: table
                 .get("max_triangles")
                 .map(|count| count.whole_number(4..=u32::MAX))
                 .transpose()?,
             max_error_mm: table.number("max_error_mm", SIZES_MM)?,
         };
+        if let Some(drain) = table.get("drain_mm").filter(|_| finish.hollow_mm.is_none()) {
+            return Err(drain.fault("needs a wall too, such as hollow_mm = 2"));
+        }
         exports.push(Export {
             file: file.into(),
             format,

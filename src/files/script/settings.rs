@@ -10,6 +10,8 @@ use crate::files::table::{Table, Value};
 use crate::files::tool_files::ToolFiles;
 use crate::tools::{HeldTool, Setting, Stamp, Tip};
 
+pub(super) const AXES: [(&str, Axis); 3] = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
+
 /// `usual` with what the stroke says of it.
 pub(super) fn parse_settings(
     stroke: &Table,
@@ -18,6 +20,7 @@ pub(super) fn parse_settings(
 ) -> Result<HeldTool> {
     Ok(HeldTool {
         tip: parse_tip(stroke, usual, files)?,
+        min_wall_mm: parse_min_wall(stroke, usual)?,
         stamp: stroke
             .get("image")
             .map_or(Ok(usual.stamp), |image| files.stamp(image))?,
@@ -36,6 +39,15 @@ pub(super) fn parse_settings(
             .map_or(Ok(usual.shape), |shape| files.shape(shape))?,
         ..usual
     })
+}
+
+fn parse_min_wall(stroke: &Table, usual: HeldTool) -> Result<f32> {
+    match stroke.get("min_wall_mm") {
+        Some(wall) if !usual.tool.has(Setting::MinWall) => {
+            Err(wall.fault("belongs to tool = \"carve\""))
+        }
+        wall => wall.map_or(Ok(0.0), |wall| Ok(wall.number(0.0..=1000.0)? as f32)),
+    }
 }
 
 /// A preset's name, or a table that names a file.
@@ -107,7 +119,7 @@ pub(super) fn parse_symmetry(value: Value) -> Result<Symmetry> {
         });
     }
     let table = value.table(&["mirror", "radial", "axis", "centre_mm"])?;
-    let axes = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
+
     Ok(Symmetry {
         centre_mm: table
             .get("centre_mm")
@@ -122,7 +134,7 @@ pub(super) fn parse_symmetry(value: Value) -> Result<Symmetry> {
         })? as u8,
         radial_axis: table
             .get("axis")
-            .map_or(Ok(Axis::Y), |axis| axis.choice(&axes))?,
+            .map_or(Ok(Axis::Y), |axis| axis.choice(&AXES))?,
     })
 }
 

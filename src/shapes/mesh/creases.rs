@@ -1,6 +1,7 @@
 //! A mesh's sharp edges, and the tangents that keep them sharp in clay.
 //!
-//! A scan has steep facets too, but they do not line up, or else they lie closer together than the samples do.
+//! A scan has steep facets too, but they do not line up, or the surface beside them bends nearly as much, or they lie closer
+//! together than the samples do.
 
 use glam::{IVec3, Vec3};
 
@@ -10,8 +11,12 @@ use super::parts::Groups;
 use super::skin::Skin;
 use crate::clay::{Brick, Plane, Region, SAMPLES, Samples, TANGENT_REACH, Tangent, UNIT};
 
-/// The cosine of the least turn, 27 degrees, from one triangle to the next that makes a crease.
-const CREASE_COS: f32 = 0.89;
+/// The least turn, 27 degrees, from one triangle to the next that makes a crease, as the distance between their unit normals.
+const LEAST_TURN: f32 = 0.467;
+/// A crease stands out if no other side of its triangles, but for creases, turns by more than this share of its own turn.
+const MOST_BEND_BESIDE: f32 = 0.28;
+/// An edge stands out along at least this share of its length.
+const LEAST_STANDING_OUT: f32 = 0.75;
 /// The cosine of the greatest turn, 35 degrees, at which one crease goes on as another.
 const ONWARD_COS: f32 = 0.82;
 /// In samples. Creases that go on for less are no edge.
@@ -25,6 +30,7 @@ const MOST_LENGTH_IN_REACH: f32 = 14.0;
 struct Crease {
     ends: [Vec3; 2],
     triangles: [u32; 2],
+    turn: f32,
     is_edge: bool,
 }
 
@@ -53,11 +59,19 @@ impl Creases {
     /// Those among the first `count` of the skin's triangles.
     pub fn new(skin: &Skin, count: usize) -> Self {
         let (mut creases, mut at_vertices) = (Vec::new(), Vec::new());
+        // For each triangle: the greatest turn at a side that is no crease.
+        let mut bends = vec![0.0_f32; count];
         for uses in edge_uses(&skin.triangles[..count]).chunk_by(|a, b| a.ends == b.ends) {
             if let [a, b] = uses
                 && let Some((first, second)) = skin.normal(a.triangle).zip(skin.normal(b.triangle))
-                && first.dot(second) < CREASE_COS
             {
+                let turn = first.distance(second);
+                if turn < LEAST_TURN {
+                    for side in [a, b] {
+                        bends[side.triangle as usize] = bends[side.triangle as usize].max(turn);
+                    }
+                    continue;
+                }
                 let ends = a.ends.map(|end| skin.positions[end as usize]);
                 let (number, along) = (
                     creases.len() as u32,
@@ -67,6 +81,7 @@ impl Creases {
                 creases.push(Crease {
                     ends,
                     triangles: [a.triangle, b.triangle],
+                    turn,
                     is_edge: false,
                 });
             }
@@ -82,13 +97,21 @@ impl Creases {
                 onward.extend(lined_up.map(|b| [a.1, b.1, b.1]));
             }
         }
-        let (mut runs, mut lengths) =
-            (Groups::of(creases.len(), &onward), vec![0.0; creases.len()]);
+        let (mut runs, mut lengths) = (
+            Groups::of(creases.len(), &onward),
+            vec![[0.0; 2]; creases.len()],
+        );
         for (number, crease) in (0..).zip(&creases) {
-            lengths[runs.leader(number) as usize] += crease.ends[0].distance(crease.ends[1]);
+            let stands_out = crease
+                .triangles
+                .iter()
+                .all(|&at| bends[at as usize] < MOST_BEND_BESIDE * crease.turn);
+            lengths[runs.leader(number) as usize][usize::from(stands_out)] +=
+                crease.ends[0].distance(crease.ends[1]);
         }
         for (number, crease) in (0..).zip(&mut creases) {
-            crease.is_edge = lengths[runs.leader(number) as usize] >= SHORTEST_EDGE;
+            let [blurred, clear] = lengths[runs.leader(number) as usize];
+            crease.is_edge = clear >= SHORTEST_EDGE.max(LEAST_STANDING_OUT * (clear + blurred));
         }
         Self(creases)
     }

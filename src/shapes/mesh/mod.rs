@@ -22,9 +22,10 @@ use anyhow::{Context, Result, ensure};
 use barro_haptics::MeshShape;
 use glam::{DAffine3, DVec3};
 
-use self::offset::Offset;
+pub(super) use self::offset::Offset;
+pub(super) use self::parts::shells;
 use self::repair::{Repaired, repair};
-use self::skin::Skin;
+pub(super) use self::skin::Skin;
 use self::solid::MeshSolid;
 use super::Sampling;
 use super::limits::{RESOLUTIONS, check_longest_side, check_memory};

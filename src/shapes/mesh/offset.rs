@@ -21,7 +21,7 @@ impl Offset {
         }
     }
 
-    /// The skin must be closed.
+    /// The skin must be closed. With a negative distance, the solid reaches that far outside it.
     pub fn within(skin: Skin, distance: f32) -> Self {
         Self {
             inside: Some(Inside::new(&skin.positions, &skin.triangles)),
@@ -31,7 +31,7 @@ impl Offset {
     }
 
     fn reach(&self) -> f32 {
-        self.distance + BAND
+        self.distance.abs() + BAND
     }
 }
 
@@ -62,10 +62,14 @@ impl Solid for Offset {
                 .map(|&triangle| self.skin.distance(middle, triangle)),
         );
         let least = distances.iter().copied().fold(f32::INFINITY, f32::min);
-        if least + radius < self.distance - BAND {
-            fill(self.inside.is_none())
-        } else if self.inside.is_some() && !is_inside && least > radius && self.distance >= BAND {
-            fill(false)
+        if least + radius < self.distance.abs() - BAND {
+            fill(self.inside.is_none() || self.distance < 0.0)
+        } else if self.inside.is_some()
+            && is_inside == (self.distance < 0.0)
+            && least > radius
+            && self.distance.abs() >= BAND
+        {
+            fill(is_inside)
         } else {
             let may_be_nearest = near
                 .into_iter()

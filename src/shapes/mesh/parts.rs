@@ -72,6 +72,30 @@ fn parts_of(mesh: &TriangleMesh, groups: &mut Groups) -> Vec<Part> {
     parts
 }
 
+/// One closed surface of a mesh.
+pub struct Shell {
+    /// Negative for a cavity.
+    pub volume_mm3: f64,
+    pub vertices: Vec<u32>,
+}
+
+/// The largest first.
+pub fn shells(mesh: &TriangleMesh) -> Vec<Shell> {
+    let mut groups = Groups::of(mesh.positions.len(), &mesh.triangles);
+    let mut vertices: FxHashMap<u32, Vec<u32>> = FxHashMap::default();
+    for vertex in 0..mesh.positions.len() as u32 {
+        vertices
+            .entry(groups.leader(vertex))
+            .or_default()
+            .push(vertex);
+    }
+    let shell = |part: Part| Shell {
+        volume_mm3: part.volume / 6.0,
+        vertices: vertices.remove(&part.leader).unwrap_or_default(),
+    };
+    parts_of(mesh, &mut groups).into_iter().map(shell).collect()
+}
+
 /// Whether any part has none of the triangles from `first_cap` on.
 pub fn has_closed_part(mesh: &TriangleMesh, first_cap: usize) -> bool {
     let mut groups = Groups::of(mesh.positions.len(), &mesh.triangles);

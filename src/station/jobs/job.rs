@@ -9,7 +9,8 @@ use super::preview::Preview;
 
 use super::work::Work;
 use crate::clay::{Clay, Progress};
-use crate::document::{Change, Document, PieceId, Reference, Setup};
+use crate::document::{Change, Document, Inspection, PieceId, Reference, Setup};
+use crate::files::figure::FigureSource;
 use crate::files::journal::Abandoned;
 use crate::files::reference::read_pixels;
 use crate::files::tool_files::ToolFiles;
@@ -38,6 +39,8 @@ impl JobKind {
             JobRequest::Save(_) => Self::Save,
             JobRequest::Export(..) => Self::Export,
             JobRequest::Preview(_)
+            | JobRequest::Inspect(_)
+            | JobRequest::FigureSource(_)
             | JobRequest::Operation(_)
             | JobRequest::ToolShape(_)
             | JobRequest::Stamp(..) => Self::Other,
@@ -66,6 +69,8 @@ pub enum Done {
     ToolShape(PathBuf, ToolFiles),
     Stamp(StampUse, PathBuf, ToolFiles),
     Preview(Preview),
+    Inspection(Box<Inspection>),
+    FigureSource(PathBuf, FigureSource),
 }
 
 type Run = Box<dyn FnOnce(&Progress) -> Result<Done> + Send>;
@@ -129,6 +134,23 @@ impl Job {
                 Box::new(move |progress| {
                     let parts = exchange::parts(&work, finish, progress)?;
                     Ok(Done::Preview(Preview::new(&parts, work)))
+                }),
+            ),
+            JobRequest::Inspect(questions) => (
+                "Inspecting".into(),
+                Box::new(move |progress| {
+                    Ok(Done::Inspection(
+                        Inspection::of(work, questions, progress)?.into(),
+                    ))
+                }),
+            ),
+            JobRequest::FigureSource(path) => (
+                "Reading the letters".into(),
+                Box::new(move |progress| {
+                    Ok(Done::FigureSource(
+                        path.clone(),
+                        FigureSource::read(&path, progress)?,
+                    ))
                 }),
             ),
             JobRequest::Stamp(purpose, path) => (

@@ -14,7 +14,8 @@ use anyhow::{Result, bail, ensure};
 
 use super::threads::SaveState;
 use crate::clay::Cancelled;
-use crate::document::{Change, Document, PieceId, Setup};
+use crate::document::{Change, Document, Inspection, PieceId, Setup};
+use crate::files::figure::FigureSource;
 use crate::files::journal::Abandoned;
 use crate::files::tool_files::ToolFiles;
 use crate::ui::{JobRequest, JobStatus, Recovery, StampUse};
@@ -31,6 +32,8 @@ pub enum JobResult {
     ToolShape(PathBuf, ToolFiles),
     Stamp(StampUse, PathBuf, ToolFiles),
     Preview(Preview),
+    Inspection(Box<Inspection>),
+    FigureSource(PathBuf, FigureSource),
     Note(String),
     Failure(String),
 }
@@ -138,6 +141,8 @@ impl Jobs {
             Ok(Done::Changes(changes)) => JobResult::Changes(changes),
             Ok(Done::ToolShape(path, files)) => JobResult::ToolShape(path, files),
             Ok(Done::Stamp(purpose, path, files)) => JobResult::Stamp(purpose, path, files),
+            Ok(Done::Inspection(inspection)) => JobResult::Inspection(inspection),
+            Ok(Done::FigureSource(path, source)) => JobResult::FigureSource(path, source),
             Ok(Done::Preview(preview)) => JobResult::Preview(preview),
             Err(error) if error.is::<Cancelled>() => JobResult::Note("Cancelled".into()),
             Err(error) => JobResult::Failure(format!("{error:#}")),

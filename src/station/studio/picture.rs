@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::UVec2;
 
 use crate::clay::Bounds;
-use crate::document::Setup;
+use crate::document::{Inspection, Setup};
 use crate::render::{Line, Scene};
 use crate::station::jobs::Preview;
 use crate::station::threads::Surfaces;
@@ -19,6 +19,10 @@ const FIRST_RADIUS_SHARE: f32 = 0.06;
 pub struct Picture {
     /// It is shown in place of the clay.
     pub preview: Option<Preview>,
+    /// The last one, for as long as it holds.
+    pub inspection: Option<Arc<Inspection>>,
+    /// Whether its colours are shown in place of the clay's.
+    pub shows_inspection: bool,
     /// False while the work is new, and the camera and the tool's size have yet to suit it.
     pub is_framed: bool,
     selection: Selection,
@@ -75,11 +79,17 @@ impl Picture {
         size: UVec2,
         triangle_budget: usize,
     ) -> Vec<MeshChange> {
-        match &self.preview {
+        match (
+            &self.preview,
+            self.inspection.as_ref().filter(|_| self.shows_inspection),
+        ) {
             // New work is not shown until the camera suits it.
             _ if !self.is_framed => Vec::new(),
-            Some(preview) => self.selection.show(preview.leaves()),
-            None => self
+            (Some(preview), _) => self.selection.show(preview.leaves()),
+            (_, Some(inspection)) => self
+                .selection
+                .show(inspection.meshes.iter().map(|(key, mesh)| (*key, mesh))),
+            _ => self
                 .selection
                 .follow(surfaces.iter(), scene.px_per_mm(size), triangle_budget),
         }

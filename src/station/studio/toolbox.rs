@@ -42,6 +42,11 @@ impl Toolbox {
                 std::mem::take(&mut self.setup.brush.tip).into(),
             ));
         }
+        if !self.setup.lettering.file.is_empty() {
+            jobs.push(JobRequest::FigureSource(
+                std::mem::take(&mut self.setup.lettering.file).into(),
+            ));
+        }
         jobs
     }
 
@@ -88,6 +93,7 @@ impl Toolbox {
         match (held.tool.drawing(), self.path_of(held)) {
             (Some(Drawing::Outline), _) => Some(SketchKind::Outline),
             (Some(Drawing::Measurement), _) => Some(SketchKind::Measurement),
+            (Some(Drawing::Spot), _) => Some(SketchKind::Spot),
             (None, PathKind::Line) => Some(SketchKind::Line),
             (None, PathKind::Curve) => Some(SketchKind::Curve),
             (None, PathKind::Free | PathKind::Steady) => None,
@@ -118,7 +124,7 @@ impl Toolbox {
 
     /// The chosen tool, as Shift and Ctrl change it.
     pub fn held(&self, document: &Document, modifiers: Modifiers) -> HeldTool {
-        let brush = &self.setup.brush;
+        let (brush, making) = (&self.setup.brush, &self.setup.making);
         let tool = if self.is_modelling(document) {
             &tools::TOUCH
         } else if modifiers.shift && document.active_piece().form.is_none() {
@@ -138,6 +144,11 @@ impl Toolbox {
                 .tip()
                 .filter(|_| tool == brush.tool && tool.has(Setting::Tip)),
             snap: self.setup.snap,
+            min_wall_mm: if making.is_wall_kept {
+                making.min_wall_mm.clamp(0.0, 1000.0)
+            } else {
+                0.0
+            },
             stamp: self
                 .stamp_file
                 .stamp(Path::new(&brush.image))

@@ -3,6 +3,7 @@
 mod cutting;
 mod free_hands;
 mod gauntlet;
+mod min_wall;
 mod picture;
 mod pieces;
 mod placed;

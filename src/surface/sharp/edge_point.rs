@@ -31,7 +31,7 @@ struct Wedge {
 }
 
 impl Sharp<'_> {
-    /// In millimetres. Each vertex comes with the samples that it lies between. `None` if the two are of one face.
+    /// In millimetres. Each vertex comes with the samples that it lies between. Their normals must differ.
     pub fn edge_point(&self, mut pair: [(Vertex, [Corner; 2]); 2]) -> Option<Vec3> {
         // The order must not depend on the leaf.
         if pair[0].0.position.to_array() > pair[1].0.position.to_array() {
@@ -42,7 +42,7 @@ impl Sharp<'_> {
             pair.map(|(_, ends)| ends),
         );
         let corners = corners.as_flattened();
-        if !Plane::is_edge_between(normals[0], normals[1]) || !self.has_any_stored(corners) {
+        if !self.has_any_tangent(corners) {
             return None;
         }
         let (unit_mm, origin) = (self.leaf.unit_mm, self.leaf.centre(corners[0]));
@@ -67,7 +67,16 @@ impl Sharp<'_> {
                 Some(square) => wedge.point_at(&square, clearance)?,
                 None => (wedge.foot, false),
             };
-            let short = wedge.short_of_corners(point, self.beside(corners, origin, size));
+            let mut back = 0.0_f32;
+            self.for_each_third(corners, normals, (origin, size), |at, plane| {
+                back = std::cmp::max_by(back, wedge.back_to_corner(point, at, plane), |a, b| {
+                    a.abs().total_cmp(&b.abs())
+                });
+            });
+            // It stops just short of a corner. The further it had gone, the nearer it stays, so that several keep their order.
+            let short = (back != 0.0).then(|| {
+                point + wedge.along * (back + (SPREAD / (1.0 + 2.0 * back.abs())).copysign(back))
+            });
             let middle = a.midpoint(b);
             Some(match short {
                 None if is_in_face => point,
@@ -203,36 +212,25 @@ impl Wedge {
         Some((self.foot + self.along * (nearest + step), false))
     }
 
-    /// If a third face ends the edge before `point`: a point just short of that corner.
-    fn short_of_corners(
-        &self,
-        point: Vec3,
-        others: impl Iterator<Item = (Vec3, Plane)>,
-    ) -> Option<Vec3> {
+    /// How far along the edge it is from `point` to where a third face ends it, if `point` lies beyond that; otherwise 0. The
+    /// face's `plane` is seen from `at`.
+    fn back_to_corner(&self, point: Vec3, at: Vec3, plane: Plane) -> f32 {
         /// In samples. Curved faces overlap by about this much without meeting.
         const SLACK: f32 = 0.02;
-        let thirds = others.filter(|(_, plane)| {
-            self.normals
-                .iter()
-                .all(|&own| Plane::is_edge_between(own, plane.normal))
+        let [with_a, with_b] = [0, 1].map(|own| {
+            Faces::is_ridge([(self.points[own], self.normals[own]), (at, plane.normal)])
         });
-        let back = thirds.filter_map(|(at, plane)| {
-            let [with_a, with_b] = [0, 1].map(|own| {
-                Faces::is_ridge([(self.points[own], self.normals[own]), (at, plane.normal)])
-            });
-            let is_edge_in_its_clay = if with_a == with_b {
-                with_a
-            } else {
-                !self.is_ridge
-            };
-            let (height, rise) = (plane.distance_at(point - at), plane.normal.dot(self.along));
-            let is_beyond = height * if is_edge_in_its_clay { 1.0 } else { -1.0 } > SLACK;
-            (is_beyond && rise.abs() > 0.2).then_some(-height / rise)
-        });
-        let back = back
-            .filter(|back| back.abs() < FURTHEST)
-            .max_by(|a, b| a.abs().total_cmp(&b.abs()))?;
-        // The further it had gone, the nearer it stays, so that several keep their order.
-        Some(point + self.along * (back + (SPREAD / (1.0 + 2.0 * back.abs())).copysign(back)))
+        let is_edge_in_its_clay = if with_a == with_b {
+            with_a
+        } else {
+            !self.is_ridge
+        };
+        let (height, rise) = (plane.distance_at(point - at), plane.normal.dot(self.along));
+        let is_beyond = height * if is_edge_in_its_clay { 1.0 } else { -1.0 } > SLACK;
+        if is_beyond && rise.abs() > 0.2 && height.abs() < FURTHEST * rise.abs() {
+            -height / rise
+        } else {
+            0.0
+        }
     }
 }

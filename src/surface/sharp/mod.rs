@@ -7,12 +7,12 @@ mod edge_point;
 
 use glam::{IVec3, Vec3};
 
-use super::block::Block;
+use super::block::{self, Block, STRIDES};
 use super::crossing::{Sample, crossing};
 use super::cube::{FACES, ambiguous_faces};
 use super::leaf_mesh::Vertex;
 use super::surroundings::{Corner, Surroundings};
-use crate::clay::{Faces, Plane, UNIT};
+use crate::clay::{Faces, Plane, Tangent, UNIT};
 
 /// The steps to a sample's neighbours along the axes.
 const STEPS: [IVec3; 6] = [
@@ -24,91 +24,102 @@ const STEPS: [IVec3; 6] = [
     IVec3::Z,
 ];
 
+/// The same, between a block's places.
+const STRIDE_STEPS: [isize; 6] = {
+    let [x, y, z] = [
+        STRIDES[0] as isize,
+        STRIDES[1] as isize,
+        STRIDES[2] as isize,
+    ];
+    [-x, x, -y, y, -z, z]
+};
+
 pub struct Sharp<'a> {
     pub leaf: &'a Surroundings<'a>,
     pub block: &'a Block,
 }
 
 impl Sharp<'_> {
-    /// In that sample's own size.
     #[inline]
-    fn stored(&self, corner: Corner) -> Option<Plane> {
-        let tangent = if !corner.coarse && Block::holds(corner.at()) {
-            self.block.tangent(corner.at())
+    fn tangent(&self, corner: Corner) -> Option<Tangent> {
+        if !corner.coarse && Block::holds(corner.at()) {
+            self.block.tangent(block::offset(corner.at() + 1))
         } else {
             self.leaf.tangent(corner)
-        };
-        tangent.map(|tangent| tangent.plane())
-    }
-
-    fn has_any_stored(&self, corners: &[Corner]) -> bool {
-        self.block.has_tangents && corners.iter().any(|&corner| self.stored(corner).is_some())
-    }
-
-    /// Its tangent, or else what its differences give, in samples of `size`.
-    #[inline]
-    fn plane(&self, corner: Corner, sample: Sample, size: f32) -> Option<Plane> {
-        let unit = f32::from(UNIT);
-        match self.stored(corner) {
-            Some(plane) => Some(plane.scaled(self.leaf.size(corner) / size)),
-            None => Plane::of_field(sample.value / (unit * size), sample.gradient / (2.0 * unit)),
         }
     }
 
-    /// The tangents beside `corners`, with their offsets from `origin`, in samples of `size`.
-    fn beside<'b>(
-        &'b self,
-        corners: &'b [Corner],
-        origin: Vec3,
-        size: f32,
-    ) -> impl Iterator<Item = (Vec3, Plane)> + 'b {
-        let others = corners
-            .iter()
-            .flat_map(|corner| STEPS.map(|step| corner.beside(step)));
-        others.filter_map(move |other| {
-            let plane = self.stored(other)?.scaled(self.leaf.size(other) / size);
-            Some(((self.leaf.centre(other) - origin) / size, plane))
-        })
+    #[inline]
+    pub fn has_any_tangent(&self, corners: &[Corner]) -> bool {
+        self.block.has_tangents && corners.iter().any(|&corner| self.tangent(corner).is_some())
     }
 
-    /// The vertex between two samples of opposite sign, the lower first, if either has a tangent.
-    pub fn crossing(
+    /// Visits the tangents beside `corners` that are of another face than the two with these `normals`. Each comes with its offset
+    /// from `origin`, in samples of `size`.
+    #[inline]
+    fn for_each_third(
         &self,
-        ends: [Corner; 2],
-        samples @ [low, high]: [Sample; 2],
-    ) -> Option<Vertex> {
-        if !self.has_any_stored(&ends) {
+        corners: &[Corner],
+        normals: [Vec3; 2],
+        (origin, size): (Vec3, f32),
+        mut visit: impl FnMut(Vec3, Plane),
+    ) {
+        for (at, &corner) in corners.iter().enumerate() {
+            let is_within = !corner.coarse && corner.at().as_uvec3().max_element() <= 8;
+            let place = if is_within {
+                block::offset(corner.at() + 1)
+            } else {
+                0
+            };
+            for (step, stride) in STEPS
+                .into_iter()
+                .zip(STRIDE_STEPS)
+                .filter(|_| !corners[..at].contains(&corner))
+            {
+                let tangent = if is_within {
+                    self.block.tangent(place.wrapping_add_signed(stride))
+                } else {
+                    self.tangent(corner.beside(step))
+                };
+                if let Some(plane) = tangent.map(Tangent::plane)
+                    && normals
+                        .iter()
+                        .all(|&own| Plane::is_edge_between(own, plane.normal))
+                {
+                    visit(
+                        (self.leaf.centre(corner.beside(step)) - origin) / size,
+                        plane.scaled(self.leaf.size(corner) / size),
+                    );
+                }
+            }
+        }
+    }
+
+    /// The vertex between two samples of opposite sign, the lower first, of which one at least has a tangent. `None` if they
+    /// lie at one face, so that a straight line between their values will do.
+    pub fn crossing(&self, ends: [Corner; 2], [low, high]: [Sample; 2]) -> Option<Vertex> {
+        if is_one_face([low.gradient, high.gradient]) {
             return None;
         }
         let size = self.leaf.size(ends[0]).max(self.leaf.size(ends[1]));
-        let along = (high.centre - low.centre) / size;
-        let (from, to) = (
-            self.plane(ends[0], samples[0], size)?,
-            self.plane(ends[1], samples[1], size)?,
+        let (along, middle) = (
+            (high.centre - low.centre) / size,
+            low.centre.midpoint(high.centre),
         );
-        let (share, normal) = if from.continues_as(to, along) {
-            let share = from.distance / (from.distance - to.distance);
-            let share = if share.is_nan() {
-                0.5
-            } else {
-                share.clamp(0.0, 1.0)
-            };
-            (share, from.normal.lerp(to.normal, share))
-        } else {
-            let (middle, own) = (
-                low.centre.midpoint(high.centre),
-                [(along * -0.5, from), (along * 0.5, to)],
-            );
-            let is_third = |(_, plane): &(Vec3, Plane)| {
-                own.iter()
-                    .all(|(_, own)| Plane::is_edge_between(own.normal, plane.normal))
-            };
-            let faces = Faces::new(
-                own.into_iter()
-                    .chain(self.beside(&ends, middle, size).filter(is_third)),
-            );
-            first_face(&faces, along, low.value < 0.0)?
-        };
+        let own = [
+            (along * -0.5, plane_of(low, size)?),
+            (along * 0.5, plane_of(high, size)?),
+        ];
+        let mut thirds = Vec::new();
+        self.for_each_third(
+            &ends,
+            own.map(|(_, plane)| plane.normal),
+            (middle, size),
+            |offset, plane| thirds.push((offset, plane)),
+        );
+        let all = (!thirds.is_empty()).then(|| Faces::new(own.into_iter().chain(thirds)));
+        let among = |faces: Faces| first_face(&faces, along, low.value < 0.0);
+        let (share, normal) = all.and_then(among).or_else(|| among(Faces::of_pair(own)))?;
         // Samples whose straight line has that crossing and that normal.
         let sign = if low.value < 0.0 { -1.0 } else { 1.0 };
         let end = |centre: Vec3, value: f32| Sample {
@@ -132,7 +143,7 @@ impl Sharp<'_> {
                 && square
                     .iter()
                     .all(|corner| corner.coarse == square[0].coarse)
-                && self.has_any_stored(&square)
+                && self.has_any_tangent(&square)
                 && self.is_clay_amid(square)
         };
         (0..FACES.len())
@@ -151,10 +162,7 @@ impl Sharp<'_> {
         square.sort_by_key(|corner| corner.at().to_array());
         let planes = square.map(|corner| {
             let sample = self.leaf.sample(corner);
-            Some((
-                (sample.centre - middle) / size,
-                self.plane(corner, sample, size)?,
-            ))
+            Some(((sample.centre - middle) / size, plane_of(sample, size)?))
         });
         planes.iter().all(Option::is_some)
             && Faces::new(planes.into_iter().flatten())
@@ -162,6 +170,20 @@ impl Sharp<'_> {
                 .distance
                 < 0.0
     }
+}
+
+/// Whether two gradients are within 20 degrees of each other. Their order changes no bit.
+#[inline(always)]
+pub fn is_one_face([a, b]: [Vec3; 2]) -> bool {
+    const COS_SQUARED: f32 = 0.8835;
+    a.dot(b) * a.dot(b).abs() > COS_SQUARED * (a.length_squared() * b.length_squared())
+}
+
+/// In samples of `size`.
+#[inline]
+fn plane_of(sample: Sample, size: f32) -> Option<Plane> {
+    let unit = f32::from(UNIT);
+    Plane::of_field(sample.value / (unit * size), sample.gradient / (2.0 * unit))
 }
 
 /// Where a line through the middle of `faces` crosses the surface, as a share of `along`, and the normal there.

@@ -12,6 +12,7 @@ use crate::files::model;
 use crate::shapes::{Sampling, mesh_to_clay};
 use crate::surface::{Selection, Surface, TriangleMesh};
 use crate::testing::{add, carve, corpus_model, random_point};
+use crate::tools::{Dab, HeldTool, Motion, SMOOTH, TUG};
 
 /// Points of the true edges, and the true corners, in the model's coordinates.
 #[derive(Default)]
@@ -354,7 +355,7 @@ fn fandisk_keeps_its_edges() {
 
 #[test]
 fn random_cuts_fold_no_triangle() {
-    for seed in 0..8 {
+    for seed in 0..24 {
         let mut random = fastrand::Rng::with_seed(seed);
         let mut clay = if seed % 2 == 0 {
             Clay::sphere(40.0, 40)
@@ -423,5 +424,80 @@ fn smooth_forms_and_scans_gain_no_edges() {
         let share =
             count(&mesh_to_clay(scan, Sampling::new(128, None), &Progress::default()).unwrap());
         assert!(share < 0.02, "{path:?}: {share}");
+    }
+}
+
+#[test]
+fn a_tug_carries_an_edge_along_and_smooth_softens_it() {
+    let sharp_near = |clay: &Clay, point: Vec3| {
+        let vertices = Vec::from_iter(
+            super::vertices(clay)
+                .into_iter()
+                .filter(|vertex| vertex.position.distance(point) < 1.0),
+        );
+        assert!(!vertices.is_empty());
+        vertices.iter().any(|a| {
+            vertices
+                .iter()
+                .any(|b| a.position == b.position && a.normal().dot(b.normal()) < 0.5)
+        })
+    };
+    let (mut clay, edge) = (Clay::cube(30.0, 60), Vec3::new(0.0, 15.0, 15.0));
+    let way = Vec3::new(0.0, 3.3, 1.2);
+    let before = Surface::<SphereTree>::of_piece(&clay, 0, DVec3::ZERO);
+    super::make_stroke_on(
+        &mut clay,
+        before.companion(),
+        &[Motion::instant(
+            HeldTool::new(&TUG, 12.0),
+            [edge, edge + way],
+            Quat::IDENTITY,
+            0.5,
+        )],
+    );
+    assert!(sharp_near(&clay, edge + way));
+
+    let spot = Vec3::new(0.0, -15.0, 15.0);
+    for _ in 0..6 {
+        SMOOTH.dab(
+            &mut clay,
+            &Dab {
+                normal: spot.normalize(),
+                detail_mm: 0.5,
+                ..super::dab(spot, 5.0, 1.0)
+            },
+        );
+    }
+    let softened = Surface::<SphereTree>::of_piece(&clay, 0, DVec3::ZERO)
+        .companion()
+        .unwrap()
+        .nearest(spot, 5.0)
+        .unwrap();
+    assert!(
+        softened.distance_mm > 0.2
+            && !sharp_near(&clay, softened.position_mm)
+            && sharp_near(&clay, spot + Vec3::X * 7.0)
+    );
+    assert_eq!(mesh_of(&clay).folds(), []);
+}
+
+#[test]
+fn the_stylus_meets_each_corner_where_it_is() {
+    let (clay, truth) = tilted_box(3);
+    let surface = Surface::<SphereTree>::of_piece(&clay, 0, DVec3::ZERO);
+    let middle = truth.corners[0].midpoint(truth.corners[7]);
+    for corner in truth.corners {
+        let outside = corner + (corner - middle).normalize() * 3.0;
+        assert!(
+            (surface
+                .companion()
+                .unwrap()
+                .nearest(outside, 5.0)
+                .unwrap()
+                .distance_mm
+                - 3.0)
+                .abs()
+                < 0.1
+        );
     }
 }

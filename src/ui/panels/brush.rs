@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use barro_haptics::{Material, Shape};
-use egui::{Button, CollapsingHeader, Color32, ComboBox, DragValue, RichText, Slider, Ui};
+use egui::{Button, CollapsingHeader, Color32, ComboBox, RichText, Slider, Ui};
 
 use super::files::FilePurpose;
 use super::theme::{FAINT, row, section};
-use super::widgets::named;
+use super::widgets::{length, named};
 use super::{PanelState, Panels};
 use crate::clay::MaskChange;
 use crate::document::{MaterialSetup, Operation, PathKind};
@@ -77,6 +77,15 @@ impl Panels {
             Setting::Path => path(ui, state),
             Setting::Tip => row(ui, "Tip", |ui| self.tip(ui, state)),
             Setting::MaskChanges => self.mask_changes(ui, state),
+            Setting::Lettering => self.lettering(ui, state),
+            Setting::MinWall => row(ui, "Wall", |ui| {
+                let making = &mut state.setup.making;
+                ui.checkbox(&mut making.is_wall_kept, "At least")
+                    .on_hover_text("The clay turns hard where a cut would leave a thinner wall");
+                ui.add_enabled_ui(making.is_wall_kept, |ui| {
+                    length(ui, &mut making.min_wall_mm)
+                });
+            }),
             Setting::Placement => self.placing(ui, state),
             Setting::Picture => {
                 let name = Path::new(&brush.image)
@@ -153,14 +162,7 @@ impl Panels {
             .shell_mm
             .get_or_insert((state.status.size_mm().max_element() / 50.0).max(0.01));
         row(ui, "Shell", |ui| {
-            let speed = *thickness_mm / 100.0;
-            ui.add(
-                DragValue::new(thickness_mm)
-                    .range(0.01..=1000.0)
-                    .speed(speed)
-                    .max_decimals(2)
-                    .suffix(" mm"),
-            );
+            length(ui, thickness_mm);
             if ui
                 .button("Lift off")
                 .on_hover_text("Makes a new piece that covers the masked area")

@@ -9,6 +9,7 @@ use egui_phosphor::regular as icon;
 use super::import::ImportForm;
 use super::{PanelState, Panels};
 use crate::files::exchange::is_opened_as_document;
+use crate::files::figure::FigureSource;
 use crate::files::has_extension;
 use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
@@ -27,6 +28,7 @@ pub(super) enum FilePurpose {
     ToolShape,
     Stamp(StampUse),
     Reference,
+    FigureSource,
     Save,
     /// With the format's extension.
     Export(&'static str),
@@ -60,6 +62,7 @@ impl FilePurpose {
             Self::Stamp(StampUse::Emboss) => ("Emboss a grey picture", None),
             Self::Stamp(StampUse::Tip) => ("Use a grey picture as the tip", None),
             Self::Reference => ("Add a reference picture", None),
+            Self::FigureSource => ("Letter with a font or a drawing", None),
             Self::Save => ("Save", Some("barro")),
             Self::Export(extension) => ("Export", Some(extension)),
             Self::Slices => ("Import a folder of slices", None),
@@ -110,6 +113,7 @@ impl Panels {
         } else {
             let (name, kinds): (_, &[&str]) = match purpose {
                 FilePurpose::Reference => ("Pictures", &["png", "jpg", "jpeg", "tif", "tiff"]),
+                FilePurpose::FigureSource => ("Fonts and drawings", &FigureSource::EXTENSIONS),
                 FilePurpose::Stamp(_) => ("Grey pictures", &["png", "tif", "tiff"]),
                 _ => ("Work and models", &READABLE),
             };
@@ -184,6 +188,7 @@ impl Panels {
                 }
                 .into()
             }
+            FilePurpose::FigureSource => JobRequest::FigureSource(path).into(),
             FilePurpose::Save => JobRequest::Save(path).into(),
             FilePurpose::Export(_) => JobRequest::Export(path, self.finish).into(),
             FilePurpose::Record => Request::Record(Some(path)),

@@ -72,6 +72,13 @@ impl Panels {
                     }
                 }
             });
+            if ui
+                .add(Button::new("Inspect").selected(self.inspector.is_open))
+                .on_hover_text("Is it fit to print or cast?")
+                .clicked()
+            {
+                self.inspector.toggle();
+            }
             if ui.button("Help").clicked() {
                 self.run(Command::Help, state);
             }

@@ -8,6 +8,8 @@ mod files;
 mod forms;
 mod help;
 mod import;
+mod lettering;
+mod making;
 mod menus;
 mod palette;
 mod pieces;
@@ -55,6 +57,8 @@ pub struct Panels {
     pub modeller: Modeller,
     pub handles: Handles,
     pub sketcher: Sketcher,
+    pub letters: lettering::LetteringFigure,
+    pub inspector: making::Inspector,
     /// The widget that was being dragged in the last frame.
     dragged: Option<egui::Id>,
     /// The part of the window that the panels leave to the picture, in points.
@@ -216,6 +220,9 @@ impl Panels {
             .frame(theme::side(12))
             .show(ui, |ui| {
                 ScrollArea::vertical().show(ui, |ui| {
+                    if self.inspector.is_open {
+                        self.making(ui, state);
+                    }
                     match self
                         .modeller
                         .form()

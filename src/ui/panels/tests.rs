@@ -45,6 +45,8 @@ impl Fixture {
             is_hand_held: false,
             guide: GuideChoice::None,
             previewed_triangles: None,
+            inspection: None,
+            is_in_stroke: false,
         };
         let press = |key| Event::Key {
             key,

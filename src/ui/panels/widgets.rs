@@ -65,6 +65,18 @@ pub(super) fn optional<T>(
     });
 }
 
+/// A length that a sculptor might ask for on the work.
+pub(super) fn length(ui: &mut Ui, mm: &mut f32) -> Response {
+    let speed = *mm / 100.0;
+    ui.add(
+        DragValue::new(mm)
+            .range(0.01..=1000.0)
+            .speed(speed)
+            .max_decimals(2)
+            .suffix(" mm"),
+    )
+}
+
 pub(super) fn millimetres(ui: &mut Ui, value: &mut f64) {
     let speed = *value / 100.0;
     ui.add(

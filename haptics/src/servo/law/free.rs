@@ -90,7 +90,9 @@ impl<P: Copy> Law<P> {
             lever_mm: TOUCHING * body.radius_mm,
             is_cutting: false,
         };
-        (self.cutter).follow_freely(&mut self.pose, self.inbox.obstacles(), pull);
+        self.inbox.with_known(body.radius_mm, |known| {
+            self.cutter.follow_freely(&mut self.pose, known, pull)
+        });
         let moves = from.centre != self.pose.centre
             || body.orientation_in(from) != body.orientation_in(self.pose);
         let (middle, step_mm) = (

@@ -226,15 +226,24 @@ impl Studio<'_> {
             self.requests.push(Request::Adjust(change, gesture));
         }
         for sketch in self.panels.sketcher.take_finished() {
-            self.requests.push(self.request_for(&sketch));
+            match self.request_for(&sketch) {
+                Ok(request) => self.requests.push(request),
+                Err(cause) => self
+                    .panels
+                    .tell(format!("Nothing is lettered: {cause}"), false),
+            }
         }
     }
 
-    fn request_for(&self, sketch: &Sketch) -> Request {
+    fn request_for(&self, sketch: &Sketch) -> Result<Request, String> {
         let (snapshot, camera) = (&self.frame.snapshot, &self.controls.camera);
         let (document, tool @ (held, detail_mm)) =
             (&snapshot.document, self.tool_with(sketch.modifiers));
-        match sketch.kind {
+        Ok(match sketch.kind {
+            SketchKind::Spot => JobRequest::Operation(Operation::Letter(
+                self.lettering_at(sketch.points[0].point_mm, held)?,
+            ))
+            .into(),
             SketchKind::Measurement => {
                 let ends = [0, 1].map(|at| sketch.points[at]);
                 let ends = ends.map(|end| {
@@ -289,6 +298,6 @@ impl Studio<'_> {
                     .motions(sketch),
                 )
             }
-        }
+        })
     }
 }

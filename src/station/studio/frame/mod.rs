@@ -1,6 +1,7 @@
 //! Holds the studio's parts, and passes each frame through them in order.
 
 mod hands;
+mod lettering;
 mod serve;
 mod status;
 
@@ -148,7 +149,8 @@ impl<'a> Studio<'a> {
     /// Returns the window's title.
     fn show_panels(&mut self, ui: &mut Ui) -> String {
         let snapshot = self.frame.snapshot.clone();
-        let status = self.status(&snapshot);
+        let inspection = self.picture.inspection.clone();
+        let status = self.status(&snapshot, inspection.as_deref());
         let requests = self.panels.show(
             ui,
             &status,
@@ -220,6 +222,7 @@ impl<'a> Studio<'a> {
         self.panels.sketcher.draw(&mut overlay, |point_mm| {
             nearest(point_mm).map_or(point_mm, |point| point.position_mm)
         });
+        self.draw_letters_or_picture(&mut overlay, held);
         if *held.tool == MOVE {
             self.panels
                 .handles
@@ -381,10 +384,15 @@ impl Client for Studio<'_> {
         self.picture
             .preview
             .take_if(|preview| !preview.document.is(&self.frame.snapshot.document));
+        self.picture
+            .inspection
+            .take_if(|inspection| !inspection.document.is(&self.frame.snapshot.document));
         self.readings.read(&self.frame, self.live.ticks);
 
         // The panels come first, so that a tool chosen and used within one slow frame is the new one.
         let title = self.show_panels(ui);
+        self.picture.shows_inspection =
+            self.panels.inspector.is_open && !self.frame.snapshot.is_in_stroke;
         let is_typing = self.panels.is_modal() || ui.ctx().text_edit_focused();
         self.live.links.stops.note_frame(is_typing);
         self.fit_camera(ui.ctx());

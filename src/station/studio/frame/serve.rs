@@ -84,6 +84,11 @@ impl Studio<'_> {
             ViewRequest::From(None) => camera.view_three_quarter(),
             ViewRequest::Orthographic(is_orthographic) => camera.set_orthographic(is_orthographic),
             ViewRequest::ShowLeaves(shows) => self.readings.show_leaves(shows),
+            ViewRequest::LookAt {
+                point_mm,
+                side,
+                reach_mm,
+            } => camera.face(point_mm, side, reach_mm),
             ViewRequest::EndPreview => self.picture.preview = None,
         }
     }
@@ -117,6 +122,14 @@ impl Studio<'_> {
                     self.toolbox.choose_stamp(purpose, path, file)
                 }
                 JobResult::Preview(preview) => self.picture.preview = Some(preview),
+                JobResult::Inspection(inspection) => {
+                    self.picture.inspection = Some((*inspection).into())
+                }
+                JobResult::FigureSource(path, source) => {
+                    self.panels
+                        .letters
+                        .choose(path, source, &mut self.toolbox.setup.lettering)
+                }
                 JobResult::Note(text) => self.panels.tell(text, false),
                 JobResult::Failure(text) => {
                     tracing::warn!("{text}");

@@ -3,12 +3,17 @@
 use glam::Vec3;
 
 use super::Studio;
+use crate::document::Inspection;
 use crate::station::live::describe;
 use crate::station::threads::Snapshot;
 use crate::ui::Status;
 
 impl Studio<'_> {
-    pub(super) fn status<'s>(&self, snapshot: &'s Snapshot) -> Status<'s> {
+    pub(super) fn status<'s>(
+        &self,
+        snapshot: &'s Snapshot,
+        inspection: Option<&'s Inspection>,
+    ) -> Status<'s> {
         let ((held, detail_mm), room) = (self.tool(), self.display.room.as_ref());
         let (clay, camera) = (
             &snapshot.document.active_piece().clay,
@@ -39,6 +44,8 @@ impl Studio<'_> {
             magnification: camera.magnification(),
             is_in_headset: room.is_some_and(|room| room.room.screen.is_none()),
             is_hand_held: room.is_some_and(|room| room.holds_panel()),
+            inspection,
+            is_in_stroke: snapshot.is_in_stroke,
             guide: self.steering.guide.0,
             previewed_triangles: self
                 .picture
