@@ -21,6 +21,8 @@ const LEAST_STANDING_OUT: f32 = 0.75;
 const ONWARD_COS: f32 = 0.82;
 /// In samples. Creases that go on for less are no edge.
 const SHORTEST_EDGE: f32 = 4.0;
+/// In a scan, where most creases do not stand out, a few line up by chance. There an edge is as long as this many of the others.
+const SHORTEST_EDGE_IN_SCAN: f32 = 16.0;
 /// In samples. Differences reach across an edge from this far away.
 const REACH: f32 = 2.5;
 /// In samples. With more creases than this within reach, a surface is rough. Two edges side by side have at most 10.
@@ -101,17 +103,25 @@ impl Creases {
             Groups::of(creases.len(), &onward),
             vec![[0.0; 2]; creases.len()],
         );
+        let mut blurred_count = 0;
         for (number, crease) in (0..).zip(&creases) {
             let stands_out = crease
                 .triangles
                 .iter()
                 .all(|&at| bends[at as usize] < MOST_BEND_BESIDE * crease.turn);
+            blurred_count += u32::from(!stands_out);
             lengths[runs.leader(number) as usize][usize::from(stands_out)] +=
                 crease.ends[0].distance(crease.ends[1]);
         }
+        let [all_blurred, all_clear] =
+            [0, 1].map(|kind| lengths.iter().map(|run| run[kind]).sum::<f32>());
+        let shortest = match all_blurred > all_clear {
+            true => SHORTEST_EDGE.max(SHORTEST_EDGE_IN_SCAN * all_blurred / blurred_count as f32),
+            false => SHORTEST_EDGE,
+        };
         for (number, crease) in (0..).zip(&mut creases) {
             let [blurred, clear] = lengths[runs.leader(number) as usize];
-            crease.is_edge = clear >= SHORTEST_EDGE.max(LEAST_STANDING_OUT * (clear + blurred));
+            crease.is_edge = clear >= shortest.max(LEAST_STANDING_OUT * (clear + blurred));
         }
         Self(creases)
     }

@@ -421,9 +421,14 @@ fn smooth_forms_and_scans_gain_no_edges() {
         .filter_map(corpus_model)
     {
         let scan = model::read_model(&path).unwrap().mesh;
-        let share =
-            count(&mesh_to_clay(scan, Sampling::new(128, None), &Progress::default()).unwrap());
-        assert!(share < 0.02, "{path:?}: {share}");
+        for resolution in [128, 256] {
+            let clay = mesh_to_clay(
+                scan.clone(),
+                Sampling::new(resolution, None),
+                &Progress::default(),
+            );
+            assert_eq!(count(&clay.unwrap()), 0.0, "{path:?} at {resolution}");
+        }
     }
 }
 
