@@ -199,11 +199,15 @@ fn soak(seconds: u64, pace: Pace) -> (Memory, u64) {
         }
         live.finish(true).unwrap()
     };
-    let clay = &outcome.document.active_piece().clay;
-    let whole = Surface::new(clay);
-    clay.check_invariants();
-    whole.to_mesh().assert_sound();
-    assert!(whole.triangle_count() == outcome.surfaces.triangle_count() && strongest_n > 1.0);
+    // Split makes more pieces.
+    let triangles = outcome.document.pieces.iter().map(|piece| {
+        let whole = Surface::new(&piece.clay);
+        piece.clay.check_invariants();
+        whole.to_mesh().assert_sound();
+        whole.triangle_count()
+    });
+    assert_eq!(triangles.sum::<usize>(), outcome.surfaces.triangle_count());
+    assert!(strongest_n > 1.0);
     let report = outcome.report(Default::default());
     println!("{report}");
     (memory, report["missed_ticks"].as_u64().unwrap())
