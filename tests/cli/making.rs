@@ -27,9 +27,11 @@ fn played(name: &str) -> Stl {
 
 #[test]
 fn the_coin_has_its_letters_and_a_flat_back() {
-    let lying = Vec::from_iter(played("coin.toml").vertices().map(|vertex| {
-        DQuat::from_rotation_x(-PI / 3.0) * (vertex - DVec3::Y * 0.15) + DVec3::Y * 0.15
-    }));
+    let lying = Vec::from_iter(
+        played("coin.toml")
+            .vertices()
+            .map(|vertex| DQuat::from_rotation_x(-PI / 3.0) * vertex),
+    );
     let within = |low: f64, high: f64| {
         lying
             .iter()
@@ -124,7 +126,8 @@ fn letters_that_cannot_be_made_say_why_and_write_nothing() {
 fn embossing_a_thin_plate_either_way_leaves_its_back_flat_and_no_cavity() {
     for (keys, top) in [
         ("strength = 1", 1.5..2.8),
-        ("strength = 0.25; invert = true", 0.49..0.51),
+        // The top is then the plate's own edge, which is true to a tenth of a sample.
+        ("strength = 0.25; invert = true", 0.475..0.525),
     ] {
         let sandbox = Sandbox::new();
         let stroke = format!(

@@ -14,7 +14,7 @@ const BACK_TO_BACK: f32 = 0.64;
 const SPARE: f32 = 0.01;
 /// As a share of the wall. A tool that is nearer than this has come round a face's rim, and would leave a thin lip if it slid on.
 const LEAST_GAP: f32 = 0.95;
-/// In radii: how much further than the felt shape its sharp mark reaches. See [`Shape::mark_distances`].
+/// In radii: how much further than the felt shape its mark may reach. See [`Shape::mark_distances`].
 const MARK_OVERREACH: f32 = 0.05;
 /// A step is put back from this many faces, and is refused if that is not enough.
 const MOST_PUSHES: usize = 4;
@@ -41,7 +41,7 @@ impl<'a> MinWall<'a> {
         surface: Option<&'a SphereTree>,
         field: &'a dyn ClayField,
     ) -> Option<Self> {
-        let overreach = if body.shape.has_edges() {
+        let overreach = if body.shape != Shape::BALL {
             MARK_OVERREACH
         } else {
             0.0

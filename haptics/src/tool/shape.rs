@@ -81,11 +81,16 @@ impl Shape {
 
     /// [`Self::swept_distances`] for the mark that the shape leaves. One that [has edges](Self::has_edges) leaves them
     /// sharp, and so reaches up to 0.05 further there. Beyond an edge, the distance is to the plane of the nearer face.
+    /// A mesh's mark is 0.01 wider all round: its hollow corners would else catch on the sharp rim of their own groove.
     pub fn mark_distances(&self, points: [[f32; 8]; 3], travel: Vec3) -> [f32; 8] {
+        const MESH_CLEARANCE: f32 = 0.01;
         match &self.0.form().field {
             Field::Taper(taper) if self.has_edges() => {
                 Field::Sharp(*taper).swept_distances(points, travel)
             }
+            field @ Field::Grid(_) => field
+                .swept_distances(points, travel)
+                .map(|distance| distance - MESH_CLEARANCE),
             field => field.swept_distances(points, travel),
         }
     }
