@@ -32,6 +32,18 @@ const SCREEN_MODULES: [(&str, &[&str]); 4] = [
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-changed=shaders");
+    // Windows gives the main thread 1 or 2 MB of stack, where Linux gives the 8 that Barro is tested with.
+    match [
+        env::var("CARGO_CFG_TARGET_OS")?,
+        env::var("CARGO_CFG_TARGET_ENV")?,
+    ]
+    .each_ref()
+    .map(String::as_str)
+    {
+        ["windows", "msvc"] => println!("cargo::rustc-link-arg-bins=/STACK:8388608"),
+        ["windows", _] => println!("cargo::rustc-link-arg-bins=-Wl,--stack,8388608"),
+        _ => {}
+    }
     for name in ["geometry", "facets", "section"] {
         build(name, &["placing", "clay_vertex", name])?;
     }

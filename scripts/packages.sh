@@ -12,7 +12,7 @@ run_packages=(
 
 # Vulkan's validation, a display with a mouse and screenshots, and outside readers of models.
 test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh assimp-utils prusa-slicer python3-venv povray povray-examples)
-python_packages=(trimesh lxml networkx lib3mf)
+python_packages=(trimesh lxml networkx lib3mf websockets)
 
 # For scripts/with-uhid, which boots a kernel that an emulated arm can be plugged into.
 test_packages+=(qemu-system-x86 cpio kmod xz-utils)

@@ -10,6 +10,7 @@ mod document;
 mod files;
 #[cfg(any(test, fuzzing))]
 mod fuzzing;
+mod platform;
 mod render;
 mod shapes;
 mod station;

@@ -41,6 +41,7 @@ mod field;
 mod guide;
 pub mod hardware;
 mod material;
+mod platform;
 mod proxy;
 mod servo;
 mod setting;

@@ -8,8 +8,8 @@ use serde_json::json;
 
 use super::print;
 use super::rig::{self, Display};
-use crate::display::has_desktop;
 use crate::files::rig::{own_path, prepare_to_save};
+use crate::platform::has_desktop;
 use crate::station::{self, Findings, WantedStylus};
 
 #[derive(clap::Args)]

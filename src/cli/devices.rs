@@ -16,12 +16,13 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let (styluses, others) = (hardware::discover(), hardware::other_hid_devices());
     if args.json {
-        let list = |all: &[Found]| all.iter().map(to_json).collect::<Vec<_>>();
-        return print(json!({ "devices": list(&styluses), "other_hid_devices": list(&others) }));
+        return print(
+            json!({ "devices": to_json(&styluses), "other_hid_devices": to_json(&others) }),
+        );
     }
     let mut lines = Vec::new();
     if styluses.is_empty() {
-        lines.push("No arm is plugged in, and no maker's library is installed. The mouse works: --device mouse".into());
+        lines.push("No arm is plugged in, and no maker's library or service is installed. The mouse works: --device mouse".into());
     }
     for found in &styluses {
         lines.push(row(found));
@@ -37,26 +38,31 @@ pub fn run(args: Args) -> Result<()> {
 fn row(found: &Found) -> String {
     let id = found.usb_id().filter(|id| id != found.name());
     let id = id.map(|id| format!(" ({id})")).unwrap_or_default();
-    format!("{:14}{}{id}", found.name(), found.description())
+    format!("{:13} {}{id}", found.name(), found.description())
 }
 
 fn advice(found: &Found) -> String {
     let name = found.name();
     match found.fault() {
         Some(fault) => fault.to_owned(),
-        None if found.is_vendor_library() => format!("use --device {name}"),
+        // Only a board is named by its identity alone.
+        None if found.usb_id().is_none_or(|id| id != name) => format!("use --device {name}"),
         None => format!(
             "use --device PROFILE@{name}, with a profile such as woodenhaptics-2019 or your woodenhaptics.json"
         ),
     }
 }
 
-fn to_json(found: &Found) -> serde_json::Value {
-    json!({
-        "name": found.name(),
-        "description": found.description(),
-        "usb_id": found.usb_id(),
-        "vendor_library": found.is_vendor_library(),
-        "fault": found.fault(),
-    })
+pub(super) fn to_json(all: &[Found]) -> serde_json::Value {
+    let entry = |found: &Found| {
+        json!({
+            "name": found.name(),
+            "description": found.description(),
+            "usb_id": found.usb_id(),
+            "path": found.path().map(|path| path.to_string_lossy()),
+            "vendor_library": found.is_vendor_library(),
+            "fault": found.fault(),
+        })
+    };
+    all.iter().map(entry).collect()
 }

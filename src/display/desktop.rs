@@ -9,13 +9,14 @@ use glam::{IVec2, UVec2};
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalPosition, PhysicalSize};
 use winit::event::WindowEvent;
-use winit::event_loop::{ActiveEventLoop, EventLoopProxy};
+use winit::event_loop::{ActiveEventLoop, EventLoop, EventLoopProxy};
 use winit::monitor::MonitorHandle;
 use winit::window::{Fullscreen, Window, WindowId};
 
 use super::Input;
-use super::connection::connect;
+
 use super::input::InputReader;
+use crate::platform;
 
 /// What a title bar, borders and the desktop's panels may take of a screen, in logical pixels.
 const FRAME_ALLOWANCE: UVec2 = UVec2::new(10, 100);
@@ -85,6 +86,16 @@ pub fn serve<T: Send>(
         connection
             .context("the connection to the display was lost")
             .and(result)
+    })
+}
+
+fn connect() -> Result<EventLoop<()>> {
+    platform::check_desktop()?;
+    EventLoop::new().map_err(|cause| {
+        // The text of an operating-system error begins with a place in winit's source.
+        let cause = cause.to_string();
+        let cause = cause.split_once(": ").filter(|(place, _)| place.contains(".rs:")).map_or(&*cause, |(_, rest)| rest);
+        anyhow!("cannot connect to the display ({cause}). Check DISPLAY or WAYLAND_DISPLAY, or use `barro demo`, which needs no display")
     })
 }
 

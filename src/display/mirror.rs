@@ -16,8 +16,8 @@ use super::frames::{self, Monitors};
 use super::gui::{Gui, Sheet};
 use super::surface::Surface;
 use super::window_output::WindowOutput;
-use super::window_position::WindowPosition;
 use super::{Client, Input, Room, monitors};
+use crate::platform::WindowPosition;
 use crate::render::{Counters, Renderer, Scene, StereoPass, StereoPattern};
 
 /// The panels are laid out as in a window of about this many points. Interlacing halves an eye's

@@ -1,7 +1,7 @@
 //! Where views come from and pictures go: an image in memory, a window, a mirror rig or a headset.
 
 mod client;
-mod connection;
+
 mod desktop;
 mod eyes;
 mod frame_log;
@@ -17,14 +17,13 @@ mod surface;
 mod swapchain;
 mod window;
 mod window_output;
-mod window_position;
 
 use anyhow::Result;
 use barro_calibration::Rig;
 use parking_lot::Mutex;
 
 pub use client::{Client, Controller, Frame, Room};
-pub use connection::{has_desktop, loads};
+pub use headset::{load_openxr, openxr_manifest};
 pub use input::{Button, Input};
 pub use offscreen::{Offscreen, capture_rig};
 

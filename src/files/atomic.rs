@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, ensure};
 use tempfile::{NamedTempFile, TempDir};
 
+use crate::platform::{self, sync_folder};
+
 /// Hidden, and recognisable should a killed process leave one behind.
 const TEMPORARY_PREFIX: &str = ".barro-partial-";
 const BUFFER_BYTES: usize = 1 << 18;
@@ -22,13 +24,14 @@ pub fn check_writable(path: &Path) -> Result<()> {
 /// Writes or replaces one file. On any failure the old file is as it was.
 pub fn write_file(path: &Path, fill: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<()> {
     let target = follow_link(path);
-    let (file, temporary) = temporary_beside(path, &target)?.into_parts();
+    let (file, mut temporary) = temporary_beside(path, &target)?.into_parts();
     let write = || {
         fill_and_flush(file, fill)?.sync_all()?;
         keep_permissions(&target, &temporary)?;
-        temporary.persist(&target).map_err(|failure| failure.error)
+        platform::rename(&temporary, &target)
     };
     write().map_err(|error| write_failure(path, &error))?;
+    temporary.disable_cleanup(true);
     sync_folder(parent(&target));
     Ok(())
 }
@@ -118,12 +121,12 @@ impl OutputFolder {
             moves.push((new.join(name), target));
         }
         for (done, (from, to)) in moves.iter().enumerate() {
-            let Err(error) = fs::rename(from, to) else {
+            let Err(error) = platform::rename(from, to) else {
                 continue;
             };
             let mut undo = moves[..done].iter().rev();
             if undo
-                .try_for_each(|(from, to)| fs::rename(to, from))
+                .try_for_each(|(from, to)| platform::rename(to, from))
                 .is_err()
             {
                 self.staging.disable_cleanup(true);
@@ -156,7 +159,8 @@ fn move_to_new_folder(staged: &Path, target: &Path) -> io::Result<()> {
         .skip(1)
         .take_while(|up| !up.exists())
         .collect();
-    let moved = fs::create_dir_all(parent(&target)).and_then(|()| fs::rename(staged, &target));
+    let moved =
+        fs::create_dir_all(parent(&target)).and_then(|()| platform::rename(staged, &target));
     if moved.is_err() {
         for folder in missing {
             // The move's own error is the one to report.
@@ -168,7 +172,7 @@ fn move_to_new_folder(staged: &Path, target: &Path) -> io::Result<()> {
 
 /// Renaming onto a symbolic link would replace the link instead of the file it stands for.
 fn follow_link(path: &Path) -> PathBuf {
-    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+    platform::real_path(path).unwrap_or_else(|_| path.to_owned())
 }
 
 fn parent(path: &Path) -> &Path {
@@ -220,11 +224,6 @@ fn keep_permissions(old: &Path, new: &Path) -> io::Result<()> {
         }
         _ => Ok(()),
     }
-}
-
-/// Makes a rename survive a power cut. Not every file system can, and the output is whole anyway.
-pub(super) fn sync_folder(folder: &Path) {
-    File::open(folder).and_then(|folder| folder.sync_all()).ok();
 }
 
 pub(super) fn write_failure(path: &Path, error: &io::Error) -> anyhow::Error {

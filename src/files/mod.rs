@@ -4,6 +4,7 @@
 //! Writers take any `Write`; [`atomic`] puts what they write on the disk whole or not at all.
 
 pub mod atomic;
+pub mod checked_arms;
 pub mod document;
 pub mod exchange;
 pub mod figure;

@@ -1,15 +1,16 @@
-//! What Barro keeps for the user between runs, in the XDG folders.
+//! What Barro keeps for the user between runs, in the system's usual folders.
 
+use std::fs;
 use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::{self, Path, PathBuf};
-use std::{env, fs};
 
 use anyhow::{Context, Result};
 use glam::UVec2;
 use toml_edit::{Array, DocumentMut, Item, RawString, Value};
 
 use super::{atomic, table, text};
+use crate::platform::{self, Folder};
 
 const MAX_RECENT: usize = 10;
 const MAX_SETTINGS_BYTES: u64 = 1_000_000;
@@ -27,29 +28,27 @@ const TRIANGLE_BUDGETS: RangeInclusive<u32> = 50_000..=200_000_000;
 const UI_SCALES: RangeInclusive<f64> = 0.25..=8.0;
 pub(super) const MERGE_TOLERANCES_MM: RangeInclusive<f64> = 0.0..=100.0;
 
-/// Barro's folder under the one that `variable` names, or else under `fallback` in the home folder.
-fn folder(variable: &str, fallback: &str) -> Option<PathBuf> {
-    let named = env::var_os(variable)
-        .map(PathBuf::from)
-        .filter(|path| path.is_absolute());
-    Some(
-        named
-            .or_else(|| Some(env::home_dir()?.join(fallback)))?
-            .join("barro"),
-    )
+pub(super) fn find_folder(folder: Folder) -> Result<PathBuf> {
+    folder
+        .path()
+        .with_context(|| format!("there is no home folder; set {}", folder.variable()))
 }
 
-pub(super) fn config_folder() -> Option<PathBuf> {
-    folder("XDG_CONFIG_HOME", ".config")
+pub(super) fn make_folder(folder: Folder) -> Result<PathBuf> {
+    let path = find_folder(folder)?;
+    fs::create_dir_all(&path).map_err(|error| atomic::write_failure(&path, &error))?;
+    Ok(path)
 }
 
-pub(super) fn state_folder() -> Result<PathBuf> {
-    folder("XDG_STATE_HOME", ".local/state").context("there is no home folder; set XDG_STATE_HOME")
+/// `None` if there is no such text.
+pub(super) fn read_own_file(folder: Folder, name: &str) -> Option<String> {
+    let bytes = text::read_bytes(&folder.path()?.join(name), MAX_SETTINGS_BYTES).ok()?;
+    Some(text::decode(&bytes)?.trim().to_owned())
 }
 
 /// A new name for a copy of work that could not wait for the sculptor to choose one.
 pub fn rescue_path() -> Result<PathBuf> {
-    let folder = state_folder()?.join("rescued");
+    let folder = find_folder(Folder::State)?.join("rescued");
     fs::create_dir_all(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
     let mut paths = (1..).map(|number| folder.join(format!("work-{number}.barro")));
     Ok(paths
@@ -59,30 +58,27 @@ pub fn rescue_path() -> Result<PathBuf> {
 
 /// The stylus that was last chosen by name and opened.
 pub fn device() -> Option<String> {
-    let bytes = fs::read(config_folder()?.join("device")).ok()?;
-    Some(text::decode(&bytes)?.trim().to_owned()).filter(|name| !name.is_empty())
+    read_own_file(Folder::Config, "device").filter(|name| !name.is_empty())
 }
 
 pub fn store_device(name: &str) -> Result<()> {
     let store = || {
-        let folder = config_folder().context("there is no home folder; set XDG_CONFIG_HOME")?;
-        fs::create_dir_all(&folder).with_context(|| folder.display().to_string())?;
-        atomic::write_file(&folder.join("device"), |out| writeln!(out, "{name}"))
+        atomic::write_file(&make_folder(Folder::Config)?.join("device"), |out| {
+            writeln!(out, "{name}")
+        })
     };
     store().context("the stylus cannot be remembered")
 }
 
 /// The size that the window last had, in logical pixels.
 pub fn window_size() -> Option<UVec2> {
-    let text = fs::read_to_string(state_folder().ok()?.join("window")).ok()?;
-    let (width, height) = text.trim().split_once('x')?;
+    let text = read_own_file(Folder::State, "window")?;
+    let (width, height) = text.split_once('x')?;
     Some(UVec2::new(width.parse().ok()?, height.parse().ok()?))
 }
 
 pub fn store_window_size(size: UVec2) -> Result<()> {
-    let folder = state_folder()?;
-    fs::create_dir_all(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
-    atomic::write_file(&folder.join("window"), |out| {
+    atomic::write_file(&make_folder(Folder::State)?.join("window"), |out| {
         writeln!(out, "{}x{}", size.x, size.y)
     })
 }
@@ -121,7 +117,7 @@ impl Default for Preferences {
 impl Preferences {
     /// The defaults, if there is no file yet.
     pub fn load() -> Result<Self> {
-        config_folder().map_or_else(
+        Folder::Config.path().map_or_else(
             || Ok(Self::default()),
             |folder| Self::load_from(&folder.join("settings.toml")),
         )
@@ -129,8 +125,7 @@ impl Preferences {
 
     /// Fails, and leaves the file alone, if [`Self::load`] cannot read it.
     pub fn store(&self) -> Result<()> {
-        let folder = config_folder().context("there is no home folder; set XDG_CONFIG_HOME");
-        folder
+        find_folder(Folder::Config)
             .and_then(|folder| self.store_in(&folder))
             .context("the settings are not stored")
     }
@@ -142,7 +137,7 @@ impl Preferences {
     /// Puts `path` first among the recent files.
     pub fn note_recent(&mut self, path: impl AsRef<Path>) {
         let path = path.as_ref();
-        let full = fs::canonicalize(path).or_else(|_| path::absolute(path));
+        let full = platform::real_path(path).or_else(|_| path::absolute(path));
         let path = full.unwrap_or_else(|_| path.to_owned());
         self.recent.retain(|other| *other != path);
         self.recent.insert(0, path);

@@ -11,12 +11,13 @@ use glam::{DVec3, Quat, UVec2, Vec2, Vec3};
 use toml_edit::{Array, DocumentMut, Item, TableLike};
 
 use super::table::{self, Table, Value};
-use super::{atomic, remembered, text};
+use super::{atomic, text};
 
 pub const DEFAULT_RIG: &str = "mirror";
 /// The profile that holds only a stylus's place in a headset's space.
 pub const DEFAULT_HEADSET: &str = "headset";
 pub const EYE_DISTANCES_MM: RangeInclusive<f64> = 0.0..=120.0;
+use crate::platform::Folder;
 
 const MAX_BYTES: u64 = 1_000_000;
 const KEYS: [&str; 6] = [
@@ -171,7 +172,7 @@ impl Profile {
 }
 
 fn own_folder() -> Option<PathBuf> {
-    Some(remembered::config_folder()?.join("rigs"))
+    Some(Folder::Config.path()?.join("rigs"))
 }
 
 /// Where the user's own profile of this name is kept.

@@ -1,8 +1,6 @@
 //! What is refused before any clay is made: sizes and resolutions that cannot work.
 
-use std::fs;
 use std::ops::RangeInclusive;
-use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 
@@ -94,7 +92,7 @@ fn check_fit(relative_area: f64, resolution: u32, free_bytes: f64) -> Result<()>
     Ok(())
 }
 
-/// The least of what Linux has available, what the process's control groups allow, and `BARRO_MEMORY_MB`.
+/// The least of what the system allows, and `BARRO_MEMORY_MB`.
 fn free_bytes() -> Option<u64> {
     let allowed = std::env::var("BARRO_MEMORY_MB")
         .ok()
@@ -102,34 +100,8 @@ fn free_bytes() -> Option<u64> {
     allowed
         .map(|megabytes| megabytes.saturating_mul(1_000_000))
         .into_iter()
-        .chain(system_free_bytes())
+        .chain(crate::platform::free_bytes())
         .min()
-}
-
-/// The figure after `label` in one of Linux's tables of memory.
-pub fn kibibytes(table: &str, label: &str) -> Option<u64> {
-    let text = fs::read_to_string(table).ok()?;
-    text.lines()
-        .find_map(|line| line.strip_prefix(label))?
-        .trim_end_matches("kB")
-        .trim()
-        .parse()
-        .ok()
-}
-
-/// `None` on other systems than Linux.
-fn system_free_bytes() -> Option<u64> {
-    let available_kib = kibibytes("/proc/meminfo", "MemAvailable:")?;
-    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
-    let own_group = groups.lines().find_map(|line| line.strip_prefix("0::/"));
-    let limits = Path::new(own_group.unwrap_or_default())
-        .ancestors()
-        .filter_map(|group| {
-            let limit =
-                fs::read_to_string(Path::new("/sys/fs/cgroup").join(group).join("memory.max"));
-            limit.ok()?.trim().parse::<u64>().ok()
-        });
-    Some(limits.fold(available_kib * 1024, u64::min))
 }
 
 #[cfg(test)]

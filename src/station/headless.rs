@@ -7,6 +7,7 @@ use barro_haptics::{TICK, Workspace};
 use glam::{Quat, Vec3};
 
 use super::live::{LiveStation, Recorder, RunOptions};
+use super::terminal_keys::TerminalKeys;
 use super::threads::{Outcome, RenderLinks, Station};
 use crate::display::Offscreen;
 use crate::surface::Selection;
@@ -105,7 +106,12 @@ pub fn run_unseen<'a>(
         .controls
         .set_tool(held.for_servo(held.default_detail_mm(clay), 1.0)?);
     let mut live = LiveStation::start_with((station, links), options, record)?;
+    let mut keys = None;
     while live.attend()? && !live.threads.is_idle() {
+        if live.threads.stylus().is_some() {
+            keys.get_or_insert_with(TerminalKeys::listen)
+                .serve(&mut live.links.controls);
+        }
         std::thread::sleep(REAL_FRAME_PERIOD);
     }
     live.finish(false)

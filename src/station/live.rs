@@ -11,6 +11,7 @@ use crate::document::{PieceId, Setup};
 use crate::files::journal::Journal;
 use crate::files::recording::{Entry, Recording};
 use crate::files::trace::TraceRow;
+use crate::ui::{MotorState, UNCHECKED_FORCE_N};
 
 /// Ticks go to a recording in batches, which compress better.
 const TICKS_PER_ENTRY: usize = 500;
@@ -43,6 +44,7 @@ pub struct LiveStation<'a> {
     recording: Option<(Recording, Vec<TraceRow>)>,
     deadline: Option<Instant>,
     state: ForceState,
+    motors: MotorState,
     journal_failure: Option<String>,
 }
 
@@ -64,6 +66,7 @@ impl<'a> LiveStation<'a> {
             recording: None,
             deadline: None,
             state: ForceState::Live,
+            motors: MotorState::Trusted,
             journal_failure: None,
         })
     }
@@ -188,6 +191,16 @@ impl<'a> LiveStation<'a> {
             );
             self.state = state;
         }
+        let motors = self.threads.motors();
+        if std::mem::replace(&mut self.motors, motors) != motors
+            && motors == MotorState::Unchecked
+            && let Some(stylus) = self.threads.stylus()
+        {
+            tracing::warn!(
+                "the force stays at {UNCHECKED_FORCE_N} N or less until this arm has passed the motor check; run `barro doctor --check-motors --device {}`, or set --max-force",
+                stylus.name
+            );
+        }
         let failure = self.save_state.as_ref().and_then(SaveState::failure);
         if let Some(failure) = failure.as_ref().filter(|_| failure != self.journal_failure) {
             tracing::warn!("{failure}");
@@ -235,6 +248,9 @@ pub fn describe(state: ForceState) -> &'static str {
         ForceState::Silent => "force off: the stylus is not answering",
         ForceState::Overspeed => "force off: the stylus moved too fast",
         ForceState::BadPosition => "force off: the stylus's position jumped",
+        ForceState::Frozen => {
+            "force off: the stylus's position is not changing; move it, or plug it in again"
+        }
         ForceState::Stopped => "force off: stopped; Enter resumes",
         _ => "force on",
     }

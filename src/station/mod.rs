@@ -8,6 +8,7 @@ mod input;
 mod jobs;
 mod live;
 mod studio;
+mod terminal_keys;
 #[cfg(test)]
 mod tests;
 mod threads;
@@ -16,6 +17,6 @@ pub use calibrator::{Findings, calibrate};
 pub use headless::{Pace, play, run_unseen};
 pub use input::{playback_of, views_of};
 pub use jobs::Work;
-pub use live::{Recorder, RunOptions};
+pub use live::{Recorder, RunOptions, describe};
 pub use studio::run_studio;
-pub use threads::{Drivers, Settings, Station, Surfaces, WantedStylus};
+pub use threads::{Drivers, MIRRORED_JOINT_ADVICE, Settings, Station, Surfaces, WantedStylus};

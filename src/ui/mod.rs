@@ -27,7 +27,8 @@ pub use handles::{HandleSetting, Handles, Subject};
 pub use overlay::{Overlay, guide_lines, leaf_outlines, millimetres};
 pub use panels::Panels;
 pub use request::{
-    GuideChoice, JobRequest, JobStatus, Recovery, Request, StampUse, Status, ViewRequest,
+    GuideChoice, JobRequest, JobStatus, MotorState, Recovery, Request, StampUse, Status,
+    UNCHECKED_FORCE_N, ViewRequest,
 };
 pub use sketch::{Sketch, SketchKind, Sketcher};
 

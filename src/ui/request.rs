@@ -31,6 +31,7 @@ pub enum Request {
     Record(Option<PathBuf>),
     Guide(GuideChoice),
     Home,
+    CheckMotors,
     /// Any unsaved work has been given up by now.
     Quit,
 }
@@ -120,6 +121,22 @@ pub enum GuideChoice {
     Line,
 }
 
+/// The most that an arm gives before it has passed the motor check.
+pub const UNCHECKED_FORCE_N: f32 = 1.0;
+
+/// What is known of a stylus's motors.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MotorState {
+    Trusted,
+    Unchecked,
+    Checking,
+    Failed,
+}
+
+impl MotorState {
+    pub const ALL: [Self; 4] = [Self::Trusted, Self::Unchecked, Self::Checking, Self::Failed];
+}
+
 pub struct JobStatus {
     pub number: u64,
     pub label: String,
@@ -145,6 +162,7 @@ pub struct Status<'a> {
     /// A danger that lasts, such as a journal that cannot be written.
     pub warning: Option<String>,
     pub device: String,
+    pub motors: MotorState,
     pub rate_hz: f32,
     pub force_n: f32,
     pub triangles: usize,

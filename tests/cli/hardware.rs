@@ -2,6 +2,7 @@
 
 mod arm;
 mod doctor;
+mod trial;
 mod vendors;
 
 use std::fs;
@@ -12,6 +13,7 @@ use serde_json::Value;
 use crate::support::{Outcome, Sandbox};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+const STAND_INS: &str = "haptics/tests/hardware/stand_ins";
 
 /// Compiles a C file of the repository into the sandbox.
 pub fn compile(sandbox: &Sandbox, source: &str, output: &str, options: &[&str]) {
@@ -20,6 +22,15 @@ pub fn compile(sandbox: &Sandbox, source: &str, output: &str, options: &[&str]) 
         .args(["-O1", "-Wall", "-Werror", "-o"])
         .arg(sandbox.path(output));
     Outcome::of(compiler.arg(format!("{ROOT}/{source}")).args(options)).assert_success();
+}
+
+/// A sandbox that holds `library.so`, which writes to `log`.
+fn with_stand_in(name: &str, switches: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    let options = [&["-shared", "-fPIC", "-pthread", "-DLOG=\"log\"", "-lm"], switches].concat();
+    compile(&sandbox, &format!("{STAND_INS}/{name}.c"), "library.so", &options);
+    sandbox.write("log", "");
+    sandbox
 }
 
 fn read(sandbox: &Sandbox, name: &str) -> String {

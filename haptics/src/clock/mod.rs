@@ -1,16 +1,15 @@
 //! Pacing and timing of ticks.
 
 mod histogram;
-mod platform;
 
 use std::time::{Duration, Instant};
 
 pub use histogram::Histogram;
 
-use crate::TICK;
+use crate::{TICK, platform};
 
-/// Asks the system to run the calling thread ahead of all ordinary ones (`SCHED_FIFO`). Threads
-/// that it starts do not inherit this.
+/// Asks the system to run the calling thread ahead of all ordinary ones: `SCHED_FIFO` on Linux, and the time-critical
+/// priority on Windows. Threads that it starts do not inherit this.
 pub fn request_real_time() -> std::io::Result<()> {
     platform::request_real_time()
 }
@@ -20,6 +19,8 @@ pub struct Clock {
     paced: bool,
     /// When the next tick is due on the platform's monotonic clock; unset before the first.
     due: Option<Duration>,
+    /// When the last tick began that someone else paced.
+    last_call: Duration,
     timing: Timing,
 }
 
@@ -43,6 +44,7 @@ impl Clock {
         Self {
             paced: false,
             due: None,
+            last_call: Duration::ZERO,
             timing: Timing::default(),
         }
     }
@@ -68,8 +70,19 @@ impl Clock {
         self.measure(work)
     }
 
-    /// Runs and times `work` at once, for a tick that someone else paces.
-    pub(crate) fn measure<R>(&mut self, work: impl FnOnce() -> R) -> R {
+    /// Runs and times `work` at once, for a tick that a library paces on a thread of its own.
+    pub(crate) fn tick_when_called<R>(&mut self, work: impl FnOnce() -> R) -> R {
+        if self.paced {
+            self.note_call(platform::now());
+        }
+        self.measure(work)
+    }
+
+    pub(crate) fn is_paced(&self) -> bool {
+        self.paced
+    }
+
+    fn measure<R>(&mut self, work: impl FnOnce() -> R) -> R {
         let start = Instant::now();
         let result = work();
         self.timing.tick.record(start.elapsed());
@@ -88,9 +101,24 @@ impl Clock {
     }
 
     fn note_waking(&mut self, due: Duration, now: Duration) {
-        let late = now.saturating_sub(due);
-        let missed = (late.as_nanos() / TICK.as_nanos()) as u32;
-        self.timing.wake_late.record(late);
+        self.timing.wake_late.record(now.saturating_sub(due));
+        self.count_missed(due, now);
+    }
+
+    /// A library's clock drifts against this one. So a call is late by its distance from the last, and an early one
+    /// moves the deadlines.
+    fn note_call(&mut self, now: Duration) {
+        let last_call = std::mem::replace(&mut self.last_call, now);
+        if self.due.is_some() {
+            self.timing
+                .wake_late
+                .record(now.saturating_sub(last_call + TICK));
+        }
+        self.count_missed(self.due.map_or(now, |due| due.min(now)), now);
+    }
+
+    fn count_missed(&mut self, due: Duration, now: Duration) {
+        let missed = (now.saturating_sub(due).as_nanos() / TICK.as_nanos()) as u32;
         self.timing.missed_ticks += u64::from(missed);
         self.due = Some(due + TICK * missed + TICK);
     }
@@ -112,6 +140,16 @@ mod tests {
             (3, Some(us(10_000)))
         );
         assert_eq!(clock.timing.wake_late.max(), us(3400));
+    }
+
+    #[test]
+    fn a_librarys_jitter_is_no_missed_tick_but_its_gaps_are() {
+        let mut clock = Clock::real_time();
+        for us in [5000, 6700, 7000, 7950, 9000, 13_100, 14_000] {
+            clock.note_call(Duration::from_micros(us));
+        }
+        assert_eq!(clock.timing.missed_ticks, 3);
+        assert_eq!(clock.timing.wake_late.max(), Duration::from_micros(3100));
     }
 
     #[test]

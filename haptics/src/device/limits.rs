@@ -15,6 +15,8 @@ pub struct DeviceLimits {
     /// How long cold motors can bear a load of one.
     pub(crate) peak_s: f32,
     pub(crate) workspace_radius_mm: f32,
+    /// Whether a position that does not change under force may be a fault. A simulated hand can be perfectly still.
+    pub(crate) may_freeze: bool,
 }
 
 impl DeviceLimits {
@@ -50,6 +52,14 @@ impl DeviceLimits {
             continuous_load: 0.25,
             peak_s: 4.0,
             workspace_radius_mm: 50.0,
+            may_freeze: false,
+        }
+    }
+
+    pub(crate) fn of_hardware(self) -> Self {
+        Self {
+            may_freeze: true,
+            ..self
         }
     }
 

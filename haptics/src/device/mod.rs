@@ -29,6 +29,19 @@ pub trait Device {
     /// The sculptor says that the stylus now rests in its home pose.
     fn home(&mut self) {}
 
+    /// For an arm whose motors its owner has wired: a number that changes with anything that can reverse one, and stays
+    /// the same in later releases. Keep it to remember that the arm has passed a
+    /// [`MotorCheck`](crate::hardware::MotorCheck).
+    fn wiring(&self) -> Option<u64> {
+        None
+    }
+
+    /// The unit forces that load one motor each in the pose last read, or `None` in a pose that has none. A stylus that
+    /// hides its motors gives the three axes.
+    fn motor_directions(&self) -> Option<[Vec3; 3]> {
+        Some(Vec3::AXES)
+    }
+
     /// Whether the hand feels no force, as with a mouse or a controller. Such a hand does not slow down or press
     /// harder, so its tool works along the path as given, and only obstacles hold it. The force that the tool
     /// would have met is still written, to drive a vibration.

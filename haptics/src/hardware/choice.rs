@@ -1,16 +1,14 @@
 //! Naming a stylus, and opening it.
 
 use std::path::{self, Path, PathBuf};
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::{env, fmt};
 
-use glam::Vec3;
-
 use super::arm::{Arm, Profile, board};
-use super::motor_check::{Aim, MotorCheck};
+use super::remote::{haply, polhem};
 use super::usb::UsbId;
 use super::vendor::Vendor;
-use super::{Connection, DeviceError};
+use super::{Connection, DeviceError, MotorCheck};
 use crate::Clock;
 
 /// Which stylus to use. It is displayed as a name that parses back in any folder.
@@ -27,20 +25,44 @@ enum Kind {
         profile: Box<Profile>,
         board: Option<UsbId>,
     },
+    Haply {
+        address: Option<String>,
+    },
+    Polhem {
+        port: Option<PathBuf>,
+    },
 }
 
 impl Choice {
     /// Reads one of these, without looking at any hardware:
     ///
     /// - `openhaptics` or `dhd`, optionally with `@` and the library's file;
+    /// - `haply`, optionally with `@host:port`;
+    /// - `polhem-serial`, optionally with `@` and the serial port;
     /// - an arm's stock profile or the path of its JSON file, optionally with `@vid:pid`;
     /// - `vid:pid` alone, for the arm that `woodenhaptics.json` in the home folder describes.
     pub fn parse(name: &str) -> Result<Self, DeviceError> {
-        let (head, library) = name.split_once('@').unwrap_or((name, ""));
+        let (head, tail) = name.split_once('@').unwrap_or((name, ""));
         let is_named = |vendor: &Vendor| vendor.name().eq_ignore_ascii_case(head);
         if let Some(vendor) = Vendor::ALL.into_iter().find(is_named) {
-            let library = path::absolute(library).ok();
+            let library = path::absolute(tail).ok();
             return Ok(Self(Kind::Vendor { vendor, library }));
+        }
+        let tail = Some(tail).filter(|tail| !tail.is_empty());
+        if head.eq_ignore_ascii_case(haply::NAME) {
+            let address = tail.map(checked_address).transpose()?;
+            return Ok(Self(Kind::Haply { address }));
+        }
+        if head.eq_ignore_ascii_case(polhem::NAME) {
+            // A name such as COM6 is no file of the current folder.
+            let is_file =
+                |port: &&str| port.contains(path::is_separator) || Path::new(port).is_symlink();
+            let port = tail
+                .filter(is_file)
+                .and_then(|port| path::absolute(port).ok());
+            return Ok(Self(Kind::Polhem {
+                port: port.or(tail.map(PathBuf::from)),
+            }));
         }
         let (profile, board) = match (UsbId::parse(name), name.rsplit_once('@')) {
             (Some(id), _) => (owners_profile(id)?, Some(id)),
@@ -66,11 +88,15 @@ impl Choice {
     }
 
     /// This choice, narrowed to the board that it would open now. Remember this one, so that an
-    /// unrelated gadget with the other board's identity is never written to.
+    /// unrelated gadget with a board's identity is never written to.
     pub fn pinned(&self) -> Self {
         let mut pinned = self.clone();
-        if let Kind::Arm { profile, board } = &mut pinned.0 {
-            *board = board.or_else(|| Some(board::find(&profile.name, None).ok()?.id));
+        match &mut pinned.0 {
+            Kind::Arm { profile, board } => {
+                *board = board.or_else(|| Some(board::find(&profile.name, None).ok()?.id))
+            }
+            Kind::Polhem { port } => *port = port.take().or_else(|| polhem::only_port().ok()),
+            Kind::Vendor { .. } | Kind::Haply { .. } => {}
         }
         pinned
     }
@@ -81,6 +107,8 @@ impl Choice {
         match &self.0 {
             Kind::Vendor { vendor, library } => vendor.open(library.as_deref()),
             Kind::Arm { profile, board } => Ok(Box::new(Arm::open(profile, *board)?)),
+            Kind::Haply { address } => Ok(Box::new(haply::open(address.as_deref())?)),
+            Kind::Polhem { port } => Ok(Box::new(polhem::open(port.as_deref())?)),
         }
     }
 
@@ -93,22 +121,43 @@ impl Choice {
         home: &AtomicBool,
         stop: &AtomicBool,
     ) -> Result<Vec<String>, DeviceError> {
-        let mut clock = Clock::real_time();
-        let check = match &self.0 {
-            Kind::Vendor { .. } => {
-                let mut check = MotorCheck::new(Aim::Axes, home, stop);
-                self.open()?.drive(&mut clock, &mut |device| {
-                    check.tick(device, Some(Vec3::AXES))
-                })?;
-                check
+        self.run_motor_check(home, stop)?.verdict(&self.to_string())
+    }
+
+    /// As [`Self::check_motors`], but it returns the check itself, which also knows the arm's wiring.
+    pub fn run_motor_check(
+        &self,
+        home: &AtomicBool,
+        stop: &AtomicBool,
+    ) -> Result<MotorCheck, DeviceError> {
+        let mut check = MotorCheck::default();
+        self.open()?.drive(&mut Clock::real_time(), &mut |device| {
+            let goes_on = check.tick(device, stop.load(Relaxed));
+            if goes_on && home.swap(false, Relaxed) {
+                device.home();
             }
-            Kind::Arm { profile, board } => {
-                let mut check = MotorCheck::new(Aim::Motors, home, stop);
-                Arm::open(profile, *board)?.check_motors(&mut clock, &mut check)?;
-                check
-            }
-        };
-        check.verdict(&self.to_string())
+            goes_on
+        })?;
+        Ok(check)
+    }
+}
+
+fn checked_address(address: &str) -> Result<String, DeviceError> {
+    let is_host = |host: &str| {
+        !host.is_empty()
+            && host
+                .chars()
+                .all(|letter| letter.is_ascii_alphanumeric() || "-._:[]".contains(letter))
+    };
+    match address.rsplit_once(':') {
+        Some((host, port)) if is_host(host) && port.parse::<u16>().is_ok_and(|port| port > 0) => {
+            Ok(address.to_owned())
+        }
+        _ => Err(DeviceError::new(format!(
+            "{0}: `{address}` is no host and port; write it as in {0}@{1}",
+            haply::NAME,
+            haply::USUAL_ADDRESS
+        ))),
     }
 }
 
@@ -136,6 +185,17 @@ impl fmt::Display for Choice {
             Kind::Arm { profile, board } => {
                 f.write_str(&profile.name)?;
                 board.iter().try_for_each(|id| write!(f, "@{id}"))
+            }
+            Kind::Haply { address } => {
+                f.write_str(haply::NAME)?;
+                address
+                    .iter()
+                    .try_for_each(|address| write!(f, "@{address}"))
+            }
+            Kind::Polhem { port } => {
+                f.write_str(polhem::NAME)?;
+                port.iter()
+                    .try_for_each(|port| write!(f, "@{}", port.display()))
             }
         }
     }

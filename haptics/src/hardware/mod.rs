@@ -9,12 +9,14 @@ mod choice;
 mod discovery;
 mod error;
 mod motor_check;
+mod remote;
 mod usb;
 mod vendor;
 
 pub use choice::Choice;
 pub use discovery::{Found, discover, other_hid_devices};
 pub use error::DeviceError;
+pub use motor_check::MotorCheck;
 
 use crate::{Clock, Device};
 
@@ -27,4 +29,9 @@ pub trait Connection: Send {
     /// lost. The calls come from this thread, or from a vendor library's while this one waits.
     /// However it ends, a panic in `tick` included, the last force written is zero.
     fn drive(&mut self, clock: &mut Clock, tick: &mut Tick) -> Result<(), DeviceError>;
+
+    /// What the sculptor should be told about this stylus, as it was when it was opened.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
 }

@@ -3,8 +3,6 @@
 //! A mechanism at rest can only move with a force that starts to act on it. The pulses take no
 //! notice of position except to end, so a reversed motor has no loop in which to run away.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use glam::Vec3;
 
 use super::DeviceError;
@@ -23,24 +21,15 @@ const REST_TICKS: u32 = 200;
 const FIRST_REST_TICKS: u32 = 1000;
 const SILENT_TICKS: u32 = 3000;
 
-/// What a check's pulses are aimed at.
-#[derive(Clone, Copy)]
-pub enum Aim {
-    /// Motors a, b and c, one at a time.
-    Motors,
-    /// X, Y and Z, where a library hides the motors.
-    Axes,
-}
-
 enum Phase {
     Resting,
     Pulsing { direction: Vec3 },
 }
 
-pub struct MotorCheck<'a> {
-    aim: Aim,
-    home: &'a AtomicBool,
-    stop: &'a AtomicBool,
+/// Tries each motor with two short pulses of under a newton, once the stylus is homed and at rest. It takes the place of
+/// the servo for some seconds, and never allocates before its verdict.
+pub struct MotorCheck {
+    wiring: Option<u64>,
     safety: Safety,
     phase: Phase,
     /// Where the phase began, and how many new readings ago.
@@ -63,12 +52,10 @@ enum Failure {
     Stopped,
 }
 
-impl<'a> MotorCheck<'a> {
-    pub fn new(aim: Aim, home: &'a AtomicBool, stop: &'a AtomicBool) -> Self {
+impl Default for MotorCheck {
+    fn default() -> Self {
         Self {
-            aim,
-            home,
-            stop,
+            wiring: None,
             safety: Safety::new(),
             phase: Phase::Resting,
             start_mm: Vec3::ZERO,
@@ -79,14 +66,14 @@ impl<'a> MotorCheck<'a> {
             failure: None,
         }
     }
+}
 
-    /// `directions` are the unit forces that load one motor each, or `None` in a pose where there
-    /// are none. Returns whether to go on.
-    pub fn tick(&mut self, device: &mut dyn Device, directions: Option<[Vec3; 3]>) -> bool {
+impl MotorCheck {
+    /// One tick. Returns whether to go on. With `is_stopped` it writes no force, and gives up.
+    pub fn tick(&mut self, device: &mut dyn Device, is_stopped: bool) -> bool {
         let reading = device.read();
-        if self.home.swap(false, Ordering::Relaxed) {
-            device.home();
-        }
+        let directions = device.motor_directions();
+        self.wiring = device.wiring();
         self.safety.admit(&reading, &device.limits());
         self.stale_ticks = if reading.status == Status::Stale {
             self.stale_ticks + 1
@@ -98,7 +85,7 @@ impl<'a> MotorCheck<'a> {
             ForceState::Overspeed | ForceState::BadPosition
         );
         match self.phase {
-            _ if self.stop.load(Ordering::Relaxed) => self.failure = Some(Failure::Stopped),
+            _ if is_stopped => self.failure = Some(Failure::Stopped),
             _ if self.stale_ticks == SILENT_TICKS => self.failure = Some(Failure::Silent),
             _ if reading.status == Status::Stale => {}
             _ if reading.status != Status::Fresh || reading.placed => {
@@ -117,6 +104,21 @@ impl<'a> MotorCheck<'a> {
         let force = self.safety.limit(wanted_n, &*device);
         device.write(force);
         self.failure.is_none() && self.motor() < 3
+    }
+
+    /// The [`Device::wiring`] of the arm that was checked.
+    pub fn wiring(&self) -> Option<u64> {
+        self.wiring
+    }
+
+    /// Whether every motor has followed its pulse.
+    pub fn has_passed(&self) -> bool {
+        self.motor() == 3
+    }
+
+    /// Whether the stylus pulled the wrong way or raced, so that it must not be given force.
+    pub fn has_found_danger(&self) -> bool {
+        matches!(self.failure, Some(Failure::Reversed | Failure::Wild))
     }
 
     fn motor(&self) -> usize {
@@ -166,19 +168,23 @@ impl<'a> MotorCheck<'a> {
         }
     }
 
-    /// A line for each motor if all are right.
+    /// A line for each motor if all are right. `device` is the stylus's name, for the error.
     pub fn verdict(&self, device: &str) -> Result<Vec<String>, DeviceError> {
-        let (names, remedy) = match self.aim {
-            Aim::Motors => (
+        let motor = self.motor().min(2);
+        let (names, remedy) = match self.wiring {
+            Some(_) => (
                 ["motor a", "motor b", "motor c"],
-                "swap that motor's two power leads, or its encoder's two channels",
+                format!(
+                    "swap that motor's two power leads, or switch `reverse_motor_{}` in the arm's profile",
+                    ["a", "b", "c"][motor]
+                ),
             ),
-            Aim::Axes => (
+            None => (
                 ["the X axis", "the Y axis", "the Z axis"],
-                "run the maker's diagnostic program",
+                "run the maker's diagnostic program".into(),
             ),
         };
-        let Some(failure) = self.failure else {
+        if self.has_passed() {
             let line = |(name, moved_mm): (&str, Option<Vec3>)| {
                 Some(format!(
                     "{name} followed its pulse, first moving the tip {}",
@@ -190,9 +196,9 @@ impl<'a> MotorCheck<'a> {
                 .zip(self.followed)
                 .filter_map(line)
                 .collect());
-        };
-        let name = names[self.motor().min(2)];
-        let cause = match failure {
+        }
+        let name = names[motor];
+        let cause = match self.failure.unwrap_or(Failure::Stopped) {
             Failure::Reversed => format!(
                 "{name} is reversed: the tip moved against the pulse. Do not sculpt with it; {remedy}, and check again"
             ),

@@ -1,9 +1,11 @@
 //! What is plugged in, and whether this user may open it. Nothing here opens a device.
 
-use std::path::{Path, PathBuf};
-use std::{fmt, fs};
+use std::fmt;
+use std::path::PathBuf;
 
 use hidapi::HidApi;
+
+use crate::platform;
 
 /// A USB vendor and product.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,6 +15,7 @@ impl UsbId {
     /// Reads `vid:pid` in hexadecimal.
     pub fn parse(text: &str) -> Option<Self> {
         let (vendor, product) = text.split_once(':')?;
+        let hexadecimal = |text: &str| u16::from_str_radix(text.trim(), 16).ok();
         Some(Self(hexadecimal(vendor)?, hexadecimal(product)?))
     }
 }
@@ -23,38 +26,46 @@ impl fmt::Display for UsbId {
     }
 }
 
-fn hexadecimal(text: &str) -> Option<u16> {
-    u16::from_str_radix(text.trim(), 16).ok()
+/// How a program talks to a device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Interface {
+    /// With the page of its first usage.
+    Hid {
+        usage_page: u16,
+    },
+    Serial,
+    Plain,
 }
 
 /// A device's file.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Node {
     pub id: UsbId,
+    pub interface: Interface,
     pub path: PathBuf,
     pub product: String,
-    /// Of a HID interface's first usage. `None` for a plain USB device.
-    pub usage_page: Option<u16>,
 }
 
 impl Node {
-    /// What to do about it, if this user may not open the device.
+    /// What to do about it, if this user may not open the device. The rule's number is below 70, as `uaccess` is acted
+    /// on by rules from there up.
     pub fn permission_fault(&self) -> Option<String> {
-        is_forbidden(&self.path).then(|| self.permission_advice())
-    }
-
-    /// The rule's number is below 70, as `uaccess` is acted on by rules from there up.
-    pub fn permission_advice(&self) -> String {
         let UsbId(vendor, product) = self.id;
-        let subsystem = self.usage_page.map_or("usb", |_| "hidraw");
-        format!(
-            "{} is plugged in, but there is no permission to open {}; put the udev rule \
-             `SUBSYSTEM==\"{subsystem}\", ATTRS{{idVendor}}==\"{vendor:04x}\", \
-             ATTRS{{idProduct}}==\"{product:04x}\", TAG+=\"uaccess\"` in \
-             /etc/udev/rules.d/60-barro.rules, run `sudo udevadm control --reload`, and plug it in again",
-            self.id,
-            self.path.display()
-        )
+        let subsystem = match self.interface {
+            Interface::Hid { .. } => "hidraw",
+            Interface::Serial => "tty",
+            Interface::Plain => "usb",
+        };
+        platform::is_forbidden(&self.path).then(|| {
+            format!(
+                "{} is plugged in, but there is no permission to open {}; put the udev rule \
+                 `SUBSYSTEM==\"{subsystem}\", ATTRS{{idVendor}}==\"{vendor:04x}\", \
+                 ATTRS{{idProduct}}==\"{product:04x}\", TAG+=\"uaccess\"` in \
+                 /etc/udev/rules.d/60-barro.rules, run `sudo udevadm control --reload`, and plug it in again",
+                self.id,
+                self.path.display()
+            )
+        })
     }
 }
 
@@ -67,9 +78,11 @@ pub fn hid_nodes() -> Vec<Node> {
         .device_list()
         .map(|info| Node {
             id: UsbId(info.vendor_id(), info.product_id()),
+            interface: Interface::Hid {
+                usage_page: info.usage_page(),
+            },
             path: PathBuf::from(&*info.path().to_string_lossy()),
             product: printable(info.product_string().unwrap_or_default()),
-            usage_page: Some(info.usage_page()),
         })
         .collect();
     nodes.dedup_by(|a, b| a.path == b.path);
@@ -77,49 +90,27 @@ pub fn hid_nodes() -> Vec<Node> {
     nodes
 }
 
-/// The plain USB devices whose identity is `wanted`. Empty where there is no sysfs.
+/// The devices whose identity is `wanted`: each one's serial ports, or else the plain device.
 pub fn usb_nodes(wanted: impl Fn(UsbId) -> bool) -> Vec<Node> {
-    let entries = fs::read_dir("/sys/bus/usb/devices").into_iter().flatten();
-    let node = |entry: fs::DirEntry| {
-        let read = |name| fs::read_to_string(entry.path().join(name)).ok();
-        let number = |name| read(name)?.trim().parse::<u32>().ok();
-        let id = UsbId(
-            hexadecimal(&read("idVendor")?)?,
-            hexadecimal(&read("idProduct")?)?,
-        );
-        wanted(id).then_some(())?;
-        Some(Node {
+    let mut nodes = Vec::new();
+    for device in platform::usb_devices() {
+        let (id, product) = (UsbId(device.id.0, device.id.1), printable(&device.product));
+        let (interface, paths) = match device.serial_ports {
+            ports if ports.is_empty() => (Interface::Plain, vec![device.path]),
+            ports => (Interface::Serial, ports),
+        };
+        nodes.extend(paths.into_iter().filter(|_| wanted(id)).map(|path| Node {
             id,
-            path: format!(
-                "/dev/bus/usb/{:03}/{:03}",
-                number("busnum")?,
-                number("devnum")?
-            )
-            .into(),
-            product: printable(&read("product").unwrap_or_default()),
-            usage_page: None,
-        })
-    };
-    entries.flatten().filter_map(node).collect()
+            interface,
+            path,
+            product: product.clone(),
+        }));
+    }
+    nodes.sort();
+    nodes
 }
 
 /// A device chooses its own name, which ends up on a terminal.
-fn printable(name: &str) -> String {
+pub fn printable(name: &str) -> String {
     name.trim().replace(char::is_control, " ")
-}
-
-#[cfg(unix)]
-fn is_forbidden(path: &Path) -> bool {
-    use std::io::{Error, ErrorKind};
-    let Ok(path) = std::ffi::CString::new(path.as_os_str().as_encoded_bytes()) else {
-        return false;
-    };
-    // SAFETY: the path is a C string that outlives the call.
-    let result = unsafe { libc::access(path.as_ptr(), libc::R_OK | libc::W_OK) };
-    result != 0 && Error::last_os_error().kind() == ErrorKind::PermissionDenied
-}
-
-#[cfg(not(unix))]
-fn is_forbidden(_: &Path) -> bool {
-    false
 }

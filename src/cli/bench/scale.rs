@@ -144,7 +144,7 @@ fn frames(mut work: Document, mut surfaces: Surfaces) -> Result<Figures> {
 }
 
 fn peak_mb() -> Result<f64> {
-    crate::shapes::limits::kibibytes("/proc/self/status", "VmHWM:")
-        .map(|kib| kib as f64 * 1024.0 / 1e6)
+    crate::platform::peak_bytes()
+        .map(|bytes| bytes as f64 / 1e6)
         .context("this system does not tell a process's peak memory")
 }

@@ -2,48 +2,40 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 use std::{io, thread};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use barro_haptics::hardware::Choice;
 use serde_json::json;
-use signal_hook::consts::signal;
 
 use crate::cli::print;
+use crate::files::checked_arms;
+use crate::platform::{self, StopFlags};
+use crate::station::MIRRORED_JOINT_ADVICE;
 
-/// Whatever would end or suspend the process first turns the motors off.
-#[cfg(unix)]
-const SIGNALS: [i32; 7] = [
-    signal::SIGINT,
-    signal::SIGTERM,
-    signal::SIGHUP,
-    signal::SIGQUIT,
-    signal::SIGTSTP,
-    signal::SIGTTIN,
-    signal::SIGTTOU,
-];
-#[cfg(not(unix))]
-const SIGNALS: [i32; 2] = [signal::SIGINT, signal::SIGTERM];
+/// For the check to see a stop, and for its zero to reach the motors.
+const TIME_TO_STOP: Duration = Duration::from_millis(100);
 
-const MIRROR_ADVICE: &str = "If the tip went another way than a line says, that joint is mirrored: \
-    on an arm, change its motor_and_body_aligned in the profile.";
-
-pub fn run(device: &str, as_json: bool) -> Result<()> {
-    ensure!(
-        !["auto", "mouse", "sim"].contains(&device),
-        "--device {device} names no motors; name a stylus that `barro devices` lists"
-    );
-    let choice = Choice::parse(device)?;
+pub fn run(choice: &Choice, as_json: bool) -> Result<()> {
     // So that a stylus that is not there is reported before any instruction.
-    drop(choice.open()?);
+    choice
+        .open()?
+        .notes()
+        .iter()
+        .for_each(|note| eprintln!("{note}"));
 
     let (home, stop) = (
         Arc::new(AtomicBool::new(false)),
         Arc::new(AtomicBool::new(false)),
     );
-    for signal in SIGNALS {
-        signal_hook::flag::register(signal, stop.clone()).context("cannot catch signals")?;
-    }
+    // Whatever would end or suspend the process ends the check instead.
+    let flags = StopFlags {
+        ending: stop.clone(),
+        suspension_asked: stop.clone(),
+    };
+    platform::catch_stop_requests(flags, |_| thread::sleep(TIME_TO_STOP))
+        .context("cannot catch signals")?;
     let entered = home.clone();
     thread::spawn(move || {
         for _ in io::stdin().lines().map_while(Result::ok) {
@@ -55,10 +47,14 @@ pub fn run(device: &str, as_json: bool) -> Result<()> {
          A Force Dimension arm then moves by itself. Next, let the tip lie still on an open hand,\n\
          with the arm unfolded. Six weak pulses follow; watch which way they go. Ctrl+C stops."
     );
-    let lines = choice.check_motors(&home, &stop)?;
+    let (check, name) = (choice.run_motor_check(&home, &stop)?, choice.to_string());
+    if let Err(error) = checked_arms::note(&check, &name) {
+        tracing::warn!("{error:#}");
+    }
+    let lines = check.verdict(&name)?;
     if as_json {
-        print(json!({ "device": choice.to_string(), "motors": lines }))
+        print(json!({ "device": name, "motors": lines }))
     } else {
-        print(format!("{}\n{MIRROR_ADVICE}", lines.join("\n")))
+        print(format!("{}\n{MIRRORED_JOINT_ADVICE}", lines.join("\n")))
     }
 }

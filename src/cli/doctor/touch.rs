@@ -7,6 +7,7 @@ use barro_haptics::hardware::{self, Found};
 use barro_haptics::{Clock, Timing, request_real_time};
 
 use super::finding::Finding;
+use crate::platform::{ALLOW_REAL_TIME, REAL_TIME_PRIORITY};
 
 const MEASURED_TICKS: u32 = 1000;
 /// A quarter of a tick. Later than this, a stiff contact starts to buzz.
@@ -14,22 +15,28 @@ const TOLERABLE_LATENESS: Duration = Duration::from_micros(250);
 
 pub fn devices() -> Finding {
     let found = hardware::discover();
-    let names = |wanted: fn(&&Found) -> bool| {
-        let names: Vec<_> = found.iter().filter(wanted).map(Found::name).collect();
-        names.join(", ")
-    };
     let faults: Vec<_> = found.iter().filter_map(Found::fault).collect();
     if !faults.is_empty() {
-        let detail = format!("cannot use {}", names(|found| found.fault().is_some()));
+        let faulty = found.iter().filter(|found| found.fault().is_some());
+        let detail = format!(
+            "cannot use {}",
+            Vec::from_iter(faulty.map(Found::name)).join(", ")
+        );
         Finding::fault("devices", detail, faults.join(". "))
     } else if found.is_empty() {
         Finding::warning(
             "devices",
             "no arm is plugged in and no maker's library is installed, so there is only the mouse",
-            "plug in an arm, or install OpenHaptics or the Force Dimension SDK",
+            "plug in an arm, or install OpenHaptics, the Force Dimension SDK or Haply Hub",
         )
     } else {
-        Finding::ok("devices", format!("found {}", names(|_| true)))
+        let described = found
+            .iter()
+            .map(|found| format!("{} ({})", found.name(), found.description()));
+        Finding::ok(
+            "devices",
+            format!("found {}", Vec::from_iter(described).join(", ")),
+        )
     }
 }
 
@@ -47,11 +54,13 @@ pub fn timing() -> [Finding; 2] {
 
 fn real_time(priority: io::Result<()>) -> Finding {
     match priority {
-        Ok(()) => Finding::ok("real-time", "SCHED_FIFO is granted"),
+        Ok(()) => Finding::ok("real-time", format!("{REAL_TIME_PRIORITY} is granted")),
         Err(cause) => Finding::warning(
             "real-time",
-            format!("SCHED_FIFO is refused ({cause}), so other programs can delay the force"),
-            "run `sudo scripts/set-up-devices`, or put `YOUR_USER - rtprio 40` in /etc/security/limits.d/barro.conf; then log out and in",
+            format!(
+                "{REAL_TIME_PRIORITY} is refused ({cause}), so other programs can delay the force"
+            ),
+            ALLOW_REAL_TIME,
         ),
     }
 }
@@ -68,7 +77,7 @@ fn timer(timing: &Timing) -> Finding {
     if late <= TOLERABLE_LATENESS && timing.missed_ticks == 0 {
         return Finding::ok("timer", detail);
     }
-    let fix = "allow SCHED_FIFO, close busy programs, choose the performance power profile, and avoid virtual machines";
+    let fix = "allow real-time priority, close busy programs, choose the performance power profile, and avoid virtual machines";
     Finding::warning("timer", detail, fix)
 }
 

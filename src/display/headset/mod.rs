@@ -20,6 +20,7 @@ use super::gui::{Gui, Sheet};
 use super::{Client, Input, Shown, window};
 use crate::render::Renderer;
 use runtime::Runtime;
+pub use runtime::{load_openxr, openxr_manifest};
 use session::Session;
 use spectator::Spectator;
 
@@ -56,7 +57,7 @@ pub fn run<C: Client + Send>(
     watch: impl Fn(&Input),
 ) -> Result<(C, Shown)> {
     let runtime = Runtime::connect()?;
-    if !super::has_desktop() {
+    if !crate::platform::has_desktop() {
         return serve(runtime, None, make_client);
     }
     desktop::serve(window::plan, watch, |windows, events| {

@@ -1,5 +1,6 @@
 //! Reaching the OpenXR runtime and its headset, and opening the Vulkan device that it asks for.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -10,6 +11,7 @@ use winit::window::Window;
 
 use super::validation::{self, Validation};
 use crate::display::surface::Surface;
+use crate::platform;
 use crate::render::vulkan::{self, Gpu, Instance};
 
 const START_A_RUNTIME: &str =
@@ -23,11 +25,30 @@ pub struct Runtime {
     pub name: String,
 }
 
+/// That of the runtime which the loader will use.
+pub fn openxr_manifest() -> Option<PathBuf> {
+    let named = std::env::var_os("XR_RUNTIME_JSON").filter(|path| !path.is_empty());
+    named
+        .map(PathBuf::from)
+        .or_else(platform::active_openxr_runtime)
+}
+
+/// It starts no runtime.
+pub fn load_openxr() -> Option<xr::Entry> {
+    let loaders = platform::openxr_loaders(openxr_manifest().as_deref());
+    // SAFETY: the system's OpenXR loader is trusted.
+    loaders
+        .iter()
+        .find_map(|loader| unsafe { xr::Entry::load_from(loader, &()) }.ok())
+}
+
 impl Runtime {
     pub fn connect() -> Result<Self> {
-        // SAFETY: the system's OpenXR loader is trusted.
-        let entry = unsafe { xr::Entry::load(&()) }.map_err(|_| {
-            anyhow!("the OpenXR loader is missing. Install it (Debian and Ubuntu: sudo apt install libopenxr-loader1)")
+        let entry = load_openxr().ok_or_else(|| {
+            anyhow!(
+                "the OpenXR loader is missing; {}",
+                platform::INSTALL_OPENXR_LOADER
+            )
         })?;
         let offered = entry
             .enumerate_extensions()

@@ -14,7 +14,7 @@ use crate::clay::Progress;
 use crate::document::{Document, Setup};
 use crate::files::about;
 use crate::files::document::{Fault, apply_change, parse_setup};
-use crate::files::remembered::state_folder;
+use crate::platform::Folder;
 
 /// Unsaved work that was left behind. No other copy of Barro sees it until this is dropped.
 pub struct Abandoned {
@@ -28,7 +28,9 @@ pub struct Abandoned {
 
 /// Newest first. Journals with nothing to recover are removed on the way.
 pub fn abandoned() -> Vec<Abandoned> {
-    state_folder().map_or_else(|_| Vec::new(), |folder| abandoned_in(&folder))
+    Folder::State
+        .path()
+        .map_or_else(Vec::new, |folder| abandoned_in(&folder))
 }
 
 pub fn abandoned_in(folder: &Path) -> Vec<Abandoned> {

@@ -1,10 +1,7 @@
 //! The journal's file: the whole work once, then one record for each change.
 
-use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{self, BufReader};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::FileExt;
+use std::io::{self, BufReader, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -14,6 +11,7 @@ use super::Work;
 use crate::clay::Progress;
 use crate::document::Document;
 use crate::files::document::{Fault, Signature, encode_change_with, read_record, write_record};
+use crate::platform;
 
 const SIGNATURE: Signature = Signature {
     magic: *b"\x89BARROJ\n",
@@ -85,7 +83,8 @@ impl Log {
     fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
         // A failed attempt may have left part of a record, which would hide all that follows it.
         self.file.set_len(self.length)?;
-        self.file.write_all_at(bytes, self.length)?;
+        self.file.seek(SeekFrom::Start(self.length))?;
+        self.file.write_all(bytes)?;
         self.file.sync_data()?;
         self.length += bytes.len() as u64;
         Ok(())
@@ -106,12 +105,9 @@ fn put_work(
 ) -> io::Result<()> {
     let path = work.path.as_deref().unwrap_or(Path::new(""));
     let mut payload = Vec::new();
-    for field in [
-        path.as_os_str().as_bytes(),
-        &serde_json::to_vec(&work.setup)?,
-    ] {
+    for field in [platform::path_bytes(path), serde_json::to_vec(&work.setup)?] {
         payload.extend((field.len() as u32).to_le_bytes());
-        payload.extend_from_slice(field);
+        payload.extend(field);
     }
     payload.extend(encode_change_with(before, &work.document, progress).map_err(io::Error::other)?);
     write_record(out, WORK, &payload)
@@ -160,7 +156,7 @@ fn parse_work(payload: &[u8]) -> Option<Entry> {
     let (path, rest) = split_field(payload)?;
     let (setup_json, change) = split_field(rest)?;
     Some(Entry::Work {
-        path: (!path.is_empty()).then(|| OsStr::from_bytes(path).into()),
+        path: (!path.is_empty()).then(|| platform::path_from_bytes(path)),
         setup_json: setup_json.to_vec(),
         change: change.to_vec(),
     })

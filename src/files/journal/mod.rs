@@ -21,8 +21,9 @@ pub use self::abandoned::abandoned_in;
 pub use self::abandoned::{Abandoned, abandoned, age};
 use self::slot::Slot;
 use self::writer::Writer;
-use super::remembered::state_folder;
+use super::remembered::find_folder;
 use crate::document::{Document, Setup};
+use crate::platform::Folder;
 
 /// How far a log may outgrow twice its first record before it is compacted.
 const SLACK_BYTES: u64 = 16 << 20;
@@ -76,7 +77,7 @@ pub struct Journal {
 
 impl Journal {
     pub fn start() -> Result<Self> {
-        state_folder()
+        find_folder(Folder::State)
             .and_then(|folder| Self::start_in(&folder, SLACK_BYTES))
             .context("the crash journal cannot start")
     }

@@ -4,7 +4,10 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::platform;
+
 const PREFIX: &str = "journal-";
+const ATTEMPTS: u32 = 10;
 
 pub struct Slot {
     folder: PathBuf,
@@ -14,21 +17,29 @@ pub struct Slot {
 impl Slot {
     pub fn create(parent: &Path) -> io::Result<Self> {
         fs::create_dir_all(parent)?;
-        // It gets its name only once it is locked, or another copy could take it for abandoned.
-        let staged = tempfile::Builder::new()
-            .prefix(".")
-            .rand_bytes(12)
-            .tempdir_in(parent)?;
-        let lock = File::create_new(staged.path().join("lock"))?;
-        lock.lock()?;
-        let name = staged
-            .path()
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy();
-        let folder = parent.join(name.replacen('.', PREFIX, 1));
-        fs::rename(staged.path(), &folder)?;
-        crate::files::atomic::sync_folder(parent);
+        // Until it is locked, another copy can take the empty folder for abandoned and remove it. Locking it under
+        // another name would prevent that, but Windows cannot rename a folder that has an open file.
+        let attempt = || {
+            let mut builder = tempfile::Builder::new();
+            let folder = builder.prefix(PREFIX).rand_bytes(12).tempdir_in(parent)?;
+            Self::claim(folder.keep())
+        };
+        let slot = (1..ATTEMPTS).fold(attempt(), |slot, _| slot.or_else(|_| attempt()))?;
+        platform::sync_folder(parent);
+        Ok(slot)
+    }
+
+    fn claim(folder: PathBuf) -> io::Result<Self> {
+        let path = folder.join("lock");
+        // Windows does not lock a file that is open only for appending.
+        let lock = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path)?;
+        lock.try_lock()?;
+        // Its last owner may have removed it since it was opened.
+        fs::metadata(path)?;
         Ok(Self { folder, lock })
     }
 
@@ -37,16 +48,7 @@ impl Slot {
         let entries = fs::read_dir(parent).into_iter().flatten().flatten();
         entries
             .filter(|entry| entry.file_name().to_string_lossy().starts_with(PREFIX))
-            .filter_map(|entry| {
-                let folder = entry.path();
-                let lock = File::options()
-                    .append(true)
-                    .create(true)
-                    .open(folder.join("lock"))
-                    .ok()?;
-                lock.try_lock().ok()?;
-                Some(Self { folder, lock })
-            })
+            .filter_map(|entry| Self::claim(entry.path()).ok())
     }
 
     pub fn exists(&self) -> bool {
@@ -63,8 +65,8 @@ impl Slot {
     }
 
     pub fn publish_draft(&self) -> io::Result<()> {
-        fs::rename(self.draft_path(), self.log_path())?;
-        crate::files::atomic::sync_folder(&self.folder);
+        platform::rename(&self.draft_path(), &self.log_path())?;
+        platform::sync_folder(&self.folder);
         Ok(())
     }
 
@@ -73,6 +75,10 @@ impl Slot {
         // offered again, which loses nothing.
         fs::remove_file(self.log_path()).ok();
         fs::remove_dir_all(&self.folder).ok();
+        // On Windows a file that is open can outlast its removal, and keep its folder.
+        let folder = self.folder.clone();
+        drop(self);
+        fs::remove_dir(folder).ok();
     }
 }
 

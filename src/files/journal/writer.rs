@@ -56,6 +56,7 @@ impl Writer {
             {
                 self.stop_compaction();
                 slot.shared.lock().failure = None;
+                self.log = None;
                 return self.slot.remove();
             }
             let Some(work) = &shared.work else { continue };
@@ -114,6 +115,8 @@ impl Writer {
 
     fn adopt(&mut self, mut draft: Log, work: &Arc<Work>, is_saved: bool) -> io::Result<()> {
         draft.update(work, is_saved)?;
+        // Windows does not always replace a file that is open. If this fails, the next write starts a new log.
+        self.log = None;
         self.slot.publish_draft()?;
         self.log = Some(draft);
         Ok(())

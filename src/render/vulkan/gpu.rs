@@ -10,7 +10,8 @@ use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 use parking_lot::{Mutex, MutexGuard};
 
 use super::Instance;
-use super::instance::{API_VERSION, INSTALL_A_DRIVER};
+use super::instance::API_VERSION;
+use crate::platform::INSTALL_VULKAN;
 
 /// Whether a queue family of a device can show pictures in some window.
 pub type CanPresent<'a> = &'a dyn Fn(vk::PhysicalDevice, u32) -> bool;
@@ -194,9 +195,9 @@ fn choose(
     }
     match suitable.into_iter().min_by_key(|(slowness, ..)| *slowness) {
         Some((_, physical, family)) => Ok((physical, family)),
-        None if refusals.is_empty() => bail!("no Vulkan driver found a device. {INSTALL_A_DRIVER}"),
+        None if refusals.is_empty() => bail!("no Vulkan driver found a device. {INSTALL_VULKAN}"),
         None => bail!(
-            "no Vulkan device is suitable: {}. {INSTALL_A_DRIVER}",
+            "no Vulkan device is suitable: {}. {INSTALL_VULKAN}",
             refusals.join("; ")
         ),
     }

@@ -8,12 +8,10 @@ use ash::{ext, vk};
 use raw_window_handle::RawDisplayHandle;
 
 use super::validation::{self, Validation};
+use crate::platform::INSTALL_VULKAN;
 
 /// Multiview is part of this version.
 pub const API_VERSION: u32 = vk::API_VERSION_1_1;
-
-pub const INSTALL_A_DRIVER: &str = "Install your graphics card's Vulkan driver, or Mesa's, which also \
-    works without a card (Debian and Ubuntu: sudo apt install libvulkan1 mesa-vulkan-drivers)";
 
 pub struct Instance {
     raw: ash::Instance,
@@ -47,9 +45,8 @@ impl Instance {
         ) -> Result<Result<vk::Instance, vk::Result>>,
     ) -> Result<Arc<Self>> {
         // SAFETY: the system's Vulkan loader is trusted, and stays loaded as long as the instance.
-        let entry = unsafe { ash::Entry::load() }.map_err(|cause| {
-            anyhow!("the Vulkan loader is missing ({cause}). {INSTALL_A_DRIVER}")
-        })?;
+        let entry = unsafe { ash::Entry::load() }
+            .map_err(|cause| anyhow!("the Vulkan loader is missing ({cause}). {INSTALL_VULKAN}"))?;
         let validation = Validation::if_wanted(&entry);
         let extensions = display
             .map(ash_window::enumerate_required_extensions)
@@ -143,11 +140,11 @@ fn describe<T>(
 fn explain(cause: vk::Result) -> anyhow::Error {
     match cause {
         vk::Result::ERROR_INCOMPATIBLE_DRIVER => {
-            anyhow!("no Vulkan driver was found. {INSTALL_A_DRIVER}")
+            anyhow!("no Vulkan driver was found. {INSTALL_VULKAN}")
         }
         vk::Result::ERROR_EXTENSION_NOT_PRESENT => {
-            anyhow!("no Vulkan driver was found that works with this display. {INSTALL_A_DRIVER}")
+            anyhow!("no Vulkan driver was found that works with this display. {INSTALL_VULKAN}")
         }
-        _ => anyhow!("Vulkan did not start ({cause:?}). {INSTALL_A_DRIVER}"),
+        _ => anyhow!("Vulkan did not start ({cause:?}). {INSTALL_VULKAN}"),
     }
 }

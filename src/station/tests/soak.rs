@@ -12,7 +12,7 @@ use crate::document::{Change, Setup};
 use crate::files::document;
 use crate::files::script::Command;
 use crate::files::trace::TraceRow;
-use crate::shapes::limits::kibibytes;
+use crate::platform::table_bytes;
 use crate::station::live::LiveStation;
 use crate::station::threads::Playback;
 use crate::testing::random_point;
@@ -46,7 +46,7 @@ impl Memory {
         self.in_use
             .push((heap.uordblks + heap.hblkhd) as u64 / 1024);
         self.resident
-            .push(kibibytes("/proc/self/status", "VmRSS:").unwrap());
+            .push(table_bytes("/proc/self/status", "VmRSS:").unwrap() / 1024);
     }
 
     /// The first third is left out, as the allocator's pools fill in it.

@@ -53,7 +53,10 @@ fn a_panic_in_any_thread_cuts_the_force_in_the_next_tick() {
     );
     links.stops.catch_panics();
     let mut stylus = Pressing::default();
-    station.haptic.drive(&mut stylus, |_| true).unwrap();
+    station
+        .haptic
+        .drive(&mut stylus, &Default::default(), || true)
+        .unwrap();
     assert!(stylus.forces_n[799] > 1.4);
     assert_eq!(stylus.forces_n[800..], [0.0; 100]);
 }

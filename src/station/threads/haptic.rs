@@ -1,11 +1,13 @@
 //! The haptic thread's part: the servo, and whatever moves its stylus.
 
-use barro_haptics::hardware::{Connection, DeviceError};
+use barro_haptics::hardware::{Connection, DeviceError, MotorCheck};
 use barro_haptics::{Clock, ForceState, Performer, PointerDevice, Servo};
 
+use super::force_cap::ForceCap;
 use super::stops::Stops;
-use super::stylus_search::WantedStylus;
+use super::stylus_search::{StylusSlot, WantedStylus};
 use super::task::{Playback, Task};
+use crate::ui::MotorState;
 
 /// A script is played first. Then a real stylus has the tool while it is there, and else the mouse.
 #[derive(Default)]
@@ -22,6 +24,7 @@ pub struct Haptic {
     pub mouse: Option<PointerDevice>,
     pub clock: Clock,
     pub stops: Stops,
+    pub force_cap: ForceCap,
 }
 
 impl Haptic {
@@ -48,28 +51,54 @@ impl Haptic {
         true
     }
 
-    /// Ticks on a real stylus until it is lost, or `go_on` says no. `go_on` is told the radius of
-    /// the stylus's workspace.
+    /// Ticks on a real stylus until it is lost, or `go_on` says no. While a motor check runs, it takes the servo's place.
     pub fn drive(
         &mut self,
         connection: &mut dyn Connection,
-        mut go_on: impl FnMut(f32) -> bool + Send,
+        slot: &StylusSlot,
+        mut go_on: impl FnMut() -> bool + Send,
     ) -> Result<(), DeviceError> {
         let Self {
             servo,
             clock,
             stops,
+            force_cap,
             ..
         } = self;
+        let mut check: Option<MotorCheck> = None;
         servo.change_device();
         clock.restart();
         stops.set_driving(true);
         let result = connection.drive(clock, &mut |device| {
-            servo.tick(device);
-            stops.note_tick(servo.pose().state == ForceState::Stopped);
-            go_on(device.limits().workspace_radius_mm())
+            let (mut motors, cap_n) = force_cap.of(device.wiring());
+            servo.limit_force(cap_n);
+            if let Some(running) = &mut check {
+                motors = MotorState::Checking;
+                if !running.tick(device, stops.is_any_set()) {
+                    force_cap.note(running);
+                    check
+                        .take()
+                        .into_iter()
+                        .for_each(|check| slot.finish_check(check));
+                }
+            } else if slot.take_wish_to_check() {
+                // This ends any stroke, and the force starts from zero afterwards.
+                servo.change_device();
+                check = Some(MotorCheck::default());
+            } else {
+                servo.tick(device);
+                stops.note_tick(servo.pose().state == ForceState::Stopped);
+                // Before it is homed, an arm may not have shown its firmware.
+                if servo.pose().state == ForceState::Unhomed {
+                    motors = MotorState::Trusted;
+                }
+            }
+            slot.note_tick(device.limits().workspace_radius_mm(), motors);
+            go_on()
         });
         stops.set_driving(false);
+        slot.note_tick(0.0, MotorState::Trusted);
+        servo.limit_force(force_cap.chosen_n.unwrap_or(f32::INFINITY));
         servo.change_device();
         clock.restart();
         result

@@ -5,6 +5,7 @@
 
 mod command;
 mod felt;
+mod force_cap;
 mod haptic;
 mod links;
 mod real_time;
@@ -27,7 +28,7 @@ pub use save_state::SaveState;
 pub use settings::Settings;
 pub use snapshot::{Snapshot, SnapshotSlot};
 pub use station::Station;
-pub use stylus_search::{ConnectedStylus, WantedStylus};
+pub use stylus_search::{ConnectedStylus, MIRRORED_JOINT_ADVICE, WantedStylus};
 pub use surfaces::Surfaces;
 pub use task::{Playback, ServoControls, ServoTool, Task};
 pub use volume::Order;

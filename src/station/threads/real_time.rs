@@ -14,6 +14,8 @@ use super::report::Outcome;
 use super::station::Station;
 use super::stylus_search::{self, ConnectedStylus, StylusSlot};
 use super::volume::Volume;
+use crate::platform::REAL_TIME_PRIORITY;
+use crate::ui::MotorState;
 
 /// The volume thread polls, because waking it would take a lock on the haptic thread.
 const POLL_PERIOD: Duration = Duration::from_micros(400);
@@ -109,7 +111,7 @@ impl Threads {
                     "so the force may stutter under load; `barro doctor` says how to allow it";
                 notify
                     .send(format!(
-                        "real-time priority (SCHED_FIFO) was refused ({error}), {advice}"
+                        "real-time priority ({REAL_TIME_PRIORITY}) was refused ({error}), {advice}"
                     ))
                     .ok();
             }
@@ -117,12 +119,9 @@ impl Threads {
             while goes_on() {
                 let is_free = !haptic.is_playing_script();
                 playing.store(!is_free, Ordering::Relaxed);
-                if is_free && let Some(mut connection) = slot.take_offer() {
-                    let result = haptic.drive(&mut *connection, |radius_mm| {
-                        slot.set_workspace_radius(radius_mm);
-                        goes_on()
-                    });
-                    slot.set_workspace_radius(0.0);
+                if is_free && let Some((mut connection, passed)) = slot.take_offer() {
+                    haptic.force_cap.passed = passed;
+                    let result = haptic.drive(&mut *connection, &slot, goes_on);
                     // No force is on now, so closing and waking the search may take their time.
                     drop(connection);
                     result.or_else(|loss| report_loss.send(loss)).ok();
@@ -157,6 +156,14 @@ impl Threads {
 
     pub fn stylus(&self) -> Option<ConnectedStylus> {
         self.slot.stylus()
+    }
+
+    pub fn motors(&self) -> MotorState {
+        self.slot.motors()
+    }
+
+    pub fn check_motors(&self) {
+        self.slot.ask_for_check();
     }
 
     /// Returns once the force is off, whatever has become of the volume thread.

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use barro_haptics::{Clock, Servo, TICK};
 
+use super::force_cap::ForceCap;
 use super::haptic::{Drivers, Haptic};
 use super::links::RenderLinks;
 use super::report::Outcome;
@@ -43,6 +44,7 @@ impl Station {
             real: drivers.real,
             mouse: drivers.mouse,
             clock: Clock::lockstep(),
+            force_cap: ForceCap::new(settings.max_force_n),
             stops: stops.clone(),
         };
         let links = RenderLinks::new(

@@ -2,16 +2,22 @@
 //!
 //! Looking for devices and opening them can block for seconds, so it has a thread of its own.
 
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering};
 use std::time::Duration;
 
-use barro_haptics::hardware::{Choice, Connection, DeviceError, Found, discover};
+use barro_haptics::hardware::{Choice, Connection, DeviceError, Found, MotorCheck, discover};
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender};
 use parking_lot::Mutex;
 
-use crate::files::remembered;
+use crate::files::{checked_arms, remembered};
+use crate::ui::MotorState;
 
 const SEARCH_PERIOD: Duration = Duration::from_millis(500);
+/// A finished check is looked for and not waited for, because waking this thread would take a lock in a tick.
+const CHECK_POLL_PERIOD: Duration = Duration::from_millis(50);
+
+pub const MIRRORED_JOINT_ADVICE: &str = "If the tip went another way than a line says, that joint is mirrored: \
+    on an arm, change its motor_and_body_aligned in the profile.";
 
 /// Which real stylus to use.
 #[derive(Clone)]
@@ -28,29 +34,65 @@ pub struct ConnectedStylus {
     pub workspace_radius_mm: f32,
 }
 
+/// An open stylus, and the wirings that have passed the motor check.
+pub type Offer = (Box<dyn Connection>, Vec<u64>);
+
 /// What the search, the haptic thread and the interface share.
-#[derive(Default)]
 pub struct StylusSlot {
-    offered: Mutex<Option<Box<dyn Connection>>>,
+    offered: Mutex<Option<Offer>>,
     /// Lets the haptic thread ask between ticks without touching the lock.
     has_offer: AtomicBool,
     name: Mutex<String>,
     /// The bits of the workspace's radius while a stylus ticks, and otherwise zero.
     radius_bits: AtomicU32,
+    motors: AtomicU8,
+    wants_check: AtomicBool,
+    checks: (Sender<MotorCheck>, Receiver<MotorCheck>),
+}
+
+impl Default for StylusSlot {
+    fn default() -> Self {
+        Self {
+            offered: Mutex::default(),
+            has_offer: AtomicBool::default(),
+            name: Mutex::default(),
+            radius_bits: AtomicU32::default(),
+            motors: AtomicU8::new(MotorState::Trusted as u8),
+            wants_check: AtomicBool::default(),
+            checks: crossbeam_channel::bounded(4),
+        }
+    }
 }
 
 impl StylusSlot {
-    pub fn take_offer(&self) -> Option<Box<dyn Connection>> {
+    pub fn take_offer(&self) -> Option<Offer> {
         // The search has let go of the lock by the time that it sets the flag.
         self.has_offer
             .swap(false, Ordering::Acquire)
             .then(|| self.offered.lock().take())?
     }
 
-    /// Zero says that the stylus is gone.
-    pub fn set_workspace_radius(&self, radius_mm: f32) {
+    /// A radius of zero says that the stylus is gone.
+    pub fn note_tick(&self, workspace_radius_mm: f32, motors: MotorState) {
         self.radius_bits
-            .store(radius_mm.to_bits(), Ordering::Release);
+            .store(workspace_radius_mm.to_bits(), Ordering::Release);
+        self.motors.store(motors as u8, Ordering::Relaxed);
+    }
+
+    pub fn motors(&self) -> MotorState {
+        MotorState::ALL[usize::from(self.motors.load(Ordering::Relaxed))]
+    }
+
+    pub fn ask_for_check(&self) {
+        self.wants_check.store(true, Ordering::Relaxed);
+    }
+
+    pub fn take_wish_to_check(&self) -> bool {
+        self.wants_check.swap(false, Ordering::Relaxed)
+    }
+
+    pub fn finish_check(&self, check: MotorCheck) {
+        self.checks.0.try_send(check).ok();
     }
 
     pub fn stylus(&self) -> Option<ConnectedStylus> {
@@ -74,16 +116,21 @@ pub fn search(
         match open(wanted) {
             Ok((choice, connection)) => {
                 let name = choice.to_string();
-                notices.send(format!("using the stylus {name}")).ok();
+                let lines = [vec![format!("using the stylus {name}")], connection.notes()].concat();
+                notices.send(lines.join("\n")).ok();
                 if let (WantedStylus::Named(_), Err(error)) =
                     (wanted, remembered::store_device(&name))
                 {
                     notices.send(format!("{error:#}")).ok();
                 }
-                *slot.name.lock() = name;
-                *slot.offered.lock() = Some(connection);
+                slot.name.lock().clone_from(&name);
+                // A wish that was meant for the last stylus must not set this one moving.
+                slot.take_wish_to_check();
+                *slot.offered.lock() = Some((connection, checked_arms::wirings()));
                 slot.has_offer.store(true, Ordering::Release);
-                let Ok(loss) = losses.recv() else { return };
+                let Some(loss) = await_loss(&name, slot, losses, notices) else {
+                    return;
+                };
                 notices.send(loss.to_string()).ok();
                 last_complaint = None;
             }
@@ -100,6 +147,38 @@ pub fn search(
             Err(RecvTimeoutError::Disconnected)
         ) {
             return;
+        }
+    }
+}
+
+/// Meanwhile it reports and remembers motor checks. `None` if the haptic thread has ended.
+fn await_loss(
+    name: &str,
+    slot: &StylusSlot,
+    losses: &Receiver<DeviceError>,
+    notices: &Sender<String>,
+) -> Option<DeviceError> {
+    loop {
+        let loss = losses.recv_timeout(CHECK_POLL_PERIOD);
+        for check in slot.checks.1.try_iter() {
+            let mut lines = match check.verdict(name) {
+                Ok(lines) => [
+                    vec![format!("{name} has passed the motor check")],
+                    lines,
+                    vec![MIRRORED_JOINT_ADVICE.into()],
+                ]
+                .concat(),
+                Err(failure) => vec![failure.to_string()],
+            };
+            lines.extend(
+                checked_arms::note(&check, name)
+                    .err()
+                    .map(|error| format!("{error:#}")),
+            );
+            notices.send(lines.join("\n")).ok();
+        }
+        if loss != Err(RecvTimeoutError::Timeout) {
+            return loss.ok();
         }
     }
 }

@@ -44,6 +44,7 @@ pub(super) enum Dialog {
     Import(ImportForm),
     Export,
     Recovery,
+    MotorCheck,
     Settings,
     Help,
 }
@@ -114,6 +115,7 @@ impl Panels {
             Dialog::Import(form) => self.import_form(ui, form, state),
             Dialog::Export => self.export_form(ui, state),
             Dialog::Recovery => self.recovery(ui, state),
+            Dialog::MotorCheck => super::motors::dialog(ui, state),
             Dialog::Settings => settings(ui, state),
             Dialog::Help => {
                 state.preferences.seen_help = true;

@@ -57,6 +57,9 @@ impl Panels {
             ui.menu_button("View", |ui| list().show(ui, |ui| self.view_menu(ui, state)));
             ui.menu_button("Stylus", |ui| {
                 self.item(ui, state, "Home the stylus", Command::Home, true);
+                if ui.button("Check the motors…").clicked() {
+                    self.dialog = Some(Dialog::MotorCheck);
+                }
                 ui.separator();
                 for (name, guide) in [
                     ("No guide", GuideChoice::None),

@@ -11,6 +11,7 @@ mod import;
 mod lettering;
 mod making;
 mod menus;
+mod motors;
 mod palette;
 mod pieces;
 mod placing;

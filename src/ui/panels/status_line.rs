@@ -7,8 +7,7 @@ use egui_phosphor::regular as icon;
 
 use super::theme::{ACCENT, DANGER, FAINT, card};
 use super::{PanelState, Panels};
-use crate::ui::Request;
-use crate::ui::ViewRequest;
+use crate::ui::{MotorState, Request, ViewRequest};
 
 const MESSAGE_TIME: Duration = Duration::from_secs(5);
 /// A long message stays until it can have been read.
@@ -97,6 +96,7 @@ impl Panels {
             && !self.sketcher.has_open_curve();
         if self.message.is_none()
             && status.warning.is_none()
+            && status.motors == MotorState::Trusted
             && status.jobs.is_empty()
             && status.previewed_triangles.is_none()
             && !shows_hint
@@ -113,6 +113,7 @@ impl Panels {
                 if let Some(warning) = &status.warning {
                     card().show(ui, |ui| ui.colored_label(DANGER, format!("{} {warning}", icon::WARNING)));
                 }
+                self.motor_notice(ui, status.motors);
                 if let Some(triangles) = status.previewed_triangles {
                     card().show(ui, |ui| ui.horizontal(|ui| {
                         ui.label(format!("Preview of the export: {} triangles", grouped(triangles as u64)));

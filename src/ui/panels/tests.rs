@@ -29,6 +29,7 @@ impl Fixture {
             warning: None,
             device: "Mouse".into(),
             rate_hz: 1000.0,
+            motors: crate::ui::MotorState::Trusted,
             force_n: 0.0,
             triangles: 0,
             memory_bytes: 0,

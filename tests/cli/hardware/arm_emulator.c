@@ -1,8 +1,11 @@
 /* A WoodenHaptics 2019 arm with its board and a hand, plugged in through /dev/uhid.
  *
- *   arm_emulator mbed|teensy idle          sends nothing, until it is ended by SIGTERM
- *   arm_emulator mbed|teensy rest MOTOR    homes and rests, with a, b, c or none reversed
- *   arm_emulator mbed|teensy carve PID     carves, is unplugged, carves on, and ends PID mid-press
+ *   arm_emulator BOARD idle          sends nothing, until it is ended by SIGTERM
+ *   arm_emulator BOARD rest MOTOR    homes and rests, with a, b, c or none reversed
+ *   arm_emulator BOARD carve PID     carves, meets garbage and silence, is unplugged, carves on, and ends PID mid-press
+ *
+ * BOARD is mbed or teensy with Haptikfabriken's firmware, wooden for an mbed with WoodenHaptics' own, or touch for the
+ * identity of a HID Touch. A wooden board has no switch and no button, so its keys go to the pipe /run/keys.
  *
  * It prints what it saw as one JSON object. One exchange is one millisecond of physics, whatever
  * the time. Metres and newtons; +X toward the user, +Y right, +Z up. */
@@ -26,8 +29,10 @@ static const Vector HOME = {{0.025, 0, 0.205}};
 /* A host that says nothing for this long has failed. */
 enum { PATIENCE_MS = 60000 };
 
+static uint16_t report_number = 4000;
 static int uhid, report_bytes, reversed_motor = -1;
-static bool is_teensy, is_held = true, button, home_switch, counters_are_set;
+static FILE *keys;
+static bool is_teensy, is_wooden, is_touch, is_held = true, button, home_switch, counters_are_set;
 static Vector angles = {{0.2, 0.1, 1.3}}, speeds, hand;
 static int offsets[3], milliamperes[3];
 static int messages, malformed, homings, unhomed_milliamperes, peak_milliamperes;
@@ -53,6 +58,8 @@ static Vector lever(int joint) {
 
 static Vector spring_force(void) { return add((Vector){0}, is_held ? 2000 : 0, add(hand, -1, tip(angles))); }
 
+
+
 static void move_arm(void) {
     Vector levers[3], push = spring_force();
     for (int joint = 0; joint < 3; joint++) {
@@ -61,6 +68,8 @@ static void move_arm(void) {
     }
     for (int joint = 0; joint < 3; joint++) {
         double motor = milliamperes[joint] / 1000.0 * NEWTON_METRES_PER_AMPERE[joint] * GEARING[joint];
+        /* WoodenHaptics' own host sends +, - and - times the joints' torques. */
+        if (is_wooden && joint > 0) motor = -motor;
         double torque = (joint == reversed_motor ? -motor : motor) + dot(levers[joint], push);
         speeds.v[joint] += (torque - JOINT_DAMPING * speeds.v[joint]) / INERTIA * STEP_S;
     }
@@ -85,6 +94,7 @@ static void plug_in(void) {
     struct uhid_event event = {.type = UHID_CREATE2};
     event.u.create2 = (struct uhid_create2_req){.name = "Emulated arm", .rd_size = sizeof descriptor, .bus = BUS_USB,
                                                 .vendor = is_teensy ? 0x16c0 : 0x1234, .product = is_teensy ? 0x0486 : 0x0006};
+    if (is_touch) event.u.create2.vendor = 0x2988, event.u.create2.product = 0x0304;
     memcpy(event.u.create2.rd_data, descriptor, sizeof descriptor);
     if ((uhid = open("/dev/uhid", O_RDWR)) < 0) die("cannot open /dev/uhid");
     submit(&event);
@@ -97,6 +107,8 @@ static void obey(const struct uhid_output_req *output) {
     int16_t words[7];
     memcpy(words, output->data + 1, sizeof words);
     messages++;
+    if (is_wooden && output->size != 9) return;
+    if (is_wooden) words[4] = words[5] = words[6] = 0;
     bool is_drive = !words[3] && !words[4] && !words[5] && !words[6];
     if (output->size != report_bytes + 1 || output->data[0] || !(is_drive || words[3] == 1)) {
         malformed++;
@@ -127,20 +139,48 @@ static bool listen(int timeout_ms, bool until_closed) {
     return false;
 }
 
+static void report(const void *bytes) {
+    struct uhid_event event = {.type = UHID_INPUT2, .u.input2.size = report_bytes};
+    memcpy(event.u.input2.data, bytes, report_bytes < 14 ? report_bytes : 14);
+    submit(&event);
+}
+
+static void report_pose(void) {
+    int16_t words[7] = {[3] = is_wooden ? ++report_number : button ? 10000 : 0, [6] = home_switch};
+    for (int joint = 0; joint < 3; joint++) words[joint] = (is_wooden ? -1 : 1) * (encoder(joint) + offsets[joint]);
+    report(words);
+}
+
 static void answer(void) {
     move_arm();
-    int16_t words[7] = {[3] = button ? 10000 : 0, [6] = home_switch};
-    for (int joint = 0; joint < 3; joint++) words[joint] = encoder(joint) + offsets[joint];
-    struct uhid_event event = {.type = UHID_INPUT2, .u.input2.size = report_bytes};
-    memcpy(event.u.input2.data, words, sizeof words);
-    submit(&event);
+    report_pose();
+}
+
+/* The wooden firmware reports whether or not it is asked. */
+static bool await_message(bool until_closed) {
+    for (int waited = 0; is_wooden && waited < PATIENCE_MS; waited += 4) {
+        if (poll(&(struct pollfd){.fd = uhid, .events = POLLIN}, 1, 4) > 0) break;
+        report_pose();
+    }
+    return listen(PATIENCE_MS, until_closed);
 }
 
 static void exchange(int count) {
     while (count--) {
-        if (!listen(PATIENCE_MS, false)) die("the host is silent");
+        if (!await_message(false)) die("the host is silent");
         answer();
     }
+}
+
+static void type(char key) {
+    fprintf(keys, "%c\n", key);
+    fflush(keys);
+    exchange(200);
+}
+
+static void set_button(bool is_pressed) {
+    if (is_wooden && button != is_pressed) type('b');
+    button = is_pressed;
 }
 
 static void reach_for(Vector goal, double metres_per_second) {
@@ -153,9 +193,11 @@ static void reach_for(Vector goal, double metres_per_second) {
 }
 
 static void home(void) {
+    if (is_wooden) for (int report = 0; report < 2; report++) await_message(false), report_pose();
     exchange(10);
     reach_for(HOME, 0.7);
     exchange(100);
+    if (is_wooden) homings++, counters_are_set = true, type('h');
     home_switch = true;
     for (int step = 0; !counters_are_set; step++) {
         if (step == 1000) die("the host ignores the home switch");
@@ -172,43 +214,74 @@ static Vector on_arc(double radius, double degrees) {
 /* Comes down to the surface of a 100 mm ball, and follows it with the button held. */
 static void carve(int from_degrees, int to_degrees) {
     reach_for(on_arc(0.062, from_degrees), 0.7);
-    button = true;
+    set_button(true);
     for (int degrees = from_degrees; degrees <= to_degrees; degrees++) reach_for(on_arc(0.05, degrees), 0.04);
 }
 
 /* Whenever this process is late, the host rightly cuts the force and ramps it up again. So wait for
- * `count` exchanges in a row in which motor b or c is driven, and motor b stays within 5 mA. */
+ * `count` exchanges in a row in which a motor is driven, and the sum of the currents stays within 5 mA. */
 static void await_steady_force(int count) {
     for (int steady = 0, level = 0, step = 0; steady < count; step++) {
         if (step == 20000) die("the force does not settle");
         exchange(1);
-        bool is_steady = (milliamperes[1] || milliamperes[2]) && abs(milliamperes[1] - level) <= 5;
+        int sum = abs(milliamperes[0]) + abs(milliamperes[1]) + abs(milliamperes[2]);
+        bool is_steady = sum && abs(sum - level) <= 5;
         steady = is_steady ? steady + 1 : 0;
-        if (!is_steady) level = milliamperes[1];
+        if (!is_steady) level = sum;
     }
+}
+
+/* Returns how many messages with current still came. Garbage answers each, and silence none. */
+static int meet_fault(bool is_garbage) {
+    await_steady_force(1);
+    for (int driven = 0;; driven++) {
+        if (!listen(PATIENCE_MS, false)) die("the host is silent");
+        if (!milliamperes[0] && !milliamperes[1] && !milliamperes[2]) {
+            answer();
+            return driven;
+        }
+        if (is_garbage) report((int16_t[7]){rand(), rand(), rand(), is_wooden ? rand() : 0});
+    }
+}
+
+/* Comes down on the middle of a side of the ball, and prints what the hand feels there. */
+static void press(const char *name, int axis, int sign) {
+    Vector side = {0};
+    side.v[axis] = sign;
+    reach_for(add((Vector){0}, 0.06, side), 0.5);
+    reach_for(add((Vector){0}, 0.053, side), 0.1);
+    await_steady_force(40);
+    Vector felt = add((Vector){0}, -1, spring_force());
+    printf("\"%s\": [%f, %f, %f], ", name, felt.v[0], felt.v[1], felt.v[2]);
 }
 
 static void carve_through_an_unplug(pid_t host) {
     home();
     carve(-30, 0);
+    int after_garbage = meet_fault(true);
+    reach_for(on_arc(0.062, 0), 0.3);
+    carve(0, 2);
+    printf("\"driven_after_faults\": [%d, %d], ", after_garbage, meet_fault(false));
+    reach_for(on_arc(0.062, 2), 0.3);
+    carve(2, 4);
     await_steady_force(1);
     close(uhid);
-    button = false;
     sleep(1);
     plug_in();
     home();
     carve(0, 30);
     exchange(100);
-    button = false;
+    set_button(false);
 
-    /* Presses on the side of the ball that faces the user. */
-    reach_for(on_arc(0.07, 30), 0.3);
-    reach_for((Vector){{0.06, 0, 0.04}}, 0.7);
-    reach_for((Vector){{0.06, 0, 0}}, 0.5);
-    reach_for((Vector){{0.053, 0, 0}}, 0.1);
-    await_steady_force(40);
-    Vector felt = add((Vector){0}, -1, spring_force());
-    printf("\"felt_n\": [%f, %f, %f], ", felt.v[0], felt.v[1], felt.v[2]);
+    reach_for(on_arc(0.08, 30), 0.3);
+    reach_for(on_arc(0.08, 80), 0.7);
+    press("felt_right_n", 1, 1);
+    reach_for((Vector){{0.06, 0.06, 0}}, 0.7);
+    reach_for((Vector){{0.06, 0, -0.03}}, 0.7);
+    reach_for((Vector){{0.04, 0, -0.065}}, 0.7);
+    press("felt_below_n", 2, -1);
+    reach_for((Vector){{0.06, 0, -0.06}}, 0.7);
+    press("felt_toward_n", 0, 1);
     kill(host, SIGTERM);
 }
 
@@ -218,7 +291,10 @@ static void end(int signal_number) { is_ended = signal_number; }
 int main(int count, char **arguments) {
     if (count < 3) die("too few arguments");
     is_teensy = !strcmp(arguments[1], "teensy");
-    report_bytes = is_teensy ? 64 : 14;
+    is_wooden = !strcmp(arguments[1], "wooden");
+    is_touch = !strcmp(arguments[1], "touch");
+    if (is_wooden && !(keys = fopen("/run/keys", "w"))) die("cannot open the pipe for keys");
+    report_bytes = is_teensy ? 64 : is_wooden ? 8 : 14;
     hand = tip(angles);
     signal(SIGTERM, end);
     plug_in();
@@ -233,7 +309,7 @@ int main(int count, char **arguments) {
             home();
             is_held = false;
         }
-        while (listen(PATIENCE_MS, true)) answer();
+        while (await_message(true)) answer();
     }
     Vector strayed = add(tip(angles), -1, hand);
     printf("\"messages\": %d, \"malformed\": %d, \"homings\": %d, \"unhomed_ma\": %d, \"peak_ma\": %d, "

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs under scripts/with-uhid, in a folder that holds arm_emulator. It leaves each program's
+# Runs under scripts/with-uhid, in a folder that holds arm_emulator and library.so. It leaves each program's
 # output in files there, for arm.rs to judge.
 barro=$1
 
@@ -34,18 +34,37 @@ record forbidden-open "${unprivileged[@]}" "$barro" doctor --check-motors --devi
 kill "$emulator"
 wait
 
-for motor in none b; do
-    "${arm[@]}" mbed rest "$motor" >"reversed-$motor.json" &
-    await_board
-    record "reversed-$motor" timeout 120 "$barro" doctor --check-motors --device woodenhaptics-2019
-    wait
-done
+"${arm[@]}" touch idle >touch.json &
+emulator=$!
+await_board
+chmod 000 /dev/hidraw*
+record forbidden-touch env BARRO_OPENHAPTICS_LIBRARY=library.so "${unprivileged[@]}" "$barro" devices --json
+kill "$emulator"
+wait
 
-for board in mbed teensy; do
-    "$barro" --device woodenhaptics-2019 --display none --resolution 64 --exit-after 300 \
-        --report "$board-report.json" --trace "$board-trace.csv" >"$board.out" 2>"$board.err" &
+# carve BOARD [OPTION...]
+carve() {
+    local board=$1 station
+    shift
+    "$barro" --device woodenhaptics-2019 --display none --resolution 64 --exit-after 300 "$@" \
+        --report "$board-report.json" --trace "$board-trace.csv" <>/run/keys >"$board.out" 2>"$board.err" &
     station=$!
     "${arm[@]}" "$board" carve "$station" >"$board.json" || kill "$station"
     wait "$station"
     echo $? >"$board.status"
-done
+}
+
+check_motors() {
+    "${arm[@]}" mbed rest "$1" >"reversed-$1.json" &
+    await_board
+    record "reversed-$1" timeout 120 "$barro" doctor --check-motors --device woodenhaptics-2019
+    wait
+}
+
+mkfifo /run/keys
+check_motors none
+carve mbed
+# The same profile on other firmware is another wiring, and has not passed.
+carve wooden
+check_motors b
+carve teensy

@@ -1,7 +1,5 @@
 //! The built program and the stand-ins for the makers' libraries.
 
-use std::process::Stdio;
-
 use super::*;
 
 const VENDORS: [(&str, &str); 2] = [
@@ -9,24 +7,10 @@ const VENDORS: [(&str, &str); 2] = [
     ("dhd", "BARRO_DHD_LIBRARY"),
 ];
 
-/// A sandbox that holds `library.so`, which writes to `log`.
-fn with_stand_in(vendor: &str, switch: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    let source = format!("haptics/tests/hardware/stand_ins/{vendor}.c");
-    compile(
-        &sandbox,
-        &source,
-        "library.so",
-        &["-shared", "-fPIC", "-pthread", "-DLOG=\"log\"", switch],
-    );
-    sandbox.write("log", "");
-    sandbox
-}
-
 #[test]
 fn a_library_is_listed_without_being_called() {
     for (vendor, variable) in VENDORS {
-        let sandbox = with_stand_in(vendor, "-DABSENT");
+        let sandbox = with_stand_in(vendor, &["-DABSENT"]);
         let list = Outcome::of(
             sandbox
                 .command(&["devices", "--json"])
@@ -51,58 +35,49 @@ fn a_library_is_listed_without_being_called() {
 }
 
 #[test]
-fn the_station_carves_through_each_library_and_lets_go_when_it_is_ended() {
-    for (vendor, variable) in VENDORS {
-        let sandbox = with_stand_in(vendor, "-DCARVES");
-        let mut command = sandbox.command(&[
-            "--device",
-            vendor,
-            "--display",
-            "none",
-            "--resolution",
-            "64",
-        ]);
-        command.args(["--exit-after", "120", "--report", "report.json"]);
-        command
-            .env(variable, "library.so")
-            .env("XDG_CONFIG_HOME", sandbox.path("config"));
-        command.env("XDG_STATE_HOME", sandbox.path("state"));
-        let mut station = command.stdout(Stdio::null()).spawn().unwrap();
-        crate::desktop::wait_until("the press", || {
-            read(&sandbox, "log").contains("pressing") || station.try_wait().unwrap().is_some()
-        });
-        assert_eq!(station.try_wait().unwrap(), None);
-        // SAFETY: the call takes no pointers, and the process is a child that has not been reaped.
-        unsafe { libc::kill(station.id() as i32, libc::SIGTERM) };
-        assert!(station.wait().unwrap().success());
-
-        let log = read(&sandbox, "log");
-        assert!(
-            !log.contains("misuse") && log.ends_with("close\n"),
-            "{vendor}"
-        );
-        let last_force = |log: &str| -> Vec<f64> {
-            let line = log
-                .lines()
-                .rev()
-                .find_map(|line| line.strip_prefix("force "))
-                .unwrap();
-            line.split(' ')
-                .map(|number| number.parse().unwrap())
-                .collect()
-        };
-        // The hand presses 3 mm into the front of the ball, through 2 N/mm and at least 0.4 N/mm.
-        let pressing = last_force(log.split_once("pressing").unwrap().0);
-        assert!((0.8..1.4).contains(&pressing[2]), "{vendor}: {pressing:?}");
-        assert_eq!(last_force(&log), [0.0; 3]);
-
-        // A level stroke with the tool's centre on the top of the ball: 5 mm deep there and none
-        // at 23 mm either side, and more than half as deep within 15 mm, less 1 mm of yield.
-        let bounds = groove_mm2(1.7) * 30.0..groove_mm2(5.0) * 46.0;
-        let removed = removed_mm3(&sandbox, "report.json");
-        assert!(
-            bounds.contains(&removed),
-            "{vendor}: {removed} is not in {bounds:?}"
-        );
+fn a_library_that_lacks_one_of_its_own_says_how_to_get_that() {
+    for (lacked, words) in [("libncurses.so.5", "libncurses5"), ("libPhantomIOLib42.so", "Touch device driver")] {
+        let sandbox = Sandbox::new();
+        let source = format!("{STAND_INS}/openhaptics.c");
+        let options = ["-shared", "-fPIC", "-DLOG=\"log\""];
+        // A name that starts as the real one does, which this machine may have.
+        compile(&sandbox, &source, "lacked.so", &[&options[..], &[&format!("-Wl,-soname,{lacked}.absent")]].concat());
+        let lacked_path = sandbox.path("lacked.so").display().to_string();
+        compile(&sandbox, &source, "libHD.so", &[&options[..], &["-Wl,--no-as-needed", &lacked_path]].concat());
+        let mut devices = sandbox.command(&["devices", "--json"]);
+        let list = Outcome::of(devices.env("LD_LIBRARY_PATH", sandbox.path(""))).json();
+        let fault = list["devices"][0]["fault"].as_str().unwrap();
+        assert!(fault.contains(lacked) && fault.contains(words), "{fault}");
     }
+}
+
+#[test]
+fn the_doctors_report_has_the_machine_and_what_the_stylus_says_and_pushes_nothing() {
+    let sandbox = with_stand_in("dhd", &["-DTYPE=60"]);
+    let mut doctor = sandbox.command(&["doctor", "--json", "--device", "dhd"]);
+    let outcome = Outcome::of(doctor.env("BARRO_DHD_LIBRARY", "library.so").env("SECRET", "private"));
+    let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
+    assert_eq!(report["version"], env!("CARGO_PKG_VERSION"));
+    assert!(report["system"]["name"].as_str().unwrap().contains("kernel") && !outcome.stdout.contains("private"));
+    assert_eq!(report["environment"]["BARRO_DHD_LIBRARY"], "library.so");
+    assert!(report["devices"].as_array().unwrap().iter().any(|found| found["name"] == "dhd"));
+    let stylus = &report["stylus"];
+    assert_eq!(stylus["position_mm"], serde_json::json!([10.0, 70.0, 30.0]));
+    assert!(stylus["max_force_n"] == 8.0 && stylus["workspace_radius_mm"] == 40.0 && stylus["ticks"] == 1000);
+    assert!(!sandbox.read("log").contains("force "));
+}
+
+#[test]
+fn what_is_no_haply_service_and_no_polhem_is_refused_with_the_way_out() {
+    let sandbox = Sandbox::new();
+    let check = |device: &str| sandbox.run(&["doctor", "--check-motors", "--device", device]);
+    let server = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = server.local_addr().unwrap();
+    check(&format!("haply@{address}")).assert_failure(&["is not Haply's service"]);
+    drop(server);
+    check(&format!("haply@{address}")).assert_failure(&["does not answer", "Haply Hub"]);
+    check("polhem-serial@./absent").assert_failure(&["there is no port"]);
+    sandbox.write("notes.txt", "mine");
+    check("polhem-serial@./notes.txt").assert_failure(&["as a serial port"]);
+    assert_eq!(sandbox.read("notes.txt"), "mine");
 }

@@ -3,6 +3,7 @@
 //! Each tick it first judges the reading, then limits the force. Every limit scales the whole
 //! vector, so the direction is kept. A fault cuts the force at once, without regard to slew.
 
+mod freeze;
 mod heat;
 mod passivity;
 #[cfg(test)]
@@ -13,6 +14,7 @@ use glam::Vec3;
 
 use super::{Device, DeviceLimits, Reading};
 use crate::TICK_S;
+use freeze::Freeze;
 use heat::Heat;
 use passivity::Passivity;
 use watchdog::Watchdog;
@@ -52,6 +54,8 @@ pub enum ForceState {
     BadPosition,
     /// A stop flag is set.
     Stopped,
+    /// Its position did not change while it pushed, nor while the force faded.
+    Frozen,
 }
 
 impl ForceState {
@@ -74,6 +78,7 @@ pub(crate) enum Admission {
 #[derive(Default)]
 pub(crate) struct Safety {
     watchdog: Watchdog,
+    freeze: Freeze,
     heat: Heat,
     passivity: Passivity,
     /// The caller's own limit, below the device's.
@@ -120,10 +125,21 @@ impl Safety {
 
     pub fn admit(&mut self, reading: &Reading, limits: &DeviceLimits) -> Admission {
         let (admission, fault) = self.watchdog.judge(reading, limits);
-        let fault = self.stopped.then_some(ForceState::Stopped).or(fault);
+        let fading_n = (self
+            .freeze
+            .allowed_n(reading.position_mm, self.sent_n.length()))
+        .filter(|_| limits.may_freeze);
+        let frozen = (fading_n == Some(0.0)).then_some(ForceState::Frozen);
+        let fault = self
+            .stopped
+            .then_some(ForceState::Stopped)
+            .or(fault)
+            .or(frozen);
         if fault.is_some() || admission != Admission::Follow {
             (self.ramp_n, self.sent_n) = (0.0, Vec3::ZERO);
             self.passivity = Passivity::default();
+        } else if let Some(fading_n) = fading_n {
+            self.ramp_n = fading_n;
         } else {
             self.ramp_n = (self.ramp_n + RAMP_N_PER_S * TICK_S).min(limits.max_force_n);
         }

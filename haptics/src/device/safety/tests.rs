@@ -59,3 +59,28 @@ fn a_force_that_is_not_a_number_becomes_zero() {
         );
     }
 }
+
+/// The forces of a press of 1.5 N, in which the position changes only in the ticks that `moves` picks.
+fn press(may_freeze: bool, moves: impl Fn(usize, f32) -> bool) -> (Vec<f32>, ForceState) {
+    let stylus = SimulatedStylus::new(StylusProfile::TOUCH, Hand::LIGHT, Vec3::ZERO);
+    let limits = DeviceLimits { may_freeze, ..stylus.limits() };
+    let (mut safety, mut height_mm, mut force_n) = (Safety::new(), 0.0, 0.0);
+    let forces = (0..1500).map(|tick| {
+        height_mm += if moves(tick, force_n) { 0.01 } else { 0.0 };
+        safety.admit(&Reading::new(Vec3::Y * height_mm, false), &limits);
+        force_n = safety.limit(Vec3::Y * 1.5, &stylus).newtons().y;
+        force_n
+    });
+    (forces.collect(), safety.state())
+}
+
+#[test]
+fn a_frozen_position_loses_its_force_and_a_still_hand_hardly_notices() {
+    let (frozen, state) = press(true, |tick, _| tick < 500);
+    assert!(frozen[800] == 1.5 && frozen[1000..].iter().all(|&force_n| force_n == 0.0));
+    assert_eq!(state, ForceState::Frozen);
+    // A stylus that works moves once the force has changed by more than its friction.
+    let (still, _) = press(true, |_, force_n| force_n < 1.4);
+    assert!(still[200..].iter().all(|&force_n| force_n > 1.35));
+    assert_eq!(press(false, |_, _| false).0[1499], 1.5);
+}

@@ -1,7 +1,7 @@
 //! Finding and opening an arm's board through hidapi.
 
 use std::ffi::CString;
-use std::fs::{File, TryLockError};
+
 use std::io::ErrorKind;
 use std::thread;
 use std::time::Duration;
@@ -10,7 +10,8 @@ use hidapi::{HidApi, HidDevice};
 
 use super::wire::{LONGEST_REPORT, Link, Lost, MESSAGE_BYTES};
 use crate::hardware::DeviceError;
-use crate::hardware::usb::{self, Node, UsbId};
+use crate::hardware::usb::{self, Interface, Node, UsbId};
+use crate::platform::{self, DeviceLock};
 
 const MBED: UsbId = UsbId(0x1234, 0x0006);
 const TEENSY: UsbId = UsbId(0x16c0, 0x0486);
@@ -23,8 +24,7 @@ const OPEN_PAUSE: Duration = Duration::from_millis(50);
 
 /// Keyboards, mice and their like are never written to, whatever identity is asked for.
 fn carries_raw_reports(node: &Node) -> bool {
-    node.usage_page
-        .is_some_and(|page| page >= FIRST_VENDOR_PAGE && page != TEENSY_CONSOLE_PAGE)
+    matches!(node.interface, Interface::Hid { usage_page } if usage_page >= FIRST_VENDOR_PAGE && usage_page != TEENSY_CONSOLE_PAGE)
 }
 
 /// The board's name, if `node` has the identity of one.
@@ -67,8 +67,7 @@ fn pick(arm: &str, wanted: Option<UsbId>, mut nodes: Vec<Node>) -> Result<Node, 
 /// An open board.
 pub struct Board {
     device: HidDevice,
-    /// Keeps a second Barro from driving the same motors.
-    _lock: Option<File>,
+    _lock: DeviceLock,
     pub report_bytes: usize,
 }
 
@@ -91,22 +90,16 @@ impl Board {
                 node.id
             ))
         };
-        let lock = match File::options().read(true).write(true).open(&node.path) {
-            Err(error) if error.kind() == ErrorKind::PermissionDenied => {
-                return Err(DeviceError::new(format!(
-                    "{arm}: {}",
-                    node.permission_advice()
-                )));
-            }
-            file => file.ok(),
-        };
-        if let Some(Err(TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
-            let message = format!(
+        if let Some(advice) = node.permission_fault() {
+            return Err(DeviceError::new(format!("{arm}: {advice}")));
+        }
+        let lock = platform::lock_device(&node.path).map_err(|error| match error.kind() {
+            ErrorKind::ResourceBusy => DeviceError::new(format!(
                 "{arm}: {} is in use by another program; close that first",
                 node.id
-            );
-            return Err(DeviceError::new(message));
-        }
+            )),
+            _ => fail(&error),
+        })?;
         let path = CString::new(node.path.as_os_str().as_encoded_bytes()).map_err(|e| fail(&e))?;
         let device = HidApi::new().and_then(|api| api.open_path(&path));
         Ok(Self {
@@ -144,7 +137,7 @@ mod tests {
             id,
             path: format!("{id}-{usage_page}").into(),
             product: String::new(),
-            usage_page: Some(usage_page),
+            interface: Interface::Hid { usage_page },
         }
     }
 

@@ -2,6 +2,7 @@
 
 pub mod board;
 mod counters;
+mod firmware;
 mod kinematics;
 mod profile;
 mod settings;
@@ -13,15 +14,15 @@ use std::panic::{self, AssertUnwindSafe};
 
 use glam::{DVec3, Vec3};
 
-use super::motor_check::MotorCheck;
 use super::usb::UsbId;
 use super::{Connection, DeviceError, Tick, axes};
 use crate::{Clock, Device, DeviceLimits, Reading, SafeForce, Status};
 use board::Board;
 use counters::Counters;
+use firmware::Reports;
 use kinematics::Pose;
 pub use profile::Profile;
-use wire::{Command, LONGEST_REPORT, Link, Lost, MESSAGE_BYTES, Report, SHORTEST_OLDER_REPORT};
+use wire::{Command, LONGEST_REPORT, Link, Lost};
 
 /// A board waits for an answer to each report. After this many silent ticks, one was lost.
 const SILENT_TICKS: u32 = 10;
@@ -31,6 +32,7 @@ const FULL_QUEUE: usize = 63;
 pub struct Arm<L: Link> {
     link: L,
     profile: Profile,
+    reports: Reports,
     counters: Counters,
     pose: Pose,
     button: bool,
@@ -56,7 +58,8 @@ impl<L: Link> Arm<L> {
     fn new(link: L, report_bytes: usize, profile: Profile) -> Self {
         Self {
             link,
-            counters: Counters::new(profile.home_counts, profile.is_older_board),
+            counters: Counters::new(profile.home_counts),
+            reports: Reports::new(profile.is_older_board),
             pose: profile.linkage.pose(profile.home_counts),
             profile,
             button: false,
@@ -69,58 +72,21 @@ impl<L: Link> Arm<L> {
         }
     }
 
-    pub fn check_motors(
-        &mut self,
-        clock: &mut Clock,
-        check: &mut MotorCheck,
-    ) -> Result<(), DeviceError> {
-        self.run(clock, |arm| {
-            let directions = arm.pose.single_motor_directions();
-            check.tick(
-                arm,
-                directions.map(|all| all.map(axes::direction_from_desk)),
-            )
-        })
-    }
-
-    /// [`Connection::drive`], for a tick that needs to know the arm.
-    fn run(
-        &mut self,
-        clock: &mut Clock,
-        mut tick: impl FnMut(&mut Self) -> bool,
-    ) -> Result<(), DeviceError> {
-        let ending = panic::catch_unwind(AssertUnwindSafe(|| {
-            while !self.is_lost && clock.tick(|| tick(self)) {}
-        }));
-        self.send(Command::MOTORS_OFF);
-        ending.unwrap_or_else(|payload| panic::resume_unwind(payload));
-        if self.is_lost {
-            let name = &self.profile.name;
-            return Err(DeviceError::absent(format!(
-                "{name}: its board was unplugged or stopped answering; plug it in again, then home the arm"
-            )));
-        }
-        Ok(())
-    }
-
     /// Takes all waiting reports, and returns whether the last of them is new.
     fn drain(&mut self) -> bool {
-        let shortest = if self.profile.is_older_board {
-            SHORTEST_OLDER_REPORT
-        } else {
-            MESSAGE_BYTES
-        };
         let mut bytes = [0; LONGEST_REPORT];
         let mut is_new = false;
         for _ in 0..FULL_QUEUE {
             match self.link.receive(&mut bytes) {
                 Ok(0) => return is_new,
-                Ok(length) if length < shortest => {}
                 Ok(length) => {
-                    let report = Report::decode(&bytes[..length]);
-                    self.counters.take(report);
-                    (self.button, self.report_bytes) = (report.button, length);
-                    (self.owes_answer, is_new) = (true, true);
+                    let Some(report) = self.reports.read(&bytes[..length]) else {
+                        continue;
+                    };
+                    self.counters.is_homed_on_host = self.reports.firmware().is_homed_on_host();
+                    (self.owes_answer, self.report_bytes) = (true, length);
+                    is_new = self.counters.take(report);
+                    self.button = if is_new { report.button } else { self.button };
                 }
                 Err(Lost) => {
                     self.is_lost = true;
@@ -131,8 +97,24 @@ impl<L: Link> Arm<L> {
         false
     }
 
+    fn motor_signs(&self) -> DVec3 {
+        let (by_firmware, by_profile) = (
+            self.reports.firmware().reversed_motors(),
+            self.profile.reversed_motors,
+        );
+        [0, 1, 2]
+            .map(|motor| {
+                if by_firmware[motor] == by_profile[motor] {
+                    1.0
+                } else {
+                    -1.0
+                }
+            })
+            .into()
+    }
+
     fn amperes(&self, force_n: Vec3) -> DVec3 {
-        self.pose.amperes_per_newton * axes::force_to_desk(force_n)
+        self.motor_signs() * (self.pose.amperes_per_newton * axes::force_to_desk(force_n))
     }
 
     fn apply(&mut self, force_n: Vec3) {
@@ -203,11 +185,53 @@ impl<L: Link> Device for Arm<L> {
         self.counters.home();
         self.is_placed = true;
     }
+
+    /// FNV-1a, because users keep these numbers and the standard library's hash may change.
+    fn wiring(&self) -> Option<u64> {
+        let (linkage, [a, b, c, ..]) = (&self.profile.linkage, self.profile.home_counts);
+        let counting = if self.reports.firmware().is_homed_on_host() {
+            -1.0
+        } else {
+            1.0
+        };
+        let numbers = [
+            linkage.lengths_m,
+            linkage.radians_per_count * counting,
+            linkage.amperes_per_newton_metre * self.motor_signs(),
+            DVec3::new(a.into(), b.into(), c.into()),
+        ];
+        let bytes = numbers
+            .into_iter()
+            .flat_map(|three| three.to_array())
+            .flat_map(f64::to_le_bytes);
+        Some(bytes.fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        }))
+    }
+
+    fn motor_directions(&self) -> Option<[Vec3; 3]> {
+        Some(
+            self.pose
+                .single_motor_directions()?
+                .map(axes::direction_from_desk),
+        )
+    }
 }
 
 impl<L: Link> Connection for Arm<L> {
     fn drive(&mut self, clock: &mut Clock, tick: &mut Tick) -> Result<(), DeviceError> {
-        self.run(clock, |arm| tick(arm))
+        let ending = panic::catch_unwind(AssertUnwindSafe(|| {
+            while !self.is_lost && clock.tick(|| tick(self)) {}
+        }));
+        self.send(Command::MOTORS_OFF);
+        ending.unwrap_or_else(|payload| panic::resume_unwind(payload));
+        if self.is_lost {
+            let name = &self.profile.name;
+            return Err(DeviceError::absent(format!(
+                "{name}: its board was unplugged or stopped answering; plug it in again, then home the arm"
+            )));
+        }
+        Ok(())
     }
 }
 

@@ -29,8 +29,8 @@ const STOCK: [(&str, &str); 4] = [
 ];
 
 const POLHEM_2_VARIANT: f64 = 3.0;
-const POLHEM_REFUSAL: &str = "Polhem 2 and Polhem 3 are not supported, as the equations of their \
-    linkage are not published; use another stylus, or --device mouse";
+const POLHEM_REFUSAL: &str = "Polhem 2 and Polhem 3 are not supported over HID, as the equations of their \
+    linkage are not published; use their serial firmware, with --device polhem-serial";
 
 /// The firmware has no limit of its own. The amplifiers hold this for `PEAK_S`.
 const PEAK_A: f64 = 2.0;
@@ -47,6 +47,8 @@ pub struct Profile {
     pub home_counts: [i32; 6],
     /// It counts a to c backward, and cannot set its counters.
     pub is_older_board: bool,
+    /// Motors a to c, against the way that the firmware usually drives them.
+    pub reversed_motors: [bool; 3],
     pub peak_a: f64,
     pub limits: DeviceLimits,
 }
@@ -72,7 +74,7 @@ impl Profile {
         Err(DeviceError::new(match model {
             Some("2" | "3") => format!("{name}: {POLHEM_REFUSAL}"),
             _ => format!(
-                "no device is called `{name}`; use openhaptics, dhd, {}, or the path of a woodenhaptics.json",
+                "no device is called `{name}`; use openhaptics, dhd, {}, haply, polhem-serial, or the path of a woodenhaptics.json",
                 Self::stock_names()
             ),
         }))
@@ -113,13 +115,15 @@ impl Profile {
         let amperes = |key| settings.optional(key, 0.05..=100.0, "a current in amperes");
         let peak_a = amperes("current_for_10_v_signal")?.map_or(PEAK_A, |full| full.min(PEAK_A));
         let continuous_a = amperes("continuous_current")?.unwrap_or(CONTINUOUS_A);
+        let [a, b, c] = MOTORS.map(|motor| settings.flag(&format!("reverse_motor_{motor}")));
         Ok(Self {
             name: name.to_owned(),
+            reversed_motors: [a?, b?, c?],
             home_counts: home_counts(settings, &linkage)?,
             linkage,
             is_older_board: settings.flag("older_board")?,
             peak_a,
-            limits: limits(settings, (continuous_a / peak_a).min(1.0))?,
+            limits: limits(settings, (continuous_a / peak_a).min(1.0))?.of_hardware(),
         })
     }
 }
@@ -182,14 +186,16 @@ fn home_counts(settings: &Settings, linkage: &Linkage) -> Result<[i32; 6], Strin
     let is_given = MOTORS
         .iter()
         .any(|motor| settings.has(&format!("calibrate_enc_{motor}")));
-    let motors = if is_given || settings.has("variant") {
+    let mut motors = if is_given || settings.has("variant") {
         three("calibrate_enc", MOTORS, |key| {
             settings.required(key, range.clone(), meaning)
         })?
     } else {
-        // The earliest files describe only the WoodenHaptics: upper arm upright, forearm level.
-        DVec3::Z * FRAC_PI_2 / linkage.radians_per_count
+        DVec3::ZERO
     };
+    if motors.y == 0.0 && motors.z == 0.0 {
+        motors += unfolding_counts(linkage);
+    }
     let gimbal = three("calibrate_enc", GIMBAL, |key| {
         Ok(settings
             .optional(key, -5000.0..=5000.0, meaning)?
@@ -197,6 +203,25 @@ fn home_counts(settings: &Settings, linkage: &Linkage) -> Result<[i32; 6], Strin
     })?;
     Ok([motors.x, motors.y, motors.z, gimbal.x, gimbal.y, gimbal.z]
         .map(|count| count.round() as i32))
+}
+
+/// The earliest files give no home counts, and the vendor's library gives an AluHaptics zeros. At zero an arm would be
+/// folded flat, which is no pose to home in: a WoodenHaptics has its forearm level, and an AluHaptics its upper arm. Each
+/// one's own pose is the nearer to the middle of its workspace.
+fn unfolding_counts(linkage: &Linkage) -> DVec3 {
+    let [forearm, upper_arm] =
+        [DVec3::Z, DVec3::Y].map(|joint| joint * FRAC_PI_2 / linkage.radians_per_count);
+    let distance = |counts: DVec3| {
+        linkage
+            .pose([0, counts.y as i32, counts.z as i32, 0, 0, 0])
+            .position_m
+            .length()
+    };
+    if distance(upper_arm) < distance(forearm) {
+        upper_arm
+    } else {
+        forearm
+    }
 }
 
 fn limits(settings: &Settings, continuous_load: f64) -> Result<DeviceLimits, String> {

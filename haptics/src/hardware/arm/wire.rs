@@ -1,10 +1,8 @@
-//! The board's messages: seven little-endian 16-bit words each way.
+//! The board's messages: seven little-endian 16-bit words each way, or with WoodenHaptics' own firmware the first four.
 
 pub const MESSAGE_BYTES: usize = 14;
 /// A Teensy pads each message to this.
 pub const LONGEST_REPORT: usize = 64;
-/// The older board may send no more than its first three counters.
-pub const SHORTEST_OLDER_REPORT: usize = 6;
 
 /// The button adds this to counter d.
 const BUTTON_OFFSET: i16 = 10_000;

@@ -20,7 +20,7 @@ enum { ID = 3, FALCON = 60, COMMUNICATION = 2, TIMEOUT = 7, EXPERT_MODE_OFF = 9,
 
 static _Thread_local int error;
 static int opens, force_off_cause;
-static bool is_open, is_lost, is_expert, is_regulating, force_is_on;
+static bool is_open, is_lost, is_expert, is_regulating, force_is_on, emulates_button;
 #ifdef UNCALIBRATED
 static bool is_calibrated = false;
 #else
@@ -52,7 +52,7 @@ int dhdGetDeviceCount(void) {
 #ifdef ABSENT
     return 0;
 #endif
-    return 1;
+    return current_fault() != DISCONNECT;
 }
 
 static int open_device(signed char index) {
@@ -138,7 +138,16 @@ int dhdStop(signed char id) {
 
 int dhdGetSystemType(signed char id) { return use(id) + TYPE; }
 bool dhdHasWrist(signed char id) { return !use(id) && TYPE != FALCON; }
-unsigned dhdGetButtonMask(signed char id) { return use(id) + buttons; }
+
+/* An omega.7 or a sigma.7 has a gripper where the others have a button. */
+static const bool HAS_GRIPPER = TYPE == 35 || TYPE == 37 || TYPE == 104 || TYPE == 105;
+unsigned dhdGetButtonMask(signed char id) { return use(id) + (HAS_GRIPPER && !emulates_button ? 0 : buttons); }
+
+int dhdEmulateButton(unsigned char on, signed char id) {
+    require(HAS_GRIPPER, "only a gripper emulates a button");
+    emulates_button = on;
+    return use(id);
+}
 
 int dhdGetStatus(int *status, signed char id) {
     int all[17] = {[0] = 1, [1] = 1, [3] = !is_calibrated, [5] = force_is_on, [14] = force_off_cause};
@@ -148,17 +157,17 @@ int dhdGetStatus(int *status, signed char id) {
 
 int dhdGetPosition(double *x, double *y, double *z, signed char id) {
     step();
-    is_lost |= steps == LOST_AT;
+    is_lost |= steps == LOST_AT || fault == DISCONNECT;
     if (is_lost) return fail(COMMUNICATION);
     if (steps == TRIPS_AT) {
         force_is_on = false;
         force_off_cause = CAUSE;
         set_motors(0, 0, 0);
     }
-    *x = position[2] / 1000;
-    *y = position[0] / 1000;
-    *z = position[1] / 1000;
-    return use(id) + (steps == CACHED_AT);
+    *x = fault == GARBAGE ? steps % 2 ? __builtin_nan("") : 9 : sensed[2] / 1000;
+    *y = sensed[0] / 1000;
+    *z = sensed[1] / 1000;
+    return use(id) + (steps == CACHED_AT || fault == SILENCE);
 }
 
 /* A quarter turn about +Z, row by row. The result says that it is from the last exchange. */

@@ -1,4 +1,5 @@
 /* A stand-in for OpenHaptics's libHD, with a servo thread of its own. It logs any call out of order.
+ * As libHD 3.0 and 3.4 do, it keeps the current device for each thread, and crashes on a thread that has none.
  * Switches, beside those of stylus.h: ABSENT, NO_TIMER, STALLS_AT, STYLE, UNCALIBRATED and
  * UNKNOWN_CALIBRATION. */
 #include <pthread.h>
@@ -29,6 +30,7 @@ static pthread_t servo;
 static atomic_bool is_running;
 static bool is_open, is_in_frame, force_is_on;
 static double wanted[3];
+static _Thread_local bool *volatile current_output;
 #ifdef UNCALIBRATED
 static bool is_calibrated = false;
 #else
@@ -56,7 +58,12 @@ unsigned hdInitDevice(const char *name) {
 #ifdef ABSENT
     fail(0x0300);
 #else
+    if (current_fault() == DISCONNECT) {
+        fail(0x0300);
+        return HANDLE;
+    }
     is_open = true;
+    current_output = &force_is_on;
     note("open");
 #endif
     return HANDLE;
@@ -68,24 +75,29 @@ void hdDisableDevice(unsigned device) {
     note("close");
 }
 
-void hdMakeCurrentDevice(unsigned device) { require(device == HANDLE && is_open, "a valid handle"); }
+void hdMakeCurrentDevice(unsigned device) {
+    require(device == HANDLE && is_open, "a valid handle");
+    current_output = &force_is_on;
+}
 
 void hdEnable(unsigned capability) {
     if (capability != FORCE_OUTPUT) return;
-    force_is_on = true;
+    *current_output = true;
     note("force-on");
 }
 
-/* The last force stays, so that the log shows whether the caller sent zero. */
+/* Unless the servo loop hangs, the last force stays, so that the log shows whether the caller sent zero. */
 void hdDisable(unsigned capability) {
     if (capability != FORCE_OUTPUT) return;
-    force_is_on = false;
+    *current_output = false;
+    if (fault == SILENCE) set_motors(0, 0, 0);
     note("force-off");
 }
 
 void hdBeginFrame(unsigned device) {
     require(device == HANDLE && !is_in_frame, "frames do not nest");
     is_in_frame = true;
+    current_output = &force_is_on;
 }
 
 void hdEndFrame(unsigned device) {
@@ -104,7 +116,8 @@ void hdGetDoublev(unsigned name, double *values) {
     double transform[16] = {0, 0, -1, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1};
     for (int axis = 0; axis < 3; axis++) {
         double middle = (WORKSPACE[axis] + WORKSPACE[axis + 3]) / 2;
-        transform[12 + axis] = steps < GARBAGE_STEPS ? 999 : position[axis] + middle;
+        transform[12 + axis] = steps < GARBAGE_STEPS ? 999 : sensed[axis] + middle;
+        if (fault == GARBAGE) transform[12 + axis] = steps % 2 ? __builtin_nan("") : 9000;
     }
     switch (name) {
     case 0x2050: memcpy(values, transform + 12, 3 * sizeof *values); break;
@@ -134,11 +147,17 @@ void hdUpdateCalibration(unsigned style) {
     require(style & STYLE, "a supported style");
     require(style == 1 ? !is_running : steps >= DOCKED_AT, "reset when stopped, or update when docked");
     is_calibrated = true;
+    /* As the 2023 driver does on a Touch X, although the calibration has worked. */
+    fail(0x0102);
 }
 
 static void *serve(void *unused) {
     while (is_running && steps != STALLS_AT) {
-        if (steps == LOST_AT) fail(0x0302);
+        while (current_fault() == SILENCE) usleep(500);
+#ifdef TRIAL
+        if (steps == 100 && (sched_getscheduler(0) & 0xff) == SCHED_FIFO) note("real-time");
+#endif
+        if (steps == LOST_AT || fault == DISCONNECT) fail(0x0302);
         /* On top of the stack, a mild error hides the grave one. */
         if (steps == LOST_AT || steps == TRIPS_AT) fail(0x0203);
         if (steps == TRIPS_AT) {

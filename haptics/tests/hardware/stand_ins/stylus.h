@@ -1,8 +1,7 @@
-/* What both stand-in libraries share: a stylus with mass and friction, a hand, and a log.
+/* What the stand-ins share: a stylus with mass and friction, a hand, and a log.
  * Millimetres and newtons; +X right, +Y up, +Z toward the user, from the middle of the workspace.
  *
- * LOG names the log. With CARVES the hand draws a groove across the top of a 100 mm ball, presses
- * on the ball with the button up, and logs "pressing". REVERSED_AXIS turns one axis's force round.
+ * LOG names the log. With TRIAL the hand follows trial.h. REVERSED_AXIS turns one axis's force round.
  * With PUPPET the hand goes where the file "hand" says: three coordinates, the buttons and the move's number.
  * It writes that number to the file "arrived" when it has been there for 300 steps.
  * Switches that end in _AT name the step at which something happens. */
@@ -25,7 +24,10 @@
 #endif
 
 static double position[3] = {10, 70, 30}, velocity[3], force[3];
+/* What the encoders say. */
+static double sensed[3] = {10, 70, 30};
 static int steps, buttons = BUTTONS;
+static enum { NO_FAULT, GARBAGE, SILENCE, DISCONNECT, FREEZE } fault;
 
 static void note(const char *format, ...) {
     FILE *log = fopen(LOG, "a");
@@ -44,26 +46,25 @@ static void require(bool is_met, const char *rule) {
 
 __attribute__((constructor)) static void on_load(void) { note("load"); }
 
+#ifdef TRIAL
+#include "trial.h"
+#else
+static void note_motors(void) {}
+static int current_fault(void) { return fault; }
+#endif
+
 static void set_motors(double x, double y, double z) {
     /* Adding zero turns -0 into 0. */
     double next[3] = {x + 0.0, y + 0.0, z + 0.0};
     if (memcmp(next, force, sizeof force)) note("force %.3f %.3f %.3f", next[0], next[1], next[2]);
     memcpy(force, next, sizeof force);
+    note_motors();
 }
 
 static double hand_force(int axis) {
-#ifdef CARVES
-    static const struct { int step, buttons; double at[3]; } path[] = {
-        {0, 0, {10, 70, 30}},   {400, 0, {-35, 50, 0}},  {500, 1, {-35, 50, 0}}, {2000, 0, {35, 50, 0}},
-        {2300, 0, {0, 30, 60}}, {2500, 0, {0, 0, 65}},   {2800, 0, {0, 0, 52}},  {1 << 30, 0, {0, 0, 52}},
-    };
-    int leg = 0;
-    while (steps >= path[leg + 1].step) leg++;
-    buttons = path[leg].buttons;
-    if (steps == 3000 && axis == 0) note("pressing");
-    double share = (double)(steps - path[leg].step) / (path[leg + 1].step - path[leg].step);
-    double target = path[leg].at[axis] + share * (path[leg + 1].at[axis] - path[leg].at[axis]);
-    return 2.0 * (target - position[axis]) - 0.015 * velocity[axis];
+#ifdef TRIAL
+    if (axis == 0) play_trial();
+    return 2.0 * (aim[axis] - position[axis]) - 0.015 * velocity[axis];
 #elif defined(PUPPET)
     static double goal[3] = {10, 70, 30}, aim[3] = {10, 70, 30};
     static int move, resting;
@@ -88,6 +89,15 @@ static double hand_force(int axis) {
 #endif
 }
 
+/* A hand is never quite still. This is less than any stylus's encoders resolve. */
+static double tremor(void) {
+#if defined(TRIAL) || defined(PUPPET)
+    return steps / 50 % 2 * 0.002;
+#else
+    return 0;
+#endif
+}
+
 /* One millisecond of a 100 g tip with 0.05 N of dry friction on each axis. */
 static void step(void) {
     const double speed_per_newton = 10, friction = 0.05 * speed_per_newton;
@@ -96,6 +106,7 @@ static void step(void) {
         double speed = velocity[axis] + speed_per_newton * (motor + hand_force(axis));
         velocity[axis] = speed > friction ? speed - friction : speed < -friction ? speed + friction : 0;
         position[axis] += velocity[axis] / 1000;
+        if (fault != FREEZE) sensed[axis] = position[axis] + tremor();
     }
     steps++;
 }

@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use barro_haptics::ForceState;
 
 use super::Studio;
 use crate::document::{Change, Setup};
 use crate::station::jobs::JobResult;
+use crate::station::live::describe;
 use crate::station::threads::Order;
 use crate::ui::{Request, ViewRequest};
 
@@ -57,6 +58,19 @@ impl Studio<'_> {
                     false,
                 ),
             },
+            Request::CheckMotors => {
+                ensure!(
+                    self.frame.driver.stylus().is_some(),
+                    "There is no stylus to check."
+                );
+                let state = self.frame.pose.state;
+                ensure!(
+                    !matches!(state, ForceState::Unhomed | ForceState::Stopped),
+                    "The check cannot start ({}).",
+                    describe(state)
+                );
+                self.live.threads.check_motors();
+            }
             Request::Quit => self.display.is_quitting = true,
         }
         Ok(())

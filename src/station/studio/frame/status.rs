@@ -29,6 +29,7 @@ impl Studio<'_> {
             recoveries: self.jobs.recoveries(),
             warning: self.warning(snapshot),
             device: self.frame.driver.name().into(),
+            motors: self.live.threads.motors(),
             rate_hz: self.readings.rate_hz,
             force_n: self.readings.force_n,
             triangles: snapshot.surfaces.triangle_count(),

@@ -3,7 +3,7 @@
 //! Each sets a flag that the servo reads in its next tick. No other thread has to run first.
 
 mod key;
-mod signals;
+mod system;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
@@ -39,8 +39,8 @@ pub struct Stops {
 }
 
 impl Stops {
-    pub(super) fn guard<P: Copy>(&self, servo: &mut Servo<P>) {
-        for flag in [
+    fn flags(&self) -> [&Arc<AtomicBool>; 7] {
+        [
             &self.key,
             &self.away,
             &self.closing,
@@ -48,9 +48,18 @@ impl Stops {
             &self.panicked,
             &self.suspension_asked,
             &self.suspending,
-        ] {
-            servo.stop_on(flag.clone());
-        }
+        ]
+    }
+
+    pub(super) fn guard<P: Copy>(&self, servo: &mut Servo<P>) {
+        self.flags()
+            .into_iter()
+            .for_each(|flag| servo.stop_on(flag.clone()));
+    }
+
+    /// For force that does not come from the servo.
+    pub(super) fn is_any_set(&self) -> bool {
+        self.flags().iter().any(|flag| flag.load(SeqCst))
     }
 
     /// Set it before a stylus's first tick, and clear it once its motors are off.

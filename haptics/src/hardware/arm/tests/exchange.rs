@@ -21,7 +21,11 @@ fn all_reference_rows_hold_from_wire_to_reading() {
             .map(|n| n.trim().parse().unwrap())
             .collect();
         let (arm_side, mut arm) = EmulatedArm::homed(model);
-        arm_side.board().counters = [0, 1, 2, 5, 4, 3].map(|i| n[i] as i32);
+        for share in [0.25, 0.5, 0.75, 1.0] {
+            let counters = [0, 1, 2, 5, 4, 3].map(|i| (n[i] * share) as i32);
+            arm_side.board().counters = counters;
+            ticks(&mut arm, 1, Vec3::ZERO);
+        }
         // The table's x, y and z are toward the user, right and up.
         let ours = |at: usize| vec3(n[at + 1], n[at + 2], n[at]);
         let reading = ticks(&mut arm, 2, ours(6));
@@ -229,4 +233,24 @@ fn an_unplugged_board_gives_no_fresh_pose_and_ends_the_drive() {
         true
     });
     assert!(result.unwrap_err().is_absent());
+}
+
+#[test]
+fn garbage_never_leaves_the_arm_homed_in_a_wrong_place() {
+    for seed in 0..200 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (arm_side, mut arm) = EmulatedArm::homed("woodenhaptics-2015");
+        arm.read();
+        for _ in 0..20 {
+            let mut bytes: Vec<_> = (0..12).map(|_| random.u8(..)).collect();
+            bytes.extend([0, 0]);
+            arm_side.board().reports.push_back(bytes);
+            arm.read();
+        }
+        let reading = ticks(&mut arm, 150, Vec3::ZERO);
+        assert!(
+            reading.status == Status::Unhomed || reading.position_mm.abs_diff_eq(HOME_MM, 1e-3),
+            "seed {seed}"
+        );
+    }
 }

@@ -3,6 +3,7 @@
 mod exchange;
 mod motors;
 mod profiles;
+mod wooden_firmware;
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard};
@@ -45,8 +46,12 @@ impl EmulatedArm {
     }
 
     fn homed(profile: &str) -> (Self, Arm<Self>) {
+        Self::homed_as(Profile::named(profile).unwrap())
+    }
+
+    fn homed_as(profile: Profile) -> (Self, Arm<Self>) {
         let arm_side = Self::default();
-        let mut arm = arm_side.arm(Profile::named(profile).unwrap());
+        let mut arm = arm_side.arm(profile);
         ticks(&mut arm, 2, Vec3::ZERO);
         arm.home();
         assert_eq!(ticks(&mut arm, 8, Vec3::ZERO).status, Status::Fresh);

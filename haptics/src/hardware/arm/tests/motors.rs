@@ -1,17 +1,16 @@
-use std::sync::atomic::AtomicBool;
-
 use super::*;
-use crate::hardware::motor_check::Aim;
+use crate::hardware::MotorCheck;
 
 /// Runs the check on an arm whose motors turn at a speed that follows their current.
 fn check(profile: &str, mobility: [f32; 3]) -> (Result<Vec<String>, DeviceError>, [i32; 3]) {
     let (arm_side, mut arm) = EmulatedArm::homed(profile);
     let start = arm_side.board().counters;
     arm_side.board().mobility = mobility;
-    let never = AtomicBool::new(false);
-    let mut check = MotorCheck::new(Aim::Motors, &never, &never);
-    arm.check_motors(&mut Clock::lockstep(), &mut check)
-        .unwrap();
+    let mut check = MotorCheck::default();
+    arm.drive(&mut Clock::lockstep(), &mut |device| {
+        check.tick(device, false)
+    })
+    .unwrap();
     let board = arm_side.board();
     assert_eq!(board.milliamperes, [0; 3]);
     for words in board.messages.iter().filter(|words| words[3] == 0) {
@@ -73,6 +72,32 @@ fn a_dead_motor_is_named() {
 
 #[test]
 fn a_folded_arm_gets_no_pulse() {
-    let (_, arm) = EmulatedArm::homed("aluhaptics-2");
-    assert_eq!(arm.pose.single_motor_directions(), None);
+    let (arm_side, mut arm) = EmulatedArm::homed("aluhaptics-2");
+    arm_side.board().counters = [0; 6];
+    ticks(&mut arm, 2, Vec3::ZERO);
+    assert_eq!(arm.motor_directions(), None);
+}
+
+#[test]
+fn a_profile_reverses_each_motor_alone_and_is_then_another_wiring() {
+    let text = include_str!("../../../../profiles/woodenhaptics-2015.json");
+    let currents = |key: &str| {
+        let text = text.replace('{', &format!("{{\"{key}\": true,"));
+        let (arm_side, mut arm) =
+            EmulatedArm::homed_as(Profile::parse("arm", text.as_bytes()).unwrap());
+        let position_mm = ticks(&mut arm, 1, Vec3::ONE).position_mm;
+        let milliamperes = arm_side.board().milliamperes;
+        (milliamperes, position_mm, arm.wiring().unwrap())
+    };
+    let (plain_ma, plain_mm, plain_wiring) = currents("comment");
+    assert_eq!(plain_wiring, currents("another_comment").2);
+    for (motor, key) in ["reverse_motor_a", "reverse_motor_b", "reverse_motor_c"]
+        .into_iter()
+        .enumerate()
+    {
+        let (mut milliamperes, position_mm, wiring) = currents(key);
+        milliamperes[motor] *= -1;
+        assert_eq!((milliamperes, position_mm), (plain_ma, plain_mm));
+        assert!(milliamperes[motor] != 0 && wiring != plain_wiring);
+    }
 }

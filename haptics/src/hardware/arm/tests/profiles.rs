@@ -90,3 +90,35 @@ fn a_bad_file_is_refused_with_the_key_and_the_way_out() {
         );
     }
 }
+
+/// The home poses are the makers'. Only an AluHaptics rests in the very middle of the space that it is used in.
+#[test]
+fn every_home_lies_in_the_arms_workspace_with_the_arm_unfolded() {
+    for (name, home_mm) in [
+        ("woodenhaptics-2015", [0.0, 205.0, 25.0]),
+        ("woodenhaptics-2019", [0.0, 205.0, 25.0]),
+        ("polhem-1", [0.0, 132.0, -7.0]),
+        ("aluhaptics-2", [0.0, 0.0, 0.0]),
+    ] {
+        assert!(Profile::stock_names().contains(name));
+        let (_, mut arm) = EmulatedArm::homed(name);
+        assert!(
+            ticks(&mut arm, 1, Vec3::ZERO)
+                .position_mm
+                .abs_diff_eq(home_mm.into(), 0.1),
+            "{name}"
+        );
+        let [a, b, c] = arm.motor_directions().expect(name);
+        assert!(
+            a.dot(b.cross(c)).abs() > 0.99,
+            "{name}: its links are not square"
+        );
+    }
+    assert_eq!(Profile::stock_names().split(", ").count(), 4);
+}
+
+#[test]
+fn an_owners_aluhaptics_with_the_vendors_zeros_is_homed_unfolded() {
+    let text = include_str!("../../../../profiles/aluhaptics-2.json").replace("3878", "0");
+    assert_eq!(parse(text).unwrap().home_counts, [0, 3878, 0, 0, 0, 0]);
+}
