@@ -12,12 +12,12 @@ use toml_edit::{Array, DocumentMut, Item, TableLike};
 
 use super::table::{self, Table, Value};
 use super::{atomic, text};
+use crate::platform::Folder;
 
 pub const DEFAULT_RIG: &str = "mirror";
 /// The profile that holds only a stylus's place in a headset's space.
 pub const DEFAULT_HEADSET: &str = "headset";
 pub const EYE_DISTANCES_MM: RangeInclusive<f64> = 0.0..=120.0;
-use crate::platform::Folder;
 
 const MAX_BYTES: u64 = 1_000_000;
 const KEYS: [&str; 6] = [

@@ -27,8 +27,17 @@ pub fn compile(sandbox: &Sandbox, source: &str, output: &str, options: &[&str]) 
 /// A sandbox that holds `library.so`, which writes to `log`.
 fn with_stand_in(name: &str, switches: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
-    let options = [&["-shared", "-fPIC", "-pthread", "-DLOG=\"log\"", "-lm"], switches].concat();
-    compile(&sandbox, &format!("{STAND_INS}/{name}.c"), "library.so", &options);
+    let options = [
+        &["-shared", "-fPIC", "-pthread", "-DLOG=\"log\"", "-lm"],
+        switches,
+    ]
+    .concat();
+    compile(
+        &sandbox,
+        &format!("{STAND_INS}/{name}.c"),
+        "library.so",
+        &options,
+    );
     sandbox.write("log", "");
     sandbox
 }

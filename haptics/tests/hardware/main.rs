@@ -16,8 +16,13 @@ fn a_choice_is_displayed_as_a_name_that_parses_back() {
             format!("dhd@{}/sdk/libdrd.so", here.display()),
         ),
         ("aluhaptics-2", "aluhaptics-2".into()),
-    ("Haply", "haply".into()), ("haply@[::1]:10001", "haply@[::1]:10001".into()), ("polhem-serial@COM6", "polhem-serial@COM6".into()),
-    ("polhem-serial@./port", format!("polhem-serial@{}/port", here.display())),
+        ("Haply", "haply".into()),
+        ("haply@[::1]:10001", "haply@[::1]:10001".into()),
+        ("polhem-serial@COM6", "polhem-serial@COM6".into()),
+        (
+            "polhem-serial@./port",
+            format!("polhem-serial@{}/port", here.display()),
+        ),
         (
             "woodenhaptics-2019@16C0:486",
             "woodenhaptics-2019@16c0:0486".into(),
@@ -56,8 +61,10 @@ fn a_bad_name_is_refused_with_the_way_out() {
             "Polhem_v3@16c0:0486",
             "Polhem 2 and Polhem 3 are not supported",
         ),
-        ("polhem-3", "--device polhem-serial"), ("haply@10001", "`10001` is no host and port"), ("haply@ws://a:1", "no host and port"),
-("polhem-1@teensy", "`teensy` is no USB identity"),
+        ("polhem-3", "--device polhem-serial"),
+        ("haply@10001", "`10001` is no host and port"),
+        ("haply@ws://a:1", "no host and port"),
+        ("polhem-1@teensy", "`teensy` is no USB identity"),
         ("lost.json", "lost.json: no such file"),
         ("profiles", "profiles: is a folder"),
     ] {

@@ -4,6 +4,7 @@ mod cutting;
 mod free_hands;
 mod gauntlet;
 mod min_wall;
+mod motor_check;
 mod picture;
 mod pieces;
 mod placed;

@@ -28,6 +28,8 @@ pub use save_state::SaveState;
 pub use settings::Settings;
 pub use snapshot::{Snapshot, SnapshotSlot};
 pub use station::Station;
+#[cfg(test)]
+pub use stylus_search::StylusSlot;
 pub use stylus_search::{ConnectedStylus, MIRRORED_JOINT_ADVICE, WantedStylus};
 pub use surfaces::Surfaces;
 pub use task::{Playback, ServoControls, ServoTool, Task};

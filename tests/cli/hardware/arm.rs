@@ -89,8 +89,20 @@ fn assert_listed_and_left_alone(sandbox: &Sandbox) {
     );
     recorded(sandbox, "forbidden-open").assert_failure(&["no permission", rule]);
     let touch = &recorded(sandbox, "forbidden-touch").json()["devices"][0];
-    assert!(touch["description"].as_str().unwrap().contains("a HID Touch is plugged in"), "{touch}");
-    assert!(touch["fault"].as_str().unwrap().contains(r#"SUBSYSTEM=="hidraw", ATTRS{idVendor}=="2988""#), "{touch}");
+    assert!(
+        touch["description"]
+            .as_str()
+            .unwrap()
+            .contains("a HID Touch is plugged in"),
+        "{touch}"
+    );
+    assert!(
+        touch["fault"]
+            .as_str()
+            .unwrap()
+            .contains(r#"SUBSYSTEM=="hidraw", ATTRS{idVendor}=="2988""#),
+        "{touch}"
+    );
     assert!(rules.contains(r#"SUBSYSTEM=="hidraw", ATTRS{idVendor}=="2988", TAG+="uaccess""#));
     recorded(sandbox, "unasked").assert_success();
     assert_eq!(seen(sandbox, "idle")["messages"], 0);
@@ -122,22 +134,39 @@ fn assert_carved(sandbox: &Sandbox, board: &str, has_passed: bool) {
     let seen = seen(sandbox, board);
     assert_eq!(seen["homings"], 2);
     // The host sends at most one message a tick.
-    assert!([0, 1].iter().all(|fault| seen["driven_after_faults"][fault].as_u64().unwrap() < 10));
+    assert!(
+        [0, 1]
+            .iter()
+            .all(|fault| seen["driven_after_faults"][fault].as_u64().unwrap() < 10)
+    );
 
     assert_eq!(messages.contains("stays at 1 N or less"), !has_passed);
     let trace = read(sandbox, &format!("{board}-trace.csv"));
     let mut rows = trace.lines().map(|row| row.split(',').collect::<Vec<_>>());
-    let first = rows.next().unwrap().iter().position(|name| *name == "fx_n").unwrap();
-    let forces_n = rows.map(|row| DVec3::from([0, 1, 2].map(|axis| row[first + axis].parse().unwrap())).length());
+    let first = rows
+        .next()
+        .unwrap()
+        .iter()
+        .position(|name| *name == "fx_n")
+        .unwrap();
+    let forces_n = rows
+        .map(|row| DVec3::from([0, 1, 2].map(|axis| row[first + axis].parse().unwrap())).length());
     let strongest_n = forces_n.fold(0.0, f64::max);
     assert_eq!(strongest_n > 1.001, has_passed, "{strongest_n} N");
 
     // The hand is 2 mm inside the ball's reach, through its own 2 N/mm and the clay's 0.5 N/mm:
     // 0.8 N outward, with at most the clay's friction of 0.3 across it.
-    for (name, outward) in [("felt_toward_n", DVec3::X), ("felt_right_n", DVec3::Y), ("felt_below_n", DVec3::NEG_Z)] {
+    for (name, outward) in [
+        ("felt_toward_n", DVec3::X),
+        ("felt_right_n", DVec3::Y),
+        ("felt_below_n", DVec3::NEG_Z),
+    ] {
         let felt_n = DVec3::from([0, 1, 2].map(|axis| seen[name][axis].as_f64().unwrap()));
         let along_n = felt_n.dot(outward);
-        assert!((0.6..1.0).contains(&along_n) && felt_n.reject_from(outward).length() < 0.35 * along_n, "{name}");
+        assert!(
+            (0.6..1.0).contains(&along_n) && felt_n.reject_from(outward).length() < 0.35 * along_n,
+            "{name}"
+        );
     }
 
     // The hand keeps the tool 5 mm deep over 60°, and the clay's yield holds it back by under 2 mm.

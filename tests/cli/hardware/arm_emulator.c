@@ -219,21 +219,21 @@ static void carve(int from_degrees, int to_degrees) {
 }
 
 /* Whenever this process is late, the host rightly cuts the force and ramps it up again. So wait for
- * `count` exchanges in a row in which a motor is driven, and the sum of the currents stays within 5 mA. */
-static void await_steady_force(int count) {
-    for (int steady = 0, level = 0, step = 0; steady < count; step++) {
-        if (step == 20000) die("the force does not settle");
+ * `count` exchanges in a row in which a motor is driven. Returns the hand's mean load in the later half of them. */
+static Vector await_force(int count) {
+    Vector felt = {0};
+    for (int driven = 0, step = 0; driven < count; step++) {
+        if (step == 20000) die("the force does not stay on");
         exchange(1);
-        int sum = abs(milliamperes[0]) + abs(milliamperes[1]) + abs(milliamperes[2]);
-        bool is_steady = sum && abs(sum - level) <= 5;
-        steady = is_steady ? steady + 1 : 0;
-        if (!is_steady) level = sum;
+        driven = milliamperes[0] || milliamperes[1] || milliamperes[2] ? driven + 1 : 0;
+        felt = driven > count / 2 ? add(felt, -2.0 / count, spring_force()) : (Vector){0};
     }
+    return felt;
 }
 
 /* Returns how many messages with current still came. Garbage answers each, and silence none. */
 static int meet_fault(bool is_garbage) {
-    await_steady_force(1);
+    await_force(1);
     for (int driven = 0;; driven++) {
         if (!listen(PATIENCE_MS, false)) die("the host is silent");
         if (!milliamperes[0] && !milliamperes[1] && !milliamperes[2]) {
@@ -250,8 +250,7 @@ static void press(const char *name, int axis, int sign) {
     side.v[axis] = sign;
     reach_for(add((Vector){0}, 0.06, side), 0.5);
     reach_for(add((Vector){0}, 0.053, side), 0.1);
-    await_steady_force(40);
-    Vector felt = add((Vector){0}, -1, spring_force());
+    Vector felt = await_force(300);
     printf("\"%s\": [%f, %f, %f], ", name, felt.v[0], felt.v[1], felt.v[2]);
 }
 
@@ -264,7 +263,7 @@ static void carve_through_an_unplug(pid_t host) {
     printf("\"driven_after_faults\": [%d, %d], ", after_garbage, meet_fault(false));
     reach_for(on_arc(0.062, 2), 0.3);
     carve(2, 4);
-    await_steady_force(1);
+    await_force(1);
     close(uhid);
     sleep(1);
     plug_in();

@@ -36,14 +36,27 @@ fn a_library_is_listed_without_being_called() {
 
 #[test]
 fn a_library_that_lacks_one_of_its_own_says_how_to_get_that() {
-    for (lacked, words) in [("libncurses.so.5", "libncurses5"), ("libPhantomIOLib42.so", "Touch device driver")] {
+    for (lacked, words) in [
+        ("libncurses.so.5", "libncurses5"),
+        ("libPhantomIOLib42.so", "Touch device driver"),
+    ] {
         let sandbox = Sandbox::new();
         let source = format!("{STAND_INS}/openhaptics.c");
         let options = ["-shared", "-fPIC", "-DLOG=\"log\""];
         // A name that starts as the real one does, which this machine may have.
-        compile(&sandbox, &source, "lacked.so", &[&options[..], &[&format!("-Wl,-soname,{lacked}.absent")]].concat());
+        compile(
+            &sandbox,
+            &source,
+            "lacked.so",
+            &[&options[..], &[&format!("-Wl,-soname,{lacked}.absent")]].concat(),
+        );
         let lacked_path = sandbox.path("lacked.so").display().to_string();
-        compile(&sandbox, &source, "libHD.so", &[&options[..], &["-Wl,--no-as-needed", &lacked_path]].concat());
+        compile(
+            &sandbox,
+            &source,
+            "libHD.so",
+            &[&options[..], &["-Wl,--no-as-needed", &lacked_path]].concat(),
+        );
         let mut devices = sandbox.command(&["devices", "--json"]);
         let list = Outcome::of(devices.env("LD_LIBRARY_PATH", sandbox.path(""))).json();
         let fault = list["devices"][0]["fault"].as_str().unwrap();
@@ -55,15 +68,35 @@ fn a_library_that_lacks_one_of_its_own_says_how_to_get_that() {
 fn the_doctors_report_has_the_machine_and_what_the_stylus_says_and_pushes_nothing() {
     let sandbox = with_stand_in("dhd", &["-DTYPE=60"]);
     let mut doctor = sandbox.command(&["doctor", "--json", "--device", "dhd"]);
-    let outcome = Outcome::of(doctor.env("BARRO_DHD_LIBRARY", "library.so").env("SECRET", "private"));
+    let outcome = Outcome::of(
+        doctor
+            .env("BARRO_DHD_LIBRARY", "library.so")
+            .env("SECRET", "private"),
+    );
     let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
     assert_eq!(report["version"], env!("CARGO_PKG_VERSION"));
-    assert!(report["system"]["name"].as_str().unwrap().contains("kernel") && !outcome.stdout.contains("private"));
+    assert!(
+        report["system"]["name"]
+            .as_str()
+            .unwrap()
+            .contains("kernel")
+            && !outcome.stdout.contains("private")
+    );
     assert_eq!(report["environment"]["BARRO_DHD_LIBRARY"], "library.so");
-    assert!(report["devices"].as_array().unwrap().iter().any(|found| found["name"] == "dhd"));
+    assert!(
+        report["devices"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|found| found["name"] == "dhd")
+    );
     let stylus = &report["stylus"];
     assert_eq!(stylus["position_mm"], serde_json::json!([10.0, 70.0, 30.0]));
-    assert!(stylus["max_force_n"] == 8.0 && stylus["workspace_radius_mm"] == 40.0 && stylus["ticks"] == 1000);
+    assert!(
+        stylus["max_force_n"] == 8.0
+            && stylus["workspace_radius_mm"] == 40.0
+            && stylus["ticks"] == 1000
+    );
     assert!(!sandbox.read("log").contains("force "));
 }
 
@@ -80,4 +113,27 @@ fn what_is_no_haply_service_and_no_polhem_is_refused_with_the_way_out() {
     sandbox.write("notes.txt", "mine");
     check("polhem-serial@./notes.txt").assert_failure(&["as a serial port"]);
     assert_eq!(sandbox.read("notes.txt"), "mine");
+}
+
+#[test]
+fn the_studio_checks_the_motors_and_then_names_a_reversed_one() {
+    let Some(desktop) = crate::desktop::Desktop::start() else {
+        return;
+    };
+    for (switch, verdict) in [
+        ("-DSOUND", "has passed the motor check"),
+        ("-DREVERSED_AXIS=1", "the Y axis is reversed"),
+    ] {
+        let sandbox = with_stand_in("dhd", &[switch]);
+        let barro = desktop.open(
+            &sandbox,
+            sandbox.command(&["--device", "dhd@library.so", "--resolution", "16"]),
+        );
+        crate::desktop::wait_until("the stylus", || sandbox.read("log").contains("force-on"));
+        for control in ["Stylus", "Check the motors…", "Start"] {
+            desktop.click(control);
+        }
+        crate::desktop::wait_until(verdict, || sandbox.read(".log").contains(verdict));
+        barro.interrupt(&sandbox);
+    }
 }

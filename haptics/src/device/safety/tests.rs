@@ -63,7 +63,10 @@ fn a_force_that_is_not_a_number_becomes_zero() {
 /// The forces of a press of 1.5 N, in which the position changes only in the ticks that `moves` picks.
 fn press(may_freeze: bool, moves: impl Fn(usize, f32) -> bool) -> (Vec<f32>, ForceState) {
     let stylus = SimulatedStylus::new(StylusProfile::TOUCH, Hand::LIGHT, Vec3::ZERO);
-    let limits = DeviceLimits { may_freeze, ..stylus.limits() };
+    let limits = DeviceLimits {
+        may_freeze,
+        ..stylus.limits()
+    };
     let (mut safety, mut height_mm, mut force_n) = (Safety::new(), 0.0, 0.0);
     let forces = (0..1500).map(|tick| {
         height_mm += if moves(tick, force_n) { 0.01 } else { 0.0 };

@@ -247,6 +247,7 @@ mod tests {
             for _ in 0..4 {
                 stream.extend(&whole[random.usize(..64)..]);
                 stream.extend((0..random.usize(..3) * 45).map(|_| random.u8(..)));
+                stream.extend(&whole);
             }
             stream.extend(whole.repeat(2));
             stream.extend(answer(7.0, true));

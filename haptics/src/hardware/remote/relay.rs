@@ -113,7 +113,12 @@ impl<L: Line> Relay<L> {
         (0..CLOSING_ZEROS).try_for_each(|_| {
             self.line.send(Vec3::ZERO)?;
             thread::sleep(TICK);
-            self.line.receive().map(drop)
+            // A second panic, in the same place, would abort the process.
+            if thread::panicking() {
+                Ok(())
+            } else {
+                self.line.receive().map(drop)
+            }
         })
     }
 }

@@ -64,10 +64,7 @@ impl Line for Shared {
     }
 
     fn receive(&mut self) -> Result<Option<Reading>, DeviceError> {
-        assert!(
-            !self.with(|stylus| std::mem::take(&mut stylus.panics)),
-            "in the relay"
-        );
+        assert!(!self.with(|stylus| stylus.panics), "in the relay");
         Ok(self.with(|stylus| {
             let sent = stylus.forces.len();
             (!stylus.is_mute && std::mem::replace(&mut stylus.answered, sent) < sent)
@@ -94,7 +91,7 @@ fn every_way_out_ends_with_a_zero() {
             stylus.push(&mut remote, |_| {
                 assert_ne!(way, "panic");
                 stylus.with(|stylus| match way {
-                    "panic in the relay" => stylus.panics |= stylus.answered < usize::MAX,
+                    "panic in the relay" => stylus.panics = true,
                     "broken" => stylus.is_broken |= !std::mem::replace(&mut stylus.is_mute, true),
                     _ => stylus.is_mute = true,
                 });
