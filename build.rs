@@ -20,6 +20,7 @@ const SCREEN_MODULES: [(&str, &[&str]); 4] = [
             "clay",
             "tool",
             "shaped_tool",
+            "room",
             "shade",
         ],
     ),
@@ -27,7 +28,10 @@ const SCREEN_MODULES: [(&str, &[&str]); 4] = [
         "deliver",
         &["cover", "eye", "srgb", "bilinear", "board", "deliver"],
     ),
-    ("deliver_depth", &["cover", "eye", "board", "deliver_depth"]),
+    (
+        "deliver_depth",
+        &["cover", "eye", "board", "room", "deliver_depth"],
+    ),
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

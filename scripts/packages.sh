@@ -14,6 +14,9 @@ run_packages=(
 test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh assimp-utils prusa-slicer python3-venv povray povray-examples)
 python_packages=(trimesh lxml networkx lib3mf websockets)
 
+# A Wayland compositor, and headers for the layers that play faulty runtimes and monitors.
+test_packages+=(weston libvulkan-dev libopenxr-dev)
+
 # For scripts/with-uhid, which boots a kernel that an emulated arm can be plugged into.
 test_packages+=(qemu-system-x86 cpio kmod xz-utils)
 

@@ -19,7 +19,7 @@ fn is_within(place: vec2f, corners: vec4f) -> bool {
 fn shows_board(board: vec3f, pixel: vec2f) -> bool {
     // Depth is negative behind the eye.
     let hidden_below = select(0.0, clay_depth(pixel), eye.board_kind == BOARD_AMONG_CLAY);
-    return is_within(board.xy, vec4f(0.0, 0.0, 1.0, 1.0)) && !is_within(board.xy, eye.board_left_out) && board.z > hidden_below;
+    return is_within(board.xy, eye.board_part) && !is_within(board.xy, eye.board_left_out) && board.z > hidden_below;
 }
 
 // sRGB-encoded and premultiplied.

@@ -1,5 +1,5 @@
 // Copies the finished picture to the target, enlarges a draft, and lays the panels over it. Picture
-// and target agree on whether the shader encodes sRGB.
+// and target agree on whether the shader encodes sRGB. Their colours are not multiplied by their opacity.
 
 @group(0) @binding(1) var picture: texture_2d<f32>;
 
@@ -42,13 +42,15 @@ fn panel_at(position: vec2f) -> vec4f {
 
 @fragment
 fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
-    let behind = picture_at(position.xy).rgb;
+    let behind = picture_at(position.xy);
     let panel = panel_at(position.xy);
-    if eye.must_encode_srgb != 0u {
-        return vec4f(panel.rgb + behind * (1.0 - panel.a), 1.0);
-    }
     if all(panel == vec4f(0.0)) {
-        return vec4f(behind, 1.0);
+        return behind;
     }
-    return vec4f(decode_srgb(panel.rgb + encode_srgb(behind) * (1.0 - panel.a)), 1.0);
+    let is_encoded = eye.must_encode_srgb != 0u;
+    let through = behind.a * (1.0 - panel.a);
+    let opacity = panel.a + through;
+    let colour = (panel.rgb + select(encode_srgb(behind.rgb), behind.rgb, is_encoded) * through) / max(opacity, 1e-3);
+    // The display's own layer shows through this hole. The colour stays, for a spectator.
+    return vec4f(select(decode_srgb(colour), colour, is_encoded), select(opacity, 0.0, eye.has_board_hole != 0u && panel.a > 0.99));
 }

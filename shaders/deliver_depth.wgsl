@@ -8,5 +8,9 @@ fn fragment(@builtin(position) position: vec4f) -> @builtin(frag_depth) f32 {
         && textureLoad(panels, vec2i(board.xy * vec2f(textureDimensions(panels))), 0).a > 0.5 {
         return min(board.z, 1.0);
     }
-    return clay_depth(pixel);
+    let depth = clay_depth(pixel);
+    if depth == 0.0 && eye.surroundings == IN_ROOM {
+        return room_depth(pixel);
+    }
+    return depth;
 }

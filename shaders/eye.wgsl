@@ -35,6 +35,8 @@ struct Eye {
     // A factor and a term: see `depth_scale`.
     depth_scale: vec2f,
     mirror_count: u32,
+    // Set when the display lays the board under the picture.
+    has_board_hole: u32,
     // From a pixel to a place on the board, divided by its distance.
     pixel_to_board: mat3x3f,
     // The low and the high corner of the places that this eye is not shown.
@@ -44,7 +46,19 @@ struct Eye {
     board_kind: u32,
     // The planes of symmetry, each with a unit normal.
     mirrors: array<vec4f, 3>,
+    // The low and the high corner of the places that are shown.
+    board_part: vec4f,
+    eye_to_room: mat4x4f,
+    stand_height: f32,
+    stand_radius: f32,
+    surroundings: u32,
+    // In the eye's space. Zero if the cavity pass's reach goes by the picture alone.
+    cavity_reach_mm: f32,
 }
+
+// The other surroundings are a backdrop on the picture.
+const IN_ROOM = 1u;
+const SEEN_THROUGH = 2u;
 
 // The panels are laid over the picture, pixel for pixel.
 const NO_BOARD = 0u;

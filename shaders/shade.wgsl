@@ -6,7 +6,15 @@
 
 const MIRROR_INK = vec3f(0.2, 0.7, 1.0);
 
-fn backdrop(pixel: vec2f) -> vec3f {
+fn direction_at(pixel: vec2f) -> vec3f {
+    return normalize(point_at(pixel, 0.01) - point_at(pixel, 1.0));
+}
+
+fn backdrop(pixel: vec2f, direction: vec3f) -> vec3f {
+    if eye.surroundings == IN_ROOM {
+        let across = direction_at(pixel + vec2f(1.0, 0.0)) - direction;
+        return room_colour(direction, across, direction_at(pixel + vec2f(0.0, 1.0)) - direction);
+    }
     let offset = pixel / vec2f(eye.width, eye.height) - 0.5;
     let glow = saturate(1.0 - 2.0 * dot(offset, offset));
     return mix(eye.backdrop_edge, eye.backdrop_centre, glow * glow);
@@ -91,7 +99,7 @@ fn dither(linear: vec3f, pixel: vec2f) -> vec3f {
 fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let pixel = vec2i(position.xy);
     let origin = point_at(position.xy, 1.0);
-    let direction = normalize(point_at(position.xy, 0.01) - origin);
+    let direction = direction_at(position.xy);
     let depth = vec4f(
         textureLoad(depths, pixel, 0),
         textureLoad(depths, pixel, 1 % SAMPLES),
@@ -101,7 +109,10 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let nearest = max(max(depth.x, depth.y), max(depth.z, depth.w));
     let farthest = min(min(depth.x, depth.y), min(depth.z, depth.w));
 
-    let behind = backdrop(position.xy);
+    var behind = vec3f(0.0);
+    if farthest == FAR && eye.surroundings != SEEN_THROUGH {
+        behind = backdrop(position.xy, direction);
+    }
     let mean = mean_paint(pixel);
     var colour = inked(behind, mean);
     if nearest != FAR {
@@ -126,13 +137,21 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
             colour = mix(colour, MIRROR_INK, 0.6 * on_mirror(position.xy, nearest, normal_at(pixel, 0)));
         }
     }
-    if eye.tool_radius > 0.0 {
-        colour = with_tool(colour, position.xy, origin, direction, point_at(position.xy, nearest));
+    // The share of the real room that is seen.
+    var through = 0.0;
+    if eye.surroundings == SEEN_THROUGH {
+        through = dot(select(vec4f(0.0), vec4f(0.25), depth == vec4f(FAR)), vec4f(1.0 - mean.a));
     }
+    if eye.tool_radius > 0.0 {
+        let glass = tool_glass(position.xy, origin, direction, point_at(position.xy, nearest));
+        colour = glass.rgb + colour * (1.0 - glass.a);
+        through *= 1.0 - glass.a;
+    }
+    colour /= max(1.0 - through, 1e-3);
 
     colour = dither(colour, position.xy);
     if eye.must_encode_srgb != 0u {
         colour = encode_srgb(colour);
     }
-    return vec4f(colour, 1.0);
+    return vec4f(colour, 1.0 - through);
 }

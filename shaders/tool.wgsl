@@ -22,8 +22,8 @@ fn tool_openness(point: vec3f, normal: vec3f) -> f32 {
     return 1.0 - 0.4 * saturate(dot(normal, to_tool) / gap) * size * size * fade;
 }
 
-// Lays the tool, as tinted glass, over the colour `behind`. `clay` is the nearest clay on the ray.
-fn with_tool(behind: vec3f, pixel: vec2f, origin: vec3f, direction: vec3f, clay: vec3f) -> vec3f {
+// The tool as tinted glass, premultiplied. `clay` is the nearest clay on the ray.
+fn tool_glass(pixel: vec2f, origin: vec3f, direction: vec3f, clay: vec3f) -> vec4f {
     let along = dot(eye.tool_centre - origin, direction);
     let closest = origin + direction * along;
     let miss = distance(closest, eye.tool_centre);
@@ -34,7 +34,7 @@ fn with_tool(behind: vec3f, pixel: vec2f, origin: vec3f, direction: vec3f, clay:
     let radius = max(eye.tool_radius, 2.0 * pixel_size);
     let inside_px = (radius - miss) / pixel_size;
     if along <= 0.0 || inside_px < -0.5 {
-        return behind;
+        return vec4f(0.0);
     }
 
     let half_chord = sqrt(max(radius * radius - miss * miss, 0.0));
@@ -43,7 +43,7 @@ fn with_tool(behind: vec3f, pixel: vec2f, origin: vec3f, direction: vec3f, clay:
     if eye.tool_unit > 2.0 * pixel_size {
         seen = sight_shape(closest, direction, pixel_size);
     }
-    return with_glass(behind, seen, direction, clay, pixel_size);
+    return glass_of(seen, direction, clay, pixel_size);
 }
 
 // Where a ray meets the tool.
@@ -56,7 +56,7 @@ struct Sighting {
     opacity: f32,
 }
 
-fn with_glass(behind: vec3f, seen: Sighting, direction: vec3f, clay: vec3f, pixel_size: f32) -> vec3f {
+fn glass_of(seen: Sighting, direction: vec3f, clay: vec3f, pixel_size: f32) -> vec4f {
     let normal = seen.normal;
     let grazing = 1.0 - saturate(-dot(normal, direction));
     let outline = saturate(2.0 - seen.inside_px);
@@ -67,6 +67,5 @@ fn with_glass(behind: vec3f, seen: Sighting, direction: vec3f, clay: vec3f, pixe
     let exposed = saturate(dot(clay - seen.front, direction) / pixel_size + 0.5);
     let glass = max(eye.tool_opacity * mix(seen.opacity, 0.8, grazing * grazing), 0.8 * outline);
     let opacity = mix(0.04 * eye.tool_opacity + 0.25 * outline, glass, exposed);
-    let colour = mix(behind, lit, opacity) + glint * exposed * eye.tool_opacity;
-    return mix(behind, colour, saturate(seen.inside_px + 0.5));
+    return vec4f(lit * opacity + glint * exposed * eye.tool_opacity, opacity) * saturate(seen.inside_px + 0.5);
 }

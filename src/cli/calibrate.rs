@@ -64,11 +64,18 @@ pub fn run(args: Args) -> Result<()> {
         .context("there is no home folder to save the profile in; add --out FILE")?;
     prepare_to_save(&path)?;
 
-    let Findings { rig, fit } = station::calibrate(rig, stylus, is_shown)?;
+    let tracker = args.rig.tracker(args.display)?;
+    ensure!(
+        tracker.is_none() || stylus.is_some(),
+        "the simulated stylus has no head to move; leave out --head-tracker or --device sim"
+    );
+    let Findings { rig, fit, tracker } =
+        station::calibrate(rig, stylus, tracker.as_ref(), is_shown)?;
     profile.save(
         &path,
         rig.as_ref(),
         fit.as_ref().map(|fit| (fit.placement, fit.residual_mm)),
+        tracker,
     )?;
     if args.json {
         return print(json!({

@@ -32,6 +32,9 @@ use tracing_subscriber::prelude::*;
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
+    /// The graphics device to draw with, by its number or a part of its name. A headset's runtime chooses its own
+    #[arg(long, global = true, value_name = "NAME")]
+    gpu: Option<String>,
     #[command(flatten)]
     open: open::Args,
 }
@@ -69,6 +72,10 @@ enum Command {
 pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     log_to_standard_error();
+    arguments
+        .gpu
+        .iter()
+        .for_each(|name| crate::render::vulkan::prefer_device(name));
     let result = match arguments.command {
         None => open::run(arguments.open),
         Some(Command::Demo(args)) => demo::run(args),

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use barro_haptics::PointerDevice;
 use barro_haptics::hardware::Choice;
 use clap::builder::ArgPredicate;
@@ -40,11 +40,18 @@ pub struct Args {
         long,
         value_enum,
         default_value = "window",
-        default_value_if("rig", ArgPredicate::IsPresent, "mirror")
+        default_value_if("rig", ArgPredicate::IsPresent, "mirror"),
+        default_value_if("head_tracker", ArgPredicate::IsPresent, "mirror")
     )]
     display: Display,
     #[command(flatten)]
     rig: rig::Options,
+    /// With a headset, open no window. There is then no stop key: take the headset off to stop the force
+    #[arg(long)]
+    no_spectator: bool,
+    /// With a headset, draw each eye this many times as wide and high as its runtime recommends
+    #[arg(long, value_name = "FACTOR", value_parser = parse_scale)]
+    resolution_scale: Option<f32>,
     /// Play this stroke script first, on its own stock unless FILE is given
     #[arg(long, value_name = "SCRIPT")]
     play: Option<PathBuf>,
@@ -70,6 +77,14 @@ fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("give a number of seconds, such as 2.5")
 }
 
+fn parse_scale(text: &str) -> Result<f32, &'static str> {
+    let scale = text
+        .parse()
+        .ok()
+        .filter(|scale| (0.1..=4.0).contains(scale));
+    scale.ok_or("give a factor from 0.1 to 4, such as 0.8")
+}
+
 fn parse_newtons(text: &str) -> Result<f32, &'static str> {
     let newtons = text
         .parse()
@@ -93,16 +108,24 @@ pub fn run(args: Args) -> Result<()> {
         "auto" => Some(WantedStylus::Auto),
         name => Some(WantedStylus::Named(Choice::parse(name)?)),
     };
+    ensure!(
+        args.display == Display::Xr || !(args.no_spectator || args.resolution_scale.is_some()),
+        "only a headset has a use for --no-spectator and --resolution-scale; add --display xr"
+    );
     let rig;
+    let tracker = args.rig.tracker(args.display)?;
     let shown_on = match args.display {
         Display::Mirror => {
             let opened = args.rig.opened(&args.rig.profile(args.display)?)?;
             let stylus = opened.stylus;
             rig = Mutex::new(opened);
-            Some((display::Display::Mirror(&rig), stylus))
+            Some((display::Display::Mirror(&rig, tracker.as_ref()), stylus))
         }
         Display::Xr => Some((
-            display::Display::Headset,
+            display::Display::Headset(display::HeadsetOptions {
+                has_spectator: !args.no_spectator,
+                resolution_scale: args.resolution_scale.unwrap_or(1.0),
+            }),
             args.rig.profile(args.display)?.headset_stylus()?,
         )),
         _ if args.rig.rig.is_some() => {
@@ -138,6 +161,7 @@ pub fn run(args: Args) -> Result<()> {
         .as_ref()
         .map_or(setup.material, |script| script.material.into());
     let options = RunOptions {
+        journal_folder: None,
         setup,
         path,
         duration: args.exit_after,

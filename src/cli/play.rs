@@ -119,7 +119,7 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
             .as_ref()
             .map(Offscreen::counters)
             .unwrap_or_default(),
-        headset: None,
+        ..Shown::default()
     });
     folder.write("report.json", |out| writeln!(out, "{report:#}"))?;
     folder.commit()?;

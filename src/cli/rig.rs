@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 use barro_calibration::Rig;
 use clap::ValueEnum;
 
+use crate::display::HeadTracker;
 use crate::files::rig::{DEFAULT_HEADSET, DEFAULT_RIG, Profile};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -29,6 +30,15 @@ pub struct Options {
     /// The monitor for each of the rig's screens in turn, by name or by number from the left
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
     monitor: Vec<String>,
+    /// Follow the head at a mirror rig, by OpenTrack's packets to this port of this machine
+    #[arg(long, value_name = "udp:PORT", value_parser = parse_tracker)]
+    head_tracker: Option<u16>,
+}
+
+fn parse_tracker(text: &str) -> Result<u16, &'static str> {
+    let port = text.strip_prefix("udp:").and_then(|port| port.parse().ok());
+    port.filter(|&port| port > 0)
+        .ok_or("give udp: and a port, such as udp:4242")
 }
 
 impl Options {
@@ -39,6 +49,17 @@ impl Options {
             DEFAULT_RIG
         };
         Profile::find(self.rig.as_deref().unwrap_or(Path::new(usual)))
+    }
+
+    pub fn tracker(&self, display: Display) -> Result<Option<HeadTracker>> {
+        let listen = |port| {
+            ensure!(
+                display == Display::Mirror,
+                "only a mirror rig has a use for --head-tracker; add --display mirror"
+            );
+            HeadTracker::listen(port, self.profile(display)?.tracker_mount()?)
+        };
+        self.head_tracker.map(listen).transpose()
     }
 
     /// The profile's rig, on the chosen monitors.

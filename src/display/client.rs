@@ -5,6 +5,7 @@ use barro_calibration::{Pane, Rig, View};
 use glam::{Affine3A, Mat3, Quat, UVec2, Vec2, Vec3};
 
 use super::Input;
+use super::head_tracker::TrackerFault;
 use crate::render::Scene;
 use crate::surface::MeshChange;
 
@@ -32,6 +33,8 @@ pub struct Frame {
     pub title: String,
     /// From 0 to 1, for the left and the right controller, until the next frame.
     pub vibration: [f32; 2],
+    /// From the scene's coordinates to those of a rig or a headset.
+    pub world_to_room: Affine3A,
     /// Whether work that has been asked for is still to show.
     pub is_busy: bool,
 }
@@ -39,7 +42,7 @@ pub struct Frame {
 /// The real space around the sculptor, in millimetres with +Y up. A rig's is its profile's workspace.
 /// A headset's has its origin on the floor if the runtime knows where that is, and stays where it is
 /// when the runtime recentres.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Room {
     /// One, or the left and the right eye's. Their world is the room.
     pub views: Vec<View>,
@@ -55,6 +58,23 @@ pub struct Room {
     pub controllers: [Option<Controller>; 2],
     /// False while the headset is off the head, has lost its place, or another program has the input.
     pub is_attended: bool,
+    pub anchor: Anchor,
+    /// Whether the origin is on the floor.
+    pub has_floor: bool,
+    /// Whether a headset can show the real room where the picture is transparent.
+    pub can_see_through: bool,
+    pub tracker_fault: Option<TrackerFault>,
+}
+
+/// Whether a place in the room means what it did in earlier runs, as a stylus's calibration needs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Anchor {
+    #[default]
+    Lasting,
+    /// It does, because the runtime's moves of its origin have been made up for. The next run may not know of them.
+    Moved,
+    /// The origin has moved by an unknown amount, or the runtime has none that lasts.
+    Lost,
 }
 
 impl Room {
@@ -69,8 +89,8 @@ impl Room {
             eye_mm: rig.eye_mm,
             head_to_room: Quat::from_mat3(&Mat3::from_cols(right, backward.cross(right), backward)),
             screen: Some(screen),
-            controllers: [None; 2],
             is_attended: true,
+            ..Self::default()
         }
     }
 }
@@ -81,6 +101,8 @@ pub struct Controller {
     pub aim_to_room: Affine3A,
     /// The middle of the fist.
     pub grip_to_room: Affine3A,
+    /// The cameras do not see it, so the poses are guesses.
+    pub is_hidden: bool,
     /// From 0 to 1.
     pub trigger: f32,
     pub squeeze: f32,

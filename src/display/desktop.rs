@@ -1,7 +1,9 @@
 //! Opens windows, and takes their events on the main thread.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::thread;
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow};
 use crossbeam_channel::{Receiver, Sender};
@@ -49,6 +51,28 @@ pub struct Opened {
     pub size: UVec2,
     /// The corner and the size that it was meant to cover.
     pub screen: (IVec2, UVec2),
+    /// Of the monitor that it is on now; zero if that does not say.
+    millihertz: Arc<AtomicU32>,
+}
+
+impl Opened {
+    /// The time from one refresh of its monitor to the next.
+    pub fn refresh(&self) -> Option<Duration> {
+        let millihertz = self.millihertz.load(Relaxed);
+        (20_000..=1_000_000)
+            .contains(&millihertz)
+            .then(|| Duration::from_secs(1000) / millihertz)
+    }
+
+    fn find_refresh(&self, event_loop: &ActiveEventLoop) {
+        // On Wayland a window is on no monitor before it is first shown.
+        let monitor = self
+            .window
+            .current_monitor()
+            .or_else(|| event_loop.available_monitors().next());
+        let millihertz = monitor.and_then(|monitor| monitor.refresh_rate_millihertz());
+        self.millihertz.store(millihertz.unwrap_or(0), Relaxed);
+    }
 }
 
 /// Opens the windows that `plan` asks for, and passes their events to `render` on another thread until
@@ -110,7 +134,7 @@ impl Drop for EndLoop {
 
 struct EventForwarder<P, W> {
     opening: Option<(P, Sender<Result<Vec<Opened>>>)>,
-    windows: Vec<WindowId>,
+    windows: Vec<Opened>,
     events: Sender<(usize, WindowEvent)>,
     reader: InputReader,
     watch: W,
@@ -132,17 +156,26 @@ impl<P: FnOnce(&[Monitor]) -> Result<Vec<Plan>>, W: Fn(&Input)> ApplicationHandl
                     .map(|plan| open(event_loop, plan, &handles))
                     .collect()
             });
-        self.windows = opened
+        self.windows = opened.iter().flatten().cloned().collect();
+        self.windows
             .iter()
-            .flatten()
-            .map(|opened| opened.window.id())
-            .collect();
+            .for_each(|opened| opened.find_refresh(event_loop));
         sender.send(opened).ok();
     }
 
-    fn window_event(&mut self, _: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, id: WindowId, event: WindowEvent) {
         self.reader.read(&event).iter().for_each(&self.watch);
-        if let Some(window) = self.windows.iter().position(|window| *window == id) {
+        if let Some(window) = self
+            .windows
+            .iter()
+            .position(|opened| opened.window.id() == id)
+        {
+            if matches!(
+                event,
+                WindowEvent::Moved(_) | WindowEvent::Resized(_) | WindowEvent::Focused(_)
+            ) {
+                self.windows[window].find_refresh(event_loop);
+            }
             self.events.send((window, event)).ok();
         }
     }
@@ -219,6 +252,7 @@ fn open(event_loop: &ActiveEventLoop, plan: Plan, monitors: &[MonitorHandle]) ->
             .map_or(screen.0, |position| IVec2::new(position.x, position.y)),
         size: UVec2::new(size.width, size.height),
         window: Arc::new(window),
+        millihertz: Arc::default(),
         screen,
     })
 }

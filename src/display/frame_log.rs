@@ -15,6 +15,7 @@ pub struct FrameLog {
     /// Input comes in order, so a key that has arrived vouches for all before it.
     last_key: Option<Key>,
     controls: Vec<Value>,
+    title: Option<String>,
 }
 
 impl FrameLog {
@@ -26,6 +27,7 @@ impl FrameLog {
             frames: 0,
             last_key: None,
             controls: Vec::new(),
+            title: None,
         })
     }
 
@@ -42,7 +44,13 @@ impl FrameLog {
         }
     }
 
-    pub fn note_output(&mut self, output: &PlatformOutput, pixels_per_point: f32) {
+    pub fn note_output(
+        &mut self,
+        output: &PlatformOutput,
+        pixels_per_point: f32,
+        title: Option<&str>,
+    ) {
+        self.title = title.map(str::to_owned);
         let describe = |node: &Node| {
             let (name, bounds) = (node.label().or(node.value())?, node.bounds()?);
             let middle = [bounds.x0 + bounds.x1, bounds.y0 + bounds.y1]
@@ -65,6 +73,7 @@ impl FrameLog {
             "is_busy": is_busy,
             "last_key": self.last_key.map(Key::name),
             "size_px": size_px,
+            "title": self.title,
             "controls": self.controls,
         });
         let draft = self.path.with_extension("new");

@@ -9,16 +9,17 @@ use winit::window::Window;
 
 use super::desktop::Events;
 use super::gui::Gui;
-use super::{Client, Frame, Room};
-use crate::render::{Counters, Quality, Renderer, Scene};
+use super::pacing::Awaited;
+use super::{Client, Frame, Room, Shown};
+use crate::render::{Quality, Renderer, Scene};
 
 /// On a software device, frames are drafts until the views have been still for this long.
 const SETTLING_TIME: Duration = Duration::from_millis(250);
 
 /// One window or more, and the way that a scene gets into them.
 pub trait Monitors {
-    /// The least time from one frame to the next.
-    const FRAME_PERIOD: Duration;
+    /// Waits until every window has room for a frame. Returns how that went for the first.
+    fn await_images(&mut self) -> Result<Awaited>;
 
     /// The first.
     fn window(&self) -> &Window;
@@ -43,7 +44,7 @@ pub fn serve<M: Monitors>(
     gui: Gui,
     events: &Events,
     client: &mut impl Client,
-) -> Result<Counters> {
+) -> Result<Shown> {
     let now = Instant::now();
     let mut frames = Frames {
         gui,
@@ -56,12 +57,15 @@ pub fn serve<M: Monitors>(
         title: String::new(),
         is_stale: true,
     };
-    while frames.take_events(events, client)
-        && let Some(frame) = frames.next_frame(client)?
-    {
-        frames.show(frame)?;
+    while let Some(awaited) = frames.await_turn(events, client)? {
+        let began = Instant::now();
+        let Some(frame) = frames.next_frame(client)? else {
+            break;
+        };
+        let was_drawn = frames.show(frame)?;
+        frames.frame_due = awaited.next_due(frames.frame_due, began, was_drawn);
     }
-    Ok(frames.renderer.counters())
+    Ok(frames.gui.shown(&frames.renderer))
 }
 
 struct Frames<M> {
@@ -80,14 +84,26 @@ struct Frames<M> {
 }
 
 impl<M: Monitors> Frames<M> {
-    /// Passes on events as they come, until a frame is due. Returns false once a window is gone.
-    fn take_events(&mut self, events: &Events, client: &mut impl Client) -> bool {
+    /// Does all of a frame's waiting, so that the poses which are read next are drawn at once. `None` once a window is gone.
+    fn await_turn(&mut self, events: &Events, client: &mut impl Client) -> Result<Option<Awaited>> {
+        if !self.take_events(self.frame_due, events, client) {
+            return Ok(None);
+        }
+        self.renderer.finish_frames()?;
+        let awaited = self.monitors.await_images()?;
+        Ok(self
+            .take_events(Instant::now() + awaited.queue_time(), events, client)
+            .then_some(awaited))
+    }
+
+    /// Passes on events as they come, until `due`. Returns false once a window is gone.
+    fn take_events(&mut self, due: Instant, events: &Events, client: &mut impl Client) -> bool {
         use WindowEvent::{Destroyed, Moved, Occluded, RedrawRequested, Resized};
         // Counted first, so that a flood of events cannot hold the frame back.
         let mut overdue = events.len();
-        while overdue > 0 || Instant::now() < self.frame_due {
+        while overdue > 0 || Instant::now() < due {
             overdue = overdue.saturating_sub(1);
-            let (window, event) = match events.recv_deadline(self.frame_due) {
+            let (window, event) = match events.recv_deadline(due) {
                 Ok((_, Destroyed)) | Err(RecvTimeoutError::Disconnected) => return false,
                 Ok(event) => event,
                 Err(RecvTimeoutError::Timeout) => break,
@@ -102,7 +118,7 @@ impl<M: Monitors> Frames<M> {
     }
 
     fn next_frame(&mut self, client: &mut impl Client) -> Result<Option<Frame>> {
-        self.frame_due = Instant::now() + M::FRAME_PERIOD;
+        self.gui.begin_frame();
         let (room, window) = (self.monitors.room(), self.monitors.window());
         let (frame, have_panels_changed) =
             self.gui
@@ -111,6 +127,7 @@ impl<M: Monitors> Frames<M> {
         Ok(frame)
     }
 
+    /// Returns whether it drew anything.
     fn show(
         &mut self,
         Frame {
@@ -120,7 +137,7 @@ impl<M: Monitors> Frames<M> {
             is_busy,
             ..
         }: Frame,
-    ) -> Result<()> {
+    ) -> Result<bool> {
         if title != self.title {
             self.monitors.window().set_title(&title);
             self.title = title;
@@ -140,10 +157,14 @@ impl<M: Monitors> Frames<M> {
         self.is_stale |= !changes.is_empty() || self.scene.as_ref() != Some(&scene);
         self.renderer.apply(changes);
         let scene = self.scene.insert(scene);
-        if self.is_stale || self.monitors.have_changed() {
+        let draws = self.is_stale || self.renderer.is_uploading() || self.monitors.have_changed();
+        if draws {
             self.is_stale = !self.monitors.draw(&mut self.renderer, scene)?;
         }
-        self.gui.note_shown(is_busy || now < self.draft_until);
-        Ok(())
+        let was_drawn = draws && !self.is_stale;
+        self.gui.end_frame(
+            is_busy || now < self.draft_until || (was_drawn && self.renderer.is_uploading()),
+        );
+        Ok(was_drawn)
     }
 }

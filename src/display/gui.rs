@@ -1,9 +1,10 @@
 //! Stands between a display and its client: passes on the input, and runs egui for each frame.
 
 use std::num::NonZeroUsize;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use barro_haptics::Histogram;
 use egui::{Context, Pos2, RawInput, Rect, ViewportId, vec2};
 use glam::{UVec2, Vec2};
 use winit::event::WindowEvent;
@@ -11,8 +12,9 @@ use winit::window::Window;
 
 use super::frame_log::FrameLog;
 use super::input::InputReader;
-use super::{Client, Frame, Input, Room};
+use super::{Client, Frame, Input, Room, Shown};
 use crate::render::Renderer;
+use crate::render::vulkan::WorkClock;
 
 /// The picture of the panels, where they are not simply laid over a window.
 #[derive(Clone, Copy)]
@@ -32,17 +34,21 @@ pub struct Gui {
     longest_texture_side: usize,
     opened: Instant,
     log: Option<FrameLog>,
+    frame_clock: WorkClock,
+    frame_times: Histogram,
 }
 
 impl Gui {
-    /// Gives the client its first input. With a `sheet`, the client is told of its pixels instead of
+    /// Gives the client its first input, and the renderer a budget for uploads.
+    /// With a `sheet`, the client is told of its pixels instead of
     /// the window's, and the window is the mouse's pad for it.
     pub fn new(
         window: Option<(&Window, UVec2)>,
         sheet: Option<Sheet>,
-        renderer: &Renderer,
+        renderer: &mut Renderer,
         client: &mut impl Client,
     ) -> Self {
+        renderer.budget_uploads();
         let context = Context::default();
         // A frame takes the changes of the clay, so it cannot run twice.
         context.options_mut(|options| options.max_passes = NonZeroUsize::MIN);
@@ -67,6 +73,8 @@ impl Gui {
             window_size: window.map_or(UVec2::ZERO, |(_, size)| size),
             longest_texture_side: renderer.gpu().limits().max_image_dimension2_d as usize,
             opened: Instant::now(),
+            frame_clock: WorkClock::start(),
+            frame_times: Histogram::default(),
         };
         client.input(Input::Resized(gui.size()));
         gui
@@ -134,7 +142,12 @@ impl Gui {
             .context
             .run_ui(input, |ui| frame = client.next_frame(ui));
         if let Some(log) = &mut self.log {
-            log.note_output(&output.platform_output, output.pixels_per_point);
+            let title = frame
+                .as_ref()
+                .ok()
+                .and_then(Option::as_ref)
+                .map(|frame: &Frame| &*frame.title);
+            log.note_output(&output.platform_output, output.pixels_per_point, title);
         }
         // On a sheet the client draws the pointer.
         if let (Some(state), Some(window), None) = (&mut self.state, window, self.sheet) {
@@ -148,11 +161,25 @@ impl Gui {
         Ok((frame?, has_changed))
     }
 
-    /// Call this once the frame is on its way to the screen.
-    pub fn note_shown(&mut self, is_busy: bool) {
-        let size = self.size();
+    pub fn begin_frame(&mut self) {
+        self.frame_clock = WorkClock::start();
+    }
+
+    /// Call this once the frame is on its way to the screen. Returns this thread's time for it.
+    pub fn end_frame(&mut self, is_busy: bool) -> Duration {
+        let (size, time) = (self.size(), self.frame_clock.elapsed());
+        self.frame_times.record(time);
         if let Some(log) = &mut self.log {
             log.write(size.into(), is_busy);
+        }
+        time
+    }
+
+    pub fn shown(&self, renderer: &Renderer) -> Shown {
+        Shown {
+            counters: renderer.counters(),
+            frame_times: self.frame_times.clone(),
+            headset: None,
         }
     }
 

@@ -46,6 +46,8 @@ pub enum Input {
     /// The headset is gone, for this reason. If there is a window, it takes over with a new egui and
     /// a new renderer, which has none of the meshes.
     HeadsetLost(String),
+    /// The headset's runtime has stopped answering, or answers again.
+    Hung(bool),
     /// Something about the display that the sculptor should be told.
     Notice(String),
 }

@@ -1,7 +1,5 @@
 //! A measured stereo rig, on one monitor or two.
 
-use std::time::Duration;
-
 use anyhow::{Result, ensure};
 use ash::vk;
 use barro_calibration::{Pane, Rig, Stereo};
@@ -14,11 +12,12 @@ use super::desktop::{self, Monitor, Opened};
 use super::eyes::Eyes;
 use super::frames::{self, Monitors};
 use super::gui::{Gui, Sheet};
+use super::pacing::Awaited;
 use super::surface::Surface;
 use super::window_output::WindowOutput;
-use super::{Client, Input, Room, monitors};
+use super::{Client, HeadTracker, Input, Room, Shown, monitors};
 use crate::platform::WindowPosition;
-use crate::render::{Counters, Renderer, Scene, StereoPass, StereoPattern};
+use crate::render::{Renderer, Scene, StereoPass, StereoPattern};
 
 /// The panels are laid out as in a window of about this many points. Interlacing halves an eye's
 /// pixels, so finer text would not read.
@@ -27,25 +26,26 @@ const SHEET_POINTS: Vec2 = Vec2::new(1200.0, 720.0);
 /// See [`super::run`].
 pub fn run<C: Client + Send>(
     rig: &Mutex<Rig>,
+    tracker: Option<&HeadTracker>,
     make_client: impl FnOnce() -> Result<C> + Send,
     watch: impl Fn(&Input),
-) -> Result<(C, Counters)> {
+) -> Result<(C, Shown)> {
     let plan = |monitors: &[Monitor]| monitors::plan(&rig.lock().screens, monitors);
     desktop::serve(plan, watch, |windows, events| {
-        let (monitors, renderer, notices) = RigMonitors::open(rig, windows)?;
+        let (monitors, mut renderer, notices) = RigMonitors::open(rig, tracker, windows)?;
         let mut client = make_client()?;
         let gui = Gui::new(
             Some((monitors.window(), windows[0].size)),
             Some(monitors.sheet()),
-            &renderer,
+            &mut renderer,
             &mut client,
         );
         for notice in notices {
             tracing::warn!("{notice}");
             client.input(Input::Notice(notice));
         }
-        let counters = frames::serve(monitors, renderer, gui, events, &mut client)?;
-        Ok((client, counters))
+        let shown = frames::serve(monitors, renderer, gui, events, &mut client)?;
+        Ok((client, shown))
     })
 }
 
@@ -64,6 +64,7 @@ struct RigMonitors<'a> {
     screen_windows: Vec<ScreenWindow>,
     pass: StereoPass,
     rig: &'a Mutex<Rig>,
+    tracker: Option<&'a HeadTracker>,
     /// The profile's, unless the driver cannot show that.
     stereo: Stereo,
     /// What the last frame was drawn for.
@@ -71,7 +72,11 @@ struct RigMonitors<'a> {
 }
 
 impl<'a> RigMonitors<'a> {
-    fn open(rig: &'a Mutex<Rig>, windows: &[Opened]) -> Result<(Self, Renderer, Vec<String>)> {
+    fn open(
+        rig: &'a Mutex<Rig>,
+        tracker: Option<&'a HeadTracker>,
+        windows: &[Opened],
+    ) -> Result<(Self, Renderer, Vec<String>)> {
         let instance = Surface::instance_for(&windows[0].window)?;
         let surfaces = windows
             .iter()
@@ -98,7 +103,7 @@ impl<'a> RigMonitors<'a> {
                 surface.can_present(gpu.physical(), gpu.queue_family()),
                 "one graphics card must drive both of the rig's monitors; plug them into the same one"
             );
-            let mut output = WindowOutput::new(surface, &gpu, opened.size)?;
+            let mut output = WindowOutput::new(surface, &gpu, opened)?;
             output.recipe.layers = if stereo == Stereo::QuadBuffer { 2 } else { 1 };
             opened.window.set_cursor_visible(false);
             let (corner_px, size) = opened.screen;
@@ -131,6 +136,7 @@ impl<'a> RigMonitors<'a> {
                 screen_windows,
                 pass,
                 rig,
+                tracker,
                 stereo,
             },
             renderer,
@@ -180,8 +186,11 @@ impl<'a> RigMonitors<'a> {
 }
 
 impl Monitors for RigMonitors<'_> {
-    /// The hand is seen beside the tool, so lag shows. The swapchain holds a slower monitor back.
-    const FRAME_PERIOD: Duration = Duration::from_millis(8);
+    fn await_images(&mut self) -> Result<Awaited> {
+        let windows = self.screen_windows.iter_mut();
+        let awaited: Result<Vec<_>> = windows.map(|window| window.output.await_image()).collect();
+        Ok(awaited?[0])
+    }
 
     fn window(&self) -> &Window {
         self.screen_windows[0].output.window()
@@ -197,7 +206,18 @@ impl Monitors for RigMonitors<'_> {
                 position_px - screen_window.screen.0
             });
         }
-        Some(Room::of_rig(&self.windowed_rig()))
+        let mut rig = self.windowed_rig();
+        // The lamps go by the way that the head faces, and must not follow it.
+        let head_to_room = Room::of_rig(&rig).head_to_room;
+        let (eye_mm, tracker_fault) = self
+            .tracker
+            .map_or((rig.eye_mm, None), |tracker| tracker.follow(&rig));
+        rig.eye_mm = eye_mm;
+        Some(Room {
+            head_to_room,
+            tracker_fault,
+            ..Room::of_rig(&rig)
+        })
     }
 
     fn have_changed(&self) -> bool {
@@ -243,8 +263,8 @@ impl Monitors for RigMonitors<'_> {
                 origin_px: *origin_px,
                 ..Eyes::pattern(&rig, part)
             });
-            is_shown &= output.present(&mut self.pass, |pass, layers, semaphores| {
-                pass.draw(pictures, layers.iter().zip(patterns), Some(semaphores))
+            is_shown &= output.present(&mut self.pass, |pass, layers, drawn| {
+                pass.draw(pictures, layers.iter().zip(patterns), Some(drawn))
             })?;
         }
         self.drawn = Some(rig);

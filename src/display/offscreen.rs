@@ -12,7 +12,7 @@ use crate::render::vulkan::{Access, Buffer, Commands, Gpu, Image, Instance, Reco
 use crate::render::{Counters, Renderer, Scene, StereoPass, Target, TargetFormat};
 use crate::surface::MeshChange;
 
-const READABLE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
+pub(super) const READABLE: vk::ImageLayout = vk::ImageLayout::TRANSFER_SRC_OPTIMAL;
 
 /// One view's pixels.
 #[derive(Clone, PartialEq, Eq)]
@@ -30,9 +30,17 @@ pub struct Offscreen {
 }
 
 impl Offscreen {
+    pub(super) fn open_gpu() -> Result<Arc<Gpu>> {
+        Gpu::new(&Instance::new(None)?, None)
+    }
+
+    pub(super) fn renderer(&mut self) -> &mut Renderer {
+        &mut self.renderer
+    }
+
     /// Starts Vulkan, to draw one or two views of `size` pixels each.
     pub fn new(size: UVec2, view_count: u32) -> Result<Self> {
-        let gpu = Gpu::new(&Instance::new(None)?, None)?;
+        let gpu = Self::open_gpu()?;
         Self::on(&gpu, size, view_count, vk::Format::R8G8B8A8_UNORM)
     }
 
@@ -90,7 +98,7 @@ impl Offscreen {
 /// What a rig's monitor would show. Where each eye has a monitor or a layer of its own, the two stand
 /// side by side, the first on the left.
 pub fn capture_rig(rig: &Rig, meshes: Vec<MeshChange>, scene: &Scene) -> Result<Picture> {
-    let gpu = Gpu::new(&Instance::new(None)?, None)?;
+    let gpu = Offscreen::open_gpu()?;
     let mut sizes = Vec::from_iter(rig.screens.iter().map(|screen| screen.pixels));
     if rig.stereo == Stereo::QuadBuffer {
         sizes.push(sizes[0]);
@@ -137,26 +145,52 @@ fn side_by_side(parts: &[Picture]) -> Picture {
     Picture { size, rgba }
 }
 
-fn readable_image(gpu: &Arc<Gpu>, format: vk::Format, size: UVec2) -> Result<Image> {
+pub(super) fn readable_image(gpu: &Arc<Gpu>, format: vk::Format, size: UVec2) -> Result<Image> {
     let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
     Image::new(gpu, format, size, 1, vk::SampleCountFlags::TYPE_1, usage)
 }
 
+/// A way from an image of four bytes a pixel to memory. Any thread may finish it.
+pub(super) struct Download {
+    /// First, because dropping it waits for the copy.
+    commands: Commands,
+    pixels: Buffer,
+}
+
+impl Download {
+    pub fn new(gpu: &Arc<Gpu>, size: UVec2) -> Result<Self> {
+        Ok(Self {
+            commands: Commands::new(gpu)?,
+            pixels: Buffer::for_download(gpu, 4 * size.as_u64vec2().element_product())?,
+        })
+    }
+
+    /// # Safety
+    /// A pass must have left `image` readable, and it must outlive the copy.
+    pub unsafe fn start(&mut self, image: &Image) -> Result<()> {
+        let record = |recorder: &Recorder| {
+            recorder.barrier(Access::TRANSFER, Access::TRANSFER);
+            recorder.download(image, &self.pixels);
+            recorder.barrier(Access::TRANSFER, Access::HOST);
+            Ok(())
+        };
+        // SAFETY: the caller vouches for the image, and the buffer outlives the commands.
+        unsafe { self.commands.submit(None, record) }
+    }
+
+    pub fn finish(&mut self) -> Result<&[u8]> {
+        self.commands.wait()?;
+        Ok(self.pixels.bytes())
+    }
+}
+
 fn read(gpu: &Arc<Gpu>, image: &Image) -> Result<Picture> {
-    let size = image.size();
-    let mut pixels = Buffer::for_download(gpu, 4 * size.as_u64vec2().element_product())?;
-    let mut commands = Commands::new(gpu)?;
-    let record = |recorder: &Recorder| {
-        recorder.download(image, &pixels);
-        recorder.barrier(Access::TRANSFER, Access::HOST);
-        Ok(())
-    };
-    // SAFETY: a frame has left the image as a transfer source, and the work is waited for here.
-    unsafe { commands.submit(None, record) }?;
-    commands.wait()?;
+    let mut download = Download::new(gpu, image.size())?;
+    // SAFETY: a frame has left the image readable, and the copy is waited for here.
+    unsafe { download.start(image) }?;
     Ok(Picture {
-        size,
-        rgba: pixels.bytes().to_vec(),
+        size: image.size(),
+        rgba: download.finish()?.to_vec(),
     })
 }
 

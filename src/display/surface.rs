@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use ash::{khr, vk};
-use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
+use raw_window_handle::{HasDisplayHandle, RawDisplayHandle};
 use winit::window::Window;
 
 use crate::render::vulkan::{Gpu, Instance};
@@ -35,7 +35,7 @@ impl Surface {
     pub fn new(instance: &Arc<Instance>, window: &Arc<Window>) -> Result<Arc<Self>> {
         let (display, drawable) = (
             window.display_handle()?.as_raw(),
-            window.window_handle()?.as_raw(),
+            crate::platform::window_handle(window)?,
         );
         // SAFETY: the instance has this display's extensions, and the window outlives the surface.
         let handle = unsafe {
@@ -77,17 +77,20 @@ impl Surface {
         )
     }
 
-    /// A way of presenting that does not wait for the monitor, if there is one.
-    pub fn unhurried_mode(&self, gpu: &Gpu) -> Result<vk::PresentModeKHR> {
+    /// On Wayland, presenting in turn blocks for as long as the window is hidden, and a mailbox does not tear.
+    pub fn present_mode(&self, gpu: &Gpu) -> Result<vk::PresentModeKHR> {
         // SAFETY: the device can draw on this surface.
         let offered = unsafe {
             self.functions
                 .get_physical_device_surface_present_modes(gpu.physical(), self.handle)
         }?;
-        let mut modes = [vk::PresentModeKHR::MAILBOX, vk::PresentModeKHR::IMMEDIATE].into_iter();
-        Ok(modes
-            .find(|mode| offered.contains(mode))
-            .unwrap_or(vk::PresentModeKHR::FIFO))
+        let is_wayland = matches!(
+            self.window.display_handle()?.as_raw(),
+            RawDisplayHandle::Wayland(_)
+        );
+        let mailbox =
+            Some(vk::PresentModeKHR::MAILBOX).filter(|mode| is_wayland && offered.contains(mode));
+        Ok(mailbox.unwrap_or(vk::PresentModeKHR::FIFO))
     }
 
     pub fn format(&self, gpu: &Gpu) -> Result<vk::SurfaceFormatKHR> {

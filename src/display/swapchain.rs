@@ -9,8 +9,11 @@ use glam::UVec2;
 
 use super::painter::Painter;
 use super::surface::Surface;
-use crate::render::vulkan::{Gpu, Owned, Semaphores};
-use crate::render::{FRAMES_IN_FLIGHT, Target};
+use crate::render::Target;
+use crate::render::vulkan::{Gpu, Owned, waiting};
+
+/// A hidden window may never free an image, and must not hold up the station.
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Each value must be one that the surface offers.
 #[derive(Clone, Copy)]
@@ -19,13 +22,11 @@ pub struct Recipe {
     /// Two for quad-buffer stereo.
     pub layers: u32,
     pub mode: vk::PresentModeKHR,
-    /// How long to wait for a free image.
-    pub patience: Duration,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Presented {
-    Shown,
+pub enum Outcome {
+    Done,
     /// No image was free; try again.
     Busy,
     /// The window has changed, and needs a new swapchain.
@@ -37,9 +38,9 @@ pub struct Swapchain {
     functions: khr::swapchain::Device,
     /// For each image, its layers' targets and the semaphore that says it is drawn.
     images: Vec<(Vec<Target>, Owned<vk::Semaphore>)>,
-    /// Taken in turn. There is one more than the frames in flight, so the next is always unused.
-    acquired: Vec<Owned<vk::Semaphore>>,
-    patience: Duration,
+    /// The image that has been acquired, and whether the monitor has let go of it, which the fence says.
+    next: Option<(u32, bool)>,
+    fence: Owned<vk::Fence>,
     gpu: Arc<Gpu>,
     _surface: Arc<Surface>,
 }
@@ -55,7 +56,6 @@ impl Swapchain {
             format,
             layers,
             mode,
-            patience,
         }: Recipe,
         painter: &impl Painter,
     ) -> Result<Option<Self>> {
@@ -86,9 +86,9 @@ impl Swapchain {
             .composite_alpha(vk::CompositeAlphaFlagsKHR::from_raw(alpha))
             .present_mode(mode)
             .clipped(true);
-        let acquired = (0..=FRAMES_IN_FLIGHT)
-            .map(|_| Owned::semaphore(gpu))
-            .collect::<Result<_, _>>()?;
+        // SAFETY: the handle is new.
+        let fence =
+            unsafe { Owned::new(gpu, gpu.device().create_fence(&Default::default(), None)?) };
         let functions = khr::swapchain::Device::new(gpu.instance().raw(), gpu.device());
         // SAFETY: every value is one that the surface offers.
         let handle = match unsafe { functions.create_swapchain(&info, None) } {
@@ -99,8 +99,8 @@ impl Swapchain {
             handle,
             functions,
             images: Vec::new(),
-            acquired,
-            patience,
+            next: None,
+            fence,
             gpu: gpu.clone(),
             _surface: surface.clone(),
         };
@@ -115,35 +115,55 @@ impl Swapchain {
         Ok(Some(swapchain))
     }
 
+    pub fn image_count(&self) -> u32 {
+        self.images.len() as u32
+    }
+
+    /// Waits until an image can be drawn in at once, and keeps it for [`Self::present`].
+    pub fn await_image(&mut self) -> Result<Outcome> {
+        let (device, fence, patience_ns) = (
+            self.gpu.device(),
+            self.fence.handle(),
+            PATIENCE.as_nanos() as u64,
+        );
+        let mut wait = || {
+            if self.next.is_none() {
+                // SAFETY: the fence is reset after each use.
+                let (index, _) = unsafe {
+                    self.functions.acquire_next_image(
+                        self.handle,
+                        patience_ns,
+                        vk::Semaphore::null(),
+                        fence,
+                    )
+                }?;
+                self.next = Some((index, false));
+            }
+            if let Some((_, is_free @ false)) = &mut self.next {
+                // SAFETY: the fence was given with this image, and is reset only once it is signalled.
+                unsafe {
+                    device
+                        .wait_for_fences(&[fence], true, patience_ns)
+                        .and_then(|()| device.reset_fences(&[fence]))
+                }?;
+                *is_free = true;
+            }
+            Ok(())
+        };
+        outcome(waiting(&mut wait))
+    }
+
+    /// `draw` must signal the semaphore that it is given.
     pub fn present(
         &mut self,
-        draw: impl FnOnce(&[Target], Semaphores) -> Result<()>,
-    ) -> Result<Presented> {
-        let acquired = &self.acquired[0];
-        // SAFETY: the frame that last waited for this semaphore has finished.
-        let next = unsafe {
-            self.functions.acquire_next_image(
-                self.handle,
-                self.patience.as_nanos() as u64,
-                acquired.handle(),
-                vk::Fence::null(),
-            )
-        };
-        let index = match next {
-            Ok((index, _)) => index,
-            Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => return Ok(Presented::Busy),
-            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => return Ok(Presented::OutOfDate),
-            Err(cause) => return Err(cause.into()),
+        draw: impl FnOnce(&[Target], &Owned<vk::Semaphore>) -> Result<()>,
+    ) -> Result<Outcome> {
+        let awaited = self.await_image()?;
+        let Some((index, _)) = self.next.take_if(|(_, is_free)| *is_free) else {
+            return Ok(awaited);
         };
         let (targets, drawn) = &self.images[index as usize];
-        draw(
-            targets,
-            Semaphores {
-                wait: acquired,
-                signal: drawn,
-            },
-        )?;
-        self.acquired.rotate_left(1);
+        draw(targets, drawn)?;
 
         let (waits, swapchains, indices) = ([drawn.handle()], [self.handle], [index]);
         let info = vk::PresentInfoKHR::default()
@@ -151,18 +171,28 @@ impl Swapchain {
             .swapchains(&swapchains)
             .image_indices(&indices);
         // SAFETY: the queue is locked, and the frame that signals `drawn` has been submitted.
-        match unsafe { self.functions.queue_present(*self.gpu.queue(), &info) } {
-            // A merely suboptimal swapchain is kept: a resize replaces it anyway, and some drivers
-            // call every swapchain suboptimal.
-            Ok(_) => Ok(Presented::Shown),
-            Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Presented::OutOfDate),
-            Err(cause) => Err(cause.into()),
-        }
+        let presented =
+            waiting(|| unsafe { self.functions.queue_present(*self.gpu.queue(), &info) });
+        // A merely suboptimal swapchain is kept: a resize replaces it anyway, and some drivers call every one that.
+        outcome(presented.map(drop))
+    }
+}
+
+fn outcome(result: Result<(), vk::Result>) -> Result<Outcome> {
+    match result {
+        Ok(()) => Ok(Outcome::Done),
+        Err(vk::Result::TIMEOUT | vk::Result::NOT_READY) => Ok(Outcome::Busy),
+        Err(vk::Result::ERROR_OUT_OF_DATE_KHR) => Ok(Outcome::OutOfDate),
+        Err(cause) => Err(cause.into()),
     }
 }
 
 impl Drop for Swapchain {
     fn drop(&mut self) {
+        if self.next.is_some() {
+            // The fence may still be in use.
+            self.await_image().ok();
+        }
         self.gpu.wait_until_idle();
         self.images.clear();
         // SAFETY: no work is running, and the targets of the images are gone.

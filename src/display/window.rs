@@ -1,7 +1,6 @@
 //! A window on the desktop.
 
 use std::cell::Cell;
-use std::time::Duration;
 
 use anyhow::Result;
 use ash::vk;
@@ -12,11 +11,12 @@ use winit::window::Window;
 use super::desktop::{self, Events, Opened};
 use super::frames::{self, Monitors};
 use super::gui::Gui;
+use super::pacing::Awaited;
 use super::surface::Surface;
 use super::window_output::WindowOutput;
-use super::{Client, Input, Room};
+use super::{Client, Input, Room, Shown};
 use crate::files::remembered;
-use crate::render::{Counters, Renderer, Scene, TargetFormat};
+use crate::render::{Renderer, Scene, TargetFormat};
 
 /// In logical pixels: the size of the first window, and the least that a later one opens at.
 const FIRST_SIZE: UVec2 = UVec2::new(1280, 800);
@@ -26,7 +26,7 @@ const LEAST_SIZE: UVec2 = UVec2::new(480, 320);
 pub fn run<C: Client + Send>(
     make_client: impl FnOnce() -> Result<C> + Send,
     watch: impl Fn(&Input),
-) -> Result<(C, Counters)> {
+) -> Result<(C, Shown)> {
     // The window may be gone by the end, so it is not asked then.
     let last_size = Cell::new(None);
     let watch = |input: &Input| {
@@ -40,8 +40,8 @@ pub fn run<C: Client + Send>(
     let (scale, served) = desktop::serve(plan, watch, |windows, events| {
         let (scale, (output, renderer)) = (windows[0].window.scale_factor(), open(&windows[0])?);
         let mut client = make_client()?;
-        let counters = serve(output, renderer, events, &mut client)?;
-        Ok((scale, (client, counters)))
+        let shown = serve(output, renderer, events, &mut client)?;
+        Ok((scale, (client, shown)))
     })?;
     let size = last_size
         .get()
@@ -66,7 +66,7 @@ pub(super) fn plan(_: &[desktop::Monitor]) -> Result<Vec<desktop::Plan>> {
 pub(super) fn open(opened: &Opened) -> Result<(WindowOutput, Renderer)> {
     let surface = Surface::new(&Surface::instance_for(&opened.window)?, &opened.window)?;
     let gpu = surface.open_gpu()?;
-    let output = WindowOutput::new(surface, &gpu, opened.size)?;
+    let output = WindowOutput::new(surface, &gpu, opened)?;
     let format = TargetFormat::encoded(
         output.recipe.format.format,
         vk::ImageLayout::PRESENT_SRC_KHR,
@@ -77,21 +77,23 @@ pub(super) fn open(opened: &Opened) -> Result<(WindowOutput, Renderer)> {
 
 pub(super) fn serve(
     output: WindowOutput,
-    renderer: Renderer,
+    mut renderer: Renderer,
     events: &Events,
     client: &mut impl Client,
-) -> Result<Counters> {
+) -> Result<Shown> {
     let gui = Gui::new(
         Some((output.window(), output.size())),
         None,
-        &renderer,
+        &mut renderer,
         client,
     );
     frames::serve(output, renderer, gui, events, client)
 }
 
 impl Monitors for WindowOutput {
-    const FRAME_PERIOD: Duration = Duration::from_millis(16);
+    fn await_images(&mut self) -> Result<Awaited> {
+        self.await_image()
+    }
 
     fn window(&self) -> &Window {
         self.window()
@@ -106,8 +108,8 @@ impl Monitors for WindowOutput {
     }
 
     fn draw(&mut self, renderer: &mut Renderer, scene: &Scene) -> Result<bool> {
-        self.present(renderer, |renderer, targets, semaphores| {
-            renderer.draw(scene, targets, Some(semaphores))
+        self.present(renderer, |renderer, targets, drawn| {
+            renderer.draw(scene, targets, Some(drawn))
         })
     }
 }

@@ -1,7 +1,7 @@
 //! A window together with its swapchain, which comes and goes as the window changes.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 use ash::vk;
@@ -9,14 +9,13 @@ use glam::UVec2;
 use winit::event::WindowEvent;
 use winit::window::Window;
 
+use super::desktop::Opened;
+use super::pacing::Awaited;
 use super::painter::Painter;
 use super::surface::Surface;
-use super::swapchain::{Presented, Recipe, Swapchain};
+use super::swapchain::{Outcome, Recipe, Swapchain};
 use crate::render::Target;
-use crate::render::vulkan::{Gpu, Semaphores};
-
-/// A hidden window may never free an image, and must not hold up the station.
-const PATIENCE: Duration = Duration::from_millis(20);
+use crate::render::vulkan::{Gpu, Owned};
 
 pub struct WindowOutput {
     /// Made when a frame needs it.
@@ -24,25 +23,26 @@ pub struct WindowOutput {
     pub recipe: Recipe,
     gpu: Arc<Gpu>,
     surface: Arc<Surface>,
+    opened: Opened,
     /// As last reported. Asking winit panics if another program has just destroyed the window.
     size: UVec2,
     is_hidden: bool,
 }
 
 impl WindowOutput {
-    pub fn new(surface: Arc<Surface>, gpu: &Arc<Gpu>, size: UVec2) -> Result<Self> {
+    pub fn new(surface: Arc<Surface>, gpu: &Arc<Gpu>, opened: &Opened) -> Result<Self> {
         let recipe = Recipe {
             format: surface.format(gpu)?,
             layers: 1,
-            mode: vk::PresentModeKHR::FIFO,
-            patience: PATIENCE,
+            mode: surface.present_mode(gpu)?,
         };
         Ok(Self {
             swapchain: None,
             recipe,
             gpu: gpu.clone(),
             surface,
-            size,
+            opened: opened.clone(),
+            size: opened.size,
             is_hidden: false,
         })
     }
@@ -69,12 +69,34 @@ impl WindowOutput {
         }
     }
 
+    /// Waits until the monitor has room for another frame, if frames are being shown.
+    pub fn await_image(&mut self) -> Result<Awaited> {
+        let (start, mut images) = (Instant::now(), 0);
+        if let Some(swapchain) = self.swapchain.as_mut().filter(|_| !self.is_hidden) {
+            match swapchain
+                .await_image()
+                .context("cannot show the picture in the window")?
+            {
+                Outcome::Done if self.recipe.mode == vk::PresentModeKHR::FIFO => {
+                    images = swapchain.image_count()
+                }
+                Outcome::OutOfDate => self.swapchain = None,
+                _ => {}
+            }
+        }
+        Ok(Awaited {
+            time: start.elapsed(),
+            images,
+            refresh: self.opened.refresh(),
+        })
+    }
+
     /// Has `draw` fill the layers of the next image, and shows that. Returns whether it got so far.
     /// `painter` must always be the same one, made for this output's device and format.
     pub fn present<P: Painter>(
         &mut self,
         painter: &mut P,
-        draw: impl FnOnce(&mut P, &[Target], Semaphores) -> Result<()>,
+        draw: impl FnOnce(&mut P, &[Target], &Owned<vk::Semaphore>) -> Result<()>,
     ) -> Result<bool> {
         if self.swapchain.is_none() && self.is_visible() {
             self.swapchain =
@@ -85,11 +107,11 @@ impl WindowOutput {
             return Ok(false);
         };
         let presented = swapchain
-            .present(|targets, semaphores| draw(painter, targets, semaphores))
+            .present(|targets, drawn| draw(painter, targets, drawn))
             .context("cannot show the picture in the window")?;
-        if presented == Presented::OutOfDate {
+        if presented == Outcome::OutOfDate {
             self.swapchain = None;
         }
-        Ok(presented == Presented::Shown)
+        Ok(presented == Outcome::Done)
     }
 }

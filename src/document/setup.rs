@@ -205,6 +205,15 @@ pub struct MaterialSetup {
 }
 
 impl MaterialSetup {
+    /// Whether it is `preset`, whatever its engagement.
+    pub fn is_like(self, preset: Self) -> bool {
+        preset
+            == Self {
+                engagement: preset.engagement,
+                ..self
+            }
+    }
+
     /// Of the studio's materials. The rest of the force does not depend on the cut, so that a graze can be felt.
     const STUDIO_ENGAGEMENT: f32 = 0.75;
 

@@ -14,13 +14,14 @@ use crate::platform::{self, Folder};
 
 const MAX_RECENT: usize = 10;
 const MAX_SETTINGS_BYTES: u64 = 1_000_000;
-const KEYS: [&str; 7] = [
+const KEYS: [&str; 8] = [
     "recent",
     "undo_budget_mb",
     "triangle_budget",
     "ui_scale",
     "merge_tolerance_mm",
     "seen_help",
+    "seen_headset_guide",
     "left_handed",
 ];
 const UNDO_BUDGETS_MB: RangeInclusive<u32> = 0..=1_000_000;
@@ -96,6 +97,7 @@ pub struct Preferences {
     /// `None` follows each stroke's sample spacing.
     pub merge_tolerance_mm: Option<f32>,
     pub seen_help: bool,
+    pub seen_headset_guide: bool,
     /// Whether the left controller holds the tool.
     pub left_handed: bool,
 }
@@ -109,6 +111,7 @@ impl Default for Preferences {
             ui_scale: 1.0,
             merge_tolerance_mm: None,
             seen_help: false,
+            seen_headset_guide: false,
             left_handed: false,
         }
     }
@@ -199,6 +202,9 @@ impl Preferences {
         if let Some(seen) = table.get("seen_help") {
             read.seen_help = seen.flag()?;
         }
+        if let Some(seen) = table.get("seen_headset_guide") {
+            read.seen_headset_guide = seen.flag()?;
+        }
         if let Some(left) = table.get("left_handed") {
             read.left_handed = left.flag()?;
         }
@@ -243,6 +249,11 @@ impl Preferences {
             ("triangle_budget", whole(self.triangle_budget)),
             ("left_handed", Some(self.left_handed.into())),
             ("seen_help", Some(self.seen_help.into())),
+            // Left out until it is true, so that an earlier Barro still reads the file.
+            (
+                "seen_headset_guide",
+                self.seen_headset_guide.then(|| true.into()),
+            ),
             ("recent", Some(recent.into())),
         ]
     }
@@ -287,6 +298,7 @@ mod tests {
             ui_scale: 1.1,
             merge_tolerance_mm: Some(1e-7),
             seen_help: true,
+            seen_headset_guide: true,
             left_handed: true,
             triangle_budget: 300_000,
             undo_budget_mb: 7,

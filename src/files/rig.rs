@@ -20,19 +20,41 @@ pub const DEFAULT_HEADSET: &str = "headset";
 pub const EYE_DISTANCES_MM: RangeInclusive<f64> = 0.0..=120.0;
 
 const MAX_BYTES: u64 = 1_000_000;
-const KEYS: [&str; 6] = [
+const KEYS: [&str; 7] = [
     "eye_mm",
     "ipd_mm",
     "stereo",
     "swap_eyes",
     "screen",
     "stylus",
+    "head_tracker",
 ];
 const CORNERS: [&str; 3] = ["lower_left_mm", "lower_right_mm", "upper_left_mm"];
 const SCREEN_KEYS: [&str; 6] = [
     CORNERS[0], CORNERS[1], CORNERS[2], "pixels", "mirror", "monitor",
 ];
 const STYLUS_KEYS: [&str; 4] = ["position_mm", "rotation_deg", "scale", "residual_mm"];
+const TRACKER_KEYS: [&str; 3] = ["position_mm", "rotation_deg", "mirrored"];
+
+/// Where a head tracker's axes are in a rig.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct TrackerMount {
+    pub position_mm: Vec3,
+    pub rotation: Quat,
+    /// Its axes are left-handed, so X is reversed before they are turned.
+    pub is_mirrored: bool,
+}
+
+impl TrackerMount {
+    pub fn in_rig(self, reading_mm: Vec3) -> Vec3 {
+        let x = if self.is_mirrored {
+            -reading_mm.x
+        } else {
+            reading_mm.x
+        };
+        self.position_mm + self.rotation * reading_mm.with_x(x)
+    }
+}
 
 /// The text of a profile.
 pub struct Profile {
@@ -114,6 +136,22 @@ impl Profile {
         }
     }
 
+    pub fn tracker_mount(&self) -> Result<Option<TrackerMount>> {
+        let document = table::Document::parse(&self.text, &self.name, &KEYS)?;
+        let root = document.root()?;
+        let mount = |value: Value| {
+            let table = value.table(&TRACKER_KEYS)?;
+            let (position_mm, rotation) = place(&table)?;
+            let is_mirrored = table.get("mirrored").map_or(Ok(false), Value::flag)?;
+            Ok(TrackerMount {
+                position_mm,
+                rotation,
+                is_mirrored,
+            })
+        };
+        root.get("head_tracker").map(mount).transpose()
+    }
+
     /// Only the stylus's place, which is all that a headset needs.
     pub fn headset_stylus(&self) -> Result<Option<Placement>> {
         let document = table::Document::parse(&self.text, &self.name, &KEYS)?;
@@ -132,6 +170,7 @@ impl Profile {
         path: &Path,
         rig: Option<&Rig>,
         stylus: Option<(Placement, f32)>,
+        tracker: Option<TrackerMount>,
     ) -> Result<()> {
         let mut document: DocumentMut = self.text.parse().with_context(|| self.name.clone())?;
         if let Some(rig) = rig {
@@ -153,18 +192,23 @@ impl Profile {
             }
         }
         if let Some((placement, residual_mm)) = stylus {
-            let table = document.entry("stylus").or_insert_with(toml_edit::table);
-            let table = table
-                .as_table_like_mut()
-                .context("`stylus` is not a table")?;
-            set(table, "position_mm", triple(placement.position_mm));
-            set(
-                table,
-                "rotation_deg",
-                triple(placement.rotation.to_scaled_axis().map(f32::to_degrees)),
-            );
+            let table = set_place(
+                &mut document,
+                "stylus",
+                placement.position_mm,
+                placement.rotation,
+            )?;
             set(table, "scale", rounded(placement.scale, 5));
             set(table, "residual_mm", rounded(residual_mm, 2));
+        }
+        if let Some(mount) = tracker {
+            let table = set_place(
+                &mut document,
+                "head_tracker",
+                mount.position_mm,
+                mount.rotation,
+            )?;
+            set(table, "mirrored", mount.is_mirrored);
         }
         prepare_to_save(path)?;
         atomic::write_file(path, |out| write!(out, "{document}"))
@@ -234,13 +278,42 @@ fn stylus(root: &Table) -> Result<Option<Placement>> {
     else {
         return Ok(None);
     };
-    let vector = |key| table.get(key).map_or(Ok(Vec3::ZERO), point);
+    let (position_mm, rotation) = place(&table)?;
     table.number("residual_mm", 0.0..=1000.0)?;
     Ok(Some(Placement {
-        position_mm: vector("position_mm")?,
-        rotation: Quat::from_scaled_axis(vector("rotation_deg")?.map(f32::to_radians)),
+        position_mm,
+        rotation,
         scale: table.number("scale", 0.5..=2.0)?.unwrap_or(1.0) as f32,
     }))
+}
+
+fn place(table: &Table) -> Result<(Vec3, Quat)> {
+    let vector = |key| table.get(key).map_or(Ok(Vec3::ZERO), point);
+    Ok((
+        vector("position_mm")?,
+        Quat::from_scaled_axis(vector("rotation_deg")?.map(f32::to_radians)),
+    ))
+}
+
+/// Returns the table of this `name`, which is made if need be.
+fn set_place<'a>(
+    document: &'a mut DocumentMut,
+    name: &str,
+    position_mm: Vec3,
+    rotation: Quat,
+) -> Result<&'a mut dyn TableLike> {
+    let table = document
+        .entry(name)
+        .or_insert_with(toml_edit::table)
+        .as_table_like_mut();
+    let table = table.with_context(|| format!("`{name}` is not a table"))?;
+    set(table, "position_mm", triple(position_mm));
+    set(
+        table,
+        "rotation_deg",
+        triple(rotation.to_scaled_axis().map(f32::to_degrees)),
+    );
+    Ok(table)
 }
 
 fn rounded(number: f32, decimals: i32) -> f64 {
@@ -306,7 +379,7 @@ mod tests {
             scale: 1.02,
         };
         before
-            .save(&path, Some(&rig), Some((placement, 0.4)))
+            .save(&path, Some(&rig), Some((placement, 0.4)), None)
             .unwrap();
 
         let after = Profile::find(&path).unwrap();

@@ -235,9 +235,17 @@ impl GeometryPass {
             }
             beams.1.is_empty() || beams.1.iter().any(|beam| beam.may_meet(bounds))
         };
-        let mut draw_clay = |drawing: &Drawing, windings: Option<&Windings>| {
-            arena.draw_where(drawing, &mut is_in_area, |piece| {
+        let mut draw_clay = |drawing: &Drawing, windings: Option<&Windings>, with_props: bool| {
+            let wanted = |piece, bounds: &_| {
+                (with_props || !scene.look_of(piece).is_prop) && is_in_area(piece, bounds)
+            };
+            arena.draw_where(drawing, wanted, |piece| {
                 let look = scene.look_of(piece);
+                let windings = if look.is_prop {
+                    Some(&self.smooth)
+                } else {
+                    windings
+                };
                 drawing.use_pipeline(
                     windings.map_or(&self.section, |windings| windings.for_piece(scene, look)),
                 );
@@ -251,7 +259,7 @@ impl GeometryPass {
         };
         recorder.pass(&self.surface, &images.for_surface, area.into(), |drawing| {
             drawing.use_bindings(&self.bindings);
-            draw_clay(drawing, scene.section.is_none().then_some(surface));
+            draw_clay(drawing, scene.section.is_none().then_some(surface), true);
         });
         if wires.is_none() && lines.ends().is_none() && scene.references.is_empty() {
             return;
@@ -265,7 +273,7 @@ impl GeometryPass {
             |drawing| {
                 drawing.use_bindings(&self.bindings);
                 if wires.is_some() {
-                    draw_clay(drawing, wires);
+                    draw_clay(drawing, wires, false);
                 }
                 if !scene.references.is_empty() {
                     drawing.use_pipeline(&self.references);

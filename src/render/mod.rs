@@ -7,6 +7,7 @@ mod damage;
 mod geometry_pass;
 mod lines;
 mod panels;
+mod pass_times;
 mod passes;
 mod quality;
 mod references;
@@ -23,8 +24,10 @@ pub mod vulkan;
 
 pub use area::corners;
 pub use quality::Quality;
-pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer};
-pub use scene::{Board, Line, PieceLook, ReferenceLook, Scene, Tool, ToolForm};
+pub use renderer::{Counters, FRAMES_IN_FLIGHT, Renderer, UPLOAD_BUDGET_BYTES};
+pub use scene::{
+    Board, Line, PieceLook, ReferenceLook, RoomLook, Scene, Surroundings, Tool, ToolForm,
+};
 pub use stereo::{Pictures, StereoPass, StereoPattern};
 pub use target::{Target, TargetFormat};
 

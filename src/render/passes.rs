@@ -14,6 +14,7 @@ use glam::UVec2;
 use super::area::Area;
 use super::damage::Damage;
 use super::geometry_pass::{Geometry, GeometryImages, GeometryPass};
+use super::pass_times::{TimedPass, Timestamps};
 use super::screen_pass::ScreenPass;
 use super::tool_field::ToolField;
 use super::uniforms::{self, Eye};
@@ -231,7 +232,7 @@ impl Passes {
     /// Follows the frame's other transfers. Returns how many pixels it shades.
     pub fn record(
         &self,
-        recorder: &Recorder,
+        (recorder, timestamps): (&Recorder, &Timestamps),
         scene: &Scene,
         geometry: Geometry,
         changed_clay: Option<Bounds>,
@@ -265,6 +266,29 @@ impl Passes {
             self.geometry
                 .record(recorder, scene, geometry, &canvas.geometry, area);
         }
+        timestamps.end(recorder, TimedPass::Geometry);
+        for (eye, area) in canvas
+            .eyes
+            .iter()
+            .flat_map(|eye| Some(eye).zip(damage.cavity))
+        {
+            self.cavity.record(
+                recorder,
+                &eye.cavity_inputs,
+                &eye.cavity_output,
+                area.halved(),
+            );
+        }
+        timestamps.end(recorder, TimedPass::Cavity);
+        for (eye, area) in canvas
+            .eyes
+            .iter()
+            .flat_map(|eye| Some(eye).zip(damage.shade))
+        {
+            self.shade
+                .record(recorder, &eye.shade_inputs, &eye.shade_output, area);
+        }
+        timestamps.end(recorder, TimedPass::Shade);
         for (
             eye,
             Target {
@@ -273,18 +297,6 @@ impl Passes {
             },
         ) in canvas.eyes.iter().zip(targets)
         {
-            if let Some(area) = damage.cavity {
-                self.cavity.record(
-                    recorder,
-                    &eye.cavity_inputs,
-                    &eye.cavity_output,
-                    area.halved(),
-                );
-            }
-            if let Some(area) = damage.shade {
-                self.shade
-                    .record(recorder, &eye.shade_inputs, &eye.shade_output, area);
-            }
             self.deliver.record(
                 recorder,
                 &eye.deliver_inputs,
@@ -301,6 +313,7 @@ impl Passes {
                 );
             }
         }
+        timestamps.end(recorder, TimedPass::Deliver);
         damage.shade.map_or(0, Area::pixel_count) * targets.len() as u64
     }
 }

@@ -11,14 +11,17 @@ use super::arena::{Arena, Staging};
 use super::geometry_pass::Geometry;
 use super::lines::Lines;
 use super::panels::{Panels, Sheet};
+use super::pass_times::{PassTimes, TimedPass, Timestamps};
 use super::passes::{Canvas, Passes};
 use super::references::References;
-use super::vulkan::{Access, Commands, Gpu, Recorder, Semaphores, layer_view};
+use super::vulkan::{Access, Commands, Gpu, Owned, Recorder, layer_view};
 use super::{MOST_VIEWS, Quality, Scene, Target, TargetFormat};
 use crate::clay::Bounds;
 use crate::surface::MeshChange;
 
 pub const FRAMES_IN_FLIGHT: usize = 2;
+/// The most geometry that one frame sends to the device, where the renderer has been given a budget.
+pub const UPLOAD_BUDGET_BYTES: u64 = 4_000_000;
 
 /// Totals since the renderer was made, and its present size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -35,6 +38,7 @@ pub struct Counters {
     pub triangles: u64,
     /// The geometry arena's capacity.
     pub arena_bytes: u64,
+    pub pass_times: PassTimes,
     /// Warnings and errors from Vulkan's validation layer, or `None` when it is off.
     pub validation_messages: Option<u64>,
 }
@@ -42,11 +46,13 @@ pub struct Counters {
 struct FrameSlot {
     commands: Commands,
     staging: Staging,
+    timestamps: Timestamps,
 }
 
 pub struct Renderer {
     /// First, because dropping a slot waits for its frame, which uses the other fields.
     slots: Vec<FrameSlot>,
+    sheet_copy: Commands,
     /// For each quality, its passes, and its canvas once a frame of the sheet's size has needed it.
     fine: (Passes, Option<Canvas>),
     draft: (Passes, Option<Canvas>),
@@ -61,6 +67,7 @@ pub struct Renderer {
     uploaded_bytes: u64,
     shaded_pixels: u64,
     panel_pixels: u64,
+    pass_times: PassTimes,
     /// Set when a frame has failed, after which the device may not hold what the arena expects.
     broken: bool,
     gpu: Arc<Gpu>,
@@ -77,10 +84,12 @@ impl Renderer {
             Ok(FrameSlot {
                 commands: Commands::new(gpu)?,
                 staging: Staging::default(),
+                timestamps: Timestamps::new(gpu)?,
             })
         };
         Ok(Self {
             slots: (0..FRAMES_IN_FLIGHT).map(slot).collect::<Result<_>>()?,
+            sheet_copy: Commands::new(gpu)?,
             fine: (Passes::new(gpu, format, Quality::Fine)?, None),
             draft: (Passes::new(gpu, format, Quality::Draft)?, None),
             sheet: None,
@@ -93,6 +102,7 @@ impl Renderer {
             uploaded_bytes: 0,
             shaded_pixels: 0,
             panel_pixels: 0,
+            pass_times: PassTimes::default(),
             broken: false,
             gpu: gpu.clone(),
         })
@@ -124,7 +134,48 @@ impl Renderer {
             .target(view((colours, self.format.format))?, depths, size)
     }
 
-    /// Takes effect in the next frame. Only the latest change to each region is uploaded.
+    /// From now on, changes that exceed [`UPLOAD_BUDGET_BYTES`] take several frames. They appear together, and the old
+    /// meshes are drawn meanwhile.
+    pub fn budget_uploads(&mut self) {
+        self.arena.budget(UPLOAD_BUDGET_BYTES);
+    }
+
+    /// Whether more frames must be drawn before the arena is as the changes ask.
+    pub fn is_uploading(&self) -> bool {
+        self.arena.is_unsettled()
+    }
+
+    /// Waits until the device has drawn every frame so far.
+    pub fn finish_frames(&mut self) -> Result<()> {
+        Ok(self
+            .slots
+            .iter_mut()
+            .try_for_each(|slot| slot.commands.wait())?)
+    }
+
+    /// It grows whenever the panels' sheet changes.
+    pub fn panel_pixels(&self) -> u64 {
+        self.panel_pixels
+    }
+
+    /// Starts copying the sheet of the last frame, as sRGB bytes, and leaves `image` a colour attachment.
+    ///
+    /// # Safety
+    /// `image` must be of this device, have four bytes a pixel and this size, take transfers, and outlive the work.
+    pub unsafe fn copy_sheet(&mut self, image: vk::Image, size: UVec2) -> Result<()> {
+        let sheet = self.sheet.as_ref().map(|(sheet, _)| &sheet.image);
+        let sheet = sheet
+            .filter(|sheet| sheet.size() == size)
+            .context("the panels have another size")?;
+        let record = |recorder: &Recorder| {
+            recorder.copy_texture(sheet, image);
+            Ok(())
+        };
+        // SAFETY: the caller vouches for the image, and the sheet goes only once the device is idle.
+        unsafe { self.sheet_copy.submit(None, record) }
+    }
+
+    /// Takes effect in the next frame, or within a budget as soon as that allows. Only the latest change to each region is uploaded.
     pub fn apply(&mut self, changes: impl IntoIterator<Item = MeshChange>) {
         changes
             .into_iter()
@@ -148,7 +199,7 @@ impl Renderer {
         &mut self,
         scene: &Scene,
         targets: &[Target],
-        semaphores: Option<Semaphores>,
+        drawn: Option<&Owned<vk::Semaphore>>,
     ) -> Result<()> {
         let view_count = self.format.view_count as usize;
         ensure!(
@@ -166,7 +217,7 @@ impl Renderer {
             !self.broken,
             "the renderer stopped after an earlier failure"
         );
-        self.submit(scene, targets, size, semaphores)
+        self.submit(scene, targets, size, drawn)
             .inspect_err(|_| self.broken = true)
             .context("cannot draw the picture")
     }
@@ -176,7 +227,7 @@ impl Renderer {
         scene: &Scene,
         targets: &[Target],
         size: UVec2,
-        semaphores: Option<Semaphores>,
+        drawn: Option<&Owned<vk::Semaphore>>,
     ) -> Result<()> {
         let sheet_size = scene.board.map_or(size, |board| board.size);
         let (sheet, _) = match &mut self.sheet {
@@ -196,12 +247,17 @@ impl Renderer {
             Some(canvas) => canvas,
             empty => empty.insert(passes.canvas(size, &sheet.image)?),
         };
-        let FrameSlot { commands, staging } =
-            &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];
+        let FrameSlot {
+            commands,
+            staging,
+            timestamps,
+        } = &mut self.slots[self.frames as usize % FRAMES_IN_FLIGHT];
         commands.wait()?;
         staging.recycle();
+        timestamps.add_to(&mut self.pass_times);
         let finished = (self.frames + 1).saturating_sub(FRAMES_IN_FLIGHT as u64);
         let record = |recorder: &Recorder| {
+            timestamps.begin(recorder);
             wait_to_overwrite(recorder);
             let upload = self
                 .arena
@@ -215,9 +271,11 @@ impl Renderer {
                 .changed
                 .iter()
                 .map(|(&piece, bounds)| bounds.mapped(scene.look_of(piece).to_world));
+            timestamps.end(recorder, TimedPass::Upload);
             self.panel_pixels += self.panels.record(recorder, staging, sheet)?;
+            timestamps.end(recorder, TimedPass::Panels);
             self.shaded_pixels += passes.record(
-                recorder,
+                (recorder, timestamps),
                 scene,
                 Geometry {
                     arena: &self.arena,
@@ -232,7 +290,7 @@ impl Renderer {
         };
         // SAFETY: retired buffers and textures stay in the slot until it is next waited for. The canvas, the
         // targets and the renderer itself wait for the device before they go.
-        unsafe { commands.submit(semaphores, record) }?;
+        unsafe { commands.submit(drawn, record) }?;
         self.frames += 1;
         Ok(())
     }
@@ -246,6 +304,7 @@ impl Renderer {
             uploaded_bytes: self.uploaded_bytes,
             shaded_pixels: self.shaded_pixels,
             panel_pixels: self.panel_pixels,
+            pass_times: self.pass_times,
             arena_bytes: self.arena.capacity_bytes(),
             validation_messages: self
                 .gpu

@@ -47,6 +47,30 @@ pub struct Board {
     pub is_hidden_by_clay: bool,
     /// For each view, the low and the high corner of a part of the pane that it leaves out.
     pub left_out: [[Vec2; 2]; 2],
+    /// The corners of an opaque part, if only that is shown.
+    pub opaque_part: Option<[Vec2; 2]>,
+    /// Whether the display lays that part under the picture, which then needs a hole for it.
+    pub is_underlaid: bool,
+}
+
+/// What is seen behind the clay.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Surroundings {
+    /// A glow in the middle of the picture.
+    #[default]
+    Backdrop,
+    Room(RoomLook),
+    /// Nothing: the picture is transparent there.
+    SeenThrough,
+}
+
+/// A sky, a floor and a round stand. Lengths are those of the eyes' space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RoomLook {
+    /// The room's origin is on the floor under the stand, and its +Y is up.
+    pub world_to_room: Affine3A,
+    pub stand_height_mm: f32,
+    pub stand_radius_mm: f32,
 }
 
 /// How the meshes of one piece are drawn.
@@ -58,6 +82,8 @@ pub struct PieceLook {
     pub to_world: Affine3A,
     /// Greyed, to set the active piece apart.
     pub is_dimmed: bool,
+    /// A thing of the room, such as a controller. No section cuts it, and it has no wires.
+    pub is_prop: bool,
 }
 
 /// A picture in the world. It is not lit, and nearer clay hides it.
@@ -90,6 +116,9 @@ pub struct Scene {
     pub lines: Arc<[Line]>,
     /// Without one, the panels are laid over each view, pixel for pixel.
     pub board: Option<Board>,
+    pub surroundings: Surroundings,
+    /// In the eyes' space: how far clay shades the clay around it. Without it, that is a share of the picture.
+    pub cavity_reach_mm: Option<f32>,
     /// Shows only the model, on black.
     pub plain: bool,
     pub quality: Quality,
@@ -109,11 +138,14 @@ impl PartialEq for Scene {
             shading,
             lines,
             board,
+            surroundings,
+            cavity_reach_mm,
             plain,
             quality,
         } = self;
         (views, pieces, lamps_to_world) == (&other.views, &other.pieces, &other.lamps_to_world) && (references, section, mirrors) == (&other.references, &other.section, &other.mirrors)
             && (*tool, *tool_form, *board) == (other.tool, other.tool_form, other.board)
+            && (*surroundings, *cavity_reach_mm) == (other.surroundings, other.cavity_reach_mm)
             && (*shading, *plain, *quality) == (other.shading, other.plain, other.quality)
             // Scenes are compared in every frame, and the lines may be many.
             && (Arc::ptr_eq(lines, &other.lines) || *lines == other.lines)
@@ -135,6 +167,8 @@ impl Scene {
             shading: Shading::Smooth,
             lines: Arc::default(),
             board: None,
+            surroundings: Surroundings::Backdrop,
+            cavity_reach_mm: None,
             plain: false,
             quality: Quality::Fine,
         }
@@ -177,6 +211,7 @@ impl Scene {
             number,
             to_world: Affine3A::IDENTITY,
             is_dimmed: false,
+            is_prop: false,
         })
     }
 }

@@ -12,8 +12,7 @@ use super::area::Area;
 use super::screen_pass::ScreenPass;
 use super::target::is_srgb;
 use super::vulkan::{
-    Access, Attachment, Buffer, Commands, DescriptorSet, Gpu, Recorder, Semaphores, layer_view,
-    spirv,
+    Access, Attachment, Buffer, Commands, DescriptorSet, Gpu, Owned, Recorder, layer_view, spirv,
 };
 use super::{FRAMES_IN_FLIGHT, Target};
 
@@ -145,7 +144,7 @@ impl StereoPass {
         &mut self,
         pictures: &Pictures,
         targets: impl IntoIterator<Item = (&'a Target, StereoPattern)>,
-        semaphores: Option<Semaphores>,
+        drawn: Option<&Owned<vk::Semaphore>>,
     ) -> Result<()> {
         let readable = vk::ImageLayout::SHADER_READ_ONLY_OPTIMAL;
         let record = |recorder: &Recorder| {
@@ -176,7 +175,7 @@ impl StereoPass {
         };
         self.commands.rotate_left(1);
         // SAFETY: the pictures, the targets and the stereo pass all wait for the device before they go.
-        unsafe { self.commands[0].submit(semaphores, record) }
+        unsafe { self.commands[0].submit(drawn, record) }
     }
 }
 

@@ -7,7 +7,7 @@ use glam::{Affine3A, DMat3, Mat4, UVec2, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::area::Area;
 use super::tool_field::grid_corner;
-use super::{Board, MOST_VIEWS, PieceLook, Scene, ToolForm};
+use super::{Board, MOST_VIEWS, PieceLook, Scene, Surroundings, ToolForm};
 use crate::clay::{Bounds, decode_srgb};
 use crate::document::Shading;
 
@@ -138,12 +138,18 @@ pub struct Eye {
     tool_unit: f32,
     depth_scale: Vec2,
     mirror_count: u32,
-    padding: f32,
+    has_board_hole: u32,
     pixel_to_board: [Vec4; 3],
     board_left_out: [Vec2; 2],
     board_depth: Vec3,
     board_kind: u32,
     mirrors: [Vec4; 3],
+    board_part: [Vec2; 2],
+    eye_to_room: Mat4,
+    stand_height: f32,
+    stand_radius: f32,
+    surroundings: u32,
+    cavity_reach_mm: f32,
 }
 
 impl Eye {
@@ -173,6 +179,7 @@ impl Eye {
                 || !scene.references.is_empty())
             .into(),
             depth_scale: depth_scale(view),
+            cavity_reach_mm: scene.cavity_reach_mm.unwrap_or(0.0),
             ..Self::zeroed()
         };
         if scene.plain {
@@ -182,6 +189,15 @@ impl Eye {
             (*own, eye.mirror_count) = (plane_in_eye(plane, view), eye.mirror_count + 1);
         }
         (eye.backdrop_centre, eye.backdrop_edge) = (BACKDROP_CENTRE, BACKDROP_EDGE);
+        match scene.surroundings {
+            Surroundings::Backdrop => {}
+            Surroundings::Room(room) => {
+                eye.eye_to_room = room.world_to_room * view.world_to_eye.inverse();
+                (eye.surroundings, eye.stand_height, eye.stand_radius) =
+                    (1, room.stand_height_mm, room.stand_radius_mm);
+            }
+            Surroundings::SeenThrough => eye.surroundings = 2,
+        }
         if let Some(tool) = scene.tool {
             eye.tool_centre = view.world_to_eye.transform_point3(tool.centre_mm);
             eye.tool_radius = tool.radius_mm * view.world_to_eye.x_axis.length();
@@ -221,6 +237,8 @@ impl Eye {
             (pane.front().dot(pane.top_left_mm) < 0.0) == (view.world_to_eye.determinant() > 0.0);
         self.board_kind = 1 + u32::from(board.is_hidden_by_clay);
         self.pixel_to_board = [0, 1, 2].map(|axis| pixel_to_board.col(axis).extend(0.0));
+        self.board_part = board.opaque_part.unwrap_or([Vec2::ZERO, Vec2::ONE]);
+        self.has_board_hole = board.is_underlaid.into();
         self.board_depth = Vec3::from(edges.map(|edge| edge.z as f32));
         self.board_left_out = if faces_eye {
             board.left_out[eye]

@@ -21,6 +21,8 @@ pub type Recorder<'a> = dyn FnMut(&TraceRow) -> Result<()> + Send + 'a;
 
 /// The terms of a run at which someone works.
 pub struct RunOptions {
+    /// In place of the user's own.
+    pub journal_folder: Option<PathBuf>,
     pub setup: Setup,
     /// Where the work is saved, if it is.
     pub path: Option<PathBuf>,
@@ -84,7 +86,7 @@ impl<'a> LiveStation<'a> {
             .transpose()?;
         let volume = &mut station.volume;
         volume.save_state = Some(SaveState::new(
-            Journal::start().map_err(|error| format!("{error:#}")),
+            Journal::start(options.journal_folder.as_deref()).map_err(|error| format!("{error:#}")),
             volume.editor.document(),
             &options.setup,
             options.path.clone(),
@@ -183,7 +185,9 @@ impl<'a> LiveStation<'a> {
             let is_away = state == ForceState::Stopped && self.links.stops.is_away();
             tracing::warn!(
                 "{}",
-                if is_away {
+                if state == ForceState::Stopped && self.links.stops.is_hung() {
+                    "force off: the headset's runtime is not answering"
+                } else if is_away {
                     "force off: the headset is not being worn"
                 } else {
                     describe(state)

@@ -30,8 +30,8 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// Shows what is in sight, with at most `budget` triangles. `px_per_mm` is how large the nearest point of a box
-    /// appears, and `None` for one that is out of sight.
+    /// Shows the surfaces with at most `budget` triangles. `px_per_mm` is how large the nearest point of a box appears,
+    /// and `None` for one that is out of sight. That is kept at its coarsest, so that a turn of the head finds no hole.
     pub fn follow<'a, C: Companion + 'a>(
         &mut self,
         surfaces: impl Iterator<Item = &'a Surface<C>> + Clone,
@@ -122,10 +122,8 @@ impl<'a, F: Fn(&Bounds) -> Option<f32>> Picker<'a, F> {
         region: Region,
         part: &'a Part<C>,
     ) -> Option<()> {
-        let Some(px_per_mm) = (self.px_per_mm)(&part.bounds.mapped(surface.space().to_outer))
-        else {
-            return Some(());
-        };
+        let px_per_mm =
+            (self.px_per_mm)(&part.bounds.mapped(surface.space().to_outer)).unwrap_or(0.0);
         let spacing_mm = surface.spacing_at_mm(region.level);
         let is_leaf = matches!(part.content, Content::Leaf(_));
         if (is_leaf || spacing_mm * surface.space().scale * px_per_mm <= self.cell_px)
@@ -226,6 +224,7 @@ mod tests {
             |bounds| (bounds.high.y < 0.0 || bounds.low.y < 0.0).then_some(1000.0),
             usize::MAX,
         );
+        assert_eq!(cracks(&selection), 0);
         assert!((0.45..0.6).contains(
             &(triangles(&selection) as f64 / (3.0 * std::f64::consts::PI * 128.0 * 128.0))
         ));

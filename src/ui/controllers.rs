@@ -1,17 +1,14 @@
 //! A headset's controllers: a state machine from their controls to the camera and the stroke.
 
-use std::f32::consts::TAU;
-
-use glam::{Affine3A, Quat, Vec3};
+use glam::{Affine3A, Quat, Vec2, Vec3};
 
 use super::camera::MAGNIFICATIONS;
 use super::{Camera, Modifiers};
 use crate::display::Controller;
-use crate::render::Line;
 
 /// Ahead of the aim pose, clear of any controller's ring. The grip pose points elsewhere on each make,
 /// so the tool never goes by that.
-const TIP_MM: Vec3 = Vec3::new(0.0, 0.0, -40.0);
+pub(super) const TIP_MM: Vec3 = Vec3::new(0.0, 0.0, -40.0);
 /// A lever or a stick is on beyond the first value, and stays on until it is below the second.
 const THRESHOLDS: (f32, f32) = (0.6, 0.35);
 const DEAD_ZONE: f32 = 0.3;
@@ -19,6 +16,8 @@ const DEAD_ZONE: f32 = 0.3;
 const DOUBLING_S: f32 = 0.6;
 /// Closer hands than this say nothing of scale.
 const LEAST_SPAN_MM: f32 = 20.0;
+/// A hand that the cameras lose for less than this stays where it was, and its stroke goes on.
+const DROPOUT_S: f32 = 0.5;
 
 /// What a controller asks for, once.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +28,8 @@ pub enum Gesture {
     Resize(f32),
     Recentre,
     SwapHands,
+    /// From the palette to the full panels, to none, and round again.
+    NextPanel,
 }
 
 /// A control that counts only from the moment that it is seen to go down.
@@ -70,7 +71,8 @@ pub struct Controllers {
     lead: usize,
     /// The grips that hold the model, and where it was, when they took hold.
     grab: Option<([Option<Affine3A>; 2], Affine3A)>,
-    hides_panel: bool,
+    /// For how long each has been out of sight.
+    unseen_s: [f32; 2],
 }
 
 impl Controllers {
@@ -82,8 +84,10 @@ impl Controllers {
         has_stylus: bool,
         elapsed_s: f32,
     ) -> Vec<Gesture> {
+        let controllers = [0, 1].map(|hand| self.bridge(hand, controllers[hand], elapsed_s));
         self.controllers = controllers;
         let lead = match controllers.map(|controller| controller.is_some()) {
+            _ if self.is_triggered() && controllers[self.lead].is_some() => self.lead,
             [true, false] => usize::from(has_stylus),
             [false, true] => usize::from(!has_stylus),
             _ => lead,
@@ -118,7 +122,7 @@ impl Controllers {
                 gestures.push(Gesture::Resize((stick.y * elapsed_s / DOUBLING_S).exp2()));
             }
             let [first, second] = [0, 1].map(|at| latches.buttons[at].follow(buttons[at].into()));
-            self.hides_panel ^= first && hand != self.lead;
+            gestures.extend((first && hand != self.lead).then_some(Gesture::NextPanel));
             if second {
                 gestures.push(if hand == self.lead {
                     Gesture::Recentre
@@ -131,6 +135,38 @@ impl Controllers {
             self.disarm();
         }
         gestures
+    }
+
+    /// A controller that is out of sight is held where it was, so that nothing is cut along a guess. The other hand often
+    /// hangs out of sight while it smooths, so that one is kept for as long as it reports, or the stroke lasts.
+    fn bridge(
+        &mut self,
+        hand: usize,
+        reported: Option<Controller>,
+        elapsed_s: f32,
+    ) -> Option<Controller> {
+        if reported.is_some_and(|controller| !controller.is_hidden) {
+            self.unseen_s[hand] = 0.0;
+            return reported;
+        }
+        self.unseen_s[hand] += elapsed_s;
+        let is_kept = self.unseen_s[hand] < DROPOUT_S
+            || (hand != self.lead && (reported.is_some() || self.is_triggered()));
+        let last = self.controllers[hand].filter(|_| is_kept)?;
+        Some(Controller {
+            aim_to_room: last.aim_to_room,
+            grip_to_room: last.grip_to_room,
+            is_hidden: true,
+            ..reported.unwrap_or(Controller {
+                stick: Vec2::ZERO,
+                ..last
+            })
+        })
+    }
+
+    /// Call this when the controllers are gone for more than a dropout, as when the headset is taken off.
+    pub fn forget(&mut self) {
+        self.controllers = [None; 2];
     }
 
     /// One fist carries and turns the model. Two also scale it.
@@ -204,13 +240,16 @@ impl Controllers {
         self.controllers[self.lead]
     }
 
-    /// The other controller, unless its panel has been put away.
-    pub fn panel_holder(&self) -> Option<Controller> {
-        self.controllers[1 - self.lead].filter(|_| !self.hides_panel)
+    pub fn other(&self) -> Option<Controller> {
+        self.controllers[1 - self.lead]
+    }
+
+    pub fn both(&self) -> [Option<Controller>; 2] {
+        self.controllers
     }
 
     pub fn has_other(&self) -> bool {
-        self.controllers[1 - self.lead].is_some()
+        self.other().is_some()
     }
 
     pub fn is_triggered(&self) -> bool {
@@ -224,41 +263,15 @@ impl Controllers {
             ctrl: self.latches[self.lead].buttons[0] == Latch::Down,
         }
     }
-
-    pub fn outlines(&self) -> impl Iterator<Item = Line> {
-        self.controllers
-            .iter()
-            .flatten()
-            .flat_map(|controller| outline(controller, tip_mm(controller)))
-    }
 }
 
 pub fn tip_mm(controller: &Controller) -> Vec3 {
     controller.aim_to_room.transform_point3(TIP_MM)
 }
 
-/// A wire cone that ends at `tip_mm`, and a handle that ends in the fist.
-pub fn outline(controller: &Controller, tip_mm: Vec3) -> impl Iterator<Item = Line> + use<> {
-    const SIDES: u32 = 8;
-    let (aim, fist_mm) = (
-        controller.aim_to_room,
-        controller.grip_to_room.translation.into(),
-    );
-    let rim = move |side: u32| {
-        let (sin, cos) = (TAU * side as f32 / SIDES as f32).sin_cos();
-        tip_mm + aim.transform_vector3(Vec3::new(cos, sin, 0.0) * 9.0 - TIP_MM)
-    };
-    let edges = (0..SIDES)
-        .flat_map(move |side| [rim(side + 1), tip_mm, fist_mm].map(|end| [rim(side), end]));
-    edges.map(|ends_mm| Line {
-        ends_mm,
-        colour: [190, 205, 225, 255],
-    })
-}
-
 #[cfg(test)]
 mod tests {
-    use glam::{UVec2, Vec2};
+    use glam::UVec2;
 
     use super::*;
 
@@ -317,6 +330,46 @@ mod tests {
                 controllers.follow(held, 1, false, 0.01);
                 assert!(!controllers.is_triggered());
             }
+        }
+    }
+
+    #[test]
+    fn a_smoothing_stroke_outlasts_any_loss_of_the_other_hand_and_short_ones_of_its_own() {
+        for seed in 0..200 {
+            let (mut random, mut controllers) =
+                (fastrand::Rng::with_seed(seed), Controllers::default());
+            let hand = |trigger, x: f32, is_hidden| {
+                Some(Controller {
+                    trigger,
+                    is_hidden,
+                    aim_to_room: Affine3A::from_translation(Vec3::X * x),
+                    ..Controller::default()
+                })
+            };
+            for trigger in [0.0, 1.0] {
+                controllers.follow([hand(trigger, 0.0, false); 2], 1, false, 0.01);
+            }
+            let (other_is_gone, mut seen_x) = (random.bool(), 0.0);
+            for frame in 0..300 {
+                // The leading hand is seen at least every 0.4 s. A guess at its place is far off.
+                let is_seen = frame % 40 == 0 || random.u8(..10) == 0;
+                seen_x = if is_seen { frame as f32 } else { seen_x };
+                let leading = hand(1.0, if is_seen { seen_x } else { 999.0 }, !is_seen)
+                    .filter(|_| is_seen || random.bool());
+                controllers.follow(
+                    [hand(1.0, 0.0, true).filter(|_| !other_is_gone), leading],
+                    1,
+                    false,
+                    0.01,
+                );
+                assert!(
+                    controllers.is_triggered() && controllers.modifiers().shift,
+                    "seed {seed}"
+                );
+                assert_eq!(tip_mm(&controllers.leading().unwrap()).x, seen_x);
+            }
+            (0..51).for_each(|_| _ = controllers.follow([None; 2], 1, false, 0.01));
+            assert!(!controllers.is_triggered());
         }
     }
 

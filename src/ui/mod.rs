@@ -4,32 +4,35 @@
 mod aim;
 mod calibration;
 mod camera;
+mod controller_props;
+mod controllers;
 mod controls;
 mod cursor;
 mod handles;
+mod lessons;
 mod modeller;
 mod overlay;
 mod panels;
 mod request;
 pub mod scene_lines;
+mod signs;
 mod sketch;
 #[cfg(test)]
 mod tests;
 
-mod controllers;
-
 pub use aim::{Aim, Grip};
 pub use calibration::{Answer, Calibration, Readiness, Step};
 pub use camera::{Camera, MAGNIFICATIONS, Ray, Side, Stage, handy_magnification};
+pub use controller_props::ControllerProps;
+pub use controllers::{Controllers, Gesture, tip_mm};
 pub use controls::{Controls, Modifiers, stop_request};
 pub use cursor::{Cursor, stylus_place};
 pub use handles::{HandleSetting, Handles, Subject};
+pub use lessons::{Deed, Lessons};
 pub use overlay::{Overlay, guide_lines, leaf_outlines, millimetres};
-pub use panels::Panels;
+pub use panels::{HandView, MM_PER_POINT, Panels};
 pub use request::{
     GuideChoice, JobRequest, JobStatus, MotorState, Recovery, Request, StampUse, Status,
     UNCHECKED_FORCE_N, ViewRequest,
 };
 pub use sketch::{Sketch, SketchKind, Sketcher};
-
-pub use controllers::{Controllers, Gesture, outline, tip_mm};

@@ -83,6 +83,8 @@ pub enum ViewRequest {
     Orthographic(bool),
     ShowLeaves(bool),
     EndPreview,
+    /// Shows the real room in a headset, or the studio.
+    SeeThrough(bool),
     /// Looks at a point from a unit direction, and shows this much around it.
     LookAt {
         point_mm: Vec3,
@@ -183,6 +185,8 @@ pub struct Status<'a> {
     pub is_in_headset: bool,
     /// Whether the panels are on a controller.
     pub is_hand_held: bool,
+    /// Whether a headset shows the real room, if it can.
+    pub sees_through: Option<bool>,
     pub guide: GuideChoice,
     /// While a preview is shown.
     pub previewed_triangles: Option<usize>,

@@ -12,7 +12,7 @@ use crate::pictures::Image;
 use crate::support::{Outcome, Sandbox, require_program};
 
 /// Only a hang takes this long, also on a busy machine without a GPU.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(25);
 
 #[track_caller]
 pub fn wait_until(what: &str, mut is_there: impl FnMut() -> bool) {
@@ -64,12 +64,61 @@ impl Drop for Process {
 }
 
 pub struct Desktop {
+    /// If Barro is to be a Wayland client. It fills the X server's screen.
+    weston: Option<Weston>,
     _server: Process,
     pub display: String,
     _turn: MutexGuard<'static, ()>,
 }
 
+/// A Wayland compositor that shows each window full-screen.
+pub struct Weston {
+    _process: Process,
+    folder: Sandbox,
+}
+
+impl Weston {
+    /// It takes its mouse and keyboard from the X server of `display`. Without one, it has none.
+    pub fn start(display: Option<&str>) -> Option<Self> {
+        require_program("weston").then(|| {
+            let (folder, mut command) = (Sandbox::new(), Command::new("weston"));
+            let backend = if display.is_some() { "x11" } else { "headless" };
+            command
+                .arg(format!("--backend={backend}-backend.so"))
+                .args([
+                    "--shell=kiosk-shell.so",
+                    "--socket=wayland",
+                    "--use-pixman",
+                    "--no-config",
+                    "--idle-time=0",
+                    "--width=1280",
+                    "--height=800",
+                ])
+                .envs(display.map(|display| ("DISPLAY", display)))
+                .env("XDG_RUNTIME_DIR", folder.path(""))
+                .stderr(Stdio::null());
+            let _process = Process(command.spawn().unwrap());
+            wait_until("Weston", || folder.path("wayland").exists());
+            Self { _process, folder }
+        })
+    }
+
+    pub fn connect(&self, command: &mut Command) {
+        command
+            .env("XDG_RUNTIME_DIR", self.folder.path(""))
+            .env("WAYLAND_DISPLAY", "wayland");
+    }
+}
+
 impl Desktop {
+    pub fn with_wayland() -> Option<Self> {
+        let desktop = Self::start()?;
+        Some(Self {
+            weston: Some(Weston::start(Some(&desktop.display))?),
+            ..desktop
+        })
+    }
+
     /// `None`, aloud, if a tool is missing.
     pub fn start() -> Option<Self> {
         ["Xvfb", "xdotool", "xwd"]
@@ -100,6 +149,7 @@ impl Desktop {
                     .read_line(&mut number)
                     .unwrap();
                 Self {
+                    weston: None,
                     _server: server,
                     _turn,
                     display: format!(":{}", number.trim()),
@@ -198,22 +248,47 @@ impl Desktop {
             .masked(|x, y| (80..1005).contains(&x) && (80..690).contains(&y))
     }
 
-    /// Starts Barro here, under the validation layers and with its messages in the file `.log`.
-    pub fn open(&self, sandbox: &Sandbox, mut command: Command) -> Process {
+    /// Starts Barro here, under the validation layers and with its messages in the file `.log`. Waits for its first frame.
+    pub fn start_barro(&self, sandbox: &Sandbox, mut command: Command) -> Process {
+        match &self.weston {
+            Some(weston) => weston.connect(&mut command),
+            None => _ = command.env("DISPLAY", &self.display),
+        }
         command
-            .env("DISPLAY", &self.display)
-            .env("BARRO_VALIDATE", "1");
-        let barro = Process(
-            command
-                .stderr(File::create(sandbox.path(".log")).unwrap())
-                .spawn()
-                .unwrap(),
-        );
-        self.wait_for_title(".-.Barro");
+            .env("BARRO_VALIDATE", "1")
+            .stderr(File::create(sandbox.path(".log")).unwrap());
+        // In the runtime's tree, an earlier test's Barro had the same process number.
+        std::fs::remove_file(frames::log_path()).ok();
+        let mut barro = Process(command.spawn().unwrap());
         wait_until("a frame", || {
+            assert!(
+                barro.0.try_wait().unwrap().is_none(),
+                "{}",
+                sandbox.read(".log")
+            );
             frames::last().is_some_and(|frame| frame.process == barro.0.id())
         });
-        self.act("search --name Barro windowfocus --sync mousemove 640 785");
+        barro
+    }
+
+    /// The same, and gives its window the keyboard.
+    pub fn open(&self, sandbox: &Sandbox, command: Command) -> Process {
+        let barro = self.start_barro(sandbox, command);
+        let window = if self.weston.is_some() {
+            "--class Weston"
+        } else {
+            "--name .-.Barro"
+        };
+        let focus = format!("search {window} windowfocus --sync mousemove 640 785");
+        wait_until("the window", || self.xdotool(&focus).status == Some(0));
+        // Weston hands the keyboard on at a click, once the window is shown. This one is on the status line.
+        if self.weston.is_some() {
+            wait_until("the keyboard", || {
+                self.act("click 1 key F9");
+                frames::pass();
+                frames::last().is_some_and(|frame| frame.last_key.is_some())
+            });
+        }
         barro
     }
 

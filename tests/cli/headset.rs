@@ -1,6 +1,8 @@
 //! The headset, against a real OpenXR runtime.
 
+mod faults;
 mod monado;
+mod palette;
 
 use std::f64::consts::FRAC_PI_2;
 use std::thread::sleep;
@@ -30,6 +32,10 @@ const XR: [&str; 6] = [
     "--report",
     "report.json",
 ];
+
+fn report(sandbox: &Sandbox) -> Value {
+    serde_json::from_str(&sandbox.read("report.json")).unwrap()
+}
 
 /// Points a controller along its -Z, with the tool, 40 mm ahead of it, at `tip_mm` in the work area.
 fn hold(monado: &mut Monado, hand: usize, tip_mm: DVec3, turn: DQuat) {
@@ -136,21 +142,8 @@ fn a_controller_carves_presses_a_button_and_undoes_and_a_dying_runtime_loses_not
     desktop.wait_for_title(UNSAVED);
     monado.set(LEFT, STICK_X, 0.0);
 
-    // The panel is 340 by 241 mm, 140 mm above the hand and 60 mm ahead of it, leaning back by 0.4 rad.
-    let (hand_mm, lean) = (dvec3(-230.0, 20.0, 140.0), DQuat::from_rotation_x(-0.4));
-    monado.place(LEFT, WORK_AREA + hand_mm, ahead);
-    let on_panel_mm = (frames::place_on_panels("Undo") * glam::dvec2(170.0, 120.5)).extend(0.0);
-    let undo_mm = hand_mm + dvec3(0.0, 140.0, -60.0) + lean * on_panel_mm;
-    let from_below = DQuat::from_rotation_y(0.6) * DQuat::from_rotation_x(0.3);
-    hold(
-        &mut monado,
-        RIGHT,
-        undo_mm + from_below * DVec3::Z * 150.0,
-        from_below,
-    );
-    monado.wait_for("headset-panel", |_| true);
-    monado.set(RIGHT, TRIGGER, 1.0);
-    monado.set(RIGHT, TRIGGER, 0.0);
+    monado.click(LEFT, monado::FIRST_BUTTON);
+    palette::press(&mut monado, "Undo", palette::PANELS_MM);
     desktop.wait_for_title(SAVED);
 
     // Alone, the left hand leads, here pointing down.
@@ -162,7 +155,7 @@ fn a_controller_carves_presses_a_button_and_undoes_and_a_dying_runtime_loses_not
         [42.0, 25.0],
     );
     monado.wait_for("headset-groove", |_| true);
-    monado.kill();
+    monado.signal(libc::SIGKILL);
     wait_until("word of the loss", || {
         sandbox.read(".log").contains("A copy of the work is saved")
     });
@@ -178,7 +171,7 @@ fn a_controller_carves_presses_a_button_and_undoes_and_a_dying_runtime_loses_not
     desktop.wait_for_title(SAVED);
     barro.interrupt(&sandbox);
 
-    let report: Value = serde_json::from_str(&sandbox.read("report.json")).unwrap();
+    let report = report(&sandbox);
     let headset = &report["headset"];
     assert_eq!(
         (
@@ -303,7 +296,7 @@ fn two_hands_scale_the_work_and_without_a_window_a_lost_runtime_ends_with_the_wo
         [dvec3(-90.0, 40.0, 90.0), dvec3(90.0, 40.0, 90.0)],
         ahead,
     );
-    monado.kill();
+    monado.signal(libc::SIGKILL);
     let outcome = barro.join().unwrap();
     assert!(
         outcome.status == Some(1) && outcome.stderr.contains("barro: the headset is lost"),
@@ -397,7 +390,7 @@ fn a_stylus_is_calibrated_feels_the_same_after_recentring_and_lets_go_of_an_empt
                 .interrupt(&sandbox)
                 .contains("the headset is not being worn")
         );
-        let report: Value = serde_json::from_str(&sandbox.read("report.json")).unwrap();
+        let report = report(&sandbox);
         let life = [
             "IDLE",
             "READY",

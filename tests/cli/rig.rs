@@ -7,7 +7,7 @@ use crate::pictures::{Image, draw, is_clay, mean};
 use crate::puppet::Puppet;
 use crate::support::{Sandbox, models};
 
-const EYE: DVec3 = dvec3(10.0, 300.0, 350.0);
+pub const EYE: DVec3 = dvec3(10.0, 300.0, 350.0);
 const IPD_MM: f64 = 64.0;
 const BALL: DVec3 = dvec3(40.0, 35.0, 30.0);
 
@@ -49,7 +49,7 @@ const ASIDE: Monitor = Monitor {
 
 impl Monitor {
     /// Where the line of sight from `eye` to `point` ends, as shares of the image from its top left.
-    fn struck(&self, eye: DVec3, point: DVec3) -> DVec2 {
+    pub fn struck(&self, eye: DVec3, point: DVec3) -> DVec2 {
         let meet = |from: DVec3, along: DVec3, [on, normal]: [DVec3; 2]| {
             from + along * (on - from).dot(normal) / along.dot(normal)
         };

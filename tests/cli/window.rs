@@ -1,9 +1,9 @@
 //! The station in a real window, worked with a real mouse pointer.
 
 use std::f64::consts::PI;
-use std::fs::{self, File};
+use std::fs;
 
-use crate::desktop::{Desktop, Process};
+use crate::desktop::{Desktop, Weston};
 use crate::pictures::Image;
 use crate::support::{Outcome, Sandbox, assert_within};
 
@@ -19,44 +19,33 @@ fn report(sandbox: &Sandbox) -> serde_json::Value {
     report
 }
 
-/// Opens a 100 mm ball, runs `work` on it, closes the window and returns the clay's volume.
-fn sculpt(work: impl FnOnce(&Desktop, Image)) -> Option<f64> {
-    let desktop = Desktop::start()?;
-    let sandbox = Sandbox::new();
-    let mut command = sandbox.command(&[
-        "--resolution",
-        "96",
-        "--device",
-        "mouse",
-        "--report",
-        "report.json",
-    ]);
-    command
-        .env("DISPLAY", &desktop.display)
-        .env("BARRO_VALIDATE", "1");
-    let mut barro = Process(
-        command
-            .stderr(File::create(sandbox.path("log")).unwrap())
-            .spawn()
-            .unwrap(),
-    );
-    desktop.wait_for("the ball", |screen| screen.clay_share() > 0.05);
-    desktop.act(&format!("search --name Barro windowfocus --sync {PARK}"));
-    work(
-        &desktop,
-        desktop.wait_for("the ball alone", |screen| screen.clay_share() > 0.05),
-    );
-
-    // Unlike quitting, a signal asks nothing about the unsaved work.
-    Outcome::of(std::process::Command::new("sh").args(["-c", &format!("kill {}", barro.0.id())]))
-        .assert_success();
-    let status = barro.0.wait().unwrap();
-    let log = fs::read_to_string(sandbox.path("log")).unwrap();
-    assert!(
-        status.success() && !log.contains("vulkan validation"),
-        "{log}"
-    );
-    report(&sandbox)["volume_mm3"].as_f64()
+/// On X11 and then on Wayland: opens a 100 mm ball, runs `work` on it and closes the window. Returns the clay's volumes.
+fn sculpt(work: impl Fn(&Desktop, Image)) -> Vec<f64> {
+    let on = |desktop: Desktop| {
+        let sandbox = Sandbox::new();
+        let arguments = [
+            "--resolution",
+            "96",
+            "--device",
+            "mouse",
+            "--report",
+            "report.json",
+        ];
+        let barro = desktop.open(&sandbox, sandbox.command(&arguments));
+        desktop.act(PARK);
+        work(
+            &desktop,
+            desktop.wait_for("the ball alone", |screen| screen.clay_share() > 0.05),
+        );
+        // Unlike quitting, a signal asks nothing about the unsaved work.
+        barro.signal(libc::SIGTERM);
+        barro.finish(&sandbox);
+        report(&sandbox)["volume_mm3"].as_f64().unwrap()
+    };
+    [Desktop::start, Desktop::with_wayland]
+        .into_iter()
+        .filter_map(|start| start().map(on))
+        .collect()
 }
 
 /// Waits for a mark that spans the drag of 80 pixels to either side of the middle, and lies only there.
@@ -79,27 +68,31 @@ pub fn wait_for_mark(desktop: &Desktop, before: &Image) {
 
 #[test]
 fn the_mouse_carves() {
-    let volume = sculpt(|desktop, ball| {
+    let volumes = sculpt(|desktop, ball| {
         desktop.drag_on_clay(1, [-80, 0], [80, 0]);
         wait_for_mark(desktop, &ball);
     });
     assert!(
-        volume.is_none_or(|volume| (-3000.0..-400.0).contains(&(volume - BALL_MM3))),
-        "{volume:?}"
+        volumes
+            .iter()
+            .all(|volume| (-3000.0..-400.0).contains(&(volume - BALL_MM3))),
+        "{volumes:?}"
     );
 }
 
 #[test]
 fn the_mouse_adds() {
-    let volume = sculpt(|desktop, ball| {
+    let volumes = sculpt(|desktop, ball| {
         desktop.act("keydown ctrl");
         desktop.drag_on_clay(1, [-80, 0], [80, 0]);
         desktop.act("keyup ctrl");
         wait_for_mark(desktop, &ball);
     });
     assert!(
-        volume.is_none_or(|volume| (200.0..2500.0).contains(&(volume - BALL_MM3))),
-        "{volume:?}"
+        volumes
+            .iter()
+            .all(|volume| (200.0..2500.0).contains(&(volume - BALL_MM3))),
+        "{volumes:?}"
     );
 }
 
@@ -162,10 +155,19 @@ fn a_script_plays_in_the_window_until_the_time_is_up() {
         "--report",
         "report.json",
     ];
-    Outcome::of(sandbox.command(&arguments).env("DISPLAY", &desktop.display)).assert_success();
-    assert_within(
-        report(&sandbox)["volume_mm3"].as_f64().unwrap(),
-        8000.0 + PI / 0.75 * 512.0,
-        0.005,
-    );
+    let mut commands = vec![sandbox.command(&arguments)];
+    commands[0].env("DISPLAY", &desktop.display);
+    let headless = Weston::start(None);
+    if let Some(weston) = &headless {
+        commands.push(sandbox.command(&arguments));
+        weston.connect(&mut commands[1]);
+    }
+    for mut command in commands {
+        Outcome::of(&mut command).assert_success();
+        assert_within(
+            report(&sandbox)["volume_mm3"].as_f64().unwrap(),
+            8000.0 + PI / 0.75 * 512.0,
+            0.005,
+        );
+    }
 }

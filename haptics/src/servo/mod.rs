@@ -57,6 +57,9 @@ pub struct Servo<P> {
     mapping: Mapping,
     safety: Safety,
     stop_flags: Vec<Arc<AtomicBool>>,
+    release_flags: Vec<Arc<AtomicBool>>,
+    /// One of those has ended a stroke, and the button has not been let up since.
+    awaits_release: bool,
     new_tool: Subscriber<Tool<P>>,
     material: Subscriber<Material>,
     new_workspace: Subscriber<Workspace>,
@@ -122,6 +125,8 @@ impl<P: Copy> Servo<P> {
             mapping: Mapping::default(),
             safety: Safety::new(),
             stop_flags: Vec::new(),
+            release_flags: Vec::new(),
+            awaits_release: false,
             pose,
             latest_pose: pose_in,
             rows: rows_in,
@@ -136,6 +141,12 @@ impl<P: Copy> Servo<P> {
     /// a signal handler too. This call allocates.
     pub fn stop_on(&mut self, flag: Arc<AtomicBool>) {
         self.stop_flags.push(flag);
+    }
+
+    /// Ends any stroke whenever `flag` is set, from the next tick on. The next one needs a new press of the button. This
+    /// call allocates.
+    pub fn release_on(&mut self, flag: Arc<AtomicBool>) {
+        self.release_flags.push(flag);
     }
 
     /// Limits the force further than the device does. What is not a positive number means no force at all.
@@ -154,19 +165,20 @@ impl<P: Copy> Servo<P> {
     pub fn tick(&mut self, device: &mut (impl Device + ?Sized)) {
         self.prepare();
         let keys = self.keys.get();
-        let is_stopped = self
-            .stop_flags
-            .iter()
-            .any(|flag| flag.load(Ordering::Relaxed));
+        let [is_stopped, is_released] = [&self.stop_flags, &self.release_flags]
+            .map(|flags| flags.iter().any(|flag| flag.load(Ordering::Relaxed)));
         // Some arms move by themselves to find their home.
         if std::mem::replace(&mut self.homings, keys.homings) != keys.homings && !is_stopped {
             device.home();
             self.safety.restart();
         }
-        let read = |device: &mut _| {
+        let mut awaits_release = self.awaits_release;
+        let mut read = |device: &mut _| {
             let mut reading = Device::read(device);
             reading.button |= keys.button;
             reading.clutch |= keys.clutch;
+            awaits_release = reading.button && (awaits_release || is_released);
+            reading.button &= !awaits_release;
             reading
         };
         let (mut reading, is_free) = (read(device), device.is_free());
@@ -184,6 +196,7 @@ impl<P: Copy> Servo<P> {
             }
             reading = read(device);
         }
+        self.awaits_release = awaits_release;
         let limits = self.safety.limits(device);
         self.safety.set_stopped(is_stopped);
         let admission = self.safety.admit(&reading, &limits);

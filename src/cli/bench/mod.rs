@@ -2,6 +2,7 @@
 
 mod blobs;
 mod clay;
+mod frames;
 mod scale;
 mod touch;
 mod tug;

@@ -1,28 +1,20 @@
 //! Large models: the cost of a dab, and a finely worked piece from the stylus to the headset and the disk.
 
 use anyhow::{Context, Result, ensure};
-use barro_calibration::{Frustum, View};
-use glam::{Mat4, Quat, UVec2, Vec3};
+use glam::{Quat, Vec3};
 
 use super::clay::{dab_ms, hole};
 use super::touch::{Pass, figure};
-use super::{Figures, median, timed};
+use super::{Figures, frames, timed};
 use crate::clay::{Clay, Progress};
-use crate::display::Offscreen;
 use crate::document::{Document, Setup};
 use crate::files::document;
 use crate::files::exchange;
 use crate::files::model::OutputFormat;
-use crate::files::remembered::Preferences;
-use crate::render::Scene;
 use crate::station::{Pace, Surfaces};
-use crate::surface::{Selection, Surface};
 
 const DETAIL_MM: f32 = 0.025;
 const PORES: u32 = 4000;
-/// Each eye's, as in a headset with a field of 100 degrees.
-const EYE_PIXELS: UVec2 = UVec2::new(2016, 2240);
-const FRAMES: u32 = 180;
 
 pub fn dab_by_size() -> Result<Figures> {
     Ok(vec![
@@ -80,67 +72,10 @@ pub fn fine_piece() -> Result<Figures> {
         ("fine_peak_mb", peak_mb()?),
     ]);
     // After the peak is read, because a software Vulkan driver keeps a graphics card's share in this process.
-    figures.extend(frames(work, surfaces)?);
+    figures.push(("fine_triangles", surfaces.triangle_count() as f64));
+    drop(surfaces);
+    figures.extend(frames::whole_frames(work, DETAIL_MM)?);
     Ok(figures)
-}
-
-/// Two seconds in which the head swings round the piece, from arm's length to 40 mm above the pores, while a tool cuts.
-fn frames(mut work: Document, mut surfaces: Surfaces) -> Result<Figures> {
-    let mut selection = Selection::default();
-    surfaces.iter().for_each(Surface::prepare_coarse_meshes);
-    // The meshes are chosen for the headset, but drawn small: only the processor's part is measured.
-    let mut picture = Offscreen::new(EYE_PIXELS / 16, 2)?;
-    let (mut times_ms, mut uploads_mb, mut most) = (Vec::new(), Vec::new(), [0; 2]);
-    for frame in 0..=FRAMES {
-        let share = frame as f32 / FRAMES as f32;
-        work.pieces[0].clay.apply(
-            &hole(Quat::from_rotation_z(0.4 * share) * Vec3::Y * 50.0, 0.5),
-            DETAIL_MM,
-        );
-        surfaces.update(&work);
-        let turn = Quat::from_rotation_y(2.0 * share) * Quat::from_rotation_x(-0.4 - 0.9 * share);
-        let head = Mat4::from_rotation_translation(turn, turn * Vec3::Z * (450.0 - 360.0 * share));
-        let frustum = Frustum {
-            left: -1.15,
-            right: 1.15,
-            bottom: -1.28,
-            top: 1.28,
-        };
-        let views = [-31.5, 31.5].map(|x| {
-            View::perspective(
-                (head * Mat4::from_translation(Vec3::X * x)).inverse(),
-                frustum,
-                10.0,
-            )
-        });
-        let (scene, before) = (Scene::new(views.into(), turn), picture.counters());
-        let (drawn, seconds) = timed(|| {
-            picture.apply(selection.follow(
-                surfaces.iter(),
-                scene.px_per_mm(EYE_PIXELS),
-                Preferences::default().triangle_budget as usize,
-            ));
-            picture.draw(&scene)
-        });
-        // Reading it back waits for the device, which the next frame then does not have to.
-        drawn.and_then(|()| picture.capture(&scene))?;
-        let after = picture.counters();
-        if frame > 0 {
-            times_ms.push(1e3 * seconds);
-            uploads_mb.push((after.uploaded_bytes - before.uploaded_bytes) as f64 / 1e6);
-            most = [most[0].max(after.triangles), most[1].max(after.meshes)];
-        }
-    }
-    let highest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
-    Ok(vec![
-        ("fine_triangles", surfaces.triangle_count() as f64),
-        ("frame_triangles_max", most[0] as f64),
-        ("frame_meshes_max", most[1] as f64),
-        ("frame_upload_max_mb", highest(&uploads_mb)),
-        ("frame_upload_p50_mb", median(uploads_mb)),
-        ("frame_cpu_max_ms", highest(&times_ms)),
-        ("frame_cpu_p50_ms", median(times_ms)),
-    ])
 }
 
 fn peak_mb() -> Result<f64> {

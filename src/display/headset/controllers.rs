@@ -60,7 +60,7 @@ impl Controllers {
             pad: set.create_action("pad", "Undo and tool size, on a pad", &paths)?,
             pad_click: set.create_action("pad_click", "Press the pad", &paths)?,
             buttons: [
-                set.create_action("invert", "Do the opposite, or hide the panel", &paths)?,
+                set.create_action("invert", "Do the opposite, or change the panel", &paths)?,
                 set.create_action("lead", "Recentre, or lead with this hand", &paths)?,
             ],
             profiles: Vec::new(),
@@ -153,12 +153,8 @@ impl Controllers {
             *controller = Some(Controller {
                 aim_to_room,
                 grip_to_room,
-                // A hidden controller must not carve along a guess.
-                trigger: if fix.is_sound {
-                    level(&self.trigger)?
-                } else {
-                    0.0
-                },
+                is_hidden: !fix.is_sound,
+                trigger: level(&self.trigger)?,
                 squeeze: if *has_force_sensor {
                     (force / FULL_SQUEEZE_FORCE).min(1.0)
                 } else {

@@ -8,6 +8,7 @@ use glam::UVec2;
 use openxr::{self as xr, SwapchainUsageFlags as Usage, sys};
 
 use super::tracking::{MM_PER_M, NEAR_MM};
+use super::watchdog::Calls;
 use crate::render::{Renderer, Scene, Target, TargetFormat};
 
 /// Best first. The runtime takes all but the `SRGB` ones to be linear, so eight bits of those would band.
@@ -47,17 +48,18 @@ pub fn target_format(session: &Session) -> Result<TargetFormat> {
     })
 }
 
-struct Chain {
+pub struct Chain {
     swapchain: xr::Swapchain<xr::Vulkan>,
     images: Vec<vk::Image>,
 }
 
 impl Chain {
-    fn new(
+    pub fn new(
         session: &Session,
         format: vk::Format,
         usage_flags: Usage,
         size: UVec2,
+        layers: u32,
     ) -> xr::Result<Self> {
         let swapchain = session.create_swapchain(&xr::SwapchainCreateInfo {
             create_flags: xr::SwapchainCreateFlags::EMPTY,
@@ -67,7 +69,7 @@ impl Chain {
             width: size.x,
             height: size.y,
             face_count: 1,
-            array_size: 2,
+            array_size: layers,
             mip_count: 1,
         })?;
         let images = swapchain
@@ -78,13 +80,22 @@ impl Chain {
         Ok(Self { swapchain, images })
     }
 
-    fn acquire(&mut self) -> xr::Result<vk::Image> {
+    pub fn acquire(&mut self) -> xr::Result<vk::Image> {
         let index = self.swapchain.acquire_image()?;
         self.swapchain.wait_image(xr::Duration::INFINITE)?;
         Ok(self.images[index as usize])
     }
 
-    fn layer(&self, eye: usize, size: UVec2) -> xr::SwapchainSubImage<'_, xr::Vulkan> {
+    pub fn release(&mut self) -> xr::Result<()> {
+        self.swapchain.release_image()
+    }
+
+    pub fn part(
+        &self,
+        eye: usize,
+        corner: UVec2,
+        size: UVec2,
+    ) -> xr::SwapchainSubImage<'_, xr::Vulkan> {
         let extent = xr::Extent2Di {
             width: size.x as i32,
             height: size.y as i32,
@@ -93,7 +104,10 @@ impl Chain {
             .swapchain(&self.swapchain)
             .image_array_index(eye as u32)
             .image_rect(xr::Rect2Di {
-                offset: Default::default(),
+                offset: xr::Offset2Di {
+                    x: corner.x as i32,
+                    y: corner.y as i32,
+                },
                 extent,
             })
     }
@@ -110,7 +124,7 @@ pub struct Images {
 
 impl Images {
     pub fn new(session: &Session, format: TargetFormat, size: UVec2) -> xr::Result<Self> {
-        let depths = |format| Chain::new(session, format, Usage::DEPTH_STENCIL_ATTACHMENT, size);
+        let depths = |format| Chain::new(session, format, Usage::DEPTH_STENCIL_ATTACHMENT, size, 2);
         Ok(Self {
             targets: HashMap::new(),
             colours: Chain::new(
@@ -118,6 +132,7 @@ impl Images {
                 format.format,
                 Usage::COLOR_ATTACHMENT | Usage::SAMPLED,
                 size,
+                2,
             )?,
             depths: format.depth_format.map(depths).transpose()?,
             size,
@@ -130,11 +145,12 @@ impl Images {
         &mut self,
         renderer: &mut Renderer,
         scene: &Scene,
-        share: impl FnOnce(vk::Image) -> Result<()>,
+        calls: &Calls,
+        share: impl FnOnce(vk::Image),
     ) -> Result<()> {
         let (colours, depths) = (
-            self.colours.acquire()?,
-            self.depths.as_mut().map(Chain::acquire).transpose()?,
+            calls.during(|| self.colours.acquire())?,
+            calls.during(|| self.depths.as_mut().map(Chain::acquire).transpose())?,
         );
         let targets = match self.targets.entry((colours, depths)) {
             Entry::Occupied(known) => known.into_mut(),
@@ -145,18 +161,20 @@ impl Images {
             }
         };
         renderer.draw(scene, targets, None)?;
-        share(colours)?;
+        share(colours);
         for chain in self.depths.iter_mut().chain([&mut self.colours]) {
-            chain.swapchain.release_image()?;
+            calls.during(|| chain.release())?;
         }
         Ok(())
     }
 
-    /// Gives `submit` what was drawn last, as seen from `eyes` in `space`.
+    /// Gives `submit` what was drawn last, as seen from `eyes` in `space`. Unless it `is_opaque`, what is under it shows
+    /// through.
     pub fn with_layer<T>(
         &self,
         space: &xr::Space,
         eyes: [xr::View; 2],
+        is_opaque: bool,
         submit: impl FnOnce(&xr::CompositionLayerBase<xr::Vulkan>) -> T,
     ) -> T {
         let depths = [0, 1].map(|eye| {
@@ -165,7 +183,7 @@ impl Images {
                 .map(|depths| sys::CompositionLayerDepthInfoKHR {
                     ty: sys::CompositionLayerDepthInfoKHR::TYPE,
                     next: std::ptr::null(),
-                    sub_image: depths.layer(eye, self.size).into_raw(),
+                    sub_image: depths.part(eye, UVec2::ZERO, self.size).into_raw(),
                     min_depth: 0.0,
                     max_depth: 1.0,
                     // Depth is reversed: these are the distances of the least and of the greatest value.
@@ -178,7 +196,7 @@ impl Images {
                 .pose(eyes[eye].pose)
                 .fov(eyes[eye].fov);
             let mut view = view
-                .sub_image(self.colours.layer(eye, self.size))
+                .sub_image(self.colours.part(eye, UVec2::ZERO, self.size))
                 .into_raw();
             view.next = depths[eye]
                 .as_ref()
@@ -186,8 +204,15 @@ impl Images {
             // SAFETY: the swapchains and `depths` outlive the view, which does not leave this function.
             unsafe { xr::CompositionLayerProjectionView::from_raw(view) }
         });
+        let blended = xr::CompositionLayerFlags::BLEND_TEXTURE_SOURCE_ALPHA
+            | xr::CompositionLayerFlags::UNPREMULTIPLIED_ALPHA;
         submit(
             &xr::CompositionLayerProjection::new()
+                .layer_flags(if is_opaque {
+                    xr::CompositionLayerFlags::EMPTY
+                } else {
+                    blended
+                })
                 .space(space)
                 .views(&views),
         )

@@ -4,11 +4,15 @@ mod bindings;
 mod controllers;
 mod images;
 mod lifecycle;
+mod quad;
 mod runtime;
 mod session;
 mod spectator;
 mod tracking;
 mod validation;
+mod watchdog;
+
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 use glam::UVec2;
@@ -24,10 +28,27 @@ pub use runtime::{load_openxr, openxr_manifest};
 use session::Session;
 use spectator::Spectator;
 
-const SHEET: Sheet = Sheet {
+pub(super) const SHEET: Sheet = Sheet {
     size: UVec2::new(1440, 1020),
     pixels_per_point: 1.5,
 };
+
+#[derive(Clone, Copy)]
+pub struct HeadsetOptions {
+    /// Whether a desktop gets a window, which shows the left eye's picture and takes the keys.
+    pub has_spectator: bool,
+    /// Of the sides of each eye's picture.
+    pub resolution_scale: f32,
+}
+
+impl Default for HeadsetOptions {
+    fn default() -> Self {
+        Self {
+            has_spectator: true,
+            resolution_scale: 1.0,
+        }
+    }
+}
 
 /// What the runtime offered, and what came of it.
 #[derive(Clone, Default, Serialize)]
@@ -38,6 +59,9 @@ pub struct Report {
     pixels: [u32; 2],
     colour_format: String,
     submits_depth: bool,
+    /// The kinds that have been submitted.
+    layers: BTreeSet<&'static str>,
+    has_seen_through: bool,
     /// The controllers whose bindings the runtime took.
     controller_profiles: Vec<&'static str>,
     strongest_vibration: f32,
@@ -53,35 +77,46 @@ enum End {
 
 /// See [`super::run`].
 pub fn run<C: Client + Send>(
+    options: HeadsetOptions,
     make_client: impl FnOnce() -> Result<C> + Send,
-    watch: impl Fn(&Input),
+    watch: impl Fn(&Input) + Sync,
 ) -> Result<(C, Shown)> {
     let runtime = Runtime::connect()?;
-    if !crate::platform::has_desktop() {
-        return serve(runtime, None, make_client);
+    if !options.has_spectator || !crate::platform::has_desktop() {
+        return serve(runtime, options, None, make_client, &watch);
     }
-    desktop::serve(window::plan, watch, |windows, events| {
-        serve(runtime, Some((windows[0].clone(), events)), make_client)
+    desktop::serve(window::plan, &watch, |windows, events| {
+        serve(
+            runtime,
+            options,
+            Some((windows[0].clone(), events)),
+            make_client,
+            &watch,
+        )
     })
 }
 
 fn serve<C: Client>(
     runtime: Runtime,
+    options: HeadsetOptions,
     mut state: Option<(Opened, &Events)>,
     make_client: impl FnOnce() -> Result<C>,
+    watch: &(impl Fn(&Input) + Sync),
 ) -> Result<(C, Shown)> {
     let opened = state.as_ref().map(|(opened, _)| opened);
-    let (gpu, surface) = runtime.open_gpu(opened.map(|opened| &opened.window))?;
-    let (session, renderer) = Session::open(runtime, &gpu)?;
-    let spectator = surface
-        .zip(opened)
-        .map(|(surface, opened)| Spectator::new(surface, &gpu, opened.size))
-        .transpose()?;
+    let gpu = runtime.open_gpu()?;
+    let (session, mut renderer) = Session::open(runtime, &gpu, options.resolution_scale)?;
+    let spectator = opened.and_then(|opened| {
+        let started = Spectator::new(opened.clone(), &gpu);
+        started
+            .map_err(|error| tracing::warn!("the headset starts without its spectator: {error:#}"))
+            .ok()
+    });
     let mut client = make_client()?;
     let gui = Gui::new(
         opened.map(|opened| (&*opened.window, opened.size)),
         Some(SHEET),
-        &renderer,
+        &mut renderer,
         &mut client,
     );
     let mut headset = Headset {
@@ -92,23 +127,32 @@ fn serve<C: Client>(
         title: String::new(),
     };
 
-    let end = headset.serve(
-        state.as_mut().map(|(opened, events)| (opened, *events)),
-        &mut client,
+    let (watchdog, spaces) = (
+        headset.session.watchdog.clone(),
+        headset.session.spaces_to_probe()?,
     );
-    if let Ok(End::Lost(cause)) = &end {
-        // Before the runtime is let go of, which may take long.
-        client.input(Input::HeadsetLost(cause.clone()));
-    }
+    let end = watchdog.guard(spaces, gpu.is_software(), watch, || {
+        let end = headset.serve(
+            state.as_mut().map(|(opened, events)| (opened, *events)),
+            &mut client,
+        );
+        if let Ok(End::Lost(cause)) = &end {
+            // Before the runtime is let go of, which may take long.
+            client.input(Input::HeadsetLost(cause.clone()));
+        }
+        end
+    });
     headset.session.leave();
     let mut shown = Shown {
-        counters: headset.renderer.counters(),
         headset: Some(headset.session.report()),
+        ..headset.gui.shown(&headset.renderer)
     };
     drop((headset, gpu));
     if let (End::Lost(_), Some((opened, events))) = (end?, state) {
         let (output, renderer) = window::open(&opened)?;
-        shown.counters.frames += window::serve(output, renderer, events, &mut client)?.frames;
+        shown.counters.frames += window::serve(output, renderer, events, &mut client)?
+            .counters
+            .frames;
     }
     Ok((client, shown))
 }
@@ -130,6 +174,7 @@ impl Headset {
         client: &mut impl Client,
     ) -> Result<End> {
         loop {
+            self.gui.begin_frame();
             if let Some((opened, events)) = &mut state {
                 for (_, event) in events.try_iter().take(events.len()) {
                     if event == WindowEvent::Destroyed {
@@ -151,26 +196,26 @@ impl Headset {
                 Err(cause) => return Ok(End::Lost(format!("{cause:#}"))),
             };
             let window = state.as_ref().map(|(opened, _)| &*opened.window);
-            let (Some(frame), _) = self
-                .gui
-                .run(window, Some(&room), &mut self.renderer, client)?
+            let (Some(mut frame), _) =
+                self.gui
+                    .run(window, Some(&room), &mut self.renderer, client)?
             else {
                 return Ok(End::Closed);
             };
             if let Some(window) = window.filter(|_| frame.title != self.title) {
                 window.set_title(&frame.title);
-                self.title = frame.title;
+                self.title.clone_from(&frame.title);
             }
-            self.renderer.apply(frame.changes);
-            if let Err(cause) = self.session.end_frame(
-                &mut self.renderer,
-                &frame.scene,
-                frame.vibration,
-                self.spectator.as_mut(),
-            ) {
+            self.renderer.apply(std::mem::take(&mut frame.changes));
+            let is_busy = frame.is_busy;
+            if let Err(cause) =
+                self.session
+                    .end_frame(&mut self.renderer, frame, &mut self.spectator)
+            {
                 return Ok(End::Lost(format!("{cause:#}")));
             }
-            self.gui.note_shown(frame.is_busy);
+            self.gui
+                .end_frame(is_busy || (room.is_attended && self.renderer.is_uploading()));
         }
     }
 }

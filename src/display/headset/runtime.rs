@@ -6,11 +6,8 @@ use std::sync::Arc;
 use anyhow::{Context, Result, anyhow, ensure};
 use ash::vk::{self, Handle};
 use openxr as xr;
-use raw_window_handle::HasDisplayHandle;
-use winit::window::Window;
 
 use super::validation::{self, Validation};
-use crate::display::surface::Surface;
 use crate::platform;
 use crate::render::vulkan::{self, Gpu, Instance};
 
@@ -90,11 +87,8 @@ impl Runtime {
         })
     }
 
-    /// Also returns the window's surface, if the headset's device can draw in it.
-    pub fn open_gpu(
-        &self,
-        window: Option<&Arc<Window>>,
-    ) -> Result<(Arc<Gpu>, Option<Arc<Surface>>)> {
+    /// The runtime chooses the device.
+    pub fn open_gpu(&self) -> Result<Arc<Gpu>> {
         let least = self
             .instance
             .graphics_requirements::<xr::Vulkan>(self.system)?
@@ -105,9 +99,6 @@ impl Runtime {
             least.minor().into(),
             0,
         ));
-        let display = window
-            .map(|window| window.display_handle().map(|handle| handle.as_raw()))
-            .transpose()?;
         let refused = || format!("the OpenXR runtime {} cannot start Vulkan", self.name);
         let create_instance = |entry: &ash::Entry, info: &vk::InstanceCreateInfo| {
             // SAFETY: the description is whole and outlives the call.
@@ -124,7 +115,7 @@ impl Runtime {
                 .map_err(vk::Result::from_raw))
         };
         // SAFETY: the runtime makes the instance from the description that it is given.
-        let instance = unsafe { Instance::made_by(display, version, create_instance) }?;
+        let instance = unsafe { Instance::made_by(None, version, create_instance) }?;
         // SAFETY: the instance is the one that the runtime made.
         let physical = unsafe {
             self.instance
@@ -145,27 +136,15 @@ impl Runtime {
                 created?.map_err(vk::Result::from_raw)? as _,
             ))
         };
-        let surface = window
-            .map(|window| Surface::new(&instance, window))
-            .transpose()?;
         // SAFETY: the physical device is this instance's, and the runtime opens it as described.
-        let gpu = unsafe {
+        unsafe {
             Gpu::made_by(
                 &instance,
                 vk::PhysicalDevice::from_raw(physical as _),
-                surface.is_some(),
                 create_device,
             )
         }
-        .with_context(refused)?;
-        let usable =
-            surface.filter(|surface| surface.can_present(gpu.physical(), gpu.queue_family()));
-        if window.is_some() && usable.is_none() {
-            tracing::warn!(
-                "the headset's graphics card cannot draw on the desktop, so the window shows nothing"
-            );
-        }
-        Ok((gpu, usable))
+        .with_context(refused)
     }
 }
 

@@ -8,16 +8,18 @@ use ash::vk::Handle;
 use glam::UVec2;
 use openxr as xr;
 
-use super::Report;
 use super::controllers::Controllers;
 use super::images::{self, Images};
 use super::lifecycle::{Lifecycle, NextStep};
+use super::quad::Quad;
 use super::runtime::Runtime;
 use super::spectator::Spectator;
 use super::tracking::{self, STEREO, Tracking};
-use crate::display::{Input, Room};
-use crate::render::vulkan::Gpu;
-use crate::render::{Renderer, Scene};
+use super::watchdog::Watchdog;
+use super::{Report, SHEET};
+use crate::display::{Frame, Input, Room};
+use crate::render::vulkan::{Gpu, waiting};
+use crate::render::{Renderer, Surroundings};
 
 /// The pace of the client's frames while the runtime wants none.
 const IDLE_PERIOD: Duration = Duration::from_millis(50);
@@ -34,13 +36,16 @@ struct Begun {
 
 pub struct Session {
     images: Images,
+    quad: Option<Quad>,
+    pub watchdog: Arc<Watchdog>,
     controllers: Controllers,
     tracking: Tracking,
     stream: xr::FrameStream<xr::Vulkan>,
     waiter: xr::FrameWaiter,
     session: xr::Session<xr::Vulkan>,
     runtime: Runtime,
-    blend: xr::EnvironmentBlendMode,
+    /// Best first.
+    blends: Vec<xr::EnvironmentBlendMode>,
     lifecycle: Lifecycle,
     begun: Option<Begun>,
     last_eyes: [xr::View; 2],
@@ -48,8 +53,9 @@ pub struct Session {
 }
 
 impl Session {
-    /// `gpu` must come from the runtime. The renderer suits the session's images.
-    pub fn open(runtime: Runtime, gpu: &Arc<Gpu>) -> Result<(Self, Renderer)> {
+    /// `gpu` must come from the runtime. The renderer suits the session's images, whose sides are `scale` times
+    /// what the runtime recommends.
+    pub fn open(runtime: Runtime, gpu: &Arc<Gpu>, scale: f32) -> Result<(Self, Renderer)> {
         let Runtime {
             instance,
             system,
@@ -70,10 +76,14 @@ impl Session {
             .enumerate_view_configuration_views(*system, STEREO)
             .context("the headset has no stereo view")?;
         let sizes = eyes.iter().map(|eye| {
-            UVec2::new(
+            let recommended = UVec2::new(
                 eye.recommended_image_rect_width,
                 eye.recommended_image_rect_height,
-            )
+            );
+            let largest = UVec2::new(eye.max_image_rect_width, eye.max_image_rect_height).as_vec2();
+            // A side that is too long shortens both.
+            let scale = scale.min((largest / recommended.as_vec2()).min_element());
+            (recommended.as_vec2() * scale).round().as_uvec2()
         });
         let (size, format) = (
             sizes.fold(UVec2::ONE, UVec2::max),
@@ -93,10 +103,9 @@ impl Session {
             images: Images::new(&session, format, size)
                 .context("cannot prepare the headset's images")?,
             tracking: Tracking::new(&session)?,
-            blend: blends
-                .first()
-                .copied()
-                .unwrap_or(xr::EnvironmentBlendMode::OPAQUE),
+            quad: Quad::new(&session, SHEET.size).context("cannot prepare the palette's image")?,
+            watchdog: Arc::default(),
+            blends,
             controllers,
             stream,
             waiter,
@@ -124,6 +133,25 @@ impl Session {
                 .as_ref()
                 .map(|validation| validation.message_count()),
             ..self.report.clone()
+        }
+    }
+
+    /// The head's, and one to find it in.
+    pub fn spaces_to_probe(&self) -> xr::Result<[xr::Space; 2]> {
+        let space = |kind| {
+            self.session
+                .create_reference_space(kind, xr::Posef::IDENTITY)
+        };
+        Ok([
+            space(xr::ReferenceSpaceType::VIEW)?,
+            space(xr::ReferenceSpaceType::LOCAL)?,
+        ])
+    }
+
+    fn room(&self) -> Room {
+        Room {
+            can_see_through: blend_of(&self.blends, true) != xr::EnvironmentBlendMode::OPAQUE,
+            ..self.tracking.room(self.last_eyes, self.images.size)
         }
     }
 
@@ -167,17 +195,24 @@ impl Session {
     /// Waits until the runtime wants the next frame, and says how the room will be when that is shown.
     /// After a failure the session is over.
     pub fn begin_frame(&mut self, mut tell: impl FnMut(Input)) -> Result<Room> {
-        self.take_events()?;
+        let watchdog = self.watchdog.clone();
+        watchdog.frames.during(|| self.take_events())?;
         if !self.lifecycle.is_running {
-            std::thread::sleep(IDLE_PERIOD);
-            return Ok(self.tracking.room(self.last_eyes, self.images.size));
+            waiting(|| std::thread::sleep(IDLE_PERIOD));
+            return Ok(self.room());
         }
+        let room = watchdog.frames.during(|| self.await_frame())?;
+        if self.tracking.take_recentring() {
+            tell(Input::Recentred);
+        }
+        Ok(room)
+    }
+
+    fn await_frame(&mut self) -> Result<Room> {
         let state = self.waiter.wait().context(STOPPED)?;
         self.stream.begin().context(STOPPED)?;
         let time = state.predicted_display_time;
-        if self.tracking.catch_up(time) {
-            tell(Input::Recentred);
-        }
+        self.watchdog.note_time(time);
         let eyes = self.tracking.eyes(&self.session, time).context(STOPPED)?;
         self.begun = Some(Begun {
             time,
@@ -192,7 +227,7 @@ impl Session {
             is_attended: self.lifecycle.is_attended()
                 && eyes.is_some()
                 && self.tracking.head.is_sound,
-            ..self.tracking.room(self.last_eyes, self.images.size)
+            ..self.room()
         })
     }
 
@@ -200,9 +235,13 @@ impl Session {
     pub fn end_frame(
         &mut self,
         renderer: &mut Renderer,
-        scene: &Scene,
-        vibration: [f32; 2],
-        spectator: Option<&mut Spectator>,
+        Frame {
+            mut scene,
+            vibration,
+            world_to_room,
+            ..
+        }: Frame,
+        spectator: &mut Option<Spectator>,
     ) -> Result<()> {
         let Some(Begun {
             time,
@@ -212,34 +251,74 @@ impl Session {
             return self.skip_frame();
         };
         self.begun = None;
-        self.controllers
-            .vibrate(&self.session, vibration)
+        let calls = &self.watchdog.frames;
+        calls
+            .during(|| self.controllers.vibrate(&self.session, vibration))
             .context(STOPPED)?;
         self.report.strongest_vibration = vibration
             .into_iter()
             .fold(self.report.strongest_vibration, f32::max);
         let (format, size) = (renderer.format(), self.images.size);
-        let share = |image| match spectator {
+        let share = |image| {
+            let Some(shown) = spectator else { return };
             // SAFETY: the image is one of the session's, which allow sampling and outlive the spectator.
-            Some(spectator) => unsafe { spectator.show(image, format, size) },
-            None => Ok(()),
+            if let Err(error) = unsafe { shown.show(image, format, size) } {
+                tracing::warn!("the headset goes on without its spectator: {error:#}");
+                *spectator = None;
+            }
+        };
+        let underlaid = self
+            .quad
+            .as_mut()
+            .zip(scene.board.as_mut())
+            .and_then(|(quad, board)| {
+                let part = board.opaque_part?;
+                board.is_underlaid = true;
+                Some((quad, board.pane, part))
+            });
+        self.images
+            .draw(renderer, &scene, calls, share)
+            .context("cannot draw in the headset")?;
+        let space = self.tracking.base();
+        let quad = match underlaid {
+            Some((quad, pane, part)) => {
+                quad.update(renderer, calls)
+                    .context("cannot draw the palette")?;
+                Some(quad.layer(
+                    space,
+                    pane,
+                    self.tracking.room_to_base() * world_to_room,
+                    part,
+                ))
+            }
+            None => None,
+        };
+        self.report.layers.extend(
+            ["projection"]
+                .into_iter()
+                .chain(quad.as_ref().map(|_| "quad")),
+        );
+        let sees_through = scene.surroundings == Surroundings::SeenThrough;
+        let blend = blend_of(&self.blends, sees_through);
+        self.report.has_seen_through |= blend != xr::EnvironmentBlendMode::OPAQUE;
+        // The quad lies under the eyes' pictures, which have a hole for it. So the tool and the clay can hide it.
+        let submit = |eyes: &xr::CompositionLayerBase<xr::Vulkan>| {
+            let layers = Vec::from_iter(quad.as_deref().into_iter().chain([eyes]));
+            calls.during(|| self.stream.end(time, blend, &layers))
         };
         self.images
-            .draw(renderer, scene, share)
-            .context("cannot draw in the headset")?;
-        self.images
-            .with_layer(&self.tracking.base, eyes, |layer| {
-                self.stream.end(time, self.blend, &[layer])
-            })
+            .with_layer(space, eyes, quad.is_none() && !sees_through, submit)
             .context(STOPPED)
     }
 
     fn skip_frame(&mut self) -> Result<()> {
-        self.begun.take().map_or(Ok(()), |begun| {
-            self.stream
-                .end(begun.time, self.blend, &[])
-                .context(STOPPED)
-        })
+        let blend = blend_of(&self.blends, false);
+        let end = |begun: Begun| {
+            self.watchdog
+                .frames
+                .during(|| self.stream.end(begun.time, blend, &[]))
+        };
+        self.begun.take().map_or(Ok(()), end).context(STOPPED)
     }
 
     /// Asks the runtime to end the session, and follows it through the states on the way.
@@ -252,4 +331,13 @@ impl Session {
             {}
         }
     }
+}
+
+/// The first of `blends` that shows the real room, or the one that hides it. Most headsets have only one kind.
+fn blend_of(blends: &[xr::EnvironmentBlendMode], sees_through: bool) -> xr::EnvironmentBlendMode {
+    let opaque = xr::EnvironmentBlendMode::OPAQUE;
+    let fitting = blends
+        .iter()
+        .find(|&&blend| (blend != opaque) == sees_through);
+    fitting.or(blends.first()).copied().unwrap_or(opaque)
 }

@@ -4,11 +4,15 @@ use barro_calibration::{Frustum, View};
 use glam::{Affine3A, Mat4, Quat, Vec3};
 use openxr::{self as xr, ReferenceSpaceType};
 
-use crate::display::Room;
+use crate::display::{Anchor, Room};
 
 pub const STEREO: xr::ViewConfigurationType = xr::ViewConfigurationType::PRIMARY_STEREO;
 pub const NEAR_MM: f32 = 30.0;
 pub const MM_PER_M: f32 = 1000.0;
+/// No head moves or turns this far in a frame.
+const JUMP: (f32, f32) = (60.0, 0.25);
+/// A jump within this many frames of a recentring was a move of the origin.
+const NEAR_FRAMES: u64 = 3;
 
 /// Whether a position is measured, rather than guessed on from an earlier one. That of a device which
 /// has never measured any is as good as it gets.
@@ -27,52 +31,118 @@ impl Fix {
 
 pub struct Tracking {
     pub head: Fix,
-    pub base: xr::Space,
-    kind: ReferenceSpaceType,
+    /// It is the base while it is there, as its origin is the same in every run.
+    stage: Option<xr::Space>,
+    local: xr::Space,
     base_to_room: Affine3A,
-    /// When the runtime will move an origin, and where the base's then goes, if that is the one.
-    pending: Vec<(xr::Time, Affine3A)>,
+    anchor: Anchor,
+    /// When the runtime will move an origin, whether that is the base's, and where that then goes, if it says.
+    pending: Vec<(xr::Time, bool, Option<Affine3A>)>,
+    frames: u64,
+    last_eye: Option<Affine3A>,
+    /// The frames of the last jump of the head, and of the last recentring.
+    suspicions: [Option<u64>; 2],
+    has_recentred: bool,
 }
 
 impl Tracking {
-    /// Prefers the stage, whose origin is the same in every run, as a calibrated stylus needs.
     pub fn new(session: &xr::Session<xr::Vulkan>) -> xr::Result<Self> {
+        let space = |kind| session.create_reference_space(kind, xr::Posef::IDENTITY);
         let has_stage = session
             .enumerate_reference_spaces()?
             .contains(&ReferenceSpaceType::STAGE);
-        let kind = if has_stage {
+        Ok(Self {
+            head: Fix::default(),
+            stage: has_stage
+                .then(|| space(ReferenceSpaceType::STAGE))
+                .transpose()?,
+            local: space(ReferenceSpaceType::LOCAL)?,
+            base_to_room: Affine3A::IDENTITY,
+            anchor: if has_stage {
+                Anchor::Lasting
+            } else {
+                Anchor::Lost
+            },
+            pending: Vec::new(),
+            frames: 0,
+            last_eye: None,
+            suspicions: [None; 2],
+            has_recentred: false,
+        })
+    }
+
+    pub fn base(&self) -> &xr::Space {
+        self.stage.as_ref().unwrap_or(&self.local)
+    }
+
+    pub fn room_to_base(&self) -> Affine3A {
+        self.base_to_room.inverse()
+    }
+
+    pub fn expect(&mut self, change: xr::ReferenceSpaceChangePending) {
+        let base = if self.stage.is_some() {
             ReferenceSpaceType::STAGE
         } else {
             ReferenceSpaceType::LOCAL
         };
-        let base = session.create_reference_space(kind, xr::Posef::IDENTITY)?;
-        Ok(Self {
-            head: Fix::default(),
-            base,
-            kind,
-            base_to_room: Affine3A::IDENTITY,
-            pending: Vec::new(),
-        })
+        let new_to_old = change
+            .pose_valid()
+            .then(|| affine(change.pose_in_previous_space()));
+        self.pending.push((
+            change.change_time(),
+            change.reference_space_type() == base,
+            new_to_old,
+        ));
     }
 
-    pub fn expect(&mut self, change: xr::ReferenceSpaceChangePending) {
-        let moves_base = change.reference_space_type() == self.kind && change.pose_valid();
-        let new_to_old = if moves_base {
-            affine(change.pose_in_previous_space())
-        } else {
-            Affine3A::IDENTITY
-        };
-        self.pending.push((change.change_time(), new_to_old));
-    }
-
-    /// Makes up for the moves of origins that are due by `time`. Returns whether there were any.
-    pub fn catch_up(&mut self, time: xr::Time) -> bool {
-        let due = self
+    /// Makes up for the moves of origins that are due by `time`.
+    fn catch_up(&mut self, time: xr::Time) {
+        for (_, moves_base, new_to_old) in self
             .pending
-            .extract_if(.., |(due, _)| due.as_nanos() <= time.as_nanos());
-        due.map(|(_, new_to_old)| self.base_to_room *= new_to_old)
-            .count()
-            > 0
+            .extract_if(.., |(due, ..)| due.as_nanos() <= time.as_nanos())
+        {
+            (self.has_recentred, self.suspicions[1]) = (true, Some(self.frames));
+            match new_to_old {
+                _ if !moves_base => {}
+                Some(new_to_old) if new_to_old.abs_diff_eq(Affine3A::IDENTITY, 1e-4) => {}
+                Some(new_to_old) => {
+                    self.base_to_room *= new_to_old;
+                    self.anchor = if self.anchor == Anchor::Lost {
+                        Anchor::Lost
+                    } else {
+                        Anchor::Moved
+                    };
+                }
+                None => self.anchor = Anchor::Lost,
+            }
+        }
+    }
+
+    /// SteamVR moves its stage when the view is recentred, and may announce that only of another space.
+    fn mind_jump(&mut self, eye: Affine3A) {
+        let step = self
+            .last_eye
+            .replace(eye)
+            .map_or(Affine3A::IDENTITY, |last| last.inverse() * eye);
+        if step.translation.length() > JUMP.0
+            || Quat::from_affine3a(&step)
+                .normalize()
+                .angle_between(Quat::IDENTITY)
+                > JUMP.1
+        {
+            self.suspicions[0] = Some(self.frames);
+        }
+        if let [Some(jump), Some(recentring)] = self.suspicions
+            && jump.abs_diff(recentring) <= NEAR_FRAMES
+        {
+            self.has_recentred |= jump == self.frames;
+            self.anchor = Anchor::Lost;
+        }
+    }
+
+    /// Whether the work should come before the eyes again.
+    pub fn take_recentring(&mut self) -> bool {
+        std::mem::take(&mut self.has_recentred)
     }
 
     pub fn locate(
@@ -81,7 +151,7 @@ impl Tracking {
         fix: &mut Fix,
         time: xr::Time,
     ) -> xr::Result<Option<Affine3A>> {
-        let location = space.locate(&self.base, time)?;
+        let location = space.locate(self.base(), time)?;
         let valid =
             xr::SpaceLocationFlags::POSITION_VALID | xr::SpaceLocationFlags::ORIENTATION_VALID;
         fix.follow(
@@ -99,11 +169,24 @@ impl Tracking {
         session: &xr::Session<xr::Vulkan>,
         time: xr::Time,
     ) -> xr::Result<Option<[xr::View; 2]>> {
-        let (flags, views) = session.locate_views(STEREO, time, &self.base)?;
+        self.frames += 1;
+        self.catch_up(time);
         let valid = xr::ViewStateFlags::POSITION_VALID | xr::ViewStateFlags::ORIENTATION_VALID;
+        let (mut flags, mut views) = session.locate_views(STEREO, time, self.base())?;
+        // A runtime may offer a stage that its user has never marked out.
+        if !flags.contains(valid) && self.stage.is_some() {
+            (flags, views) = session.locate_views(STEREO, time, &self.local)?;
+            if flags.contains(valid) {
+                (self.stage, self.base_to_room) = (None, Affine3A::IDENTITY);
+                (self.anchor, self.has_recentred) = (Anchor::Lost, true);
+            }
+        }
         self.head
             .follow(flags.contains(xr::ViewStateFlags::POSITION_TRACKED));
-        Ok(views.try_into().ok().filter(|_| flags.contains(valid)))
+        let eyes: Option<[xr::View; 2]> = views.try_into().ok().filter(|_| flags.contains(valid));
+        eyes.iter()
+            .for_each(|eyes| self.mind_jump(self.base_to_room * affine(eyes[0].pose)));
+        Ok(eyes)
     }
 
     /// With no controllers, and nobody attending.
@@ -124,9 +207,9 @@ impl Tracking {
             eye_mm: left.translation.midpoint(right.translation).into(),
             head_to_room: turn(left).slerp(turn(right), 0.5),
             pixels,
-            screen: None,
-            controllers: [None; 2],
-            is_attended: false,
+            anchor: self.anchor,
+            has_floor: self.stage.is_some(),
+            ..Room::default()
         }
     }
 }

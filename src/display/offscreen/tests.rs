@@ -7,6 +7,7 @@ mod orthographic;
 mod panels;
 mod placement;
 mod redraws;
+mod room;
 mod shading;
 mod uploads;
 

@@ -76,8 +76,10 @@ pub struct Journal {
 }
 
 impl Journal {
-    pub fn start() -> Result<Self> {
-        find_folder(Folder::State)
+    /// Without a `folder`, it goes where the next start looks for it.
+    pub fn start(folder: Option<&Path>) -> Result<Self> {
+        folder
+            .map_or_else(|| find_folder(Folder::State), |folder| Ok(folder.into()))
             .and_then(|folder| Self::start_in(&folder, SLACK_BYTES))
             .context("the crash journal cannot start")
     }

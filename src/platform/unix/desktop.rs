@@ -46,8 +46,9 @@ pub fn check_desktop() -> Result<()> {
             "there is no display: neither DISPLAY nor WAYLAND_DISPLAY is set. Run Barro on a desktop, or use `barro demo`, which needs no display"
         ),
     };
-    // SAFETY: each is a system library that winit is about to load, so it stays loaded.
     let is_missing = |library| {
+        // SAFETY: each is a system library that winit is about to load, so it stays loaded.
+
         unsafe { libloading::Library::new(library) }
             .map(std::mem::forget)
             .is_err()
@@ -88,4 +89,12 @@ pub fn active_openxr_runtime() -> Option<PathBuf> {
                 .map(|name| folder.join("openxr/1").join(name))
         })
         .find(|path| path.exists())
+}
+
+/// What Vulkan draws in. Any thread may ask.
+pub fn window_handle(
+    window: &winit::window::Window,
+) -> Result<raw_window_handle::RawWindowHandle, raw_window_handle::HandleError> {
+    use raw_window_handle::HasWindowHandle;
+    Ok(window.window_handle()?.as_raw())
 }

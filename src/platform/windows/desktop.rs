@@ -47,3 +47,12 @@ impl WindowPosition {
         match *self {}
     }
 }
+
+/// What Vulkan draws in. Any thread may ask.
+pub fn window_handle(
+    window: &winit::window::Window,
+) -> Result<raw_window_handle::RawWindowHandle, raw_window_handle::HandleError> {
+    use winit::platform::windows::WindowExtWindows;
+    // SAFETY: the handle goes only to Vulkan, whose surfaces may be made on any thread.
+    Ok(unsafe { window.window_handle_any_thread() }?.as_raw())
+}

@@ -10,6 +10,7 @@ use anyhow::{Result, ensure};
 use ash::vk;
 use bytemuck::cast_slice;
 
+use self::free_space::Span;
 use self::layout::{Dirty, Draw, Layout, UNIT_BYTES};
 pub use self::staging::Staging;
 use super::vulkan::{Access, Buffer, Drawing, Gpu, Recorder};
@@ -52,6 +53,14 @@ impl Arena {
         self.layout.queue(change);
     }
 
+    pub fn budget(&mut self, bytes: u64) {
+        self.layout.budget_bytes = Some(bytes);
+    }
+
+    pub fn is_unsettled(&self) -> bool {
+        self.layout.is_unsettled()
+    }
+
     /// How many meshes and how many triangles it holds.
     pub fn counts(&self) -> (u64, u64) {
         let draws = self.layout.draws();
@@ -81,6 +90,7 @@ impl Arena {
             meshes,
             draws,
             bounds,
+            moves,
         } = self.layout.settle(frame, finished)?;
         let list = self.layout.draws();
         ensure!(
@@ -88,6 +98,22 @@ impl Arena {
             "the model has too many parts for this graphics device; use a lower resolution"
         );
 
+        if let Some(moves) = moves {
+            let smaller =
+                Buffer::on_device(&self.gpu, self.layout.capacity_bytes(), Self::GEOMETRY)?;
+            let old = std::mem::replace(&mut self.geometry, smaller);
+            let region = |(from, to): (Span, u32)| vk::BufferCopy {
+                src_offset: u64::from(from.start) * UNIT_BYTES,
+                dst_offset: u64::from(to) * UNIT_BYTES,
+                size: u64::from(from.length) * UNIT_BYTES,
+            };
+            recorder.copy(
+                &old,
+                &self.geometry,
+                &Vec::from_iter(moves.into_iter().map(region)),
+            );
+            staging.keep_until_finished(old);
+        }
         let list_bytes = list.len().next_power_of_two() as u64 * DRAW_BYTES;
         for (buffer, size, usage) in [
             (

@@ -7,8 +7,8 @@ use ash::vk;
 
 use crate::render::vulkan::{Buffer, Gpu, Recorder};
 
-/// Enough for an ordinary stroke. A larger buffer, such as a load needs, lasts for one frame.
-const USUAL_BYTES: u64 = 2 << 20;
+/// Enough for any frame with a budget. A larger buffer lasts for one frame.
+const USUAL_BYTES: u64 = crate::render::UPLOAD_BUDGET_BYTES;
 
 /// Some bytes, and the offset to write them at.
 pub type Write<'a> = (u64, &'a [u8]);

@@ -73,7 +73,9 @@ impl Panels {
     }
 
     pub fn sheet(&self, size: UVec2) -> Result<Sheet> {
-        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
+        let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT
+            | vk::ImageUsageFlags::SAMPLED
+            | vk::ImageUsageFlags::TRANSFER_SRC;
         let image = Image::new(
             self.pass.gpu(),
             FORMAT,

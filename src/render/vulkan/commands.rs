@@ -5,15 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use ash::vk;
 
-use super::{Buffer, Drawing, Framebuffer, Gpu, Image, Owned, Pass};
-
-/// Ties a submission to an image that something else also uses, such as a swapchain.
-#[derive(Clone, Copy)]
-pub struct Semaphores<'a> {
-    /// No colour is written until this is signalled.
-    pub wait: &'a Owned<vk::Semaphore>,
-    pub signal: &'a Owned<vk::Semaphore>,
-}
+use super::{Buffer, Drawing, Framebuffer, Gpu, Image, Owned, Pass, waiting};
 
 /// One side of a barrier.
 #[derive(Clone, Copy)]
@@ -72,21 +64,21 @@ impl Commands {
             let (device, fences) = (self.pool.gpu().device(), [self.fence.handle()]);
             // SAFETY: the fence was submitted, and is reset only once that work has finished.
             unsafe {
-                device.wait_for_fences(&fences, true, u64::MAX)?;
+                waiting(|| device.wait_for_fences(&fences, true, u64::MAX))?;
                 device.reset_fences(&fences)?;
             }
         }
         Ok(())
     }
 
-    /// Waits for the last submission, then records and submits another.
+    /// Waits for the last submission, then records and submits another, whose end signals `done`.
     ///
     /// # Safety
     /// Whatever `record` uses must belong to the same device, fit the use it is put to, and live
     /// until the work has finished.
     pub unsafe fn submit(
         &mut self,
-        semaphores: Option<Semaphores>,
+        done: Option<&Owned<vk::Semaphore>>,
         record: impl FnOnce(&Recorder) -> Result<()>,
     ) -> Result<()> {
         self.wait()?;
@@ -105,15 +97,10 @@ impl Commands {
         })?;
 
         let buffers = [self.buffer];
-        let handles =
-            semaphores.map(|semaphores| ([semaphores.wait.handle()], [semaphores.signal.handle()]));
-        let mut info = vk::SubmitInfo::default().command_buffers(&buffers);
-        if let Some((wait, signal)) = &handles {
-            info = info
-                .wait_semaphores(wait)
-                .wait_dst_stage_mask(&[vk::PipelineStageFlags::COLOR_ATTACHMENT_OUTPUT])
-                .signal_semaphores(signal);
-        }
+        let signal = done.map(Owned::handle);
+        let info = vk::SubmitInfo::default()
+            .command_buffers(&buffers)
+            .signal_semaphores(signal.as_slice());
         // SAFETY: the queue is locked, the fence is unsignalled, and the caller vouches for the work.
         unsafe {
             device.end_command_buffer(self.buffer)?;
@@ -265,6 +252,54 @@ impl Recorder<'_> {
             )
         }
         self.change_layout(to, written, read);
+    }
+
+    /// Replaces an image of the same size and bytes a pixel with a texture, and leaves that image a colour attachment.
+    pub fn copy_texture(&self, from: &Image, to: vk::Image) {
+        use vk::ImageLayout as Layout;
+        let layer = vk::ImageSubresourceLayers::default()
+            .aspect_mask(vk::ImageAspectFlags::COLOR)
+            .layer_count(1);
+        let extent = vk::Extent3D {
+            width: from.size().x,
+            height: from.size().y,
+            depth: 1,
+        };
+        let region = vk::ImageCopy::default()
+            .src_subresource(layer)
+            .dst_subresource(layer)
+            .extent(extent);
+        let (source, target) = (Layout::TRANSFER_SRC_OPTIMAL, Layout::TRANSFER_DST_OPTIMAL);
+        self.change_layout(from, Layout::SHADER_READ_ONLY_OPTIMAL, source);
+        self.change_colour_layout(to, Layout::UNDEFINED, target);
+        // SAFETY: both images hold the region, and are in these layouts.
+        unsafe {
+            self.device
+                .cmd_copy_image(self.buffer, from.handle(), source, to, target, &[region])
+        }
+        self.change_layout(from, source, Layout::SHADER_READ_ONLY_OPTIMAL);
+        self.change_colour_layout(to, target, Layout::COLOR_ATTACHMENT_OPTIMAL);
+    }
+
+    pub fn reset_queries(&self, pool: &Owned<vk::QueryPool>, count: u32) {
+        // SAFETY: the buffer is recording, outside a pass.
+        unsafe {
+            self.device
+                .cmd_reset_query_pool(self.buffer, pool.handle(), 0, count)
+        }
+    }
+
+    /// Notes when all work before it has finished.
+    pub fn timestamp(&self, pool: &Owned<vk::QueryPool>, query: u32) {
+        // SAFETY: the buffer is recording, outside a pass.
+        unsafe {
+            self.device.cmd_write_timestamp(
+                self.buffer,
+                vk::PipelineStageFlags::BOTTOM_OF_PIPE,
+                pool.handle(),
+                query,
+            )
+        }
     }
 
     /// For all layers of a colour image that may belong to something else.

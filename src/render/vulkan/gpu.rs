@@ -1,7 +1,7 @@
 //! Choosing and opening a device.
 
 use std::mem::ManuallyDrop;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, Result, anyhow, bail};
 use ash::{khr, vk};
@@ -9,12 +9,19 @@ use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 use parking_lot::{Mutex, MutexGuard};
 
-use super::Instance;
 use super::instance::API_VERSION;
+use super::{Instance, waiting};
 use crate::platform::INSTALL_VULKAN;
 
 /// Whether a queue family of a device can show pictures in some window.
 pub type CanPresent<'a> = &'a dyn Fn(vk::PhysicalDevice, u32) -> bool;
+
+static PREFERRED: OnceLock<String> = OnceLock::new();
+
+/// Makes [`Gpu::new`] open the device that has this number, counted from 1, or this text in its name.
+pub fn prefer_device(name: &str) {
+    PREFERRED.get_or_init(|| name.to_lowercase());
+}
 
 /// An open device, with its one queue and its memory allocator.
 pub struct Gpu {
@@ -53,7 +60,6 @@ impl Gpu {
     pub unsafe fn made_by(
         instance: &Arc<Instance>,
         physical: vk::PhysicalDevice,
-        presents: bool,
         make: impl FnOnce(&vk::DeviceCreateInfo) -> Result<vk::Device>,
     ) -> Result<Arc<Self>> {
         let raw = instance.raw();
@@ -61,7 +67,7 @@ impl Gpu {
         let properties = unsafe { raw.get_physical_device_properties(physical) };
         let queue_family = drawing_family(raw, physical, &properties, None)
             .map_err(|fault| anyhow!("the graphics card {fault}; update its driver"))?;
-        let handle = describe(raw, physical, queue_family, presents, make)?;
+        let handle = describe(raw, physical, queue_family, false, make)?;
         // SAFETY: the caller promises a new device with one queue of that family.
         unsafe {
             Self::adopt(
@@ -155,7 +161,7 @@ impl Gpu {
     /// Returns once no submitted work is running. A lost device runs none, so that is no failure.
     pub fn wait_until_idle(&self) {
         // SAFETY: the queue is locked for the call.
-        if let Err(cause) = unsafe { self.device.queue_wait_idle(*self.queue()) } {
+        if let Err(cause) = waiting(|| unsafe { self.device.queue_wait_idle(*self.queue()) }) {
             tracing::warn!("waiting for the Vulkan device failed: {cause}");
         }
     }
@@ -180,7 +186,8 @@ fn choose(
     let devices = unsafe { instance.enumerate_physical_devices() }.unwrap_or_default();
     let mut suitable = Vec::new();
     let mut refusals = Vec::new();
-    for physical in devices {
+    let mut others = Vec::new();
+    for (number, physical) in (1u32..).zip(devices) {
         // SAFETY: the device belongs to the instance.
         let properties = unsafe { instance.get_physical_device_properties(physical) };
         let name = properties
@@ -188,6 +195,16 @@ fn choose(
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned();
+        let is_meant = |wanted: &String| {
+            wanted.parse().map_or_else(
+                |_| name.to_lowercase().contains(wanted),
+                |wanted: u32| wanted == number,
+            )
+        };
+        if !PREFERRED.get().is_none_or(is_meant) {
+            others.push(format!("{number} is {name}"));
+            continue;
+        }
         match drawing_family(instance, physical, &properties, can_present) {
             Ok(family) => suitable.push((slowness(properties.device_type), physical, family)),
             Err(fault) => refusals.push(format!("{name} {fault}")),
@@ -195,6 +212,9 @@ fn choose(
     }
     match suitable.into_iter().min_by_key(|(slowness, ..)| *slowness) {
         Some((_, physical, family)) => Ok((physical, family)),
+        None if refusals.is_empty() && !others.is_empty() => {
+            bail!("--gpu names no graphics device; {}", others.join(", "))
+        }
         None if refusals.is_empty() => bail!("no Vulkan driver found a device. {INSTALL_VULKAN}"),
         None => bail!(
             "no Vulkan device is suitable: {}. {INSTALL_VULKAN}",

@@ -4,20 +4,23 @@ mod simulated;
 
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use barro_calibration::{Fit, Rig, Touch};
 use barro_haptics::{ForceState, PointerDevice};
-use glam::{Quat, UVec2, Vec3};
+use glam::{Affine3A, Quat, UVec2, Vec3};
 use parking_lot::Mutex;
 
 use super::input::work_area::{self, WorkArea};
 use super::live::LiveStation;
 use super::threads::{Drivers, Settings, Station, WantedStylus};
 use crate::clay::Clay;
-use crate::display::{self, Client, Controller, Display, Frame, Input, Room};
+use crate::display::{
+    self, Anchor, Client, Controller, Display, Frame, HeadTracker, HeadsetOptions, Input, Room,
+};
 use crate::document::Document;
-use crate::render::{Board, Line, Scene, Tool};
-use crate::ui::{Answer, Calibration, Cursor, Readiness, Step, outline};
+use crate::files::rig::TrackerMount;
+use crate::render::{Board, Line, RoomLook, Scene, Surroundings, Tool};
+use crate::ui::{Answer, Calibration, ControllerProps, Cursor, Readiness, Step};
 use simulated::SimulatedSculptor;
 
 const TARGET_RADIUS_MM: f32 = 4.0;
@@ -29,6 +32,7 @@ const UNSEEN_PERIOD: Duration = Duration::from_millis(10);
 pub struct Findings {
     pub rig: Option<Rig>,
     pub fit: Option<Fit>,
+    pub tracker: Option<TrackerMount>,
 }
 
 /// Guides the sculptor through the steps, for a rig or else for a headset. Without a `stylus`, a
@@ -36,6 +40,7 @@ pub struct Findings {
 pub fn calibrate(
     rig: Option<Rig>,
     stylus: Option<WantedStylus>,
+    tracker: Option<&HeadTracker>,
     is_shown: bool,
 ) -> Result<Findings> {
     let (device, pointer) = stylus
@@ -62,9 +67,13 @@ pub fn calibrate(
     let (shown_rig, record) = (rig.clone().map(Mutex::new), &mut |_: &_| Ok(()));
     let shown_rig = shown_rig.as_ref();
     let open = move || {
+        let mut calibration = Calibration::new(rig);
+        calibration.has_tracker = tracker.is_some();
         Ok(Calibrator {
             live: LiveStation::start(parts, record)?,
-            calibration: Calibration::new(rig),
+            calibration,
+            tracker,
+            props: ControllerProps::default(),
             shown_rig,
             simulated: pointer.map(SimulatedSculptor::new),
             room: None,
@@ -78,7 +87,9 @@ pub fn calibrate(
     };
     let calibrator = if is_shown {
         display::run(
-            shown_rig.map_or(Display::Headset, Display::Mirror),
+            shown_rig.map_or(Display::Headset(HeadsetOptions::default()), |rig| {
+                Display::Mirror(rig, tracker)
+            }),
             open,
             |_| {},
         )?
@@ -93,6 +104,7 @@ pub fn calibrate(
     calibrator.live.finish(false)?;
     match (calibrator.calibration.step, calibrator.lost_headset) {
         (Step::Done(fit), _) => Ok(Findings {
+            tracker: calibrator.calibration.tracker_mount,
             rig: calibrator.calibration.rig,
             fit,
         }),
@@ -111,6 +123,8 @@ struct Calibrator<'a> {
     calibration: Calibration,
     /// What the display goes by.
     shown_rig: Option<&'a Mutex<Rig>>,
+    tracker: Option<&'a HeadTracker>,
+    props: ControllerProps,
     simulated: Option<SimulatedSculptor>,
     room: Option<Room>,
     /// Where the page stands.
@@ -134,6 +148,13 @@ impl Calibrator<'_> {
         if !self.live.attend()? || self.lost_headset.is_some() {
             return Ok(false);
         }
+        ensure!(
+            self.room
+                .as_ref()
+                .is_none_or(|room| room.anchor == Anchor::Lasting),
+            "the headset's runtime has no room that stays put, or has just moved it; set up its play area, and do not recentre while you calibrate. Nothing was saved"
+        );
+        self.calibration.head_mm = self.tracker.and_then(HeadTracker::reading_mm);
         let reach_mm = self.simulated.as_ref().map(|_| simulated::REACH_MM);
         self.calibration.stylus = match reach_mm.or(self
             .live
@@ -193,6 +214,9 @@ impl Calibrator<'_> {
             }
             self.calibration.answer(answer);
         }
+        if let Some((tracker, mount)) = self.tracker.zip(self.calibration.tracker_mount) {
+            tracker.set_mount(mount);
+        }
         if let (Some(shown), Some(rig)) = (self.shown_rig, &self.calibration.rig) {
             shown.lock().clone_from(rig);
         }
@@ -219,18 +243,28 @@ impl Calibrator<'_> {
         let hairs = target_mm
             .into_iter()
             .flat_map(|centre_mm| Vec3::AXES.map(|axis| hair(centre_mm, axis)));
-        scene.lines = hairs
-            .chain(
-                self.controllers()
-                    .flat_map(|controller| outline(controller, nose_mm(controller))),
-            )
-            .collect();
+        scene.lines = hairs.collect();
+        if room.screen.is_none() {
+            self.props
+                .draw(&mut scene, room.controllers, None, Affine3A::IDENTITY);
+            // The real stylus is easier to find where it can be seen.
+            scene.surroundings = match room.can_see_through {
+                true => Surroundings::SeenThrough,
+                false => Surroundings::Room(RoomLook {
+                    world_to_room: Affine3A::IDENTITY,
+                    stand_height_mm: 0.0,
+                    stand_radius_mm: 1.0,
+                }),
+            };
+        }
         scene.board = Some(Board {
             pane: work_area::standing_pane(room, self.sheet_px.as_vec2())
                 .transformed(work_area.to_room()),
             size: self.sheet_px,
             is_hidden_by_clay: false,
             left_out: self.calibration.left_out(),
+            opaque_part: None,
+            is_underlaid: false,
         });
         Some(scene)
     }
@@ -272,7 +306,12 @@ impl Client for Calibrator<'_> {
         }
         let scene = scene.context("a calibration needs a rig or a headset")?;
         Ok(Some(Frame {
-            changes: Vec::new(),
+            changes: if self.shown_rig.is_some() {
+                Vec::new()
+            } else {
+                self.props.take_changes()
+            },
+            world_to_room: Affine3A::IDENTITY,
             scene,
             title: "Calibration - Barro".into(),
             vibration: [0.0; 2],

@@ -13,7 +13,7 @@ const STANDING_WIDTH_MM: f32 = 520.0;
 const STANDING_AT_MM: Vec3 = Vec3::new(0.0, -30.0, -130.0);
 const HELD_WIDTH_MM: f32 = 340.0;
 /// From the aim pose.
-const HELD_AT_MM: Vec3 = Vec3::new(0.0, 140.0, -60.0);
+const HELD_AT_MM: Vec3 = Vec3::new(0.0, 165.0, -70.0);
 
 /// The real space in which the hands work. A rig's is its workspace. A headset's is level, and stands
 /// at a calibrated stylus or else before the eyes.
@@ -107,8 +107,10 @@ pub fn standing_pane(room: &Room, sheet: Vec2) -> Pane {
         .unwrap_or_else(|| leaning_pane(sheet, STANDING_WIDTH_MM, STANDING_AT_MM))
 }
 
-pub fn held_pane(controller: &Controller, sheet: Vec2) -> Pane {
-    leaning_pane(sheet, HELD_WIDTH_MM, HELD_AT_MM).transformed(controller.aim_to_room)
+/// `width_mm` is the whole sheet's, if that is not the usual one.
+pub fn held_pane(controller: &Controller, sheet: Vec2, width_mm: Option<f32>) -> Pane {
+    leaning_pane(sheet, width_mm.unwrap_or(HELD_WIDTH_MM), HELD_AT_MM)
+        .transformed(controller.aim_to_room)
 }
 
 fn leaning_pane(sheet: Vec2, width_mm: f32, middle_mm: Vec3) -> Pane {
@@ -135,9 +137,7 @@ mod tests {
             eye_mm: Vec3::new(100.0, 1600.0, 0.0),
             head_to_room: Quat::from_rotation_y(std::f32::consts::FRAC_PI_2)
                 * Quat::from_rotation_x(-0.7),
-            screen: None,
-            controllers: [None; 2],
-            is_attended: true,
+            ..Room::default()
         };
         let stylus = Placement {
             position_mm: Vec3::new(30.0, 900.0, -400.0),

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use barro_haptics::Pose;
+use glam::{Quat, Vec3};
 
 use crate::station::threads::{ConnectedStylus, Snapshot};
 
@@ -44,6 +45,8 @@ pub struct FrameState {
     pub snapshot: Arc<Snapshot>,
     pub driver: Driver,
     pub pose: Pose,
+    /// Where to draw the tool, and how it is turned. With a controller that is ahead of the pose.
+    pub tool: (Vec3, Quat),
     /// The ticks before this frame in which the stylus's button went down or up. Handles and panels both read them.
     pub presses: Vec<Pose>,
 }

@@ -1,7 +1,10 @@
 //! The station on any display. Each file here is a part with one concern, and `frame` passes each frame through them.
 
+mod chooser;
+mod errands;
 mod frame;
 mod frame_state;
+mod furnishing;
 mod gestures;
 mod picture;
 mod pointing;
@@ -36,11 +39,12 @@ pub fn run_studio<'a>(
     record: &'a mut Recorder<'a>,
 ) -> Result<(Outcome, Shown)> {
     let stops = parts.1.stops.clone();
-    stops.set_away(matches!(display, Display::Headset));
+    stops.set_away(matches!(display, Display::Headset(_)));
     // On the thread that takes the keys, so that a slow frame cannot delay it.
     let watch_for_stop = |input: &Input| match stop_request(input) {
         Some(true) => stops.press_stop_key(),
         Some(false) => stops.press_resume_key(),
+        None if let Input::Hung(is_hung) = *input => stops.set_hung(is_hung),
         None => {}
     };
     // The threads start once the window is open, so that no part of a script goes unseen.

@@ -2,35 +2,51 @@
 
 use std::sync::Arc;
 
+use anyhow::Result;
 use glam::UVec2;
 
+use super::chooser::{Chooser, Wish};
 use crate::clay::Bounds;
 use crate::document::{Inspection, Setup};
-use crate::render::{Line, Scene};
+use crate::render::{Line, PieceLook, Scene};
 use crate::station::jobs::Preview;
-use crate::station::threads::Surfaces;
-use crate::surface::{MeshChange, Selection};
+use crate::station::threads::{Snapshot, SnapshotSlot};
+use crate::surface::MeshChange;
 use crate::ui::Camera;
 
 /// A new tool's radius, as a share of the work's longest side.
 const FIRST_RADIUS_SHARE: f32 = 0.06;
 
-#[derive(Default)]
 pub struct Picture {
     /// It is shown in place of the clay.
-    pub preview: Option<Preview>,
+    pub preview: Option<Arc<Preview>>,
     /// The last one, for as long as it holds.
     pub inspection: Option<Arc<Inspection>>,
     /// Whether its colours are shown in place of the clay's.
     pub shows_inspection: bool,
     /// False while the work is new, and the camera and the tool's size have yet to suit it.
     pub is_framed: bool,
-    selection: Selection,
+    chooser: Chooser,
+    /// Where each piece was last seen. The meshes of one that has gone are drawn for a frame or two more.
+    looks: Vec<PieceLook>,
     /// Those of the last scene.
     lines: Arc<[Line]>,
 }
 
 impl Picture {
+    /// Each renderer needs a new one.
+    pub fn new(snapshots: SnapshotSlot) -> Result<Self> {
+        Ok(Self {
+            preview: None,
+            inspection: None,
+            shows_inspection: false,
+            is_framed: false,
+            chooser: Chooser::start(snapshots)?,
+            looks: Vec::new(),
+            lines: Arc::default(),
+        })
+    }
+
     /// A window goes back to the view that the work was saved with. In a room the work stands at its true size.
     pub fn frame_new_work(
         &mut self,
@@ -66,32 +82,39 @@ impl Picture {
         scene.lines = self.lines.clone();
     }
 
-    /// Call this when another renderer takes over.
-    pub fn restart(&mut self) {
-        (self.selection, self.is_framed) = Default::default();
+    /// Adds to the scene's pieces those that have gone.
+    pub fn keep_looks(&mut self, scene: &mut Scene) {
+        self.looks
+            .retain(|old| scene.pieces.iter().all(|piece| piece.number != old.number));
+        scene.pieces.append(&mut self.looks);
+        self.looks.clone_from(&scene.pieces);
     }
 
-    /// What the renderer must be told to draw `scene` in views of this `size`.
+    /// Asks for the meshes that suit `scene` in views of this `size`. Returns what the renderer can be told so far.
     pub fn changes(
         &mut self,
-        surfaces: &Surfaces,
         scene: &Scene,
         size: UVec2,
         triangle_budget: usize,
     ) -> Vec<MeshChange> {
-        match (
+        let wish = match (
             &self.preview,
             self.inspection.as_ref().filter(|_| self.shows_inspection),
         ) {
             // New work is not shown until the camera suits it.
-            _ if !self.is_framed => Vec::new(),
-            (Some(preview), _) => self.selection.show(preview.leaves()),
-            (_, Some(inspection)) => self
-                .selection
-                .show(inspection.meshes.iter().map(|(key, mesh)| (*key, mesh))),
-            _ => self
-                .selection
-                .follow(surfaces.iter(), scene.px_per_mm(size), triangle_budget),
-        }
+            _ if !self.is_framed => return Vec::new(),
+            (Some(preview), _) => Wish::Preview(preview.clone()),
+            (_, Some(inspection)) => Wish::Inspection(inspection.clone()),
+            _ => Wish::Clay {
+                views: scene.views.clone(),
+                size,
+                triangle_budget,
+            },
+        };
+        self.chooser.follow(wish)
+    }
+
+    pub fn shows(&self, snapshot: &Arc<Snapshot>) -> bool {
+        self.is_framed && self.chooser.is_caught_up(snapshot)
     }
 }

@@ -37,7 +37,8 @@ pub struct Layout<'a> {
     pub context: &'a Context,
     pub sheet_px: UVec2,
     pub pane: Pane,
-    pub is_hand_held: bool,
+    /// The corners of the part of the pane that a hand holds, if one does.
+    pub held_part: Option<[Vec2; 2]>,
     pub eye_mm: Vec3,
     pub stylus_mount: Placement,
     pub tool_radius_mm: f32,
@@ -125,13 +126,16 @@ impl Layout<'_> {
     }
 
     fn is_of_panels(&self, place: Vec2) -> bool {
-        self.is_hand_held || self.panels.covers(self.context, self.point(place))
+        match self.held_part {
+            Some([low, high]) => is_on_pane((place - low) / (high - low)),
+            None => self.panels.covers(self.context, self.point(place)),
+        }
     }
 
     /// The place that the stylus points at, and whether it is held as if to point.
     fn stylus_aim(&self, reach_mm: f32, pose: &Pose) -> (Vec2, bool) {
         let (mount, device_mm) = (self.stylus_mount, pose.workspace.to_device(pose.stylus_mm));
-        if !self.is_hand_held {
+        if self.held_part.is_none() {
             return stylus_place(self.pane, mount.rotation * device_mm / reach_mm);
         }
         let tip_mm = mount.device_to_world().transform_point3(device_mm);

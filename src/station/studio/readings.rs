@@ -3,6 +3,9 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use anyhow::Result;
+
+use super::errands::Errands;
 use super::frame_state::FrameState;
 use crate::document::Document;
 use crate::render::Line;
@@ -12,7 +15,9 @@ use crate::ui::leaf_outlines;
 /// that an idle window draws nothing.
 const PERIOD: Duration = Duration::from_millis(400);
 
-#[derive(Default)]
+/// The clay's bytes, and its outlines if they were wanted.
+type Measures = (usize, Option<Arc<[Line]>>);
+
 pub struct Readings {
     pub rate_hz: f32,
     pub force_n: f32,
@@ -23,14 +28,36 @@ pub struct Readings {
     last_read: Option<(Instant, u64)>,
     /// What the memory and the outlines are of.
     measured: Option<Document>,
+    /// Both walk the whole octree.
+    measuring: Errands<Measures>,
 }
 
 impl Readings {
+    pub fn new() -> Result<Self> {
+        Ok(Self {
+            rate_hz: 0.0,
+            force_n: 0.0,
+            clay_bytes: 0,
+            leaves: None,
+            last_read: None,
+            measured: None,
+            measuring: Errands::start("readings")?,
+        })
+    }
+
+    pub fn is_measuring(&self) -> bool {
+        self.measuring.is_busy()
+    }
+
     pub fn show_leaves(&mut self, shows: bool) {
         (self.leaves, self.measured, self.last_read) = (shows.then(Arc::default), None, None);
     }
 
     pub fn read(&mut self, frame: &FrameState, ticks: u64) {
+        if let Some((clay_bytes, leaves)) = self.measuring.take_result() {
+            self.clay_bytes = clay_bytes;
+            self.leaves = self.leaves.take().map(|old| leaves.unwrap_or(old));
+        }
         if self
             .last_read
             .is_some_and(|(since, _)| since.elapsed() < PERIOD)
@@ -46,10 +73,17 @@ impl Readings {
         let document = &frame.snapshot.document;
         let is_current =
             |measured: &Document| measured.is(document) && measured.active == document.active;
-        if !self.measured.as_ref().is_some_and(is_current) {
-            self.clay_bytes = document.clay_bytes();
-            self.leaves = self.leaves.as_ref().map(|_| leaf_outlines(document).into());
-            self.measured = Some(document.clone());
+        if !self.measuring.is_busy() && !self.measured.as_ref().is_some_and(is_current) {
+            let (document, shows_leaves) = (
+                self.measured.insert(document.clone()).clone(),
+                self.leaves.is_some(),
+            );
+            self.measuring.run(move || {
+                (
+                    document.clay_bytes(),
+                    shows_leaves.then(|| leaf_outlines(&document).into()),
+                )
+            });
         }
     }
 }

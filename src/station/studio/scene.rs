@@ -19,14 +19,14 @@ pub fn draw_tool(scene: &mut Scene, frame: &FrameState, held: HeldTool, has_poin
         Driver::Script | Driver::Stylus(_) | Driver::Controller => true,
     };
     scene.tool = is_shown.then_some(Tool {
-        centre_mm: pose.proxy_mm,
+        centre_mm: frame.tool.0,
         radius_mm: pose.radius_mm,
         tint: held.tint(),
         opacity: 0.45,
     });
     scene.tool_form = ToolForm {
         shape: pose.shape,
-        tool_to_world: pose.orientation,
+        tool_to_world: frame.tool.1,
     };
     if let Some((guide, work)) = pose.guide.zip(frame.snapshot.surfaces.bounds()) {
         scene.lines = scene
@@ -50,7 +50,7 @@ pub fn draw_rings(
     let toward_eye = overlay.camera.eye_to_world() * Vec3::Z;
     let (centre_mm, normal) = match (&frame.driver, pointed_at) {
         (Driver::Mouse, Some(point)) => (point.position_mm, point.normal),
-        (Driver::Stylus(_) | Driver::Controller, _) => (frame.pose.proxy_mm, toward_eye),
+        (Driver::Stylus(_) | Driver::Controller, _) => (frame.tool.0, toward_eye),
         _ => return,
     };
     let (document, [red, green, blue]) = (&frame.snapshot.document, held.tint());

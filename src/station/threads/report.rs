@@ -38,6 +38,7 @@ impl Outcome {
         &self,
         Shown {
             counters: picture,
+            frame_times,
             headset,
         }: Shown,
     ) -> Value {
@@ -54,6 +55,8 @@ impl Outcome {
             "uploaded_bytes": picture.uploaded_bytes,
             "arena_bytes": picture.arena_bytes,
             "frames": picture.frames,
+            "frame_cpu_ms": quantiles(&frame_times, 1e6),
+            "device_ms": Value::from_iter(picture.pass_times.means_ms()),
             "validation_messages": picture.validation_messages,
             "headset": headset,
         })

@@ -67,6 +67,7 @@ impl Surfaces {
             number: id.0,
             to_world: surface.space().to_outer,
             is_dimmed: active.is_some_and(|active| active != *id),
+            is_prop: false,
         };
         Scene {
             pieces: self.0.iter().map(look).collect(),

@@ -1,11 +1,12 @@
 //! The steps of calibrating a rig, or a stylus in a headset's space.
 
+mod head;
 mod page;
 
 use barro_calibration::{Fit, FitError, Rig, Touch, fit, targets};
 use glam::Vec3;
 
-use crate::files::rig::EYE_DISTANCES_MM;
+use crate::files::rig::{EYE_DISTANCES_MM, TrackerMount};
 
 /// The targets lie at this share of the stylus's reach, but no farther than a screen shows well.
 const TARGET_SHARE: f32 = 0.9;
@@ -15,6 +16,8 @@ const FARTHEST_TARGET_MM: f32 = 70.0;
 pub enum Step {
     Card,
     EyeDistance,
+    /// With the head tracker's readings so far, and why the last set of them was refused.
+    Head(Vec<Vec3>, Option<&'static str>),
     Home,
     Targets,
     Verdict(Result<Fit, FitError>),
@@ -51,6 +54,10 @@ pub struct Calibration {
     /// `None` for a headset, whose runtime knows the eyes.
     pub rig: Option<Rig>,
     pub stylus: Readiness,
+    pub has_tracker: bool,
+    /// What that says now, in its own axes.
+    pub head_mm: Option<Vec3>,
+    pub tracker_mount: Option<TrackerMount>,
     /// Where the targets are to be centred, in the room.
     pub middle_mm: Vec3,
     targets_mm: Vec<Vec3>,
@@ -64,6 +71,9 @@ impl Calibration {
             step: Step::Card,
             rig,
             stylus: Readiness::Absent,
+            has_tracker: false,
+            head_mm: None,
+            tracker_mount: None,
             middle_mm: Vec3::ZERO,
             targets_mm: Vec::new(),
             touches: Vec::new(),
@@ -98,6 +108,11 @@ impl Calibration {
             (Answer::Next, Step::Card, _) | (Answer::Back, Step::Home, _) if has_eyes => {
                 Step::EyeDistance
             }
+            (Answer::Next, Step::EyeDistance, _) if self.has_tracker => {
+                Step::Head(Vec::new(), None)
+            }
+            (Answer::Next, Step::Head(readings_mm, _), _) => self.note_head(readings_mm.clone()),
+            (Answer::Back, Step::Head(..), _) => Step::EyeDistance,
             (Answer::Next, Step::Card | Step::EyeDistance, _) => Step::Home,
             (Answer::Next, Step::Home, Readiness::Ready(reach_mm)) => {
                 let offsets_mm = targets((TARGET_SHARE * reach_mm).min(FARTHEST_TARGET_MM));
@@ -115,6 +130,19 @@ impl Calibration {
             (Answer::Back | Answer::Next, Step::Targets | Step::Verdict(_), _) => Step::Home,
             _ => return self.adjust(answer),
         };
+    }
+
+    /// Returns the next step.
+    fn note_head(&mut self, mut readings_mm: Vec<Vec3>) -> Step {
+        readings_mm.extend(self.head_mm);
+        let (Ok(all_mm), Some(rig)) = (readings_mm[..].try_into(), &self.rig) else {
+            return Step::Head(readings_mm, None);
+        };
+        match head::mount(all_mm, rig.eye_mm) {
+            Ok(mount) => self.tracker_mount = Some(mount),
+            Err(cause) => return Step::Head(Vec::new(), Some(cause)),
+        }
+        Step::Home
     }
 
     /// A change that would make the rig impossible is not made.

@@ -107,6 +107,20 @@ impl Calibration {
                     BACK,
                 ],
             ),
+            (Step::Head(readings_mm, refusal), _) => {
+                let again = refusal
+                    .map(|cause| format!("Once more, because {cause}. "))
+                    .unwrap_or_default();
+                let text = match self.head_mm {
+                    Some(_) => format!("{again}{} Then hold still, and go on.", super::head::POSES[readings_mm.len()]),
+                    None => "The head tracker is sending nothing. Start it, with the output \"UDP over network\".".into(),
+                };
+                return (
+                    format!("Head tracker, {} of 4", readings_mm.len() + 1),
+                    text,
+                    vec![NEXT, BACK],
+                );
+            }
             (Step::Home, rig) => {
                 let mut choices = vec![NEXT, (Key::H, "Home the stylus", Answer::Home), BACK];
                 choices.extend(
@@ -120,6 +134,7 @@ impl Calibration {
                     (Readiness::Unhomed, _) => {
                         "Rest the stylus in its home pose, then home it. It gives no force during calibration."
                     }
+                    (_, Some(_)) if self.has_tracker => "The stylus is ready.",
                     (_, Some(_)) => {
                         "The stylus is ready. Keep your head where the profile has it from here on."
                     }

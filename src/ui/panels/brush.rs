@@ -17,13 +17,13 @@ use crate::ui::{JobRequest, StampUse, Status};
 const SLIDER_WIDTH: f32 = 92.0;
 /// How far one click blurs, grows or shrinks the mask, in radii of the tool.
 const MASK_STEP: f32 = 0.3;
-const SWATCHES: [[u8; 3]; 6] = [
-    [156, 31, 46],
-    [235, 190, 90],
-    [88, 128, 70],
-    [62, 104, 160],
-    [240, 234, 222],
-    [44, 34, 32],
+pub(super) const SWATCHES: [(&str, [u8; 3]); 6] = [
+    ("Red", [156, 31, 46]),
+    ("Yellow", [235, 190, 90]),
+    ("Green", [88, 128, 70]),
+    ("Blue", [62, 104, 160]),
+    ("White", [240, 234, 222]),
+    ("Black", [44, 34, 32]),
 ];
 
 /// The least and the greatest radius that suit the work.
@@ -291,7 +291,7 @@ fn detail(ui: &mut Ui, state: &mut PanelState) {
 fn colour(ui: &mut Ui, colour: &mut [u8; 3]) {
     ui.spacing_mut().item_spacing.x = 3.0;
     ui.color_edit_button_srgb(colour);
-    for swatch @ [red, green, blue] in SWATCHES {
+    for (_, swatch @ [red, green, blue]) in SWATCHES {
         if ui
             .add(
                 Button::new("")
@@ -310,12 +310,7 @@ pub(super) fn material(ui: &mut Ui, material: &mut MaterialSetup) {
     ui.horizontal(|ui| {
         for &(name, preset) in Material::PRESETS {
             let preset = MaterialSetup::in_studio(preset);
-            let is_chosen = preset
-                == MaterialSetup {
-                    engagement: preset.engagement,
-                    ..*material
-                };
-            let button = Button::new(capitalised(name)).selected(is_chosen);
+            let button = Button::new(capitalised(name)).selected(material.is_like(preset));
             if ui.add(button.min_size(egui::vec2(54.5, 22.0))).clicked() {
                 *material = preset;
             }

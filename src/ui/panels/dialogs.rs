@@ -74,12 +74,14 @@ impl Dialog {
 }
 
 impl Panels {
-    pub(super) fn dialogs(&mut self, context: &Context, state: &mut PanelState) {
-        if !std::mem::replace(&mut self.has_offered_recovery, true)
-            && !state.status.recoveries.is_empty()
+    pub(super) fn offer_recovery(&mut self, status: &crate::ui::Status) {
+        if !std::mem::replace(&mut self.has_offered_recovery, true) && !status.recoveries.is_empty()
         {
             self.dialog = Some(Dialog::Recovery);
         }
+    }
+
+    pub(super) fn dialogs(&mut self, context: &Context, state: &mut PanelState) {
         let Some(mut dialog) = self.dialog.take() else {
             return;
         };

@@ -46,7 +46,7 @@ const CONTROLLERS: &[(&str, &str)] = &[
     ("Stick left, right", "Undo, redo"),
     ("Stick up, down", "Radius; on this panel, scroll"),
     ("B", "Bring the work before you"),
-    ("Other A or X", "Put this panel away, or bring it back"),
+    ("Other A or X", "The palette, these panels, or neither"),
     ("Other B or Y", "Lead with that hand"),
 ];
 

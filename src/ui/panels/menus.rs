@@ -85,6 +85,9 @@ impl Panels {
             if ui.button("Help").clicked() {
                 self.run(Command::Help, state);
             }
+            if status.is_hand_held && ui.button("Palette").clicked() {
+                self.hand_view = super::HandView::Palette;
+            }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 for (icon, help, command, is_enabled) in [
                     (icon::FLOPPY_DISK, "Save", Command::Save, true),
@@ -225,6 +228,15 @@ impl Panels {
                 Command::Recentre,
                 true,
             );
+        }
+        if let Some(mut sees_through) = state.status.sees_through
+            && ui
+                .checkbox(&mut sees_through, "See the real room")
+                .changed()
+        {
+            state
+                .requests
+                .push(ViewRequest::SeeThrough(sees_through).into());
         }
         let others = [
             ("Back", Some(Side::Back)),

@@ -6,8 +6,10 @@ mod dialogs;
 mod export;
 mod files;
 mod forms;
+mod hand_palette;
 mod help;
 mod import;
+mod keyboard;
 mod lettering;
 mod making;
 mod menus;
@@ -37,6 +39,7 @@ use crate::files::remembered::Preferences;
 use crate::tools;
 use dialogs::Dialog;
 use files::{FilePicker, FilePurpose};
+pub use hand_palette::MM_PER_POINT;
 use shortcuts::Command;
 
 /// What each panel works on in one frame.
@@ -53,8 +56,23 @@ struct Message {
     since: Instant,
 }
 
+/// What a headset's other hand holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum HandView {
+    #[default]
+    Palette,
+    Panels,
+    Nothing,
+}
+
 #[derive(Default)]
 pub struct Panels {
+    pub keyboard: keyboard::Keyboard,
+    /// What has been chosen. A question needs the full panels whatever this is.
+    hand_view: HandView,
+    page: hand_palette::Page,
+    /// Where the palette is on the sheet, in points, if that was drawn last.
+    palette_part: Option<Rect>,
     pub modeller: Modeller,
     pub handles: Handles,
     pub sketcher: Sketcher,
@@ -110,6 +128,7 @@ impl Panels {
             .is_some_and(|layer| !matches!(layer.order, Order::Background | Order::Tooltip));
         self.is_blocking(context)
             || is_under_window
+            || self.keyboard.covers(point)
             || self
                 .viewport
                 .is_none_or(|viewport| !viewport.contains(point))
@@ -118,6 +137,25 @@ impl Panels {
     /// Call this before they are shown in another egui context.
     pub fn restart(&mut self) {
         self.viewport = None;
+    }
+
+    /// What a hand would hold of the sheet as it was last drawn, and for the palette its place there.
+    pub fn held(&self) -> (HandView, Option<Rect>) {
+        match self.palette_part {
+            Some(part) => (HandView::Palette, Some(part)),
+            None if self.hand_view == HandView::Nothing && !self.is_modal() => {
+                (HandView::Nothing, None)
+            }
+            None => (HandView::Panels, None),
+        }
+    }
+
+    pub fn show_next_in_hand(&mut self) {
+        self.hand_view = match self.hand_view {
+            HandView::Palette => HandView::Panels,
+            HandView::Panels => HandView::Nothing,
+            HandView::Nothing => HandView::Palette,
+        };
     }
 
     pub fn resize_tool(&mut self, factor: f32) {
@@ -175,7 +213,15 @@ impl Panels {
             self.viewport = Some(ui.max_rect());
             return Vec::new();
         }
-        ui.ctx().set_zoom_factor(preferences.ui_scale);
+        self.offer_recovery(status);
+        let shows_palette =
+            status.is_hand_held && self.hand_view == HandView::Palette && !self.is_modal();
+        // The palette's size is set in millimetres.
+        ui.ctx().set_zoom_factor(if shows_palette {
+            1.0
+        } else {
+            preferences.ui_scale
+        });
         self.window_size = ui.ctx().content_rect().size();
         setup.symmetry.centre_mm = status.document.active_piece().mirror_mm;
         self.modeller.adopt(status.document, status.is_settling);
@@ -202,6 +248,27 @@ impl Panels {
         {
             self.handles.subject = Subject::Piece;
         }
+        self.forget_old_message();
+        self.palette_part = shows_palette.then(|| self.hand_palette(ui, state));
+        match self.palette_part {
+            Some(part) => self.viewport = Some(part),
+            None => self.all_panels(ui, state),
+        }
+        let within = self.palette_part.unwrap_or(ui.ctx().content_rect());
+        self.keyboard
+            .show(ui.ctx(), status.is_in_headset.then_some(within));
+
+        let is_idle = status.jobs.is_empty() && !status.is_settling && state.requests.is_empty();
+        if is_idle && !self.is_modal() {
+            // If it is still unsaved, the save was cancelled.
+            state
+                .requests
+                .extend(self.after_saving.take().filter(|_| status.is_saved));
+        }
+        std::mem::take(&mut state.requests)
+    }
+
+    fn all_panels(&mut self, ui: &mut Ui, state: &mut PanelState) {
         Panel::top("menus")
             .frame(theme::bar())
             .show(ui, |ui| self.menus(ui, state));
@@ -243,7 +310,7 @@ impl Panels {
             ui.interact(viewport, egui::Id::new("clay"), egui::Sense::hover()),
             "The clay",
         );
-        if status.is_hand_held {
+        if state.status.is_hand_held {
             CentralPanel::default()
                 .frame(theme::bar().inner_margin(40))
                 .show(ui, help::controllers);
@@ -255,15 +322,6 @@ impl Panels {
         if let Some(form) = self.pick_file(ui.ctx(), state) {
             self.dialog = Some(Dialog::Import(form));
         }
-
-        let is_idle = status.jobs.is_empty() && !status.is_settling && state.requests.is_empty();
-        if is_idle && !self.is_modal() {
-            // If it is still unsaved, the save was cancelled.
-            state
-                .requests
-                .extend(self.after_saving.take().filter(|_| status.is_saved));
-        }
-        std::mem::take(&mut state.requests)
     }
 
     /// Passes on a request, but asks first if it would lose unsaved work.

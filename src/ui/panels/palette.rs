@@ -14,35 +14,44 @@ const HEIGHTS: [f32; 2] = [34.0, 54.0];
 const GAP: f32 = 2.0;
 
 impl Panels {
+    /// What stands before the tools while the active piece is a form: each one's icon, name and help, and whether it is chosen.
+    pub(super) fn form_modes(&self, state: &PanelState) -> Vec<([&'static str; 3], Command, bool)> {
+        let mode = (!state.setup.brush.tool.spares_forms)
+            .then_some(Command::Place(self.modeller.is_placing));
+        let modes = [
+            (
+                [icon::CURSOR, "Select", "Picks and drags handles. (Q)"],
+                Command::Place(false),
+            ),
+            (
+                [icon::PLUS_CIRCLE, "Place", "Adds to the form. (N)"],
+                Command::Place(true),
+            ),
+            (
+                [
+                    icon::SHOVEL,
+                    "To clay",
+                    "Gives up the handles, so that the tools can shape it.",
+                ],
+                Command::Bake,
+            ),
+        ];
+        let modes = modes
+            .into_iter()
+            .filter(|_| state.status.document.active_piece().form.is_some());
+        modes
+            .map(|(texts, command)| (texts, command, mode == Some(command)))
+            .collect()
+    }
+
     pub(super) fn palette(&mut self, ui: &mut Ui, state: &mut PanelState) {
         ui.spacing_mut().item_spacing.y = GAP;
         let share = ui.available_height() / tools::offered().count() as f32;
         let height = (share - GAP).floor().clamp(HEIGHTS[0], HEIGHTS[1]);
         let is_form = state.status.document.active_piece().form.is_some();
-        if is_form {
-            let mode = (!state.setup.brush.tool.spares_forms)
-                .then_some(Command::Place(self.modeller.is_placing));
-            for (texts, command) in [
-                (
-                    [icon::CURSOR, "Select", "Picks and drags handles. (Q)"],
-                    Command::Place(false),
-                ),
-                (
-                    [icon::PLUS_CIRCLE, "Place", "Adds to the form. (N)"],
-                    Command::Place(true),
-                ),
-                (
-                    [
-                        icon::SHOVEL,
-                        "To clay",
-                        "Gives up the handles, so that the tools can shape it.",
-                    ],
-                    Command::Bake,
-                ),
-            ] {
-                if button(ui, height, texts, mode == Some(command)) {
-                    self.run(command, state);
-                }
+        for (texts, command, is_chosen) in self.form_modes(state) {
+            if button(ui, height, texts, is_chosen) {
+                self.run(command, state);
             }
         }
         for (tool, key) in tools::offered().filter(|&(tool, _)| !is_form || tool.spares_forms) {

@@ -43,7 +43,9 @@ impl Panels {
         });
         ui.add_space(2.0);
         ui.push_id(active.id, |ui| {
-            row(ui, "Name", |ui| self.name(ui, active, state));
+            row(ui, "Name", |ui| {
+                self.name(ui, active, egui::vec2(172.0, 0.0), state)
+            });
             ui.add_enabled_ui(!active.locked, |ui| {
                 row(ui, "Detail", |ui| detail(ui, active, state));
                 row(ui, "Combine", |ui| {
@@ -98,12 +100,20 @@ fn entry(ui: &mut Ui, piece: &Piece, is_active: bool) -> Option<Change> {
 }
 
 impl Panels {
-    fn name(&mut self, ui: &mut Ui, piece: &Piece, state: &mut PanelState) {
+    pub(super) fn name(
+        &mut self,
+        ui: &mut Ui,
+        piece: &Piece,
+        size: egui::Vec2,
+        state: &mut PanelState,
+    ) {
         let mut name = self.name.take().unwrap_or_else(|| piece.name.clone());
         let response = ui.add(
             TextEdit::singleline(&mut name)
                 .char_limit(100)
-                .desired_width(164.0),
+                .desired_width(size.x - 8.0)
+                .min_size(size)
+                .vertical_align(egui::Align::Center),
         );
         if response.has_focus() {
             self.name = Some(name);

@@ -12,7 +12,7 @@ use crate::ui::ViewRequest;
 use crate::ui::{Request, Side};
 
 pub(super) const SIZE_PER_PRESS: f32 = 1.2;
-const STRENGTH_PER_PRESS: f32 = 0.1;
+pub(super) const STRENGTH_PER_PRESS: f32 = 0.1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Command {

@@ -82,12 +82,15 @@ pub(super) fn show(ui: &mut Ui, state: &mut PanelState) {
 }
 
 impl Panels {
-    pub(super) fn notices(&mut self, context: &Context, viewport: Rect, state: &mut PanelState) {
+    pub(super) fn forget_old_message(&mut self) {
         self.message.take_if(|message| {
             !message.is_error
                 && message.since.elapsed()
                     > MESSAGE_TIME.max(LETTER_TIME * message.text.len() as u32)
         });
+    }
+
+    pub(super) fn notices(&mut self, context: &Context, viewport: Rect, state: &mut PanelState) {
         let status = state.status;
         let shows_hint = !state.preferences.seen_help
             && !status.is_in_headset

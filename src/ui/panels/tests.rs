@@ -44,6 +44,7 @@ impl Fixture {
             magnification: None,
             is_in_headset: false,
             is_hand_held: false,
+            sees_through: None,
             guide: GuideChoice::None,
             previewed_triangles: None,
             inspection: None,

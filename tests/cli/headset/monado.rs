@@ -22,11 +22,12 @@ pub const TRIGGER: usize = 72;
 pub const SQUEEZE: usize = 76;
 pub const STICK_X: usize = 84;
 const ACTIVE: usize = 105;
+pub const FIRST_BUTTON: usize = 108;
 
 pub struct Monado {
     remote: TcpStream,
     state: [u8; 376],
-    /// The puppet's library, which is built outside, where there is a compiler.
+    /// The puppet's library, which is built outside, where there is a compiler. The layers lie beside it.
     pub library: PathBuf,
 }
 
@@ -51,6 +52,7 @@ impl Monado {
         }
         let (_turn, sandbox) = (take_turn(), Sandbox::new());
         Puppet::build(&sandbox);
+        crate::layers::build(&sandbox);
         let build = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
         let mut command = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/with-monado"));
         command
@@ -101,6 +103,13 @@ impl Monado {
         frames::settle();
     }
 
+    pub fn click(&mut self, hand: usize, button: usize) {
+        for is_down in [1, 0] {
+            self.send(hand + button, &[is_down]);
+            frames::settle();
+        }
+    }
+
     /// Runs `monado-ctl`.
     pub fn control(&self, arguments: &[&str]) -> String {
         Outcome::of(Command::new("monado-ctl").args(arguments))
@@ -109,14 +118,9 @@ impl Monado {
             .clone()
     }
 
-    pub fn kill(&self) {
+    pub fn signal(&self, signal: i32) {
         // SAFETY: the call takes no pointers, and the process is this test's own runtime.
-        unsafe {
-            libc::kill(
-                env::var("MONADO_PID").unwrap().parse().unwrap(),
-                libc::SIGKILL,
-            )
-        };
+        unsafe { libc::kill(env::var("MONADO_PID").unwrap().parse().unwrap(), signal) };
     }
 
     /// The left eye's picture beside the right eye's.

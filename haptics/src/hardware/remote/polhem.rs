@@ -182,9 +182,10 @@ impl Answers {
             if byte != b'\n' {
                 continue;
             }
+            let follows_number = matches!(self.pending[..], [.., b'0'..=b'9', _]);
             match (parse(&self.pending), self.pending.len()) {
                 // The board also puts a newline between its numbers and their padding.
-                (Some(_), ..MESSAGE_BYTES) => continue,
+                (Some(_), ..MESSAGE_BYTES) if follows_number => continue,
                 // Only the length shows that the first number has lost no digit.
                 (Some(reading), MESSAGE_BYTES) => newest = Some(reading),
                 _ => {}

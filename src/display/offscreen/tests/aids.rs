@@ -67,6 +67,7 @@ fn a_flipped_piece_shows_its_front_where_it_stands_and_an_idle_one_is_grey() {
                 number: 0,
                 to_world,
                 is_dimmed,
+                is_prop: false,
             }],
             ..scene(false)
         };

@@ -27,6 +27,8 @@ fn a_board_stands_in_the_world_where_clay_can_hide_it_and_has_no_back() {
             size: UVec2::splat(64),
             is_hidden_by_clay: true,
             left_out: Default::default(),
+            opaque_part: None,
+            is_underlaid: false,
         };
         let mut is_green = |board: Board, places: [[f32; 2]; 3]| {
             let picture = capture(

@@ -41,6 +41,7 @@ fn plain(views: Vec<View>, centre: Vec3) -> Scene {
             number: 0,
             to_world: Affine3A::from_translation(centre),
             is_dimmed: false,
+            is_prop: false,
         }],
         ..Scene::new(views, Quat::IDENTITY)
     }

@@ -91,3 +91,34 @@ fn carving_everything_away_leaves_the_backdrop() {
         assert!(capture(&mut offscreen, &front_scene()) == backdrop);
     });
 }
+
+#[test]
+fn the_arena_shrinks_after_a_large_piece_has_gone_and_the_picture_stays() {
+    with_gpu(|gpu| {
+        let mut offscreen = showing(gpu, &Clay::sphere(100.0, 32));
+        let before = capture(&mut offscreen, &front_scene());
+        let large = Surface::new(&Clay::sphere(60.0, 384)).meshes();
+        let as_other_piece = |is_there: bool| {
+            Vec::from_iter(large.iter().map(|change| MeshChange {
+                key: (1, change.key.1),
+                mesh: change.mesh.clone().filter(|_| is_there),
+            }))
+        };
+        let mut arena_bytes = |changes| {
+            offscreen.apply(changes);
+            (0..2).for_each(|_| offscreen.draw(&front_scene()).unwrap());
+            offscreen.counters().arena_bytes
+        };
+        let (full, emptied) = (
+            arena_bytes(as_other_piece(true)),
+            arena_bytes(as_other_piece(false)),
+        );
+        assert!(emptied * 10 < full, "{emptied} of {full}");
+        let elsewhere = Scene {
+            plain: true,
+            ..front_scene()
+        };
+        offscreen.draw(&elsewhere).unwrap();
+        assert!(capture(&mut offscreen, &front_scene()).rgba == before.rgba);
+    });
+}

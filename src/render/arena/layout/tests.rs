@@ -169,3 +169,50 @@ fn the_arena_levels_off_over_ten_thousand_cycles() {
     // Fifty times the model has passed through the arena.
     assert_eq!(layout.capacity_bytes(), first_capacity);
 }
+
+#[test]
+fn uploads_keep_to_the_budget_and_only_whole_batches_are_ever_drawn() {
+    const BUDGET_BYTES: u64 = 200_000;
+    let mut random = fastrand::Rng::with_seed(3);
+    let mut layout = Layout {
+        budget_bytes: Some(BUDGET_BYTES),
+        ..Layout::default()
+    };
+    // A batch replaces all meshes by others of its own size, so any mixture would show.
+    let (mut counts, mut shown) = (HashMap::new(), 0);
+    for frame in 0..400 {
+        if frame < 300 && random.u8(..8) == 0 {
+            let (count, vertices) = (random.i32(1..200), 100 + frame as usize);
+            counts.insert(6 * vertices as u32, count as usize);
+            (0..200).for_each(|number| {
+                layout.queue(if number < count {
+                    change(number, vertices)
+                } else {
+                    removal(number)
+                })
+            });
+        }
+        let dirty = layout.settle(frame, frame.saturating_sub(1)).unwrap();
+        let mesh_bytes: u64 = dirty
+            .meshes
+            .iter()
+            .map(|(_, mesh)| u64::from(units(mesh)) * UNIT_BYTES)
+            .sum();
+        let list_bytes: usize = dirty
+            .draws
+            .iter()
+            .map(|run| run.len() * size_of::<Draw>())
+            .sum();
+        assert!(
+            mesh_bytes + list_bytes as u64 <= BUDGET_BYTES,
+            "frame {frame}"
+        );
+        assert!(shown == 0 || !layout.draws().is_empty());
+        if let Some(first) = layout.draws().first() {
+            shown = first.index_count;
+            assert!(layout.draws().iter().all(|draw| draw.index_count == shown));
+            assert_eq!(layout.draws().len(), counts[&shown]);
+        }
+    }
+    assert_eq!(Some(&shown), counts.keys().max());
+}

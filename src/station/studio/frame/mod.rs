@@ -1,6 +1,7 @@
 //! Holds the studio's parts, and passes each frame through them in order.
 
 mod hands;
+mod in_room;
 mod lettering;
 mod serve;
 mod status;
@@ -9,12 +10,13 @@ use anyhow::{Result, bail};
 use barro_calibration::Placement;
 use barro_haptics::Pointer;
 use egui::{Context, Event, Ui};
-use glam::{UVec2, Vec2};
+use glam::{Affine3A, UVec2, Vec2};
 
 use super::frame_state::{Driver, FrameState};
+use super::furnishing::Furnishing;
 use super::gestures::handle_setting;
 use super::picture::Picture;
-use super::pointing::Layout;
+
 use super::preferences::LivePreferences;
 use super::readings::Readings;
 use super::requests::RequestQueue;
@@ -29,12 +31,12 @@ use crate::files::journal;
 use crate::files::remembered::Preferences;
 use crate::platform::has_desktop;
 use crate::render::Scene;
-use crate::station::input::vibration;
+
 use crate::station::jobs::Jobs;
 use crate::station::live::LiveStation;
-use crate::station::threads::{Order, Outcome, SaveState};
-use crate::tools::{MOVE, Setting, Twist};
-use crate::ui::{Controls, Gesture, Overlay, Panels};
+use crate::station::threads::{Outcome, SaveState, Snapshot};
+use crate::tools::{MOVE, Setting};
+use crate::ui::{Controls, Overlay, Panels};
 
 pub struct Studio<'a> {
     live: LiveStation<'a>,
@@ -60,6 +62,8 @@ struct DisplayState {
     sheet_px: UVec2,
     /// `None` in a window.
     room: Option<RoomState>,
+    /// Only in a headset.
+    furnishing: Option<Furnishing>,
     /// Where the stylus stands in the room.
     calibrated: Option<Placement>,
     /// What the sculptor has yet to be told of that.
@@ -83,17 +87,18 @@ impl<'a> Studio<'a> {
                 snapshot: live.links.snapshots.snapshot(),
                 driver: Driver::Nothing,
                 pose: Default::default(),
+                tool: Default::default(),
                 presses: Vec::new(),
             },
             jobs: Jobs::new(save_state.clone(), journal::abandoned())?,
             requests: RequestQueue::default(),
-            preferences: LivePreferences::new(stored.ok(), live.threads.is_playing_script()),
+            preferences: LivePreferences::new(stored.ok(), live.threads.is_playing_script())?,
             toolbox: Toolbox::default(),
             steering: Steering::new(pointer),
             controls: Controls::new(UVec2::ONE),
             panels,
-            picture: Picture::default(),
-            readings: Readings::default(),
+            picture: Picture::new(live.links.snapshots.clone())?,
+            readings: Readings::new()?,
             display: DisplayState {
                 sheet_px: UVec2::ONE,
                 calibrated,
@@ -105,11 +110,11 @@ impl<'a> Studio<'a> {
         Ok(studio)
     }
 
-    pub fn close(mut self) -> Result<Outcome> {
+    pub fn close(self) -> Result<Outcome> {
         // Saves may take a while yet, and there is no stop key any more.
         self.live.links.stops.close();
         self.preferences
-            .store()
+            .close()
             .unwrap_or_else(|error| tracing::warn!("{error:#}"));
         self.jobs.close(self.display.is_quitting);
         let outcome = self.live.finish(self.display.is_quitting)?;
@@ -138,6 +143,10 @@ impl<'a> Studio<'a> {
             None if room.and_then(RoomState::controller_tip).is_some() => Driver::Controller,
             None => Driver::Mouse,
         };
+        let predicted =
+            room.and_then(|room| room.predicted_tool(&self.frame, &self.controls.camera));
+        self.frame.tool =
+            predicted.unwrap_or((self.frame.pose.proxy_mm, self.frame.pose.orientation));
     }
 
     fn setup_to_save(&self) -> Setup {
@@ -194,9 +203,13 @@ impl<'a> Studio<'a> {
         }
     }
 
-    fn scene(&self, ui: &Ui) -> Scene {
+    /// With the pieces where `newest` has them.
+    fn scene(&mut self, ui: &Ui, newest: &Snapshot) -> Scene {
         let (held, camera) = (self.tool().0, &self.controls.camera);
-        let mut scene = camera.scene();
+        let mut scene = newest
+            .surfaces
+            .placed_in(camera.scene(), Some(newest.document.active));
+        self.picture.keep_looks(&mut scene);
         scene.shading = self.toolbox.setup.shading;
         scene.lines = self.readings.leaves.clone().unwrap_or(scene.lines);
         let has_pointer =
@@ -243,51 +256,19 @@ impl<'a> Studio<'a> {
             );
         }
         if let Some(room) = &self.display.room {
+            if let Some(furnishing) = &self.display.furnishing {
+                let (work, has_stylus) = (
+                    newest.surfaces.bounds(),
+                    self.frame.driver.stylus().is_some(),
+                );
+                overlay
+                    .lines
+                    .extend(furnishing.furnish(&mut scene, room, camera, work, has_stylus));
+            }
             let panels = (self.display.sheet_px, self.panels.is_blocking(ui.ctx()));
             room.furnish(&mut scene, overlay.lines, camera, panels, ui.ctx());
         }
         scene
-    }
-
-    fn vibration(&self) -> [f32; 2] {
-        let mut amplitudes = [0.0; 2];
-        if let (Some(room), Driver::Controller) = (&self.display.room, &self.frame.driver) {
-            amplitudes[room.controllers.lead()] = vibration(self.live.strongest_force_n);
-        }
-        amplitudes
-    }
-
-    fn obey(&mut self, gesture: Gesture, room: &mut RoomState) {
-        match gesture {
-            Gesture::Resize(factor) if room.pointer.is_pointing() => {
-                room.pointer.cursor.scroll(8.0 * factor.log2())
-            }
-            Gesture::Resize(scale) if self.holds_clay() => self.live.order(Order::Twist(Twist {
-                scale,
-                ..Twist::NONE
-            })),
-            Gesture::Resize(factor) => self.panels.resize_tool(factor),
-            Gesture::Undo | Gesture::Redo => self.panels.step_history(gesture == Gesture::Undo),
-            Gesture::Recentre => room.wants_recentring = true,
-            Gesture::SwapHands => self.preferences.now.left_handed ^= true,
-        }
-    }
-
-    /// Says once that a stylus cannot reach round the work. Deep inside it, the hand would feel nothing.
-    fn mind_reach(&mut self, room: &mut RoomState) {
-        let stylus = self
-            .frame
-            .driver
-            .stylus()
-            .filter(|_| self.picture.is_framed);
-        let magnification = self.controls.camera.magnification().unwrap_or(1.0);
-        if let (Some(stylus), Some(bounds)) = (stylus, self.frame.snapshot.surfaces.bounds())
-            && !std::mem::replace(&mut room.has_minded_reach, true)
-            && (bounds.high - bounds.low).max_element() * magnification
-                > 2.0 * stylus.workspace_radius_mm
-        {
-            self.panels.tell("The work is larger than the stylus's reach. Zoom out, or move it with the second button or V.".into(), false);
-        }
     }
 
     /// Ends the stroke and the force, saves a copy of unsaved work, and gets ready for a window.
@@ -315,7 +296,7 @@ impl<'a> Studio<'a> {
             self.toolbox.setup.view,
         ) = (None, Some(message), None);
         self.panels.restart();
-        self.picture.restart();
+        self.display.furnishing = None;
     }
 }
 
@@ -330,46 +311,7 @@ impl Client for Studio<'_> {
     }
 
     fn look(&mut self, seen: &Room, context: &Context) -> Vec<Event> {
-        self.read_servo();
-        self.live.links.stops.set_away(!seen.is_attended);
-        let (calibrated, sheet_px, tool_radius_mm) = (
-            self.display.calibrated,
-            self.display.sheet_px,
-            self.tool().0.radius_mm,
-        );
-        let mut room = self
-            .display
-            .room
-            .take()
-            .unwrap_or_else(|| RoomState::new(seen, calibrated));
-        let lead = usize::from(!self.preferences.now.left_handed);
-        for gesture in room.follow(seen, self.frame.driver.stylus().is_some(), calibrated, lead) {
-            self.obey(gesture, &mut room);
-        }
-        room.arrange(&mut self.controls.camera, sheet_px, self.panels.is_modal());
-        self.mind_reach(&mut room);
-
-        for input in &self.display.inputs {
-            room.pointer.cursor.follow_mouse(input, context);
-        }
-        let layout = room.pane.filter(|_| seen.is_attended).map(|pane| Layout {
-            frame: &self.frame,
-            camera: &self.controls.camera,
-            panels: &self.panels,
-            context,
-            sheet_px,
-            pane,
-            is_hand_held: room.holds_panel(),
-            eye_mm: room.room.eye_mm,
-            stylus_mount: room.work_area.mount,
-            tool_radius_mm,
-        });
-        room.pointer.follow(
-            layout,
-            &mut room.controllers,
-            self.steering.input.is_in_stroke(),
-        );
-        self.display.room.insert(room).pointer.cursor.take_events()
+        self.follow_room(seen, context)
     }
 
     fn next_frame(&mut self, ui: &mut Ui) -> Result<Option<Frame>> {
@@ -377,6 +319,10 @@ impl Client for Studio<'_> {
             // The picture ends here, and a headset takes a while to close.
             self.live.links.stops.close();
             return Ok(None);
+        }
+        if self.display.lost_headset.is_some() {
+            // The window that takes over has a new renderer.
+            self.picture = Picture::new(self.live.links.snapshots.clone())?;
         }
         self.frame.snapshot = self.live.links.snapshots.snapshot();
         self.frame.presses = self.live.links.take_presses();
@@ -392,6 +338,9 @@ impl Client for Studio<'_> {
 
         // The panels come first, so that a tool chosen and used within one slow frame is the new one.
         let title = self.show_panels(ui);
+        if let Some(room) = &mut self.display.room {
+            room.place_panels(&self.panels, self.display.sheet_px, ui.ctx());
+        }
         self.picture.shows_inspection =
             self.panels.inspector.is_open && !self.frame.snapshot.is_in_stroke;
         let is_typing = self.panels.is_modal() || ui.ctx().text_edit_focused();
@@ -405,9 +354,7 @@ impl Client for Studio<'_> {
         self.save_state().note_setup(&self.setup_to_save());
 
         let newest = self.live.links.snapshots.snapshot();
-        let mut scene = newest
-            .surfaces
-            .placed_in(self.scene(ui), Some(newest.document.active));
+        let mut scene = self.scene(ui, &newest);
         self.picture.keep_lines(&mut scene);
         let size = self
             .display
@@ -415,12 +362,27 @@ impl Client for Studio<'_> {
             .as_ref()
             .map_or(self.display.sheet_px, |room| room.room.pixels);
         let budget = self.preferences.now.triangle_budget as usize;
+        let mut changes = self.picture.changes(&scene, size, budget);
+        changes.extend(
+            self.display
+                .furnishing
+                .iter_mut()
+                .flat_map(Furnishing::take_changes),
+        );
+        let work_area = self
+            .display
+            .room
+            .as_ref()
+            .map_or(Affine3A::IDENTITY, |room| room.work_area.to_room());
         Ok(Some(Frame {
-            changes: self.picture.changes(&newest.surfaces, &scene, size, budget),
+            changes,
+            world_to_room: work_area * self.controls.camera.world_to_work_area(),
             scene,
             title,
             vibration: self.vibration(),
             is_busy: self.is_settling()
+                || !self.picture.shows(&newest)
+                || self.readings.is_measuring()
                 || !self.requests.is_empty()
                 || !self.jobs.statuses().is_empty(),
         }))

@@ -103,6 +103,11 @@ impl Studio<'_> {
                 side,
                 reach_mm,
             } => camera.face(point_mm, side, reach_mm),
+            ViewRequest::SeeThrough(wanted) => self
+                .display
+                .room
+                .iter_mut()
+                .for_each(|room| room.wants_real_room = Some(wanted)),
             ViewRequest::EndPreview => self.picture.preview = None,
         }
     }
@@ -135,7 +140,7 @@ impl Studio<'_> {
                 JobResult::Stamp(purpose, path, file) => {
                     self.toolbox.choose_stamp(purpose, path, file)
                 }
-                JobResult::Preview(preview) => self.picture.preview = Some(preview),
+                JobResult::Preview(preview) => self.picture.preview = Some(preview.into()),
                 JobResult::Inspection(inspection) => {
                     self.picture.inspection = Some((*inspection).into())
                 }

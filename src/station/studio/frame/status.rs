@@ -44,7 +44,9 @@ impl Studio<'_> {
             shows_leaves: self.readings.leaves.is_some(),
             magnification: camera.magnification(),
             is_in_headset: room.is_some_and(|room| room.room.screen.is_none()),
-            is_hand_held: room.is_some_and(|room| room.holds_panel()),
+            is_hand_held: room.is_some_and(|room| room.controllers.has_other()),
+            sees_through: room
+                .and_then(|room| room.sees_through(self.frame.driver.stylus().is_some())),
             inspection,
             is_in_stroke: snapshot.is_in_stroke,
             guide: self.steering.guide.0,
@@ -71,6 +73,11 @@ impl Studio<'_> {
             });
         force_off
             .or(self.save_state().failure())
+            .or(self
+                .display
+                .room
+                .as_ref()
+                .and_then(|room| Some(room.room.tracker_fault?.describe().into())))
             .or(idle)
             .or(snapshot.refusal.clone())
     }

@@ -24,6 +24,8 @@ pub struct Stops {
     stop_key: Arc<Mutex<StopKey>>,
     /// The headset is off the head, so the sculptor cannot see what the stylus does.
     away: Arc<AtomicBool>,
+    /// The same, because its runtime hangs.
+    hung: Arc<AtomicBool>,
     /// These three are never cleared.
     closing: Arc<AtomicBool>,
     ending: Arc<AtomicBool>,
@@ -39,10 +41,11 @@ pub struct Stops {
 }
 
 impl Stops {
-    fn flags(&self) -> [&Arc<AtomicBool>; 7] {
+    fn flags(&self) -> [&Arc<AtomicBool>; 8] {
         [
             &self.key,
             &self.away,
+            &self.hung,
             &self.closing,
             &self.ending,
             &self.panicked,
@@ -55,6 +58,7 @@ impl Stops {
         self.flags()
             .into_iter()
             .for_each(|flag| servo.stop_on(flag.clone()));
+        servo.release_on(self.hung.clone());
     }
 
     /// For force that does not come from the servo.
@@ -96,6 +100,14 @@ impl Stops {
 
     pub(in crate::station) fn set_away(&self, is_away: bool) {
         self.away.store(is_away, SeqCst);
+    }
+
+    pub(in crate::station) fn set_hung(&self, is_hung: bool) {
+        self.hung.store(is_hung, SeqCst);
+    }
+
+    pub(in crate::station) fn is_hung(&self) -> bool {
+        self.hung.load(SeqCst)
     }
 
     pub(in crate::station) fn is_away(&self) -> bool {
