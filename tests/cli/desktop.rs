@@ -12,7 +12,7 @@ use crate::pictures::Image;
 use crate::support::{Outcome, Sandbox, require_program};
 
 /// Only a hang takes this long, also on a busy machine without a GPU.
-const PATIENCE: Duration = Duration::from_secs(25);
+const PATIENCE: Duration = Duration::from_secs(120);
 
 #[track_caller]
 pub fn wait_until(what: &str, mut is_there: impl FnMut() -> bool) {

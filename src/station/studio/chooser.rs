@@ -62,6 +62,7 @@ type Met = (Wish, Arc<Snapshot>);
 pub struct Chooser {
     wishes: Sender<Wish>,
     choices: Receiver<(Vec<MeshChange>, Met)>,
+    spent: Sender<Arc<Snapshot>>,
     wish: Option<Wish>,
     met: Option<Met>,
 }
@@ -69,14 +70,16 @@ pub struct Chooser {
 impl Chooser {
     pub fn start(snapshots: SnapshotSlot) -> Result<Self> {
         let (wishes, new_wishes) = crossbeam_channel::unbounded();
+        let (spent, to_drop) = crossbeam_channel::unbounded();
         // While frames stall, it waits instead of piling up meshes.
         let (new_choices, choices) = crossbeam_channel::bounded(8);
         (thread::Builder::new().name("chooser".into()))
-            .spawn(move || choose(&snapshots, &new_wishes, &new_choices))
+            .spawn(move || choose(&snapshots, &new_wishes, &new_choices, &to_drop))
             .context("cannot start the thread that chooses meshes")?;
         Ok(Self {
             wishes,
             choices,
+            spent,
             wish: None,
             met: None,
         })
@@ -90,9 +93,16 @@ impl Chooser {
         let mut all = Vec::new();
         for (changes, met) in self.choices.try_iter().take(self.choices.len()) {
             all.extend(changes);
-            self.met = Some(met);
+            if let Some((_, snapshot)) = self.met.replace(met) {
+                self.discard(snapshot);
+            }
         }
         all
+    }
+
+    /// Drops it on the chooser's thread. A snapshot's last owner frees all that later cuts have replaced.
+    pub fn discard(&self, snapshot: Arc<Snapshot>) {
+        self.spent.send(snapshot).ok();
     }
 
     /// Whether the changes so far show `snapshot` as it was last wished for.
@@ -109,6 +119,7 @@ fn choose(
     snapshots: &SnapshotSlot,
     wishes: &Receiver<Wish>,
     choices: &Sender<(Vec<MeshChange>, Met)>,
+    to_drop: &Receiver<Arc<Snapshot>>,
 ) -> Option<()> {
     let (mut selection, mut wish) = (Selection::default(), wishes.recv().ok()?);
     loop {
@@ -132,6 +143,12 @@ fn choose(
                 selection.show(inspection.meshes.iter().map(|(key, mesh)| (*key, mesh)))
             }
         };
+        // A mesh works out its box once, which would otherwise be in a frame.
+        changes
+            .iter()
+            .flat_map(|change| &change.mesh)
+            .for_each(|mesh| _ = mesh.bounds());
+        to_drop.try_iter().for_each(drop);
         let rest = start.elapsed().min(LONGEST_REST);
         choices
             .send((changes, (wish.clone(), snapshot.clone())))
@@ -143,7 +160,7 @@ fn choose(
                     wish = new;
                     break;
                 }
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => to_drop.try_iter().for_each(drop),
                 Err(RecvTimeoutError::Disconnected) => return None,
             }
         }

@@ -114,6 +114,11 @@ impl Picture {
         self.chooser.follow(wish)
     }
 
+    /// For a snapshot that the frame has done with.
+    pub fn discard(&self, snapshot: Arc<Snapshot>) {
+        self.chooser.discard(snapshot);
+    }
+
     pub fn shows(&self, snapshot: &Arc<Snapshot>) -> bool {
         self.is_framed && self.chooser.is_caught_up(snapshot)
     }

@@ -104,8 +104,15 @@ fn controllers_alone_choose_tools_sculpt_place_and_name_a_piece_save_and_export(
         report(&sandbox)["headset"]["layers"],
         json!(["projection", "quad"])
     );
-    let pieces = sandbox.run(&["info", "Sphere.barro", "--json"]).json()["pieces"].clone();
-    assert_eq!(pieces[1]["name"], "Ear");
+    sandbox
+        .run(&["convert", "Sphere.barro", "named.obj"])
+        .assert_success();
+    assert!(
+        sandbox
+            .read("named.obj")
+            .lines()
+            .any(|line| line == "o Ear")
+    );
     let model = Stl::read(&sandbox.path("Sphere.stl"));
     assert!(
         (model.bounds()[1].y - 120.0).abs() < 2.0,

@@ -324,7 +324,10 @@ impl Client for Studio<'_> {
             // The window that takes over has a new renderer.
             self.picture = Picture::new(self.live.links.snapshots.clone())?;
         }
-        self.frame.snapshot = self.live.links.snapshots.snapshot();
+        self.picture.discard(std::mem::replace(
+            &mut self.frame.snapshot,
+            self.live.links.snapshots.snapshot(),
+        ));
         self.frame.presses = self.live.links.take_presses();
         self.read_servo();
         self.take_results();
@@ -374,6 +377,8 @@ impl Client for Studio<'_> {
             .room
             .as_ref()
             .map_or(Affine3A::IDENTITY, |room| room.work_area.to_room());
+        let shows_newest = self.picture.shows(&newest);
+        self.picture.discard(newest);
         Ok(Some(Frame {
             changes,
             world_to_room: work_area * self.controls.camera.world_to_work_area(),
@@ -381,7 +386,7 @@ impl Client for Studio<'_> {
             title,
             vibration: self.vibration(),
             is_busy: self.is_settling()
-                || !self.picture.shows(&newest)
+                || !shows_newest
                 || self.readings.is_measuring()
                 || !self.requests.is_empty()
                 || !self.jobs.statuses().is_empty(),
