@@ -143,11 +143,6 @@ fn choose(
                 selection.show(inspection.meshes.iter().map(|(key, mesh)| (*key, mesh)))
             }
         };
-        // A mesh works out its box once, which would otherwise be in a frame.
-        changes
-            .iter()
-            .flat_map(|change| &change.mesh)
-            .for_each(|mesh| _ = mesh.bounds());
         to_drop.try_iter().for_each(drop);
         let rest = start.elapsed().min(LONGEST_REST);
         choices

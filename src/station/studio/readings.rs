@@ -15,20 +15,21 @@ use crate::ui::leaf_outlines;
 /// that an idle window draws nothing.
 const PERIOD: Duration = Duration::from_millis(400);
 
-/// The clay's bytes, and its outlines if they were wanted.
-type Measures = (usize, Option<Arc<[Line]>>);
+/// The clay's bytes and volume, and its outlines if they were wanted.
+type Measures = (usize, f64, Option<Arc<[Line]>>);
 
 pub struct Readings {
     pub rate_hz: f32,
     pub force_n: f32,
     pub clay_bytes: usize,
+    pub volume_mm3: f64,
     /// The octree's outlines, while they are shown.
     pub leaves: Option<Arc<[Line]>>,
     /// When, and after how many ticks.
     last_read: Option<(Instant, u64)>,
-    /// What the memory and the outlines are of.
+    /// What was last measured.
     measured: Option<Document>,
-    /// Both walk the whole octree.
+    /// It walks the whole octree.
     measuring: Errands<Measures>,
 }
 
@@ -38,6 +39,7 @@ impl Readings {
             rate_hz: 0.0,
             force_n: 0.0,
             clay_bytes: 0,
+            volume_mm3: 0.0,
             leaves: None,
             last_read: None,
             measured: None,
@@ -54,8 +56,8 @@ impl Readings {
     }
 
     pub fn read(&mut self, frame: &FrameState, ticks: u64) {
-        if let Some((clay_bytes, leaves)) = self.measuring.take_result() {
-            self.clay_bytes = clay_bytes;
+        if let Some((clay_bytes, volume_mm3, leaves)) = self.measuring.take_result() {
+            (self.clay_bytes, self.volume_mm3) = (clay_bytes, volume_mm3);
             self.leaves = self.leaves.take().map(|old| leaves.unwrap_or(old));
         }
         if self
@@ -78,9 +80,11 @@ impl Readings {
                 self.measured.insert(document.clone()).clone(),
                 self.leaves.is_some(),
             );
+            let snapshot = frame.snapshot.clone();
             self.measuring.run(move || {
                 (
                     document.clay_bytes(),
+                    snapshot.surfaces.volume_mm3(),
                     shows_leaves.then(|| leaf_outlines(&document).into()),
                 )
             });

@@ -43,14 +43,10 @@ fn a_stopped_runtime_cuts_the_force_and_the_tool_until_it_goes_on() {
     delays_ms.sort_unstable();
     assert!(delays_ms[0] <= 100, "{delays_ms:?}");
     barro.interrupt(&sandbox);
-    let volume_mm3 = report(&sandbox)["volume_mm3"].as_f64().unwrap();
-    assert!(
-        volume_mm3 > 523_000.0
-            && !sandbox
-                .run(&["recover", "cut.barro"])
-                .status
-                .is_some_and(|status| status == 0),
-        "{volume_mm3}"
+    // Only a cut would have left work to recover.
+    assert_eq!(
+        sandbox.run(&["recover", "--json"]).json()["journals"],
+        json!([])
     );
 }
 

@@ -36,7 +36,7 @@ impl Studio<'_> {
             memory_bytes: self.readings.clay_bytes + snapshot.history_bytes,
             bounds: snapshot.surfaces.bounds(),
             toward_eye: camera.eye_to_world() * Vec3::Z,
-            volume_mm3: snapshot.surfaces.volume_mm3(),
+            volume_mm3: self.readings.volume_mm3,
             radius_mm: held.radius_mm,
             detail_mm: clay.placed_spacing_mm(clay.level_for(detail_mm)),
             is_recording: self.live.is_recording(),
