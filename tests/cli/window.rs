@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::fs;
 
-use crate::desktop::{Desktop, Weston};
+use crate::desktop::{Desktop, Process, Weston, wait_until};
 use crate::pictures::Image;
 use crate::support::{Outcome, Sandbox, assert_within};
 
@@ -170,4 +170,34 @@ fn a_script_plays_in_the_window_until_the_time_is_up() {
             0.005,
         );
     }
+}
+
+#[test]
+fn a_covered_wayland_window_does_not_stall_the_studio() {
+    let _turn = crate::desktop::take_turn();
+    let Some(weston) = Weston::start(None) else {
+        return;
+    };
+    let sandbox = Sandbox::new();
+    // It takes minutes, so there is always something new to draw.
+    sandbox.write(
+        "slow.toml",
+        "[stock]\nshape = 'cube'\nsize_mm = 40\nresolution = 16\n\
+         [[stroke]]\ntool = 'add'\nradius_mm = 4\nspeed_mm_s = 1\nhand = 'exact'\npath_mm = [[-90, 25, 0], [90, 25, 0]]",
+    );
+    let frames = |log: &str| {
+        let text = fs::read(sandbox.path(log)).ok()?;
+        serde_json::from_slice::<serde_json::Value>(&text).unwrap()["number"].as_u64()
+    };
+    let _windows = ["below.json", "above.json"].map(|log| {
+        let mut command = sandbox.command(&["--device", "sim", "--play", "slow.toml"]);
+        weston.connect(command.env(crate::frames::VARIABLE, sandbox.path(log)));
+        let barro = Process(command.spawn().unwrap());
+        wait_until(log, || frames(log) > Some(5));
+        barro
+    });
+    let when_covered = frames("below.json").unwrap();
+    wait_until("frames of the covered window", || {
+        frames("below.json") > Some(when_covered + 10)
+    });
 }
