@@ -1,4 +1,6 @@
-//! Times `barro convert` on a model and on one with ten times the triangles, and notes the peak memory.
+//! Times `barro convert` on an input and on one ten times as large, and notes the peak memory.
+//!
+//! Outside programs write the scans and the compressed models, with the Python that `BARRO_PYTHON` names.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -8,6 +10,23 @@ use anyhow::{Result, ensure};
 
 /// A ball's triangles grow with the square of these, so tenfold.
 const RESOLUTIONS: [&str; 2] = ["162", "512"];
+
+const WRITER: &str = concat!(
+    env!("CARGO_MANIFEST_DIR"),
+    "/tests/cli/real_files/write_large.py"
+);
+const WRITTEN: [&str; 10] = [
+    "dicom-plain",
+    "dicom-j2k",
+    "scan.nii.gz",
+    "scan.ome.tif",
+    "labels.nrrd",
+    "textured.obj",
+    "meshopt.glb",
+    "draco.gltf",
+    "beams.3mf",
+    "booleans.3mf",
+];
 
 fn main() -> Result<()> {
     let folder = tempfile::tempdir()?;
@@ -49,6 +68,22 @@ fn main() -> Result<()> {
             format!("{at}/out.{format} {at}/out.barro")
         })?;
     }
+    for (resolution, times) in RESOLUTIONS.into_iter().zip(["1", "10"]) {
+        let mut writer = Command::new(std::env::var_os("BARRO_PYTHON").unwrap_or("python3".into()));
+        let status = writer
+            .args(["-B", WRITER, resolution, times])
+            .current_dir(folder)
+            .status()?;
+        ensure!(
+            status.success(),
+            "{WRITER} failed; scripts/test installs what it needs"
+        );
+    }
+    for input in WRITTEN {
+        row(&format!("read {input}"), &|at| {
+            format!("{at}/{input} {at}/out.barro --pieces")
+        })?;
+    }
     row("decimate to 20,000", &|at| {
         format!("{at}/model.barro {at}/out.ply --max-triangles 20000")
     })?;
@@ -64,6 +99,7 @@ fn measure(folder: &Path, arguments: &[&str]) -> Result<[f64; 2]> {
         .args(arguments)
         .current_dir(folder)
         .stdout(Stdio::null())
+        .stderr(Stdio::null())
         .spawn()?
         .id();
     // SAFETY: zeros are a valid `rusage`, both pointers outlive the call, and nothing else waits for the child.

@@ -14,6 +14,10 @@ run_packages=(
 test_packages=(vulkan-validationlayers xvfb xdotool x11-apps admesh assimp-utils prusa-slicer python3-venv povray povray-examples)
 python_packages=(trimesh lxml networkx lib3mf websockets)
 
+# Outside writers of scans and of compressed models.
+test_packages+=(gltfpack)
+python_packages+=(SimpleITK pydicom nibabel tifffile imagecodecs pillow DracoPy)
+
 # A Wayland compositor, and headers for the layers that play faulty runtimes and monitors.
 test_packages+=(weston libvulkan-dev libopenxr-dev)
 
@@ -78,7 +82,7 @@ install_python() {
     local folder=${XDG_CACHE_HOME:-$HOME/.cache}/barro/python package
     export BARRO_PYTHON=$folder/bin/python
     for package in "$@"; do
-        "$BARRO_PYTHON" -c "import $package" 2>/dev/null && continue
+        "$BARRO_PYTHON" -c "import importlib.metadata as m; m.version('$package')" 2>/dev/null && continue
         say "Installing from PyPI: $*"
         { python3 -m venv "$folder" && "$BARRO_PYTHON" -m pip install --quiet "$@"; } >&2 ||
             say "That failed, so the tests that need them will say so."

@@ -28,5 +28,6 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 #[cfg(not(fuzzing))]
 fn main() -> std::process::ExitCode {
+    platform::spare_address_space();
     cli::run()
 }

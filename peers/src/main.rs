@@ -1,8 +1,8 @@
 //! Runs `barro bench` beside its peers, in alternating rounds, and prints the median of each figure.
-//! `scripts/bench` builds the programs that it is given: Barro, and the one that calls OpenVDB.
+//! `scripts/bench` builds the programs that it is given: Barro, the one that calls OpenVDB, and a Python that has VTK.
 
 mod cyclictest;
-mod parry;
+
 mod surface_nets;
 
 use std::collections::BTreeMap;
@@ -12,11 +12,12 @@ use anyhow::{Context, Result, bail, ensure};
 
 const ROUNDS: usize = 3;
 const MESHING_TURNS: usize = 5;
+const FLYING_EDGES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/flying_edges.py");
 
 type Figures = BTreeMap<String, f64>;
 
 fn main() -> Result<()> {
-    let [_, barro, openvdb] = &Vec::from_iter(std::env::args())[..] else {
+    let [_, barro, openvdb, python] = &Vec::from_iter(std::env::args())[..] else {
         bail!("run this through scripts/bench")
     };
     let bench = |workloads: &[&str]| {
@@ -26,24 +27,30 @@ fn main() -> Result<()> {
                 .args(workloads),
         )
     };
-    let (chunks, ball) = (surface_nets::ball_chunks(), parry::ball_of(barro)?);
+    let chunks = surface_nets::ball_chunks();
     let (mut ours, mut theirs) = (Vec::new(), Vec::new());
     for _ in 0..ROUNDS {
         let mut peers = Figures::new();
         let mut own = bench(&["dab", "memory", "import", "blob", "tick", "cut", "latency"])?;
-        peers.insert("tick_p99_us".into(), parry::sweep_p99_us(&ball)?);
+
         peers.extend(figures_of(&mut Command::new(openvdb))?);
         let (waking, floor_us) = cyclictest::late_p999_us_during(|| bench(&["wake"]))?;
         own.extend(waking?);
         peers.insert("wake_late_p999_us".into(), floor_us);
         // A shared core changes its speed within seconds, and these take under one.
-        let mut meshing = [Vec::new(), Vec::new()];
+        let mut meshing = [Vec::new(), Vec::new(), Vec::new()];
         for _ in 0..MESHING_TURNS {
             meshing[0].extend(bench(&["mesh"])?.into_values());
             meshing[1].push(surface_nets::mtri_per_s(&chunks));
+            meshing[2].extend(figures_of(Command::new(python).arg(FLYING_EDGES))?.into_values());
         }
-        for (figures, speeds) in [&mut own, &mut peers].into_iter().zip(meshing) {
-            figures.insert("mesh_mtri_per_s".into(), quantile(speeds, 0.5));
+        let [barro_speed, nets_speed, vtk_speed] = meshing.map(|speeds| quantile(speeds, 0.5));
+        for (key, speed) in [
+            ("mesh_mtri_per_s", nets_speed),
+            ("mesh_vtk_mtri_per_s", vtk_speed),
+        ] {
+            own.insert(key.into(), barro_speed);
+            peers.insert(key.into(), speed);
         }
         ours.push(own);
         theirs.push(peers);
@@ -70,7 +77,7 @@ fn main() -> Result<()> {
         };
         let (peer, advantage) = match key.as_str() {
             "mesh_mtri_per_s" => ("fast-surface-nets", ours / theirs),
-            "tick_p99_us" => ("parry3d", theirs / ours),
+            "mesh_vtk_mtri_per_s" => ("VTK Flying Edges", ours / theirs),
             "wake_late_p999_us" => ("cyclictest", theirs / ours),
             _ => ("OpenVDB", theirs / ours),
         };

@@ -5,14 +5,14 @@ use std::time::Instant;
 
 use fast_surface_nets::ndshape::{ConstShape, ConstShape3u32};
 use fast_surface_nets::{SurfaceNetsBuffer, surface_nets};
-use parry3d::math::Vector;
+use glam::Vec3;
 
 /// 16³ samples and the border that surface nets need.
 type Chunk = ConstShape3u32<18, 18, 18>;
 
 /// The chunks that the surface crosses. The peer is spared the others.
 pub fn ball_chunks() -> Vec<Vec<f32>> {
-    let coordinates = |index| Vector::from(Chunk::delinearize(index).map(|part| part as f32));
+    let coordinates = |index| Vec3::from(Chunk::delinearize(index).map(|part| part as f32));
     let chunk = |number: u32| -> Vec<f32> {
         let low = coordinates(number) * 16.0 - 144.5;
         (0..Chunk::SIZE)

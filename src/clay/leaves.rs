@@ -51,7 +51,7 @@ impl Clay {
     }
 
     /// The regions of all bricks.
-    pub(super) fn bricks(&self) -> Vec<Region> {
+    pub fn bricks(&self) -> Vec<Region> {
         let mut bricks = Vec::new();
         self.walk(&mut |region, node| {
             if matches!(node, Node::Brick(_)) {

@@ -17,7 +17,7 @@ use crate::ui::Camera;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// What to read: OBJ, STL, PLY, glTF, 3MF, NRRD, a raw volume, a folder of slices, blobs, patches, a profile, a grey picture or a .barro document
+    /// What to read: OBJ, STL, PLY, glTF, 3MF, DICOM, NIfTI, NRRD, TIFF, a raw volume, a folder of slices, blobs, patches, a profile, a grey picture or a .barro document
     #[arg(value_name = "IN")]
     input: PathBuf,
     /// The file to write; its extension picks the format: .stl, .obj, .ply, .glb, .3mf, .pov, .blobs.toml, .lathe.toml, .bpt, .inc or .barro
@@ -75,9 +75,19 @@ pub fn run(args: Args) -> Result<()> {
 
     let is_sampled = !exchange::is_opened_as_document(&args.input);
     let (work, parts) = watched(|progress| {
-        let (work, setup) = exchange::load(&args.source.stock(&args.input), progress)?;
-        let parts = exchange::parts(&work, finish, progress)
+        let (work, setup, up) =
+            exchange::load_with_up_axis(&args.source.stock(&args.input), progress)?;
+        let mut parts = exchange::parts(&work, finish, progress)
             .map_err(|error| crate::files::about(&args.output, error))?;
+        match (target, args.source.is_upright()) {
+            (Target::Mesh(format), true) => format.turn_upright(&mut parts),
+            (_, false) if up != target.up() => progress.note(format!(
+                "{} is up in the input's format and {} in the output's, so the model may lie on its side; --upright turns it",
+                up.name(),
+                target.up().name()
+            )),
+            _ => {}
+        }
         if target == Target::Document {
             document::save(&args.output, &work, &setup, progress)?;
         } else {

@@ -12,7 +12,7 @@ use glam::Vec3;
 use parking_lot::Mutex;
 
 use super::rig::{self, Display};
-use super::watch::watched;
+use super::watch::watched_with_notes;
 use super::{demo, source};
 use crate::display;
 use crate::files::atomic;
@@ -142,6 +142,8 @@ pub fn run(args: Args) -> Result<()> {
             .transpose()?,
     };
     let stock = match (&args.file, &script) {
+        // A script's paths are in the file's own coordinates.
+        (Some(file), None) if shown_on.is_some() => args.source.studio_stock(file),
         (Some(file), _) => args.source.stock(file),
         (None, Some(script)) => script.stock.clone(),
         (None, None) => Stock {
@@ -152,11 +154,14 @@ pub fn run(args: Args) -> Result<()> {
             ..args.source.stock(Path::new(""))
         },
     };
-    let Work {
-        document,
-        mut setup,
-        path,
-    } = watched(|progress| Work::load(&stock, progress))?;
+    let (
+        Work {
+            document,
+            mut setup,
+            path,
+        },
+        notes,
+    ) = watched_with_notes(|progress| Work::load(&stock, progress))?;
     setup.material = script
         .as_ref()
         .map_or(setup.material, |script| script.material.into());
@@ -166,6 +171,7 @@ pub fn run(args: Args) -> Result<()> {
         path,
         duration: args.exit_after,
         recording: args.record,
+        notes,
     };
     let has_mouse = !is_simulated && shown_on.is_some();
     let (mouse, pointer) = has_mouse.then(|| PointerDevice::new(Vec3::ZERO)).unzip();

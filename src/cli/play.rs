@@ -90,11 +90,15 @@ pub fn perform(script: &Script, options: &Options) -> Result<()> {
         file,
         format,
         finish,
+        upright,
     } in &script.exports
     {
         watched(|progress| {
-            let parts =
+            let mut parts =
                 exchange::parts(&outcome.document, *finish, progress).context(file.clone())?;
+            if *upright {
+                format.turn_upright(&mut parts);
+            }
             folder.write(file, |out| format.write(&parts, out))
         })?;
     }

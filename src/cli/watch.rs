@@ -15,6 +15,11 @@ const STEPS: u64 = 1000;
 
 /// The bar goes to standard error, and only if that is a terminal.
 pub fn watched<T>(job: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
+    watched_with_notes(job).map(|(result, _)| result)
+}
+
+/// Also returns the notes that it has shown.
+pub fn watched_with_notes<T>(job: impl FnOnce(&Progress) -> Result<T>) -> Result<(T, Vec<String>)> {
     let (progress, (running, ended)) = (&Progress::default(), channel::<()>());
     let result = thread::scope(|scope| {
         scope.spawn(move || {
@@ -32,9 +37,7 @@ pub fn watched<T>(job: impl FnOnce(&Progress) -> Result<T>) -> Result<T> {
         let _running = running;
         job(progress)
     })?;
-    progress
-        .take_notes()
-        .iter()
-        .for_each(|note| tracing::warn!("note: {note}"));
-    Ok(result)
+    let notes = progress.take_notes();
+    notes.iter().for_each(|note| tracing::warn!("note: {note}"));
+    Ok((result, notes))
 }

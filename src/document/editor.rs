@@ -75,6 +75,12 @@ impl Editor {
         self.stroke.is_some()
     }
 
+    /// Whether the tool has been given motions whose effect is still to come.
+    pub fn is_saving_up(&self) -> bool {
+        let work = self.stroke.as_ref().and_then(|stroke| stroke.work.as_ref());
+        work.is_some_and(|(_, work)| work.is_saving_up())
+    }
+
     /// What the active piece's surface is to show of a stroke that has not changed the clay yet.
     pub fn pull(&self) -> Option<Pull> {
         self.stroke.as_ref()?.work.as_ref()?.1.pull()

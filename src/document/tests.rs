@@ -54,6 +54,7 @@ fn mask(clay: &mut Clay, centre_mm: Vec3, radius_mm: f32) {
         strength: 1.0,
         travel_mm: Vec3::ZERO,
         travelled_mm: 0.0,
+        early_way_mm: None,
         tip: None,
         inverted: false,
         colour: [0; 3],

@@ -5,8 +5,10 @@ use std::str::FromStr;
 use anyhow::Result;
 
 use super::table::{Table, Value};
-use crate::shapes::Number;
+use super::unit::Unit;
+use crate::clay::Axis;
 use crate::shapes::limits::SIZES_MM;
+use crate::shapes::{Number, Threshold};
 
 /// What a file cannot say for itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -16,14 +18,54 @@ pub struct Hints {
     /// How far white stands above black, in a picture.
     pub relief_mm: Option<f64>,
     /// A grid's values above this are clay.
-    pub threshold: Option<f64>,
+    pub threshold: Option<Threshold>,
     /// Between a grid's values, along each of its axes.
     pub spacing_mm: Option<[f64; 3]>,
     pub raw_size: Option<[u32; 3]>,
     pub raw_type: Option<RawType>,
+    /// Which of a folder's DICOM series, and which of a scan's channels or moments. Both count from 1.
+    pub series: Option<u32>,
+    pub channel: Option<u32>,
+    /// For a file that states none.
+    pub unit: Option<Unit>,
+    /// Turns it so that its up axis becomes Y.
+    pub upright: bool,
+    /// That axis, if it is not its format's. It implies `upright`.
+    pub up: Option<Axis>,
+    /// Makes a piece of each label of a segmentation.
+    pub pieces: bool,
 }
 
 impl Hints {
+    /// As the studio reads a file unless it is told otherwise.
+    pub fn of_studio() -> Self {
+        Self {
+            upright: true,
+            pieces: true,
+            ..Self::default()
+        }
+    }
+
+    /// Only those that may be given for any file.
+    pub fn general(self) -> Self {
+        Self {
+            upright: self.upright,
+            up: self.up,
+            pieces: self.pieces,
+            ..Self::default()
+        }
+    }
+
+    pub fn is_upright(self) -> bool {
+        self.upright || self.up.is_some()
+    }
+
+    /// The axis that is to become Y, in a file whose format has `usual` as up.
+    pub fn up_axis(self, usual: Axis) -> Axis {
+        self.up
+            .unwrap_or(if self.upright { usual } else { Axis::Y })
+    }
+
     pub(super) fn parse(table: &Table) -> Result<Self> {
         let raw_size = |value: Value| {
             Ok::<_, anyhow::Error>(
@@ -38,10 +80,34 @@ impl Hints {
                 .parse()
                 .map_err(|advice| value.fault(format!("is unknown; {advice}")))
         };
+        let threshold = |value: Value| match value.string() {
+            Ok(_) => value.choice(&[("skin", Threshold::Skin), ("bone", Threshold::Bone)]),
+            Err(_) => value.number(-1e30..=1e30).map(Threshold::Above),
+        };
+        let ordinal = |key| {
+            table
+                .get(key)
+                .map(|value| value.whole_number(1..=u32::MAX))
+                .transpose()
+        };
+        let flag = |key| table.get(key).map_or(Ok(false), Value::flag);
+        let axes = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
         Ok(Self {
             thickness_mm: table.number("thickness_mm", SIZES_MM)?,
             relief_mm: table.number("relief_mm", SIZES_MM)?,
-            threshold: table.number("threshold", -1e30..=1e30)?,
+            threshold: table.get("threshold").map(threshold).transpose()?,
+            series: ordinal("series")?,
+            channel: ordinal("channel")?,
+            unit: table
+                .get("unit")
+                .map(|value| value.choice(&Unit::NAMED))
+                .transpose()?,
+            upright: flag("upright")?,
+            up: table
+                .get("up")
+                .map(|value| value.choice(&axes))
+                .transpose()?,
+            pieces: flag("pieces")?,
             spacing_mm: table
                 .get("spacing_mm")
                 .map(|value| value.numbers(SIZES_MM, "[0.5, 0.5, 1.25]"))

@@ -26,6 +26,8 @@ mod table;
 mod text;
 pub mod tool_files;
 pub mod trace;
+pub mod unit;
+pub mod upright;
 
 use std::path::Path;
 

@@ -65,7 +65,7 @@ pub fn parse_triple<T: FromStr + Copy + Default + PartialOrd>(
 }
 
 impl Stock {
-    pub(super) const KEYS: [&str; 10] = [
+    pub(super) const KEYS: [&str; 16] = [
         "shape",
         "file",
         "size_mm",
@@ -76,6 +76,12 @@ impl Stock {
         "spacing_mm",
         "raw_size",
         "raw_type",
+        "series",
+        "channel",
+        "unit",
+        "upright",
+        "up",
+        "pieces",
     ];
 
     /// Reads a `[stock]` table, which may have `other_keys` too. A model's path is relative to `folder`.

@@ -161,11 +161,16 @@ fn normalise(text: Cow<'_, str>) -> Cow<'_, str> {
 
 /// A piece of a user's file, made safe and short enough to show in a message.
 pub fn quoted(text: &str) -> String {
+    format!("`{}`", shortened(text))
+}
+
+/// The same without quotes, as for a name.
+pub fn shortened(text: &str) -> String {
     const MAX_CHARS: usize = 40;
     let visible = |c: char| if c.is_control() { '?' } else { c };
     let shown: String = text.chars().take(MAX_CHARS).map(visible).collect();
     let cut = text.chars().nth(MAX_CHARS).map_or("", |_| "...");
-    format!("`{shown}{cut}`")
+    format!("{shown}{cut}")
 }
 
 #[cfg(test)]

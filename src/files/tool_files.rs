@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use barro_haptics::{MeshShape, Shape};
 
 use super::form::read_heights;
-use super::model::read_model;
+use super::model::read_mesh;
 use crate::shapes::mesh_to_tool;
 use crate::tools::{LoadedStamp, Stamp};
 
@@ -32,7 +32,7 @@ impl ToolFiles {
     pub fn load_shape(&mut self, path: &Path) -> Result<Shape> {
         if !self.shapes.contains_key(path) {
             let loaded =
-                mesh_to_tool(read_model(path)?.mesh).with_context(|| path.display().to_string())?;
+                mesh_to_tool(read_mesh(path)?).with_context(|| path.display().to_string())?;
             self.shapes.insert(path.into(), loaded.into());
         }
         Ok(self.shapes[path].shape())

@@ -16,7 +16,10 @@ use crate::files::stock::{Shape, Stock};
 /// It is given a folder of its own to write in. Returns whether the bytes were accepted.
 type Target = fn(&Path, &[u8]) -> bool;
 
-const TARGETS: [(&str, Target); 13] = [
+const TARGETS: [(&str, Target); 18] = [
+    ("dicom", |folder, data| {
+        load(folder, "in", &[&[0; 128][..], b"DICM", data].concat())
+    }),
     ("document", document),
     ("font", |folder, data| {
         files::figure::Font::read(&stored(folder, "in", data))
@@ -28,11 +31,21 @@ const TARGETS: [(&str, Target); 13] = [
     }),
     ("gltf", |folder, data| load(folder, "in", data)),
     ("journal", journal),
+    ("mtl", |folder, data| {
+        stored(folder, "a.mtl", data);
+        stored(folder, "a.png", &seeds::picture(image::ImageFormat::Png));
+        load(folder, "in", seeds::TEXTURED_OBJ.as_bytes())
+    }),
+    ("nifti", |folder, data| load(folder, "in", data)),
     ("nrrd", |folder, data| {
         load(folder, "in", &[b"NRRD", data].concat())
     }),
     ("obj", |folder, data| {
         load(folder, "in", &[data, b"\nv 0 0 0\n"].concat())
+    }),
+    ("picture", |folder, data| {
+        files::picture::decode_texture(data).is_ok()
+            & files::form::read_heights(&stored(folder, "in", data)).is_ok()
     }),
     ("ply", |folder, data| {
         load(folder, "in", &[b"ply", data].concat())
@@ -43,6 +56,7 @@ const TARGETS: [(&str, Target); 13] = [
         files::figure::read_svg(&stored(folder, "in", data), &Progress::default()).is_ok()
     }),
     ("three_mf", three_mf),
+    ("tiff", |folder, data| load(folder, "in", data)),
     ("toml_files", toml_files),
 ];
 
@@ -70,7 +84,7 @@ fn load(folder: &Path, name: &str, bytes: &[u8]) -> bool {
     let shape = Shape::File {
         path: stored(folder, name, bytes),
         size_mm: None,
-        hints: Default::default(),
+        hints: files::hints::Hints::of_studio(),
     };
     let loaded = files::exchange::load(
         &Stock {

@@ -34,6 +34,23 @@ const POV: &str = "#declare A = 1 / (2 + 1); union { bicubic_patch { type 1 u_st
 const NRRD: &str = "0004\ntype: uchar\nsizes: 2 2 2\nspace: LAS\nspace directions: (1,0,0) (0,2,0) (0,1,0.2)\nspace origin: (1,2,3)\n\
     space units: \"mm\" \"mm\" \"cm\"\nendian: big\nbyte skip: 0\nline skip: 0\nencoding: ";
 
+pub const TEXTURED_OBJ: &str = "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nvt 0 0\nvt 2 0.5\nusemtl a\nf 1/1 3/2 2/-1\nf 1/1 2/2 4/1\nusemtl b\nf 2 3 4\nf 1 4 3";
+const MTL: &str =
+    "newmtl a\nKd 1 0 0.5\nmap_Kd -s 2 2 -o 0.5 -clamp on a.png\nnewmtl b\nKd 0.3\nbump a.png";
+/// Each file there is a seed for the target that its name begins with. Outside programs wrote them.
+const WRITTEN_SEEDS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/seeds");
+
+pub fn picture(format: image::ImageFormat) -> Vec<u8> {
+    let (picture, mut file) = (
+        image::RgbImage::from_fn(9, 5, |x, y| [28 * x as u8, 60 * y as u8, 9].into()),
+        Cursor::new(Vec::new()),
+    );
+    picture
+        .write_to(&mut file, format)
+        .expect("memory takes any picture");
+    file.into_inner()
+}
+
 pub fn write_seeds(corpus: &Path) -> Result<()> {
     let mut count = 0;
     let mut seed = |target: &str, bytes: &[u8]| {
@@ -72,6 +89,8 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
     }
     for (target, text) in [
         ("stl", ASCII_STL),
+        ("obj", TEXTURED_OBJ),
+        ("mtl", MTL),
         ("ply", ASCII_PLY),
         ("gltf", GLTF),
         ("forms", BLOBS),
@@ -89,6 +108,21 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         "toml_files",
         include_bytes!("../../tests/fixtures/released/753a1b8/strokes.toml"),
     )?;
+    for format in [
+        image::ImageFormat::Png,
+        image::ImageFormat::Jpeg,
+        image::ImageFormat::Tiff,
+    ] {
+        seed("picture", &picture(format))?;
+    }
+    for entry in fs::read_dir(WRITTEN_SEEDS)? {
+        let path = entry?.path();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        seed(
+            name.split('-').next().unwrap_or_default(),
+            &fs::read(&path)?,
+        )?;
+    }
     seed("font", epaint_default_fonts::HACK_REGULAR)?;
     seed("svg", include_bytes!("../../examples/star.svg"))?;
     let mut gzip = Vec::new();

@@ -41,6 +41,13 @@ pub fn check_triangles(count: u64) -> Result<()> {
         .map_err(|error| anyhow!("{error}; simplify it first"))
 }
 
+/// The most that [`check_triangles`] would pass now.
+pub fn most_triangles() -> u64 {
+    free_bytes()
+        .map_or(u64::MAX, |free| free / BYTES_PER_TRIANGLE as u64)
+        .min(MAX_TRIANGLES)
+}
+
 pub fn check_resolution(resolution: u32) -> Result<()> {
     ensure!(
         RESOLUTIONS.contains(&resolution),

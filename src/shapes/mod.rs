@@ -15,11 +15,16 @@ pub use form::{
     Blob, BlobField, Blobs, FARTHEST_MM, Falloff, Form, Handle, Lathe, Patch, Patches, Relief,
     Skeleton,
 };
-pub use grid::{Grid, grid_to_clay};
+pub use grid::{
+    Grid, LabelName, PREVIEW_SIDE, ScanPreview, Segmentation, Threshold, count_labels, grid_to_clay,
+};
 pub use lettering::{Figure, Lettering};
 pub use making::{DENSITIES_G_CM3, Findings, Mend, Questions, inspect};
 use mesh::mesh_on_lattice;
-pub use mesh::{hollow, mesh_to_clay, mesh_to_tool, sheet_to_clay};
+pub use mesh::{
+    Blend, Compound, Layer, Lookup, PaintedMesh, Texture, Tiling, Tint, drop_far_vertices,
+    encode_srgb, hollow, mesh_to_clay, mesh_to_tool, sheet_to_clay,
+};
 pub use number::Number;
 pub use polygon::triangulate;
 

@@ -71,6 +71,26 @@ impl Number {
         }
     }
 
+    /// Stores the nearest number of this kind at the start of `bytes`, little-endian.
+    #[inline(always)]
+    pub fn write(self, value: f64, bytes: &mut [u8]) {
+        let mut put = |own: &[u8]| bytes[..own.len()].copy_from_slice(own);
+        // The cast cuts toward zero, and is much faster than `round`.
+        let near = value + 0.5_f64.copysign(value);
+        match self {
+            Self::I8 => put(&(near as i8).to_le_bytes()),
+            Self::U8 => put(&[near as u8]),
+            Self::I16 => put(&(near as i16).to_le_bytes()),
+            Self::U16 => put(&(near as u16).to_le_bytes()),
+            Self::I32 => put(&(near as i32).to_le_bytes()),
+            Self::U32 => put(&(near as u32).to_le_bytes()),
+            Self::I64 => put(&(near as i64).to_le_bytes()),
+            Self::U64 => put(&(near as u64).to_le_bytes()),
+            Self::F32 => put(&(value as f32).to_le_bytes()),
+            Self::F64 => put(&value.to_le_bytes()),
+        }
+    }
+
     /// What stands for full brightness.
     pub fn white(self) -> f64 {
         match self {

@@ -28,6 +28,8 @@ pub struct RunOptions {
     pub path: Option<PathBuf>,
     pub duration: Option<Duration>,
     pub recording: Option<PathBuf>,
+    /// What the sculptor is to be told of the work that was opened.
+    pub notes: Vec<String>,
 }
 
 pub struct LiveStation<'a> {
@@ -97,6 +99,8 @@ impl<'a> LiveStation<'a> {
         }
         let mut live = Self::start((station, links), record)?;
         live.recording = recording.map(|recording| (recording, Vec::new()));
+        live.notice = (!options.notes.is_empty())
+            .then(|| crate::ui::in_studio_words(&options.notes.join("\n")));
         live.deadline = options
             .duration
             .and_then(|duration| Instant::now().checked_add(duration));

@@ -197,6 +197,7 @@ impl TriangleMesh {
     }
 
     /// Gives each triangle vertices of its own, with these colours.
+    #[cfg(test)]
     pub fn colour_corners(&mut self, colours: Vec<[Colour; 3]>) {
         self.positions = self
             .triangles

@@ -5,8 +5,8 @@ use glam::{Mat3, Vec3};
 
 use super::stamp::Tip;
 
-use super::stroke::{Motion, PieceSurface, Target, ToolWork};
-use crate::clay::brush::{Footprint, Pattern, Touch};
+use super::stroke::{Motion, PieceSurface, Sequel, Target, ToolWork};
+use crate::clay::brush::{Footprint, Pattern, Rounding, Touch};
 use crate::clay::{Clay, Symmetry};
 
 /// The force at which a brush has the strength that it is set to.
@@ -16,6 +16,11 @@ const DWELL_S: f32 = 0.7;
 /// Dabs are saved up until they amount to this, or are this many radii apart.
 const LEAST_AMOUNT: f32 = 0.06;
 const LONGEST_GAP: f32 = 0.12;
+/// What has been saved up is applied early for a picture, unless it is less than this, which rounding would swallow.
+const LEAST_EARLY_AMOUNT: f32 = 0.002;
+/// A hand that goes along the surface slower than this is at rest, and gets no early dabs. A script's hand waits for its tool
+/// to stand still, which it never would.
+const RESTING_MM_S: f32 = 2.0;
 /// While motions are waiting, dabs are this many times fewer, so that a slow brush catches up.
 const HURRY: f32 = 3.0;
 /// A picture that is repeated is pressed in at every so many radii, with this many times the strength as its amount.
@@ -57,6 +62,8 @@ pub struct Dab {
     /// The way from the last dab, and the length of the stroke so far.
     pub travel_mm: Vec3,
     pub travelled_mm: f32,
+    /// For a dab that comes before it is due, or follows such a one: a longer stretch of the way, which shows the brush's heading better.
+    pub early_way_mm: Option<Vec3>,
     pub tip: Option<Tip>,
     pub inverted: bool,
     /// sRGB.
@@ -95,8 +102,16 @@ impl Dab {
         Touch::new(clay, &self.footprint(clay), self.symmetry, self.detail_mm)
     }
 
+    fn way_mm(&self) -> Vec3 {
+        self.early_way_mm.unwrap_or(self.travel_mm)
+    }
+
+    pub fn rounding(&self) -> Rounding {
+        Rounding::of(self.centre_mm, self.amount, self.early_way_mm.is_none())
+    }
+
     pub fn has_heading(&self) -> bool {
-        self.travel_mm.reject_from_normalized(self.normal).length() > LEAST_TRAVEL * self.radius_mm
+        self.way_mm().reject_from_normalized(self.normal).length() > LEAST_TRAVEL * self.radius_mm
     }
 
     /// The original's.
@@ -110,7 +125,7 @@ impl Dab {
             self.shape,
             self.orientation,
         )
-        .heading_along(self.travel_mm);
+        .heading_along(self.way_mm());
         // In a flipped piece the right hand is the left.
         footprint.aside *= self.orientation.determinant().signum();
         footprint.pattern = self.tip.map(|tip| Pattern {
@@ -124,11 +139,18 @@ impl Dab {
 /// One stroke of a brush.
 pub struct Dabs {
     brush: Brush,
+    /// The amount since the last dab that was due, and how much of that early dabs have had.
     saved_up: f32,
-    /// Where the tool was at the last dab, and where that dab was.
+    given_early: f32,
+    /// Whether the last motion added to an amount that is still to be given.
+    is_saving_up: bool,
+    /// Where the tool was at the last dab that was due, where that dab was, and the way to it from the one before.
     last_dab_mm: Option<Vec3>,
     last_centre_mm: Option<Vec3>,
+    last_way_mm: Vec3,
     travelled_mm: f32,
+    /// The way from that dab to the last early one.
+    early_travel_mm: Vec3,
     first_surface: Option<SphereTree>,
     /// Where the last motion ended, and the way from there to the hand.
     last_end_mm: Option<(Vec3, Vec3)>,
@@ -140,6 +162,10 @@ impl Dabs {
         Self {
             brush,
             saved_up: 0.0,
+            given_early: 0.0,
+            is_saving_up: false,
+            last_way_mm: Vec3::ZERO,
+            early_travel_mm: Vec3::ZERO,
             last_dab_mm: None,
             last_centre_mm: None,
             travelled_mm: 0.0,
@@ -162,6 +188,7 @@ impl Dabs {
         &mut self,
         motion: &Motion,
         lead_mm: [Vec3; 2],
+        is_moving: bool,
         surface: PieceSurface,
     ) -> Option<Dab> {
         let ([from_mm, to_mm], held) = (lead_mm, motion.held);
@@ -178,7 +205,11 @@ impl Dabs {
         let travel = radii_from(from_mm);
         self.saved_up +=
             held.strength * pressure * (motion.duration.as_secs_f32() / DWELL_S + travel);
-        let thrift = if motion.is_behind { HURRY } else { 1.0 };
+        let thrift = if motion.sequel == Sequel::MoreMotions {
+            HURRY
+        } else {
+            1.0
+        };
         let moved = self.last_dab_mm.map(radii_from);
         let is_due = match (held.tip, moved) {
             (_, None) => true,
@@ -194,26 +225,44 @@ impl Dabs {
                 moved >= thrift * LONGEST_GAP || self.saved_up >= thrift * LEAST_AMOUNT
             }
         };
-        if !is_due {
+        let owed = self.saved_up.min(1.0) - self.given_early;
+        let can_be_early =
+            is_moving && self.last_centre_mm.is_some() && held.tip.is_none_or(|tip| tip.is_rolled);
+        let is_early = !is_due
+            && can_be_early
+            && motion.sequel == Sequel::Picture
+            && owed >= LEAST_EARLY_AMOUNT;
+        self.is_saving_up = !is_due && !is_early && can_be_early && owed > 0.0;
+        if !is_due && !is_early {
             return None;
         }
-        self.last_dab_mm = Some(to_mm);
-        let saved_up = std::mem::take(&mut self.saved_up).min(1.0);
         let amount = match held.tip {
             Some(Tip {
                 is_rolled: false, ..
             }) => (REPEAT_AMOUNT * held.strength * pressure.max(1.0)).min(1.0),
-            _ => saved_up,
+            _ => owed,
         };
-        let last_centre_mm = self.last_centre_mm.take();
+        let (last_centre_mm, early_travel_mm) = (self.last_centre_mm, self.early_travel_mm);
+        self.given_early += owed;
+        if is_due {
+            (self.last_dab_mm, self.last_centre_mm) = (Some(to_mm), None);
+            (self.saved_up, self.given_early, self.early_travel_mm) = (0.0, 0.0, Vec3::ZERO);
+        }
         let (centre_mm, normal) = self.centre(motion, to_mm, surface)?;
-        self.last_normal = normal;
         // The surface rises and sinks under a brush, so only the way along it counts.
-        let travel_mm = last_centre_mm.map_or(Vec3::ZERO, |last| {
+        let way_mm = last_centre_mm.map_or(Vec3::ZERO, |last| {
             (centre_mm - last).reject_from_normalized(normal)
         });
-        self.travelled_mm += travel_mm.length();
-        self.last_centre_mm = Some(centre_mm);
+        let (travelled_mm, early_way_mm) = (
+            self.travelled_mm + way_mm.length(),
+            self.last_way_mm + way_mm,
+        );
+        if is_due {
+            (self.last_normal, self.last_centre_mm) = (normal, Some(centre_mm));
+            (self.travelled_mm, self.last_way_mm) = (travelled_mm, way_mm);
+        } else {
+            self.early_travel_mm = way_mm;
+        }
         Some(Dab {
             centre_mm,
             normal,
@@ -222,8 +271,9 @@ impl Dabs {
             radius_mm: held.radius_mm,
             amount,
             strength: held.strength,
-            travel_mm,
-            travelled_mm: self.travelled_mm,
+            travel_mm: way_mm - early_travel_mm,
+            travelled_mm,
+            early_way_mm: (is_early || early_travel_mm != Vec3::ZERO).then_some(early_way_mm),
             tip: held.tip,
             inverted: held.inverted,
             colour: held.colour,
@@ -265,21 +315,29 @@ impl Dabs {
 }
 
 impl ToolWork for Dabs {
+    fn is_saving_up(&self) -> bool {
+        self.is_saving_up
+    }
+
     fn follow(&mut self, motion: &Motion, target: Target) {
         let ([from_mm, to_mm], to_hand_mm) = (motion.path_mm, motion.to_hand_mm);
         let before = self
             .last_end_mm
             .replace((to_mm, to_hand_mm))
             .filter(|&(end_mm, _)| end_mm == from_mm);
+        let hand_mm = [
+            from_mm + before.map_or(to_hand_mm, |(_, way_mm)| way_mm),
+            to_mm + to_hand_mm,
+        ];
         let lead_mm = match self.centre_for(motion) {
-            Centre::OverFirstSurface => [
-                from_mm + before.map_or(to_hand_mm, |(_, way_mm)| way_mm),
-                to_mm + to_hand_mm,
-            ],
+            Centre::OverFirstSurface => hand_mm,
             _ => motion.path_mm,
         };
+        let along_mm = (hand_mm[1] - hand_mm[0])
+            .reject_from_normalized(self.last_normal.normalize_or(Vec3::Y));
+        let is_moving = along_mm.length() > RESTING_MM_S * motion.duration.as_secs_f32();
         for (part, lead_mm) in short_parts(motion, lead_mm) {
-            if let Some(dab) = self.next_dab(&part, lead_mm, target.surface) {
+            if let Some(dab) = self.next_dab(&part, lead_mm, is_moving, target.surface) {
                 self.brush.dab(target.clay, &dab);
             }
         }
@@ -304,6 +362,11 @@ fn short_parts(motion: &Motion, lead_mm: [Vec3; 2]) -> impl Iterator<Item = (Mot
                 Motion {
                     path_mm: part(motion.path_mm),
                     duration: motion.duration / count,
+                    sequel: if at + 1 < count && motion.sequel == Sequel::Picture {
+                        Sequel::Unknown
+                    } else {
+                        motion.sequel
+                    },
                     ..*motion
                 },
                 part(lead_mm),

@@ -2,7 +2,7 @@
 
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Setting, Tool};
-use crate::clay::brush::{Rounding, repaint};
+use crate::clay::brush::repaint;
 use crate::clay::{self, Clay};
 
 pub static MASK: Tool = Tool {
@@ -31,7 +31,7 @@ fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.footprints(clay);
     touch.prepare(clay, !dab.inverted);
     let target = if dab.inverted { 0 } else { u8::MAX };
-    let rounding = Rounding::of(dab.centre_mm, dab.amount);
+    let rounding = dab.rounding();
     repaint(clay, touch, true, |paint, weight| {
         let mask = &mut paint[clay::MASK];
         *mask = rounding.toward(*mask, target, 255.0 * dab.amount * weight, weight);

@@ -48,7 +48,7 @@ pub use row::{Drawing, Setting, Tool};
 pub use slice::SLICE;
 pub use smooth::SMOOTH;
 pub use stamp::{LoadedStamp, Stamp, Tip};
-pub use stroke::{Motion, PieceSurface, Target, ToolWork};
+pub use stroke::{Motion, PieceSurface, Sequel, Target, ToolWork};
 pub use touch::TOUCH;
 pub use tug::TUG;
 

@@ -2,7 +2,7 @@
 
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Setting, Tool};
-use crate::clay::brush::{Rounding, repaint};
+use crate::clay::brush::repaint;
 use crate::clay::{BARE, Clay, freedom};
 
 pub static PAINT: Tool = Tool {
@@ -37,7 +37,7 @@ fn apply(clay: &mut Clay, dab: &Dab) {
     } else {
         &dab.colour[..]
     };
-    let rounding = Rounding::of(dab.centre_mm, dab.amount);
+    let rounding = dab.rounding();
     repaint(clay, touch, false, |paint, weight| {
         let weight = weight * freedom(*paint);
         let share = 1.0 - (-COVERING * dab.amount * weight).exp();

@@ -13,6 +13,11 @@ use crate::clay::{Clay, PieceSpace, Pull, Sweep};
 pub trait ToolWork: Send {
     fn follow(&mut self, motion: &Motion, target: Target);
 
+    /// Whether it has been given motions whose effect is still to come.
+    fn is_saving_up(&self) -> bool {
+        false
+    }
+
     /// What the surface is to show meanwhile, though the clay has not changed yet.
     fn pull(&self) -> Option<Pull> {
         None
@@ -37,8 +42,17 @@ pub struct Motion {
     pub tip_mm: f32,
     /// The greatest spacing of the samples under the tool.
     pub detail_mm: f32,
-    /// Whether later motions are waiting.
-    pub is_behind: bool,
+    pub sequel: Sequel,
+}
+
+/// What comes after a motion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sequel {
+    Unknown,
+    /// Later motions are waiting.
+    MoreMotions,
+    /// The sculptor is shown the clay, so nothing should be left saved up.
+    Picture,
 }
 
 impl Motion {
@@ -53,7 +67,7 @@ impl Motion {
             duration: Duration::ZERO,
             tip_mm: held.radius_mm,
             detail_mm,
-            is_behind: false,
+            sequel: Sequel::Unknown,
         }
     }
 

@@ -1,7 +1,7 @@
 //! What passes between the panels and the station.
 
 use std::path::PathBuf;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
 use glam::Vec3;
 
@@ -9,6 +9,7 @@ use super::Side;
 use crate::clay::{Bounds, Placement};
 use crate::document::{Change, Document, Gesture, Inspection, Operation, Reform};
 use crate::files::exchange::Finish;
+use crate::files::hints::Hints;
 use crate::files::stock::Stock;
 use crate::shapes::Questions;
 use crate::tools::Motion;
@@ -46,7 +47,14 @@ pub enum JobRequest {
     /// It counts [`Status::recoveries`].
     Recover(usize),
     Save(PathBuf),
-    Export(PathBuf, Finish),
+    Export {
+        path: PathBuf,
+        finish: Finish,
+        /// Turns the work to the format's up axis.
+        upright: bool,
+    },
+    /// Looks at a file for the Import dialog.
+    Overview(PathBuf, Hints),
     /// Shows the meshes that an export would have.
     Preview(Finish),
     Inspect(Questions),
@@ -143,6 +151,8 @@ pub struct JobStatus {
     pub number: u64,
     pub label: String,
     pub fraction: Option<f32>,
+    /// The Import dialog shows such a job itself.
+    pub is_overview: bool,
 }
 
 /// Work that an earlier run left unsaved.
@@ -163,6 +173,8 @@ pub struct Status<'a> {
     pub recoveries: Vec<Recovery>,
     /// A danger that lasts, such as a journal that cannot be written.
     pub warning: Option<String>,
+    /// How far the clay is behind the hand.
+    pub lag: Duration,
     pub device: String,
     pub motors: MotorState,
     pub rate_hz: f32,
@@ -196,6 +208,17 @@ pub struct Status<'a> {
 }
 
 impl Status<'_> {
+    /// What the sculptor is told while the clay is behind by more than a hand can overlook.
+    pub fn lag_notice(&self) -> Option<String> {
+        const OVERLOOKED: Duration = Duration::from_millis(100);
+        (self.lag > OVERLOOKED).then(|| {
+            format!(
+                "The clay is {:.1} s behind your hand",
+                self.lag.as_secs_f32()
+            )
+        })
+    }
+
     pub fn size_mm(&self) -> Vec3 {
         self.bounds
             .map_or(Vec3::ZERO, |bounds| (bounds.high - bounds.low).into())

@@ -15,7 +15,7 @@ pub fn convert_file(sandbox: &Sandbox, input: &str, options: &[&str]) -> (Stl, S
     outcome.assert_success();
     let stl = Stl::read(&sandbox.path("out.stl"));
     stl.assert_closed_manifold();
-    (stl, outcome.stderr)
+    (stl, outcome.notes())
 }
 
 #[track_caller]
@@ -263,7 +263,7 @@ fn a_sheet_is_named_and_can_be_given_a_thickness() {
 fn a_tiny_model_gets_a_note_on_metres_and_inches_and_keeps_its_size() {
     let (stl, notes) = convert(obj(&cube(0.0, 0.25)), COARSE);
     assert!(
-        notes.contains("--size-mm 250 ") && notes.contains("--size-mm 6.35"),
+        notes.contains("be 250 mm") && notes.contains("inches 6.35 mm; --unit"),
         "{notes}"
     );
     assert_within(stl.volume(), 0.25_f64.powi(3), 0.01);
@@ -363,8 +363,8 @@ fn bad_models_get_one_clear_message_and_harm_nothing() {
             &["cut short", "declares 12 triangles but holds 6"],
         ),
         (
-            ascii.replace("endsolid\n", "").into(),
-            &["line 85", "cut short"],
+            ascii.replace("endloop\nendfacet\nendsolid\n", "").into(),
+            &["line 83", "cut short"],
         ),
         (
             "v 0 0 0\nv 1 0 0\nf 1 2 3\n".into(),

@@ -183,6 +183,13 @@ impl Desktop {
     /// Waits until Barro, which must have the keyboard, has taken all input so far and shown what came of it.
     #[track_caller]
     pub fn settle(&self) {
+        self.deliver_input();
+        frames::settle();
+    }
+
+    /// Waits only until it has taken the input. A brush that is held goes on changing the clay, so Barro is never idle then.
+    #[track_caller]
+    pub fn deliver_input(&self) {
         // Neither key does anything.
         let has_had =
             |key| frames::last().is_none_or(|frame| frame.last_key.as_deref() == Some(key));
@@ -193,7 +200,6 @@ impl Desktop {
             frames::pass();
             has_had(key)
         });
-        frames::settle();
     }
 
     #[track_caller]

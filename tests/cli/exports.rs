@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::convert::convert_file;
 use crate::support::models::{ball, obj, prism};
 use crate::support::{
-    Admesh, Outcome, Sandbox, Stl, assert_within, bounds_of, corpus, require, require_program,
+    Admesh, Outcome, Sandbox, Stl, assert_within, bounds_of, corpus, python, require_program,
 };
 
 const FORMATS: [&str; 5] = ["stl", "obj", "ply", "glb", "3mf"];
@@ -97,21 +97,7 @@ fn pair(value: &Value) -> [DVec3; 2] {
 
 /// What it finds in each of the files, unless it is not installed.
 pub fn read_with_trimesh(sandbox: &Sandbox, files: &[String]) -> Option<Value> {
-    let python = std::env::var_os("BARRO_PYTHON").unwrap_or("python3".into());
-    if !require(
-        Command::new(&python)
-            .args(["-c", "import trimesh, lib3mf"])
-            .output()
-            .is_ok_and(|output| output.status.success()),
-        "trimesh and lib3mf, which scripts/test installs",
-    ) {
-        return None;
-    }
-    let mut trimesh = Command::new(python);
-    trimesh.arg(concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/tests/cli/read_with_trimesh.py"
-    ));
+    let mut trimesh = python("read_with_trimesh.py", "trimesh, lib3mf")?;
     Some(Outcome::of(trimesh.args(files.iter().map(|file| sandbox.path(file)))).json())
 }
 
@@ -428,7 +414,7 @@ fn a_long_job_shows_a_bar_on_a_terminal_and_only_there() {
     let sandbox = Sandbox::new();
     sandbox.write("ball.obj", obj(&ball(DVec3::ZERO, 30.0)));
     let arguments = ["convert", "ball.obj", "out.stl", "--max-triangles", "999"];
-    assert_eq!(sandbox.run(&arguments).assert_success().stderr, "");
+    assert_eq!(sandbox.run(&arguments).notes(), "");
     let mut terminal = Command::new("script");
     terminal.args([
         "-qec",

@@ -20,6 +20,7 @@ mod making;
 mod pictures;
 mod play;
 mod puppet;
+mod real_files;
 mod refusals;
 mod released;
 mod rig;

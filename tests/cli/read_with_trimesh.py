@@ -13,6 +13,7 @@ def describe(path):
     mesh = trimesh.util.concatenate(scene.dump())
     return {
         "volume": mesh.volume,
+        "centroid": mesh.center_mass.tolist(),
         "bounds": mesh.bounds.tolist(),
         "triangles": len(mesh.faces),
         "is_solid": all(part.is_volume for part in scene.geometry.values()),

@@ -23,7 +23,7 @@ fn released(name: &str) -> String {
 
 fn volume_of(sandbox: &Sandbox, model: &str) -> f64 {
     let outcome = sandbox.run(&["convert", model, "out.stl"]);
-    assert_eq!(outcome.assert_success().stderr, "");
+    assert_eq!(outcome.notes(), "");
     let stl = Stl::read(&sandbox.path("out.stl"));
     stl.assert_closed_manifold();
     stl.volume()

@@ -16,15 +16,15 @@ const BALL_MM3: f64 = PI / 6.0 * 1e6;
 const SAVED: &str = "^head.-.Barro";
 const UNSAVED: &str = "[*].-.Barro";
 
-struct Studio {
+pub struct Studio {
     barro: Option<Process>,
-    desktop: Desktop,
-    sandbox: Sandbox,
+    pub desktop: Desktop,
+    pub sandbox: Sandbox,
 }
 
 impl Studio {
     /// On a 100 mm ball, with the picture of it.
-    fn open() -> Option<(Self, Image)> {
+    pub fn open() -> Option<(Self, Image)> {
         let mut studio = Self {
             barro: None,
             desktop: Desktop::start()?,
@@ -51,7 +51,7 @@ impl Studio {
 
     /// Does `action`, and waits for the picture to change and come to rest.
     #[track_caller]
-    fn change(&self, action: &str) -> Image {
+    pub fn change(&self, action: &str) -> Image {
         let before = self.desktop.screenshot();
         self.desktop.act(action);
         self.desktop
@@ -73,12 +73,12 @@ impl Studio {
     }
 
     /// Answers a file dialog, whose suggested name is selected.
-    fn name_file(&self, name: &str) {
+    pub fn name_file(&self, name: &str) {
         self.desktop.act(&format!("type {name}"));
         self.change("settle key Return");
     }
 
-    fn choose_file(&self, name: &str) {
+    pub fn choose_file(&self, name: &str) {
         self.desktop.click(name);
         self.desktop.act("key Return settle");
     }
@@ -89,7 +89,7 @@ impl Studio {
         self.name_file(name);
         let path = self.sandbox.path(&format!("{name}.stl"));
         wait_until("the export", || path.exists());
-        let model = Stl::read(&path);
+        let model = Stl::read_upright(&path);
         model.assert_closed_manifold();
         model
     }
@@ -246,7 +246,11 @@ fn a_failed_open_or_save_leaves_the_work_alone_and_every_tool_saves_mid_stroke()
 
     let [x, y] = desktop.on_clay([-23, -70]);
     for key in "c a s t i r g k p m w e d j".split(' ') {
-        desktop.act(&format!("key {key} mousemove {x} {y} settle mousedown 1 settle mousemove_relative 6 3 settle key ctrl+s"));
+        desktop.act(&format!("key {key} mousemove {x} {y} settle"));
+        for action in ["mousedown 1", "mousemove_relative 6 3", "key ctrl+s"] {
+            desktop.act(action);
+            desktop.deliver_input();
+        }
         wait_until("a save", || path.exists());
         desktop.act("mouseup 1 settle");
         studio
@@ -334,7 +338,7 @@ fn a_scan_is_opened_through_the_dialog_and_exported() {
         .write("box_4x4x40.raw", [&[200; 16 * 39][..], &[0; 16]].concat());
     studio.change("key ctrl+o");
     studio.choose_file("box_4x4x40.raw");
-    studio.desktop.whole_screen().keep("import");
+
     studio.desktop.act("key Return");
     studio.desktop.wait_for_title("^box_4x4x40");
     studio.change("key ctrl+e");
@@ -371,7 +375,16 @@ fn the_teapot_is_reshaped_by_its_control_points_previewed_and_turned_into_clay()
     let [low, high] = tall.bounds();
     assert_within(high.z - low.z, 3.15 * (1.0 + 100.0 / 317.0), 0.02);
     assert!(tall.volume() > 28.0);
-    studio.restore(&format!("key ctrl+z key ctrl+shift+a {PARK}"), &upright);
+    desktop.act(&format!("key ctrl+z key ctrl+shift+a {PARK}"));
+    // The notes on the file have gone from under it.
+    desktop.wait_for("the teapot as it was", |screen| {
+        screen
+            .differences(&upright)
+            .iter()
+            .filter(|[_, y]| *y <= 620)
+            .count()
+            < 20
+    });
 
     studio.change("key ctrl+e");
     desktop.click("Use more triangles, for smoother curves");

@@ -83,6 +83,15 @@ impl Outcome {
         self
     }
 
+    /// Standard error of a successful run, less the note that formats differ in their up axes.
+    #[track_caller]
+    pub fn notes(&self) -> String {
+        let lines = self.assert_success().stderr.split_inclusive('\n');
+        lines
+            .filter(|line| !line.contains("--upright turns it"))
+            .collect()
+    }
+
     /// Status 1, nothing on standard output, and a single line of message that has all of `words`.
     #[track_caller]
     pub fn assert_failure(&self, words: &[&str]) {
@@ -146,6 +155,15 @@ impl Stl {
                 .map(|at| [12, 24, 36].map(|corner| point(at + corner)))
                 .collect(),
         }
+    }
+
+    /// In the studio's own axes, from a file that it has exported with Z up.
+    pub fn read_upright(path: &Path) -> Self {
+        let mut model = Self::read(path);
+        for corner in model.triangles.as_flattened_mut() {
+            *corner = DVec3::new(corner.x, corner.z, -corner.y);
+        }
+        model
     }
 
     pub fn vertices(&self) -> impl Iterator<Item = DVec3> {
@@ -290,6 +308,25 @@ pub fn require_program(name: &str) -> bool {
         is_installed,
         &format!("the program {name}, which scripts/test installs"),
     )
+}
+
+/// Runs a script in this folder. `None` if the modules, which have commas between them, are not installed.
+#[track_caller]
+pub fn python(script: &str, modules: &str) -> Option<Command> {
+    let program = env::var_os("BARRO_PYTHON").unwrap_or("python3".into());
+    let imported = Command::new(&program)
+        .args(["-c", &format!("import {modules}")])
+        .output();
+    let is_installed = imported.is_ok_and(|output| output.status.success());
+    let mut command = Command::new(program);
+    command
+        .arg("-B")
+        .arg(format!("{}/tests/cli/{script}", env!("CARGO_MANIFEST_DIR")));
+    require(
+        is_installed,
+        &format!("{modules}, which scripts/test installs"),
+    )
+    .then_some(command)
 }
 
 /// The path of a real model, such as `models/spot.obj`, in the folder that `BARRO_CORPUS` names.

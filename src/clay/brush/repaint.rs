@@ -16,21 +16,27 @@ const HARDNESS: f32 = 1.5;
 
 /// Small dabs change a byte by less than one. Rounding up by a threshold that differs from dab to
 /// dab lets them add up; as it is the same for all samples of a dab, it leaves no grain.
-pub struct Rounding(f32);
+pub struct Rounding {
+    threshold: f32,
+    lifts_middle: bool,
+}
 
 impl Rounding {
-    pub fn of(centre_mm: Vec3, amount: f32) -> Self {
+    /// With `lifts_middle`, the solid middle always rounds up, so that it does arrive. Very many small dabs would overdo that.
+    pub fn of(centre_mm: Vec3, amount: f32, lifts_middle: bool) -> Self {
         let bits = centre_mm.abs().extend(amount).to_array().map(f32::to_bits);
-        Self(f32::from(FxBuildHasher.hash_one(bits) as u8) / 256.0)
+        Self {
+            threshold: f32::from(FxBuildHasher.hash_one(bits) as u8) / 256.0,
+            lifts_middle,
+        }
     }
 
-    /// The solid middle always rounds up, so that it does arrive.
     pub fn toward(&self, from: u8, target: u8, change: f32, weight: f32) -> u8 {
-        let change = if weight >= 0.999 {
+        let change = if self.lifts_middle && weight >= 0.999 {
             // `ceil` is a call into the C library on a portable build.
             (change as u8).saturating_add(u8::from(f32::from(change as u8) < change))
         } else {
-            (change + self.0) as u8
+            (change + self.threshold) as u8
         };
         let change = change.min(from.abs_diff(target));
         if target > from {

@@ -8,7 +8,7 @@ use glam::Vec3;
 
 use super::{Figures, median_s, timed};
 use crate::clay::{Capsule, Clay, Fill, Progress, SweptBall};
-use crate::files::model::read_model;
+use crate::files::model::read_mesh;
 use crate::shapes::{Sampling, mesh_to_clay};
 use crate::surface::Surface;
 
@@ -60,7 +60,7 @@ pub fn import() -> Result<Figures> {
     let Some(corpus) = std::env::var_os("BARRO_CORPUS") else {
         return Ok(Vec::new());
     };
-    let mesh = read_model(&Path::new(&corpus).join("models/stanford-bunny.obj"))?.mesh;
+    let mesh = read_mesh(&Path::new(&corpus).join("models/stanford-bunny.obj"))?;
     let (clay, seconds) =
         timed(|| mesh_to_clay(mesh, Sampling::new(1024, None), &Progress::default()));
     clay.map(|_| vec![("import_bunny_1024_s", seconds)])

@@ -73,6 +73,7 @@ pub fn whole_frames(work: Document, detail_mm: f32) -> Result<Figures> {
         path: None,
         duration: None,
         recording: None,
+        notes: Vec::new(),
     };
     let (mouse, pointer) = PointerDevice::new(Vec3::ZERO);
     let parts = Station::new(

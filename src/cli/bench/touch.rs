@@ -164,35 +164,44 @@ pub fn latency() -> Result<Figures> {
     )])
 }
 
-/// Each with its tool, and how deep the hand goes, in millimetres.
-const BRUSHES: [(&str, &str, f64); 7] = [
-    ("add_to_geometry_p99_ms", "add", 4.0),
-    ("smooth_to_geometry_p99_ms", "smooth", 1.0),
-    ("flatten_to_geometry_p99_ms", "flatten", 1.0),
-    ("inflate_to_geometry_p99_ms", "inflate", 1.0),
-    ("crease_to_geometry_p99_ms", "crease", 1.0),
-    ("paint_to_geometry_p99_ms", "paint", 1.0),
-    ("mask_to_geometry_p99_ms", "mask", 1.0),
+/// Each tool that follows the hand, and whether it works with its body, and so goes deep.
+const FOLLOWING: [(&str, bool); 12] = [
+    ("carve", true),
+    ("add", true),
+    ("press", true),
+    ("build", false),
+    ("smooth", false),
+    ("flatten", false),
+    ("inflate", false),
+    ("crease", false),
+    ("pinch", false),
+    ("smudge", false),
+    ("paint", false),
+    ("mask", false),
 ];
 
 pub fn latency_with_every_brush() -> Result<Figures> {
-    let document = ball(512);
-    let brush = |(key, tool, depth_mm)| {
-        let stroke = Pass {
-            keys: &format!("tool = '{tool}'"),
-            depth_mm,
-            ..carving(3.0)
-        };
-        Ok((key, latency_ms(stroke, document.clone())?))
+    let mut figures = Vec::new();
+    for (size, radius_mm, document) in [("large", 25.0, ball(256)), ("fine", 6.0, ball(512))] {
+        for (tool, is_deep) in FOLLOWING {
+            let stroke = Pass {
+                keys: &format!("tool = '{tool}'"),
+                radius_mm,
+                depth_mm: if is_deep { 4.0 } else { 1.0 },
+                ..carving(2.0)
+            };
+            let key = format!("{tool}_{size}_p99_ms").leak();
+            figures.push((&*key, latency_ms(stroke, document.clone())?));
+        }
+    }
+    let deep = Pass {
+        keys: "tool = 'carve'\nhand = 'free'",
+        depth_mm: 10.0,
+        speed_mm_s: 80.0,
+        ..carving(2.0)
     };
-    let pressing = Pass {
-        keys: "tool = 'press'",
-        radius_mm: 8.0,
-        depth_mm: 5.0,
-        ..carving(3.0)
-    };
-    let press = latency_ms(pressing, ball(256)).map(|ms| ("press_to_geometry_p99_ms", ms));
-    BRUSHES.into_iter().map(brush).chain([press]).collect()
+    figures.push(("carve_deep_p99_ms", latency_ms(deep, ball(512))?));
+    Ok(figures)
 }
 
 fn latency_ms(stroke: Pass, document: Document) -> Result<f64> {

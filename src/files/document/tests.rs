@@ -405,6 +405,7 @@ fn an_export_leaves_hidden_pieces_out() {
         &path,
         &document,
         Finish::default(),
+        false,
         ANY_VIEW,
         &Progress::default(),
     )
@@ -419,6 +420,7 @@ fn an_export_leaves_hidden_pieces_out() {
             &path,
             &document,
             Finish::default(),
+            false,
             ANY_VIEW,
             &Progress::default(),
         )

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, ensure};
 
 use super::{Finish, parts};
-use crate::clay::Progress;
+use crate::clay::{Axis, Progress};
 use crate::document::{Document, Setup, ViewSetup};
 use crate::files::document::save;
 use crate::files::form::{FormFormat, write_form};
@@ -44,6 +44,14 @@ impl Target {
         matches!(self, Self::Mesh(_) | Self::Scene)
     }
 
+    /// The axis that is up in it.
+    pub fn up(self) -> Axis {
+        match self {
+            Self::Mesh(format) => format.up(),
+            _ => Axis::Y,
+        }
+    }
+
     /// All that is written for `path`.
     pub fn files(self, path: &Path) -> Vec<PathBuf> {
         if self == Self::Scene {
@@ -54,11 +62,12 @@ impl Target {
     }
 }
 
-/// Writes the visible pieces in the format that the extension names.
+/// Writes the visible pieces in the format that the extension names. If `upright`, they are turned to its up axis.
 pub fn export(
     path: &Path,
     document: &Document,
     finish: Finish,
+    upright: bool,
     view: ViewSetup,
     progress: &Progress,
 ) -> Result<()> {
@@ -67,7 +76,7 @@ pub fn export(
         .files(path)
         .iter()
         .try_for_each(|file| atomic::check_writable(file))?;
-    let parts = parts(
+    let mut parts = parts(
         document,
         if target.has_meshes() {
             finish
@@ -77,6 +86,9 @@ pub fn export(
         progress,
     )
     .map_err(|error| about(path, error))?;
+    if let (Target::Mesh(format), true) = (target, upright) {
+        format.turn_upright(&mut parts);
+    }
     write_target(path, target, document, &parts, view, progress)
 }
 

@@ -1,45 +1,48 @@
-//! Turns any stock into a document: a `.barro` file as it is, and all else as one new piece.
+//! Turns any stock into a document: a `.barro` file as it is, and all else as new pieces.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
+use glam::{DAffine3, DQuat};
 
-use crate::clay::{Clay, Progress};
-use crate::document::{Document, Setup};
+use super::source::Source;
+use crate::clay::{Axis, Clay, Placement, Progress};
+use crate::document::{Document, Piece, Setup};
 use crate::files::document::{is_document, open};
 use crate::files::form::read_form;
-use crate::files::grid::{is_grid, read_grid};
 use crate::files::hints::Hints;
-use crate::files::model::{Model, read_model};
 use crate::files::stock::{Shape, Stock};
-use crate::files::{about, has_extension};
+use crate::files::{about, has_extension, upright};
 use crate::shapes::limits::{DEFAULT_RESOLUTION, SIZES_MM, check_memory, check_resolution};
-use crate::shapes::{Form, Sampling, grid_to_clay, mesh_to_clay, sheet_to_clay};
+use crate::shapes::{Form, Sampling};
 
-/// A model without units that is shorter than this was probably not made in millimetres.
-const SUSPICIOUS_MM: f64 = 10.0;
-/// glTF is in metres, but many programs write their millimetres into it as they are.
-const HUGE_MM: f64 = 5000.0;
 /// A solid that is fewer samples thick than this may fall between them.
 const THINNEST_SAMPLES: f64 = 2.0;
 
 /// What the user should know about a file goes into the notes of `progress`.
 pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
+    load_with_up_axis(stock, progress).map(|(document, setup, _)| (document, setup))
+}
+
+/// Also returns the axis that is up in the stock's format.
+pub fn load_with_up_axis(stock: &Stock, progress: &Progress) -> Result<(Document, Setup, Axis)> {
     let resolution = stock.resolution;
     check_resolution(resolution)?;
-    let mut kept_form = None;
-    let mut make = |form: Form, size_mm| -> Result<Clay> {
-        let (form, clay) = form.into_piece(Sampling::new(resolution, size_mm), progress)?;
-        kept_form = Some(Arc::new(form));
-        Ok(clay)
-    };
-    let (name, clay) = match stock.shape {
+    let (document, up) = match stock.shape {
         Shape::Form {
             name,
             ref form,
             size_mm,
-        } => (name.into(), make(Form::clone(form), Some(size_mm))?),
+        } => (
+            of_form(
+                name,
+                Form::clone(form),
+                Sampling::new(resolution, Some(size_mm)),
+                progress,
+            )?,
+            Axis::Y,
+        ),
         Shape::Primitive { kind, sides_mm } => {
             check_size(sides_mm.min_element()).and(check_size(sides_mm.max_element()))?;
             check_memory(kind.relative_area(sides_mm), resolution)?;
@@ -51,8 +54,11 @@ pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
                 sides_mm.min_element()
             );
             (
-                format!("{kind:?}"),
-                Clay::primitive(kind, sides_mm, resolution),
+                Document::of(
+                    &format!("{kind:?}"),
+                    Clay::primitive(kind, sides_mm, resolution),
+                ),
+                Axis::Y,
             )
         }
         Shape::File {
@@ -62,7 +68,7 @@ pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
         } if is_opened_as_document(path) => {
             let name = path.display();
             ensure!(
-                size_mm.is_none() && hints == Hints::default(),
+                size_mm.is_none() && hints == hints.general(),
                 "{name}: a document keeps its own size and clay; give no size or other option for reading it, or convert it to STL and scale that"
             );
             if resolution != DEFAULT_RESOLUTION {
@@ -71,95 +77,89 @@ pub fn load(stock: &Stock, progress: &Progress) -> Result<(Document, Setup)> {
                 ));
             }
             progress.announce("Reading");
-            return open(path, progress);
+            let (document, setup) = open(path, progress)?;
+            return Ok((turned(document, hints), setup, Axis::Y));
         }
         Shape::File {
             ref path,
-            mut size_mm,
+            size_mm,
             hints,
         } => {
             size_mm.map_or(Ok(()), check_size)?;
-            let clay = match read_form(path, &hints, &mut size_mm, progress)? {
-                Some(form) => make(form, size_mm).map_err(|error| about(path, error))?,
-                None => sample(path, hints, Sampling::new(resolution, size_mm), progress)?,
-            };
-            progress
-                .take_notes()
-                .into_iter()
-                .for_each(|note| progress.note(format!("{}: {note}", path.display())));
-            let stem = path
-                .file_stem()
-                .unwrap_or("Scan".as_ref())
-                .to_string_lossy();
-            (
-                stem.trim_end_matches(".blobs")
-                    .trim_end_matches(".lathe")
-                    .to_owned(),
-                clay,
-            )
+            let loaded = of_file(path, hints, Sampling::new(resolution, size_mm), progress)?;
+            for note in progress.take_notes() {
+                progress.note(format!("{}: {note}", path.display()));
+            }
+            loaded
         }
     };
     progress.advance(0)?;
-    let mut document = Document::of(&name, clay);
-    document.pieces[0].form = kept_form;
-    Ok((document, Setup::default()))
+    Ok((document, Setup::default(), up))
+}
+
+fn of_form(name: &str, form: Form, sampling: Sampling, progress: &Progress) -> Result<Document> {
+    let (form, clay) = form.into_piece(sampling, progress)?;
+    let mut document = Document::of(name, clay);
+    document.pieces[0].form = Some(Arc::new(form));
+    Ok(document)
+}
+
+fn of_file(
+    path: &Path,
+    hints: Hints,
+    mut sampling: Sampling,
+    progress: &Progress,
+) -> Result<(Document, Axis)> {
+    let stem = path
+        .file_stem()
+        .unwrap_or("Scan".as_ref())
+        .to_string_lossy();
+    let name = [".blobs", ".lathe", ".seg", ".ome"]
+        .iter()
+        .fold(&*stem, |stem, ending| stem.trim_end_matches(ending));
+    if let Some(form) = read_form(path, &hints, &mut sampling.size_mm, progress)? {
+        let document =
+            of_form(name, form, sampling, progress).map_err(|error| about(path, error))?;
+        return Ok((turned(document, hints), Axis::Y));
+    }
+    let source = Source::read(path, hints, progress)?;
+    let up = source.up();
+    let pieces = source
+        .into_pieces(hints, sampling, progress)
+        .map_err(|error| about(path, error))?;
+    let mut pieces = pieces
+        .into_iter()
+        .map(|(own, clay)| Piece::new(own.as_deref().unwrap_or(name), clay));
+    let first = pieces.next().expect("a source gives a piece, or an error");
+    let mut document = Document::of(&first.name, first.clay);
+    pieces.for_each(|piece| document.add(piece));
+    document.active = document.pieces[0].id;
+    Ok((document, up))
+}
+
+/// Documents and forms have Y up. If they are said to have another axis, their placements turn them.
+fn turned(mut document: Document, hints: Hints) -> Document {
+    let turn = upright::to_studio(hints.up_axis(Axis::Y));
+    if turn == DAffine3::IDENTITY {
+        return document;
+    }
+    let place = |placement: Placement| Placement {
+        position_mm: turn.transform_point3(placement.position_mm),
+        ..placement.turned(DQuat::from_mat3(&turn.matrix3))
+    };
+    for piece in &mut document.pieces {
+        piece.clay = piece.clay.placed(place(piece.clay.placement()));
+    }
+    for reference in &mut document.aids.references {
+        reference.placement = place(reference.placement);
+    }
+    document.origin_mm = turn.transform_point3(document.origin_mm);
+    document
 }
 
 /// The extension counts too, so that a document with a damaged start is not taken for a mesh.
 pub fn is_opened_as_document(path: &Path) -> bool {
     has_extension(path, "barro") || is_document(path)
-}
-
-fn sample(path: &Path, hints: Hints, sampling: Sampling, progress: &Progress) -> Result<Clay> {
-    let name = path.display();
-    progress.announce("Reading");
-    if is_grid(path, &hints) {
-        ensure!(
-            hints.thickness_mm.is_none(),
-            "{name}: is a grid of values, and only a mesh can be given a thickness"
-        );
-        let grid = read_grid(path, &hints, progress)?;
-        return grid_to_clay(&grid, hints.threshold, sampling, progress)
-            .map_err(|error| about(path, error));
-    }
-    let Model {
-        mesh,
-        has_units,
-        left_out,
-    } = read_model(path)?;
-    if left_out > 0 {
-        progress.note(format!(
-            "a slicer's modifiers, blockers and negative volumes are left out: {left_out} in all"
-        ));
-    }
-    if hints
-        != (Hints {
-            thickness_mm: hints.thickness_mm,
-            ..Hints::default()
-        })
-    {
-        progress.note("it is a mesh, so the options for grids and pictures have no effect".into());
-    }
-    let longest = mesh
-        .bounds()
-        .map_or(0.0, |(low, high)| (high - low).max_element());
-    let scaled = |unit_mm: f64| {
-        format!("{:.3e}", longest * unit_mm)
-            .parse()
-            .unwrap_or(0.0_f64)
-    };
-    let [own, metres, inches, millimetres] = [1.0, 1000.0, 25.4, 0.001].map(scaled);
-    if !has_units && sampling.size_mm.is_none() && longest < SUSPICIOUS_MM {
-        progress.note(format!("it is only {own} mm long. If it is in metres, --size-mm {metres} gives its true size; if in inches, --size-mm {inches}"));
-    } else if has_units && sampling.size_mm.is_none() && longest > HUGE_MM {
-        progress.note(format!("it is {millimetres} metres long. If millimetres were meant, --size-mm {millimetres} gives its true size"));
-    }
-    progress.advance(0)?;
-    match hints.thickness_mm {
-        Some(thickness_mm) => sheet_to_clay(mesh, thickness_mm, sampling, progress),
-        None => mesh_to_clay(mesh, sampling, progress),
-    }
-    .map_err(|error| about(path, error))
 }
 
 fn check_size(size_mm: f64) -> Result<()> {

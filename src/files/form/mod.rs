@@ -18,7 +18,7 @@ use super::{atomic, picture, text};
 use crate::clay::{Placement, Progress};
 use crate::document::Document;
 use crate::files::has_extension;
-use crate::shapes::{Blobs, FARTHEST_MM, Form, Patches};
+use crate::shapes::{Blobs, FARTHEST_MM, Form, Patches, Threshold};
 pub use relief::read_heights;
 
 const MAX_FILE_BYTES: u64 = 200_000_000;
@@ -117,19 +117,26 @@ pub fn read_form(
     let text = text::decode(&bytes).with_context(|| format!("{name}: is not text"))?;
     let used = match format {
         FormFormat::Blobs => Hints {
-            threshold: hints.threshold,
-            ..Hints::default()
+            threshold: hints
+                .threshold
+                .filter(|threshold| matches!(threshold, Threshold::Above(_))),
+            ..hints.general()
         },
-        FormFormat::Lathe => Hints::default(),
+        FormFormat::Lathe => hints.general(),
         FormFormat::Bpt | FormFormat::Pov => Hints {
             thickness_mm: hints.thickness_mm,
-            ..Hints::default()
+            unit: hints.unit,
+            ..hints.general()
         },
     };
     if used != *hints {
         progress.note("some of the options are for other kinds of file, and have no effect".into());
     }
-    parse(format, &text, &name, hints, progress).map(Some)
+    let mut form = parse(format, &text, &name, hints, progress)?;
+    if let Some(unit) = used.unit {
+        form.place(glam::Vec3::ZERO, unit.mm() as f32);
+    }
+    Ok(Some(form))
 }
 
 fn parse(
@@ -149,9 +156,10 @@ fn parse(
         FormFormat::Blobs => {
             let blobs = blobs::parse(text, name)?;
             Form::Blobs(Blobs {
-                threshold: hints
-                    .threshold
-                    .map_or(blobs.threshold, |level| level as f32),
+                threshold: match hints.threshold {
+                    Some(Threshold::Above(level)) => level as f32,
+                    _ => blobs.threshold,
+                },
                 ..blobs
             })
         }

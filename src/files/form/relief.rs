@@ -8,7 +8,7 @@ use glam::{UVec2, Vec3};
 
 use crate::clay::{Heights, Progress};
 use crate::files::hints::Hints;
-use crate::files::picture::{Grey, read_grey};
+use crate::files::picture::{Grey, read_pages};
 use crate::shapes::Relief;
 
 /// A larger picture is averaged down, since it is kept in the document.
@@ -44,7 +44,7 @@ pub fn read(
 /// What is clear stays low.
 pub fn read_heights(path: &Path) -> Result<Heights> {
     let mut first = None;
-    read_grey(path, |page| {
+    read_pages(path, false, |page| {
         first.get_or_insert(page);
         Ok(())
     })?;
@@ -53,6 +53,7 @@ pub fn read_heights(path: &Path) -> Result<Heights> {
         number,
         bytes,
         opacities,
+        ..
     } = first.context("has no picture")?;
     let step = UVec2::from(size)
         .max_element()

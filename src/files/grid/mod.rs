@@ -1,116 +1,198 @@
-//! Regular grids of values: NRRD, raw volumes, and stacks of pictures.
+//! Scans, which are regular grids of values: DICOM, NIfTI, NRRD, raw volumes, and stacks of pictures.
 
+mod dicom;
+mod nifti;
 mod nrrd;
 mod raw;
 mod slices;
+mod stack;
+mod values;
 
-use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use glam::{DAffine3, DVec3, USizeVec3};
+use glam::{DAffine3, DVec3};
 
-use super::about;
 use super::hints::Hints;
+use super::{about, has_extension, picture, text};
 use crate::clay::Progress;
-use crate::files::has_extension;
-use crate::shapes::limits::{MAX_GRID_VALUES, check_bytes_fit};
-use crate::shapes::{Grid, Number};
+use crate::shapes::{Grid, LabelName, Segmentation, count_labels};
 
-const CHUNK_BYTES: u64 = 1 << 24;
+pub struct Scan {
+    pub values: Values,
+    /// For its piece, where the file's own name may be a patient's.
+    pub name: Option<&'static str>,
+    pub has_spacing: bool,
+    pub has_units: bool,
+    pub choices: Choices,
+}
+
+pub enum Values {
+    Amounts(Grid),
+    Labels(Segmentation),
+}
+
+/// What else could have been read.
+#[derive(Clone, Debug, Default)]
+pub struct Choices {
+    /// A description of each, and the place among those of the one that was read.
+    pub series: Vec<String>,
+    pub chosen_series: usize,
+    pub channels: usize,
+}
+
+/// What a reader finds.
+#[derive(Default)]
+struct Found {
+    /// One, unless it is a segmentation whose labels overlap.
+    layers: Vec<Grid>,
+    /// If the file says that it is a segmentation: what it says of its labels.
+    labels: Option<Vec<LabelName>>,
+    name: Option<&'static str>,
+    has_spacing: bool,
+    has_units: bool,
+    choices: Choices,
+}
+
+impl Found {
+    /// With cells of no stated size.
+    fn bare(grid: Grid) -> Self {
+        Self {
+            layers: vec![grid],
+            ..Self::default()
+        }
+    }
+}
 
 /// Whether the file or folder is to be read as a grid, and not as a mesh.
 pub fn is_grid(path: &Path, hints: &Hints) -> bool {
-    reader(path, hints).is_some()
+    path.is_dir() || reader(path, hints).is_some()
 }
 
-type Reader = fn(&Path, &Hints, &Progress) -> Result<Grid>;
+type Reader = fn(&Path, &Hints, &Progress) -> Result<Found>;
 
 fn reader(path: &Path, hints: &Hints) -> Option<Reader> {
-    let start = super::text::first_bytes(path, 32);
-    if path.is_dir() || super::picture::is_tiff(&start) {
-        Some(slices::read)
-    } else if super::text::decode(&start).is_some_and(|text| text.starts_with("NRRD"))
-        || start.starts_with(b"NRRD")
+    let start = text::first_bytes(path, 256);
+    let first_words = text::decode(&start[..start.len().min(32)]);
+    if path.is_dir() {
+        Some(read_folder)
+    } else if first_words.is_some_and(|text| text.starts_with("NRRD")) || start.starts_with(b"NRRD")
     {
         Some(nrrd::read)
+    } else if hints.raw_size.is_none() && dicom::is_dicom(&start) && !has_extension(path, "raw") {
+        // Before TIFF, as one file may be both.
+        Some(dicom::read)
+    } else if picture::is_tiff(&start) {
+        Some(stack::read)
     } else if path.is_file() && (hints.raw_size.is_some() || has_extension(path, "raw")) {
         Some(raw::read)
     } else {
-        None
+        nifti::header_of(path).map(|_| nifti::read as Reader)
     }
 }
 
-pub fn read_grid(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
+/// A disc of DICOM files has a few pictures too, and a folder of pictures may have a DICOM file.
+fn read_folder(folder: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
+    let (pictures, dicom_files) = (
+        slices::pictures_in(folder)?,
+        dicom::files_in(folder, progress)?,
+    );
+    if pictures.len().min(dicom_files.len()) > 0 {
+        let fewer = if pictures.len() < dicom_files.len() {
+            "pictures"
+        } else {
+            "DICOM files"
+        };
+        progress.note(format!("the {fewer} in it are left out"));
+    }
+    if pictures.len() < dicom_files.len() {
+        dicom::read_files(&dicom_files, None, hints, progress)
+    } else {
+        slices::read(pictures, hints, progress)
+    }
+}
+
+/// `place` is told whether the scan has a unit, and says how to move it.
+pub fn read_scan(
+    path: &Path,
+    hints: &Hints,
+    place: impl FnOnce(bool) -> DAffine3,
+    progress: &Progress,
+) -> Result<Scan> {
     let read =
         reader(path, hints).with_context(|| format!("{}: is no grid of values", path.display()))?;
-    let mut grid = read(path, hints, progress).map_err(|error| about(path, error))?;
-    if let Some(spacing_mm) = hints.spacing_mm {
-        let axes = &mut grid.index_to_model.matrix3;
-        (0..3).for_each(|axis| {
-            *axes.col_mut(axis) = axes.col(axis).normalize_or(DVec3::AXES[axis]) * spacing_mm[axis]
-        });
-    }
-    Ok(grid)
+    let scan =
+        read(path, hints, progress).and_then(|found| interpret(found, hints, place, progress));
+    scan.map_err(|error| about(path, error))
 }
 
-/// A grid with cells of a millimetre and no values yet, and how many bytes those take. It is refused if they
-/// would not fit.
-fn empty_grid(sizes: [u64; 3], number: Number) -> Result<(Grid, u64)> {
-    let count = sizes.into_iter().fold(1, u64::saturating_mul);
-    let [x, y, z] = sizes;
-    ensure!(
-        (1..=MAX_GRID_VALUES).contains(&count),
-        "it is {x} x {y} x {z}, and a grid may have from 1 to {MAX_GRID_VALUES} values; crop it, or halve it"
-    );
-    let grid = Grid {
-        sizes: USizeVec3::from(sizes.map(|size| size as usize)),
-        number,
-        bytes: Vec::new(),
-        index_to_model: DAffine3::IDENTITY,
-    };
-    Ok((grid, count * number.bytes() as u64))
-}
-
-/// For a format that does not say how far apart its values are.
-fn note_usual_spacing(hints: &Hints, progress: &Progress) {
-    if hints.spacing_mm.is_none() {
-        progress.note("its values are taken to be 1 mm apart; --spacing-mm changes that".into());
-    }
-}
-
-fn check_fits(bytes: u64) -> Result<()> {
-    check_bytes_fit(bytes as f64).map_err(|error| anyhow::anyhow!("{error}; crop it, or halve it"))
-}
-
-/// Reads `length` bytes straight into the grid. Memory follows the bytes that really come.
-fn fill(
-    grid: &mut Grid,
-    length: u64,
-    is_big_endian: bool,
-    mut input: impl Read,
+fn interpret(
+    mut found: Found,
+    hints: &Hints,
+    place: impl FnOnce(bool) -> DAffine3,
     progress: &Progress,
-) -> Result<()> {
-    check_fits(length)?;
-    progress.begin(length);
-    while (grid.bytes.len() as u64) < length {
-        let wanted = CHUNK_BYTES.min(length - grid.bytes.len() as u64);
-        let got = input
-            .by_ref()
-            .take(wanted)
-            .read_to_end(&mut grid.bytes)
-            .context("its data is damaged; copy it again")?;
-        ensure!(
-            got > 0,
-            "its data ends after {} of {length} bytes; copy it again",
-            grid.bytes.len()
-        );
-        progress.advance(got as u64)?;
+) -> Result<Scan> {
+    ensure!(
+        hints
+            .series
+            .is_none_or(|series| series as usize <= found.choices.series.len().max(1)),
+        "it has only one series; give no --series"
+    );
+    chosen_channel(hints, found.choices.channels)?;
+    if found.choices.channels > 1 && hints.channel.is_none() {
+        progress.note(format!(
+            "it has {} channels or moments, and the first is read; --channel changes that",
+            found.choices.channels
+        ));
     }
-    if is_big_endian {
-        grid.bytes
-            .chunks_mut(grid.number.bytes())
-            .for_each(<[u8]>::reverse);
+    if !found.has_spacing && hints.spacing_mm.is_none() {
+        let mm = hints.unit.map_or(1.0, |unit| unit.mm());
+        progress.note(format!(
+            "its values are taken to be {mm} mm apart; --spacing-mm changes that"
+        ));
     }
-    Ok(())
+    let has_units = found.has_units || hints.spacing_mm.is_some();
+    let place = place(has_units);
+    for Grid { index_to_model, .. } in &mut found.layers {
+        if let Some(spacing_mm) = hints.spacing_mm {
+            let axes = &mut index_to_model.matrix3;
+            (0..3).for_each(|axis| {
+                *axes.col_mut(axis) =
+                    axes.col(axis).normalize_or(DVec3::AXES[axis]) * spacing_mm[axis]
+            });
+        }
+        *index_to_model = place * *index_to_model;
+    }
+    let seems_labelled = || count_labels(&found.layers[0]).is_some_and(|count| count > 1);
+    let values = if hints.threshold.is_none() && (found.labels.is_some() || seems_labelled()) {
+        let labels = Segmentation::new(found.layers, &found.labels.unwrap_or_default(), progress)?;
+        if let count @ 2.. = labels.names().len() {
+            let apart = if hints.pieces {
+                ""
+            } else {
+                ", and --pieces keeps them apart"
+            };
+            progress.note(format!("it is read as a segmentation, and all its {count} labels are clay; --threshold reads it as a scan{apart}"));
+        }
+        Values::Labels(labels)
+    } else {
+        Values::Amounts(values::highest(found.layers))
+    };
+    Ok(Scan {
+        values,
+        name: found.name,
+        has_spacing: found.has_spacing,
+        has_units,
+        choices: found.choices,
+    })
+}
+
+/// Counted from 0.
+fn chosen_channel(hints: &Hints, count: usize) -> Result<usize> {
+    let (chosen, count) = (hints.channel.unwrap_or(1) as usize, count.max(1));
+    ensure!(
+        (1..=count).contains(&chosen),
+        "it has no channel {chosen}, but only {count}; choose one of those with --channel"
+    );
+    Ok(chosen - 1)
 }

@@ -4,13 +4,14 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::{empty_grid, fill, note_usual_spacing, nrrd};
+use super::values::{Layout, empty_grid};
+use super::{Found, nrrd};
 use crate::clay::Progress;
 use crate::files::hints::Hints;
 use crate::files::text;
-use crate::shapes::{Grid, Number};
+use crate::shapes::Number;
 
-pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
+pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
     let header = path.with_extension("nhdr");
     if hints.raw_size.is_none() && hints.raw_type.is_none() && header.is_file() {
         return nrrd::read(&header, hints, progress);
@@ -45,19 +46,15 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
         },
         |stated| stated.number,
     );
-    let (mut grid, length) = empty_grid(sizes, number)?;
+    let is_big_endian = is_named_big_endian || stated.is_some_and(|stated| stated.is_big_endian);
+    let layout = Layout::single(sizes, number, is_big_endian);
+    let length = layout.bytes()?;
     ensure!(
         held == length,
         "it has {held} bytes, but {x} x {y} x {z} values of {} would take {length}; check --raw-size and --raw-type",
         format!("{number:?}").to_lowercase()
     );
-    fill(
-        &mut grid,
-        length,
-        is_named_big_endian || stated.is_some_and(|stated| stated.is_big_endian),
-        file,
-        progress,
-    )?;
+    let grid = layout.read(0..1, file, progress)?.remove(0);
     let is_ambiguous = stated.is_none()
         && number == Number::U16
         && grid
@@ -70,8 +67,7 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
         !is_ambiguous,
         "its values could be signed or not; add --raw-type i16 or --raw-type u16"
     );
-    note_usual_spacing(hints, progress);
-    Ok(grid)
+    Ok(Found::bare(grid))
 }
 
 /// As in `skull_256x256x128_uint8`.

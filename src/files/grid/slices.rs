@@ -1,75 +1,48 @@
-//! A stack of pictures: a folder of PNG or TIFF files, or the pages of one TIFF file.
-//!
-//! X runs along a row, Y down the rows and Z through the stack, as in a raw volume.
+//! A folder of pictures that are the slices of a scan.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{check_fits, empty_grid, note_usual_spacing};
+use super::Found;
+use super::stack::description::Description;
+use super::stack::{self, Stack};
 use crate::clay::Progress;
 use crate::files::hints::Hints;
-use crate::files::picture::{self, Grey};
-use crate::shapes::Grid;
+use crate::files::picture::{self, Tiff};
 
-pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Grid> {
-    let files = if path.is_dir() {
-        one_series(pictures_in(path)?, progress)
-    } else {
-        vec![path.to_owned()]
-    };
+const ENDINGS: [&str; 5] = [".png", ".tif", ".tiff", ".jpg", ".jpeg"];
+
+pub fn read(pictures: Vec<(Name, PathBuf)>, hints: &Hints, progress: &Progress) -> Result<Found> {
+    let files = one_series(pictures, progress);
+    let first = files.first().context(
+        "is a folder without DICOM files or slices in PNG, TIFF or JPEG; name a file in it",
+    )?;
+    let description = Tiff::open(first)
+        .ok()
+        .map(|mut tiff| Description::of(&mut tiff))
+        .unwrap_or_default();
+    if picture::is_stack(first) && (files.len() == 1 || description.names_files()) {
+        return stack::read(first, hints, progress);
+    }
     ensure!(
-        !files.is_empty(),
-        "is a folder without PNG or TIFF slices; name a file in it"
+        files.len() > 1,
+        "has a single picture; for a scan, name a folder with two slices or more"
     );
     progress.begin(files.len() as u64);
-    let mut stack: Option<Grid> = None;
+    let mut stack = Stack::new(files.len());
     for file in &files {
-        let add = |Grey {
-                       size,
-                       number,
-                       bytes,
-                       ..
-                   }: Grey| {
-            let grid = match &mut stack {
-                Some(grid) => grid,
-                None => {
-                    let (mut grid, length) =
-                        empty_grid([size[0].into(), size[1].into(), files.len() as u64], number)?;
-                    check_fits(length)?;
-                    grid.sizes.z = 0;
-                    stack.insert(grid)
-                }
-            };
-            let (width, height) = (grid.sizes.x, grid.sizes.y);
-            ensure!(
-                size.map(|side| side as usize) == [width, height] && number == grid.number,
-                "it differs in size or depth from the first slice, of {width} x {height} pixels"
-            );
-            // Pages are not counted in advance.
-            check_fits(grid.bytes.len() as u64 / 8)?;
-            grid.bytes.extend(bytes);
-            grid.sizes.z += 1;
-            Ok(progress.advance(0)?)
-        };
-        let outcome = picture::read_grey(file, add);
-        if file == path {
-            outcome?;
-        } else {
-            outcome.with_context(|| file.file_name().unwrap_or_default().display().to_string())?;
-        }
+        let outcome = picture::read_pages(file, description.has_values(), |page| stack.add(page));
+        outcome.with_context(|| file.file_name().unwrap_or_default().display().to_string())?;
         progress.advance(1)?;
     }
-    note_usual_spacing(hints, progress);
-    stack
-        .filter(|grid| grid.sizes.z > 1)
-        .context("is a single picture; for a scan, name a folder with two slices or more")
+    stack.finish(&description, hints, progress)
 }
 
 /// A file's name in lower case, as its numbers and the text round them.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Name {
+pub struct Name {
     pattern: Vec<u8>,
     numbers: Vec<u128>,
 }
@@ -101,13 +74,13 @@ impl Name {
 }
 
 /// In the order of their names, with numbers by their value, so that 9 comes before 10.
-fn pictures_in(folder: &Path) -> Result<Vec<(Name, PathBuf)>> {
+pub fn pictures_in(folder: &Path) -> Result<Vec<(Name, PathBuf)>> {
     let mut files = Vec::new();
     for entry in fs::read_dir(folder)? {
         let file = entry?.path();
         let name = Name::of(&file);
         if !name.pattern.starts_with(b".")
-            && [".png", ".tif", ".tiff"]
+            && ENDINGS
                 .iter()
                 .any(|ending| name.pattern.ends_with(ending.as_bytes()))
         {
@@ -120,11 +93,17 @@ fn pictures_in(folder: &Path) -> Result<Vec<(Name, PathBuf)>> {
 
 /// Scanners leave previews and copies in other formats beside the slices, so the longest series is taken.
 fn one_series(files: Vec<(Name, PathBuf)>, progress: &Progress) -> Vec<PathBuf> {
+    // A series in JPEG is a lesser copy, if there is any other.
+    let is_exact =
+        |name: &Name| !name.pattern.ends_with(b".jpg") && !name.pattern.ends_with(b".jpeg");
     let longest = files
         .chunk_by(|a, b| a.0.pattern == b.0.pattern)
-        .max_by_key(|series| series.len());
+        .max_by_key(|series| (is_exact(&series[0].0) && series.len() > 1, series.len()));
     let series = longest
-        .filter(|series| series.len() > 1 && 3 * series.len() >= files.len())
+        .filter(|series| {
+            series.len() > 1
+                && 3 * series.len() >= files.iter().filter(|file| is_exact(&file.0)).count()
+        })
         .unwrap_or(&files);
     let shown =
         |(_, file): &(Name, PathBuf)| file.file_name().unwrap_or_default().display().to_string();

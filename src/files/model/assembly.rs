@@ -3,14 +3,20 @@
 use glam::DAffine3;
 
 use super::fault::Fault;
+use crate::shapes::PaintedMesh;
 use crate::shapes::limits::check_triangles;
-use crate::surface::TriangleMesh;
 
 /// A few nodes that each use the next one twice would otherwise take for ever.
-const MOST_PLACEMENTS: usize = 1_000_000;
+pub const MOST_PLACEMENTS: usize = 1_000_000;
 
 /// A node's mesh if it has one, and its children, each with its place in the node.
 pub type Node<N> = (Option<usize>, Vec<(N, DAffine3)>);
+
+pub fn endless() -> Fault {
+    Fault::new(
+        "has a part that contains itself, or over a million parts; export it again as one mesh",
+    )
+}
 
 /// Each mesh that the `roots` lead to, with its place.
 pub fn place<N>(
@@ -23,9 +29,7 @@ pub fn place<N>(
         let (mesh, children) = look_up(&node)?;
         seen += children.len();
         if seen > MOST_PLACEMENTS {
-            return Err(Fault::new(
-                "has a part that contains itself, or over a million parts; export it again as one mesh",
-            ));
+            return Err(endless());
         }
         placed.extend(mesh.map(|mesh| (mesh, place)));
         waiting.extend(
@@ -40,11 +44,10 @@ pub fn place<N>(
 /// Refuses the whole before making it, if it would be too large.
 pub fn assemble(
     placed: &[(usize, DAffine3)],
-    meshes: &[TriangleMesh],
-) -> Result<TriangleMesh, Fault> {
-    let size = |mesh: &TriangleMesh| mesh.triangles.len().max(mesh.positions.len()) as u64;
-    check_triangles(placed.iter().map(|&(mesh, _)| size(&meshes[mesh])).sum())?;
-    let mut whole = TriangleMesh::default();
+    meshes: &[PaintedMesh],
+) -> Result<PaintedMesh, Fault> {
+    check_triangles(placed.iter().map(|&(mesh, _)| meshes[mesh].size()).sum())?;
+    let mut whole = PaintedMesh::default();
     placed
         .iter()
         .for_each(|&(mesh, place)| whole.append(&meshes[mesh], place));

@@ -4,9 +4,11 @@ use std::io::{self, Write};
 
 use glam::{DVec3, Vec3};
 
+use super::context::Context;
 use super::fault::{Fault, next_index, parse_position};
+use super::polygons::DEGENERATE_FACES;
 use super::precision::round_apart;
-use crate::files::text::quoted;
+
 use crate::shapes::limits::check_triangles;
 use crate::shapes::triangulate;
 use crate::surface::TriangleMesh;
@@ -26,25 +28,61 @@ pub fn has_exact_binary_length(bytes: &[u8]) -> bool {
     split_header(bytes).is_some_and(|(count, body)| count * FACET_BYTES as u64 == body.len() as u64)
 }
 
-pub fn parse_binary(bytes: &[u8]) -> Result<TriangleMesh, Fault> {
+/// Whether bytes that the header does not vouch for hold a triangle.
+fn is_plausible(facet: &[u8; FACET_BYTES]) -> bool {
+    let mut coordinates = facet.as_chunks::<4>().0[3..]
+        .iter()
+        .map(|&bytes| f32::from_le_bytes(bytes));
+    !is_padding(facet)
+        && coordinates.all(|number| number == 0.0 || (1e-30..1e9).contains(&number.abs()))
+}
+
+fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|&byte| byte == bytes[0])
+}
+
+pub fn parse_binary(bytes: &[u8], context: &mut Context) -> Result<TriangleMesh, Fault> {
     const WAY_OUT: &str = "copy or export it again. A raw volume needs --raw-size";
     let Some((declared, body)) = split_header(bytes) else {
         return Err(Fault::new(format!("is too short to be a model; {WAY_OUT}")));
     };
     let (facets, leftover) = body.as_chunks::<FACET_BYTES>();
-    // Programs that write to a pipe cannot go back to fill in the count, and leave it at zero.
-    let count_is_unset = declared == 0 && leftover.is_empty();
-    let is_padding = |facet: &[u8; FACET_BYTES]| facet.iter().all(|&byte| byte == facet[0]);
-    let facets = match facets.split_at_checked(declared as usize) {
-        _ if count_is_unset => facets,
-        Some((facets, beyond)) if beyond.iter().all(is_padding) => facets,
-        _ => {
-            return Err(Fault::new(format!(
-                "is cut short, damaged or not a model: as a binary STL it declares {declared} triangles but holds {}; {WAY_OUT}",
-                facets.len()
-            )));
-        }
-    };
+    // Programs that write to a pipe cannot go back to fill in the count, and others get it wrong.
+    let trusted = Some(declared as usize)
+        .filter(|&count| count <= facets.len())
+        .unwrap_or(0);
+    let count = trusted
+        + facets[trusted..]
+            .iter()
+            .take_while(|facet| is_plausible(facet))
+            .count();
+    let (is_whole, spare) = (
+        count == facets.len() && leftover.is_empty(),
+        &body[count * FACET_BYTES..],
+    );
+    // With a count that is right or too low, the file is not cut short. What follows must then be the lesser part.
+    let has_sound_end = trusted > 0 && (is_padding(spare) || spare.len() < count * FACET_BYTES);
+    if !is_whole && !has_sound_end {
+        return Err(Fault::new(format!(
+            "is cut short, damaged or not a model: as a binary STL it declares {declared} triangles but holds {}; {WAY_OUT}",
+            facets.len()
+        )));
+    }
+    if count as u64 != declared {
+        context.omissions.note(format!(
+            "it declares {declared} triangles but holds {count}, which are all read"
+        ));
+    }
+    if !is_padding(spare) {
+        context.omissions.note(format!(
+            "{} bytes after its last triangle are left out",
+            spare.len()
+        ));
+    }
+    let facets = &facets[..count];
+    if facets.iter().any(|facet| facet[48..] != facets[0][48..]) {
+        context.omissions.note("its triangles carry colours or other marks, which are left out; export it as PLY or 3MF to keep colours");
+    }
 
     check_triangles(facets.len() as u64)?;
     let mut positions = Vec::with_capacity(3 * facets.len());
@@ -84,7 +122,7 @@ fn is(word: &str, keyword: &str) -> bool {
     word.eq_ignore_ascii_case(keyword)
 }
 
-pub fn parse_ascii(text: &str) -> Result<TriangleMesh, Fault> {
+pub fn parse_ascii(text: &str, context: &mut Context) -> Result<TriangleMesh, Fault> {
     let mut reader = AsciiReader::default();
     let mut last_line = 0;
     for (number, line) in (1..).zip(text.lines()) {
@@ -93,11 +131,21 @@ pub fn parse_ascii(text: &str) -> Result<TriangleMesh, Fault> {
             .map_err(|fault| fault.on_line(number))?;
         last_line = number;
     }
-    if reader.in_solid || reader.in_facet {
-        let message =
-            "the file ends before `endsolid`, so it is cut short; copy or export it again";
+    if reader.in_facet {
+        let message = "the file ends within a facet, so it is cut short; copy or export it again";
         return Err(Fault::new(message).on_line(last_line));
     }
+    if reader.in_solid {
+        context
+            .omissions
+            .note("it has no `endsolid`, so it may be cut short");
+    }
+    context
+        .omissions
+        .count(DEGENERATE_FACES, reader.degenerate_facets);
+    context
+        .omissions
+        .count("lines that are no part of STL", reader.unknown_lines);
     Ok(TriangleMesh::new(reader.positions, reader.triangles))
 }
 
@@ -108,22 +156,45 @@ struct AsciiReader {
     corners: Vec<u32>,
     in_solid: bool,
     in_facet: bool,
+    degenerate_facets: usize,
+    unknown_lines: usize,
 }
 
 impl AsciiReader {
+    /// Programs differ on which keywords are one word, and on which may be left out. Only the vertices matter.
     fn read_line(&mut self, line: &str) -> Result<(), Fault> {
-        let mut words = line.split_whitespace();
+        let (mut words, mut is_first) = (line.split_whitespace(), true);
         while let Some(word) = words.next() {
-            if is(word, "vertex") && self.in_facet {
+            let second = || words.clone().next().unwrap_or_default();
+            let ends = |what: &str| {
+                word.split_at_checked(3).is_some_and(|(end, rest)| {
+                    is(end, "end")
+                        && is(
+                            if rest.is_empty() {
+                                second()
+                            } else {
+                                rest.trim_start_matches('_')
+                            },
+                            what,
+                        )
+                })
+            };
+            if is(word, "vertex") {
+                self.in_facet = true;
                 self.corners.push(next_index(&self.positions)?);
                 self.positions.push(parse_position(&mut words)?);
-            } else if is(word, "facet") && !self.in_facet {
+            } else if is(word, "facet") || is(word, "facetnormal") {
+                self.end_facet();
                 self.in_facet = true;
-            } else if is(word, "normal") && self.in_facet {
+            } else if is(word, "normal") {
                 words.nth(2);
-            } else if is(word, "endfacet") && self.in_facet {
-                self.end_facet()?;
-            } else if (is(word, "solid") || is(word, "endsolid")) && !self.in_facet {
+            } else if ends("facet") || ends("loop") {
+                self.end_facet();
+                if is(word, "end") {
+                    words.next();
+                }
+            } else if is(word, "solid") || ends("solid") {
+                self.end_facet();
                 self.in_solid = is(word, "solid");
                 // The rest is a name, unless the whole file is on one line.
                 let Some(name_words) = words
@@ -134,31 +205,28 @@ impl AsciiReader {
                     break;
                 };
                 words.by_ref().take(name_words).for_each(drop);
-            } else if is_comment(word) || is(word, "color") {
+            } else if is_comment(word) {
                 break;
-            } else if !["outer", "loop", "endloop"]
+            } else if !["outer", "loop", "outerloop"]
                 .iter()
                 .any(|known| is(word, known))
             {
-                return Err(Fault::new(format!(
-                    "{} does not belong here; if the file is damaged or cut short, copy or export it again",
-                    quoted(word)
-                )));
+                // After a keyword, it is a remark or a normal.
+                self.unknown_lines += usize::from(is_first);
+                if is_first || !self.in_facet {
+                    break;
+                }
             }
+            is_first = false;
         }
         Ok(())
     }
 
-    fn end_facet(&mut self) -> Result<(), Fault> {
-        if self.corners.len() < 3 {
-            return Err(Fault::new(
-                "a facet needs three vertices; export the model again",
-            ));
-        }
+    fn end_facet(&mut self) {
+        self.degenerate_facets += usize::from(self.in_facet && self.corners.len() < 3);
         triangulate(&self.positions, &self.corners, &mut self.triangles);
         self.corners.clear();
         self.in_facet = false;
-        Ok(())
     }
 }
 
@@ -209,6 +277,18 @@ mod tests {
         DVec3::new(0.0, 3.0, 0.0),
     ];
 
+    /// The mesh, and its notes.
+    fn read<T: ?Sized>(
+        parse: fn(&T, &mut Context) -> Result<TriangleMesh, Fault>,
+        file: &T,
+    ) -> Result<(TriangleMesh, String), Fault> {
+        let mut context = Context::new("".as_ref());
+        Ok((
+            parse(file, &mut context)?,
+            context.omissions.notes().collect(),
+        ))
+    }
+
     fn binary_triangles(count: usize) -> Vec<u8> {
         let mesh = TriangleMesh::new(CORNERS.to_vec(), vec![[0, 1, 2]; count]);
         let mut bytes = Vec::new();
@@ -229,34 +309,74 @@ mod tests {
     fn ascii_takes_bare_integers_any_case_any_name_and_one_line() {
         let text = format!("solid my vertex facet\n{FACET}endsolid my vertex facet\n");
         for text in [text.to_uppercase(), text.replace('\n', " "), text] {
-            assert_eq!(parse_ascii(&text).unwrap().positions, CORNERS);
+            assert_eq!(read(parse_ascii, &text).unwrap().0.positions, CORNERS);
         }
     }
 
     #[test]
-    fn ascii_cut_anywhere_before_its_end_is_refused() {
+    fn ascii_takes_keywords_in_any_spelling_and_remarks_after_them() {
+        let text = format!("solid a\n{FACET}{FACET}endsolid a\n");
+        for (from, to) in [
+            ("end", "end "),
+            ("end", "End_"),
+            ("outer loop", "outerloop"),
+            ("facet normal", "facetnormal"),
+            (" normal 0 0 1", ""),
+            ("endloop\n", ""),
+            ("endfacet\n", ""),
+            ("endfacet", "endfacet part vertex 1"),
+            ("0 3 0", "0 3 0 1 1 1"),
+            ("0 0 1", "-1.#IND nan 0"),
+        ] {
+            let (mesh, notes) = read(parse_ascii, &text.replace(from, to)).unwrap();
+            assert_eq!(
+                (mesh.triangles.len(), mesh.area_mm2(), &notes[..]),
+                (2, 6.0, ""),
+                "{to}"
+            );
+        }
+        let (mesh, notes) =
+            read(parse_ascii, &text.replacen("vertex 2 0 0", "colour 1", 1)).unwrap();
+        assert!(
+            mesh.triangles.len() == 1
+                && notes.contains("three corners")
+                && notes.contains("no part of STL")
+        );
+    }
+
+    #[test]
+    fn ascii_cut_anywhere_before_its_end_is_refused_or_noted() {
         let text = format!("solid\n{FACET}{FACET}endsolid");
         for length in "solid".len()..text.len() {
-            assert!(parse_ascii(&text[..length]).is_err(), "{}", &text[..length]);
+            let message = read(parse_ascii, &text[..length])
+                .map_or_else(|fault| fault.message, |read| read.1);
+            assert!(message.contains("cut short"), "{}", &text[..length]);
         }
     }
 
     #[test]
-    fn binary_takes_padding_and_an_unset_count() {
-        let mut bytes = binary_triangles(2);
-        let padded = [bytes.as_slice(), &[0; 128]].concat();
-        assert_eq!(parse_binary(&padded).unwrap().triangles.len(), 2);
-        bytes[80] = 0;
-        assert_eq!(parse_binary(&bytes).unwrap().triangles.len(), 2);
-    }
-
-    #[test]
-    fn binary_with_a_wrong_count_is_refused() {
-        for count in [1, 3, u32::MAX] {
-            let mut bytes = binary_triangles(2);
+    fn binary_takes_padding_and_notes_a_wrong_count_or_a_trailer() {
+        let bytes = binary_triangles(4);
+        for (trailer, note) in [
+            (&[0; 128][..], ""),
+            (
+                &[b"made by a program ".repeat(4)][0],
+                "72 bytes after its last triangle are left out",
+            ),
+        ] {
+            let (mesh, notes) = read(parse_binary, &[&bytes, trailer].concat()).unwrap();
+            assert_eq!((mesh.triangles.len(), &notes[..]), (4, note));
+        }
+        for count in [0, 1, 5, u32::MAX] {
+            let mut bytes = bytes.clone();
             bytes[80..84].copy_from_slice(&count.to_le_bytes());
-            let message = parse_binary(&bytes).unwrap_err().message;
-            assert!(message.contains(&format!("declares {count} triangles but holds 2")));
+            let (mesh, notes) = read(parse_binary, &bytes).unwrap();
+            assert!(
+                mesh.triangles.len() == 4
+                    && notes.contains(&format!("declares {count} triangles but holds 4"))
+            );
         }
+        let cut = read(parse_binary, &bytes[..bytes.len() - 7]).unwrap_err();
+        assert!(cut.message.contains("declares 4 triangles but holds 3"));
     }
 }

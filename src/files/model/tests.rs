@@ -29,6 +29,13 @@ fn tetrahedron(random: &mut fastrand::Rng, offset_mm: f64) -> Part {
     Part { name, mesh }
 }
 
+fn parse(bytes: &[u8]) -> Result<PaintedMesh, Fault> {
+    match super::parse(bytes, &mut Context::new("".as_ref()))?.shape {
+        Compound::Mesh(painted) => Ok(painted),
+        combined => panic!("{combined:?}"),
+    }
+}
+
 fn written(format: OutputFormat, parts: &[Part]) -> Vec<u8> {
     let mut out = Cursor::new(Vec::new());
     format.write(parts, &mut out).unwrap();
@@ -45,23 +52,26 @@ fn any_parts_come_back_with_their_places_and_colours_whatever_their_names() {
             tetrahedron(random, offset_mm),
             tetrahedron(random, offset_mm + 70.0),
         ];
-        let (expected, read) = (
-            joined(&parts),
-            parse(&written(format, &parts), Path::new("")).unwrap().mesh,
-        );
+        let (expected, read) = (joined(&parts), parse(&written(format, &parts)).unwrap());
+        let (layers, read) = (read.layers, read.mesh);
         assert_eq!(read.triangles.len(), 8, "{format:?}");
-        for (&ours, &theirs) in expected
+        for (corner, (&ours, &theirs)) in expected
             .triangles
             .as_flattened()
             .iter()
             .zip(read.triangles.as_flattened())
+            .enumerate()
         {
+            let colour = match layers.get(corner / 3).map(|layer| &layer.tint) {
+                Some(crate::shapes::Tint::Colours(colours)) => colours[corner % 3].first_chunk(),
+                _ => read.colours.get(theirs as usize),
+            };
             assert!(
                 expected.positions[ours as usize].distance(read.positions[theirs as usize]) < 1e-4,
                 "{format:?}"
             );
             assert!(
-                is_stl || expected.colours[ours as usize] == read.colours[theirs as usize],
+                is_stl || Some(&expected.colours[ours as usize]) == colour,
                 "{format:?}"
             );
         }
@@ -87,7 +97,7 @@ fn damaged_files_give_a_fault_or_a_valid_mesh() {
                 1 => bytes[at] = random.u8(..),
                 _ => bytes.insert(at, random.choice(*b"0-9e/\\\n #").unwrap()),
             }
-            let Ok(Model { mesh, .. }) = parse(&bytes, Path::new("")) else {
+            let Ok(PaintedMesh { mesh, .. }) = parse(&bytes) else {
                 continue;
             };
             survivors += 1;

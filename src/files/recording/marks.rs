@@ -62,6 +62,7 @@ impl Mark {
             strength: amount,
             travel_mm: Vec3::ZERO,
             travelled_mm: 0.0,
+            early_way_mm: None,
             tip: None,
             inverted: inverted != 0.0,
             colour: [red, green, blue].map(|part| part as u8),

@@ -15,6 +15,8 @@ pub struct Export {
     pub file: String,
     pub format: OutputFormat,
     pub finish: Finish,
+    /// Turns the work to the format's up axis.
+    pub upright: bool,
 }
 
 /// `model.stl` is among them, as it stands unless the script has its own.
@@ -32,6 +34,7 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
             "refine_angle_deg",
             "refine_length_mm",
             "refine_depth",
+            "upright",
         ])?;
         let name = table.require("file", "file = \"model.3mf\"")?;
         let file = name.string()?;
@@ -62,6 +65,7 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
             file: file.into(),
             format,
             finish,
+            upright: table.get("upright").map_or(Ok(false), Value::flag)?,
         });
     }
     if exports.iter().all(|export| export.file != "model.stl") {
@@ -69,6 +73,7 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
             file: "model.stl".into(),
             format: OutputFormat::Stl,
             finish: Finish::default(),
+            upright: false,
         });
     }
     Ok(exports)

@@ -15,6 +15,9 @@ pub fn free_bytes() -> Option<u64> {
     is_filled.then(|| status.ullAvailPhys.min(status.ullAvailPageFile))
 }
 
+/// Windows has no limit on addresses alone.
+pub fn spare_address_space() {}
+
 /// The most memory that this process has had at once.
 pub fn peak_bytes() -> Option<u64> {
     let mut counters = PROCESS_MEMORY_COUNTERS::default();

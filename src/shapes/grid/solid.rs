@@ -8,10 +8,14 @@ use glam::{DAffine3, DVec3, IVec3, USizeVec3, Vec3};
 use super::Grid;
 use super::survey::{BLOCK, Survey, cells};
 use crate::clay::{
-    BAND, Brick, Fill, Lattice, Narrowed, Octant, Region, SAMPLES, SIDE, Solid, trilinear,
+    BAND, BARE, Brick, Fill, Lattice, MASK, Narrowed, Octant, Paint, Region, SAMPLES, SIDE, Solid,
+    trilinear,
 };
+use crate::surface::Colour;
 
 const PADDED: i32 = SIDE as i32 + 2;
+/// Over this share of a cell, the values are taken to run straight.
+const STRAIGHT_CELLS: f64 = 0.4;
 
 pub struct GridSolid<'a> {
     grid: &'a Grid,
@@ -20,10 +24,17 @@ pub struct GridSolid<'a> {
     lattice_to_index: DAffine3,
     /// How much each index changes over one lattice unit, in the direction in which it changes most.
     steepness: DVec3,
+    colour: Option<Colour>,
 }
 
 impl<'a> GridSolid<'a> {
-    pub fn new(grid: &'a Grid, survey: &'a Survey, level: f64, lattice: Lattice) -> Self {
+    pub fn new(
+        grid: &'a Grid,
+        survey: &'a Survey,
+        level: f64,
+        lattice: Lattice,
+        colour: Option<Colour>,
+    ) -> Self {
         let to_model = DAffine3::from_translation(lattice.origin_mm)
             * DAffine3::from_scale(DVec3::splat(lattice.spacing_mm));
         let lattice_to_index = grid.index_to_model.inverse() * to_model;
@@ -35,6 +46,7 @@ impl<'a> GridSolid<'a> {
             level,
             lattice_to_index,
             steepness,
+            colour,
         }
     }
 
@@ -64,6 +76,32 @@ impl<'a> GridSolid<'a> {
         )
     }
 
+    /// Of the line from the first of two neighbouring samples to where the surface passes between them. With cells
+    /// about as small as samples, the values do not run straight from one sample to the next.
+    fn slope_to_crossing(&self, [from, to]: [DVec3; 2], [own, other]: [f32; 2]) -> f32 {
+        let halvings = ((to - from).abs().max_element() / STRAIGHT_CELLS)
+            .log2()
+            .ceil()
+            .clamp(0.0, 6.0) as u32;
+        // Shares of the way, each with its excess.
+        let (mut near, mut far) = ((0.0, own), (1.0, other));
+        for _ in 0..halvings {
+            let share = f32::midpoint(near.0, far.0);
+            let middle = (share, self.excess(from.lerp(to, share.into())));
+            *if (middle.1 > 0.0) == (own > 0.0) {
+                &mut near
+            } else {
+                &mut far
+            } = middle;
+        }
+        let share = near.0 + (far.0 - near.0) * near.1 / (near.1 - far.1);
+        if share > 0.0 {
+            own.abs() / share
+        } else {
+            (other - own).abs()
+        }
+    }
+
     /// The signed distance to the grid's box, in lattice units.
     fn beyond_box(&self, place: DVec3) -> f32 {
         let half = self.grid.sizes.as_dvec3() / 2.0;
@@ -75,6 +113,11 @@ impl Solid for GridSolid<'_> {
     type Scope = ();
 
     fn whole(&self) {}
+
+    fn paint(&self, (): &(), _: Region) -> Option<Paint> {
+        self.colour
+            .map(|[red, green, blue]| [[red, green, blue, BARE[MASK]]; SAMPLES])
+    }
 
     fn narrow(&self, (): &(), region: Region) -> Narrowed<()> {
         let middle = self
@@ -123,19 +166,22 @@ impl Solid for GridSolid<'_> {
             let sample = Brick::coordinates(index);
             let at = (sample + 1).dot(steps) as usize;
             let own = excesses[at];
-            let slopes = steps.to_array().map(|step| {
-                let [before, after] = [excesses[at - step as usize], excesses[at + step as usize]];
+            let slopes = [0, 1, 2].map(|axis| {
+                let step = steps[axis] as usize;
+                let [before, after] = [excesses[at - step], excesses[at + step]];
                 // Both ends of an edge that crosses the surface must go by that edge's own slope.
-                let crossing = |other: f32| {
-                    if (other > 0.0) == (own > 0.0) {
-                        0.0
-                    } else {
-                        (other - own).abs()
-                    }
+                let crossing = |other: f32, way: IVec3| {
+                    ((other > 0.0) != (own > 0.0)).then(|| {
+                        self.slope_to_crossing([place(sample), place(sample + way)], [own, other])
+                    })
                 };
-                crossing(before)
-                    .max(crossing(after))
-                    .max((after - before).abs() / 2.0)
+                match [
+                    crossing(before, -IVec3::AXES[axis]),
+                    crossing(after, IVec3::AXES[axis]),
+                ] {
+                    [None, None] => (after - before).abs() / 2.0,
+                    [before, after] => before.unwrap_or(0.0).max(after.unwrap_or(0.0)),
+                }
             });
             let slope = Vec3::from(slopes).length();
             let inner = if slope > 0.0 {

@@ -1,4 +1,4 @@
-//! What one look through a grid tells: its range, where it is even, and how to part its values.
+//! What one look through a grid tells: its range, and where it is even.
 
 use glam::USizeVec3;
 use rayon::prelude::*;
@@ -8,13 +8,9 @@ use crate::clay::{Cancelled, Progress};
 
 /// Cells along a block's side.
 pub const BLOCK: usize = 8;
-const BINS: usize = 256;
+
 /// Statistics come from about this many of the values.
 const PROBES: usize = 2_000_000;
-
-/// In Hounsfield units, in which nothing real is much below air.
-const HIGHEST_PADDING: f64 = -1500.0;
-const AIR: std::ops::Range<f64> = -1200.0..-900.0;
 
 pub struct Survey {
     /// The least and the greatest finite value.
@@ -72,71 +68,22 @@ impl Survey {
             .map(|block| self.blocks[(block.z * self.counts.y + block.y) * self.counts.x + block.x])
     }
 
-    /// Midway between the commonest values of Otsu's two classes. A blurred edge lies there, while Otsu's own
-    /// threshold leans toward the larger class.
-    pub fn threshold(&self, grid: &Grid) -> f64 {
-        let values = typical_values(grid);
-        let (least, most) = values
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(least, most), value| {
-                (value.min(least), value.max(most))
-            });
-        if least >= most {
-            return self.range[0].midpoint(self.range[1]);
-        }
-        let mut bins = vec![(0.0, 0.0); BINS];
-        for value in values {
-            let (count, sum) = &mut bins
-                [(((value - least) / (most - least) * BINS as f64) as usize).min(BINS - 1)];
-            (*count, *sum) = (*count + 1.0, *sum + value);
-        }
-        let (count, sum) = bins
-            .iter()
-            .fold((0.0, 0.0), |total, bin| (total.0 + bin.0, total.1 + bin.1));
-        let (mut below, mut best) = ((0.0, 0.0), (0.0, 1));
-        for (bright_from, bin) in (1..BINS).zip(&bins) {
-            below = (below.0 + bin.0, below.1 + bin.1);
-            let (dark, bright) = (below.1 / below.0, (sum - below.1) / (count - below.0));
-            let parting = below.0 * (count - below.0) * (bright - dark) * (bright - dark);
-            if parting > best.0 {
-                best = (parting, bright_from);
-            }
-        }
-        let commonest = |class: &[(f64, f64)]| {
-            class
-                .iter()
-                .max_by(|a, b| a.0.total_cmp(&b.0))
-                .map_or(least, |(count, sum)| sum / count)
-        };
-        commonest(&bins[..best.1]).midpoint(commonest(&bins[best.1..]))
+    pub fn checked_range(&self) -> anyhow::Result<[f64; 2]> {
+        anyhow::ensure!(
+            self.range[0] <= self.range[1],
+            "none of its values is a number"
+        );
+        Ok(self.range)
     }
-}
-
-/// Some of the values, without lone outliers, and without what a CT scanner writes outside its field of view.
-fn typical_values(grid: &Grid) -> Vec<f64> {
-    let last = grid.sizes.element_product() - 1;
-    let median = |index: usize| {
-        let [a, b, c] =
-            [index.saturating_sub(1), index, last.min(index + 1)].map(|index| grid.at(index));
-        a.min(b).max(a.max(b).min(c))
-    };
-    let mut values = Vec::from_iter(probes(grid).map(median).filter(|value| value.is_finite()));
-    let least_above = |floor: f64| {
-        values
-            .iter()
-            .copied()
-            .filter(|&value| value > floor)
-            .fold(f64::MAX, f64::min)
-    };
-    let padding = least_above(f64::NEG_INFINITY);
-    if padding <= HIGHEST_PADDING && AIR.contains(&least_above(padding)) {
-        values.retain(|&value| value > padding);
-    }
-    values
 }
 
 /// An estimate for the surface at `level`, as if it ran along the cells' faces.
 pub fn area_mm2(grid: &Grid, level: f64) -> f64 {
+    area_between_mm2(grid, |value| i64::from(value > level))
+}
+
+/// The same for the surfaces of all the solids that `solid_of` sorts the values into. Zero is air.
+pub fn area_between_mm2(grid: &Grid, solid_of: impl Fn(f64) -> i64) -> f64 {
     let (count, [x, y, z]) = (
         grid.sizes.element_product(),
         [0, 1, 2].map(|axis| grid.index_to_model.matrix3.col(axis)),
@@ -147,19 +94,29 @@ pub fn area_mm2(grid: &Grid, level: f64) -> f64 {
         (grid.sizes.x * grid.sizes.y, x.cross(y)),
     ]
     .map(|(step, face)| (step, face.length()));
-    let is_clay = |index: usize| index < count && grid.at(index) > level;
+    let solid_at = |index: usize| {
+        if index < count {
+            solid_of(grid.at(index))
+        } else {
+            0
+        }
+    };
     let area_at = |index: usize| {
+        let surfaces = |step: usize| match [solid_at(index), solid_at(index + step)] {
+            [own, next] if own == next => 0.0,
+            [0, _] | [_, 0] => 1.0,
+            _ => 2.0,
+        };
         faces
             .iter()
-            .filter(|(step, _)| is_clay(index) != is_clay(index + step))
-            .map(|(_, area)| area)
+            .map(|&(step, area)| area * surfaces(step))
             .sum::<f64>()
     };
     probes(grid).map(area_at).sum::<f64>() * count as f64 / probes(grid).count() as f64
 }
 
 /// Evenly spread, and jittered so that they do not follow the rows.
-fn probes(grid: &Grid) -> impl Iterator<Item = usize> {
+pub fn probes(grid: &Grid) -> impl Iterator<Item = usize> {
     let count = grid.sizes.element_product();
     let (step, mut jitter) = (count.div_ceil(PROBES), fastrand::Rng::with_seed(1));
     (0..count / step).map(move |probe| probe * step + jitter.usize(..step))

@@ -41,6 +41,15 @@ struct Crossing {
 
 impl Inside {
     pub fn new(positions: &[Vec3], triangles: &[[u32; 3]]) -> Self {
+        Self::within(positions, triangles, i32::MAX)
+    }
+
+    /// Only the rows within `reach` of the origin, in Y and in Z, are cut. The others read as air.
+    pub fn within(positions: &[Vec3], triangles: &[[u32; 3]], reach: i32) -> Self {
+        let planes_through = |points: &[Vec3]| {
+            let planes = planes_through(points);
+            planes.start.clamp(-reach, reach)..planes.end.clamp(-reach, reach)
+        };
         let corners = |triangle: &[u32; 3]| triangle.map(|corner| positions[corner as usize]);
         let Range {
             start: first_z,
@@ -59,7 +68,7 @@ impl Inside {
             let mut crossings = Vec::new();
             for triangle in &slabs[slab_of(z)] {
                 if let Some(segment) = cut_triangle(corners(triangle), z as f32) {
-                    cross_rows(segment, &mut crossings);
+                    cross_rows(segment, reach, &mut crossings);
                 }
             }
             Plane::new(crossings)
@@ -158,13 +167,14 @@ fn cut_triangle([a, b, c]: [Vec3; 3], z: f32) -> Option<[DVec2; 2]> {
     Some([down?, up?])
 }
 
-fn cross_rows([from, to]: [DVec2; 2], crossings: &mut Vec<Crossing>) {
+fn cross_rows([from, to]: [DVec2; 2], reach: i32, crossings: &mut Vec<Crossing>) {
     let (low, high, winding_change) = if from.y < to.y {
         (from, to, -1)
     } else {
         (to, from, 1)
     };
-    crossings.extend((low.y.ceil() as i32..high.y.ceil() as i32).map(|y| {
+    let [first, end] = [low, high].map(|point| (point.y.ceil() as i32).clamp(-reach, reach));
+    crossings.extend((first..end).map(|y| {
         let fraction = (f64::from(y) - low.y) / (high.y - low.y);
         Crossing {
             y,

@@ -5,11 +5,15 @@
 //! sample may be lost.
 
 mod caps;
+mod compound;
 mod creases;
+mod cropped;
 mod distance;
 mod edges;
+mod far_vertices;
 mod inside;
 mod offset;
+mod painted;
 mod parts;
 mod repair;
 mod skin;
@@ -17,16 +21,21 @@ mod solid;
 mod stitch;
 #[cfg(test)]
 mod tests;
+mod texture;
 
 use anyhow::{Context, Result, ensure};
 use barro_haptics::MeshShape;
 use glam::{DAffine3, DVec3};
 
+pub use self::compound::Compound;
+pub use self::far_vertices::drop_far_vertices;
 pub(super) use self::offset::Offset;
+pub use self::painted::{Blend, Layer, PaintedMesh, Tint, encode_srgb};
 pub(super) use self::parts::shells;
 use self::repair::{Repaired, repair};
 pub(super) use self::skin::Skin;
 use self::solid::MeshSolid;
+pub use self::texture::{Lookup, Texture, Tiling};
 use super::Sampling;
 use super::limits::{RESOLUTIONS, check_longest_side, check_memory};
 use crate::clay::{Clay, Lattice, Progress};
@@ -48,12 +57,14 @@ const THICKEN: &str = "give it a thickness with --thickness-mm";
 /// Coordinates must be finite and indices valid, as the readers make sure. What had to be repaired goes into
 /// the notes of `progress`. If that calls it off, the error is [`crate::clay::Cancelled`].
 pub fn mesh_to_clay(
-    mut mesh: TriangleMesh,
+    mesh: impl Into<PaintedMesh>,
     sampling: Sampling,
     progress: &Progress,
 ) -> Result<Clay> {
     progress.announce("Repairing");
-    let coloured = (!mesh.colours.is_empty()).then(|| mesh.clone());
+    let painted: PaintedMesh = mesh.into();
+    let coloured = painted.has_paint().then(|| painted.clone());
+    let mut mesh = painted.mesh;
     let Repaired {
         repairs,
         first_cap,
@@ -93,6 +104,7 @@ pub fn mesh_to_clay(
         Skin::new(mesh, own),
         first_cap,
         coloured.map(|mesh| Skin::new(mesh, own)),
+        f32::INFINITY,
     );
     let clay = Clay::build_with(lattice, half_extent(low, high, own), &solid, progress)?;
     ensure!(
@@ -117,12 +129,13 @@ pub fn mesh_to_clay(
 
 /// Makes clay of all that is within half of `thickness_mm` of the triangles, at the size that the clay gets.
 pub fn sheet_to_clay(
-    mesh: TriangleMesh,
+    mesh: impl Into<PaintedMesh>,
     thickness_mm: f64,
     mut sampling: Sampling,
     progress: &Progress,
 ) -> Result<Clay> {
-    let (low, high, longest) = measure(&mesh)?;
+    let painted: PaintedMesh = mesh.into();
+    let (low, high, longest) = measure(&painted.mesh)?;
     let share = thickness_mm / sampling.size_mm.unwrap_or(longest);
     let needed = (THINNEST_SHEET / share).ceil();
     ensure!(
@@ -137,13 +150,13 @@ pub fn sheet_to_clay(
         ));
     }
     check_memory(
-        2.0 * mesh.area_mm2() / (longest * longest) + 6.0 * share,
+        2.0 * painted.mesh.area_mm2() / (longest * longest) + 6.0 * share,
         sampling.resolution,
     )?;
     progress.announce("Sampling");
     let (own, lattice) = sampling.lattices(low, high);
     let half_thickness = (thickness_mm / lattice.spacing_mm / 2.0) as f32;
-    let solid = Offset::around(Skin::new(mesh, own), half_thickness);
+    let solid = Offset::around(Skin::new(painted, own), half_thickness);
     Ok(Clay::build_with(
         lattice,
         half_extent(low, high, own) + half_thickness,

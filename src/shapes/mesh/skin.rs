@@ -3,34 +3,68 @@
 use glam::{DMat3, DVec3, U8Vec3, U64Vec3, Vec3};
 
 use super::distance::{Block, Triangle, distances, nearest_triangles};
+use super::painted::{Layer, PaintedMesh};
 use crate::clay::{BARE, Brick, Lattice, Paint, Region};
-use crate::surface::{Colour, TriangleMesh, blend, nearest_weights};
+use crate::surface::{Colour, UNPAINTED, blend, nearest_weights};
+
+/// The mean colour comes from about this many triangles.
+const PROBES: usize = 4096;
 
 pub struct Skin {
     /// In lattice units, but shifted so that sample centres are whole numbers.
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
     colours: Vec<Colour>,
+    layers: Vec<Layer>,
+    /// Where each triangle's layers begin, and then where the last one's end. Empty without layers.
+    first_layers: Vec<u32>,
     /// For clay that no triangle is near, such as that across a hole.
     mean_colour: Colour,
 }
 
 impl Skin {
-    pub fn new(mesh: TriangleMesh, lattice: Lattice) -> Self {
+    pub fn new(mesh: impl Into<PaintedMesh>, lattice: Lattice) -> Self {
+        let PaintedMesh { mesh, layers } = mesh.into();
         let to_samples = |position: &DVec3| {
             ((position - lattice.origin_mm) / lattice.spacing_mm - 0.5).as_vec3()
         };
-        let sum: U64Vec3 = mesh
-            .colours
-            .iter()
-            .map(|&colour| U8Vec3::from(colour).as_u64vec3())
-            .sum();
-        Self {
+        let mut first_layers = Vec::new();
+        for (at, layer) in (0..).zip(&layers) {
+            first_layers.resize(layer.triangle as usize + 1, at);
+        }
+        if !layers.is_empty() {
+            first_layers.resize(mesh.triangles.len() + 1, layers.len() as u32);
+        }
+        let mut skin = Self {
             positions: mesh.positions.iter().map(to_samples).collect(),
             triangles: mesh.triangles,
-            mean_colour: (sum / mesh.colours.len().max(1) as u64).as_u8vec3().into(),
             colours: mesh.colours,
-        }
+            layers,
+            first_layers,
+            mean_colour: UNPAINTED,
+        };
+        let probes = (0..skin.triangles.len()).step_by(skin.triangles.len() / PROBES + 1);
+        let count = probes.len().max(1) as u64;
+        let sum: U64Vec3 = probes
+            .map(|at| U8Vec3::from(skin.colour(at, DVec3::splat(1.0 / 3.0))).as_u64vec3())
+            .sum();
+        skin.mean_colour = (sum / count).as_u8vec3().into();
+        skin
+    }
+
+    /// At the point of a triangle that has these weights for its corners.
+    fn colour(&self, triangle: usize, weights: DVec3) -> Colour {
+        let own = self.triangles[triangle]
+            .map(|corner| *self.colours.get(corner as usize).unwrap_or(&UNPAINTED));
+        let layers = match self.first_layers.get(triangle..) {
+            Some(&[first, end, ..]) => &self.layers[first as usize..end as usize],
+            _ => &[],
+        };
+        layers
+            .iter()
+            .fold(blend(own, weights.into()), |under, layer| {
+                layer.over(under, weights.as_vec3())
+            })
     }
 
     #[inline]
@@ -81,7 +115,9 @@ impl Skin {
 
     /// Each sample takes the colour of the nearest point of the mesh. `None` if that has no colours.
     pub fn paint(&self, near: &[u32], brick: Region, reach: f32) -> Option<Paint> {
-        self.colours.first()?;
+        if self.colours.is_empty() && self.layers.is_empty() {
+            return None;
+        }
         let nearest = nearest_triangles(
             &mut near
                 .iter()
@@ -96,11 +132,7 @@ impl Skin {
                         .corners_from(brick.corner(), triangle)
                         .map(Vec3::as_dvec3);
                     let weights = nearest_weights(corners, Brick::coordinates(index).as_dvec3());
-                    blend(
-                        self.triangles[triangle as usize]
-                            .map(|corner| self.colours[corner as usize]),
-                        weights.into(),
-                    )
+                    self.colour(triangle as usize, weights)
                 });
             [red, green, blue, BARE[3]]
         }))

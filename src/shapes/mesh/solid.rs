@@ -53,7 +53,8 @@ pub struct Near {
 }
 
 impl MeshSolid {
-    pub fn new(closed: Skin, first_cap: usize, coloured: Option<Skin>) -> Self {
+    /// It knows inside from outside only within `reach` samples of the origin, along each axis.
+    pub fn new(closed: Skin, first_cap: usize, coloured: Option<Skin>, reach: f32) -> Self {
         let cap = |triangle| {
             closed
                 .corners_from(Vec3::ZERO, triangle as u32)
@@ -67,7 +68,7 @@ impl MeshSolid {
                 (low.min(at), high.max(at))
             });
         Self {
-            inside: Inside::new(&closed.positions, &closed.triangles),
+            inside: Inside::within(&closed.positions, &closed.triangles, reach as i32),
             caps: (!caps.is_empty()).then(|| Caps::new(&mut caps)),
             first_cap: first_cap as u32,
             creases: Creases::new(&closed, first_cap),

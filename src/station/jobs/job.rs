@@ -8,9 +8,10 @@ use glam::DVec3;
 use super::preview::Preview;
 
 use super::work::Work;
-use crate::clay::{Clay, Progress};
-use crate::document::{Change, Document, Inspection, PieceId, Reference, Setup};
+use crate::clay::{Bounds, Clay, Progress, Region};
+use crate::document::{Change, Document, Inspection, Piece, PieceId, Reference, Setup};
 use crate::files::figure::FigureSource;
+use crate::files::hints::Hints;
 use crate::files::journal::Abandoned;
 use crate::files::reference::read_pixels;
 use crate::files::tool_files::ToolFiles;
@@ -27,6 +28,8 @@ pub enum JobKind {
     Insert,
     Save,
     Export,
+    /// As the next, but the Import dialog waits for it.
+    Overview,
     /// Its result is lost on closing, and it holds up nothing but an opening.
     Other,
 }
@@ -37,7 +40,8 @@ impl JobKind {
             JobRequest::Open(_) | JobRequest::Recover(_) => Self::Open,
             JobRequest::Insert(_) | JobRequest::Reference { .. } => Self::Insert,
             JobRequest::Save(_) => Self::Save,
-            JobRequest::Export(..) => Self::Export,
+            JobRequest::Export { .. } => Self::Export,
+            JobRequest::Overview(..) => Self::Overview,
             JobRequest::Preview(_)
             | JobRequest::Inspect(_)
             | JobRequest::FigureSource(_)
@@ -65,7 +69,10 @@ pub enum Done {
     NotRecovered(anyhow::Error, Abandoned),
     Saved(Document, PathBuf),
     Exported(PathBuf),
+    Overview(PathBuf, Hints, Result<Box<exchange::Overview>>),
     Changes(Vec<Change>),
+    /// Pieces that lie beyond the rest of the work, so that the view may not hold them.
+    AddedAfar(Change),
     ToolShape(PathBuf, ToolFiles),
     Stamp(StampUse, PathBuf, ToolFiles),
     Preview(Preview),
@@ -100,7 +107,7 @@ impl Job {
         let (label, run): (String, Run) = match request {
             JobRequest::Open(stock) => (
                 "Opening".into(),
-                Box::new(move |progress| Ok(Done::Opened(Work::load(&stock, progress)?.into()))),
+                Box::new(move |progress| Ok(Done::Opened(load(&stock, progress)?.into()))),
             ),
             JobRequest::Recover(at) => {
                 ensure!(at < abandoned.len(), "that work is no longer on offer");
@@ -121,11 +128,22 @@ impl Job {
                     Ok(Done::Saved(work, path))
                 }),
             ),
-            JobRequest::Export(path, finish) => (
+            JobRequest::Overview(path, hints) => (
+                "Looking at the file".into(),
+                Box::new(move |progress| {
+                    let overview = exchange::Overview::of(&path, hints, progress);
+                    Ok(Done::Overview(path, hints, overview.map(Box::new)))
+                }),
+            ),
+            JobRequest::Export {
+                path,
+                finish,
+                upright,
+            } => (
                 "Exporting".into(),
                 Box::new(move |progress| {
                     let view = setup.view.context("there is no camera")?;
-                    exchange::export(&path, &work, finish, view, progress)?;
+                    exchange::export(&path, &work, finish, upright, view, progress)?;
                     Ok(Done::Exported(path))
                 }),
             ),
@@ -222,14 +240,66 @@ fn recover(journal: Abandoned, progress: &Progress) -> Done {
     }
 }
 
+/// The sculptor has just chosen the file, so the notes need not say which folder it is in.
+fn load(stock: &stock::Stock, progress: &Progress) -> Result<Work> {
+    let work = Work::load(stock, progress)?;
+    if let stock::Shape::File { path, .. } = &stock.shape {
+        let [whole, name] = [path.as_os_str(), path.file_name().unwrap_or_default()]
+            .map(|text| text.to_string_lossy());
+        progress
+            .take_notes()
+            .into_iter()
+            .for_each(|note| progress.note(note.replacen(&*whole, &name, 1)));
+    }
+    Ok(work)
+}
+
+/// A file's pieces keep their coordinates, so that parts which belong together meet.
 fn insert(stock: &stock::Stock, work: &Document, progress: &Progress) -> Result<Done> {
-    let mut pieces = Work::load(stock, progress)?.document.pieces;
+    let mut pieces = load(stock, progress)?.document.pieces;
+    let mut is_afar = false;
     if !matches!(stock.shape, stock::Shape::File { .. }) {
         pieces[0].clay = pieces[0].clay.moved(beside(work, &pieces[0].clay));
+    } else if let (Some(old), Some(new)) = (
+        rough_bounds(work.visible_pieces(), work),
+        rough_bounds(&pieces, work),
+    ) {
+        is_afar = !old.touches(&new);
+        if is_afar {
+            progress.note("It lies where its file has it, away from the rest of the work. The Move tool brings it closer.".into());
+        } else if old.union(new) == old {
+            progress.note("It lies where its file has it. If other pieces hide it, hide those, or use the Move tool.".into());
+        }
     }
-    Ok(Done::Changes(vec![Change::Several(
-        pieces.into_iter().map(Change::Add).collect(),
-    )]))
+    let added = Change::Several(pieces.into_iter().map(Change::Add).collect());
+    Ok(if is_afar {
+        Done::AddedAfar(added)
+    } else {
+        Done::Changes(vec![added])
+    })
+}
+
+/// Of the pieces' bricks, in the station's coordinates.
+fn rough_bounds<'a>(
+    pieces: impl IntoIterator<Item = &'a Piece>,
+    work: &Document,
+) -> Option<Bounds> {
+    let of_piece = |piece: &Piece| {
+        let own = piece
+            .clay
+            .bricks()
+            .into_iter()
+            .map(Region::bounds)
+            .reduce(Bounds::union)?;
+        Some(
+            own.scaled(piece.clay.lattice().spacing_at_mm(0))
+                .mapped(work.space_of(piece).to_outer),
+        )
+    };
+    pieces
+        .into_iter()
+        .filter_map(of_piece)
+        .reduce(Bounds::union)
 }
 
 /// How far to move new stock so that it shows, half sunk into the right side of the active piece.

@@ -15,7 +15,9 @@ use anyhow::{Result, bail, ensure};
 use super::threads::SaveState;
 use crate::clay::Cancelled;
 use crate::document::{Change, Document, Inspection, PieceId, Setup};
+use crate::files::exchange::Overview;
 use crate::files::figure::FigureSource;
+use crate::files::hints::Hints;
 use crate::files::journal::Abandoned;
 use crate::files::tool_files::ToolFiles;
 use crate::ui::{JobRequest, JobStatus, Recovery, StampUse};
@@ -28,7 +30,10 @@ pub use work::Work;
 pub enum JobResult {
     Opened(Box<Work>),
     Saved(PathBuf),
+    Overview(PathBuf, Hints, Result<Box<Overview>>),
     Changes(Vec<Change>),
+    /// The view is to take in what this adds.
+    AddedAfar(Change),
     ToolShape(PathBuf, ToolFiles),
     Stamp(StampUse, PathBuf, ToolFiles),
     Preview(Preview),
@@ -138,6 +143,8 @@ impl Jobs {
                 JobResult::Saved(path)
             }
             Ok(Done::Exported(path)) => JobResult::Note(format!("Exported {}", path.display())),
+            Ok(Done::Overview(path, hints, overview)) => JobResult::Overview(path, hints, overview),
+            Ok(Done::AddedAfar(change)) => JobResult::AddedAfar(change),
             Ok(Done::Changes(changes)) => JobResult::Changes(changes),
             Ok(Done::ToolShape(path, files)) => JobResult::ToolShape(path, files),
             Ok(Done::Stamp(purpose, path, files)) => JobResult::Stamp(purpose, path, files),

@@ -87,6 +87,7 @@ impl JobPool {
             number: job.number,
             label: job.label.clone(),
             fraction: job.progress.fraction(),
+            is_overview: job.kind == JobKind::Overview,
         };
         self.running.iter().map(status).collect()
     }

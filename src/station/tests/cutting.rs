@@ -175,6 +175,7 @@ fn masked_block() -> Clay {
         strength: 0.5,
         travel_mm: Vec3::ZERO,
         travelled_mm: 0.0,
+        early_way_mm: None,
         tip: None,
         radius_mm: 7.0 / (1.0 - (1.0_f32 / 3.0).sqrt()).sqrt(),
         amount: 1.0,

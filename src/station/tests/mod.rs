@@ -11,6 +11,7 @@ mod placed;
 mod soak;
 mod stops;
 mod touch;
+mod watched;
 
 use std::time::Duration;
 

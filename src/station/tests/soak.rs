@@ -194,6 +194,7 @@ fn soak(seconds: u64, pace: Pace) -> (Memory, u64) {
             path: None,
             duration: Some(Duration::from_secs(seconds)),
             recording: None,
+            notes: Vec::new(),
         };
         let mut live = LiveStation::start_with((station, links), &options, &mut record).unwrap();
         while live.attend().unwrap() {

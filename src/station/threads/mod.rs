@@ -7,6 +7,7 @@ mod command;
 mod felt;
 mod force_cap;
 mod haptic;
+mod latency;
 mod links;
 mod real_time;
 mod report;

@@ -30,7 +30,7 @@ impl Outcome {
             surfaces: volume.surfaces,
             failure: volume.failure,
             timing,
-            latency: volume.latency,
+            latency: volume.latency.histogram,
         }
     }
 

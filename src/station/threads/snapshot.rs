@@ -4,6 +4,7 @@
 //! thread never waits for a frame.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
@@ -26,19 +27,38 @@ pub struct Snapshot {
 }
 
 #[derive(Clone)]
-pub struct SnapshotSlot(Arc<Mutex<Arc<Snapshot>>>);
+pub struct SnapshotSlot {
+    newest: Arc<Mutex<Arc<Snapshot>>>,
+    /// When the oldest motion was made that the volume thread is working on.
+    behind_since: Arc<Mutex<Option<Instant>>>,
+}
 
 impl SnapshotSlot {
     pub(super) fn new(snapshot: Arc<Snapshot>) -> Self {
-        Self(Arc::new(Mutex::new(snapshot)))
+        Self {
+            newest: Arc::new(Mutex::new(snapshot)),
+            behind_since: Arc::default(),
+        }
     }
 
     pub(super) fn send(&self, mut snapshot: Arc<Snapshot>) {
         // The old one is freed once the lock is open again.
-        std::mem::swap(&mut *self.0.lock(), &mut snapshot);
+        std::mem::swap(&mut *self.newest.lock(), &mut snapshot);
+    }
+
+    /// Says how long the motions have waited that the volume thread now begins on, if it has any.
+    pub(super) fn set_behind(&self, waited: Option<Duration>) {
+        *self.behind_since.lock() = waited.and_then(|waited| Instant::now().checked_sub(waited));
+    }
+
+    /// How far the newest snapshot is behind the hand.
+    pub fn lag(&self) -> Duration {
+        self.behind_since
+            .lock()
+            .map_or(Duration::ZERO, |since| since.elapsed())
     }
 
     pub fn snapshot(&self) -> Arc<Snapshot> {
-        self.0.lock().clone()
+        self.newest.lock().clone()
     }
 }

@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use barro_haptics::{Action, ClayEvent, ClayLink, Edit, Histogram, SphereTree};
+use barro_haptics::{Action, ClayEvent, ClayLink, Edit, SphereTree};
 use crossbeam_channel::{Receiver, Sender};
 
 use super::command::change_for;
 use super::felt::{MaskedSurface, field_of};
+use super::latency::Latency;
 use super::save_state::SaveState;
 use super::settings::Settings;
 use super::snapshot::{Snapshot, SnapshotSlot};
@@ -19,7 +20,7 @@ use crate::files::recording::Entry;
 use crate::files::script::Command;
 use crate::files::tool_files::ToolFiles;
 use crate::surface::Surface;
-use crate::tools::{Motion, Twist};
+use crate::tools::{Motion, Sequel, Twist};
 
 /// New triangles whose coarse meshes would hold up a frame.
 const TOO_MANY_FOR_A_FRAME: usize = 1_000_000;
@@ -62,8 +63,8 @@ struct Answer {
 pub struct Volume {
     pub editor: Editor,
     pub surfaces: Surfaces,
-    /// From the motion of the tool to its meshes being ready for the render thread.
-    pub latency: Histogram,
+
+    pub latency: Latency,
     pub snapshots: SnapshotSlot,
     pub save_state: Option<SaveState>,
     /// What a script's commands are, and its tools are made from.
@@ -74,7 +75,7 @@ pub struct Volume {
     grip: Option<(Motion, Twist)>,
     /// As the picture is to show them, which differs during a tug.
     shown: Surfaces,
-    /// On the virtual clock nobody sees a tug before it ends.
+    /// On the virtual clock nobody sees a stroke before it ends.
     pub is_watched: bool,
     /// As of the last stroke's end, since no stroke meets a mask that it changes.
     masked: MaskedSurface,
@@ -110,7 +111,7 @@ impl Volume {
             is_watched: false,
             grip: None,
             surfaces,
-            latency: Histogram::default(),
+            latency: Latency::default(),
             save_state: None,
             masked,
             link,
@@ -142,12 +143,20 @@ impl Volume {
             self.unused_files.clear();
         }
         let is_busy = !events.is_empty() || !orders.is_empty();
+        self.snapshots
+            .set_behind((!events.is_empty()).then_some(waited));
         if is_busy {
             let start = Instant::now();
             // One trip to the worker threads serves every parallel step inside.
             rayon::scope(|_| {
                 for (at, event) in events.iter().enumerate() {
                     self.apply(event, events.get(at + 1));
+                    if let ClayEvent::Edit(edit) = event {
+                        self.latency.note_motion(
+                            (now - waited).saturating_sub(edit.duration),
+                            self.editor.is_saving_up(),
+                        );
+                    }
                 }
                 orders.into_iter().for_each(|order| self.obey(order));
                 self.remesh();
@@ -156,12 +165,8 @@ impl Volume {
                 save_state.note(self.editor.document());
             }
             self.queue_answer(now + self.settings.volume_delay);
-            let latency = waited + start.elapsed() + self.settings.volume_delay;
-            for event in &events {
-                if let ClayEvent::Edit(edit) = event {
-                    self.latency.record(edit.duration + latency);
-                }
-            }
+            self.latency
+                .note_geometry(now + start.elapsed() + self.settings.volume_delay);
         }
         self.deliver(now);
         is_busy
@@ -247,12 +252,17 @@ impl Volume {
             // The next replaces this one.
             (ClayEvent::Edit(edit), Some(ClayEvent::Edit(next)))
                 if is_tug(edit) && is_tug(next) => {}
-            (ClayEvent::Edit(edit), next) => self.edit(edit, next.is_some()),
+            (ClayEvent::Edit(edit), Some(ClayEvent::Edit(_))) => {
+                self.edit(edit, Sequel::MoreMotions)
+            }
+            (ClayEvent::Edit(edit), _) if self.is_watched => self.edit(edit, Sequel::Picture),
+            (ClayEvent::Edit(edit), Some(_)) => self.edit(edit, Sequel::MoreMotions),
+            (ClayEvent::Edit(edit), None) => self.edit(edit, Sequel::Unknown),
             _ => self.end_stroke(),
         }
     }
 
-    fn edit(&mut self, edit: &Edit<Task>, is_behind: bool) {
+    fn edit(&mut self, edit: &Edit<Task>, sequel: Sequel) {
         match edit.tool.payload() {
             Task::Sculpt(held) => self.follow(&Motion {
                 held,
@@ -263,7 +273,7 @@ impl Volume {
                 duration: edit.duration,
                 tip_mm: edit.tool.radius_mm(),
                 detail_mm: edit.tool.detail_mm(),
-                is_behind,
+                sequel,
             }),
             Task::Command(number) => self.carry_out(number),
         }
@@ -310,6 +320,7 @@ impl Volume {
 
     fn end_stroke(&mut self) {
         self.grip = None;
+        self.latency.forget_saved_up();
         if self.editor.is_in_stroke() {
             self.editor.end_stroke(self.settings.merge_tolerance_mm);
             self.masked.update(self.editor.document());

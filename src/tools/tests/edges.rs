@@ -325,7 +325,7 @@ fn fandisk_keeps_its_edges() {
     let Some(path) = corpus_model("fandisk.obj") else {
         return;
     };
-    let source = model::read_model(&path).unwrap().mesh;
+    let source = model::read_mesh(&path).unwrap();
     let (mut sides, mut truth) = (std::collections::HashMap::new(), Truth::default());
     let mut creases = vec![0; source.positions.len()];
     for &triangle @ [a, b, c] in &source.triangles {
@@ -420,7 +420,7 @@ fn smooth_forms_and_scans_gain_no_edges() {
         .into_iter()
         .filter_map(corpus_model)
     {
-        let scan = model::read_model(&path).unwrap().mesh;
+        let scan = model::read_mesh(&path).unwrap();
         for resolution in [128, 256] {
             let clay = mesh_to_clay(
                 scan.clone(),

@@ -45,6 +45,7 @@ fn dab(centre_mm: Vec3, radius_mm: f32, amount: f32) -> Dab {
         strength: 0.5,
         travel_mm: Vec3::ZERO,
         travelled_mm: 0.0,
+        early_way_mm: None,
         tip: None,
         radius_mm,
         amount,

@@ -41,7 +41,7 @@ pub(super) enum Dialog {
     Stock(StockForm),
     /// What is to be done once the unsaved work is settled.
     Unsaved(Request),
-    Import(ImportForm),
+    Import(Box<ImportForm>),
     Export,
     Recovery,
     MotorCheck,

@@ -8,6 +8,7 @@ use super::making::counted;
 use super::theme::{DANGER, FAINT, row};
 use super::widgets::{answers, millimetres, named};
 use super::{PanelState, Panels};
+use crate::clay::Axis;
 use crate::document::MakingSetup;
 use crate::files::exchange::Finish;
 use crate::files::form::FormFormat;
@@ -148,6 +149,17 @@ impl Panels {
         });
         let ending = endings[self.export_format];
         ui.colored_label(FAINT, describe(ending));
+        if OutputFormat::ALL
+            .iter()
+            .any(|&(own, format)| own == ending && format.up() == Axis::Z)
+        {
+            let mut is_upright = !self.keeps_axes;
+            ui.checkbox(
+                &mut is_upright,
+                "Stand it upright for a slicer, where Z is up",
+            );
+            self.keeps_axes = !is_upright;
+        }
         let mut is_inspecting = false;
         let answer = if self.export_format < mesh_count {
             ui.add_space(4.0);

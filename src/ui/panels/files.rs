@@ -15,10 +15,12 @@ use crate::files::stock::{Shape, Stock};
 use crate::shapes::limits::DEFAULT_RESOLUTION;
 use crate::ui::{JobRequest, Request, StampUse};
 
-const READABLE: [&str; 17] = [
-    "barro", "obj", "stl", "ply", "gltf", "glb", "3mf", "nrrd", "nhdr", "raw", "tif", "tiff",
-    "png", "toml", "bpt", "inc", "pov",
+const READABLE: [&str; 27] = [
+    "barro", "obj", "stl", "ply", "gltf", "glb", "3mf", "dcm", "dicom", "ima", "nii", "gz", "hdr",
+    "img", "nrrd", "nhdr", "raw", "tif", "tiff", "btf", "png", "jpg", "jpeg", "toml", "bpt", "inc",
+    "pov",
 ];
+const PICTURES: [&str; 5] = ["png", "jpg", "jpeg", "tif", "tiff"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum FilePurpose {
@@ -65,7 +67,7 @@ impl FilePurpose {
             Self::FigureSource => ("Letter with a font or a drawing", None),
             Self::Save => ("Save", Some("barro")),
             Self::Export(extension) => ("Export", Some(extension)),
-            Self::Slices => ("Import a folder of slices", None),
+            Self::Slices => ("Import a folder of slices or DICOM", None),
             Self::Record => ("Record the sitting", Some("sitting")),
         }
     }
@@ -112,13 +114,19 @@ impl Panels {
             dialog.pick_directory();
         } else {
             let (name, kinds): (_, &[&str]) = match purpose {
-                FilePurpose::Reference => ("Pictures", &["png", "jpg", "jpeg", "tif", "tiff"]),
+                FilePurpose::Reference => ("Pictures", &PICTURES),
                 FilePurpose::FigureSource => ("Fonts and drawings", &FigureSource::EXTENSIONS),
-                FilePurpose::Stamp(_) => ("Grey pictures", &["png", "tif", "tiff"]),
+                FilePurpose::Stamp(_) => ("Grey pictures", &PICTURES),
                 _ => ("Work and models", &READABLE),
             };
-            let filter =
-                Filter::new(|path: &Path| kinds.iter().any(|kind| has_extension(path, kind)));
+            let filter = Filter::new(|path: &Path| {
+                // DICOM files are often named by a number, with or without dots in it.
+                let is_unmarked = path
+                    .extension()
+                    .is_none_or(|ending| ending.as_encoded_bytes().iter().all(u8::is_ascii_digit));
+                kinds.iter().any(|kind| has_extension(path, kind))
+                    || (is_unmarked && kinds.contains(&"dcm"))
+            });
             dialog = dialog
                 .add_file_filter(name, filter)
                 .default_file_filter(name);
@@ -136,7 +144,7 @@ impl Panels {
         &mut self,
         context: &Context,
         state: &mut PanelState,
-    ) -> Option<ImportForm> {
+    ) -> Option<Box<ImportForm>> {
         let picker = self.picker.as_mut()?;
         // A dialog that has just closed holds the keyboard for another frame, and the name would not get it.
         picker.has_appeared |= context.memory(|memory| memory.top_modal_layer().is_none());
@@ -170,10 +178,7 @@ impl Panels {
             FilePurpose::Open | FilePurpose::Import | FilePurpose::Slices
                 if !is_opened_as_document(&path) =>
             {
-                return Some(ImportForm::new(
-                    stock_of(path),
-                    purpose != FilePurpose::Open,
-                ));
+                return Some(ImportForm::new(path, purpose != FilePurpose::Open));
             }
             FilePurpose::Open => JobRequest::Open(stock_of(path)).into(),
             FilePurpose::Import | FilePurpose::Slices => JobRequest::Insert(stock_of(path)).into(),
@@ -190,7 +195,12 @@ impl Panels {
             }
             FilePurpose::FigureSource => JobRequest::FigureSource(path).into(),
             FilePurpose::Save => JobRequest::Save(path).into(),
-            FilePurpose::Export(_) => JobRequest::Export(path, self.finish).into(),
+            FilePurpose::Export(_) => JobRequest::Export {
+                path,
+                finish: self.finish,
+                upright: !self.keeps_axes,
+            }
+            .into(),
             FilePurpose::Record => Request::Record(Some(path)),
         };
         self.guard(request, state);

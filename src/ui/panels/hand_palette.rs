@@ -285,6 +285,7 @@ impl Panels {
             .has_open_curve()
             .then(|| "Click the last point again to make the stroke.".into());
         let notice = (status.warning.clone().map(|warning| (warning, DANGER)))
+            .or(status.lag_notice().map(|text| (text, ordinary)))
             .or(message)
             .or(job.or(motors).or(curve).map(|text| (text, ordinary)));
         let idle = format!(

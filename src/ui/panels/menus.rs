@@ -176,7 +176,7 @@ impl Panels {
             }
         });
         self.item(ui, state, "Import as a piece…", Command::Import, true);
-        if ui.button("Import a folder of slices…").clicked() {
+        if ui.button("Import a folder of slices or DICOM…").clicked() {
             self.browse(FilePurpose::Slices, state);
         }
         if ui

@@ -25,7 +25,7 @@ mod tests;
 pub(super) mod theme;
 mod widgets;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -40,6 +40,8 @@ use crate::tools;
 use dialogs::Dialog;
 use files::{FilePicker, FilePurpose};
 pub use hand_palette::MM_PER_POINT;
+use import::ImportForm;
+pub use import::in_studio_words;
 use shortcuts::Command;
 
 /// What each panel works on in one frame.
@@ -90,6 +92,8 @@ pub struct Panels {
     after_saving: Option<Request>,
     /// What the window system asked for since the last frame.
     incoming: Vec<Request>,
+    /// Models that were dropped on the window, and wait for the dialog.
+    dropped: VecDeque<PathBuf>,
     /// What the controllers asked for since the last frame.
     commands: Vec<Command>,
     message: Option<Message>,
@@ -97,6 +101,8 @@ pub struct Panels {
     /// What the last export had: its place among the formats, and its finish.
     export_format: usize,
     finish: Finish,
+    /// Whether exports stay unturned, even in a format that has Z up.
+    keeps_axes: bool,
     /// A piece's name while it is being typed.
     name: Option<String>,
     placing: Option<placing::PlacingDraft>,
@@ -193,11 +199,14 @@ impl Panels {
         self.incoming.push(Request::Quit);
     }
 
-    /// A document is opened, and a model becomes another piece.
+    /// A document is opened. A model becomes another piece, once the dialog has asked about its size.
     pub fn take_dropped(&mut self, path: PathBuf) {
-        let is_document = crate::files::document::is_document(&path);
-        self.incoming
-            .push(Request::open_or_insert(files::stock_of(path), !is_document));
+        if crate::files::document::is_document(&path) {
+            self.incoming
+                .push(JobRequest::Open(files::stock_of(path)).into());
+        } else {
+            self.dropped.push_back(path);
+        }
     }
 
     pub fn show(
@@ -234,6 +243,12 @@ impl Panels {
         for request in std::mem::take(&mut self.incoming) {
             self.guard(request, state);
         }
+        if !self.is_modal()
+            && let Some(path) = self.dropped.pop_front()
+        {
+            self.dialog = Some(Dialog::Import(ImportForm::new(path, true)));
+        }
+        self.attend_to_overview(ui.input(|input| input.pointer.any_down()), state);
         for command in std::mem::take(&mut self.commands) {
             if !self.is_modal() {
                 self.run(command, state);

@@ -6,6 +6,7 @@ use egui::{Align, Align2, Area, Context, Id, Layout, ProgressBar, Rect, RichText
 use egui_phosphor::regular as icon;
 
 use super::theme::{ACCENT, DANGER, FAINT, card};
+use super::widgets::named;
 use super::{PanelState, Panels};
 use crate::ui::{MotorState, Request, ViewRequest};
 
@@ -99,6 +100,7 @@ impl Panels {
             && !self.sketcher.has_open_curve();
         if self.message.is_none()
             && status.warning.is_none()
+            && status.lag_notice().is_none()
             && status.motors == MotorState::Trusted
             && status.jobs.is_empty()
             && status.previewed_triangles.is_none()
@@ -117,6 +119,9 @@ impl Panels {
                     card().show(ui, |ui| ui.colored_label(DANGER, format!("{} {warning}", icon::WARNING)));
                 }
                 self.motor_notice(ui, status.motors);
+                if let Some(notice) = status.lag_notice() {
+                    card().show(ui, |ui| named(ui.label(notice), "The clay is behind"));
+                }
                 if let Some(triangles) = status.previewed_triangles {
                     card().show(ui, |ui| ui.horizontal(|ui| {
                         ui.label(format!("Preview of the export: {} triangles", grouped(triangles as u64)));
@@ -136,7 +141,7 @@ impl Panels {
                         }
                     }));
                 }
-                for job in &status.jobs {
+                for job in status.jobs.iter().filter(|job| !job.is_overview) {
                     card().show(ui, |ui| ui.horizontal(|ui| {
                         ui.label(&job.label);
                         ui.add(ProgressBar::new(job.fraction.unwrap_or(0.0)).desired_width(180.0).desired_height(8.0).fill(ACCENT));

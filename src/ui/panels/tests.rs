@@ -12,6 +12,9 @@ use crate::ui::GuideChoice;
 struct Fixture {
     context: Context,
     panels: Panels,
+    lag: std::time::Duration,
+    /// What the last frame showed.
+    texts: Vec<String>,
 }
 
 impl Fixture {
@@ -27,6 +30,7 @@ impl Fixture {
             jobs: Vec::new(),
             recoveries: Vec::new(),
             warning: None,
+            lag: self.lag,
             device: "Mouse".into(),
             rate_hz: 1000.0,
             motors: crate::ui::MotorState::Trusted,
@@ -72,6 +76,11 @@ impl Fixture {
                 ));
             });
             output.textures_delta.clear();
+            let text = |shape: &egui::epaint::ClippedShape| match &shape.shape {
+                egui::Shape::Text(text) => Some(text.galley.text().into()),
+                _ => None,
+            };
+            self.texts = output.shapes.iter().filter_map(text).collect();
             if !requests.is_empty() {
                 break;
             }
@@ -100,7 +109,11 @@ fn a_dropped_document_is_opened_and_a_dropped_model_becomes_a_piece() {
     fixture.panels.take_dropped("ear.obj".into());
     assert!(matches!(
         fixture.run(false, None)[..],
-        [Request::Job(JobRequest::Insert(_))]
+        [Request::Job(JobRequest::Overview(..))]
+    ));
+    assert!(matches!(
+        &fixture.run(false, Some(Key::Enter))[..],
+        [Request::Job(JobRequest::Insert(stock))] if matches!(stock.shape, Shape::File { hints, .. } if hints.upright)
     ));
     fixture.panels.take_dropped(document);
     assert!(fixture.run(false, None).is_empty() && fixture.panels.is_modal());
@@ -122,6 +135,28 @@ fn closing_waits_for_the_save_and_a_failed_save_calls_it_off() {
         assert_eq!(
             matches!(fixture.run(true, None)[..], [Request::Quit]),
             !fails
+        );
+    }
+}
+
+#[test]
+fn clay_that_is_over_a_tenth_of_a_second_behind_is_said_to_be() {
+    for (lag_ms, expected) in [
+        (90, None),
+        (340, Some("The clay is 0.3 s behind your hand")),
+    ] {
+        let mut fixture = Fixture {
+            lag: std::time::Duration::from_millis(lag_ms),
+            ..Fixture::default()
+        };
+        fixture.run(true, None);
+        assert_eq!(
+            fixture
+                .texts
+                .iter()
+                .find(|text| text.contains("behind"))
+                .map(String::as_str),
+            expected
         );
     }
 }

@@ -113,7 +113,7 @@ fn controllers_alone_choose_tools_sculpt_place_and_name_a_piece_save_and_export(
             .lines()
             .any(|line| line == "o Ear")
     );
-    let model = Stl::read(&sandbox.path("Sphere.stl"));
+    let model = Stl::read_upright(&sandbox.path("Sphere.stl"));
     assert!(
         (model.bounds()[1].y - 120.0).abs() < 2.0,
         "{:?}",

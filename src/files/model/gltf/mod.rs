@@ -3,36 +3,46 @@
 //! The `gltf` crate is not used, as version 1.4 panics on a short length in the header and on a missing accessor.
 
 mod buffers;
+mod compression;
+mod primitive;
+mod scene;
 mod schema;
 mod write;
 
-use std::path::Path;
+use glam::{DAffine3, DVec3};
+use rustc_hash::FxHashMap;
 
-use glam::{DAffine3, DMat4, DQuat, DVec3, DVec4};
-
-use super::assembly::{assemble, check_indices, place, strip};
+use super::assembly::{MOST_PLACEMENTS, assemble, endless};
+use super::context::Context;
 use super::fault::Fault;
 use crate::files::text::{self, quoted};
+use crate::shapes::PaintedMesh;
 use crate::shapes::limits::check_triangles;
-use crate::surface::TriangleMesh;
 use buffers::{Buffers, item};
-use schema::{Node, Primitive, Root};
+use primitive::{Pose, PrimitiveReader};
+use schema::{Node, Root};
 pub use write::write;
 
 const MM_PER_M: f64 = 1000.0;
-const TRIANGLES: u32 = 4;
-const STRIP: u32 = 5;
-const FAN: u32 = 6;
-/// How the names of extensions begin that leave the shape alone, or that are understood.
-const HARMLESS: [&str; 5] = [
+const HONOURED: [&str; 8] = [
+    "EXT_mesh_gpu_instancing",
+    "EXT_meshopt_compression",
+    "KHR_draco_mesh_compression",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_materials_unlit",
+    "KHR_mesh_quantization",
+    "KHR_meshopt_compression",
+    "KHR_texture_transform",
+];
+/// How the names of other extensions begin that leave the shape alone.
+const HARMLESS: [&str; 4] = [
     "KHR_materials_",
     "KHR_texture_",
     "EXT_texture_",
     "KHR_lights_",
-    "KHR_mesh_quantization",
 ];
 
-pub fn parse_binary(bytes: &[u8], folder: &Path) -> Result<TriangleMesh, Fault> {
+pub fn parse_binary(bytes: &[u8], context: &mut Context) -> Result<PaintedMesh, Fault> {
     fn chunk<'a>(rest: &mut &'a [u8]) -> Option<&'a [u8]> {
         let length = u32::from_le_bytes(*rest.split_off(..8)?.first_chunk()?);
         rest.split_off(..length as usize)
@@ -41,157 +51,130 @@ pub fn parse_binary(bytes: &[u8], folder: &Path) -> Result<TriangleMesh, Fault> 
     let json = chunk(&mut rest)
         .and_then(text::decode)
         .ok_or_else(|| Fault::damaged("its JSON is not whole"))?;
-    parse(&json, chunk(&mut rest), folder)
+    parse(&json, chunk(&mut rest), context)
 }
 
-pub fn parse(json: &str, own_buffer: Option<&[u8]>, folder: &Path) -> Result<TriangleMesh, Fault> {
-    let root: Root = serde_json::from_str(json.trim_end_matches('\0')).map_err(|error| {
+pub fn parse(
+    json: &str,
+    own_buffer: Option<&[u8]>,
+    context: &mut Context,
+) -> Result<PaintedMesh, Fault> {
+    let mut root: Root = serde_json::from_str(json.trim_end_matches('\0')).map_err(|error| {
         Fault::new(format!("is not glTF 2.0 ({error}); export the model again"))
     })?;
-    if !root.asset.version.starts_with('2') {
-        return Err(Fault::new(
-            "is JSON, but not glTF 2.0; export the model again",
-        ));
+    check_version_and_extensions(&root)?;
+    if root.nodes.is_empty() {
+        root.scenes.clear();
+        root.nodes.extend((0..root.meshes.len()).map(|mesh| Node {
+            mesh: Some(mesh),
+            ..Node::default()
+        }));
     }
-    if let Some(needed) = root
-        .extensions_required
-        .iter()
-        .find(|name| !HARMLESS.iter().any(|start| name.starts_with(start)))
-    {
-        return Err(Fault::new(format!(
-            "needs the extension {}; export it again without compression or instancing",
-            quoted(needed)
-        )));
-    }
-    let to_mm = DAffine3::from_scale(DVec3::splat(MM_PER_M));
-    let placed = if root.nodes.is_empty() {
-        (0..root.meshes.len()).map(|mesh| (mesh, to_mm)).collect()
+    note_unused(&root, context);
+    let buffers = Buffers::new(&root, own_buffer.unwrap_or_default(), context.folder());
+    let all_places = if root.skins.is_empty() {
+        Vec::new()
     } else {
-        let within = |nodes: &[usize], outer: DAffine3| {
-            nodes
-                .iter()
-                .map(|&at| Ok((at, outer * transform(item(&root.nodes, at, "node")?))))
-                .collect::<Result<Vec<_>, Fault>>()
-        };
-        place(within(&roots(&root)?, to_mm)?, |&at| {
-            Ok((
-                root.nodes[at].mesh,
-                within(&root.nodes[at].children, DAffine3::IDENTITY)?,
-            ))
-        })?
+        scene::all_places(&root)?
     };
-    let buffers = Buffers::load(&root, own_buffer, folder)?;
-    let (mut meshes, mut size) = (vec![TriangleMesh::default(); root.meshes.len()], 0);
-    let used: std::collections::BTreeSet<usize> = placed.iter().map(|&(mesh, _)| mesh).collect();
-    for at in used {
-        for primitive in &item(&root.meshes, at, "mesh")?.primitives {
-            let part = read_primitive(primitive, &root, &buffers)?;
-            // Any number of primitives may share one accessor.
-            size += part.positions.len().max(part.triangles.len()) as u64;
-            check_triangles(size)?;
-            meshes[at].append(&part, DAffine3::IDENTITY);
+    let to_mm = DAffine3::from_scale(DVec3::splat(MM_PER_M));
+    let (mut meshes, mut placed, mut size) = (Vec::new(), Vec::new(), 0);
+    let mut posed_before = FxHashMap::default();
+    for (at, place) in scene::placed_nodes(&root)? {
+        let node = &root.nodes[at];
+        let mesh = item(&root.meshes, node.mesh.unwrap_or_default(), "mesh")?;
+        let skin = node.skin.filter(|_| {
+            mesh.primitives
+                .iter()
+                .any(|primitive| primitive.attributes.contains_key("JOINTS_0"))
+        });
+        // Nodes share a mesh, unless they pose it in their own ways.
+        let number = *posed_before
+            .entry((node.mesh, skin, node.weights.as_ref().map(|_| at)))
+            .or_insert(meshes.len());
+        if number == meshes.len() {
+            let joints = skin.map_or(Ok(Vec::new()), |skin| {
+                scene::joints(&root, skin, &all_places, &buffers)
+            })?;
+            let pose = Pose {
+                weights: node.weights.as_ref().unwrap_or(&mesh.weights),
+                joints: &joints,
+            };
+            let mut whole = PaintedMesh::default();
+            for primitive in &mesh.primitives {
+                let part =
+                    PrimitiveReader::new(&root, &buffers, primitive)?.read(&pose, context)?;
+                // Any number of primitives may share one accessor.
+                size += part.size().max(1);
+                check_triangles(size)?;
+                whole.append(&part, DAffine3::IDENTITY);
+            }
+            meshes.push(whole);
+        }
+        // The joints alone place a skinned mesh.
+        let place = if skin.is_some() { to_mm } else { to_mm * place };
+        placed.extend(
+            scene::instances(node, &buffers)?
+                .into_iter()
+                .map(|within| (number, place * within)),
+        );
+        if placed.len() > MOST_PLACEMENTS {
+            return Err(endless());
         }
     }
     assemble(&placed, &meshes)
 }
 
-/// The scene's nodes, or without a scene those that are nobody's children.
-fn roots(root: &Root) -> Result<Vec<usize>, Fault> {
-    if !root.scenes.is_empty() {
-        return Ok(item(&root.scenes, root.scene, "scene")?.nodes.clone());
+fn check_version_and_extensions(root: &Root) -> Result<(), Fault> {
+    if !root.asset.version.starts_with('2') {
+        return Err(Fault::new(
+            "is JSON, but not glTF 2.0; export the model again",
+        ));
     }
-    let children: rustc_hash::FxHashSet<usize> = root
-        .nodes
+    let is_known = |name: &&String| {
+        HONOURED.contains(&name.as_str()) || HARMLESS.iter().any(|start| name.starts_with(start))
+    };
+    match root.extensions_required.iter().find(|name| !is_known(name)) {
+        Some(needed) => Err(Fault::new(format!(
+            "needs the extension {}, which Barro does not read; export it again without that",
+            quoted(needed)
+        ))),
+        None => Ok(()),
+    }
+}
+
+fn note_unused(root: &Root, context: &mut Context) {
+    let other_maps = root.materials.iter().filter(|material| {
+        let roughness = &material.pbr_metallic_roughness.metallic_roughness_texture;
+        [
+            &material.normal_texture,
+            &material.occlusion_texture,
+            &material.emissive_texture,
+            roughness,
+        ]
         .iter()
-        .flat_map(|node| node.children.iter().copied())
-        .collect();
-    Ok((0..root.nodes.len())
-        .filter(|node| !children.contains(node))
-        .collect())
-}
-
-fn transform(node: &Node) -> DAffine3 {
-    let rotation = DQuat::from_vec4(
-        node.rotation
-            .map_or(DVec4::W, DVec4::from)
-            .normalize_or(DVec4::W),
-    );
-    let parts = DAffine3::from_scale_rotation_translation(
-        node.scale.map_or(DVec3::ONE, DVec3::from),
-        rotation,
-        node.translation.into(),
-    );
-    node.matrix.map_or(parts, |matrix| {
-        DAffine3::from_mat4(DMat4::from_cols_array(&matrix))
-    })
-}
-
-fn read_primitive(
-    primitive: &Primitive,
-    root: &Root,
-    buffers: &Buffers,
-) -> Result<TriangleMesh, Fault> {
-    let Some(&positions) = primitive.attributes.get("POSITION") else {
-        return Ok(TriangleMesh::default());
-    };
-    let positions: Vec<DVec3> = buffers
-        .read(positions)?
-        .into_iter()
-        .map(DVec3::from)
-        .collect();
-    let corners: Vec<u32> = match primitive.indices {
-        Some(indices) => buffers
-            .read(indices)?
-            .into_iter()
-            .map(|[index]| index as u32)
-            .collect(),
-        None => (0..positions.len() as u32).collect(),
-    };
-    check_indices(&corners, positions.len())?;
-    let triangles = match primitive.mode.unwrap_or(TRIANGLES) {
-        TRIANGLES => corners.as_chunks().0.to_vec(),
-        STRIP => strip(&corners).collect(),
-        FAN => corners
-            .array_windows()
-            .skip(1)
-            .map(|&[b, c]| [corners[0], b, c])
-            .collect(),
-        _ => Vec::new(),
-    };
-    let material = primitive
-        .material
-        .map(|at| item(&root.materials, at, "material"))
-        .transpose()?;
-    // White is the default, and what a textured material has.
-    let factor = material
-        .and_then(|material| material.pbr_metallic_roughness.base_color_factor)
-        .filter(|factor| factor[..3] != [1.0; 3]);
-    let mut tints = primitive
-        .attributes
-        .get("COLOR_0")
-        .map_or(Ok(Vec::new()), |&at| buffers.read::<3>(at))?;
-    if factor.is_some() || !tints.is_empty() {
-        tints.resize(positions.len(), [1.0; 3]);
+        .any(|map| map.is_some())
+    });
+    for (what, count) in [
+        ("animations", root.animations.len()),
+        ("cameras", root.cameras.len()),
+        ("its other scenes", root.scenes.len().saturating_sub(1)),
+        (
+            "materials' maps for bumps, gloss and the like",
+            other_maps.count(),
+        ),
+    ] {
+        context.omissions.count(what, count);
     }
-    let colour = |tint: [f64; 3]| {
-        [0, 1, 2].map(|channel| {
-            encode_srgb(tint[channel] * factor.map_or(1.0, |factor| factor[channel]))
-        })
-    };
-    Ok(TriangleMesh {
-        positions,
-        triangles,
-        colours: tints.into_iter().map(colour).collect(),
-    })
-}
-
-fn encode_srgb(linear: f64) -> u8 {
-    let encoded = if linear <= 0.003_130_8 {
-        12.92 * linear
-    } else {
-        1.055 * linear.powf(1.0 / 2.4) - 0.055
-    };
-    (255.0 * encoded).round() as u8
+    for name in root
+        .extensions_used
+        .iter()
+        .filter(|name| !HONOURED.contains(&name.as_str()))
+    {
+        context
+            .omissions
+            .note(format!("its extension {} is left out", quoted(name)));
+    }
 }
 
 #[cfg(test)]
@@ -200,6 +183,11 @@ mod tests {
     use serde_json::{Value, json};
 
     use super::*;
+    use crate::surface::TriangleMesh;
+
+    fn read(file: &Value) -> Result<TriangleMesh, Fault> {
+        parse(&file.to_string(), None, &mut Context::new("".as_ref())).map(|painted| painted.mesh)
+    }
 
     /// One triangle with legs of 1, in shorts with a gap after each vertex.
     fn file() -> Value {
@@ -224,7 +212,7 @@ mod tests {
 
     #[test]
     fn nodes_place_their_meshes_in_millimetres_and_a_mirrored_one_keeps_its_facing() {
-        let mesh = parse(&file().to_string(), None, Path::new("")).unwrap();
+        let mesh = read(&file()).unwrap();
         assert_eq!(mesh.triangles.len(), 2);
         assert!(mesh.positions[1].abs_diff_eq(DVec3::new(1000.0, 2000.0, 0.0), 1e-9));
         assert!(mesh.positions[4].abs_diff_eq(DVec3::new(1000.0, -1000.0, 5000.0), 1e-9));
@@ -255,9 +243,7 @@ mod tests {
         ] {
             let mut file = file();
             *file.pointer_mut(place).unwrap() = claim;
-            let message = parse(&file.to_string(), None, Path::new(""))
-                .unwrap_err()
-                .message;
+            let message = read(&file).unwrap_err().message;
             assert!(message.contains(words), "{message}");
         }
     }

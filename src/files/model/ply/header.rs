@@ -1,7 +1,7 @@
 //! The text at the start of a PLY file, which says what the rest holds.
 
 use crate::files::model::fault::Fault;
-use crate::files::text::quoted;
+use crate::files::text::{self, quoted};
 use crate::shapes::Number;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,8 +25,42 @@ pub struct Element {
     pub properties: Vec<Property>,
 }
 
+impl Element {
+    /// Where the properties are that have the first set of names that it has in full.
+    pub fn scalars<const N: usize>(
+        &self,
+        names: impl IntoIterator<Item = [&'static str; N]>,
+    ) -> Option<[usize; N]> {
+        let find = |name| {
+            self.properties
+                .iter()
+                .position(|own| own.name == name && own.length.is_none())
+        };
+        let places = names
+            .into_iter()
+            .map(|names| names.map(find))
+            .find(|places| !places.contains(&None))?;
+        Some(places.map(Option::unwrap_or_default))
+    }
+
+    /// Where the first list is whose name begins so.
+    pub fn list(&self, start: &str) -> Option<usize> {
+        self.properties
+            .iter()
+            .position(|own| own.length.is_some() && own.name.starts_with(start))
+    }
+}
+
+pub struct Header {
+    pub encoding: Encoding,
+    pub elements: Vec<Element>,
+    /// The files that comments name, as MeshLab and photogrammetry programs write them.
+    pub textures: Vec<String>,
+    pub lines: usize,
+}
+
 /// Also returns the rest of the file.
-pub fn parse(bytes: &[u8]) -> Result<(Encoding, Vec<Element>, &[u8]), Fault> {
+pub fn parse(bytes: &[u8]) -> Result<(Header, &[u8]), Fault> {
     // Binary data may begin with a line feed, so the header's own line ending must be known.
     let first_end = bytes
         .iter()
@@ -39,9 +73,11 @@ pub fn parse(bytes: &[u8]) -> Result<(Encoding, Vec<Element>, &[u8]), Fault> {
             b'\n'
         };
     let (mut encoding, mut elements, mut read) = (None, Vec::<Element>::new(), 0);
+    let mut textures = Vec::new();
     for (number, line) in (1..).zip(bytes.split_inclusive(|&byte| byte == ending)) {
         read += line.len();
-        let line = String::from_utf8_lossy(&line[..line.len().min(1000)]).to_ascii_lowercase();
+        let written = text::decode(&line[..line.len().min(1000)]).unwrap_or_default();
+        let line = written.to_ascii_lowercase();
         let fault = || {
             Fault::new(format!(
                 "{} does not belong in a PLY header; export the model again",
@@ -52,11 +88,24 @@ pub fn parse(bytes: &[u8]) -> Result<(Encoding, Vec<Element>, &[u8]), Fault> {
         let kind = |name: &str| Number::named(name).ok_or_else(fault);
         let property = match line.split_whitespace().collect::<Vec<_>>()[..] {
             ["end_header"] => {
+                let encoding =
+                    encoding.ok_or_else(|| Fault::damaged("its PLY header has no format"))?;
                 return Ok((
-                    encoding.ok_or_else(|| Fault::damaged("its PLY header has no format"))?,
-                    elements,
+                    Header {
+                        encoding,
+                        elements,
+                        textures,
+                        lines: number,
+                    },
                     &bytes[read..],
                 ));
+            }
+            ["comment", keyword @ "texturefile", _, ..] => {
+                textures.extend(
+                    line.find(keyword)
+                        .map(|at| written[at + keyword.len()..].trim().to_owned()),
+                );
+                continue;
             }
             ["format", name, ..] => {
                 let known = [

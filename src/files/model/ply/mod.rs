@@ -1,19 +1,23 @@
-//! Stanford's PLY, as text or in either byte order: polygons or strips, with colours on vertices or faces.
+//! Stanford's PLY, as text or in either byte order: polygons or strips, with colours or textures.
 
+mod body;
 mod header;
+mod write;
 
-use std::io::{self, Write};
+use std::ops::Range;
 
-use glam::DVec3;
+use glam::{DVec3, Vec2};
 
 use super::assembly::{check_indices, strip};
+use super::context::Context;
 use super::fault::Fault;
-use super::precision::Coordinates;
+use super::polygons::{add_polygon, cover};
 use crate::files::text::quoted;
-use crate::shapes::limits::check_triangles;
-use crate::shapes::{Number, triangulate};
-use crate::surface::{Colour, TriangleMesh};
-use header::{Element, Encoding};
+use crate::shapes::{Lookup, PaintedMesh};
+use crate::surface::{Colour, TriangleMesh, UNPAINTED};
+use body::Body;
+use header::{Element, Encoding, Header};
+pub use write::write;
 
 /// Ends a strip.
 const RESTART: u32 = u32::MAX;
@@ -24,216 +28,250 @@ pub fn is_ply(bytes: &[u8]) -> bool {
     })
 }
 
-pub fn parse(bytes: &[u8]) -> Result<TriangleMesh, Fault> {
-    let (encoding, elements, rest) = header::parse(bytes)?;
-    let (mut body, mut mesh) = (Body { rest, encoding }, TriangleMesh::default());
-    // Faces may come before their vertices, so they are split into triangles at the end.
-    let (mut corners, mut faces) = (Vec::new(), Vec::new());
-    for element in elements
-        .iter()
-        .filter(|element| !element.properties.is_empty())
-    {
-        body.check_room(element)?;
-        let find = |names: [&str; 3]| {
-            let places = names.map(|name| {
-                element
-                    .properties
-                    .iter()
-                    .position(|property| property.name == name && property.length.is_none())
-            });
-            Some([places[0]?, places[1]?, places[2]?])
-        };
-        let channels = [
+struct Face {
+    corners: Range<usize>,
+    /// Within [`Records::corner_places`].
+    places: Range<usize>,
+    texture: u16,
+    is_strip: bool,
+    colour: Option<Colour>,
+}
+
+/// Faces may come before their vertices, so they are split into triangles at the end.
+#[derive(Default)]
+struct Records {
+    mesh: TriangleMesh,
+    vertex_places: Vec<Vec2>,
+    corners: Vec<u32>,
+    /// Two numbers for each corner.
+    corner_places: Vec<f32>,
+    faces: Vec<Face>,
+    colourless: usize,
+    spare_values: usize,
+}
+
+pub fn parse(bytes: &[u8], context: &mut Context) -> Result<PaintedMesh, Fault> {
+    let (header, rest) = header::parse(bytes)?;
+    let read = |by_line| Records::read(&header, Body::new(rest, &header, by_line));
+    // A record of text is a line, but some programs break their lines anywhere. Then every value must find a use.
+    let records = match read(header.encoding == Encoding::Text) {
+        Err(fault)
+            if header.encoding == Encoding::Text && !has_a_line_for_each_record(&header, rest) =>
+        {
+            read(false)
+                .ok()
+                .filter(|records| records.spare_values == 0)
+                .ok_or(fault)?
+        }
+        records => records?,
+    };
+    context.omissions.count(
+        "values that its header does not declare",
+        records.spare_values,
+    );
+    context
+        .omissions
+        .count("colours that are not numbers", records.colourless);
+    for Element { name, count, .. } in &header.elements {
+        if !["vertex", "face", "tristrips"].contains(&name.as_str()) {
+            context.omissions.count(
+                &format!("elements of the kind {}", quoted(name)),
+                *count as usize,
+            );
+        }
+    }
+    records.into_mesh(&header, context)
+}
+
+fn has_a_line_for_each_record(header: &Header, body: &[u8]) -> bool {
+    let lines = body
+        .split(|byte| b"\r\n".contains(byte))
+        .filter(|line| !line.trim_ascii().is_empty());
+    lines.count() as u64
+        == header
+            .elements
+            .iter()
+            .map(|element| element.count)
+            .fold(0, u64::saturating_add)
+}
+
+impl Records {
+    fn read(header: &Header, mut body: Body) -> Result<Self, Fault> {
+        let mut records = Self::default();
+        for element in header
+            .elements
+            .iter()
+            .filter(|element| !element.properties.is_empty())
+        {
+            body.check_room(element)?;
+            records
+                .add(element, !header.textures.is_empty(), &mut body)
+                .map_err(|fault| body.locate(fault))?;
+        }
+        records.spare_values = body.spare_values();
+        Ok(records)
+    }
+
+    fn add(&mut self, element: &Element, has_textures: bool, body: &mut Body) -> Result<(), Fault> {
+        let channels = element.scalars([
             ["red", "green", "blue"],
             ["diffuse_red", "diffuse_green", "diffuse_blue"],
             ["r", "g", "b"],
-        ]
-        .into_iter()
-        .find_map(find);
-        let is_vertex = element.name == "vertex";
-        let axes = find(["x", "y", "z"]);
-        let is_face = matches!(element.name.as_str(), "face" | "tristrips");
+        ]);
+        let axes = element.scalars([["x", "y", "z"]]);
+        let place = element.scalars([
+            ["s", "t"],
+            ["u", "v"],
+            ["texture_u", "texture_v"],
+            ["texture_s", "texture_t"],
+        ]);
+        let texture = element.scalars([["texnumber"]]);
+        let (is_vertex, is_strip) = (element.name == "vertex", element.name == "tristrips");
         let list = |start: &str| {
-            element.properties.iter().position(|property| {
-                is_face && property.length.is_some() && property.name.starts_with(start)
-            })
+            element
+                .list(start)
+                .filter(|_| is_strip || element.name == "face")
         };
-        let outline = list("vertex_ind").or_else(|| list(""));
+        let (outline, places) = (
+            list("vertex_ind").or_else(|| list("")),
+            list("texcoord").filter(|_| has_textures),
+        );
         let mut values = vec![0.0; element.properties.len()];
         for _ in 0..element.count {
-            let start = corners.len();
+            body.begin_record();
+            let starts = (self.corners.len(), self.corner_places.len());
             for (at, property) in element.properties.iter().enumerate() {
-                values[at] = body.next(property.length.unwrap_or(property.number))?;
+                let is_needed =
+                    property.length.is_some() || axes.is_some_and(|axes| axes.contains(&at));
+                values[at] = body.next(property.length.unwrap_or(property.number), is_needed)?;
                 for _ in 0..property.length.map_or(0, |_| values[at] as u64) {
-                    let item = body.next(property.number)?;
-                    corners.extend((outline == Some(at)).then_some(if item >= 0.0 {
-                        item as u32
-                    } else {
-                        RESTART
-                    }));
+                    let item = body.next(property.number, outline == Some(at))?;
+                    if outline == Some(at) {
+                        self.corners
+                            .push(if item >= 0.0 { item as u32 } else { RESTART });
+                    } else if places == Some(at) {
+                        self.corner_places.push(item as f32);
+                    }
                 }
             }
-            let colour: Option<Colour> = channels.map(|places| {
-                // Some programs write 0 to 255 where a fraction belongs.
-                let white = element.properties[places[0]].number.white();
-                let white = if places.iter().any(|&at| values[at] >= 2.0 * white) {
-                    255.0
-                } else {
-                    white
-                };
-                places.map(|at| (values[at] * 255.0 / white).round() as u8)
+            let colour = channels.and_then(|channels| {
+                let colour = colour(
+                    channels.map(|at| values[at]),
+                    element.properties[channels[0]].number.white(),
+                );
+                self.colourless += usize::from(colour.is_none());
+                colour
             });
             if is_vertex {
                 let axes = axes.ok_or_else(|| {
                     Fault::new("its vertices have no x, y and z; export the model again")
                 })?;
-                mesh.positions.push(DVec3::from(axes.map(|at| values[at])));
-                mesh.colours.extend(colour);
+                if let Some(colour) = colour {
+                    self.mesh
+                        .colours
+                        .resize(self.mesh.positions.len(), UNPAINTED);
+                    self.mesh.colours.push(colour);
+                }
+                self.mesh
+                    .positions
+                    .push(DVec3::from(axes.map(|at| values[at])));
+                let place = place.filter(|_| has_textures);
+                self.vertex_places
+                    .extend(place.map(|place| Vec2::from(place.map(|at| values[at] as f32))));
             } else if outline.is_some() {
-                faces.push((start..corners.len(), element.name == "tristrips", colour));
+                self.faces.push(Face {
+                    corners: starts.0..self.corners.len(),
+                    places: starts.1..self.corner_places.len(),
+                    texture: texture.map_or(0, |[at]| values[at] as i32 as u16),
+                    is_strip,
+                    colour,
+                });
             }
         }
-    }
-    mesh.colours = if mesh.colours.len() == mesh.positions.len() {
-        mesh.colours
-    } else {
-        Vec::new()
-    };
-    let mut face_colours = Vec::new();
-    for (range, is_strip, colour) in faces {
-        let face = &corners[range];
-        if is_strip {
-            mesh.triangles
-                .extend(face.split(|&corner| corner == RESTART).flat_map(strip));
-        } else {
-            check_indices(face, mesh.positions.len())?;
-            triangulate(&mesh.positions, face, &mut mesh.triangles);
-        }
-        if let Some(colour) = colour.filter(|_| mesh.colours.is_empty()) {
-            face_colours.resize(mesh.triangles.len(), [colour; 3]);
-        }
-    }
-    check_indices(mesh.triangles.as_flattened(), mesh.positions.len())?;
-    if !face_colours.is_empty() && face_colours.len() == mesh.triangles.len() {
-        mesh.colour_corners(face_colours);
-    }
-    Ok(mesh)
-}
-
-struct Body<'a> {
-    rest: &'a [u8],
-    encoding: Encoding,
-}
-
-impl Body<'_> {
-    fn check_room(&self, element: &Element) -> Result<(), Fault> {
-        let least_bytes = |property: &header::Property| match self.encoding {
-            Encoding::Text => 1,
-            _ => property.length.unwrap_or(property.number).bytes() as u64,
-        };
-        if element
-            .count
-            .saturating_mul(element.properties.iter().map(least_bytes).sum())
-            > self.rest.len() as u64
-        {
-            return Err(Fault::damaged(format!(
-                "it declares {} of {}, but has {} bytes left",
-                element.count,
-                quoted(&element.name),
-                self.rest.len()
-            )));
-        }
-        Ok(check_triangles(element.count)?)
+        Ok(())
     }
 
-    #[inline]
-    fn next(&mut self, number: Number) -> Result<f64, Fault> {
-        let ended = || Fault::damaged("it ends before its last element");
-        if self.encoding == Encoding::Text {
-            let text = self.rest.trim_ascii_start();
-            let word;
-            (word, self.rest) = text.split_at(
-                text.iter()
-                    .position(u8::is_ascii_whitespace)
-                    .unwrap_or(text.len()),
-            );
-            return fast_float2::parse(word).map_err(|_| match word {
-                [] => ended(),
-                _ => Fault::new(format!("{} is not a number; write numbers with a decimal point, or export the model again", quoted(&String::from_utf8_lossy(word)))),
-            });
+    fn into_mesh(mut self, header: &Header, context: &mut Context) -> Result<PaintedMesh, Fault> {
+        let (vertex_count, has_vertex_colours) =
+            (self.mesh.positions.len(), !self.mesh.colours.is_empty());
+        if has_vertex_colours {
+            self.mesh.colours.resize(vertex_count, UNPAINTED);
         }
-        let (bytes, mut turned) = (
-            self.rest.split_off(..number.bytes()).ok_or_else(ended)?,
-            [0; 8],
+        let folder = context.folder();
+        let textures = Vec::from_iter(
+            header
+                .textures
+                .iter()
+                .map(|name| context.texture_file(folder, name)),
         );
-        if self.encoding == Encoding::Little {
-            return Ok(number.read(bytes));
+        let mut painted = PaintedMesh::from(self.mesh);
+        for face in self.faces {
+            let (first, texture) = (
+                painted.mesh.triangles.len(),
+                textures
+                    .get(usize::from(face.texture))
+                    .and_then(Option::as_ref),
+            );
+            let own_places = self.corner_places[face.places].as_chunks::<2>().0;
+            let mut is_textured = false;
+            let mut add = |corners: &[u32]| {
+                check_indices(corners, vertex_count)?;
+                let places: Option<Vec<Vec2>> =
+                    texture.and_then(|_| match own_places.len() == corners.len() {
+                        true => Some(own_places.iter().map(|&place| place.into()).collect()),
+                        false => corners
+                            .iter()
+                            .map(|&at| self.vertex_places.get(at as usize).copied())
+                            .collect(),
+                    });
+                is_textured = places.is_some();
+                context.omissions.count(
+                    "the textures of faces without places in them",
+                    (texture.is_some() && !is_textured).into(),
+                );
+                let texture = texture
+                    .zip(places.as_deref())
+                    .map(|(texture, places)| (texture, Lookup::default(), places));
+                add_polygon(&mut painted, corners, texture, context);
+                Ok::<_, Fault>(())
+            };
+            let corners = &self.corners[face.corners];
+            if face.is_strip {
+                let strips = corners.split(|&corner| corner == RESTART);
+                strips
+                    .flat_map(strip)
+                    .try_for_each(|triangle| add(&triangle))?;
+            } else {
+                add(corners)?;
+            }
+            if let Some(colour) = face.colour.filter(|_| !has_vertex_colours && !is_textured) {
+                cover(&mut painted, first, colour);
+            }
         }
-        turned
-            .iter_mut()
-            .zip(bytes.iter().rev())
-            .for_each(|(to, from)| *to = *from);
-        Ok(number.read(&turned))
+        Ok(painted)
     }
 }
 
-pub fn write(mesh: &TriangleMesh, out: &mut impl Write) -> io::Result<()> {
-    let coordinates = Coordinates::of(mesh);
-    let kind = if matches!(coordinates, Coordinates::Single(_)) {
-        "float"
+/// `None` unless the levels are numbers. `white` is that of their type.
+fn colour(levels: [f64; 3], white: f64) -> Option<Colour> {
+    // Some programs write 0 to 255 where a fraction belongs.
+    let white = if levels.iter().any(|&level| level >= 2.0 * white) {
+        255.0
     } else {
-        "double"
+        white
     };
-    writeln!(
-        out,
-        "ply\nformat binary_little_endian 1.0\ncomment Barro, millimetres\nelement vertex {}",
-        mesh.positions.len()
-    )?;
-    writeln!(
-        out,
-        "property {kind} x\nproperty {kind} y\nproperty {kind} z"
-    )?;
-    if !mesh.colours.is_empty() {
-        writeln!(
-            out,
-            "property uchar red\nproperty uchar green\nproperty uchar blue"
-        )?;
-    }
-    writeln!(
-        out,
-        "element face {}\nproperty list uchar int vertex_indices\nend_header",
-        mesh.triangles.len()
-    )?;
-    // Some readers skip a line feed that follows the header, so no file's data may begin with one.
-    let mut is_first = true;
-    for vertex in 0..mesh.positions.len() {
-        let (mut single, mut double);
-        let bytes = match &coordinates {
-            Coordinates::Single(all) => {
-                single = all[vertex].to_array().map(f32::to_le_bytes);
-                single.as_flattened_mut()
-            }
-            Coordinates::Double(all) => {
-                double = all[vertex].to_array().map(f64::to_le_bytes);
-                double.as_flattened_mut()
-            }
-        };
-        if std::mem::take(&mut is_first) && bytes[0] == b'\n' {
-            bytes[0] += 1;
-        }
-        out.write_all(bytes)?;
-        out.write_all(mesh.colours.get(vertex).map_or(&[], |colour| colour))?;
-    }
-    for triangle in &mesh.triangles {
-        out.write_all(&[3])?;
-        out.write_all(triangle.map(u32::to_le_bytes).as_flattened())?;
-    }
-    Ok(())
+    (levels.iter().all(|level| level.is_finite()))
+        .then(|| levels.map(|level| (level * 255.0 / white).round() as u8))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::shapes::Tint;
+
+    fn parse(bytes: &[u8]) -> Result<TriangleMesh, Fault> {
+        super::parse(bytes, &mut Context::new("".as_ref())).map(|painted| painted.mesh)
+    }
 
     #[test]
     fn comments_line_endings_extra_properties_and_byte_order_change_nothing() {
@@ -307,7 +345,11 @@ mod tests {
                 .replace("1 0.2", "255 51")
                 .replace("vertex_indices", "corners"),
         ] {
-            assert_eq!(parse(text.as_bytes()).unwrap().colours, [[255, 51, 0]; 3]);
+            let painted = super::parse(text.as_bytes(), &mut Context::new("".as_ref())).unwrap();
+            assert_eq!(
+                painted.layers[0].tint,
+                Tint::Colours([[255, 51, 0, 255]; 3])
+            );
         }
     }
 }

@@ -6,21 +6,20 @@ use std::rc::Rc;
 
 use glam::{DAffine3, DVec3};
 
-use super::xml::{self, Tag};
-use crate::files::model::assembly::{Node, check_indices};
+use super::beams::BeamLattice;
+use super::properties::{Properties, Property};
+use super::xml::{self, Event, Tag};
+use super::{extensions, slicers};
+use crate::clay::Boolean;
+use crate::files::model::assembly::check_indices;
 use crate::files::model::fault::{Fault, parse_coordinate};
+use crate::files::model::omissions::Omissions;
 use crate::files::text::quoted;
+use crate::files::unit::unit_mm;
+use crate::shapes::PaintedMesh;
 use crate::shapes::limits::check_triangles;
-use crate::surface::{Colour, TriangleMesh, UNPAINTED};
+use crate::surface::TriangleMesh;
 
-const UNITS_MM: [(&str, f64); 6] = [
-    ("micron", 0.001),
-    ("millimeter", 1.0),
-    ("centimeter", 10.0),
-    ("inch", 25.4),
-    ("foot", 304.8),
-    ("meter", 1000.0),
-];
 /// The memory is looked at after this many tags, since the file does not say how many it has.
 const TAGS_PER_CHECK: u64 = 1 << 18;
 
@@ -28,129 +27,180 @@ const TAGS_PER_CHECK: u64 = 1 << 18;
 pub struct Reference {
     pub file: Rc<str>,
     pub id: u32,
+    pub place: DAffine3,
+}
+
+#[derive(Default)]
+pub struct Object {
+    pub mesh: TriangleMesh,
+    /// For triangles that name none.
+    usual: Option<Property>,
+    /// By the numbers of the triangles that have one.
+    properties: Vec<(u32, Property)>,
+    pub lattice: Option<BeamLattice>,
+    pub components: Vec<Reference>,
+    /// What is done to the first component with each of the others. Without it, they all unite.
+    pub boolean: Option<Boolean>,
+    /// Whether it only tells a slicer what to do.
+    pub is_aid: bool,
 }
 
 pub struct ModelFile {
     pub unit_mm: f64,
-    pub objects: HashMap<u32, Node<Reference>>,
-    pub build: Vec<(Reference, DAffine3)>,
+    pub objects: HashMap<u32, Object>,
+    pub properties: Properties,
+    pub build: Vec<Reference>,
 }
 
-/// The object that is being read.
-#[derive(Default)]
-struct Object {
+struct Reader<'a> {
+    file: ModelFile,
+    name: Rc<str>,
+    /// The object that is being read, and its id.
+    object: Object,
     id: Option<u32>,
-    /// The palette and the colour in it, for triangles that name none.
-    usual: [Option<f64>; 2],
-    is_support: bool,
-    mesh: TriangleMesh,
-    corner_colours: Vec<[Colour; 3]>,
-    components: Vec<(Reference, DAffine3)>,
+    /// Whether the text that comes next says if the object is an aid.
+    awaits_mark: bool,
+    has_slicer_paint: bool,
+    omissions: &'a mut Omissions,
 }
 
 impl ModelFile {
-    /// Adds its objects' meshes to `meshes`.
-    pub fn read(
-        input: impl Read,
-        name: &str,
-        meshes: &mut Vec<TriangleMesh>,
-    ) -> Result<Self, Fault> {
-        let mut file = Self {
-            unit_mm: 1.0,
-            objects: HashMap::new(),
-            build: Vec::new(),
+    pub fn read(input: impl Read, name: Rc<str>, omissions: &mut Omissions) -> Result<Self, Fault> {
+        let mut reader = Reader {
+            file: Self {
+                unit_mm: 1.0,
+                objects: HashMap::new(),
+                properties: Properties::default(),
+                build: Vec::new(),
+            },
+            name,
+            object: Object::default(),
+            id: None,
+            awaits_mark: false,
+            has_slicer_paint: false,
+            omissions,
         };
-        let (name, mut object, mut tags) = (Rc::from(name), Object::default(), 0_u64);
-        let (mut palettes, mut palette) = (HashMap::<u32, Vec<Colour>>::new(), 0);
-        xml::for_each_tag(input, |tag| {
-            tags += 1;
-            if tags.is_multiple_of(TAGS_PER_CHECK) {
-                check_triangles(tags)?;
-            }
-            match tag.name() {
-                b"vertex" => object
-                    .mesh
-                    .positions
-                    .push(DVec3::from(required(tag.numbers(["x", "y", "z"])?)?)),
-                b"triangle" => object.add_triangle(tag, &palettes)?,
-                b"component" => object.components.push(reference(tag, &name)?),
-                b"item" => file.build.push(reference(tag, &name)?),
-                b"object" => {
-                    let [id, palette, colour] = tag.numbers(["id", "pid", "pindex"])?;
-                    let is_support = tag
-                        .text("type")?
-                        .is_some_and(|kind| kind.ends_with("support"));
-                    let next = Object {
-                        id: id.map(|id| id as u32),
-                        usual: [palette, colour],
-                        is_support,
-                        ..Object::default()
-                    };
-                    file.keep(std::mem::replace(&mut object, next), meshes)?;
+        let mut tags = 0_u64;
+        xml::for_each_event(input, |event| match event {
+            Event::Tag(tag) => {
+                tags += 1;
+                if tags.is_multiple_of(TAGS_PER_CHECK) {
+                    check_triangles(tags)?;
                 }
-                b"basematerials" | b"colorgroup" => {
-                    palette = required(tag.numbers(["id"])?)?[0] as u32
-                }
-                b"base" | b"color" => palettes
-                    .entry(palette)
-                    .or_default()
-                    .push(colour(tag.text("color")?.or(tag.text("displaycolor")?))),
-                b"model" => file.unit_mm = unit_mm(tag.text("unit")?)?,
-                _ => {}
+                reader.take(&tag)
             }
-            Ok(())
+            Event::Text(text) => {
+                reader.object.is_aid |= std::mem::take(&mut reader.awaits_mark)
+                    && text.trim_ascii().eq_ignore_ascii_case(b"true");
+                Ok(())
+            }
         })?;
-        file.keep(object, meshes).map(|()| file)
+        reader.end_object()?;
+        if reader.has_slicer_paint {
+            reader
+                .omissions
+                .note("the filaments that were painted on it in a slicer are left out");
+        }
+        Ok(reader.file)
+    }
+}
+
+impl Reader<'_> {
+    fn take(&mut self, tag: &Tag) -> Result<(), Fault> {
+        let object = &mut self.object;
+        self.awaits_mark = false;
+        match (tag.name(), &mut object.lattice) {
+            (b"vertex", _) => object
+                .mesh
+                .positions
+                .push(DVec3::from(tag.required(["x", "y", "z"])?)),
+            (b"triangle", _) => {
+                self.has_slicer_paint |= slicers::is_painted(tag);
+                object.add_triangle(tag)?;
+            }
+            (b"beam", Some(lattice)) => lattice.add_beam(tag)?,
+            (b"ball", Some(lattice)) => lattice.add_ball(tag)?,
+            (b"beamlattice", _) => object.lattice = Some(BeamLattice::new(tag, object.usual)?),
+            (b"component" | b"boolean", _) => object.components.push(reference(tag, &self.name)?),
+            (b"booleanshape", _) => {
+                object.components = vec![reference(tag, &self.name)?];
+                object.boolean = match tag.text("operation")?.as_deref() {
+                    Some("difference") => Some(Boolean::Subtract),
+                    Some("intersection") => Some(Boolean::Intersect),
+                    Some("union") | None => None,
+                    Some(other) => {
+                        return Err(Fault::damaged(format!(
+                            "it has the boolean operation {}",
+                            quoted(other)
+                        )));
+                    }
+                };
+            }
+            (b"metadata" | b"setting", _) => {
+                self.awaits_mark = self.id.is_some() && slicers::is_aid_setting(tag)?
+            }
+            (b"object", _) => {
+                self.end_object()?;
+                let [id, group, index] = tag.numbers(["id", "pid", "pindex"])?;
+                self.id = id.map(|id| id as u32);
+                self.object.usual = group.map(|group| Property {
+                    group: group as u32,
+                    indices: [index.unwrap_or_default() as u32; 3],
+                });
+                self.object.is_aid = tag
+                    .text("type")?
+                    .is_some_and(|kind| kind.ends_with("support"));
+            }
+            (b"build", _) => self.end_object()?,
+            (b"item", _) => self.file.build.push(reference(tag, &self.name)?),
+            (b"model", _) => {
+                extensions::check_required(tag)?;
+                let unit = tag.text("unit")?.unwrap_or("millimeter".into());
+                self.file.unit_mm = unit_mm(&unit).ok_or_else(|| {
+                    Fault::new(format!(
+                        "has the unknown unit {}; export it in millimetres",
+                        quoted(&unit)
+                    ))
+                })?;
+            }
+            (name, _) => match extensions::unused(name) {
+                Some(what) => self.omissions.count(what, 1),
+                None => self.file.properties.read(tag)?,
+            },
+        }
+        Ok(())
     }
 
-    fn keep(
-        &mut self,
-        Object {
-            id,
-            is_support,
-            mut mesh,
-            mut corner_colours,
-            components,
-            ..
-        }: Object,
-        meshes: &mut Vec<TriangleMesh>,
-    ) -> Result<(), Fault> {
-        check_indices(mesh.triangles.as_flattened(), mesh.positions.len())?;
-        if !corner_colours.is_empty() {
-            corner_colours.resize(mesh.triangles.len(), [UNPAINTED; 3]);
-            mesh.colour_corners(corner_colours);
-        }
-        self.objects
-            .extend(id.map(|id| (id, ((!is_support).then_some(meshes.len()), components))));
-        meshes.push(mesh);
+    fn end_object(&mut self) -> Result<(), Fault> {
+        let object = std::mem::take(&mut self.object);
+        check_indices(
+            object.mesh.triangles.as_flattened(),
+            object.mesh.positions.len(),
+        )?;
+        self.file
+            .objects
+            .extend(self.id.take().map(|id| (id, object)));
         Ok(())
     }
 }
 
 impl Object {
-    fn add_triangle(
-        &mut self,
-        tag: &Tag,
-        palettes: &HashMap<u32, Vec<Colour>>,
-    ) -> Result<(), Fault> {
-        let [a, b, c, palette, own @ ..] =
+    fn add_triangle(&mut self, tag: &Tag) -> Result<(), Fault> {
+        let [a, b, c, group, own @ ..] =
             tag.numbers(["v1", "v2", "v3", "pid", "p1", "p2", "p3"])?;
-        if let Some(palette) = palette
-            .or(self.usual[0])
-            .and_then(|palette| palettes.get(&(palette as u32)))
+        if let Some(group) = group
+            .map(|id| id as u32)
+            .or(self.usual.map(|usual| usual.group))
         {
-            let colour = |index: Option<f64>| {
-                *index
-                    .or(own[0])
-                    .or(self.usual[1])
-                    .and_then(|at| palette.get(at as usize))
-                    .unwrap_or(&UNPAINTED)
-            };
-            self.corner_colours
-                .resize(self.mesh.triangles.len(), [UNPAINTED; 3]);
-            self.corner_colours.push(own.map(colour));
+            let usual = self.usual.map_or(0, |usual| usual.indices[0]);
+            let indices = own.map(|index| index.or(own[0]).map_or(usual, |at| at as u32));
+            self.properties.push((
+                self.mesh.triangles.len() as u32,
+                Property { group, indices },
+            ));
         }
-        self.mesh.triangles.push(required([a, b, c])?.map(|corner| {
+        let corners = xml::all_present([a, b, c])?;
+        self.mesh.triangles.push(corners.map(|corner| {
             if corner < 0.0 {
                 u32::MAX
             } else {
@@ -159,38 +209,18 @@ impl Object {
         }));
         Ok(())
     }
-}
 
-fn required<const N: usize>(numbers: [Option<f64>; N]) -> Result<[f64; N], Fault> {
-    match numbers.contains(&None) {
-        true => Err(Fault::damaged("a tag lacks one of its numbers")),
-        false => Ok(numbers.map(Option::unwrap_or_default)),
+    /// Takes its triangles out, with their paint.
+    pub fn take_mesh(&mut self, properties: &Properties) -> PaintedMesh {
+        let mut painted = PaintedMesh::from(std::mem::take(&mut self.mesh));
+        for (triangle, own) in std::mem::take(&mut self.properties) {
+            properties.paint(triangle, own, self.usual, &mut painted.layers);
+        }
+        painted
     }
 }
 
-fn unit_mm(name: Option<String>) -> Result<f64, Fault> {
-    let name = name.unwrap_or("millimeter".into());
-    let unit = UNITS_MM
-        .iter()
-        .find(|unit| unit.0.eq_ignore_ascii_case(&name));
-    unit.map(|unit| unit.1).ok_or_else(|| {
-        Fault::new(format!(
-            "has the unknown unit {}; export it in millimetres",
-            quoted(&name)
-        ))
-    })
-}
-
-/// From `#RRGGBB`, which an opacity may follow.
-fn colour(text: Option<String>) -> Colour {
-    let number = text.and_then(|text| u32::from_str_radix(text.get(1..7)?, 16).ok());
-    number
-        .map(u32::to_be_bytes)
-        .map_or(UNPAINTED, |[_, colour @ ..]| colour)
-}
-
-fn reference(tag: &Tag, own_file: &Rc<str>) -> Result<(Reference, DAffine3), Fault> {
-    let file = tag.text("path")?.map_or_else(|| own_file.clone(), Rc::from);
+fn reference(tag: &Tag, own_file: &Rc<str>) -> Result<Reference, Fault> {
     let place = tag.text("transform")?.map(|text| {
         let numbers = text
             .split_whitespace()
@@ -201,11 +231,12 @@ fn reference(tag: &Tag, own_file: &Rc<str>) -> Result<(Reference, DAffine3), Fau
             .map(|numbers| DAffine3::from_cols_array(&numbers))
             .map_err(|_| Fault::damaged("a transform has not 12 numbers"))
     });
-    Ok((
-        Reference {
-            file,
-            id: required(tag.numbers(["objectid"])?)?[0] as u32,
-        },
-        place.transpose()?.unwrap_or_default(),
-    ))
+    Ok(Reference {
+        file: tag.text("path")?.map_or_else(
+            || own_file.clone(),
+            |path| super::package::plain(&path).into(),
+        ),
+        id: tag.id("objectid")?,
+        place: place.transpose()?.unwrap_or_default(),
+    })
 }

@@ -10,7 +10,7 @@ use crate::document::{Change, Setup};
 use crate::station::jobs::JobResult;
 use crate::station::live::describe;
 use crate::station::threads::Order;
-use crate::ui::{Request, ViewRequest};
+use crate::ui::{Request, ViewRequest, in_studio_words};
 
 impl Studio<'_> {
     /// Whether something that the sculptor has done is not in the snapshot yet. An undo or a save
@@ -136,6 +136,10 @@ impl Studio<'_> {
                 JobResult::Changes(changes) => {
                     self.live.order_all(changes.into_iter().map(Order::Change))
                 }
+                JobResult::AddedAfar(change) => {
+                    self.live.order(Order::Change(change));
+                    self.requests.push(ViewRequest::Frame);
+                }
                 JobResult::ToolShape(path, file) => self.toolbox.choose_shape(path, file),
                 JobResult::Stamp(purpose, path, file) => {
                     self.toolbox.choose_stamp(purpose, path, file)
@@ -149,10 +153,14 @@ impl Studio<'_> {
                         .letters
                         .choose(path, source, &mut self.toolbox.setup.lettering)
                 }
-                JobResult::Note(text) => self.panels.tell(text, false),
+                JobResult::Overview(path, hints, overview) => {
+                    self.panels
+                        .take_overview(&path, hints, overview.map(|overview| *overview))
+                }
+                JobResult::Note(text) => self.panels.tell(in_studio_words(&text), false),
                 JobResult::Failure(text) => {
                     tracing::warn!("{text}");
-                    self.panels.tell(text, true);
+                    self.panels.tell(in_studio_words(&text), true);
                 }
             }
         }

@@ -28,6 +28,7 @@ impl Studio<'_> {
             jobs: self.jobs.statuses(),
             recoveries: self.jobs.recoveries(),
             warning: self.warning(snapshot),
+            lag: self.live.links.snapshots.lag(),
             device: self.frame.driver.name().into(),
             motors: self.live.threads.motors(),
             rate_hz: self.readings.rate_hz,

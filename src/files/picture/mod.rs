@@ -1,20 +1,26 @@
-//! Pictures: PNG out, and PNG or TIFF in, as levels of grey.
+//! Pictures: PNG out, and PNG, JPEG or TIFF in, as levels of grey or in colour.
+
+mod colour;
+mod tiff;
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use tiff::decoder::{Decoder, DecodingResult};
+use anyhow::{Context, Result, ensure};
 
+use self::colour::is_jpeg;
+pub use self::colour::{MAX_PICTURE_BYTES, decode_colour, decode_texture};
+pub use self::tiff::{Contiguous, Tiff};
 use super::text;
+use crate::clay::Progress;
 use crate::shapes::Number;
 use crate::shapes::limits::check_bytes_fit;
 
 /// Of the pictures that Barro writes, and asks others for.
 pub const PICTURE_SIZE: glam::UVec2 = glam::UVec2::new(1280, 960);
 
-const DAMAGED: &str = "is no whole PNG or TIFF picture";
+const DAMAGED: &str = "is no whole PNG, JPEG or TIFF picture";
 /// No PNG unpacks to more than this many times its length, even at one bit a pixel.
 const MOST_INFLATION: u64 = 1032 * 32;
 
@@ -25,6 +31,11 @@ pub struct Grey {
     pub bytes: Vec<u8>,
     /// From 0 to 1 for each pixel, or none at all.
     pub opacities: Vec<f32>,
+    /// Whether it had colours or channels that the levels do not keep.
+    pub has_colour: bool,
+    /// How a TIFF stored it. The levels are those shown, whatever these are.
+    pub is_one_bit: bool,
+    pub is_white_zero: bool,
 }
 
 impl Grey {
@@ -56,6 +67,12 @@ impl Grey {
             number,
             bytes,
             opacities: opacities.collect(),
+            has_colour: channels >= 3
+                && samples
+                    .chunks(channels * width)
+                    .any(|pixel| pixel[..2 * width] != pixel[width..3 * width]),
+            is_one_bit: false,
+            is_white_zero: false,
         })
     }
 }
@@ -66,42 +83,58 @@ pub fn is_tiff(start: &[u8]) -> bool {
         .any(|signature| start.starts_with(*signature))
 }
 
-/// Whether the file is a PNG, or a TIFF with one page.
-pub fn is_single_picture(path: &Path) -> bool {
-    let start = text::first_bytes(path, 4);
-    let has_one_page = || {
-        Some(
-            !Decoder::new(BufReader::new(File::open(path).ok()?))
-                .ok()?
-                .more_images(),
-        )
+/// Whether the file is a TIFF that has several pages, or says that it is part of a stack.
+pub fn is_stack(path: &Path) -> bool {
+    let says_so = |text: String| {
+        text.contains("openmicroscopy.org") && !text.contains(r#"SizeZ="1""#)
+            || text.contains(r#""truncated": true"#)
+            || (text.starts_with("ImageJ=")
+                && text
+                    .lines()
+                    .any(|line| line.starts_with("images=") && line != "images=1"))
     };
-    start.starts_with(b"\x89PNG") || (is_tiff(&start) && has_one_page() == Some(true))
+    is_tiff(&text::first_bytes(path, 4))
+        && Tiff::open(path)
+            .is_ok_and(|mut tiff| tiff.has_more_pages() || says_so(tiff.description()))
+}
+
+/// Whether the file is a PNG, a JPEG, or a TIFF with one page.
+pub fn is_single_picture(path: &Path) -> bool {
+    let start = text::first_bytes(path, 132);
+    let is_also_dicom = start.get(128..) == Some(b"DICM");
+    start.starts_with(b"\x89PNG")
+        || is_jpeg(&start)
+        || (is_tiff(&start) && !is_also_dicom && Tiff::open(path).is_ok() && !is_stack(path))
 }
 
 /// Gives `take` each page. An error's text continues a sentence that begins with the file's name.
-pub fn read_grey(path: &Path, mut take: impl FnMut(Grey) -> Result<()>) -> Result<()> {
+/// For `wants_values`, see [`Tiff::read_page`].
+pub fn read_pages(
+    path: &Path,
+    wants_values: bool,
+    mut take: impl FnMut(Grey) -> Result<()>,
+) -> Result<()> {
     let mut input = BufReader::new(text::open_named(path)?);
+    if is_jpeg(input.fill_buf()?) {
+        let (mut picture, orientation) =
+            decode_colour(&text::read_named(path, MAX_PICTURE_BYTES)?)?;
+        picture.apply_orientation(orientation);
+        let picture = picture.into_rgb8();
+        return take(Grey::of(
+            picture.dimensions().into(),
+            Number::U8,
+            &picture,
+            3,
+        )?);
+    }
     if !is_tiff(input.fill_buf()?) {
         return take(read_png(input)?);
     }
-    let mut decoder = Decoder::new(input).map_err(tiff_fault)?;
-    loop {
-        take(read_tiff_page(&mut decoder)?)?;
-        if !decoder.more_images() {
-            return Ok(());
-        }
-        decoder.next_image().map_err(tiff_fault)?;
-    }
-}
-
-fn tiff_fault(error: tiff::TiffError) -> anyhow::Error {
-    match error {
-        tiff::TiffError::UnsupportedError(what) => anyhow!(
-            "is a kind of TIFF that Barro does not read ({what}); save it in grey, uncompressed or with LZW"
-        ),
-        other => anyhow!("{DAMAGED} ({other})"),
-    }
+    let mut tiff = Tiff::open(path)?;
+    let pages = tiff.full_pages(&Progress::default())?;
+    pages
+        .into_iter()
+        .try_for_each(|page| take(tiff.read_page(page, wants_values)?))
 }
 
 fn read_png(input: BufReader<File>) -> Result<Grey> {
@@ -113,7 +146,7 @@ fn read_png(input: BufReader<File>) -> Result<Grey> {
         .output_buffer_size()
         .filter(|&length| length as u64 <= file_bytes * MOST_INFLATION)
         .context(DAMAGED)?;
-    check_bytes_fit(2.0 * length as f64)?;
+    check_bytes_fit(3.0 * length as f64)?;
     let mut samples = vec![0; length];
     let frame = reader.next_frame(&mut samples).context(DAMAGED)?;
     let number = if frame.bit_depth == png::BitDepth::Sixteen {
@@ -127,54 +160,6 @@ fn read_png(input: BufReader<File>) -> Result<Grey> {
         number,
         &samples,
         frame.color_type.samples(),
-    )
-}
-
-fn read_tiff_page(decoder: &mut Decoder<BufReader<File>>) -> Result<Grey> {
-    let (size, colour) = (
-        decoder.dimensions().map_err(tiff_fault)?,
-        decoder.colortype().map_err(tiff_fault)?,
-    );
-    let (number, samples): (Number, Vec<u8>) = match decoder.read_image().map_err(tiff_fault)? {
-        DecodingResult::U8(bits) if colour == tiff::ColorType::Gray(1) => {
-            let rows = bits.chunks(size.0.div_ceil(8).max(1) as usize);
-            (
-                Number::U8,
-                rows.flat_map(|row| {
-                    (0..size.0 as usize)
-                        .map(|x| 255 * (row.get(x / 8).unwrap_or(&0) >> (7 - x % 8) & 1))
-                })
-                .collect(),
-            )
-        }
-        DecodingResult::U8(values) => (Number::U8, values),
-        DecodingResult::U16(values) => (
-            Number::U16,
-            values.into_iter().flat_map(u16::to_le_bytes).collect(),
-        ),
-        DecodingResult::I16(values) => (
-            Number::I16,
-            values.into_iter().flat_map(i16::to_le_bytes).collect(),
-        ),
-        DecodingResult::U32(values) => (
-            Number::U32,
-            values.into_iter().flat_map(u32::to_le_bytes).collect(),
-        ),
-        DecodingResult::I32(values) => (
-            Number::I32,
-            values.into_iter().flat_map(i32::to_le_bytes).collect(),
-        ),
-        DecodingResult::F32(values) => (
-            Number::F32,
-            values.into_iter().flat_map(f32::to_le_bytes).collect(),
-        ),
-        _ => bail!("has a kind of pixel that Barro does not read; save it in 8, 16 or 32 bits"),
-    };
-    Grey::of(
-        size.into(),
-        number,
-        &samples,
-        usize::from(colour.num_samples()).max(1),
     )
 }
 
