@@ -41,11 +41,17 @@ mod field;
 mod guide;
 pub mod hardware;
 mod material;
+/// Shared with the program's meshes, and no part of this crate's interface.
+#[doc(hidden)]
+pub mod packed;
 mod platform;
 mod proxy;
 mod servo;
 mod setting;
 mod sim;
+/// Shared with the program's brushes, and no part of this crate's interface.
+#[doc(hidden)]
+pub mod simd;
 mod sync;
 mod tool;
 mod workspace;

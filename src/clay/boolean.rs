@@ -182,7 +182,7 @@ impl Operand<'_> {
     ) -> Option<Node> {
         let centre = |index: usize| region.sample_centre(Brick::coordinates(index));
         let is_replaced = |index: usize| is_replaced(centre(index));
-        let (old, mut sampler) = (leaf.samples()?, Sampler::new(self.clay));
+        let (old, mut sampler) = (&leaf.samples()?.unpacked(), Sampler::new(self.clay));
         let (mut samples, mut paint) = (*old, leaf.paint().copied().unwrap_or([BARE; SAMPLES]));
         for index in (0..SAMPLES).filter(|&index| is_replaced(index)) {
             let cell = sampler.at(self.to_theirs.transform_point3(centre(index)));
@@ -235,7 +235,7 @@ impl Operand<'_> {
         }
         if let Some(fill) = self.fill_of(region) {
             let is_imposed = fill.sign() * sign == imposed.sign();
-            return is_imposed.then(|| reshaped(leaf, *imposed.samples(), true))?;
+            return is_imposed.then(|| reshaped(leaf, imposed.samples().unpacked(), true))?;
         }
         let (mut sampler, to_samples) = (Sampler::new(self.clay), self.unit / region.sample_size());
         let mut read = |index: usize| {
@@ -248,7 +248,7 @@ impl Operand<'_> {
         let their_tangents = self.carried(region, &mut theirs, |_| true);
         let cut = theirs.map(|distance| distance * sign as i16);
 
-        let mut samples = *leaf.samples()?;
+        let mut samples = leaf.samples()?.unpacked();
         let mut paint = leaf.paint().copied().unwrap_or([BARE; SAMPLES]);
         for (index, (sample, paint)) in samples.iter_mut().zip(&mut paint).enumerate() {
             let allowed = protected(*sample, cut[index], paint[MASK]);
@@ -262,7 +262,7 @@ impl Operand<'_> {
         let stored = |index: usize| Tangent::find(&their_tangents, index);
         let tangents = after_cut(
             leaf,
-            [&cut, &samples],
+            [&leaf.samples()?.unpacked(), &cut, &samples],
             |index| {
                 (stored(index).map(|tangent| tangent.plane().scaled(sign)))
                     .or_else(|| Plane::of_samples(&cut, index))

@@ -2,9 +2,10 @@
 
 use glam::IVec3;
 
-use super::brick::{SIDE, Samples};
+use super::brick::SIDE;
 use super::neighbourhood::{Direction, Neighbourhood};
 use super::node::{Fill, Node};
+use super::packed::SampleView;
 
 /// How many samples a border has on the low and on the high side of each axis.
 #[derive(Clone, Copy)]
@@ -14,19 +15,18 @@ pub struct Border {
 }
 
 /// The samples in each direction, as far as they are of the centre's level or uniform. The rest are air.
-pub struct LevelSamples<'a>(pub [&'a Samples; 27]);
+pub struct LevelSamples<'a>(pub [SampleView<'a>; 27]);
 
 impl<'a> LevelSamples<'a> {
     #[inline(always)]
     pub fn of(around: &Neighbourhood<'a>) -> Self {
         let mut sources = [Fill::Air.samples(); 27];
-        for direction in Direction::all() {
-            match around.node(direction) {
-                Node::Brick(brick) if around.coarser() & direction.bit() == 0 => {
-                    sources[direction.index()] = brick.samples()
-                }
-                Node::Uniform(fill) => sources[direction.index()] = fill.samples(),
-                Node::Brick(_) | Node::Branch(_) => {}
+        for direction in Direction::among(around.uniform(Fill::Clay)) {
+            sources[direction.index()] = Fill::Clay.samples();
+        }
+        for direction in Direction::among(around.bricks() & !around.coarser()) {
+            if let Node::Brick(brick) = around.node(direction) {
+                sources[direction.index()] = brick.samples();
             }
         }
         Self(sources)
@@ -57,28 +57,22 @@ impl Border {
         #[inline(always)]
         fn copy<const N: usize>(
             Border { low, high }: Border,
-            leaves: &[&Samples],
+            leaves: &[SampleView],
             first: usize,
             rows: &mut [[i16; N]],
         ) {
             let (left, middle, right) = (leaves[0], leaves[1], leaves[2]);
             for (y, row) in rows.iter_mut().enumerate() {
-                let from = first + SIDE * y;
-                row[..low].copy_from_slice(&left[from + SIDE - low..][..low]);
-                row[low..][..SIDE].copy_from_slice(&middle[from..][..SIDE]);
-                row[low + SIDE..][..high].copy_from_slice(&right[from..][..high]);
+                row[..low].copy_from_slice(&left.row(first + y)[SIDE - low..]);
+                row[low..][..SIDE].copy_from_slice(middle.row(first + y));
+                row[low + SIDE..][..high].copy_from_slice(&right.row(first + y)[..high]);
             }
         }
         let Self { low, high } = self;
         // Counted from the low corner of the whole neighbourhood.
         for (z, rows) in (SIDE - low..2 * SIDE + high).zip(rows.chunks_exact_mut(layer)) {
-            let (first, leaves) = (z % SIDE * SIDE * SIDE, &sources.0[z / SIDE * 9..][..9]);
-            copy(
-                self,
-                &leaves[..3],
-                first + (SIDE - low) * SIDE,
-                &mut rows[..low],
-            );
+            let (first, leaves) = (z % SIDE * SIDE, &sources.0[z / SIDE * 9..][..9]);
+            copy(self, &leaves[..3], first + SIDE - low, &mut rows[..low]);
             copy(self, &leaves[3..6], first, &mut rows[low..][..SIDE]);
             copy(self, &leaves[6..], first, &mut rows[low + SIDE..][..high]);
         }

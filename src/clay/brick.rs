@@ -8,6 +8,7 @@ use multiversion::multiversion;
 use super::edges::Tangent;
 use super::neighbourhood::Direction;
 use super::node::Fill;
+use super::packed::{Packed, SampleView};
 
 pub const SIDE: usize = 8;
 pub const SAMPLES: usize = SIDE * SIDE * SIDE;
@@ -33,19 +34,28 @@ const EVERYWHERE: u32 = (1 << 27) - 1;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Brick {
-    samples: Samples,
-    /// `None` where all is [`BARE`].
-    paint: Option<Box<Paint>>,
-    /// Of the samples that lie beside a sharp edge.
-    tangents: Box<[Tangent]>,
-    /// For each [`Direction`], whether there is a tangent in the two outermost layers there.
-    tangents_toward: u32,
+    samples: Packed,
+    /// `None` for bare clay without an edge, as most is.
+    extras: Option<Box<Extras>>,
+    has_paint: bool,
     /// Whether any sample has a mask.
     masked: bool,
+    /// For each [`Direction`], whether there is a tangent in the two outermost layers there.
+    tangents_toward: u32,
     /// For each [`Direction`], whether the face, edge or corner there holds clay.
     clay_toward: u32,
     /// The same for air.
     air_toward: u32,
+    /// The same for samples that are [`NEAR`] the surface.
+    near_toward: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Extras {
+    /// `None` where all is [`BARE`].
+    paint: Option<Box<Paint>>,
+    /// Of the samples that lie beside a sharp edge.
+    tangents: Box<[Tangent]>,
 }
 
 impl Brick {
@@ -57,16 +67,26 @@ impl Brick {
         tangents: &[Tangent],
     ) -> Result<Self, Fill> {
         let paint = paint.filter(|paint| **paint != [BARE; SAMPLES]);
-        let masked = paint.is_some_and(|paint| paint.iter().any(|sample| sample[MASK] != 0));
+        let masked = paint.is_some_and(|paint| {
+            let all = paint
+                .iter()
+                .fold(0, |all, &sample| all | u32::from_ne_bytes(sample));
+            all.to_ne_bytes()[MASK] != 0
+        });
         let (clay_toward, air_toward) = match classify(samples) {
             Err(Fill::Air) if masked => (0, EVERYWHERE),
             Err(Fill::Clay) if masked => (EVERYWHERE, 0),
             toward => toward?,
         };
         Ok(Self {
-            samples: *samples,
-            paint: paint.map(|paint| Box::new(*paint)),
-            tangents: tangents.into(),
+            samples: Packed::new(samples),
+            extras: (paint.is_some() || !tangents.is_empty()).then(|| {
+                Box::new(Extras {
+                    paint: paint.map(|paint| Box::new(*paint)),
+                    tangents: tangents.into(),
+                })
+            }),
+            has_paint: paint.is_some(),
             tangents_toward: if tangents.is_empty() {
                 0
             } else {
@@ -75,23 +95,36 @@ impl Brick {
             masked,
             clay_toward,
             air_toward,
+            near_toward: directions_within(samples, NEAR),
         })
     }
 
     #[inline]
-    pub fn samples(&self) -> &Samples {
-        &self.samples
+    pub fn samples(&self) -> SampleView<'_> {
+        self.samples.view()
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        self.samples.heap_bytes()
+            + self.extras.as_deref().map_or(0, size_of_val)
+            + self.paint().map_or(0, size_of_val)
+            + size_of_val(self.tangents())
     }
 
     /// `None` where all is [`BARE`].
     #[inline]
     pub fn paint(&self) -> Option<&Paint> {
-        self.paint.as_deref()
+        self.extras.as_ref()?.paint.as_deref()
+    }
+
+    #[inline]
+    pub fn has_paint(&self) -> bool {
+        self.has_paint
     }
 
     #[inline]
     pub fn tangents(&self) -> &[Tangent] {
-        &self.tangents
+        self.extras.as_ref().map_or(&[], |extras| &extras.tangents)
     }
 
     /// Whether a neighbour in `direction` reads any of the tangents.
@@ -113,6 +146,18 @@ impl Brick {
             Fill::Clay => self.clay_toward,
         };
         toward & direction.bit() != 0
+    }
+
+    /// For each [`Direction`], whether the outermost samples there (all of them for the centre) include one that is nearer to
+    /// the surface than `reach`.
+    pub fn directions_within(&self, reach: i16) -> u32 {
+        directions_within(&self.samples().unpacked(), reach)
+    }
+
+    /// Whether one of the outermost samples in `direction` is [`NEAR`] the surface.
+    #[inline]
+    pub fn is_near_toward(&self, direction: Direction) -> bool {
+        self.near_toward & direction.bit() != 0
     }
 
     #[inline(always)]
@@ -180,6 +225,19 @@ fn classify(samples: &Samples) -> Result<(u32, u32), Fill> {
         directions_with(layers),
         directions_with(layers.map(|layer| !layer)),
     ))
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn directions_within(samples: &Samples, reach: i16) -> u32 {
+    let mut layers = [0u64; SIDE];
+    for (at, rows) in samples.as_chunks::<16>().0.iter().enumerate() {
+        let mut beyond = [0; 16];
+        for (beyond, value) in beyond.iter_mut().zip(rows) {
+            *beyond = value.wrapping_abs().wrapping_sub(reach);
+        }
+        layers[at / 4] |= u64::from(sign_bits(&beyond)) << (at % 4 * 16);
+    }
+    directions_with(layers)
 }
 
 /// The directions in which one of `tangents` is in the two outermost layers.

@@ -3,8 +3,9 @@
 use glam::IVec3;
 use multiversion::multiversion;
 
-use super::brick::{Brick, SIDE, Samples, sign_bits};
+use super::brick::{Brick, SIDE, sign_bits};
 use super::node::Node;
+use super::packed::SampleView;
 use super::region::{Bounds, Octant, Region};
 use super::tree::Clay;
 
@@ -60,7 +61,8 @@ fn compare(region: Region, node: &Node, before: &Node, changes: &mut Vec<Bounds>
 
 /// The first and last sample along each axis at which the two differ.
 #[multiversion(targets("x86_64+avx2"))]
-fn differing(a: &Samples, b: &Samples) -> Option<(IVec3, IVec3)> {
+fn differing(a: SampleView<'_>, b: SampleView<'_>) -> Option<(IVec3, IVec3)> {
+    let (a, b) = (&a.unpacked(), &b.unpacked());
     let [a, b]: [&[[i16; 16]]; 2] = [bytemuck::cast_slice(a), bytemuck::cast_slice(b)];
     let [mut xs, mut ys, mut zs] = [0u8; 3];
     for (at, (a, b)) in a.iter().zip(b).enumerate() {

@@ -7,6 +7,7 @@ use super::brick::{BAND, Brick, SAMPLES, SIDE, Samples, dequantise, quantise};
 use super::edges::{Plane, after_cut, with_margin};
 use super::mask::{protect, reshaped};
 use super::node::{Fill, Node};
+use super::packed::SampleView;
 use super::region::{Bounds, Octant, Region};
 use super::tree::{Clay, map_octants};
 
@@ -180,7 +181,7 @@ impl<E: Edit> Pass<'_, E> {
     fn needs_detail(
         &self,
         leaf: Region,
-        samples: &Samples,
+        samples: SampleView,
         part: Region,
         found: &mut Vec<Region>,
     ) -> bool {
@@ -225,7 +226,9 @@ impl<E: Edit> Pass<'_, E> {
                     }))
                 })
             }
-            (Overlap::Swallowed(fill), _) => reshaped(node, *fill.samples(), E::HEEDS_MASK),
+            (Overlap::Swallowed(fill), _) => {
+                reshaped(node, fill.samples().unpacked(), E::HEEDS_MASK)
+            }
             // Still coarse after splitting, so the reach's surface passes it by.
             (Overlap::Partial, Node::Uniform(_)) if region.level > self.level => {
                 let inside = self.edit.reach(region.middle() * self.unit_mm) < 0.0;
@@ -235,7 +238,8 @@ impl<E: Edit> Pass<'_, E> {
                 Some(fill) => self.cut(region, node, fill),
                 None => reshaped(
                     node,
-                    self.edit.samples(region, self.unit_mm, node.samples()?),
+                    self.edit
+                        .samples(region, self.unit_mm, &node.samples()?.unpacked()),
                     E::HEEDS_MASK,
                 ),
             },
@@ -244,7 +248,10 @@ impl<E: Edit> Pass<'_, E> {
 
     /// A leaf with the reach turned into `fill`, and with sharp edges where that meets the old surface.
     fn cut(&self, region: Region, leaf: &Node, fill: Fill) -> Option<Node> {
-        let (old, sample_mm) = (leaf.samples()?, region.sample_size() * self.unit_mm);
+        let (old, sample_mm) = (
+            &leaf.samples()?.unpacked(),
+            region.sample_size() * self.unit_mm,
+        );
         if matches!(leaf, Node::Uniform(_)) && !self.edit.has_edges() {
             return reshaped(leaf, self.edit.samples(region, self.unit_mm, old), false);
         }
@@ -274,7 +281,7 @@ impl<E: Edit> Pass<'_, E> {
         let to_samples = -fill.sign() / sample_mm;
         let tangents = after_cut(
             leaf,
-            [&cut, &new],
+            [old, &cut, &new],
             |index| {
                 Some(
                     self.edit
@@ -294,7 +301,7 @@ impl<E: Edit> Pass<'_, E> {
 }
 
 /// Whether all of a leaf's samples that overlap `part` lie well inside `fill`.
-fn is_deep_in(fill: Fill, leaf: Region, samples: &Samples, part: Region) -> bool {
+fn is_deep_in(fill: Fill, leaf: Region, samples: SampleView, part: Region) -> bool {
     let first = ((part.corner() - leaf.corner()) / leaf.sample_size()).as_ivec3();
     let count = (SIDE as i32 >> (leaf.level - part.level).min(3)).max(1);
     (0..count.pow(3)).all(|at| {

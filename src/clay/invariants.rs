@@ -19,7 +19,8 @@ impl Clay {
                         .is_sorted_by(|a, b| a.sample() < b.sample())
                 );
                 assert_eq!(
-                    Brick::classify(brick.samples(), brick.paint(), brick.tangents()).as_ref(),
+                    Brick::classify(&brick.samples().unpacked(), brick.paint(), brick.tangents())
+                        .as_ref(),
                     Ok(&**brick),
                     "{region:?}"
                 );

@@ -3,12 +3,6 @@
 use super::brick::{MASK, SATURATED, Samples};
 use super::node::Node;
 
-/// The share of a brush's effect that a sample with this paint lets through.
-#[inline]
-pub fn freedom(paint: [u8; 4]) -> f32 {
-    f32::from(u8::MAX - paint[MASK]) / 255.0
-}
-
 /// The mask read as the distance to a solid whose surface lies at half strength, in a brick's steps.
 #[inline]
 pub fn outside_mask(mask: u8) -> i16 {
@@ -31,7 +25,7 @@ pub fn stopped(old: i16, new: i16, outside: i16) -> i16 {
 /// Takes back as much of a leaf's `new` samples as its mask forbids.
 pub fn protect(leaf: &Node, new: &mut Samples) {
     if let (Some(old), Some(paint)) = (leaf.samples(), leaf.paint().filter(|_| leaf.is_masked())) {
-        for ((new, &old), paint) in new.iter_mut().zip(old).zip(paint) {
+        for ((new, old), paint) in new.iter_mut().zip(old.unpacked()).zip(paint) {
             *new = protected(old, *new, paint[MASK]);
         }
     }
@@ -43,7 +37,7 @@ pub fn reshaped(leaf: &Node, mut new: Samples, heeds_mask: bool) -> Option<Node>
     if heeds_mask {
         protect(leaf, &mut new);
     }
-    (new != *leaf.samples()?)
+    (new != leaf.samples()?.unpacked())
         .then(|| leaf.brushed(&new, leaf.paint()))
         .filter(|new| !new.is(leaf))
 }

@@ -14,6 +14,8 @@ mod build;
 mod diff;
 mod edges;
 mod edit;
+mod fullness;
+mod grid;
 mod heights;
 #[cfg(test)]
 mod invariants;
@@ -21,10 +23,10 @@ mod leaves;
 mod mask;
 mod masked;
 mod merge;
-
 mod neighbourhood;
 mod node;
 mod outline;
+mod packed;
 mod parts;
 mod placement;
 mod plane;
@@ -38,7 +40,6 @@ mod repaint;
 mod resample;
 mod rescale;
 mod sampler;
-
 mod split;
 mod stock;
 mod strays;
@@ -54,7 +55,7 @@ mod volume;
 pub use ball::{Capsule, SweptBall};
 pub use boolean::Boolean;
 pub use border::{Border, LevelSamples};
-pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, UNIT, round_to_i16, sign_bits};
+pub use brick::{BAND, Brick, SAMPLES, SATURATED, SIDE, Samples, UNIT, sign_bits};
 pub use brick::{BARE, MASK, Paint, decode_srgb, quantise};
 
 pub use build::{Narrowed, Solid};
@@ -62,11 +63,11 @@ pub use edges::{Faces, Plane, TANGENT_REACH, Tangent};
 #[cfg(test)]
 pub use edit::Edit;
 pub use heights::Heights;
-pub use mask::freedom;
 pub use masked::MaskedClay;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
 pub use outline::Outline;
+pub use packed::SampleView;
 pub use placement::{PieceSpace, Placement, Snap};
 pub use progress::{Cancelled, Progress};
 pub use pull::{Batch, Flow, LANES, Pull};

@@ -2,7 +2,7 @@
 
 use glam::IVec3;
 
-use super::node::Node;
+use super::node::{Fill, Node};
 use super::region::Octant;
 
 /// One of the 27 steps of −1, 0 or 1 along each axis, numbered with X running fastest.
@@ -14,6 +14,16 @@ impl Direction {
 
     pub fn all() -> impl Iterator<Item = Self> {
         (0..27).map(Self)
+    }
+
+    /// Those in a set of them.
+    #[inline(always)]
+    pub fn among(mut set: u32) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            let first = (set != 0).then_some(Self(set.trailing_zeros() as u8));
+            set &= set.wrapping_sub(1);
+            first
+        })
     }
 
     #[inline]
@@ -49,6 +59,9 @@ pub struct Neighbourhood<'a> {
     nodes: [&'a Node; 27],
     coarser: u32,
     finer: u32,
+    /// The directions whose node is a brick, and those whose node is all clay.
+    bricks: u32,
+    clay: u32,
 }
 
 impl<'a> Neighbourhood<'a> {
@@ -61,6 +74,8 @@ impl<'a> Neighbourhood<'a> {
             nodes,
             coarser: 0,
             finer: u32::from(root.is_branch()) * Direction::CENTRE.bit(),
+            bricks: 0,
+            clay: 0,
         }
     }
 
@@ -87,28 +102,53 @@ impl<'a> Neighbourhood<'a> {
         self.finer
     }
 
+    /// The set of directions whose node is a brick.
+    #[inline]
+    pub fn bricks(&self) -> u32 {
+        self.bricks
+    }
+
+    /// The set of directions whose node is a uniform leaf of `fill`.
+    #[inline]
+    pub fn uniform(&self, fill: Fill) -> u32 {
+        match fill {
+            Fill::Clay => self.clay,
+            Fill::Air => !(self.clay | self.bricks | self.finer) & ((1 << 27) - 1),
+        }
+    }
+
     /// What the neighbourhoods of the centre's children are cut from.
     pub fn below(&self) -> Below<'a> {
-        let mut below = Below {
-            nodes: [self.centre(); 64],
-            coarser: 0,
-            finer: 0,
-        };
+        let mut nodes = [self.centre(); 64];
         let mut parts = [&[][..]; 27];
         for (parts, node) in parts.iter_mut().zip(self.nodes) {
             *parts = node
                 .children()
                 .map_or(std::slice::from_ref(node), |children| children);
         }
+        // One byte for each node: all its bits for a branch, a brick, and clay.
+        let mut kinds = [[0_i8; 64]; 3];
         for (at, &(direction, octant)) in SOURCES.iter().enumerate() {
             // A leaf stands for each of its eight parts. Masking costs less than a mispredicted branch.
             let parts = parts[usize::from(direction)];
             let node = &parts[usize::from(octant) & (parts.len() - 1)];
-            below.nodes[at] = node;
-            below.coarser |= u64::from(parts.len() == 1) << at;
-            below.finer |= u64::from(node.is_branch()) << at;
+            nodes[at] = node;
+            kinds[0][at] = -i8::from(node.is_branch());
+            kinds[1][at] = -i8::from(matches!(node, Node::Brick(_)));
+            kinds[2][at] = -i8::from(matches!(node, Node::Uniform(Fill::Clay)));
         }
-        below
+        let [finer, bricks, clay] = kinds.map(|kind| {
+            let quarters: [wide::i8x16; 4] = bytemuck::cast(kind);
+            (quarters.iter().rev()).fold(0, |bits, at| bits << 16 | u64::from(at.to_bitmask()))
+        });
+        let of_branches = Direction::among(self.finer).fold(0, |all, at| all | PARTS[at.index()]);
+        Below {
+            nodes,
+            coarser: !of_branches,
+            finer,
+            bricks,
+            clay,
+        }
     }
 }
 
@@ -117,26 +157,43 @@ pub struct Below<'a> {
     nodes: [&'a Node; 64],
     coarser: u64,
     finer: u64,
+    bricks: u64,
+    clay: u64,
 }
 
 impl<'a> Below<'a> {
     #[inline]
     pub fn around(&self, octant: Octant) -> Neighbourhood<'a> {
         let first = octant.offset().dot(IVec3::new(1, 4, 16)) as usize;
-        let mut around = Neighbourhood {
-            nodes: [self.nodes[0]; 27],
-            coarser: 0,
-            finer: 0,
-        };
-        for (row, nodes) in around.nodes.as_chunks_mut::<3>().0.iter_mut().enumerate() {
-            let from = first + row % 3 * 4 + row / 3 * 16;
-            nodes.copy_from_slice(&self.nodes[from..][..3]);
-            around.coarser |= (self.coarser >> from & 7) as u32 * (1 << (3 * row));
-            around.finer |= (self.finer >> from & 7) as u32 * (1 << (3 * row));
+        let mut nodes = [self.nodes[0]; 27];
+        for (row, nodes) in nodes.as_chunks_mut::<3>().0.iter_mut().enumerate() {
+            nodes.copy_from_slice(&self.nodes[first + row % 3 * 4 + row / 3 * 16..][..3]);
         }
-        around
+        let part = |set: u64| {
+            // Three bits from each of three rows, and then nine from each of three layers.
+            let (set, row) = (set >> first, 0x0007_0007_0007);
+            let layers = set & row | (set >> 1) & (row << 3) | (set >> 2) & (row << 6);
+            (layers & 0x1FF | (layers >> 7) & (0x1FF << 9) | (layers >> 14) & (0x1FF << 18)) as u32
+        };
+        Neighbourhood {
+            nodes,
+            coarser: part(self.coarser),
+            finer: part(self.finer),
+            bricks: part(self.bricks),
+            clay: part(self.clay),
+        }
     }
 }
+
+/// For each of the parent's neighbours: the set of a [`Below`]'s nodes that it holds.
+static PARTS: [u64; 27] = {
+    let (mut parts, mut at) = ([0; 27], 0);
+    while at < 64 {
+        parts[SOURCES[at].0 as usize] |= 1 << at;
+        at += 1;
+    }
+    parts
+};
 
 /// For each node of a [`Below`]: the parent's neighbour that holds it, and which child it is there.
 static SOURCES: [(u8, u8); 64] = {

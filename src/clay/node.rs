@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::brick::{Brick, Paint, SAMPLES, SATURATED, Samples};
+use super::brick::{Brick, Paint, Samples};
 use super::edges::{Tangent, worn};
 use super::neighbourhood::Direction;
+use super::packed::SampleView;
 
 /// What a uniform leaf is made of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,13 +34,8 @@ impl Fill {
     }
 
     #[inline]
-    pub fn samples(self) -> &'static Samples {
-        static AIR: Samples = [SATURATED; SAMPLES];
-        static CLAY: Samples = [-SATURATED; SAMPLES];
-        match self {
-            Self::Air => &AIR,
-            Self::Clay => &CLAY,
-        }
+    pub fn samples(self) -> SampleView<'static> {
+        SampleView::uniform(self)
     }
 }
 
@@ -70,13 +66,19 @@ impl Node {
         Self::leaf_with(samples, paint, &worn(self, samples))
     }
 
+    /// This leaf with other paint.
+    pub fn repainted(&self, paint: &Paint) -> Self {
+        let samples = self.samples().expect("only leaves have paint");
+        Self::leaf_with(&samples.unpacked(), Some(paint), self.tangents())
+    }
+
     pub fn branch(children: [Node; 8]) -> Self {
         Self::Branch(Arc::new(children))
     }
 
     /// A leaf's samples.
     #[inline]
-    pub fn samples(&self) -> Option<&Samples> {
+    pub fn samples(&self) -> Option<SampleView<'_>> {
         match self {
             Self::Uniform(fill) => Some(fill.samples()),
             Self::Brick(brick) => Some(brick.samples()),
@@ -157,12 +159,7 @@ impl Node {
         const COUNTS: usize = 2 * size_of::<usize>();
         match self {
             Self::Uniform(_) => 0,
-            Self::Brick(brick) => {
-                COUNTS
-                    + size_of::<Brick>()
-                    + brick.paint().map_or(0, size_of_val)
-                    + size_of_val(brick.tangents())
-            }
+            Self::Brick(brick) => COUNTS + size_of::<Brick>() + brick.heap_bytes(),
             Self::Branch(children) => {
                 COUNTS + size_of::<[Node; 8]>() + children.iter().map(Self::bytes).sum::<usize>()
             }

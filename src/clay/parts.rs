@@ -117,7 +117,7 @@ impl Clay {
         let leaves = self.leaves_where(|_| true).into_par_iter();
         let mut lumps: FxHashMap<Region, Lumps> = leaves
             .filter(|(_, leaf)| leaf.shows(Fill::Clay, Direction::CENTRE))
-            .filter_map(|(region, leaf)| Some((region, Lumps::of(leaf.samples()?))))
+            .filter_map(|(region, leaf)| Some((region, Lumps::of(&leaf.samples()?.unpacked()))))
             .collect();
         let mut count = 0;
         for leaf in lumps.values_mut() {
@@ -272,7 +272,7 @@ fn only(
             Octant::ALL.map(|at| only(region.child(at), &children[at.index()], bounds, keeps)),
         );
     }
-    let old = node.samples().expect("it is a leaf");
+    let old = node.samples().expect("it is a leaf").unpacked();
     let new = std::array::from_fn(|at| {
         if old[at] < 0 && !keeps(region, at) {
             UNIT - old[at].max(-2 * UNIT)
@@ -280,7 +280,7 @@ fn only(
             old[at]
         }
     });
-    if new == *old {
+    if new == old {
         node.clone()
     } else {
         node.brushed(&new, node.paint())

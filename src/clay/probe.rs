@@ -7,7 +7,6 @@ use glam::{IVec3, Vec3, Vec3A};
 use super::brick::{Brick, SATURATED, SIDE, UNIT};
 use super::node::{Fill, Node};
 use super::placement::PieceSpace;
-use super::region::Octant;
 use super::tree::Clay;
 
 /// Points that go down the tree side by side, so that their waits for memory overlap.
@@ -48,6 +47,7 @@ impl Clay {
                 .iter_mut()
                 .fold(false, |any, descent| descent.go_down() | any)
             {}
+            descents.iter().for_each(Descent::fetch_brick);
             descents.iter().for_each(Descent::fetch_samples);
             for (descent, found) in descents.iter().zip(found) {
                 let (samples, slope) = descent.read();
@@ -84,6 +84,16 @@ impl Descent<'_> {
     }
 
     #[inline(always)]
+    fn fetch_brick(&self) {
+        if let Node::Brick(brick) = self.node {
+            let first = std::ptr::from_ref(&**brick).cast::<u8>();
+            [0, size_of::<Brick>() / 2, size_of::<Brick>() - 1]
+                .iter()
+                .for_each(|&offset| prefetch(first.wrapping_add(offset)));
+        }
+    }
+
+    #[inline(always)]
     fn fetch_samples(&self) {
         if let Node::Brick(brick) = self.node {
             let (index, _) = self.cell();
@@ -102,8 +112,9 @@ impl Descent<'_> {
             _ => return (f32::INFINITY, Vec3::ZERO),
         };
         let (index, share) = self.cell();
-        let values =
-            Octant::ALL.map(|corner| brick.samples()[index + Brick::index(corner.offset())]);
+        let (samples, row, x) = (brick.samples(), index / SIDE, (index % SIDE).min(SIDE - 2));
+        let [a, b, c, d] = [0, 1, SIDE, SIDE + 1].map(|step| &samples.row(row + step)[x..x + 2]);
+        let values = [a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1]];
         if values[0].abs() == SATURATED && values == [values[0]; 8] {
             return (f32::from(values[0]) * f32::INFINITY, Vec3::ZERO);
         }
@@ -133,12 +144,12 @@ impl Descent<'_> {
 
 /// Asks the cache for `value`, without waiting for it.
 #[inline(always)]
-fn prefetch<T>(value: &T) {
+fn prefetch<T>(value: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it only gives a hint.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(value).cast());
+        _mm_prefetch::<_MM_HINT_T0>(value.cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = value;

@@ -85,7 +85,7 @@ impl Clay {
                     paint[MASK],
                 );
             }
-            Ok((paint != *old).then(|| (region, leaf.brushed(samples, Some(&paint)))))
+            Ok((paint != *old).then(|| (region, leaf.repainted(&paint))))
         });
         let changed = changed
             .filter_map(Result::transpose)
@@ -152,8 +152,8 @@ impl Clay {
                 Some((paint, samples)) => {
                     for (paint, _) in paint
                         .iter()
-                        .zip(samples)
-                        .filter(|(_, distance)| **distance < NEAR)
+                        .zip(samples.unpacked())
+                        .filter(|(_, distance)| *distance < NEAR)
                     {
                         (least, most) = (least.min(paint[MASK]), most.max(paint[MASK]));
                     }

@@ -1,12 +1,15 @@
 //! Carries the distances of a region from one level to the next.
 
-use glam::{IVec3, Mat3, Vec2};
+use barro_haptics::simd::{f32x8, vectorised};
+use glam::{IVec3, Mat3};
 
 use super::border::Border;
-use super::brick::{BAND, Brick, NEAR, Paint, SIDE, Samples, dequantise, quantise};
+use super::brick::{BAND, Brick, NEAR, Paint, SAMPLES, SIDE, Samples, UNIT, dequantise, quantise};
+use super::brush::lanes::load;
 use super::edges::{Origin, carried};
 use super::neighbourhood::Direction;
 use super::node::Node;
+use super::packed::SampleView;
 use super::region::{Octant, Region};
 use super::repaint;
 use super::tree::Clay;
@@ -26,11 +29,6 @@ struct Block<const N: usize>([[[f32; N]; N]; N]);
 impl<const N: usize> Block<N> {
     fn new() -> Self {
         Self([[[0.0; N]; N]; N])
-    }
-
-    fn coordinates() -> impl Iterator<Item = IVec3> {
-        let side = N as i32;
-        (0..side.pow(3)).map(move |at| IVec3::new(at % side, at / side % side, at / (side * side)))
     }
 }
 
@@ -56,10 +54,15 @@ pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
         .0
         .samples()
         .expect("only leaves are refined");
-    let fine = doubled(&padded(clay, region, own), QUADRATIC);
+    let fine = doubled(&padded(clay, region, &own.unpacked()), QUADRATIC);
     Octant::ALL.map(|octant| {
-        let first = octant.offset() * SIDE as i32;
-        let samples = std::array::from_fn(|at| quantise(fine[first + Brick::coordinates(at)]));
+        let mut samples = [0; SAMPLES];
+        for (at, row) in samples.as_chunks_mut::<SIDE>().0.iter_mut().enumerate() {
+            let (x, y, z) = row_of_child(octant, at);
+            for (sample, &distance) in row.iter_mut().zip(&fine.0[z][y][x..]) {
+                *sample = quantise(distance);
+            }
+        }
         with_edges(
             clay,
             region.child(octant),
@@ -67,6 +70,13 @@ pub fn refine(clay: &Clay, region: Region) -> [Node; 8] {
             repaint::of_child(clay, region, octant),
         )
     })
+}
+
+/// Where a row of a child begins among the samples of all eight, as X, Y and Z.
+#[inline(always)]
+fn row_of_child(octant: Octant, row: usize) -> (usize, usize, usize) {
+    let first = octant.offset().as_usizevec3() * SIDE;
+    (first.x, first.y + row % SIDE, first.z + row / SIDE)
 }
 
 /// The leaf for `region`, whose samples were interpolated from `clay` at another level, with the edges that it has there.
@@ -92,6 +102,9 @@ fn padded(clay: &Clay, region: Region, samples: &Samples) -> Block<PADDED> {
     let mut padded = extrapolated(samples);
     for direction in Direction::all().filter(|&direction| direction != Direction::CENTRE) {
         let node = clay.find(region.shifted(direction.step())).0;
+        if matches!(node, Node::Uniform(_)) {
+            continue;
+        }
         Border { low: 1, high: 1 }
             .samples_toward(direction)
             .for_each(|at| {
@@ -144,29 +157,44 @@ fn extrapolated(samples: &Samples) -> Block<PADDED> {
 /// Interpolates to twice the resolution, one axis at a time. The result is in the finer samples.
 fn doubled(coarse: &Block<PADDED>, [near, own, far]: [f32; 3]) -> Block<FINE> {
     // Written so that mirrored input gives exactly mirrored output.
-    let blend = |fine: usize, value: &dyn Fn(usize) -> f32| {
-        let middle = fine / 2 + 1;
-        let (toward, away) = if fine.is_multiple_of(2) {
-            (middle - 1, middle + 1)
-        } else {
-            (middle + 1, middle - 1)
-        };
-        near * value(toward) + own * value(middle) + far * value(away)
+    let halves = |[before, middle, after]: [f32; 3]| {
+        [
+            near * before + own * middle + far * after,
+            near * after + own * middle + far * before,
+        ]
     };
-    use std::array::from_fn;
-    let along_x: [[[f32; FINE]; PADDED]; PADDED] =
-        from_fn(|z| from_fn(|y| from_fn(|x| blend(x, &|x| coarse.0[z][y][x]))));
-    let along_y: [[[f32; FINE]; FINE]; PADDED] =
-        from_fn(|z| from_fn(|y| from_fn(|x| blend(y, &|y| along_x[z][y][x]))));
-    Block(from_fn(|z| {
-        from_fn(|y| from_fn(|x| 2.0 * blend(z, &|z| along_y[z][y][x])))
-    }))
+    let rows = |[before, middle, after]: [&[f32; FINE]; 3]| {
+        let mut rows = [[0.0; FINE]; 2];
+        for x in 0..FINE {
+            [rows[0][x], rows[1][x]] = halves([before[x], middle[x], after[x]]);
+        }
+        rows
+    };
+    let mut along_y = [[[0.0; FINE]; FINE]; PADDED];
+    for (layer, along_y) in coarse.0.iter().zip(&mut along_y) {
+        let mut along_x = [[0.0; FINE]; PADDED];
+        for (row, along_x) in layer.iter().zip(&mut along_x) {
+            for (x, pair) in along_x.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+                // Doubling is exact, so it may as well come first.
+                *pair = halves([2.0 * row[x], 2.0 * row[x + 1], 2.0 * row[x + 2]]);
+            }
+        }
+        for (y, pair) in along_y.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+            *pair = rows([&along_x[y], &along_x[y + 1], &along_x[y + 2]]);
+        }
+    }
+    let mut fine = Block::<FINE>::new();
+    for (z, y) in (0..SIDE).flat_map(|z| (0..FINE).map(move |y| (z, y))) {
+        [fine.0[2 * z][y], fine.0[2 * z + 1][y]] =
+            rows([&along_y[z][y], &along_y[z + 1][y], &along_y[z + 2][y]]);
+    }
+    fine
 }
 
 /// One leaf for eight, if it puts the surface within `tolerance` (in the children's samples) of
 /// where they have it, and they hold no sharp edge.
 pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32) -> Option<Node> {
-    let bends = |samples| bends_more_than(samples, tolerance);
+    let bends = |samples: SampleView| bends_more_than(&samples.unpacked(), tolerance);
     if children
         .iter()
         .any(|child| !child.tangents().is_empty() || child.samples().is_some_and(bends))
@@ -178,12 +206,9 @@ pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32
     let pairs = fine.0.as_flattened().as_flattened().iter();
     pairs
         .zip(reproduced.0.as_flattened().as_flattened())
-        .all(|(&was, &is)| {
-            if was.abs() <= 1.0 {
-                (is - was).abs() <= tolerance
-            } else {
-                is * was > 0.0
-            }
+        .fold(true, |all, (&was, &is)| {
+            let is_near = was.abs() <= 1.0;
+            all & (is_near & ((is - was).abs() <= tolerance) | !is_near & (is * was > 0.0))
         })
         .then(|| Node::leaf_with(&parent, repaint::of_parent(children, &parent).as_ref(), &[]))
 }
@@ -196,10 +221,13 @@ pub fn average(clay: &Clay, region: Region, children: &[Node; 8]) -> Node {
 
 /// The distances of eight leaves with a widened band, and their parent's samples.
 fn halved(children: &[Node; 8]) -> (Block<FINE>, Samples) {
-    let children = (children.each_ref()).map(|child| child.samples().expect("they are leaves"));
     let mut fine = Block::<FINE>::new();
-    for at in Block::<FINE>::coordinates() {
-        fine[at] = dequantise(children[Octant::from_offset(at >> 3).index()][Brick::index(at)]);
+    for (octant, child) in Octant::ALL.into_iter().zip(children) {
+        let samples = child.samples().expect("they are leaves");
+        for row in 0..SIDE * SIDE {
+            let (x, y, z) = row_of_child(octant, row);
+            fine.0[z][y][x..][..SIDE].copy_from_slice(&samples.row(row).map(dequantise));
+        }
     }
     widen_band(&mut fine);
     let parent = std::array::from_fn(|index| {
@@ -213,15 +241,19 @@ fn halved(children: &[Node; 8]) -> (Block<FINE>, Samples) {
 
 /// A cheap refusal. Across two samples a straight line misses by half the second difference.
 fn bends_more_than(samples: &Samples, tolerance: f32) -> bool {
-    (0..samples.len()).any(|index| {
-        let (at, here) = (Brick::coordinates(index), dequantise(samples[index]));
-        here.abs() <= 1.0
-            && (0..3).any(|axis| {
-                let beside =
-                    |step| dequantise(samples[Brick::index(at + IVec3::AXES[axis] * step)]);
-                (1..SIDE as i32 - 1).contains(&at[axis])
-                    && (beside(-1) + beside(1) - 2.0 * here).abs() / 2.0 > tolerance
-            })
+    let most = (2.0 * tolerance * f32::from(UNIT)) as i32;
+    let rows = samples.as_chunks::<SIDE>().0;
+    let bends = |before: &[i16], here: &[i16], after: &[i16]| {
+        (before.iter().zip(here).zip(after)).fold(false, |any, ((&before, &here), &after)| {
+            let bend = i32::from(before) + i32::from(after) - 2 * i32::from(here);
+            any | (here.unsigned_abs() <= UNIT as u16) & (bend.abs() > most)
+        })
+    };
+    let is_inner = |at: usize| (1..SIDE - 1).contains(&at);
+    rows.iter().enumerate().any(|(at, row)| {
+        bends(row, &row[1..], &row[2..])
+            || is_inner(at % SIDE) && bends(&rows[at - 1], row, &rows[at + 1])
+            || is_inner(at / SIDE) && bends(&rows[at - SIDE], row, &rows[at + SIDE])
     })
 }
 
@@ -233,42 +265,61 @@ fn widen_band(fine: &mut Block<FINE>) {
     let limit = 2.0 * BAND + 1.0;
     let first_of_row = |row: usize| ((row / FINE + 2) * WIDE + row % FINE + 2) * WIDE + 2;
     let (rows, mut wide) = (fine.0.as_flattened_mut(), [f32::NAN; WIDE * WIDE * WIDE]);
-    let mut unknown = Vec::new();
-    for (row, distances) in rows.iter().enumerate() {
-        for (at, &distance) in (first_of_row(row)..).zip(distances) {
-            if distance.abs() == BAND {
-                unknown.push((at, distance.signum()));
-            } else {
-                wide[at] = distance;
+    // The first place of each half row that has an unknown sample, and that half's signs.
+    let mut waiting = Vec::with_capacity(2 * rows.len());
+    let mut layer = Vec::with_capacity(2 * rows.len());
+    vectorised(
+        #[inline(always)]
+        || {
+            for (row, distances) in rows.iter().enumerate() {
+                for half in [0, SIDE] {
+                    let (at, distances) = (first_of_row(row) + half, load(&distances[half..]));
+                    let is_unknown = distances.abs().simd_eq(f32x8::splat(BAND));
+                    wide[at..][..SIDE].copy_from_slice((distances | is_unknown).as_array());
+                    if is_unknown.any() {
+                        waiting.push((at, f32x8::ONE.flipsign(distances)));
+                    }
+                }
             }
-        }
-    }
-    let mut layer = Vec::new();
-    for steps_out in 0..limit as usize {
-        // It was saturated, or in a uniform leaf, so it is not near the surface, and each step leads further away. Without
-        // this bound, a rough band is continued back toward zero, and a later interpolation finds a crumb there.
-        let least = dequantise(NEAR) + 0.5 * steps_out as f32;
-        unknown.retain(|&(at, sign)| {
-            let guess = |near: usize, far: usize| match 2.0 * wide[near] - wide[far] {
-                guess if guess.is_nan() => Vec2::ZERO,
-                guess => Vec2::new(guess, 1.0),
-            };
-            // Opposite guesses are added first, so that a mirror changes no rounding.
-            let along =
-                |step: usize| guess(at + step, at + 2 * step) + guess(at - step, at - 2 * step);
-            let Vec2 { x: sum, y: count } = along(1) + along(WIDE) + along(WIDE * WIDE);
-            if count > 0.0 {
-                layer.push((at, sign * (sign * sum / count).max(least)));
+            for steps_out in 0..limit as usize {
+                // It was saturated, or in a uniform leaf, so it is not near the surface, and each step leads further away. Without
+                // this bound, a rough band is continued back toward zero, and a later interpolation finds a crumb there.
+                let least = f32x8::splat(dequantise(NEAR) + 0.5 * steps_out as f32);
+                for &(at, signs) in &waiting {
+                    let (mut sum, mut count) = (f32x8::ZERO, f32x8::ZERO);
+                    for step in [1, WIDE, WIDE * WIDE] {
+                        let (ahead, behind) = (
+                            2.0 * load(&wide[at + step..]) - load(&wide[at + 2 * step..]),
+                            2.0 * load(&wide[at - step..]) - load(&wide[at - 2 * step..]),
+                        );
+                        let (has_ahead, has_behind) =
+                            (ahead.simd_eq(ahead), behind.simd_eq(behind));
+                        // Opposite guesses are added first, so that a mirror changes no rounding.
+                        sum += (ahead & has_ahead) + (behind & has_behind);
+                        count += (f32x8::ONE & has_ahead) + (f32x8::ONE & has_behind);
+                    }
+                    // With no guess, this is not a number, as the sample was.
+                    let (own, guess) = (
+                        load(&wide[at..]),
+                        signs * least.fast_max(signs * sum / count),
+                    );
+                    layer.push(own.simd_eq(own).select(own, guess));
+                }
+                let mut kept = 0;
+                for (from, distances) in layer.drain(..).enumerate() {
+                    wide[waiting[from].0..][..SIDE].copy_from_slice(distances.as_array());
+                    waiting[kept] = waiting[from];
+                    kept += usize::from(!distances.simd_eq(distances).all());
+                }
+                waiting.truncate(kept);
             }
-            count == 0.0
-        });
-        for (at, distance) in layer.drain(..) {
-            wide[at] = distance;
-        }
-    }
-    for (at, sign) in unknown {
-        wide[at] = sign * limit;
-    }
+            for &(at, signs) in &waiting {
+                let own = load(&wide[at..]);
+                wide[at..][..SIDE]
+                    .copy_from_slice(own.simd_eq(own).select(own, signs * limit).as_array());
+            }
+        },
+    );
     for (row, distances) in rows.iter_mut().enumerate() {
         distances.copy_from_slice(&wide[first_of_row(row)..][..FINE]);
     }

@@ -117,10 +117,13 @@ impl Block {
         let mut coarser_bricks = 0;
         let mut sharp_bricks = 0;
         self.is_painted = false;
-        for direction in Direction::all() {
+        for direction in Direction::among(around.bricks()) {
             if let Node::Brick(brick) = around.node(direction) {
-                self.is_painted |= brick.paint().is_some();
+                self.is_painted |= brick.has_paint();
                 coarser_bricks |= around.coarser() & direction.bit();
+                if !brick.has_tangents_toward(Direction::CENTRE) {
+                    continue;
+                }
                 // A coarser brick's own directions are not those of the leaf.
                 let facing = if around.coarser() & direction.bit() == 0 {
                     direction.opposite()
@@ -137,14 +140,8 @@ impl Block {
         // Leaves are meshed from low to high, so these may be met for the first time. One load from each line of the
         // cache, all at once, waits far less than the copying would.
         for octant in Octant::ALL {
-            let samples = sources.0[Direction::from_step(octant.offset()).index()];
-            black_box(
-                samples
-                    .as_chunks::<32>()
-                    .0
-                    .iter()
-                    .fold(0, |all, line| all | line[0]),
-            );
+            let rows = sources.0[Direction::from_step(octant.offset()).index()].stored_rows();
+            black_box(rows.iter().step_by(4).fold(0, |all, row| all | row[0]));
         }
         BORDER.copy_rows::<LANES>(&sources, bytemuck::cast_slice_mut(&mut self.values), LAYER);
         if coarser_bricks != 0 {
@@ -158,7 +155,7 @@ impl Block {
 
     fn gather_tangents(&mut self, around: &Neighbourhood, directions: u32) {
         self.sharp = [0; _];
-        for direction in Direction::all().filter(|direction| directions & direction.bit() != 0) {
+        for direction in Direction::among(directions) {
             let first = 8 * direction.step();
             for &tangent in around.node(direction).tangents() {
                 let sample = first + Brick::coordinates(tangent.sample());
@@ -203,7 +200,7 @@ impl Block {
 
     fn gather_coarser_signs(&mut self, region: Region, around: &Neighbourhood, directions: u32) {
         let in_parent = 8 * region.octant().offset();
-        for direction in Direction::all().filter(|direction| directions & direction.bit() != 0) {
+        for direction in Direction::among(directions) {
             let Some(samples) = around.node(direction).samples() else {
                 continue;
             };

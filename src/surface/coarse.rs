@@ -126,7 +126,7 @@ pub fn clustered(meshes: &[&LeafMesh], cell_mm: f32) -> Option<LeafMesh> {
                 Some(side)
             },
         ));
-        for triangle in &mesh.triangles {
+        for triangle in mesh.triangles.iter() {
             let corners = triangle.map(|corner| {
                 side_of[usize::from(corner)].expect("a triangle's corners are welded")
             });

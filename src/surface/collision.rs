@@ -6,11 +6,8 @@ use super::{Companion, LeafMesh, Surface};
 
 impl Companion for SphereTree {
     fn of_leaf(mesh: &LeafMesh) -> Self {
-        let vertices = mesh
-            .vertices
-            .iter()
-            .map(|vertex| (vertex.position, vertex.normal()));
-        Self::leaf(vertices, &mesh.triangles).expect("a leaf mesh has triangles")
+        Self::shared_leaf(mesh.vertices.0.clone(), mesh.triangles.clone())
+            .expect("a leaf mesh has triangles")
     }
 
     fn of_branch(children: [Option<Self>; 8]) -> Self {

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use barro_haptics::packed::{PackedVertex, folded, unfolded};
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec3A, Vec4};
 
-use crate::clay::{BARE, Bounds, Region, round_to_i16};
+use crate::clay::{BARE, Bounds, Region};
 
 /// A point of the surface, 20 bytes. One on a sharp edge is there once for each face, with the normal of that.
 #[repr(C)]
@@ -23,23 +24,10 @@ impl Vertex {
     /// `normal` may have any length but zero.
     #[inline(always)]
     pub fn new(position: Vec3, normal: Vec3) -> Self {
-        let scale = 1.0 / (normal.x.abs() + normal.y.abs() + normal.z.abs());
-        let (x, y) = (normal.x * scale, normal.y * scale);
-        let below = normal.z < 0.0;
-        let u = if below {
-            (1.0 - y.abs()).copysign(x)
-        } else {
-            x
-        };
-        let v = if below {
-            (1.0 - x.abs()).copysign(y)
-        } else {
-            y
-        };
         Self {
             position,
             colour: BARE,
-            octahedral_normal: [round_to_i16(u * 32767.0), round_to_i16(v * 32767.0)],
+            octahedral_normal: folded(normal),
         }
     }
 
@@ -51,14 +39,8 @@ impl Vertex {
 
     /// It lies on the octahedron, and so is not of unit length.
     #[inline(always)]
-    pub(super) fn unfolded([x, y]: [i16; 2]) -> Vec3 {
-        let (x, y) = (
-            f32::from(x) * (1.0 / 32767.0),
-            f32::from(y) * (1.0 / 32767.0),
-        );
-        let z = 1.0 - x.abs() - y.abs();
-        let fold = if z < 0.0 { -z } else { 0.0 };
-        Vec3::new(x - fold.copysign(x), y - fold.copysign(y), z)
+    pub(super) fn unfolded(folded: [i16; 2]) -> Vec3 {
+        unfolded(folded)
     }
 }
 
@@ -73,12 +55,46 @@ pub(super) fn facing([a, b, c]: [&Vertex; 3]) -> f32 {
     area.normalize_or_zero().dot(normal.normalize_or_zero())
 }
 
+/// A list of vertices, in the form that a sphere tree can share.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Vertices(pub(super) Arc<[PackedVertex]>);
+
+impl std::ops::Deref for Vertices {
+    type Target = [Vertex];
+
+    #[inline(always)]
+    fn deref(&self) -> &[Vertex] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl<T: AsRef<[Vertex]>> From<T> for Vertices {
+    fn from(vertices: T) -> Self {
+        Self(bytemuck::cast_slice::<_, PackedVertex>(vertices.as_ref()).into())
+    }
+}
+
+impl FromIterator<Vertex> for Vertices {
+    fn from_iter<I: IntoIterator<Item = Vertex>>(vertices: I) -> Self {
+        Self(vertices.into_iter().map(bytemuck::cast).collect())
+    }
+}
+
+impl<'a> IntoIterator for &'a Vertices {
+    type Item = &'a Vertex;
+    type IntoIter = std::slice::Iter<'a, Vertex>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
 /// A piece of the surface: typically 150 triangles, never more than a few thousand.
 #[derive(Debug, PartialEq)]
 pub struct LeafMesh {
-    pub vertices: Box<[Vertex]>,
+    pub vertices: Vertices,
     /// Counter-clockwise seen from the air.
-    pub triangles: Box<[[u16; 3]]>,
+    pub triangles: Arc<[[u16; 3]]>,
 }
 
 impl LeafMesh {
@@ -102,6 +118,13 @@ impl LeafMesh {
             }
         }
         halves[0].union(halves[1])
+    }
+
+    /// Whether the two differ in their colours at most.
+    pub(super) fn has_shape_of(&self, other: &Self) -> bool {
+        self.vertices.len() == other.vertices.len()
+            && (self.vertices.0.iter().zip(&*other.vertices.0)).all(|(a, b)| a[..4] == b[..4])
+            && self.triangles == other.triangles
     }
 
     /// Whether a triangle is so far from its corners' normals that it may be part of a fold.

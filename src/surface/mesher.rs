@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use multiversion::multiversion;
+use rayon::prelude::*;
 
 use super::block::Block;
 use super::leaf_mesh::{LeafMesh, Vertex};
@@ -11,7 +12,7 @@ use super::regular::Regular;
 use super::sharp::Sharp;
 use super::surroundings::Surroundings;
 use super::traced::Traced;
-use crate::clay::{Neighbourhood, Region};
+use crate::clay::{Clay, Neighbourhood, Octant, Region};
 
 /// Buffers that stay warm between leaves.
 struct Scratch {
@@ -38,6 +39,28 @@ pub fn mesh_leaf(region: Region, around: &Neighbourhood, unit_mm: f32) -> Option
         unit_mm,
     };
     SCRATCH.with_borrow_mut(|scratch| mesh_with(&surroundings, scratch))
+}
+
+/// Gives `take` the mesh of each leaf, in the order of the octants. They are made on all cores, a batch at a time.
+pub fn for_each_mesh(clay: &Clay, mut take: impl FnMut(&LeafMesh)) {
+    const BATCH: usize = 4096;
+    let unit_mm = clay.lattice().spacing_at_mm(0);
+    let mut pending = vec![(clay.root_region(), Neighbourhood::of_root(clay.root()))];
+    while !pending.is_empty() {
+        let mut leaves = Vec::new();
+        while let Some((region, around)) = pending.pop_if(|_| leaves.len() < BATCH) {
+            if around.centre().is_branch() {
+                let (below, octants) = (around.below(), Octant::ALL.into_iter().rev());
+                pending.extend(octants.map(|at| (region.child(at), below.around(at))));
+            } else {
+                leaves.push((region, around));
+            }
+        }
+        let meshes: Vec<LeafMesh> = (leaves.par_iter())
+            .filter_map(|(region, around)| mesh_leaf(*region, around, unit_mm))
+            .collect();
+        meshes.iter().for_each(&mut take);
+    }
 }
 
 #[multiversion(targets(
@@ -72,9 +95,13 @@ fn mesh_with(leaf: &Surroundings<'_>, scratch: &mut Scratch) -> Option<LeafMesh>
     if owned.seams != 0 {
         traced.mesh(&sharp, &select(&crossed, owned.seams), None, vertices);
     }
-    let triangles = regular.triangles(block, &cells);
-    (triangles.len() + traced.triangles.len() > 0).then(|| LeafMesh {
+    let mut triangles = regular.triangles(block, &cells);
+    if !traced.triangles.is_empty() {
+        traced.triangles.splice(..0, triangles.iter().copied());
+        triangles = &traced.triangles;
+    }
+    (!triangles.is_empty()).then(|| LeafMesh {
         vertices: vertices.as_slice().into(),
-        triangles: [triangles, &traced.triangles].concat().into(),
+        triangles: triangles.into(),
     })
 }

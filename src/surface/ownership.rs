@@ -48,17 +48,15 @@ impl Ownership {
         }
         let shows = |fill| {
             around.centre().shows(fill, Direction::CENTRE)
-                || Direction::all()
-                    .filter(|direction| reached & direction.bit() != 0)
-                    .any(|direction| {
-                        let is_coarser = coarser & direction.bit() != 0;
-                        let facing = if is_coarser {
-                            Direction::CENTRE
-                        } else {
-                            direction.opposite()
-                        };
-                        around.node(direction).shows(fill, facing)
-                    })
+                || around.uniform(fill) & reached != 0
+                || Direction::among(around.bricks() & reached).any(|direction| {
+                    let facing = if coarser & direction.bit() != 0 {
+                        Direction::CENTRE
+                    } else {
+                        direction.opposite()
+                    };
+                    around.node(direction).shows(fill, facing)
+                })
         };
         (shows(Fill::Air) && shows(Fill::Clay)).then_some(Self { regular, seams })
     }

@@ -28,7 +28,7 @@ pub fn pulled<C: Companion>(slot: &Slot<C>, flow: &Flow) -> Slot<C> {
 
 #[multiversion(targets("x86_64+avx2"))]
 fn pulled_mesh(mesh: &LeafMesh, flow: &Flow) -> LeafMesh {
-    let mut vertices = mesh.vertices.clone();
+    let mut vertices = mesh.vertices.to_vec();
     for vertices in vertices.chunks_mut(LANES) {
         // Each loop over the lanes does one thing, so that it is vectorised.
         let (mut starts, mut folded, mut freedoms) = (Batch::ZERO, [[0; LANES]; 2], [0.0; LANES]);
@@ -58,7 +58,7 @@ fn pulled_mesh(mesh: &LeafMesh, flow: &Flow) -> LeafMesh {
         }
     }
     LeafMesh {
-        vertices,
+        vertices: vertices.into(),
         triangles: mesh.triangles.clone(),
     }
 }

@@ -36,8 +36,14 @@ impl Remesh {
 
     fn leaf<C: Companion>(&self, region: Region, around: &Neighbourhood, old: &Slot<C>) -> Slot<C> {
         let mesh = mesh_leaf(region, around, self.unit_mm)?;
-        match old.as_ref().map(|part| &part.content) {
-            Some(Content::Leaf(old_mesh)) if **old_mesh == mesh => old.clone(),
+        match old.as_deref().map(|part| (&part.content, &part.companion)) {
+            Some((Content::Leaf(old_mesh), companion)) if mesh.has_shape_of(old_mesh) => {
+                if mesh.vertices == old_mesh.vertices {
+                    old.clone()
+                } else {
+                    Part::leaf_with(mesh, companion.clone())
+                }
+            }
             _ => Part::leaf(mesh),
         }
     }

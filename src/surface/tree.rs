@@ -177,12 +177,9 @@ impl<C: Companion> Surface<C> {
 
     /// The surface as one welded mesh, in the model's coordinates.
     pub fn to_mesh(&self) -> TriangleMesh {
-        let leaves = self.leaves().into_iter().rev().map(|(_, mesh)| &**mesh);
-        let placement = self.clay.placement();
-        if placement.is_straight() {
-            return TriangleMesh::weld(leaves, placement.position_mm);
-        }
-        TriangleMesh::weld(leaves, DVec3::ZERO).mapped(placement.to_model())
+        TriangleMesh::weld(self.triangle_count(), self.clay.placement(), |add| {
+            (self.leaves().into_iter().rev()).for_each(|(_, mesh)| add(mesh))
+        })
     }
 }
 

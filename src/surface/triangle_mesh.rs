@@ -4,8 +4,9 @@ use glam::{DAffine3, DVec3, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::leaf_mesh::{LeafMesh, Vertex};
+use super::mesher::for_each_mesh;
 use super::weld::Weld;
-use crate::clay::BARE;
+use crate::clay::{BARE, Clay, Placement};
 
 /// sRGB.
 pub type Colour = [u8; 3];
@@ -30,23 +31,37 @@ impl TriangleMesh {
         }
     }
 
-    /// Joins leaf meshes at the vertices that they share, and moves them by `origin_mm`.
-    pub(super) fn weld<'a>(
-        leaves: impl Iterator<Item = &'a LeafMesh> + Clone,
-        origin_mm: DVec3,
+    /// The surface of `clay`, in the model's coordinates. Only a few leaves' meshes are held at a time.
+    pub fn of_clay(clay: &Clay) -> Self {
+        let mut count = 0;
+        for_each_mesh(clay, |leaf| count += leaf.triangles.len());
+        Self::weld(count, clay.placement(), |add| for_each_mesh(clay, add))
+    }
+
+    /// Joins the leaf meshes that `leaves` hands on, which have so many `triangles`, at the vertices that they share.
+    pub(super) fn weld(
+        triangles: usize,
+        placement: Placement,
+        leaves: impl FnOnce(&mut dyn FnMut(&LeafMesh)),
     ) -> Self {
+        let origin_mm = match placement.is_straight() {
+            true => placement.position_mm,
+            false => DVec3::ZERO,
+        };
         // A closed surface has about half as many vertices. Growing by doubling would waste as much again.
-        let triangles: usize = leaves.clone().map(|leaf| leaf.triangles.len()).sum();
         let mut mesh = Self::new(
             Vec::with_capacity(triangles / 2 + triangles / 64),
             Vec::new(),
         );
         let (mut weld, mut suspects) = (Weld::with_capacity(triangles), Vec::new());
-        for leaf in leaves {
+        leaves(&mut |leaf| {
             weld.add(leaf, |vertex| {
                 let [red, green, blue, _] = vertex.colour;
+                if [red, green, blue] != UNPAINTED {
+                    mesh.colours.resize(mesh.positions.len(), UNPAINTED);
+                    mesh.colours.push([red, green, blue]);
+                }
                 mesh.positions.push(origin_mm + vertex.position.as_dvec3());
-                mesh.colours.push([red, green, blue]);
             });
             let welded = &weld.triangles[weld.triangles.len() - leaf.triangles.len()..];
             for (triangle, welded) in leaf.triangles.iter().zip(welded) {
@@ -54,13 +69,16 @@ impl TriangleMesh {
                     suspects.extend(welded);
                 }
             }
+        });
+        if !mesh.colours.is_empty() {
+            mesh.colours.resize(mesh.positions.len(), UNPAINTED);
         }
         mesh.triangles = weld.triangles;
         mesh.unfold(suspects);
-        if mesh.colours.iter().all(|colour| *colour == UNPAINTED) {
-            mesh.colours = Vec::new();
+        match placement.is_straight() {
+            true => mesh,
+            false => mesh.mapped(placement.to_model()),
         }
-        mesh
     }
 
     /// It faces outward as before, even if `map` reflects it.

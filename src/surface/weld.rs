@@ -45,7 +45,7 @@ impl Weld {
                 gap: 0,
                 number: None,
             }));
-        for &[a, b, c] in &mesh.triangles {
+        for &[a, b, c] in mesh.triangles.iter() {
             for [own, after, before] in [[a, b, c], [b, c, a], [c, a, b]] {
                 let step = self.corners[usize::from(after)]
                     .name
@@ -54,7 +54,7 @@ impl Weld {
                 *gap = gap.wrapping_add(step);
             }
         }
-        for triangle in &mesh.triangles {
+        for triangle in mesh.triangles.iter() {
             let mut numbers = [0; 3];
             for (number, &at) in numbers.iter_mut().zip(triangle) {
                 let at = usize::from(at);

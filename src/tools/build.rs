@@ -1,6 +1,6 @@
 //! Build: lays down a soft, flat-topped layer of clay, which fills hollows first.
 
-use wide::f32x8;
+use barro_haptics::simd::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Tool};
@@ -33,20 +33,20 @@ fn apply(clay: &mut Clay, dab: &Dab) {
         dab.signed_amount().signum(),
     );
     let rate = RATE * dab.amount / dab.strength.max(0.01);
-    let steps = flow::steps_for(
+    flow::relax(
         clay,
         touch,
-        rate.min(RATE) * (thickness + 0.1 * touch.radius()),
+        rate,
+        #[inline(always)]
+        |front| {
+            let facing = front.stencil.normal().along(front.footprint.direction);
+            // Level in the middle, and down to nothing at the edge.
+            let rest = clamp(1.0 - front.weight, 0.0, 1.0);
+            let top = (1.0 - (rest * rest) * (rest * rest)) * (thickness / front.sample_size);
+            // The far side of a thin wall faces away, and stays.
+            (top - front.height(facing) * sign).fast_max(f32x8::ZERO)
+                * facing.fast_max(f32x8::ZERO)
+                * sign
+        },
     );
-    let share = 1.0 - (-rate / steps).exp();
-    flow::run(clay, touch, steps, |front| {
-        let facing = front.stencil.normal().along(front.footprint.direction);
-        // Level in the middle, and down to nothing at the edge.
-        let rest = clamp(1.0 - front.weight, 0.0, 1.0);
-        let top = (1.0 - (rest * rest) * (rest * rest)) * (thickness / front.sample_size);
-        // The far side of a thin wall faces away, and stays.
-        (top - front.height(facing) * sign).fast_max(f32x8::ZERO)
-            * facing.fast_max(f32x8::ZERO)
-            * (share * sign)
-    });
 }

@@ -1,6 +1,6 @@
 //! Crease: presses a sharp valley, or raises a ridge, and pinches its sides together.
 
-use wide::f32x8;
+use barro_haptics::simd::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Tool};
@@ -34,28 +34,36 @@ fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.touch(clay);
     let depth = DEPTH * touch.radius() * dab.signed_amount();
     let (steps, is_moving) = (flow::steps_for(clay, touch, depth), dab.has_heading());
-    flow::run(clay, touch, steps, |front| {
-        let (up, offsets, normal) = (
-            front.footprint.direction,
-            front.offsets,
-            front.stencil.normal(),
-        );
-        let (height, facing) = (offsets.along(up), normal.along(up));
-        let [across, along] = [front.footprint.aside, front.footprint.heading]
-            .map(|axis| offsets.along(axis) / touch.radius());
-        let (aside, taper) = match is_moving {
-            true => (
-                across.abs(),
-                clamp(1.0 - along * along * BLADE.powi(-2), 0.0, 1.0),
-            ),
-            false => ((across * across + along * along).sqrt(), f32x8::ONE),
-        };
-        // A profile with a cusp, which is what makes the bottom sharp.
-        let inward = clamp(1.0 - aside, 0.0, 1.0);
-        let profile = (inward * inward) * (inward * inward) * (taper * taper);
-        // The far side of a thin wall faces away, and stays.
-        let near_side = clamp(facing * 2.0 + 1.0, 0.0, 1.0);
-        let pinch = (height * facing - offsets.dot(normal)) * (PINCH * dab.amount);
-        (pinch - profile * depth) * near_side / (steps * front.sample_size)
-    });
+    flow::run(
+        clay,
+        touch,
+        steps,
+        #[inline(always)]
+        |front| {
+            let (up, offsets, normal) = (
+                front.footprint.direction,
+                front.offsets,
+                front.stencil.normal(),
+            );
+            let (height, facing) = (offsets.along(up), normal.along(up));
+            let (across, along) = (
+                offsets.along(front.footprint.aside / front.footprint.radius),
+                offsets.along(front.footprint.heading / front.footprint.radius),
+            );
+            let (aside, taper) = match is_moving {
+                true => (
+                    across.abs(),
+                    clamp(1.0 - along * along * BLADE.powi(-2), 0.0, 1.0),
+                ),
+                false => ((across * across + along * along).sqrt(), f32x8::ONE),
+            };
+            // A profile with a cusp, which is what makes the bottom sharp.
+            let inward = clamp(1.0 - aside, 0.0, 1.0);
+            let profile = (inward * inward) * (inward * inward) * (taper * taper);
+            // The far side of a thin wall faces away, and stays.
+            let near_side = clamp(facing * 2.0 + 1.0, 0.0, 1.0);
+            let pinch = (height * facing - offsets.dot(normal)) * (PINCH * dab.amount);
+            (pinch - profile * depth) * near_side / (steps * front.sample_size)
+        },
+    );
 }

@@ -1,13 +1,13 @@
 //! Emboss: raises the surface under the tool by a picture's heights.
 
 use barro_haptics::SphereTree;
+use barro_haptics::simd::f32x8;
 use glam::{Mat3, Quat, Vec2, Vec3};
-use wide::f32x8;
 
 use super::held::HeldTool;
 use super::row::{Edit, Setting, Tool};
 use super::stroke::{Motion, PieceSurface, Target, ToolWork};
-use crate::clay::brush::lanes::{Vectors, clamp};
+use crate::clay::brush::lanes::{Vectors, smoothstep};
 use crate::clay::brush::{Footprint, Touch, Warp};
 use crate::clay::{Clay, Fill};
 use crate::surface::{Depth, Depths};
@@ -174,12 +174,8 @@ fn emboss(
                 }
             })
         });
-        let inward = clamp(
-            (FADE.1 - offsets.dot(offsets).sqrt() / radius) / (FADE.1 - FADE.0),
-            0.0,
-            1.0,
-        );
-        f32x8::from(heights) * inward * inward * (3.0 - inward * 2.0)
+        let inward = (FADE.1 - offsets.dot(offsets).sqrt() / radius) / (FADE.1 - FADE.0);
+        f32x8::from(heights) * smoothstep(inward)
     };
     let only = Some(if length > 0.0 { Fill::Clay } else { Fill::Air });
     Warp {

@@ -3,12 +3,14 @@
 //! What stands above the plane comes down. What lies below it rises only as far as a sheet that is stretched over the
 //! surface, so a hollow fills, but a round form that falls away from the plane grows no lip.
 
+use barro_haptics::simd::f32x8;
 use glam::{Vec2, Vec3, Vec3Swizzles};
-use wide::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Tool};
-use crate::clay::brush::{Footprint, flow};
+use crate::clay::brush::Footprint;
+use crate::clay::brush::flow::{self, Front};
+use crate::clay::brush::lanes::Vectors;
 use crate::clay::{Clay, Sampler};
 
 pub static FLATTEN: Tool = Tool {
@@ -32,38 +34,51 @@ const SHEET_RADIUS: f32 = 1.25;
 
 fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.touch(clay);
-    let rate = RATE * dab.amount;
-    // Height times weight is at most 0.29 radii under a ball.
-    let steps = flow::steps_for(clay, touch, 0.3 * rate * touch.radius());
-    let share = 1.0 - (-rate / steps).exp();
     let sheet = if dab.inverted {
         Vec::new()
     } else {
         upper_faces(&supports(clay, &touch.footprints[0]))
     };
-    flow::run(clay, touch, steps, |front| {
-        let (footprint, normal) = (front.footprint, front.stencil.normal());
-        let facing = normal.along(footprint.direction);
-        let height = front.height(facing);
-        // Of the nearest point of the surface, in radii.
-        let [right, ahead] = [footprint.aside, footprint.heading].map(|axis| {
-            (front.offsets.along(axis)
-                - normal.along(axis) * front.stencil.distance * front.sample_size)
-                / footprint.radius
-        });
-        let faces = sheet
-            .iter()
-            .map(|face| right * face.x + ahead * face.y + face.z);
-        let ceiling =
-            faces.fold(f32x8::ZERO, f32x8::fast_min) * (footprint.radius / front.sample_size);
-        let excess = if dab.inverted {
-            f32x8::ZERO
-        } else {
-            height.fast_max(f32x8::ZERO)
-        };
-        // The far side of a thin wall faces away, and stays.
-        ((ceiling - height).fast_max(f32x8::ZERO) - excess) * facing.fast_max(f32x8::ZERO) * share
-    });
+    flow::relax(
+        clay,
+        touch,
+        RATE * dab.amount,
+        #[inline(always)]
+        |front| {
+            let normal = front.stencil.normal();
+            let facing = normal.along(front.footprint.direction);
+            let height = front.height(facing);
+            let mut gap = if dab.inverted {
+                f32x8::ZERO
+            } else {
+                -height.fast_max(f32x8::ZERO)
+            };
+            if height.simd_lt(f32x8::ZERO).any() {
+                gap += (ceiling(&sheet, front, normal) - height).fast_max(f32x8::ZERO);
+            }
+            // The far side of a thin wall faces away, and stays.
+            gap * facing.fast_max(f32x8::ZERO)
+        },
+    );
+}
+
+/// The height of the `sheet` over the nearest point of the surface, or that of the plane if it is lower, in samples.
+#[inline(always)]
+fn ceiling(sheet: &[Vec3], front: &Front, normal: Vectors) -> f32x8 {
+    let (footprint, depth) = (front.footprint, front.stencil.distance * front.sample_size);
+    let (aside, heading) = (
+        footprint.aside / footprint.radius,
+        footprint.heading / footprint.radius,
+    );
+    let (right, ahead) = (
+        front.offsets.along(aside) - normal.along(aside) * depth,
+        front.offsets.along(heading) - normal.along(heading) * depth,
+    );
+    let mut lowest = f32x8::ZERO;
+    for face in sheet {
+        lowest = (right * face.x + ahead * face.y + face.z).fast_min(lowest);
+    }
+    lowest * (footprint.radius / front.sample_size)
 }
 
 /// Points of the surface around a footprint: to its right, ahead and above, in radii. Beyond an edge they lie a radius down.

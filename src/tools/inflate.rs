@@ -26,7 +26,11 @@ fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.touch(clay);
     let height = HEIGHT * touch.radius() * dab.signed_amount();
     let steps = flow::steps_for(clay, touch, height);
-    flow::run(clay, touch, steps, |front| {
-        splat(height / steps / front.sample_size)
-    });
+    flow::run(
+        clay,
+        touch,
+        steps,
+        #[inline(always)]
+        |front| splat(height / steps / front.sample_size),
+    );
 }

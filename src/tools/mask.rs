@@ -30,10 +30,16 @@ pub static MASK: Tool = Tool {
 fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.footprints(clay);
     touch.prepare(clay, !dab.inverted);
-    let target = if dab.inverted { 0 } else { u8::MAX };
+    let target = if dab.inverted { 0.0 } else { 255.0 };
     let rounding = dab.rounding();
-    repaint(clay, touch, true, |paint, weight| {
-        let mask = &mut paint[clay::MASK];
-        *mask = rounding.toward(*mask, target, 255.0 * dab.amount * weight, weight);
-    });
+    repaint(
+        clay,
+        touch,
+        true,
+        #[inline(always)]
+        |paint, weight| {
+            let mask = &mut paint[clay::MASK];
+            *mask = rounding.toward(*mask, target, 255.0 * dab.amount * weight, weight);
+        },
+    );
 }

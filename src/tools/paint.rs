@@ -2,8 +2,10 @@
 
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Setting, Tool};
+use crate::clay::brush::lanes::{decay, freedom};
 use crate::clay::brush::repaint;
-use crate::clay::{BARE, Clay, freedom};
+use crate::clay::{Clay, MASK};
+use crate::surface::UNPAINTED;
 
 pub static PAINT: Tool = Tool {
     name: "paint",
@@ -32,22 +34,19 @@ const COVERING: f32 = 6.5;
 
 fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.touch(clay);
-    let target = if dab.inverted {
-        &BARE[..3]
-    } else {
-        &dab.colour[..]
-    };
+    let target = if dab.inverted { UNPAINTED } else { dab.colour }.map(f32::from);
     let rounding = dab.rounding();
-    repaint(clay, touch, false, |paint, weight| {
-        let weight = weight * freedom(*paint);
-        let share = 1.0 - (-COVERING * dab.amount * weight).exp();
-        for (part, &target) in paint.iter_mut().zip(target) {
-            *part = rounding.toward(
-                *part,
-                target,
-                f32::from(part.abs_diff(target)) * share,
-                weight,
-            );
-        }
-    });
+    repaint(
+        clay,
+        touch,
+        false,
+        #[inline(always)]
+        |paint, weight| {
+            let weight = weight * freedom(paint[MASK]);
+            let share = 1.0 - decay(weight * (COVERING * dab.amount));
+            for (part, &target) in paint.iter_mut().zip(&target) {
+                *part = rounding.toward(*part, target, (*part - target).abs() * share, weight);
+            }
+        },
+    );
 }

@@ -27,17 +27,23 @@ const FASTEST: f32 = 0.45;
 fn apply(clay: &mut Clay, dab: &Dab) {
     let (touch, rate) = (&dab.touch(clay), RATE * dab.signed_amount());
     let steps = flow::steps_for(clay, touch, rate * FASTEST * touch.radius());
-    flow::run(clay, touch, steps, |front| {
-        let (up, offsets, normal) = (
-            front.footprint.direction,
-            front.offsets,
-            front.stencil.normal(),
-        );
-        let facing = normal.along(up);
-        // Only the part of the way to the axis that is along the normal changes the shape, so a plane stays as it is.
-        let outward = offsets.along(up) * facing - offsets.dot(normal);
-        // The far side of a thin wall faces away, and stays.
-        let near_side = clamp(facing * 2.0 + 2.0, 0.0, 1.0);
-        outward * near_side * (rate / (steps * front.sample_size))
-    });
+    flow::run(
+        clay,
+        touch,
+        steps,
+        #[inline(always)]
+        |front| {
+            let (up, offsets, normal) = (
+                front.footprint.direction,
+                front.offsets,
+                front.stencil.normal(),
+            );
+            let facing = normal.along(up);
+            // Only the part of the way to the axis that is along the normal changes the shape, so a plane stays as it is.
+            let outward = offsets.along(up) * facing - offsets.dot(normal);
+            // The far side of a thin wall faces away, and stays.
+            let near_side = clamp(facing * 2.0 + 2.0, 0.0, 1.0);
+            outward * near_side * (rate / (steps * front.sample_size))
+        },
+    );
 }

@@ -2,13 +2,13 @@
 //!
 //! The volume is booked as a debt. Each payment is measured, so the errors of one are made good by the next.
 
+use barro_haptics::simd::f32x8;
 use barro_haptics::{Action, Shape};
 use glam::{Mat3, Vec3};
-use wide::f32x8;
 
 use super::row::{Edit, Setting, Tool};
 use super::stroke::{Motion, Target, ToolWork};
-use crate::clay::brush::lanes::{Vectors, clamp, splat};
+use crate::clay::brush::lanes::{Vectors, clamp, smoothstep, splat};
 use crate::clay::brush::{Footprint, Touch, flow};
 use crate::clay::{Capsule, Clay, Fill, Sampler, Sweep, Symmetry};
 
@@ -35,6 +35,9 @@ const WAKE_CORNERS: usize = 5;
 const CLEAR: f32 = 0.04;
 /// The width of the rim beside a ball, and beside a blade.
 const RIM_WIDTHS: (f32, f32) = (2.0, 0.8);
+/// A tool that has less than this share of its surface in the clay has a narrower rim, but at least so much of the whole width.
+const DEEP_SHARE: f32 = 0.3;
+const NARROWEST_RIM: f32 = 0.3;
 /// How fast the clay rises before a ploughing tool, against beside it. More would pile up until the tool tunnels under it.
 const BOW_WAVE: f32 = 0.15;
 /// The most that one payment raises the rim. A tool deep in the clay has little surface near it, and would raise a spike.
@@ -52,6 +55,8 @@ const LAST_PAYMENTS: u32 = 3;
 struct Pressing {
     /// The last sweep, with its detail and symmetry.
     last: Option<(Sweep, f32, Symmetry)>,
+    /// The clay as the stroke found it.
+    before: Option<Clay>,
     /// The corners of the path that the tool has just come, newest first.
     wake_mm: Vec<Vec3>,
     /// What has been cut and not yet raised, in cubic lattice units.
@@ -61,10 +66,11 @@ struct Pressing {
 }
 
 impl ToolWork for Pressing {
-    fn follow(&mut self, motion: &Motion, Target { clay, .. }: Target) {
+    fn follow(&mut self, motion: &Motion, Target { clay, before, .. }: Target) {
         let (sweep, detail_mm, symmetry) = (motion.sweep(), motion.detail_mm, motion.held.symmetry);
         if self.wake_mm.is_empty() {
             self.wake_mm.push(sweep.path_mm[0]);
+            self.before = Some(before.clone());
         }
         let [from, to] = sweep.path_mm;
         let parts = (from.distance(to) / (LONGEST_SWEEP * sweep.radius_mm))
@@ -113,11 +119,13 @@ impl Pressing {
                 .iter()
                 .map(|corner| (corner - sweep.path_mm[1]) / unit_mm),
         );
-        let up = toward_air(clay, centre, WAKE * radius);
+        let (up, _) = air_around(clay, centre, WAKE * radius);
+        let (_, air_share) = air_around(self.before.as_ref().unwrap_or(clay), centre, radius);
+        let spread = ((1.0 - air_share) / DEEP_SHARE).clamp(NARROWEST_RIM, 1.0);
         let rims = Vec::from_iter(
             symmetry
                 .images()
-                .map(|image| Rim::new(sweep, image.axes, &wake, up, radius)),
+                .map(|image| Rim::new(sweep, image.axes, &wake, up, radius, spread)),
         );
         let touch = Touch::new(
             clay,
@@ -128,9 +136,13 @@ impl Pressing {
         touch.prepare(clay, false);
         let before = clay.clone();
         let steps = flow::steps_for(clay, &touch, rise * Rim::PEAK);
-        flow::run(clay, &touch, steps, |front| {
-            rims[front.image].shares(front.offsets) * (rise / steps / front.sample_size)
-        });
+        flow::run(
+            clay,
+            &touch,
+            steps,
+            #[inline(always)]
+            |front| rims[front.image].shares(front.offsets) * (rise / steps / front.sample_size),
+        );
         let gained = clay.volume_gained_since(&before);
         self.owed -= gained;
         // Where no surface is near, it is not worth trying again at every step.
@@ -164,8 +176,8 @@ fn extend_wake(corners: &mut Vec<Vec3>, newest: Vec3, radius_mm: f32) {
     }
 }
 
-/// The mean direction of the air on a sphere around `centre`; zero if it is all air or all clay.
-fn toward_air(clay: &Clay, centre: Vec3, radius: f32) -> Vec3 {
+/// The mean direction of the air on a sphere around `centre`, which is zero if that is all air or all clay; and the air's share.
+fn air_around(clay: &Clay, centre: Vec3, radius: f32) -> (Vec3, f32) {
     const POINTS: u32 = 400;
     let (mut sampler, golden_rad) = (
         Sampler::new(clay),
@@ -184,10 +196,18 @@ fn toward_air(clay: &Clay, centre: Vec3, radius: f32) -> Vec3 {
             .distance()
             .clamp(-1.0, 1.0)
     };
-    directions
-        .map(|direction| direction * (side(direction) - side(-direction)))
-        .sum::<Vec3>()
-        .normalize_or_zero()
+    let (mut toward, mut sides) = (Vec3::ZERO, 0.0);
+    for direction in directions {
+        let (ahead, behind) = (side(direction), side(-direction));
+        (toward, sides) = (
+            toward + direction * (ahead - behind),
+            sides + ahead + behind,
+        );
+    }
+    (
+        toward.normalize_or_zero(),
+        0.5 + 0.5 * sides / POINTS as f32,
+    )
 }
 
 /// A straight part of the wake, in lattice units from the tool's centre.
@@ -217,7 +237,8 @@ impl Rim {
     /// A bound on the share times the footprint's own weight, which has fallen by the time that the rim is reached.
     const PEAK: f32 = 0.8;
 
-    fn new(sweep: Sweep, turn: Mat3, wake: &[Vec3], up: Vec3, radius: f32) -> Self {
+    /// `spread` is the share of its full width that it has.
+    fn new(sweep: Sweep, turn: Mat3, wake: &[Vec3], up: Vec3, radius: f32, spread: f32) -> Self {
         let leg = |ends: &[Vec3]| {
             let (back, length) = (turn * (ends[1] - ends[0])).normalize_and_length();
             Leg {
@@ -237,7 +258,7 @@ impl Rim {
                 * wake.get(1).map_or(Vec3::ZERO, |last| {
                     -last.normalize_or_zero().reject_from_normalized(up)
                 }),
-            width: RIM_WIDTHS.1 + (RIM_WIDTHS.0 - RIM_WIDTHS.1) * thickness,
+            width: RIM_WIDTHS.1 + (RIM_WIDTHS.0 * spread - RIM_WIDTHS.1) * thickness,
         }
     }
 
@@ -251,7 +272,7 @@ impl Rim {
     }
 
     /// From 0 at the tool and in its furrow, steeply up to 1, and down again to 0 at the rim's foot.
-    #[inline]
+    #[inline(always)]
     fn shares(&self, offsets: Vectors) -> f32x8 {
         // From the nearest place of the wake, and how far back along it that is.
         let (mut beside, mut behind, mut passed) = (offsets, f32x8::ZERO, 0.0);
@@ -276,18 +297,14 @@ impl Rim {
         let outward = if self.shape == Shape::BALL {
             apart * self.radius.recip() - 1.0
         } else {
-            let points = [0, 1, 2].map(|axis| beside.along(self.to_shape.row(axis)).to_array());
+            let points = beside.turned(&self.to_shape);
             f32x8::from(self.shape.swept_distances(points, Vec3::ZERO))
         };
-        let step = |share: f32x8| {
-            let share = clamp(share, 0.0, 1.0);
-            share * share * (3.0 - share * 2.0)
-        };
         // The furrow goes on beyond the wake, and must not be filled there.
-        let ahead = step((1.0 - behind * (WAKE * self.radius).recip()) * (4.0 / 3.0));
-        step((outward - CLEAR) * (5.0 / self.width))
-            * step((1.0 - outward * self.width.recip()) * 2.0)
+        let ahead = smoothstep((1.0 - behind * (WAKE * self.radius).recip()) * (4.0 / 3.0));
+        smoothstep((outward - CLEAR) * (5.0 / self.width))
+            * smoothstep((1.0 - outward * self.width.recip()) * 2.0)
             * ahead
-            * (1.0 - step(in_front * 1.2) * (1.0 - BOW_WAVE))
+            * (1.0 - smoothstep(in_front * 1.2) * (1.0 - BOW_WAVE))
     }
 }

@@ -1,8 +1,11 @@
 //! Smudge: drags the surface and its paint along with the brush, as a wet finger does.
 
+use barro_haptics::simd::f32x8;
+
 use super::dabs::{Brush, Centre, Dab};
 use super::row::{Edit, Tool};
 use crate::clay::Clay;
+use crate::clay::brush::lanes::Vectors;
 use crate::clay::brush::{Footprint, Touch, Warp};
 
 pub static SMUDGE: Tool = Tool {
@@ -32,10 +35,13 @@ fn apply(clay: &mut Clay, dab: &Dab) {
             touch: Touch::new(clay, &footprint, dab.symmetry, dab.detail_mm),
             length: length_mm / clay.lattice().spacing_at_mm(0),
             only: None,
-            shares: |_, footprint: &Footprint, offsets, weight| {
-                footprint.patterned(offsets, weight)
-            },
+            shares,
         };
         warp.apply(clay);
     }
+}
+
+#[inline(always)]
+fn shares(_: usize, footprint: &Footprint, offsets: Vectors, weight: f32x8) -> f32x8 {
+    footprint.patterned(offsets, weight)
 }

@@ -4,7 +4,7 @@ use std::ops::{Add, Mul, Sub};
 
 use glam::{Mat3, Vec3};
 
-use super::simd::f32x8;
+use crate::simd::f32x8;
 
 /// Eight vectors, one to a lane.
 #[derive(Clone, Copy, Default)]

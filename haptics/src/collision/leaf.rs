@@ -1,29 +1,16 @@
 //! A leaf's triangles, in packets of eight with a sphere around each packet.
 
-use glam::{Vec3, Vec3A, Vec4};
+use std::sync::Arc;
+
+use glam::{Vec3, Vec3A};
 
 use super::lanes::Vec3x8;
 use super::primitives::{Spheres, Triangles};
-
-/// Position, then unit normal. One array, so that a position loads as one vector.
-#[derive(Clone, Copy)]
-struct Vertex([f32; 6]);
-
-impl Vertex {
-    #[inline(always)]
-    fn position(&self) -> Vec3A {
-        Vec3A::from_vec4(Vec4::from_slice(&self.0))
-    }
-
-    #[inline(always)]
-    fn normal(&self) -> Vec3A {
-        Vec3A::from_slice(&self.0[3..])
-    }
-}
+use crate::packed::{PackedVertex, normal, position};
 
 pub(crate) struct Leaf {
-    vertices: Box<[Vertex]>,
-    triangles: Box<[[u16; 3]]>,
+    vertices: Arc<[PackedVertex]>,
+    triangles: Arc<[[u16; 3]]>,
     /// Lane `l` of entry `e` bounds packet `8e + l`.
     packet_spheres: Box<[Spheres]>,
 }
@@ -31,19 +18,16 @@ pub(crate) struct Leaf {
 impl Leaf {
     /// Returns the leaf and the lowest and highest corner of the box around its triangles.
     pub(super) fn new(
-        vertices: impl Iterator<Item = (Vec3, Vec3)>,
-        triangles: &[[u16; 3]],
+        vertices: Arc<[PackedVertex]>,
+        triangles: Arc<[[u16; 3]]>,
     ) -> (Self, [Vec3A; 2]) {
-        let vertices: Box<[Vertex]> = vertices
-            .map(|(p, n)| Vertex([p.x, p.y, p.z, n.x, n.y, n.z]))
-            .collect();
         let mut packet_spheres = vec![Spheres::unused(); triangles.len().div_ceil(64)];
         let mut extent = [Vec3A::INFINITY, Vec3A::NEG_INFINITY];
         // Neighbours in scan order are neighbours in space, so packets need no sorting.
         for (index, packet) in triangles.chunks(8).enumerate() {
             let (mut low, mut high) = (Vec3A::INFINITY, Vec3A::NEG_INFINITY);
             for triangle in packet {
-                let [a, b, c] = triangle.map(|corner| vertices[usize::from(corner)].position());
+                let [a, b, c] = triangle.map(|corner| position(&vertices[usize::from(corner)]));
                 low = low.min(a.min(b).min(c));
                 high = high.max(a.max(b).max(c));
             }
@@ -53,15 +37,14 @@ impl Leaf {
         }
         let leaf = Self {
             vertices,
-            triangles: triangles.into(),
+            triangles,
             packet_spheres: packet_spheres.into(),
         };
         (leaf, extent)
     }
 
-    /// Every vertex, as (position, normal).
-    pub(super) fn vertices(&self) -> impl Iterator<Item = (Vec3A, Vec3A)> + Clone {
-        self.vertices.iter().map(|v| (v.position(), v.normal()))
+    pub(super) fn vertices(&self) -> &[PackedVertex] {
+        &self.vertices
     }
 
     pub(super) fn packet_spheres(&self) -> &[Spheres] {
@@ -70,7 +53,7 @@ impl Leaf {
 
     /// The last packet is filled up by repeating the last triangle.
     #[inline(always)]
-    fn triangle(&self, packet: usize, lane: usize) -> [&Vertex; 3] {
+    fn triangle(&self, packet: usize, lane: usize) -> [&PackedVertex; 3] {
         let index = (8 * packet + lane).min(self.triangles.len() - 1);
         self.triangles[index].map(|corner| &self.vertices[usize::from(corner)])
     }
@@ -80,7 +63,7 @@ impl Leaf {
         let mut corners = [Vec3x8::default(); 3];
         for lane in 0..8 {
             for (corner, vertex) in corners.iter_mut().zip(self.triangle(packet, lane)) {
-                corner.set_lane(lane, Vec3::from_slice(&vertex.0));
+                corner.set_lane(lane, position(vertex).into());
             }
         }
         let [a, b, c] = corners;
@@ -90,10 +73,11 @@ impl Leaf {
     /// The vertex normals of one triangle, blended at `point` on it.
     pub(super) fn shaded_normal(&self, packet: usize, lane: usize, point: Vec3) -> Vec3 {
         let corners = self.triangle(packet, lane);
-        let [a, b, c] = corners.map(|corner| corner.position() - Vec3A::from(point));
+        let [a, b, c] = corners.map(|corner| position(corner) - Vec3A::from(point));
         // Each corner weighs as the area opposite it; corners of a degenerate triangle weigh alike.
         let weights = [b.cross(c), c.cross(a), a.cross(b)].map(|area| area.length() + 1e-12);
-        let blend: Vec3A = (0..3).map(|i| corners[i].normal() * weights[i]).sum();
-        blend.normalize_or(corners[0].normal()).into()
+        let normals = corners.map(normal);
+        let blend: Vec3 = (0..3).map(|i| normals[i] * weights[i]).sum();
+        blend.normalize_or(normals[0])
     }
 }

@@ -7,7 +7,6 @@ mod pairs;
 mod patch;
 mod primitives;
 mod ray;
-pub(crate) mod simd;
 mod space;
 mod touching;
 mod tree;

@@ -1,6 +1,6 @@
 //! The nearest point of the surface.
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::Vec3;
 
 use super::lanes::{Vec3x8, least};

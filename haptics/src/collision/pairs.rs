@@ -9,7 +9,7 @@ mod tests;
 
 use std::ops::Range;
 
-use super::simd::{f32x8, vectorised};
+use crate::simd::{f32x8, vectorised};
 use glam::{Mat3, Quat, Vec3};
 
 use super::lanes::Vec3x8;

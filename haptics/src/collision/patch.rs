@@ -4,6 +4,8 @@ use glam::Vec3A;
 
 use super::primitives::Discs;
 use super::space::Similarity;
+use crate::packed::{PackedVertex, normal, position};
+use crate::simd::vectorised;
 
 /// A piece of surface reduced to one disc. Where the piece is flat the disc is inscribed in it:
 /// a large ball hardly dips between such discs, but would catch on one that overhung an edge.
@@ -22,23 +24,50 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    /// Summarises the vertices, as (position, normal), in each octant around `middle`.
-    pub fn of_octants(
-        vertices: impl Iterator<Item = (Vec3A, Vec3A)> + Clone,
-        middle: Vec3A,
-    ) -> [Option<Self>; 8] {
+    /// Summarises the vertices in each octant around `middle`.
+    pub fn of_octants(vertices: &[PackedVertex], middle: Vec3A) -> [Option<Self>; 8] {
+        const BATCH: usize = 32;
         let octant = |position: Vec3A| position.cmpgt(middle).bitmask() as usize % 8;
         let mut sums = [Sums::EMPTY; 8];
-        for (position, normal) in vertices.clone() {
-            sums[octant(position)].add([position; 2], position - middle, normal, 1.0);
+        vectorised(
+            #[inline(always)]
+            || {
+                for batch in vertices.chunks(BATCH) {
+                    // A loop of its own, so that the roots and divisions are vectorised.
+                    let (mut folded, mut normals) = ([0; BATCH], [[0.0; BATCH]; 3]);
+                    for (folded, vertex) in folded.iter_mut().zip(batch) {
+                        *folded = vertex[3];
+                    }
+                    for (at, folded) in folded.into_iter().enumerate() {
+                        [normals[0][at], normals[1][at], normals[2][at]] =
+                            normal(&[0, 0, 0, folded, 0]).to_array();
+                    }
+                    for (at, vertex) in batch.iter().enumerate() {
+                        let normal = Vec3A::new(normals[0][at], normals[1][at], normals[2][at]);
+                        let position = position(vertex);
+                        sums[octant(position)].add([position; 2], position - middle, normal, 1.0);
+                    }
+                }
+            },
+        );
+        let searches = sums.map(|sums| sums.search(middle));
+        let lookouts =
+            (searches.each_ref()).map(|search| search.as_ref().map_or(middle, |at| at.lookout));
+        // The distance's bits and then the vertex's number, so that the least of these needs no branch.
+        let mut nearest = [u64::MAX; 8];
+        for (number, position) in (0..).zip(vertices.iter().map(position)) {
+            let at = octant(position);
+            let bits = position.distance_squared(lookouts[at]).to_bits();
+            nearest[at] = nearest[at].min(u64::from(bits) << 32 | number);
         }
-        let mut searches = sums.map(|sums| sums.search(middle));
-        for (position, normal) in vertices {
-            if let Some(search) = &mut searches[octant(position)] {
-                search.offer(position, normal);
-            }
-        }
-        searches.map(|search| search.map(TipSearch::finish))
+        let mut tips = nearest
+            .into_iter()
+            .map(|key| vertices.get(key as u32 as usize));
+        searches.map(|search| {
+            let (tip, mut search) = tips.next()?.zip(search)?;
+            search.offer(position(tip), normal(tip).into());
+            Some(search.finish())
+        })
     }
 
     /// Summarises several patches as one; `None` if there are none.

@@ -1,6 +1,6 @@
 //! Packets of eight spheres, triangles or discs.
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::Vec3;
 
 use super::lanes::{TINY, Vec3x8, clamp_to_unit};

@@ -1,6 +1,6 @@
 //! Ray casts, and the inside test that rests on them.
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::Vec3;
 
 use super::lanes::{FAR, Vec3x8, least};

@@ -5,7 +5,7 @@ use glam::{Affine3A, Mat3, Vec3};
 use super::lanes::Vec3x8;
 use super::leaf::Leaf;
 use super::primitives::{Discs, Spheres, Triangles};
-use super::simd::f32x8;
+use crate::simd::f32x8;
 
 /// A turn, a uniform scale, perhaps a reflection, and then a move.
 #[derive(Clone, Copy)]

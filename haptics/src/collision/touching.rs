@@ -1,6 +1,6 @@
 //! What a ball touches, at a chosen level of detail.
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::Vec3;
 
 use super::lanes::Vec3x8;

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::{Affine3A, Vec3, Vec3A};
 
 use super::leaf::Leaf;
 use super::patch::Patch;
 use super::primitives::{Discs, Spheres};
 use super::space::Similarity;
+use crate::packed::{PackedVertex, pack};
 
 /// An immutable eight-way tree of bounding spheres over a surface's triangles, in millimetres.
 ///
@@ -73,6 +74,13 @@ impl SphereTree {
         vertices: impl ExactSizeIterator<Item = (Vec3, Vec3)>,
         triangles: &[[u16; 3]],
     ) -> Option<Self> {
+        let vertices = vertices.map(|(position, normal)| pack(position, normal));
+        Self::shared_leaf(vertices.collect(), triangles.into())
+    }
+
+    /// The same without a copy, for the program's own meshes. It is no part of this crate's interface.
+    #[doc(hidden)]
+    pub fn shared_leaf(vertices: Arc<[PackedVertex]>, triangles: Arc<[[u16; 3]]>) -> Option<Self> {
         if triangles.is_empty() {
             return None;
         }

@@ -1,6 +1,6 @@
 //! The one traversal that every query shares.
 
-use super::simd::{f32x8, vectorised};
+use crate::simd::{f32x8, vectorised};
 
 use super::lanes::{FAR, least};
 use super::leaf::Leaf;

@@ -3,9 +3,9 @@
 use glam::{Mat3, Vec3};
 
 use crate::collision::lanes::Vec3x8;
-use crate::collision::simd::f32x8;
 use crate::collision::{Leaf, Pieces, Query, Space, SphereTree, Spheres};
 use crate::field::ClayField;
+use crate::simd::f32x8;
 use crate::tool::{Body, Sample, Shape, ToolPose};
 
 /// The cosine, of 50 degrees, within which a face has its back to the tool's. Faces that meet more bluntly make an edge.

@@ -8,9 +8,9 @@ use glam::{Mat3, Vec3};
 
 use super::trail::{MOST_NEAR, Near};
 use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit};
-use crate::collision::simd::{f32x8, vectorised};
 use crate::field::ClayField;
 use crate::proxy::contacts::{Contacts, Planes};
+use crate::simd::{f32x8, vectorised};
 use crate::tool::{Body, SHELL_POINTS, Shape, ToolPose};
 
 /// A wall whose normal has less than this part against the pull runs beside the tool, not across its way.

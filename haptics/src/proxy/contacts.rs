@@ -8,8 +8,8 @@
 use glam::Vec3;
 
 use crate::collision::lanes::{FAR, TINY, Vec3x8, least};
-use crate::collision::simd::{f32x8, vectorised};
 use crate::collision::{Collector, Effort, SphereTree};
+use crate::simd::{f32x8, vectorised};
 
 /// The most work in one gather. It fits a groove with about six samples to the radius.
 pub(super) const BUDGET: usize = 600;

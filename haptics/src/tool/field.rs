@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::sample::Sample;
 use super::taper::Taper;
 use crate::collision::lanes::Vec3x8;
-use crate::collision::simd::vectorised;
+use crate::simd::vectorised;
 
 pub(super) enum Field {
     Taper(Taper),

@@ -1,6 +1,6 @@
 //! A signed distance function that is interpolated in a grid around the shape.
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::{UVec3, Vec3};
 
 use super::sample::Sample;

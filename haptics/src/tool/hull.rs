@@ -1,6 +1,6 @@
 //! Builds a shape's sphere tree: a sphere around each cell of an octree that holds part of it.
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::{UVec3, Vec3};
 
 use super::field::Field;

@@ -1,7 +1,7 @@
 //! What a shape says of eight points.
 
 use crate::collision::lanes::Vec3x8;
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 
 /// Signed distances to a shape, negative inside, and the directions in which they grow.
 #[derive(Clone, Copy)]

@@ -13,7 +13,7 @@ use super::mesh::{InvalidMesh, sample_mesh};
 use super::sample::Sample;
 use crate::collision::lanes::{TINY, Vec3x8};
 use crate::collision::nearest_on_segment;
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 
 /// A tool's shape, as one signed distance function that is felt, cut with and drawn.
 ///

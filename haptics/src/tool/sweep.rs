@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::field::Field;
 use super::sample::Sample;
 use crate::collision::lanes::{TINY, Vec3x8, clamp_to_unit};
-use crate::collision::simd::{f32x8, vectorised};
+use crate::simd::{f32x8, vectorised};
 
 /// A sweep is searched in stretches of this length, along which even a concave shape has about one
 /// nearest pose.

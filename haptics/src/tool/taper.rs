@@ -1,6 +1,6 @@
 //! The built-in shapes: a trapezium, spun about Z or drawn out along X, with rounded edges.
 
-use crate::collision::simd::f32x8;
+use crate::simd::f32x8;
 use glam::Vec3;
 
 use super::sample::Sample;

@@ -4,25 +4,30 @@
 //! on the way to the surface imply. Samples ahead of the surface thus come into the band, and bricks
 //! appear for them. Only a sample beside the surface may change sides, so no crumb or bubble forms.
 
-use glam::{IVec3, Vec3, Vec4};
-use wide::f32x8;
+use std::sync::atomic::{AtomicU32, Ordering};
 
+use barro_haptics::simd::{f32x8, vectorised};
+
+use super::cover::Cover;
 use super::footprint::Footprint;
-use super::lanes::{ROWS, Vectors, clamp, splat};
-use super::padded::{Padded, STRIDES, place};
+use super::lanes::{
+    ROWS, Rows, Vectors, clamp, freedom, load, load_paint, rows_in, splat, store_distances,
+    store_paint,
+};
+use super::padded::{Padded, STRIDES, faces, is_approached, place};
 use super::stencil::Stencil;
 use super::touch::{Touch, in_the_way};
-use crate::clay::brick::quantise;
 use crate::clay::leaves::filter_map;
-use crate::clay::mask::freedom;
 use crate::clay::{
-    BAND, BARE, Brick, Clay, Neighbourhood, Node, Paint, Region, SAMPLES, SATURATED, SIDE, Samples,
+    BAND, BARE, Brick, Clay, MASK, Neighbourhood, Node, Paint, Region, SAMPLES, SIDE, Samples, UNIT,
 };
 
 /// The furthest that one step moves the surface, in samples.
 const LONGEST_STEP: f32 = 0.4;
 /// A dab that would need more steps falls short instead of taking longer.
 const MOST_STEPS: f32 = 256.0;
+/// One step of [`relax`] is for no more than this rate, up to which its series is accurate.
+const LONGEST_RATE: f32 = 0.3;
 /// The share of an error in the slope that one step mends. More would overshoot along a diagonal.
 const MENDING: f32 = 0.35;
 /// The least distance, in samples, of a sample that may not change sides.
@@ -33,6 +38,9 @@ pub struct Front<'a> {
     pub stencil: &'a Stencil<'a>,
     pub image: usize,
     pub footprint: &'a Footprint,
+    /// The place of that in [`Cover::near`], and the number of the row.
+    pub place: usize,
+    pub row: usize,
     /// From the footprint's centre.
     pub offsets: Vectors,
     /// That of all images together, from 0 at their edge to about 1 in the middle.
@@ -43,7 +51,7 @@ pub struct Front<'a> {
 impl Front<'_> {
     /// How far the nearest point of the surface is above the footprint's centre, in samples. `facing` is the part of its
     /// normal that is along the footprint's direction.
-    #[inline]
+    #[inline(always)]
     pub fn height(&self, facing: f32x8) -> f32x8 {
         self.offsets.along(self.footprint.direction) / self.sample_size
             - self.stencil.distance * facing
@@ -60,14 +68,55 @@ pub fn steps_for(clay: &Clay, touch: &Touch, distance: f32) -> f32 {
 /// Takes `steps` steps. `advance` says how far outward each goes at full weight, in samples.
 pub fn run(clay: &mut Clay, touch: &Touch, steps: f32, advance: impl Fn(&Front) -> f32x8 + Sync) {
     for _ in 0..steps as u32 {
-        step(clay, touch, |touched| touched.advanced(&advance));
+        step(clay, touch, |touched| {
+            touched
+                .moved(0.0, |padded, cover| {
+                    advances(
+                        padded,
+                        cover,
+                        #[inline(always)]
+                        |front| advance(front),
+                    )
+                })
+                .0
+        });
+    }
+}
+
+/// Closes the `gap` from the surface to where it belongs, which is in samples and positive outward. At full weight that leaves
+/// e to the power of −`rate` of it. The steps are as long as the widest gap allows, so a surface that is nearly there takes one.
+pub fn relax(clay: &mut Clay, touch: &Touch, rate: f32, gap: impl Fn(&Front) -> f32x8 + Sync) {
+    let (mut left, mut stride) = (rate, LONGEST_RATE);
+    for _ in 0..MOST_STEPS as u32 {
+        stride = left / (left / stride.min(LONGEST_RATE)).ceil();
+        step(clay, touch, |touched| {
+            let (leaves, furthest) = touched.moved(0.0, |padded, cover| {
+                advances(
+                    padded,
+                    cover,
+                    #[inline(always)]
+                    |front: &Front| {
+                        // The series of (1 − e^(−ws)) / w. The caller multiplies by the weight w.
+                        let part = front.weight * stride;
+                        gap(front) * ((1.0 - part * (0.5 - part * (1.0 / 6.0))) * stride)
+                    },
+                )
+            });
+            let is_short_enough = furthest <= LONGEST_STEP;
+            left -= if is_short_enough { stride } else { 0.0 };
+            stride *= 0.9 * LONGEST_STEP / furthest.max(1e-3);
+            if is_short_enough { leaves } else { Vec::new() }
+        });
+        if left < 1e-4 * rate {
+            break;
+        }
     }
 }
 
 /// Makes the band a true distance again after it was stretched, leaving the surface where it is.
 pub fn mend(clay: &mut Clay, touch: &Touch, passes: u32) {
     for _ in 0..passes {
-        let mended = moved_leaves(&Touched::new(clay, touch), MENDING, |_| f32x8::ZERO);
+        let (mended, _) = Touched::new(clay, touch).moved(MENDING, |_, _| [f32x8::ZERO; ROWS]);
         clay.replace_all(mended);
     }
 }
@@ -87,16 +136,70 @@ impl<'a> Touched<'a> {
     }
 
     /// What `work` gives for those that a step may change.
-    pub fn map<T: Send>(&self, work: impl Fn(&Padded) -> Option<T> + Sync) -> Vec<T> {
+    pub fn map<T: Send>(&self, work: impl Fn(&Padded, &Cover) -> Option<T> + Sync) -> Vec<T> {
         filter_map(&self.leaves, |(region, around)| {
-            (region.level <= self.touch.level).then(|| Padded::with(*region, around, &work))?
+            if region.level > self.touch.level || !is_approached(around, faces()) {
+                return None;
+            }
+            let cover = Cover::new(self.touch, *region);
+            (cover.rows != 0)
+                .then(|| Padded::with(*region, around, |padded| work(padded, &cover)))?
         })
     }
 
-    /// Those that change when the surface goes outward by `advance`, in samples at full weight.
-    pub fn advanced(&self, advance: impl Fn(&Front) -> f32x8 + Sync) -> Vec<(Region, Node)> {
-        moved_leaves(self, 0.0, advance)
+    /// Those that change when each sample goes `outward` by so many samples, and the furthest that this asks the surface to go.
+    /// Samples beside the surface are mended in proportion to their movement, so that a resting edge stays sharp, and by at
+    /// least `least_mending`.
+    pub fn moved(
+        &self,
+        least_mending: f32,
+        outward: impl Fn(&Padded, &Cover) -> Rows + Sync,
+    ) -> (Vec<(Region, Node)>, f32) {
+        // The bits of numbers that are not negative are in the order of the numbers.
+        let furthest_bits = AtomicU32::new(0);
+        let leaves = self.map(|padded, cover| {
+            let (leaf, furthest) =
+                moved_leaf(padded, cover, &outward(padded, cover), least_mending);
+            if furthest.to_bits() > furthest_bits.load(Ordering::Relaxed) {
+                furthest_bits.fetch_max(furthest.to_bits(), Ordering::Relaxed);
+            }
+            Some((padded.region, leaf?))
+        });
+        (leaves, f32::from_bits(furthest_bits.into_inner()))
     }
+}
+
+/// How far outward each sample of a leaf goes, if `advance` says so for each image at full weight.
+#[inline(always)]
+pub fn advances(padded: &Padded, cover: &Cover, advance: impl Fn(&Front) -> f32x8) -> Rows {
+    let (mut outward, sample_size) = ([f32x8::ZERO; ROWS], padded.region.sample_size());
+    vectorised(
+        #[inline(always)]
+        || {
+            for row in rows_in(cover.rows & padded.near_rows) {
+                let (stencil, weight) = (&Stencil::of_row(padded, row), cover.weights[row]);
+                [outward[row]] = cover.mean(
+                    row,
+                    #[inline(always)]
+                    |place, offsets| {
+                        let (image, footprint) = cover.near[place];
+                        let front = Front {
+                            stencil,
+                            image,
+                            footprint,
+                            place,
+                            row,
+                            offsets,
+                            weight,
+                            sample_size,
+                        };
+                        [footprint.patterned(offsets, advance(&front)) * weight]
+                    },
+                );
+            }
+        },
+    );
+    outward
 }
 
 /// Puts in the leaves that `work` makes. Coarser ones in the surface's way are split first, so that it keeps its detail.
@@ -112,65 +215,53 @@ pub fn step(clay: &mut Clay, touch: &Touch, work: impl FnOnce(&Touched) -> Vec<(
 }
 
 /// The share of a brush's effect that the mask lets through to each sample of a row.
-#[inline]
+#[inline(always)]
 pub fn freedoms(leaf: &Node, row: usize) -> f32x8 {
     match leaf.paint().filter(|_| leaf.is_masked()) {
-        Some(paint) => std::array::from_fn::<_, SIDE, _>(|x| freedom(paint[row * SIDE + x])).into(),
+        Some(paint) => freedom(load_paint(&paint[row * SIDE..])[MASK]),
         None => f32x8::ONE,
     }
 }
 
-/// The leaves that one step changes. Samples beside the surface are mended in proportion to their
-/// movement, so that a resting edge stays sharp, and by at least `least_mending`.
-fn moved_leaves(
-    touched: &Touched,
+/// The leaf after a step, if that changes it, and the furthest that `outward` asks its surface to go.
+fn moved_leaf(
+    padded: &Padded,
+    cover: &Cover,
+    outward: &Rows,
     least_mending: f32,
-    advance: impl Fn(&Front) -> f32x8 + Sync,
-) -> Vec<(Region, Node)> {
-    let touch = touched.touch;
-
-    touched.map(|padded| {
-        let (region, old) = (padded.region, padded.leaf.samples()?);
-        let (near, sample_size) = (touch.near(region), region.sample_size());
-        let mut new = *old;
-        for row in 0..ROWS {
-            let Some(stencil) = &Stencil::of_row(padded, row) else {
-                continue;
-            };
-            let advance = |image: usize, offsets, weight| {
-                let footprint = &touch.footprints[image];
-                let front = Front {
-                    stencil,
-                    image,
-                    footprint,
-                    offsets,
-                    weight,
-                    sample_size,
-                };
-                [footprint.patterned(offsets, advance(&front)) * weight]
-            };
-            let free = freedoms(padded.leaf, row);
-            if let Some((weight, [outward])) =
-                touch.blend(&near, Vectors::of_row(region, row), advance)
-            {
-                let outward = clamp(outward, -LONGEST_STEP, LONGEST_STEP) * free;
-                let moved = moved(stencil, weight * free, outward, least_mending);
-                new[row * SIDE..][..SIDE].copy_from_slice(&moved.to_array().map(quantise));
+) -> (Option<Node>, f32) {
+    let old = padded.leaf.samples().expect("it is a leaf").unpacked();
+    let (mut new, mut furthest) = (old, f32x8::ZERO);
+    vectorised(
+        #[inline(always)]
+        || {
+            for row in rows_in(cover.rows & padded.near_rows) {
+                let (stencil, free) = (&Stencil::of_row(padded, row), freedoms(padded.leaf, row));
+                furthest = (stencil.at_surface & (outward[row] * free).abs()).fast_max(furthest);
+                let outward = clamp(outward[row], -LONGEST_STEP, LONGEST_STEP) * free;
+                let weight = cover.weights[row] * free;
+                store_distances(
+                    &mut new,
+                    row,
+                    moved(stencil, weight, outward, least_mending),
+                );
             }
-        }
-        if new == *old {
-            return None;
-        }
-        let paint = padded
-            .is_painted()
-            .then(|| carried_paint(padded, old, &new));
-        let leaf = padded.leaf.brushed(&new, paint.as_ref());
-        (!leaf.is(padded.leaf)).then_some((region, leaf))
-    })
+        },
+    );
+    let leaf = (new != old).then(|| match padded.is_painted() {
+        true => padded
+            .leaf
+            .brushed(&new, Some(&carried_paint(padded, &new))),
+        false => padded.leaf.brushed(&new, None),
+    });
+    (
+        leaf.filter(|leaf| !leaf.is(padded.leaf)),
+        (-furthest).fast_reduce_min().abs(),
+    )
 }
 
 /// A row's new distances.
-#[inline]
+#[inline(always)]
 fn moved(stencil: &Stencil, weight: f32x8, outward: f32x8, least_mending: f32) -> f32x8 {
     let (old, steepness) = (stencil.distance.abs(), stencil.steepness());
     let approach = outward * stencil.side;
@@ -197,40 +288,49 @@ fn moved(stencil: &Stencil, weight: f32x8, outward: f32x8, least_mending: f32) -
 
 /// Gives each sample that the surface comes nearer to the colour of its neighbours on the way
 /// there, so that paint rides on the surface. The mask stays where it is.
-fn carried_paint(padded: &Padded, old: &Samples, new: &Samples) -> Paint {
-    let mut paint = padded.leaf.paint().copied().unwrap_or([BARE; SAMPLES]);
-    for index in (0..SAMPLES).filter(|&index| new[index].abs() < old[index].abs()) {
-        let at = Brick::coordinates(index);
-        let (place, side) = (place(at), f32::from(old[index].signum()));
-        let here = padded.distance(place).abs();
-        let beside = |stride| [place - stride, place + stride].map(|at| padded.distance(at) * side);
-        let distances = STRIDES.map(beside);
-        if distances
-            .as_flattened()
-            .iter()
-            .any(|&distance| distance <= 0.0)
-            && old[index].abs() < SATURATED
-        {
-            continue;
-        }
-        let from = |step: IVec3, distance: f32| {
-            let weight = here - distance;
-            if weight > 0.0 {
-                let [red, green, blue, _] = padded.paint(at + step).map(f32::from);
-                Vec3::new(red, green, blue).extend(1.0) * weight
-            } else {
-                Vec4::ZERO
+fn carried_paint(padded: &Padded, new: &Samples) -> Paint {
+    let (around, mut paint) = (
+        padded.paints(),
+        padded.leaf.paint().copied().unwrap_or([BARE; SAMPLES]),
+    );
+    vectorised(
+        #[inline(always)]
+        || {
+            for row in rows_in(padded.near_rows) {
+                let stencil = Stencil::of_row(padded, row);
+                let (here, place) = (
+                    stencil.distance.abs(),
+                    place(Brick::coordinates(row * SIDE)),
+                );
+                let takes_colour = (load(&new[row * SIDE..]).abs()).simd_lt(here * f32::from(UNIT))
+                    & (!stencil.at_surface | here.simd_ge(splat(BAND)));
+                if !takes_colour.any() {
+                    continue;
+                }
+                let (mut sums, mut total) = ([f32x8::ZERO; 3], f32x8::ZERO);
+                for stride in STRIDES {
+                    let (before, after) = stencil.beside(stride);
+                    let (from_before, from_after) = (
+                        (here - before * stencil.side).fast_max(f32x8::ZERO),
+                        (here - after * stencil.side).fast_max(f32x8::ZERO),
+                    );
+                    let (before, after) = (
+                        load_paint(&around[place - stride..]),
+                        load_paint(&around[place + stride..]),
+                    );
+                    for (part, sum) in sums.iter_mut().enumerate() {
+                        *sum += before[part] * from_before + after[part] * from_after;
+                    }
+                    total += from_before + from_after;
+                }
+                let takes_colour = takes_colour & total.simd_gt(f32x8::ZERO);
+                let mut channels = load_paint(&around[place..]);
+                for (channel, sum) in channels.iter_mut().zip(sums) {
+                    *channel = takes_colour.select(sum / total, *channel);
+                }
+                store_paint(&mut paint, row, channels);
             }
-        };
-        let sum: Vec4 = (IVec3::AXES.into_iter().zip(distances))
-            .map(|(axis, [before, after])| from(-axis, before) + from(axis, after))
-            .sum();
-        if sum.w > 0.0 {
-            let colour = (sum.truncate() / sum.w + 0.5)
-                .to_array()
-                .map(|part| part as u8);
-            paint[index][..3].copy_from_slice(&colour);
-        }
-    }
+        },
+    );
     paint
 }

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use barro_haptics::Shape;
+use barro_haptics::simd::f32x8;
 use glam::{Mat3, Vec2, Vec3};
-use wide::f32x8;
 
-use super::lanes::{Vectors, clamp, summable};
-use crate::clay::{Heights, Image, Region};
+use super::lanes::{Points, ROWS, Rows, Vectors, clamp, summable};
+use crate::clay::{Heights, Image, Region, SIDE};
 
 /// A grey picture that a brush works through.
 #[derive(Clone)]
@@ -29,6 +29,8 @@ pub struct Footprint {
     pub radius: f32,
     pub pattern: Option<Pattern>,
     shape: Shape,
+    is_ball: bool,
+    per_radius_squared: f32,
     /// From offsets to the shape's frame and radii.
     to_shape: Mat3,
     /// How far inside the shape the full strength is reached, in radii.
@@ -58,6 +60,8 @@ impl Footprint {
             radius,
             pattern: None,
             shape,
+            is_ball: shape == Shape::BALL,
+            per_radius_squared: 1.0 / (radius * radius),
             to_shape: orientation.transpose() / radius,
             // A mesh's shape may be hollow at its centre.
             depth: (-shape.distance(Vec3::ZERO)).max(1.5 * shape.coarsest_detail()),
@@ -97,8 +101,9 @@ impl Footprint {
     }
 
     /// The radius of a ball around it.
+    #[inline]
     pub fn reach(&self) -> f32 {
-        let corner = if self.shape == Shape::BALL {
+        let corner = if self.is_ball {
             1.0
         } else {
             self.shape.half_extent().length()
@@ -107,46 +112,75 @@ impl Footprint {
     }
 
     /// True for every region that holds part of the footprint, and for some that are near.
+    #[inline]
     pub fn touches(&self, region: Region) -> bool {
         let offset = region.middle() - self.centre;
         let gap = (offset.abs() - region.half_side()).max(Vec3::ZERO);
         gap.length_squared() < self.reach().powi(2)
-            && (self.shape == Shape::BALL
+            && (self.is_ball
                 || (self.shape.distance(self.to_shape * offset) - self.margin * self.depth)
                     * self.radius
                     < region.radius())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn offsets(&self, points: Vectors) -> Vectors {
         points.minus(self.centre)
     }
 
     /// The square of the way from the middle to each point, as a share of the way to the edge.
-    #[inline]
+    #[inline(always)]
     pub(super) fn outward_squared(&self, offsets: Vectors) -> f32x8 {
-        if self.shape == Shape::BALL {
-            return offsets.dot(offsets) * (1.0 / (self.radius * self.radius));
+        if self.is_ball {
+            return offsets.dot(offsets) * self.per_radius_squared;
         }
-        let points = [0, 1, 2].map(|axis| offsets.along(self.to_shape.row(axis)).to_array());
+        let points = offsets.turned(&self.to_shape);
         let distances = f32x8::from(self.shape.swept_distances(points, Vec3::ZERO));
         let outward = (distances / self.depth + 1.0).fast_max(f32x8::ZERO);
         outward * outward
     }
 
+    /// The same at all of a leaf's samples.
+    #[inline(always)]
+    pub(super) fn outward_squared_at(&self, points: &Points) -> Rows {
+        let mut rows = [f32x8::ZERO; ROWS];
+        if !self.is_ball {
+            for (row, squared) in rows.iter_mut().enumerate() {
+                *squared = self.outward_squared(self.offsets(points.row(row)));
+            }
+            return rows;
+        }
+        let [x, y, z] = self.offsets(Vectors(points.0)).0;
+        for (layer, z) in rows.chunks_exact_mut(SIDE).zip((z * z).to_array()) {
+            for (squared, y) in layer.iter_mut().zip((y * y).to_array()) {
+                *squared = (x * x + y + z) * self.per_radius_squared;
+            }
+        }
+        rows
+    }
+
     /// From 1 in the middle to 0 at the edge, level at both.
-    #[inline]
+    #[inline(always)]
     pub fn weights(&self, offsets: Vectors) -> f32x8 {
-        let inward = clamp(1.0 - self.outward_squared(offsets), 0.0, 1.0);
+        Self::weight_at(self.outward_squared(offsets))
+    }
+
+    #[inline(always)]
+    pub(super) fn weight_at(outward_squared: f32x8) -> f32x8 {
+        let inward = clamp(1.0 - outward_squared, 0.0, 1.0);
         summable(inward * inward)
     }
 
     /// `values` times the grey of its picture, if it has one.
-    #[inline]
+    #[inline(always)]
     pub fn patterned(&self, offsets: Vectors, values: f32x8) -> f32x8 {
-        let Some(Pattern { heights, rolled }) = &self.pattern else {
-            return values;
-        };
+        match &self.pattern {
+            Some(pattern) => values * self.greys(pattern, offsets),
+            None => values,
+        }
+    }
+
+    fn greys(&self, Pattern { heights, rolled }: &Pattern, offsets: Vectors) -> f32x8 {
         let sides = heights.size.as_vec2() * (2.0 * self.radius / heights.size.x as f32);
         let [right, ahead] = [self.aside, self.heading].map(|axis| offsets.along(axis).to_array());
         let greys = std::array::from_fn::<f32, 8, _>(|lane| {
@@ -157,6 +191,6 @@ impl Footprint {
                 place
             })
         });
-        values * f32x8::from(greys)
+        greys.into()
     }
 }

@@ -2,16 +2,22 @@
 //!
 //! Lengths here are lattice units, unless a name says otherwise.
 
+mod cover;
 pub mod flow;
 mod footprint;
+mod form_curvature;
 pub mod lanes;
 mod padded;
 mod repaint;
 mod stencil;
 mod touch;
 mod warp;
+mod window;
 
+pub use cover::Cover;
 pub use footprint::{Footprint, Pattern};
+pub use form_curvature::FormCurvature;
+pub use padded::Padded;
 pub use repaint::{Rounding, repaint};
 pub use stencil::Stencil;
 pub use touch::Touch;

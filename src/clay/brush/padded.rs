@@ -1,14 +1,16 @@
 //! A leaf's distances with two more all round, taken from its neighbours at whatever level.
 
+use barro_haptics::simd::{f32x8, vectorised};
 use glam::{IVec3, Vec3};
-use wide::f32x8;
 
+use super::lanes::{ROWS, load};
+use super::stencil::Stencil;
 use crate::clay::brick::dequantise;
 use crate::clay::resample::known_distance;
 use crate::clay::sampler::trilinear;
 use crate::clay::{
-    BAND, BARE, Border, Brick, Direction, LevelSamples, Neighbourhood, Node, Octant, Region, SIDE,
-    Samples,
+    BAND, BARE, Border, Brick, Direction, Fill, LevelSamples, Neighbourhood, Node, Octant, Region,
+    SIDE, SampleView,
 };
 
 const PAD: i32 = 2;
@@ -17,6 +19,7 @@ const BORDER: Border = Border {
     high: PAD as usize,
 };
 const WIDE: usize = SIDE + 2 * PAD as usize;
+const PLACES: usize = WIDE * WIDE * WIDE;
 /// From a place to the next along each axis.
 pub const STRIDES: [usize; 3] = [1, WIDE, WIDE * WIDE];
 
@@ -25,41 +28,58 @@ pub struct Padded<'a> {
     pub leaf: &'a Node,
     around: &'a Neighbourhood<'a>,
     /// In the leaf's samples.
-    distances: [f32; WIDE * WIDE * WIDE],
+    distances: [f32; PLACES],
+    /// A bit for each row that has a sample in the band, or beside one that is.
+    pub near_rows: u64,
 }
 
 /// Where a sample, counted from the leaf's low corner, is kept.
-#[inline]
+#[inline(always)]
 pub fn place(sample: IVec3) -> usize {
     let at = sample + PAD;
     at.x as usize + at.y as usize * STRIDES[1] + at.z as usize * STRIDES[2]
 }
 
 impl<'a> Padded<'a> {
-    /// What `work` gives for the leaf at the centre of `around`. `None` if that is the same fill as those on its six
-    /// faces, so that no step can change it.
-    pub fn with<T>(
+    /// What `work` gives for the leaf at the centre of `around`.
+    #[inline(always)]
+    pub(super) fn with<T>(
         region: Region,
         around: &'a Neighbourhood<'a>,
-        work: impl FnOnce(&Self) -> Option<T>,
-    ) -> Option<T> {
-        let leaf = around.centre();
-        let mut faces = IVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
-        if faces.all(|step| around.node(Direction::from_step(step)).is(leaf)) {
-            return None;
-        }
+        work: impl FnOnce(&Self) -> T,
+    ) -> T {
         let mut padded = Self {
             region,
-            leaf,
+            leaf: around.centre(),
             around,
             distances: [0.0; _],
+            near_rows: 0,
         };
-        padded.copy_rows();
-        Direction::all().for_each(|direction| padded.resample(direction));
+        padded.fill();
         work(&padded)
     }
 
+    fn fill(&mut self) {
+        vectorised(
+            #[inline(always)]
+            || {
+                self.copy_rows();
+                let of_other_levels =
+                    self.around.coarser() & self.around.bricks() | self.around.finer();
+                for direction in Direction::among(of_other_levels) {
+                    self.resample(direction);
+                }
+                let mut near_rows = 0;
+                for row in 0..ROWS {
+                    near_rows |= u64::from(Stencil::of_row(self, row).is_near()) << row;
+                }
+                self.near_rows = near_rows;
+            },
+        );
+    }
+
     /// Those of another level are left to [`Self::resample`].
+    #[inline(always)]
     fn copy_rows(&mut self) {
         let mut rows = [[0; WIDE]; WIDE * WIDE];
         BORDER.copy_rows(&LevelSamples::of(self.around), &mut rows, WIDE);
@@ -94,24 +114,16 @@ impl<'a> Padded<'a> {
         )
     }
 
-    #[inline]
-    pub fn distance(&self, place: usize) -> f32 {
-        self.distances[place]
-    }
-
     /// Eight distances along X.
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, place: usize) -> f32x8 {
-        let row: [f32; SIDE] = self.distances[place..place + SIDE]
-            .try_into()
-            .expect("a row is eight long");
-        row.into()
+        load(&self.distances[place..])
     }
 
     /// Whether the leaf or one beside it has paint.
     pub fn is_painted(&self) -> bool {
         let is_painted = |node: &Node| node.paint().is_some();
-        Direction::all()
+        Direction::among(self.around.bricks() | self.around.finer())
             .map(|direction| self.around.node(direction))
             .any(|node| {
                 is_painted(node)
@@ -121,10 +133,31 @@ impl<'a> Padded<'a> {
             })
     }
 
-    /// The paint at a sample, counted from the leaf's low corner.
-    pub fn paint(&self, at: IVec3) -> [u8; 4] {
+    /// The paint of the leaf and of the samples across its six faces, at their [`place`]s.
+    pub fn paints(&self) -> [[u8; 4]; PLACES] {
+        let mut paints = [BARE; PLACES];
+        for (first, row) in (0..)
+            .step_by(SIDE)
+            .zip((self.leaf.paint().into_iter()).flat_map(|paint| paint.as_chunks::<SIDE>().0))
+        {
+            paints[place(Brick::coordinates(first))..][..SIDE].copy_from_slice(row);
+        }
+        for direction in faces() {
+            if self.around.node(direction).is_branch() || self.beside(direction).0.paint().is_some()
+            {
+                Border { low: 1, high: 1 }
+                    .samples_toward(direction)
+                    .for_each(|at| paints[place(at)] = self.paint(direction, at));
+            }
+        }
+        paints
+    }
+
+    /// The paint at a sample in `direction`, counted from the leaf's low corner.
+    #[inline(always)]
+    fn paint(&self, direction: Direction, at: IVec3) -> [u8; 4] {
         let of = |leaf: &Node, at| leaf.paint().map_or(BARE, |paint| paint[Brick::index(at)]);
-        match self.beside(Direction::from_step(at >> 3)) {
+        match self.beside(direction) {
             (Node::Branch(children), _) => {
                 let child = &children[Octant::from_offset(at >> 2).index()];
                 let parts = Octant::ALL.map(|part| of(child, 2 * at + part.offset()));
@@ -140,6 +173,30 @@ impl<'a> Padded<'a> {
             (leaf, false) => of(leaf, at),
         }
     }
+}
+
+pub(super) fn faces() -> impl Iterator<Item = Direction> {
+    let steps = IVec3::AXES.into_iter().flat_map(|axis| [axis, -axis]);
+    steps.map(Direction::from_step)
+}
+
+/// False if the leaf is uniform, and no sample next to it in one of `directions` is near the surface or on its other side.
+/// Moving the surface by less than a sample then makes no brick of it.
+pub(super) fn is_approached(
+    around: &Neighbourhood,
+    mut directions: impl Iterator<Item = Direction>,
+) -> bool {
+    let other = match around.centre() {
+        Node::Uniform(Fill::Air) => Fill::Clay,
+        Node::Uniform(Fill::Clay) => Fill::Air,
+        _ => return true,
+    };
+    directions.any(|direction| match around.node(direction) {
+        Node::Brick(brick) if around.coarser() & direction.bit() == 0 => {
+            brick.shows(other, direction.opposite()) || brick.is_near_toward(direction.opposite())
+        }
+        beside => !beside.is(around.centre()),
+    })
 }
 
 /// The distance at one of the 16×16×16 finer samples in a brick, by quadratic interpolation. The
@@ -169,7 +226,7 @@ fn from_coarser(brick: &Brick, fine: IVec3) -> f32 {
 
 /// The distance at a sample in a `branch` beside the leaf whose samples are `own`. The children's
 /// band is half as wide; beyond it the leaf's distances are continued in a straight line.
-fn from_finer(branch: &Node, own: &Samples, at: IVec3) -> f32 {
+fn from_finer(branch: &Node, own: SampleView, at: IVec3) -> f32 {
     let sample = at & 7;
     known_distance(branch, sample).unwrap_or_else(|| {
         let child = (branch.children())

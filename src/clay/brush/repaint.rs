@@ -2,11 +2,12 @@
 
 use std::hash::BuildHasher;
 
+use barro_haptics::simd::{f32x8, vectorised};
 use glam::Vec3;
 use rustc_hash::FxBuildHasher;
-use wide::f32x8;
 
-use super::lanes::{ROWS, Vectors};
+use super::cover::Cover;
+use super::lanes::{Channels, load, load_paint, rows_in, splat, store_paint};
 use super::touch::Touch;
 use crate::clay::leaves::filter_map;
 use crate::clay::{BARE, Clay, Node, SAMPLES, SATURATED, SIDE};
@@ -31,52 +32,58 @@ impl Rounding {
         }
     }
 
-    pub fn toward(&self, from: u8, target: u8, change: f32, weight: f32) -> u8 {
-        let change = if self.lifts_middle && weight >= 0.999 {
-            // `ceil` is a call into the C library on a portable build.
-            (change as u8).saturating_add(u8::from(f32::from(change as u8) < change))
-        } else {
-            (change + self.threshold) as u8
-        };
-        let change = change.min(from.abs_diff(target));
-        if target > from {
-            from + change
-        } else {
-            from - change
+    /// Whole numbers that have gone by `change`, which is not negative, toward `target` and no further.
+    #[inline(always)]
+    pub fn toward(&self, from: f32x8, target: f32, change: f32x8, weight: f32x8) -> f32x8 {
+        let mut whole = (change + self.threshold).floor();
+        if self.lifts_middle {
+            whole = weight
+                .simd_ge(splat(0.999))
+                .select(-(-change).floor(), whole);
         }
+        from + (target - from).fast_min(whole).fast_max(-whole)
     }
 }
 
-/// Gives `change` the paint of each sample under the brush, and the weight there. Samples beyond the band count only if it
-/// `fills_volume`.
+/// Gives `change` the paint of each row under the brush, and the weights there. Samples beyond the band have a weight only if
+/// it `fills_volume`.
 pub fn repaint(
     clay: &mut Clay,
     touch: &Touch,
     fills_volume: bool,
-    change: impl Fn(&mut [u8; 4], f32) + Sync,
+    change: impl Fn(&mut Channels, f32x8) + Sync,
 ) {
     let changed = filter_map(&touch.leaves(clay), |&(region, leaf)| {
         if region.level > touch.level || !(fills_volume || matches!(leaf, Node::Brick(_))) {
             return None;
         }
-        let (samples, near) = (leaf.samples()?, touch.near(region));
+        let (samples, cover) = (leaf.samples()?, Cover::new(touch, region));
         let old = leaf.paint().unwrap_or(&[BARE; SAMPLES]);
-        let mut paint = *old;
-        for row in 0..ROWS {
-            let points = Vectors::of_row(region, row);
-            let greys =
-                |image: usize, offsets, _| [touch.footprints[image].patterned(offsets, f32x8::ONE)];
-            let Some((weights, [greys])) = touch.blend(&near, points, greys) else {
-                continue;
-            };
-            let weights = (weights * HARDNESS).fast_min(f32x8::ONE) * greys;
-            for (index, weight) in (row * SIDE..).zip(weights.to_array()) {
-                if weight > 0.0 && (fills_volume || samples[index].abs() < SATURATED) {
-                    change(&mut paint[index], weight);
+        let mut paint = (cover.rows != 0).then_some(*old)?;
+        vectorised(
+            #[inline(always)]
+            || {
+                for row in rows_in(cover.rows) {
+                    let mut weights = (cover.weights[row] * HARDNESS).fast_min(f32x8::ONE);
+                    if touch.footprints[0].pattern.is_some() {
+                        let [greys] = cover.mean(row, |place, offsets| {
+                            [cover.near[place].1.patterned(offsets, f32x8::ONE)]
+                        });
+                        weights = weights * greys;
+                    }
+                    if !fills_volume {
+                        weights = weights
+                            & load(samples.row(row))
+                                .abs()
+                                .simd_lt(splat(SATURATED.into()));
+                    }
+                    let mut channels = load_paint(&paint[row * SIDE..]);
+                    change(&mut channels, weights);
+                    store_paint(&mut paint, row, channels);
                 }
-            }
-        }
-        (paint != *old).then(|| (region, leaf.brushed(samples, Some(&paint))))
+            },
+        );
+        (paint != *old).then(|| (region, leaf.repainted(&paint)))
     });
     clay.replace_all(changed);
 }

@@ -2,9 +2,9 @@
 //!
 //! Opposite neighbours always meet first in a sum, so that a mirror changes no rounding.
 
-use wide::f32x8;
+use barro_haptics::simd::f32x8;
 
-use super::lanes::{Vectors, clamp, splat};
+use super::lanes::{ROWS, Vectors, splat};
 use super::padded::{Padded, STRIDES, place};
 use crate::clay::{BAND, Brick, SIDE};
 
@@ -22,106 +22,143 @@ pub struct Stencil<'a> {
 }
 
 impl<'a> Stencil<'a> {
-    /// `None` if the row and its neighbours are all beyond the band.
-    #[inline]
-    pub fn of_row(padded: &'a Padded<'a>, row: usize) -> Option<Self> {
-        let place = place(Brick::coordinates(row * SIDE));
+    #[inline(always)]
+    pub fn of_row(padded: &'a Padded<'a>, row: usize) -> Self {
+        let place = place(Brick::coordinates(row % ROWS * SIDE));
         let distance = padded.row(place);
         let side = distance
             .simd_lt(f32x8::ZERO)
             .select(splat(-1.0), f32x8::ONE);
-        let along = |stride| {
-            (side * padded.row(place - stride)).fast_min(side * padded.row(place + stride))
-        };
-        let nearer = [along(STRIDES[0]), along(STRIDES[1]), along(STRIDES[2])];
+        let mut nearer = [f32x8::ZERO; 3];
+        for (nearer, stride) in nearer.iter_mut().zip(STRIDES) {
+            *nearer =
+                (side * padded.row(place - stride)).fast_min(side * padded.row(place + stride));
+        }
         let nearest = nearer[0].fast_min(nearer[1]).fast_min(nearer[2]);
         let at_surface = nearest.simd_le(f32x8::ZERO);
-        (nearest.fast_min(distance.abs()).simd_lt(splat(BAND)).any()).then_some(Self {
+        Self {
             padded,
             place,
             distance,
             side,
             nearer,
             at_surface,
-        })
+        }
+    }
+
+    /// False if the row and its neighbours are all beyond the band.
+    #[inline(always)]
+    pub fn is_near(&self) -> bool {
+        (self.nearest().fast_min(self.distance.abs()))
+            .simd_lt(splat(BAND))
+            .any()
     }
 
     /// The distances `stride` places before and after.
-    #[inline]
-    fn beside(&self, stride: usize) -> (f32x8, f32x8) {
+    #[inline(always)]
+    pub(super) fn beside(&self, stride: usize) -> (f32x8, f32x8) {
         (
             self.padded.row(self.place - stride),
             self.padded.row(self.place + stride),
         )
     }
 
+    /// Over two samples.
+    #[inline(always)]
+    fn rise(&self, axis: usize) -> f32x8 {
+        let (before, after) = self.beside(STRIDES[axis]);
+        after - before
+    }
+
+    /// The second difference, and the greater of the two outer distances.
+    #[inline(always)]
+    fn bend(&self, (before, after): (f32x8, f32x8)) -> (f32x8, f32x8) {
+        (
+            (before + after) - self.distance * 2.0,
+            before.abs().fast_max(after.abs()),
+        )
+    }
+
     /// The outward normal. It shortens to nothing where the distance has no slope.
-    #[inline]
+    #[inline(always)]
     pub fn normal(&self) -> Vectors {
-        let slope = |stride| {
-            let (before, after) = self.beside(stride);
-            after - before
-        };
-        let [x, y, z] = [slope(STRIDES[0]), slope(STRIDES[1]), slope(STRIDES[2])];
+        let (x, y, z) = (self.rise(0), self.rise(1), self.rise(2));
         let scale = 1.0 / (x * x + y * y + z * z).fast_max(splat(0.01)).sqrt();
         Vectors([x * scale, y * scale, z * scale])
     }
 
     /// The sum of the principal curvatures, positive where the clay is convex, and where that can
     /// be trusted.
-    #[inline]
+    #[inline(always)]
     pub fn curvature(&self) -> (f32x8, f32x8) {
         let normal = self.normal().0;
-        let mut furthest = f32x8::ZERO;
-        let mut bend = |(before, after): (f32x8, f32x8)| {
-            furthest = furthest.fast_max(before.abs().fast_max(after.abs()));
-            (before + after) - self.distance * 2.0
-        };
-        let bends = STRIDES.map(|stride| bend(self.beside(stride)));
-        let mut curvature = f32x8::ZERO;
-        for (axis, a, b) in [(0, 0, 1), (1, 0, 2), (2, 1, 2)] {
-            // Of the two diagonals, the one along the surface stays inside the band.
-            let tilt = normal[a] * normal[b];
-            let (rising, falling) = (
-                self.beside(STRIDES[b] + STRIDES[a]),
-                self.beside(STRIDES[b] - STRIDES[a]),
-            );
-            let along = |rising, falling| {
-                let level = tilt.simd_eq(f32x8::ZERO).select(self.distance, rising);
-                tilt.simd_gt(f32x8::ZERO).select(falling, level)
-            };
-            let diagonal = bend((along(rising.0, falling.0), along(rising.1, falling.1)));
-            curvature += bends[axis] * (1.0 - normal[axis] * normal[axis])
-                - tilt.abs() * (bends[a] + bends[b] - diagonal);
-        }
+        let [(x, far_x), (y, far_y), (z, far_z)] = [
+            self.bend(self.beside(STRIDES[0])),
+            self.bend(self.beside(STRIDES[1])),
+            self.bend(self.beside(STRIDES[2])),
+        ];
+        let [(xy, far_xy), (xz, far_xz), (yz, far_yz)] = [
+            self.twist(normal[0] * normal[1], [0, 1], x + y),
+            self.twist(normal[0] * normal[2], [0, 2], x + z),
+            self.twist(normal[1] * normal[2], [1, 2], y + z),
+        ];
+        let curvature = (x * (1.0 - normal[0] * normal[0]) - xy)
+            + (y * (1.0 - normal[1] * normal[1]) - xz)
+            + (z * (1.0 - normal[2] * normal[2]) - yz);
+        let furthest = (far_x.fast_max(far_y).fast_max(far_z))
+            .fast_max(far_xy.fast_max(far_xz).fast_max(far_yz));
         (curvature, self.at_surface | furthest.simd_lt(splat(BAND)))
+    }
+
+    /// The curvature's mixed term for two axes, given the product of the normal's parts and the sum of the bends along them;
+    /// and the greatest distance that it reads.
+    #[inline(always)]
+    fn twist(&self, tilt: f32x8, [a, b]: [usize; 2], bends: f32x8) -> (f32x8, f32x8) {
+        // Of the two diagonals, the one along the surface stays inside the band.
+        let (rising, falling) = (
+            self.beside(STRIDES[b] + STRIDES[a]),
+            self.beside(STRIDES[b] - STRIDES[a]),
+        );
+        let (is_level, falls) = (tilt.simd_eq(f32x8::ZERO), tilt.simd_gt(f32x8::ZERO));
+        let (diagonal, furthest) = self.bend((
+            falls.select(falling.0, is_level.select(self.distance, rising.0)),
+            falls.select(falling.1, is_level.select(self.distance, rising.1)),
+        ));
+        (tilt.abs() * (bends - diagonal), furthest)
     }
 
     /// How fast the distance grows on the way from the surface: 1 for a true distance. Differences
     /// are upwind and of second order, with the smoother of two stencils (ENO).
-    #[inline]
+    #[inline(always)]
     pub fn steepness(&self) -> f32x8 {
+        let (x, y, z) = (
+            self.upwind_rise(STRIDES[0]),
+            self.upwind_rise(STRIDES[1]),
+            self.upwind_rise(STRIDES[2]),
+        );
+        (x * x + y * y + z * z).sqrt()
+    }
+
+    #[inline(always)]
+    fn upwind_rise(&self, stride: usize) -> f32x8 {
+        let ((before, after), (first, last)) = (self.beside(stride), self.beside(2 * stride));
+        let bend = (before + after) * self.side - self.distance.abs() * 2.0;
+        self.rise_from(before, first, bend)
+            .fast_max(self.rise_from(after, last, bend))
+            .fast_max(f32x8::ZERO)
+    }
+
+    #[inline(always)]
+    fn rise_from(&self, near: f32x8, far: f32x8, bend: f32x8) -> f32x8 {
         let here = self.distance.abs();
-        let mut squared = f32x8::ZERO;
-        for stride in STRIDES {
-            let ((before, after), (first, last)) = (self.beside(stride), self.beside(2 * stride));
-            let bend = (before + after) * self.side - here * 2.0;
-            let rise_from = |near: f32x8, far: f32x8| {
-                let outer_bend = (far - near * 2.0) * self.side + here;
-                let lesser = bend.fast_min(outer_bend).fast_max(f32x8::ZERO)
-                    + bend.fast_max(outer_bend).fast_min(f32x8::ZERO);
-                here - near * self.side + lesser * 0.5
-            };
-            let rise = rise_from(before, first)
-                .fast_max(rise_from(after, last))
-                .fast_max(f32x8::ZERO);
-            squared += rise * rise;
-        }
-        squared.sqrt()
+        let outer_bend = (far - near * 2.0) * self.side + here;
+        let lesser = bend.fast_min(outer_bend).fast_max(f32x8::ZERO)
+            + bend.fast_max(outer_bend).fast_min(f32x8::ZERO);
+        here - near * self.side + lesser * 0.5
     }
 
     /// The least distance among the neighbours, without its sign.
-    #[inline]
+    #[inline(always)]
     pub fn nearest(&self) -> f32x8 {
         self.nearer[0]
             .fast_min(self.nearer[1])
@@ -129,16 +166,15 @@ impl<'a> Stencil<'a> {
     }
 
     /// The unsigned distance that the neighbours alone imply, by the eikonal equation.
-    #[inline]
+    #[inline(always)]
     pub fn implied(&self) -> f32x8 {
         let [x, y, z] = self.nearer;
         let (a, c) = (self.nearest(), x.fast_max(y).fast_max(z));
         let b = x.fast_min(y).fast_max(x.fast_max(y).fast_min(z));
-        let root = |value| clamp(value, 0.0, f32::MAX).sqrt();
         let one = a + 1.0;
-        let two = (a + b + root(2.0 - (a - b) * (a - b))) * 0.5;
+        let two = (a + b + (2.0 - (a - b) * (a - b)).fast_max(f32x8::ZERO).sqrt()) * 0.5;
         let spread = (a - b) * (a - b) + (b - c) * (b - c) + (a - c) * (a - c);
-        let three = (a + b + c + root(3.0 - spread)) / 3.0;
+        let three = (a + b + c + (3.0 - spread).fast_max(f32x8::ZERO).sqrt()) * (1.0 / 3.0);
         one.simd_le(b)
             .select(one, two.simd_le(c).select(two, three))
     }

@@ -1,15 +1,15 @@
 //! A brush's footprints on the clay, and the leaves that they need.
 
+use barro_haptics::simd::f32x8;
 use glam::Vec3;
-use wide::f32x8;
 
 use super::footprint::Footprint;
-use super::lanes::{Vectors, clamp, splat, summable};
+use super::lanes::{Vectors, clamp, summable};
 use crate::clay::brick::{NEAR, UNIT};
-use crate::clay::{Border, Brick, Clay, Direction, Neighbourhood, Node, Region, Samples, Symmetry};
+use crate::clay::{Clay, Direction, Neighbourhood, Node, Region, Symmetry};
 
 /// Images count toward each other out to this share of the way to their edge.
-const BLENDING_REACH: f32 = 1.5;
+pub(super) const BLENDING_REACH: f32 = 1.5;
 
 pub struct Touch {
     /// One for each image, the original first.
@@ -17,12 +17,12 @@ pub struct Touch {
     /// The coarsest level to work at.
     pub level: i32,
     /// If the images are near enough to blend: their [`presence`] together where that is greatest.
-    overlap: Option<f32>,
+    pub(super) overlap: Option<f32>,
 }
 
 /// A bell that is wider than a footprint, and whose sum over the images stands for them all.
-#[inline]
-fn presence(outward_squared: f32x8) -> f32x8 {
+#[inline(always)]
+pub(super) fn presence(outward_squared: f32x8) -> f32x8 {
     let inward = clamp(1.0 - outward_squared * BLENDING_REACH.powi(-2), 0.0, 1.0);
     summable((inward * inward) * (inward * inward))
 }
@@ -68,64 +68,6 @@ impl Touch {
         self.footprints[0].radius
     }
 
-    /// The weight of all images together at `points`, and the mean of the `values` that each has there, given its number, the
-    /// offsets from it and that weight. `None` where the weight is zero.
-    ///
-    /// Overlapping images act as one footprint around them all. Adding their weights would bend the surface twice as sharply
-    /// between them, and taking the greatest would leave a crease. Images that coincide count once.
-    #[inline]
-    pub fn blend<const N: usize>(
-        &self,
-        near: &[(usize, &Footprint)],
-        points: Vectors,
-        values: impl Fn(usize, Vectors, f32x8) -> [f32x8; N],
-    ) -> Option<(f32x8, [f32x8; N])> {
-        let share_of = |footprint: &Footprint| match self.overlap {
-            Some(_) => presence(footprint.outward_squared(footprint.offsets(points))),
-            None => footprint.weights(footprint.offsets(points)),
-        };
-        let total = near.iter().fold(f32x8::ZERO, |total, (_, footprint)| {
-            total + share_of(footprint)
-        });
-        let mut weight = self.overlap.map_or(total, |overlap| {
-            let inward = (1.0 - (1.0 - (total / overlap).sqrt().sqrt()) * BLENDING_REACH.powi(2))
-                .fast_max(f32x8::ZERO);
-            inward * inward
-        });
-        if !weight.simd_gt(f32x8::ZERO).any() {
-            return None;
-        }
-        if self.footprints[0].pattern.is_some() {
-            // A picture is to be seen nearly to the brush's edge.
-            weight = 1.0 - (1.0 - weight) * (1.0 - weight) * (1.0 - weight);
-        }
-        if let [(image, footprint)] = *near {
-            return Some((weight, values(image, footprint.offsets(points), weight)));
-        }
-        let mut means = [f32x8::ZERO; N];
-        for &(image, footprint) in near {
-            let share = share_of(footprint) / total.fast_max(splat(1e-9));
-            if share.simd_gt(f32x8::ZERO).any() {
-                for (mean, value) in
-                    means
-                        .iter_mut()
-                        .zip(values(image, footprint.offsets(points), weight))
-                {
-                    *mean += summable(clamp(value, -8.0, 8.0) * share);
-                }
-            }
-        }
-        Some((weight, means))
-    }
-
-    /// The footprints that touch `region`, with their numbers.
-    pub fn near(&self, region: Region) -> Vec<(usize, &Footprint)> {
-        let footprints = self.footprints.iter().enumerate();
-        footprints
-            .filter(|(_, footprint)| footprint.touches(region))
-            .collect()
-    }
-
     fn reaches(&self, region: Region) -> bool {
         self.footprints
             .iter()
@@ -165,14 +107,13 @@ pub fn in_the_way(root: Region, leaves: &[(Region, Neighbourhood)]) -> Vec<Regio
         let Node::Brick(brick) = around.centre() else {
             continue;
         };
-        for direction in
-            Direction::all().filter(|direction| around.coarser() & direction.bit() != 0)
-        {
+        if around.coarser() == 0 {
+            continue;
+        }
+        let approached = around.coarser() & brick.directions_within(NEAR + UNIT / 2);
+        for direction in Direction::among(approached) {
             let beside = region.shifted(direction.step());
-            if nearest_toward(brick.samples(), direction) < NEAR + UNIT / 2
-                && is_clear(around.node(direction))
-                && root.contains(beside)
-            {
+            if is_clear(around.node(direction)) && root.contains(beside) {
                 // The tree is balanced, so a coarser neighbour is of the next level.
                 in_the_way.push(Region {
                     level: region.level + 1,
@@ -193,15 +134,8 @@ fn extent(footprints: &[Footprint]) -> f32 {
 
 /// Whether the surface is at least a sample away from all of a leaf.
 fn is_clear(leaf: &Node) -> bool {
-    leaf.samples()
-        .is_some_and(|samples| samples.iter().all(|sample| sample.abs() >= UNIT))
-}
-
-/// The least distance on a brick's face, edge or corner.
-fn nearest_toward(samples: &Samples, direction: Direction) -> i16 {
-    let inward = direction.step();
-    let outside = Border { low: 1, high: 1 }.samples_toward(direction);
-    outside.fold(i16::MAX, |nearest, at| {
-        nearest.min(samples[Brick::index(at - inward)].abs())
-    })
+    match leaf {
+        Node::Brick(brick) => brick.directions_within(UNIT) == 0,
+        _ => !leaf.is_branch(),
+    }
 }

@@ -29,17 +29,14 @@ pub fn with_margin(old: &Samples, fill: Fill) -> Samples {
     moved
 }
 
-/// The tangents for the `new` samples of `leaf`, each of which is either as it was or that of the `cut`. `face` gives the
+/// The tangents for the `new` samples of `leaf`, each of which is either the `old` one or that of the `cut`. `face` gives the
 /// cut's plane at a sample. If the cut has edges of its own, `is_on_edge` says which samples are beside one.
 pub fn after_cut(
     leaf: &Node,
-    [cut, new]: [&Samples; 2],
+    [old, cut, new]: [&Samples; 3],
     face: impl Fn(usize) -> Option<Plane>,
     is_on_edge: Option<impl Fn(usize, Plane) -> bool>,
 ) -> Vec<Tangent> {
-    let Some(old) = leaf.samples() else {
-        return Vec::new();
-    };
     if !has_near(new) {
         return Vec::new();
     }

@@ -46,7 +46,7 @@ impl Clay {
             (!tangents.is_empty()).then(|| {
                 (
                     *region,
-                    Node::leaf_with(brick.samples(), brick.paint(), &tangents),
+                    Node::leaf_with(&brick.samples().unpacked(), brick.paint(), &tangents),
                 )
             })
         });

@@ -153,7 +153,7 @@ impl Warp<'_> {
             std::array::from_fn(|index| region.sample_centre(Brick::coordinates(index)));
         let (origins, size) = (self.carried(&centres, true), region.sample_size());
         let mut sampler = Sampler::new(self.source);
-        let mut samples = *leaf.samples().expect("it is a leaf");
+        let mut samples = leaf.samples().expect("it is a leaf").unpacked();
         let mut paint = leaf.paint().copied().unwrap_or([BARE; SAMPLES]);
         for index in (0..SAMPLES).filter(|&index| origins[index] != centres[index]) {
             let (distance, colour) = distance_after(

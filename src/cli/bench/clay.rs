@@ -10,7 +10,7 @@ use super::{Figures, median_s, timed};
 use crate::clay::{Capsule, Clay, Fill, Progress, SweptBall};
 use crate::files::model::read_mesh;
 use crate::shapes::{Sampling, mesh_to_clay};
-use crate::surface::Surface;
+use crate::surface::{Surface, TriangleMesh};
 
 pub fn meshing() -> Result<Figures> {
     let (ball, mut triangles) = (Clay::sphere(256.0, 256), 0);
@@ -55,13 +55,19 @@ pub fn memory() -> Result<Figures> {
     )])
 }
 
-/// Nothing, unless `BARRO_CORPUS` names a folder with the model.
+/// The bunny is left out unless `BARRO_CORPUS` names a folder with it.
 pub fn import() -> Result<Figures> {
-    let Some(corpus) = std::env::var_os("BARRO_CORPUS") else {
-        return Ok(Vec::new());
+    let seconds = |mesh: TriangleMesh, resolution: u32| {
+        let sampling = Sampling::new(resolution, None);
+        let (clay, seconds) = timed(|| mesh_to_clay(mesh, sampling, &Progress::default()));
+        clay.map(|_| seconds)
     };
-    let mesh = read_mesh(&Path::new(&corpus).join("models/stanford-bunny.obj"))?;
-    let (clay, seconds) =
-        timed(|| mesh_to_clay(mesh, Sampling::new(1024, None), &Progress::default()));
-    clay.map(|_| vec![("import_bunny_1024_s", seconds)])
+    // It has 2.5 million triangles.
+    let dense = TriangleMesh::of_clay(&Clay::sphere(100.0, 512));
+    let mut figures = vec![("import_dense_256_s", seconds(dense, 256)?)];
+    if let Some(corpus) = std::env::var_os("BARRO_CORPUS") {
+        let bunny = read_mesh(&Path::new(&corpus).join("models/stanford-bunny.obj"))?;
+        figures.push(("import_bunny_1024_s", seconds(bunny, 1024)?));
+    }
+    Ok(figures)
 }

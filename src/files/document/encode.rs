@@ -159,7 +159,7 @@ fn put_node(out: &mut Vec<u8>, node: Option<&Node>) {
                 (None, _) => tag::SHARP_BRICK,
                 (Some(_), _) => tag::SHARP_PAINTED_BRICK,
             });
-            out.extend_from_slice(&pack_samples(brick.samples()));
+            out.extend_from_slice(&pack_samples(&brick.samples().unpacked()));
             if let Some(paint) = brick.paint() {
                 out.extend_from_slice(&pack_paint(paint));
             }

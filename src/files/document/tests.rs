@@ -33,7 +33,7 @@ fn painted(region: Region, node: &Node) -> Node {
         ),
         Node::Brick(brick) if region.centre.x > 0 => {
             let paint = array::from_fn(|at| paint_at(region.sample_centre(Brick::coordinates(at))));
-            Node::leaf_with(brick.samples(), Some(&paint), brick.tangents())
+            Node::leaf_with(&brick.samples().unpacked(), Some(&paint), brick.tangents())
         }
         _ => node.clone(),
     }
@@ -161,7 +161,7 @@ fn the_version_1_fixture_opens_as_what_it_was_made_from() {
     document.pieces[0].clay.walk(&mut |region, node| {
         let Node::Brick(brick) = node else { return };
         painted_bricks += usize::from(brick.paint().is_some());
-        for at in 0..brick.samples().len() {
+        for at in 0..crate::clay::SAMPLES {
             let expected = match region.centre.x {
                 1.. => paint_at(region.sample_centre(Brick::coordinates(at))),
                 _ => BARE,

@@ -9,7 +9,7 @@ use crate::document::{Document, Piece};
 use crate::files::model::Part;
 use crate::shapes::limits::check_triangles;
 use crate::shapes::{BlobField, Form, Mend, hollow};
-use crate::surface::{Refinement, Surface, TriangleMesh};
+use crate::surface::{Refinement, TriangleMesh};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Finish {
@@ -55,7 +55,7 @@ fn refined(piece: &Piece, refinement: Refinement, progress: &Progress) -> Result
         length_mm: refinement.length_mm / placement.scale,
         ..refinement
     };
-    let mut mesh = Surface::new(&clay).to_mesh();
+    let mut mesh = TriangleMesh::of_clay(&clay);
     progress.announce("Refining");
     if let Some(Form::Blobs(blobs)) = piece.form.as_deref() {
         let field = BlobField::new(blobs, piece.clay.lattice());
@@ -114,7 +114,7 @@ pub fn parts(document: &Document, finish: Finish, progress: &Progress) -> Result
             Some(refinement) => {
                 refined(piece, refinement, progress).context("the refinement is too fine")?
             }
-            None => Surface::new(&piece.clay).to_mesh(),
+            None => TriangleMesh::of_clay(&piece.clay),
         };
         progress.advance(0)?;
         if let Some(wall_mm) = finish.hollow_mm.filter(|_| drained.is_none()) {

@@ -232,7 +232,7 @@ fn checksum(document: &Document) -> u32 {
     let mut sum = crc32fast::Hasher::new();
     document.active_piece().clay.walk(&mut |_, node| {
         if let Node::Brick(brick) = node {
-            sum.update(bytemuck::cast_slice(brick.samples()));
+            sum.update(bytemuck::cast_slice(&brick.samples().unpacked()));
             sum.update(brick.paint().map_or(&[], |paint| paint.as_flattened()));
         }
     });

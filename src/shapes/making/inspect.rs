@@ -166,7 +166,7 @@ fn judge(
     let (mut thin, mut undercut_mm2) = (Vec::new(), 0.0);
     // For each vertex, a bit for each of its triangles' halves, and then one for a fault.
     let mut marks = vec![0_u8; mesh.vertices.len()];
-    for (facet, triangle) in Facet::all_of(mesh).zip(&mesh.triangles) {
+    for (facet, triangle) in Facet::all_of(mesh).zip(&*mesh.triangles) {
         let mut mark = 0;
         if let Some(thickness_mm) = questions.min_wall_mm.and_then(|least| {
             facet
@@ -188,7 +188,7 @@ fn judge(
             .iter()
             .for_each(|&corner| marks[usize::from(corner)] |= mark);
     }
-    let mut vertices = mesh.vertices.clone();
+    let mut vertices = mesh.vertices.to_vec();
     for (vertex, mark) in vertices.iter_mut().zip(marks) {
         let [red, green, blue] = *[SOUND, HALVES[0], HALVES[1], PARTING_LINE]
             .get(usize::from(mark))
@@ -199,7 +199,7 @@ fn judge(
         mesh: (
             region,
             LeafMesh {
-                vertices,
+                vertices: vertices.into(),
                 triangles: mesh.triangles.clone(),
             },
         ),

@@ -67,7 +67,7 @@ pub fn thickened(piece: &Unplaced, wall_mm: f32, progress: &Progress) -> Result<
         .into_par_iter()
         .flat_map_iter(|((_, region), mesh)| {
             Facet::all_of(mesh)
-                .zip(&mesh.triangles)
+                .zip(&*mesh.triangles)
                 .filter_map(move |(facet, triangle)| {
                     let thickness_mm = facet
                         .thickness_mm(tree, lattice.spacing_at_mm(region.level))

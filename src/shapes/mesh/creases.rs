@@ -4,8 +4,8 @@
 //! together than the samples do.
 
 use glam::{IVec3, Vec3};
+use rayon::prelude::*;
 
-use super::distance::nearest_triangles;
 use super::edges::edge_uses;
 use super::parts::Groups;
 use super::skin::Skin;
@@ -63,9 +63,14 @@ impl Creases {
         let (mut creases, mut at_vertices) = (Vec::new(), Vec::new());
         // For each triangle: the greatest turn at a side that is no crease.
         let mut bends = vec![0.0_f32; count];
+        let normals: Vec<_> = (0..count as u32)
+            .into_par_iter()
+            .map(|at| skin.normal(at))
+            .collect();
         for uses in edge_uses(&skin.triangles[..count]).chunk_by(|a, b| a.ends == b.ends) {
             if let [a, b] = uses
-                && let Some((first, second)) = skin.normal(a.triangle).zip(skin.normal(b.triangle))
+                && let Some((first, second)) =
+                    normals[a.triangle as usize].zip(normals[b.triangle as usize])
             {
                 let turn = first.distance(second);
                 if turn < LEAST_TURN {
@@ -138,11 +143,11 @@ impl Creases {
         creases.iter().copied().filter(is_near).collect()
     }
 
-    /// For a brick with these `samples`, given the creases and the triangles near it.
+    /// For a brick with these `samples`, given the creases and the skin's parts near it.
     pub fn tangents(
         &self,
         skin: &Skin,
-        [creases, triangles]: [&[u32]; 2],
+        [creases, parts]: [&[u32]; 2],
         brick: Region,
         samples: &Samples,
     ) -> Vec<Tangent> {
@@ -150,12 +155,7 @@ impl Creases {
         if !creases.iter().any(|crease| crease.is_edge) {
             return Vec::new();
         }
-        let nearest = nearest_triangles(
-            &mut triangles
-                .iter()
-                .map(|&at| skin.corners_from(brick.corner(), at)),
-            1.5,
-        );
+        let nearest = skin.nearest(parts, brick, 1.5).numbers;
         let tangent = |index: usize| {
             let point = brick.corner() + Brick::coordinates(index).as_vec3();
             let value = f32::from(samples[index]) / f32::from(UNIT);
@@ -165,7 +165,8 @@ impl Creases {
                     .filter(|crease| crease.distance(point) < REACH)
             };
             near().find(|crease| crease.is_edge)?;
-            let own = *triangles.get(nearest.as_flattened().as_flattened()[index] as usize)?;
+            let own = Some(nearest.as_flattened().as_flattened()[index])
+                .filter(|&own| own != u32::MAX)?;
             // Where parts overlap, the nearest triangle may be buried.
             let is_buried = (skin.distance(point, own) - value.abs()).abs() > 0.02;
             if is_buried

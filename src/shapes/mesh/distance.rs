@@ -2,10 +2,15 @@
 //!
 //! Positions are in samples, with the brick's first sample at the origin.
 
+use std::ops::Range;
+
+use barro_haptics::simd::{f32x8, vectorised};
 use glam::{DVec3, Vec3};
 use multiversion::multiversion;
 
+use super::clusters::Cluster;
 use crate::clay::SIDE;
+use crate::clay::brush::lanes::rows_in;
 
 /// One number for each sample of a brick, indexed `[z][y][x]`.
 pub type Block = [[[f32; SIDE]; SIDE]; SIDE];
@@ -95,80 +100,131 @@ fn lesser(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
 }
 
-/// The distance from each sample to the nearest of the triangles, or `reach` if that is less.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn distances(triangles: &mut dyn Iterator<Item = [Vec3; 3]>, reach: f32) -> Block {
-    let mut block = [[[reach * reach; SIDE]; SIDE]; SIDE];
-    for corners in triangles {
-        for_rows_near(
-            corners,
-            reach,
-            #[inline(always)]
-            |y, z, squared| {
-                for (nearest, squared) in block[z][y].iter_mut().zip(squared) {
-                    *nearest = lesser(squared, *nearest);
-                }
-            },
-        );
-    }
-    for squared in block.as_flattened_mut().as_flattened_mut() {
-        *squared = squared.sqrt();
-    }
-    block
-}
-
-/// For each sample, which of the triangles is nearest; `u32::MAX` if none is within `reach`.
-#[multiversion(targets("x86_64+avx2"))]
-pub fn nearest_triangles(
-    triangles: &mut dyn Iterator<Item = [Vec3; 3]>,
+/// The search for the triangle that is nearest to each sample.
+pub struct Nearest {
     reach: f32,
-) -> [[[u32; SIDE]; SIDE]; SIDE] {
-    let (mut block, mut numbers) = (
-        [[[reach * reach; SIDE]; SIDE]; SIDE],
-        [[[u32::MAX; SIDE]; SIDE]; SIDE],
-    );
-    for (number, corners) in (0..).zip(triangles) {
-        for_rows_near(
-            corners,
+    /// Of the distance to the nearest so far, or of the reach.
+    squared: Block,
+    /// Which triangle that is; `u32::MAX` if none is within the reach.
+    pub numbers: [[[u32; SIDE]; SIDE]; SIDE],
+}
+
+impl Nearest {
+    /// `corners` gives those of a triangle, counted from `origin`, where the brick's first sample is.
+    pub fn among<'a>(
+        singles: impl Iterator<Item = u32>,
+        clusters: impl Iterator<Item = &'a Cluster> + Clone,
+        corners: impl Fn(u32) -> [Vec3; 3],
+        origin: Vec3,
+        reach: f32,
+    ) -> Self {
+        let mut nearest = Self {
             reach,
+            squared: [[[reach * reach; SIDE]; SIDE]; SIDE],
+            numbers: [[[u32::MAX; SIDE]; SIDE]; SIDE],
+        };
+        singles.for_each(|number| offer(&mut nearest, number, corners(number), None));
+        vectorised(
             #[inline(always)]
-            |y, z, squared| {
-                for ((nearest, best), squared) in
-                    block[z][y].iter_mut().zip(&mut numbers[z][y]).zip(squared)
-                {
-                    *best = if squared < *nearest { number } else { *best };
-                    *nearest = lesser(squared, *nearest);
+            || {
+                let xs = f32x8::from([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]) + origin.x;
+                // Some triangle is at least as near as the root of this, so a cluster that is further off can be passed over.
+                let mut bounds = nearest.squared;
+                for cluster in clusters.clone() {
+                    let (anchor, slack) =
+                        (cluster.anchor, 1e-3 + 1e-5 * origin.abs().max_element());
+                    let (across, [ys, zs]) =
+                        (xs - anchor.x, rows_near([anchor - origin; 2], reach));
+                    for z in zs {
+                        for y in ys.clone() {
+                            let aside =
+                                (origin + Vec3::new(0.0, y as f32, z as f32) - anchor).with_x(0.0);
+                            let squared =
+                                across * across + (aside.length_squared() + slack * reach);
+                            bounds[z][y] = squared.fast_min(bounds[z][y].into()).to_array();
+                        }
+                    }
+                }
+                for cluster in clusters {
+                    let [ys, zs] = rows_near([cluster.low - origin, cluster.high - origin], reach);
+                    let mut rows = 0;
+                    for z in zs {
+                        for y in ys.clone() {
+                            let least =
+                                cluster.least_squared(xs, origin.y + y as f32, origin.z + z as f32);
+                            let best =
+                                f32x8::from(bounds[z][y]).fast_min(nearest.squared[z][y].into());
+                            rows |= u64::from(least.simd_lt(best).any()) << (z * SIDE + y);
+                        }
+                    }
+                    for &number in cluster.triangles().iter().filter(|_| rows != 0) {
+                        offer(&mut nearest, number, corners(number), Some(rows));
+                    }
                 }
             },
         );
+        nearest
     }
-    numbers
+
+    /// The reach where that is less.
+    pub fn distances(&self) -> Block {
+        let mut block = self.squared;
+        for squared in block.as_flattened_mut().as_flattened_mut() {
+            *squared = squared.sqrt();
+        }
+        block
+    }
+
+    #[inline(always)]
+    fn offer_row(&mut self, number: u32, triangle: &Triangle, y: usize, z: usize) {
+        let mut row = [0.0; SIDE];
+        for (x, squared) in (0_i32..).zip(&mut row) {
+            *squared = triangle.squared_distance(Vec3::new(x as f32, y as f32, z as f32));
+        }
+        let (least, numbers) = (&mut self.squared[z][y], &mut self.numbers[z][y]);
+        for ((least, best), squared) in least.iter_mut().zip(numbers).zip(row) {
+            *best = if squared < *least { number } else { *best };
+            *least = lesser(squared, *least);
+        }
+    }
 }
 
-/// Gives `take` the Y, the Z and the squared distances of each row that may be within `reach` of the triangle.
+/// The Y and the Z of the rows that may be within `reach` of a box.
 #[inline(always)]
-fn for_rows_near(corners: [Vec3; 3], reach: f32, mut take: impl FnMut(usize, usize, [f32; SIDE])) {
+fn rows_near([low, high]: [Vec3; 2], reach: f32) -> [Range<usize>; 2] {
+    let first = (low - reach).ceil().max(Vec3::ZERO).as_ivec3();
+    let end = (high + reach + 1.0)
+        .clamp(Vec3::ZERO, Vec3::splat(SIDE as f32))
+        .as_ivec3();
+    [
+        first.y as usize..end.y as usize,
+        first.z as usize..end.z as usize,
+    ]
+}
+
+/// Tries a triangle at the `rows` whose bits are set, or else at all that may be within reach of it.
+#[multiversion(targets("x86_64+avx2"))]
+fn offer(nearest: &mut Nearest, number: u32, corners: [Vec3; 3], rows: Option<u64>) {
     const LAST: f32 = (SIDE - 1) as f32;
-    let triangle = Triangle::new(corners);
-    let first = (triangle.low - reach).ceil().as_usizevec3();
-    let end = (triangle.high + reach + 1.0)
-        .min(Vec3::splat(SIDE as f32))
-        .as_usizevec3();
+    let (triangle, reach) = (Triangle::new(corners), nearest.reach);
+    if let Some(rows) = rows {
+        for row in rows_in(rows) {
+            nearest.offer_row(number, &triangle, row % SIDE, row / SIDE);
+        }
+        return;
+    }
     let gap_x = (triangle.low.x - LAST).max(-triangle.high.x).max(0.0);
     let plane_reach = reach + triangle.normal.x.abs() * LAST / 2.0;
-    for z in first.z..end.z {
-        for y in first.y..end.y {
+    let [ys, zs] = rows_near([triangle.low, triangle.high], reach);
+    for z in zs {
+        for y in ys.clone() {
             let middle = Vec3::new(LAST / 2.0, y as f32, z as f32);
             let gap = (triangle.low - middle)
                 .max(middle - triangle.high)
                 .max(Vec3::ZERO);
             let height = (middle - corners[0]).dot(triangle.normal);
             if gap.with_x(gap_x).length_squared() < reach * reach && height.abs() < plane_reach {
-                let mut row = [0.0; SIDE];
-                for (x, squared) in (0_i32..).zip(&mut row) {
-                    *squared = triangle.squared_distance(middle.with_x(x as f32));
-                }
-                take(y, z, row);
+                nearest.offer_row(number, &triangle, y, z);
             }
         }
     }
@@ -176,7 +232,9 @@ fn for_rows_near(corners: [Vec3; 3], reach: f32, mut take: impl FnMut(usize, usi
 
 #[cfg(test)]
 mod tests {
+    use super::super::clusters::clustered;
     use super::*;
+    use crate::testing::random_point;
 
     /// The distance to the nearest of many points spread over the triangle, which is too large by
     /// at most their spacing.
@@ -197,7 +255,7 @@ mod tests {
         triangles.push([Vec3::ZERO, Vec3::splat(2.0), Vec3::splat(6.0)]);
         triangles.push([Vec3::splat(2.5); 3]);
         for triangle in triangles {
-            let block = distances(&mut [triangle].into_iter(), 3.0);
+            let block = Nearest::among(0..1, [].iter(), |_| triangle, Vec3::ZERO, 3.0).distances();
             for (index, &found) in block.as_flattened().as_flattened().iter().enumerate() {
                 let point =
                     Vec3::from_array([index % 8, index / 8 % 8, index / 64].map(|c| c as f32));
@@ -207,6 +265,35 @@ mod tests {
                     "{triangle:?} from {point}"
                 );
             }
+        }
+    }
+
+    #[test]
+    fn clusters_give_the_same_distances_as_trying_every_triangle() {
+        let mut random = fastrand::Rng::with_seed(4);
+        for case in 0..24 {
+            // A sheet through the brick, which is smooth, rough, or a mere heap of triangles.
+            let origin = (random_point(&mut random) * 2000.0).round();
+            let (across, along) = random_point(&mut random).normalize().any_orthonormal_pair();
+            let (side, roughness) = (0.15 + random.f32(), [0.0, 0.1, 2.0][case % 3]);
+            let triangles = Vec::from_iter((0..3000).map(|_| {
+                let place = random_point(&mut random);
+                let middle = (across * place.x + along * place.y) * 9.0 + origin + 3.5;
+                [(); 3].map(|()| {
+                    let (flat, off) = (random_point(&mut random), random_point(&mut random));
+                    middle + (across * flat.x + along * flat.y + off * roughness) * side / 2.0
+                })
+            }));
+            let (singles, clusters) = clustered(3000, |at| triangles[at as usize]);
+            assert!(roughness > 1.0 || singles.len() < 300);
+            let corners = |at: u32| triangles[at as usize].map(|corner| corner - origin);
+            let reach = [1.5, 3.0, 9.0][case / 3 % 3];
+            assert_eq!(
+                Nearest::among(singles.into_iter(), clusters.iter(), corners, origin, reach)
+                    .squared,
+                Nearest::among(0..3000, [].iter(), corners, origin, reach).squared,
+                "case {case}"
+            );
         }
     }
 }

@@ -5,6 +5,7 @@
 //! sample may be lost.
 
 mod caps;
+mod clusters;
 mod compound;
 mod creases;
 mod cropped;

@@ -6,6 +6,7 @@ use crate::clay::{BAND, Brick, Fill, Narrowed, Paint, Region, SAMPLES, Solid};
 
 pub struct Offset {
     skin: Skin,
+    parts: Vec<u32>,
     /// In samples.
     distance: f32,
     /// With this, the solid is what lies deeper inside than the distance. Without, it is what is nearer.
@@ -13,8 +14,9 @@ pub struct Offset {
 }
 
 impl Offset {
-    pub fn around(skin: Skin, distance: f32) -> Self {
+    pub fn around(mut skin: Skin, distance: f32) -> Self {
         Self {
+            parts: skin.group(skin.triangles.len()),
             skin,
             distance,
             inside: None,
@@ -25,8 +27,7 @@ impl Offset {
     pub fn within(skin: Skin, distance: f32) -> Self {
         Self {
             inside: Some(Inside::new(&skin.positions, &skin.triangles)),
-            skin,
-            distance,
+            ..Self::around(skin, distance)
         }
     }
 
@@ -39,7 +40,7 @@ impl Solid for Offset {
     type Scope = Vec<u32>;
 
     fn whole(&self) -> Vec<u32> {
-        (0..self.skin.triangles.len() as u32).collect()
+        self.parts.clone()
     }
 
     fn narrow(&self, parent: &Vec<u32>, region: Region) -> Narrowed<Vec<u32>> {
@@ -59,14 +60,18 @@ impl Solid for Offset {
         );
         let distances = Vec::from_iter(
             near.iter()
-                .map(|&triangle| self.skin.distance(middle, triangle)),
+                .map(|&part| self.skin.distance_bounds(middle, part)),
         );
-        let least = distances.iter().copied().fold(f32::INFINITY, f32::min);
-        if least + radius < self.distance.abs() - BAND {
+        let [at_least, at_most] = [0, 1].map(|end| {
+            distances
+                .iter()
+                .fold(f32::INFINITY, |least, at| least.min(at[end]))
+        });
+        if at_most + radius < self.distance.abs() - BAND {
             fill(self.inside.is_none() || self.distance < 0.0)
         } else if self.inside.is_some()
             && is_inside == (self.distance < 0.0)
-            && least > radius
+            && at_least > radius
             && self.distance.abs() >= BAND
         {
             fill(is_inside)
@@ -74,13 +79,13 @@ impl Solid for Offset {
             let may_be_nearest = near
                 .into_iter()
                 .zip(distances)
-                .filter(|&(_, distance)| distance <= least + 2.0 * radius);
-            Narrowed::Near(may_be_nearest.map(|(triangle, _)| triangle).collect())
+                .filter(|&(_, [distance, _])| distance <= at_most + 2.0 * radius);
+            Narrowed::Near(may_be_nearest.map(|(part, _)| part).collect())
         }
     }
 
     fn fill(&self, near: &Vec<u32>, region: Region, signed: &mut [f32; SAMPLES]) {
-        let unsigned = self.skin.distances(near, region, self.reach());
+        let unsigned = self.skin.nearest(near, region, self.reach()).distances();
         for (index, (signed, &unsigned)) in signed
             .iter_mut()
             .zip(unsigned.as_flattened().as_flattened())

@@ -5,7 +5,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::edges::{edge_uses, open_edges, turned_to_least};
+use super::edges::{edge_uses, may_repeat_corners, missing_among, open_edges, turned_to_least};
 use super::parts::{has_closed_part, turn_inverted_parts};
 use super::stitch::{drop_back_faces, join_near_vertices};
 use crate::shapes::triangulate;
@@ -53,12 +53,20 @@ pub struct Repaired {
 pub fn repair(mesh: &mut TriangleMesh) -> Repaired {
     let mut repairs = Repairs::default();
     weld(mesh);
-    let mut open = open_edges(&mesh.triangles);
+    let (mut open, may_repeat) = {
+        let uses = edge_uses(&mesh.triangles);
+        (
+            missing_among(&uses),
+            may_repeat_corners(&mesh.triangles, &uses),
+        )
+    };
     repairs.joined_vertices = join_near_vertices(mesh, open.as_flattened());
     if repairs.joined_vertices > 0 {
         weld(mesh);
     }
-    repairs.duplicate_triangles = remove_duplicates(mesh);
+    if may_repeat || repairs.joined_vertices > 0 {
+        repairs.duplicate_triangles = remove_duplicates(mesh);
+    }
     if repairs != Repairs::default() {
         open = open_edges(&mesh.triangles);
     }
@@ -78,7 +86,11 @@ pub fn repair(mesh: &mut TriangleMesh) -> Repaired {
 
 /// Joins vertices at the same position, and drops unused ones and triangles that collapse.
 fn weld(mesh: &mut TriangleMesh) {
-    let (mut index_of, mut positions) = (FxHashMap::default(), Vec::new());
+    let mut index_of = FxHashMap::with_capacity_and_hasher(
+        mesh.positions.len().min(mesh.triangles.len()),
+        Default::default(),
+    );
+    let mut positions = Vec::new();
     let mut numbers = vec![u32::MAX; mesh.positions.len()];
     mesh.triangles.retain_mut(|triangle| {
         let [a, b, c] = triangle.map(|corner| mesh.positions[corner as usize]);

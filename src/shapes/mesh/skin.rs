@@ -1,8 +1,12 @@
 //! A mesh on the lattice: which triangles are near a region, how far away they are, and their colour.
+//!
+//! Lists of what is near hold parts. A part is a triangle, or a cluster of small ones, whose numbers follow the triangles'.
 
+use barro_haptics::simd::f32x8;
 use glam::{DMat3, DVec3, U8Vec3, U64Vec3, Vec3};
 
-use super::distance::{Block, Triangle, distances, nearest_triangles};
+use super::clusters::{Cluster, clustered};
+use super::distance::{Nearest, Triangle};
 use super::painted::{Layer, PaintedMesh};
 use crate::clay::{BARE, Brick, Lattice, Paint, Region};
 use crate::surface::{Colour, UNPAINTED, blend, nearest_weights};
@@ -14,6 +18,7 @@ pub struct Skin {
     /// In lattice units, but shifted so that sample centres are whole numbers.
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
+    clusters: Vec<Cluster>,
     colours: Vec<Colour>,
     layers: Vec<Layer>,
     /// Where each triangle's layers begin, and then where the last one's end. Empty without layers.
@@ -38,6 +43,7 @@ impl Skin {
         let mut skin = Self {
             positions: mesh.positions.iter().map(to_samples).collect(),
             triangles: mesh.triangles,
+            clusters: Vec::new(),
             colours: mesh.colours,
             layers,
             first_layers,
@@ -50,6 +56,19 @@ impl Skin {
             .sum();
         skin.mean_colour = (sum / count).as_u8vec3().into();
         skin
+    }
+
+    /// Groups the first `count` triangles, and returns all the parts that they make.
+    pub fn group(&mut self, count: usize) -> Vec<u32> {
+        let (mut parts, clusters) = clustered(count as u32, |at| self.corners_from(Vec3::ZERO, at));
+        parts.extend((self.triangles.len() as u32..).take(clusters.len()));
+        self.clusters = clusters;
+        parts
+    }
+
+    #[inline]
+    fn cluster(&self, part: u32) -> Option<&Cluster> {
+        (self.clusters).get((part as usize).wrapping_sub(self.triangles.len()))
     }
 
     /// At the point of a triangle that has these weights for its corners.
@@ -82,19 +101,38 @@ impl Skin {
         (doubled_area > 1e-5 * longest * a.abs().max_element().max(1.0)).then(|| normal.as_vec3())
     }
 
-    /// Those of the triangles that may be within `reach` of one of the region's level 0 samples.
-    pub fn near(&self, triangles: &[u32], region: Region, reach: f32) -> Vec<u32> {
+    /// Those of the parts that may be within `reach` of one of the region's level 0 samples.
+    pub fn near(&self, parts: &[u32], region: Region, reach: f32) -> Vec<u32> {
         let (middle, half_side) = (region.middle() - 0.5, region.half_side() - 0.5);
-        let is_near = |&triangle: &u32| {
-            let corners @ [a, b, c] = self.corners_from(middle, triangle);
+        let is_box_near = |low: Vec3, high: Vec3| {
+            (low.max(-high) - half_side)
+                .max(Vec3::ZERO)
+                .length_squared()
+                < reach * reach
+        };
+        let is_near = |&part: &u32| {
+            if let Some(cluster) = self.cluster(part) {
+                return is_box_near(cluster.low - middle, cluster.high - middle);
+            }
+            let corners @ [a, b, c] = self.corners_from(middle, part);
             let (low, high) = (a.min(b).min(c), a.max(b).max(c));
-            let gap = (low.max(-high) - half_side).max(Vec3::ZERO);
             // The box round a small triangle is close enough; that round a large one is mostly empty.
             let is_small = (high - low).max_element() < half_side;
-            gap.length_squared() < reach * reach
+            is_box_near(low, high)
                 && (is_small || Triangle::new(corners).may_reach_cube(half_side, reach))
         };
-        triangles.iter().copied().filter(is_near).collect()
+        parts.iter().copied().filter(is_near).collect()
+    }
+
+    /// The distance from `point` to a part is at least the first of these, and at most the second.
+    pub fn distance_bounds(&self, point: Vec3, part: u32) -> [f32; 2] {
+        self.cluster(part).map_or_else(
+            || [self.distance(point, part); 2],
+            |cluster| {
+                let least = cluster.least_squared(f32x8::splat(point.x), point.y, point.z);
+                [least.as_array()[0].sqrt(), cluster.anchor.distance(point)]
+            },
+        )
     }
 
     pub fn distance(&self, point: Vec3, triangle: u32) -> f32 {
@@ -104,11 +142,13 @@ impl Skin {
         .length() as f32
     }
 
-    pub fn distances(&self, near: &[u32], brick: Region, reach: f32) -> Block {
-        distances(
-            &mut near
-                .iter()
-                .map(|&triangle| self.corners_from(brick.corner(), triangle)),
+    /// For each sample of a brick, the nearest triangle in the parts that are `near`.
+    pub fn nearest(&self, near: &[u32], brick: Region, reach: f32) -> Nearest {
+        Nearest::among(
+            (near.iter().copied()).filter(|&part| self.cluster(part).is_none()),
+            near.iter().filter_map(|&part| self.cluster(part)),
+            |triangle| self.corners_from(brick.corner(), triangle),
+            brick.corner(),
             reach,
         )
     }
@@ -118,16 +158,11 @@ impl Skin {
         if self.colours.is_empty() && self.layers.is_empty() {
             return None;
         }
-        let nearest = nearest_triangles(
-            &mut near
-                .iter()
-                .map(|&triangle| self.corners_from(brick.corner(), triangle)),
-            reach,
-        );
+        let nearest = self.nearest(near, brick, reach).numbers;
         Some(std::array::from_fn(|index| {
-            let [red, green, blue] = near
-                .get(nearest.as_flattened().as_flattened()[index] as usize)
-                .map_or(self.mean_colour, |&triangle| {
+            let [red, green, blue] = Some(nearest.as_flattened().as_flattened()[index])
+                .filter(|&triangle| triangle != u32::MAX)
+                .map_or(self.mean_colour, |triangle| {
                     let corners = self
                         .corners_from(brick.corner(), triangle)
                         .map(Vec3::as_dvec3);

@@ -34,7 +34,7 @@ type Mask = [[u16; PADDED]; PADDED];
 pub struct MeshSolid {
     /// The file's triangles, and then the caps on their holes.
     closed: Skin,
-    first_cap: u32,
+    whole: Near,
     /// The file's triangles with their colours, which joining their vertices would have mixed.
     coloured: Option<Skin>,
     creases: Creases,
@@ -44,7 +44,8 @@ pub struct MeshSolid {
     bounds: (Vec3, Vec3),
 }
 
-/// The triangles that may be within the band of a sample in a region.
+/// The parts that may be within the band of a sample in a region.
+#[derive(Clone)]
 pub struct Near {
     faces: Vec<u32>,
     caps: Vec<u32>,
@@ -54,7 +55,7 @@ pub struct Near {
 
 impl MeshSolid {
     /// It knows inside from outside only within `reach` samples of the origin, along each axis.
-    pub fn new(closed: Skin, first_cap: usize, coloured: Option<Skin>, reach: f32) -> Self {
+    pub fn new(mut closed: Skin, first_cap: usize, mut coloured: Option<Skin>, reach: f32) -> Self {
         let cap = |triangle| {
             closed
                 .corners_from(Vec3::ZERO, triangle as u32)
@@ -67,11 +68,25 @@ impl MeshSolid {
             .fold((Vec3::MAX, Vec3::MIN), |(low, high), &at| {
                 (low.min(at), high.max(at))
             });
+        let ((inside, creases), coloured_parts) = rayon::join(
+            || {
+                rayon::join(
+                    || Inside::within(&closed.positions, &closed.triangles, reach as i32),
+                    || Creases::new(&closed, first_cap),
+                )
+            },
+            || (coloured.as_mut()).map_or_else(Vec::new, |skin| skin.group(skin.triangles.len())),
+        );
         Self {
-            inside: Inside::within(&closed.positions, &closed.triangles, reach as i32),
+            whole: Near {
+                faces: closed.group(first_cap),
+                caps: (first_cap as u32..closed.triangles.len() as u32).collect(),
+                coloured: coloured_parts,
+                creases: creases.all(),
+            },
+            inside,
             caps: (!caps.is_empty()).then(|| Caps::new(&mut caps)),
-            first_cap: first_cap as u32,
-            creases: Creases::new(&closed, first_cap),
+            creases,
             bounds: (low.midpoint(high), (high - low) / 2.0),
             closed,
             coloured,
@@ -158,16 +173,7 @@ impl Solid for MeshSolid {
     type Scope = Near;
 
     fn whole(&self) -> Near {
-        Near {
-            faces: (0..self.first_cap).collect(),
-            creases: self.creases.all(),
-            caps: (self.first_cap..self.closed.triangles.len() as u32).collect(),
-            coloured: (0..self
-                .coloured
-                .as_ref()
-                .map_or(0, |skin| skin.triangles.len() as u32))
-                .collect(),
-        }
+        self.whole.clone()
     }
 
     fn narrow(&self, parent: &Near, region: Region) -> Narrowed<Near> {
@@ -193,7 +199,7 @@ impl Solid for MeshSolid {
 
     fn fill(&self, near: &Near, region: Region, signed: &mut [f32; SAMPLES]) {
         let corner = region.corner().as_ivec3();
-        let unsigned = self.closed.distances(&near.faces, region, BAND);
+        let unsigned = self.closed.nearest(&near.faces, region, BAND).distances();
         let masks = self.air_masks(corner);
         let windings =
             (!near.caps.is_empty() || !self.is_tight(region)).then(|| self.windings(near, corner));

@@ -51,7 +51,12 @@ fn samples_of(clay: &Clay) -> Vec<(DVec3, f64)> {
     } = clay.lattice();
     let mut samples = Vec::new();
     clay.walk(&mut |region, node| {
-        for (index, &value) in node.samples().into_iter().flatten().enumerate() {
+        for (index, value) in node
+            .samples()
+            .into_iter()
+            .flat_map(|samples| samples.unpacked())
+            .enumerate()
+        {
             let centre = region.sample_centre(Brick::coordinates(index)).as_dvec3();
             let distance = f64::from(value) / f64::from(SATURATED) * f64::from(BAND);
             samples.push((origin_mm + centre * spacing_mm, distance));

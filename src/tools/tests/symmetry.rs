@@ -15,7 +15,7 @@ fn assert_mirrored(clay: &Clay, axis: usize, after: &Use) {
             .paint()
             .map(|paint| std::array::from_fn(|at| paint[twin(at)]));
         let is_same = level == region.level
-            && node.samples() == samples.as_ref()
+            && node.samples().map(|samples| samples.unpacked()) == samples
             && node.paint() == paint.as_ref();
         assert!(is_same, "{region:?} after {after:?}");
     });

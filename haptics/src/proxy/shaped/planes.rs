@@ -5,7 +5,7 @@
 //! flat floor. The piece's own plane also keeps them apart if the tool is on its air side, so that
 //! one is used where it leaves more room.
 
-use crate::collision::simd::{f32x8, vectorised};
+use crate::simd::{f32x8, vectorised};
 use glam::{Mat3, Quat, Vec3};
 
 use crate::collision::lanes::{FAR, TINY, Vec3x8, clamp_to_unit};

@@ -8,7 +8,7 @@ use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 /// Runs `work` as compiled for AVX-512, for AVX2 or for the baseline, whichever is the best that the processor has. Only
 /// what is inlined shares in that, so mark the closure `#[inline(always)]`.
 #[multiversion::multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-pub(crate) fn vectorised<T, F: FnOnce() -> T>(work: F) -> T {
+pub fn vectorised<T, F: FnOnce() -> T>(work: F) -> T {
     work()
 }
 
@@ -16,7 +16,7 @@ pub(crate) fn vectorised<T, F: FnOnce() -> T>(work: F) -> T {
 #[allow(non_camel_case_types, reason = "the usual name of such a type")]
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(32))]
-pub(crate) struct f32x8([f32; 8]);
+pub struct f32x8([f32; 8]);
 
 /// `$lane` for each of the eight values of `$i`, written out, which vectorises more surely than a loop or a closure.
 macro_rules! lanes {
@@ -99,6 +99,23 @@ impl f32x8 {
         ((self - 0.5).fast_max(Self::ZERO) + 8_388_608.0) - 8_388_608.0
     }
 
+    /// Exact, for values within 2²² of zero.
+    #[inline(always)]
+    pub fn floor(self) -> Self {
+        let nearest = (self + 12_582_912.0) - 12_582_912.0;
+        nearest - (nearest.simd_gt(self) & Self::ONE)
+    }
+
+    /// The nearest whole numbers, for values within 2²² of zero.
+    #[inline(always)]
+    pub fn round_int(self) -> [i32; 8] {
+        let (shifted, mut whole) = (self + 12_582_912.0, [0; 8]);
+        for (whole, shifted) in whole.iter_mut().zip(shifted.0) {
+            *whole = shifted.to_bits().wrapping_sub(12_582_912.0_f32.to_bits()) as i32;
+        }
+        whole
+    }
+
     /// Negated where `sign` is negative.
     #[inline(always)]
     pub fn flipsign(self, sign: Self) -> Self {
@@ -164,6 +181,15 @@ macro_rules! arithmetic {
                 lanes!(i => self.0[i] $operator other)
             }
         }
+
+        impl $name<f32x8> for f32 {
+            type Output = f32x8;
+
+            #[inline(always)]
+            fn $method(self, other: f32x8) -> f32x8 {
+                lanes!(i => self $operator other.0[i])
+            }
+        }
     )*};
 }
 
@@ -183,6 +209,13 @@ macro_rules! logic {
 }
 
 logic!(BitAnd bitand &, BitOr bitor |);
+
+impl From<[f32; 8]> for f32x8 {
+    #[inline(always)]
+    fn from(values: [f32; 8]) -> Self {
+        Self(values)
+    }
+}
 
 impl AddAssign for f32x8 {
     #[inline(always)]

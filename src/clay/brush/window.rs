@@ -1,0 +1,194 @@
+//! The part of the clay that a leaf's samples come from under a warp, copied out of the tree so that a row is read at once.
+
+use barro_haptics::simd::f32x8;
+use glam::{IVec3, Vec3};
+
+use super::lanes::{Channels, ROWS, Vectors, load, load_paint, mix, splat};
+use crate::clay::grid::Grid;
+use crate::clay::{BARE, Brick, Clay, Node, Region, SATURATED, SIDE, Sampler, UNIT, quantise};
+
+/// Adding this and taking it away rounds a step to 1/4096 of a sample. Its fraction and the rest are then exact, so a mirror
+/// changes nothing.
+const STEP_ROUNDING: f32 = 3072.0;
+
+pub struct Window {
+    /// The leaf's first sample, counted from the lattice's origin.
+    corner: IVec3,
+    distances: Grid<i16>,
+    /// At the same places. Empty where all is bare.
+    paint: Grid<[u8; 4]>,
+}
+
+impl Window {
+    /// `steps` lead from the samples of `region` to where they come from, in those samples. They are rounded a little.
+    #[inline(always)]
+    pub fn around(source: &Clay, region: Region, steps: &mut [Vectors; ROWS]) -> Self {
+        let (mut low, mut high) = ([splat(f32::MAX); 3], [splat(f32::MIN); 3]);
+        for steps in steps {
+            for (axis, part) in steps.0.iter_mut().enumerate() {
+                *part = (*part + STEP_ROUNDING) - STEP_ROUNDING;
+                (low[axis], high[axis]) = (part.fast_min(low[axis]), part.fast_max(high[axis]));
+            }
+        }
+        let (mut first, mut last) = (IVec3::ZERO, IVec3::ZERO);
+        for axis in 0..3 {
+            first[axis] = low[axis].floor().fast_reduce_min() as i32;
+            last[axis] = -(-high[axis].floor()).fast_reduce_min() as i32;
+        }
+        let corner = (region.centre - 1) * (SIDE as i32 / 2);
+        let size = last - first + SIDE as i32 + 1;
+        let mut window = Self {
+            corner,
+            distances: Grid::filled(region.level, corner + first, size, SATURATED),
+            paint: Grid::default(),
+        };
+        window.fill(source);
+        window
+    }
+
+    fn fill(&mut self, source: &Clay) {
+        let (level, first, size) = (
+            self.distances.level,
+            self.distances.first,
+            self.distances.size,
+        );
+        for region in Region::all_within(self.distances.bounds(), level) {
+            let start = (region.centre - 1) * (SIDE as i32 / 2);
+            let end = start + SIDE as i32;
+            let (node, found_level) = source.find(region);
+            let has_paint = node.paint().is_some()
+                || (node.children().into_iter().flatten())
+                    .any(|child| child.is_branch() || child.paint().is_some());
+            if has_paint && !self.is_painted() {
+                self.paint = Grid::filled(level, first, size, BARE);
+            }
+            match node {
+                Node::Uniform(fill) if fill.sign() > 0.0 => {}
+                Node::Uniform(_) => {
+                    (self.distances).for_rows(start, end, |_, row| row.fill(-SATURATED))
+                }
+                Node::Brick(brick) if found_level == level => {
+                    copy_rows(&mut self.distances, start, &brick.samples().unpacked());
+                    if let Some(paint) = brick.paint() {
+                        copy_rows(&mut self.paint, start, paint);
+                    }
+                }
+                _ => self.resample(source, start, has_paint),
+            }
+        }
+    }
+
+    /// For the place of a leaf where the source is of another level.
+    fn resample(&mut self, source: &Clay, start: IVec3, has_paint: bool) {
+        let (mut sampler, size) = (
+            Sampler::new(source),
+            Region::root(self.distances.level).sample_size(),
+        );
+        let paint = &mut self.paint;
+        self.distances
+            .for_rows(start, start + SIDE as i32, |first, row| {
+                for (x, distance) in (0..).zip(row) {
+                    let sample = first + IVec3::X * x;
+                    let cell = sampler.at((sample.as_vec3() + 0.5) * size);
+                    *distance = quantise(cell.distance() / size);
+                    if has_paint {
+                        let place = paint.place(sample);
+                        paint.values[place] = cell.paint();
+                    }
+                }
+            });
+    }
+
+    pub fn is_painted(&self) -> bool {
+        !self.paint.values.is_empty()
+    }
+
+    /// The distances in samples, and the paint, at the ends of a row's `steps`.
+    #[inline(always)]
+    pub fn at(&self, row: usize, Vectors([x, y, z]): Vectors) -> (f32x8, Channels) {
+        let whole = [x.floor(), y.floor(), z.floor()];
+        let shares = [x - whole[0], y - whole[1], z - whole[2]];
+        let (first, strides) = (
+            self.corner + Brick::coordinates(row * SIDE),
+            self.distances.strides(),
+        );
+        let (mut distances, mut paint) = (f32x8::ZERO, load_paint(&[BARE; SIDE]));
+        // The samples of a row nearly always go the same whole number of steps, and then one round does for all.
+        let mut waiting = 0xFF_u32;
+        while waiting != 0 {
+            let lane = waiting.trailing_zeros() as usize % SIDE;
+            let step = Vec3::new(
+                whole[0].as_array()[lane],
+                whole[1].as_array()[lane],
+                whole[2].as_array()[lane],
+            );
+            let alike = whole[0].simd_eq(splat(step.x))
+                & whole[1].simd_eq(splat(step.y))
+                & whole[2].simd_eq(splat(step.z));
+            waiting &= !(alike.to_bitmask() | 1 << lane);
+            let place = self.distances.place(first + step.as_ivec3());
+            let [found] = interpolated(
+                strides,
+                shares,
+                #[inline(always)]
+                |offset| [load(&self.distances.values[place + offset..])],
+            );
+            distances = alike.select(found, distances);
+            if self.is_painted() {
+                let found = interpolated(
+                    strides,
+                    shares,
+                    #[inline(always)]
+                    |offset| load_paint(&self.paint.values[place + offset..]),
+                );
+                for (channel, found) in paint.iter_mut().zip(found) {
+                    *channel = alike.select(found, *channel);
+                }
+            }
+        }
+        (distances * (1.0 / f32::from(UNIT)), paint)
+    }
+}
+
+/// Copies in what the grid holds of the leaf whose first sample is `start`.
+#[inline(always)]
+fn copy_rows<T: Copy>(grid: &mut Grid<T>, start: IVec3, leaf: &[T]) {
+    grid.for_rows(start, start + SIDE as i32, |first, row| {
+        let from = &leaf[Brick::index(first)..];
+        // A length that is known saves a call.
+        match row.len() {
+            1 => row[0] = from[0],
+            SIDE => row[..SIDE].copy_from_slice(&from[..SIDE]),
+            length => row.copy_from_slice(&from[..length]),
+        }
+    });
+}
+
+/// Between the eight rows that `read` gives for offsets from the lowest.
+#[inline(always)]
+fn interpolated<const N: usize>(
+    [_, up, ahead]: [usize; 3],
+    [x, y, z]: [f32x8; 3],
+    read: impl Fn(usize) -> [f32x8; N],
+) -> [f32x8; N] {
+    #[inline(always)]
+    fn between<const N: usize>(mut low: [f32x8; N], high: [f32x8; N], share: f32x8) -> [f32x8; N] {
+        for (low, high) in low.iter_mut().zip(high) {
+            *low = mix(*low, high, share);
+        }
+        low
+    }
+    between(
+        between(
+            between(read(0), read(1), x),
+            between(read(up), read(up + 1), x),
+            y,
+        ),
+        between(
+            between(read(ahead), read(ahead + 1), x),
+            between(read(ahead + up), read(ahead + up + 1), x),
+            y,
+        ),
+        z,
+    )
+}
