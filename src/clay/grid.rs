@@ -74,6 +74,42 @@ impl<T: Copy> Grid<T> {
 }
 
 impl Grid<f32> {
+    /// Along each axis by 1, 2, 1. The outermost values come out wrong.
+    pub fn blur(&mut self) {
+        let mut blurred = self.values.clone();
+        for stride in self.strides() {
+            let values = &self.values;
+            let around = (values.iter().zip(&values[stride..])).zip(&values[2 * stride..]);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for (blurred, ((before, own), after)) in
+                        blurred[stride..].iter_mut().zip(around)
+                    {
+                        *blurred = (before + after) * 0.25 + own * 0.5;
+                    }
+                },
+            );
+            std::mem::swap(&mut self.values, &mut blurred);
+        }
+    }
+
+    /// The least and the greatest of what [`Self::interpolated`] reads for `region`.
+    pub fn range(&self, region: Region) -> [f32; 2] {
+        let inner = region.bounds().grown(-region.sample_size() / 2.0);
+        let inner = inner.scaled(1.0 / Region::root(self.level).sample_size());
+        let [first, last] = [(inner.low - 0.5).floor(), (inner.high - 0.5).ceil()]
+            .map(|at| at.as_ivec3().clamp(self.first, self.first + self.size - 1));
+        let (mut least, mut most) = (f32::INFINITY, f32::NEG_INFINITY);
+        for (z, y) in (first.z..=last.z).flat_map(|z| (first.y..=last.y).map(move |y| (z, y))) {
+            let start = self.place(IVec3::new(first.x, y, z));
+            for &value in &self.values[start..=start + (last.x - first.x) as usize] {
+                (least, most) = (least.min(value), most.max(value));
+            }
+        }
+        [least, most]
+    }
+
     /// At the samples of a leaf of this level or a finer one, along straight lines. Beyond the box the outermost values go on.
     pub fn interpolated(&self, region: Region) -> Rows {
         let mut rows = [f32x8::ZERO; ROWS];

@@ -128,6 +128,21 @@ impl Region {
         }
     }
 
+    /// The region that holds it, so many `levels` up. That must be below the root.
+    #[inline]
+    pub fn ancestor(self, levels: i32) -> Self {
+        Self {
+            level: self.level + levels,
+            centre: (self.centre >> levels) | 1,
+        }
+    }
+
+    /// Its lowest sample, counted from the lattice's origin.
+    #[inline]
+    pub fn first_sample(self) -> IVec3 {
+        (self.centre - 1) * (SIDE as i32 / 2)
+    }
+
     /// Which child of its parent this is, for every region below the root's children.
     #[inline]
     pub fn octant(self) -> Octant {

@@ -215,8 +215,13 @@ pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32
 
 /// One leaf for eight, whatever that loses.
 pub fn average(clay: &Clay, region: Region, children: &[Node; 8]) -> Node {
-    let (_, parent) = halved(children);
+    let parent = parent_samples(children);
     with_edges(clay, region, parent, repaint::of_parent(children, &parent))
+}
+
+/// The means of the distances of eight leaves.
+pub fn parent_samples(children: &[Node; 8]) -> Samples {
+    halved(children).1
 }
 
 /// The distances of eight leaves with a widened band, and their parent's samples.
@@ -230,12 +235,16 @@ fn halved(children: &[Node; 8]) -> (Block<FINE>, Samples) {
         }
     }
     widen_band(&mut fine);
-    let parent = std::array::from_fn(|index| {
-        let first = 2 * Brick::coordinates(index);
-        let [a, b, c, d, e, f, g, h] = Octant::ALL.map(|at| fine[first + at.offset()]);
-        // Added in pairs, so that mirrored input gives exactly mirrored output.
-        quantise((((a + b) + (c + d)) + ((e + f) + (g + h))) / 16.0)
-    });
+    let mut parent = [0; SAMPLES];
+    for (row, samples) in parent.as_chunks_mut::<SIDE>().0.iter_mut().enumerate() {
+        let (y, z) = (2 * (row % SIDE), 2 * (row / SIDE));
+        for (x, sample) in samples.iter_mut().enumerate() {
+            // Added in pairs, so that mirrored input gives exactly mirrored output.
+            let pair = |y: usize, z: usize| fine.0[z][y][2 * x] + fine.0[z][y][2 * x + 1];
+            let sum = (pair(y, z) + pair(y + 1, z)) + (pair(y, z + 1) + pair(y + 1, z + 1));
+            *sample = quantise(sum / 16.0);
+        }
+    }
     (fine, parent)
 }
 

@@ -86,6 +86,17 @@ impl Editor {
         self.stroke.as_ref()?.work.as_ref()?.1.pull()
     }
 
+    /// The document as it is to be seen and felt. During a stroke its active piece may be a coarse stand-in, which must never be
+    /// kept.
+    pub fn shown(&self) -> Document {
+        let mut shown = self.document.clone();
+        let work = self.stroke.as_ref().and_then(|stroke| stroke.work.as_ref());
+        if let Some(stand_in) = work.and_then(|(_, work)| work.stand_in()) {
+            shown.active_piece_mut().clay = stand_in.clone();
+        }
+        shown
+    }
+
     /// Works on the active piece. `motion` is in the station's coordinates.
     pub fn follow(&mut self, motion: &Motion, trees: Trees) {
         let start = self

@@ -3,6 +3,7 @@
 use barro_haptics::simd::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Tool};
 use crate::clay::Clay;
 use crate::clay::brush::flow;
@@ -17,6 +18,7 @@ pub static BUILD: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::OverFirstSurface,
         apply,
+        on_detail: OnDetail::ErasesFacing(rate),
     }),
     ..Tool::BRUSH
 };
@@ -26,17 +28,20 @@ const THICKNESS: f32 = 0.3;
 /// One pass at any strength leaves e⁻⁴, a fiftieth, of the way to the layer's top.
 const RATE: f32 = 4.0;
 
+fn rate(dab: &Dab) -> f32 {
+    RATE * dab.amount / dab.strength.max(0.01)
+}
+
 fn apply(clay: &mut Clay, dab: &Dab) {
     let touch = &dab.touch(clay);
     let (thickness, sign) = (
         THICKNESS * dab.strength * touch.radius(),
         dab.signed_amount().signum(),
     );
-    let rate = RATE * dab.amount / dab.strength.max(0.01);
     flow::relax(
         clay,
         touch,
-        rate,
+        rate(dab),
         #[inline(always)]
         |front| {
             let facing = front.stencil.normal().along(front.footprint.direction);

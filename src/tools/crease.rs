@@ -3,6 +3,7 @@
 use barro_haptics::simd::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Tool};
 use crate::clay::Clay;
 use crate::clay::brush::flow;
@@ -19,6 +20,7 @@ pub static CREASE: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::OverFirstSurface,
         apply,
+        on_detail: OnDetail::Carries,
     }),
     ..Tool::BRUSH
 };

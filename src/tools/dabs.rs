@@ -3,8 +3,8 @@
 use barro_haptics::{Shape, SphereTree};
 use glam::{Mat3, Vec3};
 
+use super::over_detail::{OnDetail, OverDetail};
 use super::stamp::Tip;
-
 use super::stroke::{Motion, PieceSurface, Sequel, Target, ToolWork};
 use crate::clay::brush::{Footprint, Pattern, Rounding, Touch};
 use crate::clay::{Clay, Symmetry};
@@ -15,7 +15,7 @@ const USUAL_PRESSURE_N: f32 = 1.0;
 const DWELL_S: f32 = 0.7;
 /// Dabs are saved up until they amount to this, or are this many radii apart.
 const LEAST_AMOUNT: f32 = 0.06;
-const LONGEST_GAP: f32 = 0.12;
+pub const LONGEST_GAP: f32 = 0.12;
 /// What has been saved up is applied early for a picture, unless it is less than this, which rounding would swallow.
 const LEAST_EARLY_AMOUNT: f32 = 0.002;
 /// A hand that goes along the surface slower than this is at rest, and gets no early dabs. A script's hand waits for its tool
@@ -33,6 +33,7 @@ const LEAST_TRAVEL: f32 = 0.02;
 pub struct Brush {
     pub centre: Centre,
     pub apply: fn(&mut Clay, &Dab),
+    pub on_detail: OnDetail,
 }
 
 /// Where a brush's dabs are centred, and which normal they have.
@@ -74,14 +75,18 @@ pub struct Dab {
 
 impl Brush {
     pub fn dab(self, clay: &mut Clay, dab: &Dab) {
-        let is_finite = dab.centre_mm.is_finite() && (dab.amount * dab.radius_mm).is_finite();
-        if is_finite && dab.amount > 0.0 && dab.radius_mm > 0.0 {
+        if dab.does_anything() {
             (self.apply)(clay, dab);
         }
     }
 }
 
 impl Dab {
+    fn does_anything(&self) -> bool {
+        let is_finite = self.centre_mm.is_finite() && (self.amount * self.radius_mm).is_finite();
+        is_finite && self.amount > 0.0 && self.radius_mm > 0.0
+    }
+
     /// The amount, negative if inverted.
     pub fn signed_amount(&self) -> f32 {
         if self.inverted {
@@ -155,6 +160,8 @@ pub struct Dabs {
     /// Where the last motion ended, and the way from there to the hand.
     last_end_mm: Option<(Vec3, Vec3)>,
     last_normal: Vec3,
+    /// Once the brush has come to clay that is too fine for it to keep up with.
+    over_detail: Option<OverDetail>,
 }
 
 impl Dabs {
@@ -172,6 +179,26 @@ impl Dabs {
             first_surface: None,
             last_end_mm: None,
             last_normal: Vec3::ZERO,
+            over_detail: None,
+        }
+    }
+
+    fn dab(&mut self, clay: &mut Clay, dab: &Dab) {
+        if !dab.does_anything() {
+            return;
+        }
+        if self
+            .over_detail
+            .as_ref()
+            .is_some_and(|over| !over.suits(dab))
+        {
+            self.finish(clay);
+        }
+        self.over_detail =
+            (self.over_detail.take()).or_else(|| OverDetail::if_needed(self.brush, clay, dab));
+        match &mut self.over_detail {
+            Some(over_detail) => over_detail.dab(dab),
+            None => self.brush.dab(clay, dab),
         }
     }
 
@@ -319,6 +346,16 @@ impl ToolWork for Dabs {
         self.is_saving_up
     }
 
+    fn stand_in(&self) -> Option<&Clay> {
+        self.over_detail.as_ref().map(OverDetail::stand_in)
+    }
+
+    fn finish(&mut self, clay: &mut Clay) {
+        if let Some(over_detail) = self.over_detail.take() {
+            over_detail.finish(clay);
+        }
+    }
+
     fn follow(&mut self, motion: &Motion, target: Target) {
         let ([from_mm, to_mm], to_hand_mm) = (motion.path_mm, motion.to_hand_mm);
         let before = self
@@ -338,7 +375,7 @@ impl ToolWork for Dabs {
         let is_moving = along_mm.length() > RESTING_MM_S * motion.duration.as_secs_f32();
         for (part, lead_mm) in short_parts(motion, lead_mm) {
             if let Some(dab) = self.next_dab(&part, lead_mm, is_moving, target.surface) {
-                self.brush.dab(target.clay, &dab);
+                self.dab(target.clay, &dab);
             }
         }
     }

@@ -7,6 +7,7 @@ use barro_haptics::simd::f32x8;
 use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Tool};
 use crate::clay::brush::Footprint;
 use crate::clay::brush::flow::{self, Front};
@@ -22,6 +23,7 @@ pub static FLATTEN: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::MeanPlane,
         apply,
+        on_detail: OnDetail::ErasesFacing(|dab| RATE * dab.amount),
     }),
     ..Tool::BRUSH
 };

@@ -1,6 +1,7 @@
 //! Inflate: moves the surface along its own normal.
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Tool};
 use crate::clay::Clay;
 use crate::clay::brush::flow;
@@ -15,6 +16,7 @@ pub static INFLATE: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
+        on_detail: OnDetail::Carries,
     }),
     ..Tool::BRUSH
 };

@@ -1,6 +1,7 @@
 //! Mask: protects all samples under the footprint, however far from the surface.
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Setting, Tool};
 use crate::clay::brush::repaint;
 use crate::clay::{self, Clay};
@@ -23,6 +24,7 @@ pub static MASK: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
+        on_detail: OnDetail::Recolours,
     }),
     ..Tool::BRUSH
 };

@@ -15,6 +15,7 @@ mod lettering;
 mod mask;
 mod mask_shadow;
 mod move_piece;
+mod over_detail;
 mod paint;
 pub mod path;
 mod pinch;

@@ -1,6 +1,7 @@
 //! Paint: colours the samples in the band. It is a skin, under which the clay stays bare.
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Setting, Tool};
 use crate::clay::brush::lanes::{decay, freedom};
 use crate::clay::brush::repaint;
@@ -25,6 +26,7 @@ pub static PAINT: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
+        on_detail: OnDetail::Recolours,
     }),
     ..Tool::BRUSH
 };

@@ -1,6 +1,7 @@
 //! Pinch: draws the surface toward the brush's middle, which narrows a ridge or a groove and sharpens its edges.
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Tool};
 use crate::clay::Clay;
 use crate::clay::brush::flow;
@@ -15,6 +16,7 @@ pub static PINCH: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::MeanPlane,
         apply,
+        on_detail: OnDetail::Carries,
     }),
     ..Tool::BRUSH
 };

@@ -10,6 +10,7 @@ use barro_haptics::simd::{f32x8, vectorised};
 use rayon::prelude::*;
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Tool};
 use crate::clay::brush::flow::{self, Front, Touched, freedoms};
 use crate::clay::brush::lanes::{ROWS, Rows, clamp, rows_in};
@@ -25,12 +26,15 @@ pub static SMOOTH: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::Contact,
         apply,
+        on_detail: OnDetail::Erases(|dab| DETAIL_RATE * dab.amount),
     }),
     ..Tool::BRUSH
 };
 
 /// How far a full amount spreads a bump, in radii.
 const SPREAD: f32 = 0.25;
+/// A full amount leaves e⁻¹⁰ of detail that is too fine for the brush's samples, as it does of ripples eight of those long.
+const DETAIL_RATE: f32 = 10.0;
 /// The longest stable step of the diffusion, in squared samples.
 const STABLE_TIME: f32 = 0.16;
 /// Steps for a full amount at most. They are enough for a brush of 16 samples' radius.

@@ -3,6 +3,7 @@
 use barro_haptics::simd::f32x8;
 
 use super::dabs::{Brush, Centre, Dab};
+use super::over_detail::OnDetail;
 use super::row::{Edit, Tool};
 use crate::clay::Clay;
 use crate::clay::brush::lanes::Vectors;
@@ -17,6 +18,7 @@ pub static SMUDGE: Tool = Tool {
     edit: Edit::Dabs(Brush {
         centre: Centre::OverFirstSurface,
         apply,
+        on_detail: OnDetail::Drags(length_mm),
     }),
     ..Tool::BRUSH
 };
@@ -24,10 +26,14 @@ pub static SMUDGE: Tool = Tool {
 /// The longest drag of one dab, in radii. It stretches or squeezes the clay by less than half.
 const LONGEST: f32 = 0.3;
 
-fn apply(clay: &mut Clay, dab: &Dab) {
-    // At a strength of 1 the middle keeps up with the brush.
+/// How far a dab drags the clay under its middle. At a strength of 1 that keeps up with the brush.
+fn length_mm(dab: &Dab) -> f32 {
     let way_mm = dab.travel_mm.reject_from_normalized(dab.normal).length();
-    let length_mm = way_mm.min(dab.amount.min(LONGEST) * dab.radius_mm);
+    way_mm.min(dab.amount.min(LONGEST) * dab.radius_mm)
+}
+
+fn apply(clay: &mut Clay, dab: &Dab) {
+    let length_mm = length_mm(dab);
     if length_mm > 0.0 {
         let mut footprint = dab.footprint(clay);
         footprint.direction = footprint.heading;

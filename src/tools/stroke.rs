@@ -23,6 +23,11 @@ pub trait ToolWork: Send {
         None
     }
 
+    /// What is to be seen and felt in place of the clay, which does not change until the stroke ends.
+    fn stand_in(&self) -> Option<&Clay> {
+        None
+    }
+
     /// Does what is left to do when the button comes up.
     fn finish(&mut self, _clay: &mut Clay) {}
 }

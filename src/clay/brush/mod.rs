@@ -5,7 +5,7 @@
 mod cover;
 pub mod flow;
 mod footprint;
-mod form_curvature;
+mod forms;
 pub mod lanes;
 mod padded;
 mod repaint;
@@ -16,9 +16,10 @@ mod window;
 
 pub use cover::Cover;
 pub use footprint::{Footprint, Pattern};
-pub use form_curvature::FormCurvature;
+pub use forms::{FormCurvature, form_normals};
 pub use padded::Padded;
 pub use repaint::{Rounding, repaint};
 pub use stencil::Stencil;
 pub use touch::Touch;
 pub use warp::Warp;
+pub(super) use window::Window;

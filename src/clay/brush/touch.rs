@@ -68,6 +68,14 @@ impl Touch {
         self.footprints[0].radius
     }
 
+    /// True for every region that a footprint comes within `margin` of, and for some more.
+    pub fn comes_within(&self, margin: f32, region: Region) -> bool {
+        self.footprints.iter().any(|footprint| {
+            let gap = (region.middle() - footprint.centre).abs() - region.half_side();
+            gap.max(Vec3::ZERO).length() < footprint.reach() + margin
+        })
+    }
+
     fn reaches(&self, region: Region) -> bool {
         self.footprints
             .iter()
@@ -115,10 +123,7 @@ pub fn in_the_way(root: Region, leaves: &[(Region, Neighbourhood)]) -> Vec<Regio
             let beside = region.shifted(direction.step());
             if is_clear(around.node(direction)) && root.contains(beside) {
                 // The tree is balanced, so a coarser neighbour is of the next level.
-                in_the_way.push(Region {
-                    level: region.level + 1,
-                    centre: (beside.centre >> 1) | 1,
-                });
+                in_the_way.push(beside.ancestor(1));
             }
         }
     }

@@ -35,7 +35,7 @@ impl Window {
             first[axis] = low[axis].floor().fast_reduce_min() as i32;
             last[axis] = -(-high[axis].floor()).fast_reduce_min() as i32;
         }
-        let corner = (region.centre - 1) * (SIDE as i32 / 2);
+        let corner = region.first_sample();
         let size = last - first + SIDE as i32 + 1;
         let mut window = Self {
             corner,
@@ -53,7 +53,7 @@ impl Window {
             self.distances.size,
         );
         for region in Region::all_within(self.distances.bounds(), level) {
-            let start = (region.centre - 1) * (SIDE as i32 / 2);
+            let start = region.first_sample();
             let end = start + SIDE as i32;
             let (node, found_level) = source.find(region);
             let has_paint = node.paint().is_some()

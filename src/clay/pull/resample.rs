@@ -59,11 +59,7 @@ impl Clay {
 
         let root_level = self.root_region().level;
         let holds_surface = |region: Region| {
-            let ancestor = |up: i32| Region {
-                level: region.level + up,
-                centre: (region.centre >> up) | 1,
-            };
-            (0..root_level - region.level).any(|up| reached.contains(&ancestor(up)))
+            (0..root_level - region.level).any(|up| reached.contains(&region.ancestor(up)))
         };
         let warped = self
             .leaves_where(reaches)

@@ -56,6 +56,8 @@ struct Answer {
     snapshot: Arc<Snapshot>,
     /// The one piece that the tool can cut.
     workable: Option<PieceId>,
+    /// What the snapshot's surfaces were made from.
+    shown: Document,
     /// The clay that its mask protects.
     masked: Option<SphereTree>,
 }
@@ -174,7 +176,7 @@ impl Volume {
 
     fn remesh(&mut self) {
         let before = self.surfaces.triangle_count();
-        self.surfaces.update(self.editor.document());
+        self.surfaces.update(&self.editor.shown());
         if self.surfaces.triangle_count() > before + TOO_MANY_FOR_A_FRAME {
             self.surfaces
                 .iter()
@@ -220,15 +222,14 @@ impl Volume {
             sequence: self.sequence,
             snapshot,
             workable: self.workable(),
+            shown: self.editor.shown(),
             masked: self.masked.tree().map(|tree| tree.placed(to_outer)),
         });
     }
 
     fn deliver(&mut self, now: Duration) {
         while let Some(answer) = self.answers.pop_front_if(|answer| answer.due <= now) {
-            let Snapshot {
-                surfaces, document, ..
-            } = &*answer.snapshot;
+            let surfaces = &answer.snapshot.surfaces;
             let (is_felt, workable) = (
                 !self.is_intangible,
                 answer.workable.filter(|_| !self.is_intangible),
@@ -238,7 +239,7 @@ impl Volume {
             self.link.publish_with_field(
                 surfaces.tree(|_| is_felt),
                 obstacles,
-                field_of(document, workable),
+                field_of(&answer.shown, workable),
                 answer.sequence,
             );
             self.snapshots.send(answer.snapshot);

@@ -1,6 +1,6 @@
-//! The curvature of the large forms under a brush, which costs the same and is the same whatever detail they carry.
+//! The curvature and the normals of the large forms under a brush, which are the same whatever detail those carry.
 //!
-//! It is that of the surfaces of equal fullness, once the clay has been blurred. The mean of the real surface's curvature would
+//! They are those of the surfaces of equal fullness, once the clay has been blurred. The mean of the real surface's curvature would
 //! not do: pores with sharp rims have a mean that is far from that of the form which they lie on.
 
 use barro_haptics::simd::{f32x8, vectorised};
@@ -24,26 +24,22 @@ pub struct FormCurvature(Grid<f32>);
 impl FormCurvature {
     /// It may be asked about samples that are of `level` or finer.
     pub fn under(clay: &Clay, footprint: &Footprint, level: i32) -> Self {
-        let of_brush = (footprint.radius / CELLS_IN_RADIUS).log2().floor() as i32;
-        let level = of_brush.max(level);
+        let level = cell_level(footprint.radius).max(level);
         let size = Region::root(level).sample_size();
         let bounds = Bounds::new(footprint.centre, footprint.centre)
             .grown(footprint.reach() + MARGIN * size);
         let mut grid = clay.fullness(level, bounds);
-        vectorised(
+        grid.blur();
+        grid.blur();
+        let [mut bends, mut slopes] = vectorised(
             #[inline(always)]
-            || {
-                let strides = grid.strides();
-                blur(&mut grid.values, strides);
-                blur(&mut grid.values, strides);
-                let [mut bends, mut slopes] = bends_and_slopes(&grid.values, strides);
-                blur(&mut bends, strides);
-                blur(&mut slopes, strides);
-                for ((value, bend), slope) in grid.values.iter_mut().zip(bends).zip(slopes) {
-                    *value = bend / ((slope + 1e-3) * size);
-                }
-            },
+            || bends_and_slopes(&grid),
         );
+        bends.blur();
+        slopes.blur();
+        for ((value, bend), slope) in grid.values.iter_mut().zip(bends.values).zip(slopes.values) {
+            *value = bend / ((slope + 1e-3) * size);
+        }
         Self(grid)
     }
 
@@ -53,25 +49,36 @@ impl FormCurvature {
     }
 }
 
-/// Along each axis by 1, 2, 1. The outermost cells come out wrong.
-#[inline(always)]
-fn blur(values: &mut Vec<f32>, strides: [usize; 3]) {
-    let mut blurred = values.clone();
-    for stride in strides {
-        let around = values
-            .iter()
-            .zip(&values[stride..])
-            .zip(&values[2 * stride..]);
-        for (blurred, ((before, own), after)) in blurred[stride..].iter_mut().zip(around) {
-            *blurred = (before + after) * 0.25 + own * 0.5;
+/// At the samples of a leaf: the X, Y and Z of the way out of the forms that a brush of this radius sees. It is not of unit length,
+/// and is zero far from any.
+pub fn form_normals(clay: &Clay, region: Region, radius: f32) -> [Rows; 3] {
+    let level = cell_level(radius).max(region.level);
+    // One cell each for the blur, the differences and the interpolation.
+    let mut grid = clay.fullness(
+        level,
+        region
+            .bounds()
+            .grown(3.0 * Region::root(level).sample_size()),
+    );
+    grid.blur();
+    grid.strides().map(|stride| {
+        let mut falls = grid.clone();
+        let around = grid.values.iter().zip(&grid.values[2 * stride..]);
+        for (fall, (before, after)) in falls.values[stride..].iter_mut().zip(around) {
+            *fall = before - after;
         }
-        std::mem::swap(values, &mut blurred);
-    }
+        falls.interpolated(region)
+    })
+}
+
+fn cell_level(radius: f32) -> i32 {
+    (radius / CELLS_IN_RADIUS).log2().floor() as i32
 }
 
 /// For each cell: the curvature times the slope, and the slope. The outermost cells come out wrong.
 #[inline(always)]
-fn bends_and_slopes(fullness: &[f32], strides: [usize; 3]) -> [Vec<f32>; 2] {
+fn bends_and_slopes(grid: &Grid<f32>) -> [Grid<f32>; 2] {
+    let (fullness, strides) = (&grid.values, grid.strides());
     let (mut bends, mut slopes) = (vec![0.0; fullness.len()], vec![0.0; fullness.len()]);
     let margin = strides[1] + strides[2];
     for place in (margin..fullness.len() - margin - SIDE).step_by(SIDE) {
@@ -101,5 +108,5 @@ fn bends_and_slopes(fullness: &[f32], strides: [usize; 3]) -> [Vec<f32>; 2] {
         bends[place..][..SIDE].copy_from_slice((bend * kept).as_array());
         slopes[place..][..SIDE].copy_from_slice((squared.sqrt() * squared * kept).as_array());
     }
-    [bends, slopes]
+    [bends, slopes].map(|values| Grid { values, ..*grid })
 }
