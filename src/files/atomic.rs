@@ -36,6 +36,18 @@ pub fn write_file(path: &Path, fill: impl FnOnce(&mut Sink) -> io::Result<()>) -
     Ok(())
 }
 
+/// Makes a folder and those that are missing above it, so that they survive a power cut. A folder's name is stored
+/// in its parent, so without this a synced file could be lost with the new folder that holds it.
+pub(super) fn create_folders(path: &Path) -> io::Result<()> {
+    let missing = Vec::from_iter(path.ancestors().take_while(|folder| !folder.exists()));
+    fs::create_dir_all(path)?;
+    missing
+        .into_iter()
+        .rev()
+        .for_each(|folder| sync_folder(parent(folder)));
+    Ok(())
+}
+
 /// A set of files that appear in a folder together, on [`commit`](Self::commit).
 ///
 /// Dropped without that, it leaves nothing: no file, no new folder, and earlier results untouched.
@@ -159,8 +171,7 @@ fn move_to_new_folder(staged: &Path, target: &Path) -> io::Result<()> {
         .skip(1)
         .take_while(|up| !up.exists())
         .collect();
-    let moved =
-        fs::create_dir_all(parent(&target)).and_then(|()| platform::rename(staged, &target));
+    let moved = create_folders(parent(&target)).and_then(|()| platform::rename(staged, &target));
     if moved.is_err() {
         for folder in missing {
             // The move's own error is the one to report.

@@ -1,6 +1,5 @@
 //! What Barro keeps for the user between runs, in the system's usual folders.
 
-use std::fs;
 use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::{self, Path, PathBuf};
@@ -37,7 +36,7 @@ pub(super) fn find_folder(folder: Folder) -> Result<PathBuf> {
 
 pub(super) fn make_folder(folder: Folder) -> Result<PathBuf> {
     let path = find_folder(folder)?;
-    fs::create_dir_all(&path).map_err(|error| atomic::write_failure(&path, &error))?;
+    atomic::create_folders(&path).map_err(|error| atomic::write_failure(&path, &error))?;
     Ok(path)
 }
 
@@ -50,7 +49,7 @@ pub(super) fn read_own_file(folder: Folder, name: &str) -> Option<String> {
 /// A new name for a copy of work that could not wait for the sculptor to choose one.
 pub fn rescue_path() -> Result<PathBuf> {
     let folder = find_folder(Folder::State)?.join("rescued");
-    fs::create_dir_all(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
+    atomic::create_folders(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
     let mut paths = (1..).map(|number| folder.join(format!("work-{number}.barro")));
     Ok(paths
         .find(|path| !path.exists())
@@ -174,7 +173,7 @@ impl Preferences {
             return Ok(());
         }
         let text = self.written_into(old_text.parse()?, &stored).to_string();
-        fs::create_dir_all(folder).map_err(|error| atomic::write_failure(folder, &error))?;
+        atomic::create_folders(folder).map_err(|error| atomic::write_failure(folder, &error))?;
         atomic::write_file(&path, |out| out.write_all(text.as_bytes()))
     }
 
@@ -284,6 +283,8 @@ fn remove_keeping_comments(file: &mut DocumentMut, key: &str) {
 
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]

@@ -1,6 +1,5 @@
 //! Rig profiles: where they are kept, reading them, and writing a calibration back into one.
 
-use std::fs;
 use std::io::Write;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -227,7 +226,7 @@ pub fn own_path(name: &Path) -> Option<PathBuf> {
 /// Fails if no profile can be written at `path`. Barro's own folder for them is made if need be.
 pub fn prepare_to_save(path: &Path) -> Result<()> {
     if let Some(folder) = own_folder().filter(|folder| path.starts_with(folder)) {
-        fs::create_dir_all(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
+        atomic::create_folders(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
     }
     atomic::check_writable(path)
 }

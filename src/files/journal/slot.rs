@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::files::atomic;
 use crate::platform;
 
 const PREFIX: &str = "journal-";
@@ -16,7 +17,7 @@ pub struct Slot {
 
 impl Slot {
     pub fn create(parent: &Path) -> io::Result<Self> {
-        fs::create_dir_all(parent)?;
+        atomic::create_folders(parent)?;
         // Until it is locked, another copy can take the empty folder for abandoned and remove it. Locking it under
         // another name would prevent that, but Windows cannot rename a folder that has an open file.
         let attempt = || {
