@@ -3,9 +3,11 @@
 use egui::{Context, Event, Key, Modifiers, RawInput};
 
 use super::*;
-use crate::clay::Clay;
+use crate::clay::{Axis, Clay};
 use crate::document::Document;
+use crate::files::exchange::Overview;
 use crate::files::stock::Shape;
+use crate::files::unit::Unit;
 use crate::ui::GuideChoice;
 
 #[derive(Default)]
@@ -87,6 +89,39 @@ impl Fixture {
         }
         requests
     }
+
+    /// Drops a model without a unit. Returns what answers its overview, once that is to be done.
+    fn drop_model(&mut self, side: f64) -> impl FnOnce(&mut Self) + use<> {
+        self.panels.take_dropped("ear.obj".into());
+        let [Request::Job(JobRequest::Overview(_, hints))] = self.run(false, None)[..] else {
+            panic!("no overview is asked for");
+        };
+        let overview = Overview {
+            sides_mm: Some(glam::DVec3::splat(side)),
+            has_units: false,
+            up: Axis::Y,
+            scan: None,
+        };
+        move |fixture| {
+            fixture
+                .panels
+                .take_overview("ear.obj".as_ref(), hints, Ok(overview))
+        }
+    }
+}
+
+#[test]
+fn reading_waits_for_the_overview_and_takes_the_unit_that_it_suggests() {
+    for (side, unit) in [(0.15, Some(Unit::M)), (150.0, None)] {
+        let mut fixture = Fixture::default();
+        let answer = fixture.drop_model(side);
+        assert!(fixture.run(false, Some(Key::Enter)).is_empty() && fixture.panels.is_modal());
+        answer(&mut fixture);
+        assert!(matches!(
+            &fixture.run(false, None)[..],
+            [Request::Job(JobRequest::Insert(stock))] if matches!(stock.shape, Shape::File { hints, .. } if hints.unit == unit)
+        ));
+    }
 }
 
 #[test]
@@ -106,11 +141,7 @@ fn a_dropped_document_is_opened_and_a_dropped_model_becomes_a_piece() {
         matches!(&fixture.run(true, None)[..], [Request::Job(JobRequest::Open(stock))] if stock.shape == opened)
     );
 
-    fixture.panels.take_dropped("ear.obj".into());
-    assert!(matches!(
-        fixture.run(false, None)[..],
-        [Request::Job(JobRequest::Overview(..))]
-    ));
+    fixture.drop_model(40.0)(&mut fixture);
     assert!(matches!(
         &fixture.run(false, Some(Key::Enter))[..],
         [Request::Job(JobRequest::Insert(stock))] if matches!(stock.shape, Shape::File { hints, .. } if hints.upright)

@@ -50,6 +50,8 @@ pub(super) struct ImportForm {
     asked: Option<Hints>,
     overview: Option<(Hints, Result<Overview, String>)>,
     has_suggested: bool,
+    /// Whether Read has been pressed. It takes effect once the overview has had its say on the unit.
+    is_confirmed: bool,
 }
 
 impl ImportForm {
@@ -70,6 +72,7 @@ impl ImportForm {
             asked: None,
             overview: None,
             has_suggested: false,
+            is_confirmed: false,
             path,
         })
     }
@@ -84,6 +87,17 @@ impl ImportForm {
             pieces: true,
             ..self.hints
         }
+    }
+
+    fn has_current_overview(&self) -> bool {
+        self.overview
+            .as_ref()
+            .is_some_and(|(hints, _)| *hints == self.overview_hints())
+    }
+
+    /// Whether an overview may yet change the unit and the detail.
+    fn awaits_suggestions(&self) -> bool {
+        self.kind != Kind::Picture && !self.has_suggested && !self.has_current_overview()
     }
 
     fn take_overview(&mut self, hints: Hints, overview: Result<Overview, String>) {
@@ -130,10 +144,7 @@ impl ImportForm {
 
     /// Returns what is wrong with what has been typed, if anything is.
     fn show(&mut self, ui: &mut Ui) -> Option<&'static str> {
-        let is_current = self
-            .overview
-            .as_ref()
-            .is_some_and(|(hints, _)| *hints == self.overview_hints());
+        let is_current = self.has_current_overview();
         let overview = self
             .overview
             .as_ref()
@@ -310,12 +321,19 @@ impl Panels {
         ));
         let fault = form.show(ui);
         fault.map(|fault| ui.colored_label(DANGER, fault));
-        let answer =
-            answers(ui, ["Read", "Cancel"]).filter(|&answer| answer != 0 || fault.is_none());
-        if answer == Some(0) {
+        if form.is_confirmed && form.awaits_suggestions() {
+            ui.colored_label(FAINT, "It will be read as soon as its size is known.");
+        }
+        let answer = answers(ui, ["Read", "Cancel"]);
+        if answer == Some(1) {
+            return true;
+        }
+        form.is_confirmed = (form.is_confirmed || answer == Some(0)) && fault.is_none();
+        let is_read = form.is_confirmed && !form.awaits_suggestions();
+        if is_read {
             self.guard(Request::open_or_insert(form.stock(), form.as_piece), state);
         }
-        answer.is_some()
+        is_read
     }
 
     /// Keeps one overview under way for the dialog while it lacks one, and none otherwise.
