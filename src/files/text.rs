@@ -7,7 +7,7 @@ use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 use chardetng::EncodingDetector;
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::shapes::limits::check_bytes_fit;
 
@@ -92,6 +92,17 @@ pub fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
     (!has_early_nul(text.as_bytes())).then(|| normalise(text))
 }
 
+/// About the most memory that [`decode`] takes for its copies, in bytes.
+pub fn bytes_to_decode(bytes: &[u8]) -> usize {
+    let copies = match marked_or_wide_encoding(bytes) {
+        Some((encoding, _)) if encoding != UTF_8 => 2,
+        None if has_early_nul(bytes) => 0,
+        // A byte of a legacy code page may become three.
+        _ => str::from_utf8(bytes).map_or(3, |text| usize::from(!is_plain(text))),
+    };
+    copies * bytes.len()
+}
+
 fn has_early_nul(bytes: &[u8]) -> bool {
     bytes.iter().take(SNIFFED_BYTES).any(|&byte| byte == 0)
 }
@@ -132,15 +143,19 @@ fn guess_code_page(bytes: &[u8]) -> &'static Encoding {
     detector.guess(None, false)
 }
 
-fn normalise(text: Cow<'_, str>) -> Cow<'_, str> {
-    // DOS ends a file with Ctrl-Z, and joining files leaves byte-order marks in the middle.
-    const UNUSUAL: [char; 6] = ['\r', '\u{85}', '\u{2028}', '\u{2029}', '\u{1A}', '\u{FEFF}'];
-    let is_plain = if text.is_ascii() {
+/// DOS ends a file with Ctrl-Z, and joining files leaves byte-order marks in the middle.
+const UNUSUAL: [char; 6] = ['\r', '\u{85}', '\u{2028}', '\u{2029}', '\u{1A}', '\u{FEFF}'];
+
+fn is_plain(text: &str) -> bool {
+    if text.is_ascii() {
         !text.contains('\r') && !text.contains('\u{1A}')
     } else {
         !text.contains(UNUSUAL)
-    };
-    if is_plain {
+    }
+}
+
+fn normalise(text: Cow<'_, str>) -> Cow<'_, str> {
+    if is_plain(&text) {
         return text;
     }
     let mut plain = String::with_capacity(text.len());

@@ -41,6 +41,29 @@ pub fn check_triangles(count: u64) -> Result<()> {
         .map_err(|error| anyhow!("{error}; simplify it first"))
 }
 
+/// Applies [`check_triangles`] to a mesh while it is read, for files that do not declare their counts.
+#[derive(Default)]
+pub struct GrowthCheck {
+    checked: usize,
+}
+
+impl GrowthCheck {
+    /// Asks the system only when the count has grown by an eighth, so it may be called for every item.
+    #[inline]
+    pub fn check(&mut self, count: usize) -> Result<()> {
+        if count > self.checked + self.checked / 8 {
+            self.checked = count;
+            // What the whole would need is not known yet, so the refusal says how many would fit.
+            ensure!(
+                check_triangles(count as u64).is_ok(),
+                "it has over {} triangles or vertices, which is all that the limit and the free memory allow; simplify it first",
+                most_triangles()
+            );
+        }
+        Ok(())
+    }
+}
+
 /// The most that [`check_triangles`] would pass now.
 pub fn most_triangles() -> u64 {
     free_bytes()

@@ -29,9 +29,10 @@ impl Fault {
         ))
     }
 
+    /// A line that it has already stands.
     pub fn on_line(self, line: usize) -> Self {
         Self {
-            line: Some(line),
+            line: self.line.or(Some(line)),
             ..self
         }
     }

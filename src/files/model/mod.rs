@@ -26,7 +26,7 @@ use self::fault::Fault;
 use super::text;
 use crate::clay::{Axis, Progress};
 use crate::files::{has_extension, upright};
-use crate::shapes::limits::check_triangles;
+use crate::shapes::limits::{check_bytes_fit, check_triangles};
 use crate::shapes::{Compound, PaintedMesh, Sampling, drop_far_vertices};
 use crate::surface::{Surface, TriangleMesh};
 
@@ -95,6 +95,8 @@ fn parse(bytes: &[u8], context: &mut Context) -> Result<Model, Fault> {
     {
         return Err(Fault::new(format!("is {what}; {way_out}")));
     } else {
+        check_bytes_fit(text::bytes_to_decode(bytes) as f64)
+            .map_err(|error| Fault::new(format!("{error}; simplify it first")))?;
         match text::decode(bytes) {
             None => (Stl, plain(stl::parse_binary(bytes, context)?)),
             Some(text) if text.trim().is_empty() => return Err(foreign("empty")),

@@ -9,6 +9,8 @@ use super::context::Context;
 use crate::shapes::{Blend, Layer, Lookup, PaintedMesh, Texture, Tint, triangulate};
 
 pub const DEGENERATE_FACES: &str = "faces with fewer than three corners";
+/// A face with only some such corners is refused, as it is a part of the surface that cannot be placed.
+pub const NOWHERE_FACES: &str = "faces none of whose corners are numbers";
 
 /// A texture comes with a place for each corner, which runs from 0 at the picture's bottom left.
 pub fn add_polygon(

@@ -6,10 +6,10 @@ use glam::{DVec3, Vec3};
 
 use super::context::Context;
 use super::fault::{Fault, next_index, parse_position};
-use super::polygons::DEGENERATE_FACES;
+use super::polygons::{DEGENERATE_FACES, NOWHERE_FACES};
 use super::precision::round_apart;
 
-use crate::shapes::limits::check_triangles;
+use crate::shapes::limits::{GrowthCheck, check_triangles};
 use crate::shapes::triangulate;
 use crate::surface::TriangleMesh;
 
@@ -17,6 +17,8 @@ use crate::surface::TriangleMesh;
 const TITLE_BYTES: usize = 80;
 /// A normal and three corners in `f32`, and two spare bytes.
 const FACET_BYTES: usize = 50;
+/// Text that does not begin as STL does is still that, if a facet starts within this many words.
+const SNIFFED_WORDS: usize = 1000;
 
 /// The number of facets that a binary file declares, and the bytes that should hold them.
 fn split_header(bytes: &[u8]) -> Option<(u64, &[u8])> {
@@ -56,10 +58,9 @@ pub fn parse_binary(bytes: &[u8], context: &mut Context) -> Result<TriangleMesh,
             .iter()
             .take_while(|facet| is_plausible(facet))
             .count();
-    let (is_whole, spare) = (
-        count == facets.len() && leftover.is_empty(),
-        &body[count * FACET_BYTES..],
-    );
+    let spare = &body[count * FACET_BYTES..];
+    let is_whole = count == facets.len() && matches!(leftover, b"" | b"\n" | b"\r\n" | b"\x1A")
+        || (declared == 0 && count > 0 && is_padding(spare));
     // With a count that is right or too low, the file is not cut short. What follows must then be the lesser part.
     let has_sound_end = trusted > 0 && (is_padding(spare) || spare.len() < count * FACET_BYTES);
     if !is_whole && !has_sound_end {
@@ -80,7 +81,14 @@ pub fn parse_binary(bytes: &[u8], context: &mut Context) -> Result<TriangleMesh,
         ));
     }
     let facets = &facets[..count];
-    if facets.iter().any(|facet| facet[48..] != facets[0][48..]) {
+    // Some programs fill the spare bytes with spaces. Materialise's put the whole model's colour in the title.
+    if facets
+        .iter()
+        .any(|facet| !matches!(facet[48..], [0, 0] | [b' ', b' ']))
+        || bytes[..TITLE_BYTES]
+            .windows(6)
+            .any(|word| word == b"COLOR=")
+    {
         context.omissions.note("its triangles carry colours or other marks, which are left out; export it as PLY or 3MF to keep colours");
     }
 
@@ -89,9 +97,14 @@ pub fn parse_binary(bytes: &[u8], context: &mut Context) -> Result<TriangleMesh,
     let mut triangles = Vec::with_capacity(facets.len());
     for (number, facet) in (1_u64..).zip(facets) {
         let numbers = facet.as_chunks::<4>().0;
+        let corners =
+            [1, 2, 3].map(|at| Vec3::from(numbers.as_chunks::<3>().0[at].map(f32::from_le_bytes)));
+        if !corners.iter().any(|corner| corner.is_finite()) {
+            context.omissions.count(NOWHERE_FACES, 1);
+            continue;
+        }
         let mut triangle = [0; 3];
-        for (index, corner) in triangle.iter_mut().zip(&numbers.as_chunks::<3>().0[1..]) {
-            let position = Vec3::from(corner.map(f32::from_le_bytes));
+        for (index, position) in triangle.iter_mut().zip(corners) {
             if !position.is_finite() {
                 return Err(Fault::new(format!(
                     "triangle {number} has a corner at {position}, which is not a finite number; remove the triangle or export the model again"
@@ -110,12 +123,20 @@ fn is_comment(word: &str) -> bool {
 }
 
 pub fn is_ascii_stl(text: &str) -> bool {
-    let mut keywords = text
-        .lines()
-        .filter_map(|line| line.split_whitespace().next());
-    keywords
-        .find(|word| !is_comment(word))
+    let lines = text.lines().filter(|line| !is_comment(line.trim_start()));
+    let words = Vec::from_iter(lines.flat_map(str::split_whitespace).take(SNIFFED_WORDS));
+    words
+        .first()
         .is_some_and(|word| is(word, "solid") || is(word, "facet"))
+        || words.array_windows().any(|&[first, second]| {
+            starts_facet((first, second)) || (is(first, "outer") && is(second, "loop"))
+        })
+}
+
+/// For a keyword that a name may follow without a space.
+fn begins_with(word: &str, keyword: &str) -> bool {
+    word.get(..keyword.len())
+        .is_some_and(|start| is(start, keyword))
 }
 
 fn is(word: &str, keyword: &str) -> bool {
@@ -127,7 +148,7 @@ pub fn parse_ascii(text: &str, context: &mut Context) -> Result<TriangleMesh, Fa
     let mut last_line = 0;
     for (number, line) in (1..).zip(text.lines()) {
         reader
-            .read_line(line)
+            .read_line(line, number)
             .map_err(|fault| fault.on_line(number))?;
         last_line = number;
     }
@@ -145,6 +166,9 @@ pub fn parse_ascii(text: &str, context: &mut Context) -> Result<TriangleMesh, Fa
         .count(DEGENERATE_FACES, reader.degenerate_facets);
     context
         .omissions
+        .count(NOWHERE_FACES, reader.nowhere_facets);
+    context
+        .omissions
         .count("lines that are no part of STL", reader.unknown_lines);
     Ok(TriangleMesh::new(reader.positions, reader.triangles))
 }
@@ -158,11 +182,15 @@ struct AsciiReader {
     in_facet: bool,
     degenerate_facets: usize,
     unknown_lines: usize,
+    /// What is wrong with the first of this facet's corners that is not a number.
+    corner_fault: Option<Fault>,
+    nowhere_facets: usize,
+    growth: GrowthCheck,
 }
 
 impl AsciiReader {
     /// Programs differ on which keywords are one word, and on which may be left out. Only the vertices matter.
-    fn read_line(&mut self, line: &str) -> Result<(), Fault> {
+    fn read_line(&mut self, line: &str, number: usize) -> Result<(), Fault> {
         let (mut words, mut is_first) = (line.split_whitespace(), true);
         while let Some(word) = words.next() {
             let second = || words.clone().next().unwrap_or_default();
@@ -181,21 +209,31 @@ impl AsciiReader {
             };
             if is(word, "vertex") {
                 self.in_facet = true;
-                self.corners.push(next_index(&self.positions)?);
-                self.positions.push(parse_position(&mut words)?);
+                let position = parse_position(&mut words.clone());
+                match (position, words.nth(2)) {
+                    (Ok(position), _) => {
+                        self.corners.push(next_index(&self.positions)?);
+                        self.positions.push(position);
+                        self.growth.check(self.positions.len())?;
+                    }
+                    (Err(fault), Some(_)) if !line.contains(',') => {
+                        self.corner_fault.get_or_insert(fault.on_line(number));
+                    }
+                    (Err(fault), _) => return Err(fault),
+                }
             } else if is(word, "facet") || is(word, "facetnormal") {
-                self.end_facet();
+                self.end_facet()?;
                 self.in_facet = true;
             } else if is(word, "normal") {
                 words.nth(2);
             } else if ends("facet") || ends("loop") {
-                self.end_facet();
+                self.end_facet()?;
                 if is(word, "end") {
                     words.next();
                 }
-            } else if is(word, "solid") || ends("solid") {
-                self.end_facet();
-                self.in_solid = is(word, "solid");
+            } else if begins_with(word, "solid") || begins_with(word, "endsolid") || ends("solid") {
+                self.end_facet()?;
+                self.in_solid = begins_with(word, "solid");
                 // The rest is a name, unless the whole file is on one line.
                 let Some(name_words) = words
                     .clone()
@@ -222,11 +260,16 @@ impl AsciiReader {
         Ok(())
     }
 
-    fn end_facet(&mut self) {
-        self.degenerate_facets += usize::from(self.in_facet && self.corners.len() < 3);
+    fn end_facet(&mut self) -> Result<(), Fault> {
+        match self.corner_fault.take() {
+            Some(_) if self.corners.is_empty() => self.nowhere_facets += 1,
+            Some(fault) => return Err(fault),
+            None => self.degenerate_facets += usize::from(self.in_facet && self.corners.len() < 3),
+        }
         triangulate(&self.positions, &self.corners, &mut self.triangles);
         self.corners.clear();
         self.in_facet = false;
+        Ok(())
     }
 }
 

@@ -23,6 +23,7 @@ mod stitch;
 #[cfg(test)]
 mod tests;
 mod texture;
+mod thin_parts;
 
 use anyhow::{Context, Result, ensure};
 use barro_haptics::MeshShape;
@@ -37,6 +38,7 @@ use self::repair::{Repaired, repair};
 pub(super) use self::skin::Skin;
 use self::solid::MeshSolid;
 pub use self::texture::{Lookup, Texture, Tiling};
+use self::thin_parts::ThinParts;
 use super::Sampling;
 use super::limits::{RESOLUTIONS, check_longest_side, check_memory};
 use crate::clay::{Clay, Lattice, Progress};
@@ -101,6 +103,7 @@ pub fn mesh_to_clay(
             "its walls are thinner than a sample, and may get holes; raise --resolution".into(),
         );
     }
+    let thin_parts = ThinParts::of(&mesh, own);
     let solid = MeshSolid::new(
         Skin::new(mesh, own),
         first_cap,
@@ -113,6 +116,11 @@ pub fn mesh_to_clay(
         "the model encloses nothing at a resolution of {}, as it is nowhere a sample thick; raise the resolution, or {THICKEN}",
         sampling.resolution
     );
+    if let lost @ 1.. = thin_parts.count_lost(&clay) {
+        progress.note(format!(
+            "separate parts that are thinner than a sample are left out: {lost} in all; raise --resolution to keep them"
+        ));
+    }
     if let Some(repairs) = repairs.describe() {
         progress.note(format!("it is not a closed solid as it stands: {repairs}"));
     }

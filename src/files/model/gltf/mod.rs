@@ -10,14 +10,14 @@ mod schema;
 mod write;
 
 use glam::{DAffine3, DVec3};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::assembly::{MOST_PLACEMENTS, assemble, endless};
 use super::context::Context;
 use super::fault::Fault;
 use crate::files::text::{self, quoted};
 use crate::shapes::PaintedMesh;
-use crate::shapes::limits::check_triangles;
+use crate::shapes::limits::{check_bytes_fit, check_triangles};
 use buffers::{Buffers, item};
 use primitive::{Pose, PrimitiveReader};
 use schema::{Node, Root};
@@ -59,6 +59,10 @@ pub fn parse(
     own_buffer: Option<&[u8]>,
     context: &mut Context,
 ) -> Result<PaintedMesh, Fault> {
+    // Two bytes of JSON can make a node, and a list that grows has room for twice its length.
+    let objects = json.matches('{').count();
+    check_bytes_fit(2.0 * objects as f64 * size_of::<Node>() as f64)
+        .map_err(|error| Fault::new(format!("{error}; export it again as one mesh")))?;
     let mut root: Root = serde_json::from_str(json.trim_end_matches('\0')).map_err(|error| {
         Fault::new(format!("is not glTF 2.0 ({error}); export the model again"))
     })?;
@@ -80,7 +84,16 @@ pub fn parse(
     let to_mm = DAffine3::from_scale(DVec3::splat(MM_PER_M));
     let (mut meshes, mut placed, mut size) = (Vec::new(), Vec::new(), 0);
     let mut posed_before = FxHashMap::default();
-    for (at, place) in scene::placed_nodes(&root)? {
+    let nodes = scene::placed_nodes(&root)?;
+    let shown = FxHashSet::from_iter(nodes.iter().map(|&(at, _)| root.nodes[at].mesh));
+    let with_meshes = root.nodes.iter().filter(|node| node.mesh.is_some()).count();
+    let in_scene = FxHashSet::from_iter(nodes.iter().map(|&(at, _)| at)).len();
+    let never_shown = root.meshes.len().saturating_sub(shown.len());
+    context.omissions.count(
+        "meshes that are outside its scene",
+        (with_meshes - in_scene).max(never_shown),
+    );
+    for (at, place) in nodes {
         let node = &root.nodes[at];
         let mesh = item(&root.meshes, node.mesh.unwrap_or_default(), "mesh")?;
         let skin = node.skin.filter(|_| {

@@ -7,6 +7,7 @@ use glam::Vec2;
 
 use crate::files::model::context::{Context, find};
 use crate::files::text::{self, quoted};
+use crate::shapes::limits::check_triangles;
 use crate::shapes::{Lookup, Tiling};
 use crate::surface::Colour;
 
@@ -18,6 +19,8 @@ const MOST_LIBRARIES: usize = 100;
 pub struct Material {
     pub colour: Option<Colour>,
     pub map: Option<Map>,
+    /// Most programs repeat the diffuse texture there.
+    pub has_ambient_map: bool,
     /// Whether it has maps for anything but its colour.
     pub has_other_maps: bool,
 }
@@ -50,7 +53,13 @@ pub fn read(statements: &[String], context: &mut Context) -> HashMap<String, Mat
         let mut is_read = !paths.is_empty();
         for path in paths {
             let bytes = text::read_named(&path, MAX_LIBRARY_BYTES).ok();
-            match bytes.as_deref().and_then(text::decode) {
+            // A material takes about as much memory as a triangle.
+            let fits = |text: &str| check_triangles(text.lines().count() as u64).is_ok();
+            match bytes
+                .as_deref()
+                .and_then(text::decode)
+                .filter(|text| fits(text))
+            {
                 Some(text) => parse(&text, path.with_file_name(""), &mut materials),
                 None => is_read = false,
             }
@@ -87,9 +96,10 @@ fn parse(text: &str, folder: PathBuf, materials: &mut HashMap<String, Material>)
                 });
             }
             ("map_kd", Some(material)) => material.map = Some(parse_map(rest, folder.clone())),
+            ("map_ka", Some(material)) => material.has_ambient_map = true,
             (other, Some(material)) => {
-                material.has_other_maps |= (other.starts_with("map_") && other != "map_ka")
-                    || ["bump", "disp", "decal", "norm"].contains(&other);
+                material.has_other_maps |=
+                    other.starts_with("map_") || ["bump", "disp", "decal", "norm"].contains(&other);
             }
             _ => {}
         }

@@ -11,9 +11,10 @@ use indexmap::IndexSet;
 
 use super::context::Context;
 use super::fault::{Fault, next_index, parse_position};
-use super::polygons::{add_polygon, cover};
+use super::polygons::{NOWHERE_FACES, add_polygon, cover};
 use crate::files::text::quoted;
 use crate::shapes::PaintedMesh;
+use crate::shapes::limits::{GrowthCheck, check_triangles};
 use crate::surface::{Colour, TriangleMesh, UNPAINTED};
 pub use write::write;
 
@@ -43,6 +44,7 @@ struct Statements {
     materials: IndexSet<String>,
     material: Option<u32>,
     first_free_form: Option<usize>,
+    growth: GrowthCheck,
 }
 
 pub fn is_obj(text: &str) -> bool {
@@ -56,7 +58,9 @@ pub fn parse(text: &str, context: &mut Context) -> Result<PaintedMesh, Fault> {
     for (line, statement) in statements(text) {
         read.add(&statement, line, context)
             .map_err(|fault| fault.on_line(line))?;
+        read.check_growth()?;
     }
+    check_triangles(read.corners.len().saturating_sub(2 * read.faces.len()) as u64)?;
     if let Some(line) = read.first_free_form.filter(|_| read.faces.is_empty()) {
         return Err(
             Fault::new("has a free-form surface; export the model as a polygon mesh").on_line(line),
@@ -67,6 +71,17 @@ pub fn parse(text: &str, context: &mut Context) -> Result<PaintedMesh, Fault> {
 }
 
 impl Statements {
+    fn check_growth(&mut self) -> Result<(), Fault> {
+        let counts = [
+            self.positions.len(),
+            self.faces.len(),
+            self.corners.len() / 3,
+            self.places.len() / 3,
+            self.materials.len() + self.libraries.len(),
+        ];
+        Ok(self.growth.check(counts.into_iter().fold(0, usize::max))?)
+    }
+
     fn add(&mut self, statement: &str, line: usize, context: &mut Context) -> Result<(), Fault> {
         let mut words = statement.split_whitespace();
         let keyword = words.next().unwrap_or_default();
@@ -104,6 +119,7 @@ impl Statements {
                     let place = place
                         .and_then(|number| parse_corner(number, self.places.len() as u32).ok());
                     self.corner_places.push(place.unwrap_or(NO_PLACE));
+                    self.growth.check(self.corners.len() / 3)?;
                 }
                 self.faces.push(Face {
                     line,
@@ -137,6 +153,15 @@ impl Statements {
             "materials that no library describes",
             self.materials.iter().zip(&used).filter(is_unknown).count(),
         );
+        let unused = library
+            .iter()
+            .filter(|(name, _)| !self.materials.contains(*name));
+        context.omissions.count(
+            "the textures of materials that no `usemtl` names",
+            unused
+                .filter(|(_, material)| material.map.is_some() || material.has_ambient_map)
+                .count(),
+        );
         // Programs give a model that was never painted one grey material.
         let mut plain_colours = used.iter().flatten().filter_map(|material| material.colour);
         let has_colours = colours.is_empty()
@@ -153,6 +178,12 @@ impl Statements {
             context.omissions.count(
                 "materials' maps for bumps, gloss and the like",
                 has_other_maps.into(),
+            );
+            let is_only_ambient =
+                map.is_none() && material.is_some_and(|material| material.has_ambient_map);
+            context.omissions.count(
+                "textures that are given as `map_Ka` and not as `map_Kd`",
+                is_only_ambient.into(),
             );
         }
 
@@ -182,6 +213,10 @@ impl Statements {
                     .ok()
             };
             if let Some(at) = face.iter().find_map(unusable) {
+                if face.iter().all(|corner| unusable(corner).is_some()) {
+                    context.omissions.count(NOWHERE_FACES, 1);
+                    continue;
+                }
                 return Err(self.unusable.swap_remove(at).1);
             }
             let material = material.map(|at| at as usize);

@@ -13,6 +13,7 @@ use super::context::Context;
 use super::fault::Fault;
 use super::polygons::{add_polygon, cover};
 use crate::files::text::quoted;
+use crate::shapes::limits::{GrowthCheck, check_triangles};
 use crate::shapes::{Lookup, PaintedMesh};
 use crate::surface::{Colour, TriangleMesh, UNPAINTED};
 use body::Body;
@@ -80,6 +81,13 @@ pub fn parse(bytes: &[u8], context: &mut Context) -> Result<PaintedMesh, Fault> 
             );
         }
     }
+    // The header counts faces, and one face or strip may have any number of triangles.
+    check_triangles(
+        records
+            .corners
+            .len()
+            .saturating_sub(2 * records.faces.len()) as u64,
+    )?;
     records.into_mesh(&header, context)
 }
 
@@ -137,6 +145,7 @@ impl Records {
             list("texcoord").filter(|_| has_textures),
         );
         let mut values = vec![0.0; element.properties.len()];
+        let mut growth = GrowthCheck::default();
         for _ in 0..element.count {
             body.begin_record();
             let starts = (self.corners.len(), self.corner_places.len());
@@ -152,6 +161,7 @@ impl Records {
                     } else if places == Some(at) {
                         self.corner_places.push(item as f32);
                     }
+                    growth.check((self.corners.len() / 3).max(self.corner_places.len() / 6))?;
                 }
             }
             let colour = channels.and_then(|channels| {

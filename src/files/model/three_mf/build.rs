@@ -1,6 +1,6 @@
 //! Follows a 3MF file's build through its objects, to the meshes and the booleans between them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::Read;
 use std::rc::Rc;
 
@@ -17,7 +17,7 @@ use crate::files::model::context::Context;
 use crate::files::model::fault::Fault;
 use crate::files::picture::MAX_PICTURE_BYTES;
 use crate::files::text::quoted;
-use crate::shapes::limits::{check_bytes_fit, check_triangles};
+use crate::shapes::limits::{GrowthCheck, check_bytes_fit};
 use crate::shapes::{Compound, PaintedMesh};
 
 /// Objects within objects.
@@ -63,11 +63,13 @@ struct Builder<'a, 'b> {
     marks: HashMap<u32, ObjectMarks>,
     files: HashMap<Rc<str>, ModelFile>,
     prepared: HashMap<(Rc<str>, u32), Rc<Prepared>>,
+    /// The components that were passed over, as they only tell a slicer what to do.
+    aids: HashSet<(Rc<str>, u32)>,
     placements: usize,
     operands: usize,
-    /// How many triangles have been placed, and how many had been when the memory was last looked at.
+    /// How many triangles have been placed.
     size: u64,
-    checked_size: u64,
+    growth: GrowthCheck,
 }
 
 pub fn parse(bytes: &[u8], context: &mut Context) -> Result<Compound, Fault> {
@@ -86,6 +88,11 @@ pub fn parse(bytes: &[u8], context: &mut Context) -> Result<Compound, Fault> {
         })?;
         marks.extend(own);
     }
+    if package.names().any(|name| slicers::is_drain_holes(name)) {
+        context
+            .omissions
+            .note("the drain holes that were placed on it in a slicer are left out");
+    }
     let mut builder = Builder {
         package,
         context,
@@ -93,10 +100,11 @@ pub fn parse(bytes: &[u8], context: &mut Context) -> Result<Compound, Fault> {
         marks,
         files: HashMap::new(),
         prepared: HashMap::new(),
+        aids: HashSet::new(),
         placements: 0,
         operands: 0,
         size: 0,
-        checked_size: 0,
+        growth: GrowthCheck::default(),
     };
     let main = builder.file(&main_name)?;
     let main = main.ok_or_else(|| {
@@ -112,10 +120,26 @@ pub fn parse(bytes: &[u8], context: &mut Context) -> Result<Compound, Fault> {
         .iter()
         .map(|item| builder.place(item, to_mm, 0))
         .collect();
+    let unbuilt = builder.count_unbuilt();
+    builder
+        .context
+        .omissions
+        .count("objects that are outside its build", unbuilt);
     Ok(Compound::union(parts?))
 }
 
 impl Builder<'_, '_> {
+    /// Objects leave their files as they are prepared, so this counts the meshes that are still there.
+    fn count_unbuilt(&self) -> usize {
+        let in_file = |(name, file): (&Rc<str>, &ModelFile)| {
+            let left = file.objects.iter().filter(|&(&id, object)| {
+                !object.mesh.positions.is_empty() && !self.aids.contains(&(name.clone(), id))
+            });
+            left.count()
+        };
+        self.files.iter().map(in_file).sum()
+    }
+
     /// Read once, with its textures.
     fn file(&mut self, name: &Rc<str>) -> Result<Option<&mut ModelFile>, Fault> {
         if !self.files.contains_key(name) {
@@ -158,7 +182,12 @@ impl Builder<'_, '_> {
             prepared.clipping = lattice.clipping.map(|(boolean, id)| (boolean, clipper(id)));
             prepared.beams = lattice.into_mesh(&object.mesh.positions, &model.properties)?;
         }
+        let unknown = object.count_unknown_properties(&model.properties);
         prepared.part = object.take_mesh(&model.properties);
+        self.context.omissions.count(
+            "the colours of triangles whose `pid` names nothing",
+            unknown,
+        );
         let roles = marks.triangle_roles(prepared.part.mesh.triangles.len());
         if !roles.is_empty() {
             prepared.negative = prepared.part.clone();
@@ -169,10 +198,12 @@ impl Builder<'_, '_> {
         for component in object.components {
             let earlier = seen.entry(component.id).or_insert(0);
             let role = marks.component_role(component.id, std::mem::replace(earlier, *earlier + 1));
-            aids += usize::from(role == Role::Aid);
-            prepared
-                .components
-                .extend((role != Role::Aid).then_some((component, role)));
+            if role == Role::Aid {
+                aids += 1;
+                self.aids.insert((component.file, component.id));
+            } else {
+                prepared.components.push((component, role));
+            }
         }
         self.context.omissions.count(AIDS, aids);
         Ok(Prepared {
@@ -208,10 +239,7 @@ impl Builder<'_, '_> {
             )));
         }
         self.size += object.part.size() + object.negative.size() + object.beams.size();
-        if self.size > self.checked_size + self.checked_size / 8 {
-            self.checked_size = self.size;
-            check_triangles(self.size)?;
-        }
+        self.growth.check(self.size as usize)?;
         let placed = |mesh: &PaintedMesh| Compound::Mesh(mesh.clone().mapped(place));
         let (mut parts, mut negatives) = (Vec::new(), vec![placed(&object.negative)]);
         for (component, role) in &object.components {

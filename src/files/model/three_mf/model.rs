@@ -210,6 +210,14 @@ impl Object {
         Ok(())
     }
 
+    /// How many of its triangles point into a group that the file lacks.
+    pub fn count_unknown_properties(&self, properties: &Properties) -> usize {
+        self.properties
+            .iter()
+            .filter(|(_, own)| !properties.has_group(own.group))
+            .count()
+    }
+
     /// Takes its triangles out, with their paint.
     pub fn take_mesh(&mut self, properties: &Properties) -> PaintedMesh {
         let mut painted = PaintedMesh::from(std::mem::take(&mut self.mesh));

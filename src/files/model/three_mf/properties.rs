@@ -87,6 +87,10 @@ impl Properties {
         Ok(())
     }
 
+    pub fn has_group(&self, id: u32) -> bool {
+        self.groups.contains_key(&id)
+    }
+
     fn colour(&self, group: u32, index: u32) -> Rgba {
         match self.groups.get(&group) {
             Some(Group::Colours(colours)) => *colours.get(index as usize).unwrap_or(&NO_COLOUR),

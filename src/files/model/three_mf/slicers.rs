@@ -5,6 +5,7 @@ use std::io::Read;
 
 use super::xml::{self, Tag};
 use crate::files::model::fault::Fault;
+use crate::shapes::limits::GrowthCheck;
 
 /// Cura's settings that make an object an aid, when they are true. Its cutting mesh changes settings, and cuts nothing.
 const CURA_AIDS: [&str; 4] = [
@@ -38,10 +39,17 @@ pub fn is_settings(name: &str) -> bool {
         && (name.ends_with("_model.config") || name.ends_with("/model_settings.config"))
 }
 
+/// Whether a part of the package, by its plain name, lists the holes that PrusaSlicer drills to let resin out.
+pub fn is_drain_holes(name: &str) -> bool {
+    name.starts_with("metadata/") && name.ends_with("_drain_holes.txt")
+}
+
 /// Adds each object's marks, by its id.
 pub fn read_marks(settings: impl Read, marks: &mut HashMap<u32, ObjectMarks>) -> Result<(), Fault> {
-    let mut object = 0;
+    let (mut object, mut tags, mut growth) = (0, 0, GrowthCheck::default());
     xml::for_each_tag(settings, |tag| {
+        tags += 1;
+        growth.check(tags)?;
         match tag.name() {
             b"object" => object = tag.id("id").unwrap_or_default(),
             b"volume" => {

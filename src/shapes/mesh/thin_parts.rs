@@ -1,0 +1,71 @@
+//! The separate parts of a mesh that may fall between the samples, and whether they did.
+
+use glam::{DVec3, Vec3};
+use rustc_hash::FxHashMap;
+
+use super::parts::Groups;
+use crate::clay::{Clay, Lattice, Octant, Sampler};
+use crate::surface::TriangleMesh;
+
+/// Clay is looked for at about this many of a part's triangles.
+const PROBES: usize = 32;
+
+/// For each part that is on average thinner than a sample: points on it, in lattice units.
+pub struct ThinParts(Vec<Vec<Vec3>>);
+
+#[derive(Default)]
+struct Part {
+    triangles: usize,
+    area_mm2: f64,
+    /// Signed.
+    volume_mm3: f64,
+    seen: usize,
+    points: Vec<Vec3>,
+}
+
+impl ThinParts {
+    /// The mesh must be welded and closed.
+    pub fn of(mesh: &TriangleMesh, lattice: Lattice) -> Self {
+        let mut groups = Groups::of(mesh.positions.len(), &mesh.triangles);
+        let mut parts = FxHashMap::<u32, Part>::default();
+        for &triangle in &mesh.triangles {
+            let (leader, area) = (groups.leader(triangle[0]), mesh.area_vector(triangle));
+            let from_apex = mesh.positions[triangle[0] as usize] - mesh.positions[leader as usize];
+            let part = parts.entry(leader).or_default();
+            part.triangles += 1;
+            part.area_mm2 += area.length();
+            part.volume_mm3 += from_apex.dot(area) / 3.0;
+        }
+        parts.retain(|_, part| 2.0 * part.volume_mm3.abs() < part.area_mm2 * lattice.spacing_mm);
+        if parts.is_empty() {
+            return Self(Vec::new());
+        }
+        for &triangle in &mesh.triangles {
+            if let Some(part) = parts.get_mut(&groups.leader(triangle[0])) {
+                if part.seen.is_multiple_of(part.triangles.div_ceil(PROBES)) {
+                    let middle = mesh.corners(triangle).into_iter().sum::<DVec3>() / 3.0;
+                    part.points
+                        .push(((middle - lattice.origin_mm) / lattice.spacing_mm).as_vec3());
+                }
+                part.seen += 1;
+            }
+        }
+        Self(parts.into_values().map(|part| part.points).collect())
+    }
+
+    /// How many have no clay in the samples round any of their points.
+    pub fn count_lost(&self, clay: &Clay) -> usize {
+        let mut sampler = Sampler::new(clay);
+        let mut is_by_clay = |point: &Vec3| {
+            // Samples lie midway between whole coordinates.
+            let first = (point - 0.5).floor() + 0.5;
+            Octant::ALL
+                .iter()
+                .any(|corner| sampler.at(first + corner.offset().as_vec3()).distance() < 0.0)
+        };
+        self.0
+            .iter()
+            .filter(|points| !points.iter().any(&mut is_by_clay))
+            .count()
+    }
+}
