@@ -44,7 +44,7 @@ pub fn read(
 /// What is clear stays low.
 pub fn read_heights(path: &Path) -> Result<Heights> {
     let mut first = None;
-    read_pages(path, false, |page| {
+    read_pages(path, false, None, |page| {
         first.get_or_insert(page);
         Ok(())
     })?;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::Found;
 use super::stack::description::Description;
 use super::stack::{self, Stack};
+use super::{Choices, Found, chosen_channel};
 use crate::clay::Progress;
 use crate::files::hints::Hints;
 use crate::files::picture::{self, Tiff};
@@ -19,10 +19,10 @@ pub fn read(pictures: Vec<(Name, PathBuf)>, hints: &Hints, progress: &Progress) 
     let first = files.first().context(
         "is a folder without DICOM files or slices in PNG, TIFF or JPEG; name a file in it",
     )?;
-    let description = Tiff::open(first)
-        .ok()
-        .map(|mut tiff| Description::of(&mut tiff))
-        .unwrap_or_default();
+    let (description, channels) = Tiff::open(first).map_or_else(
+        |_| (Description::default(), 1),
+        |mut tiff| (Description::of(&mut tiff), tiff.channels_per_pixel()),
+    );
     if picture::is_stack(first) && (files.len() == 1 || description.names_files()) {
         return stack::read(first, hints, progress);
     }
@@ -31,13 +31,21 @@ pub fn read(pictures: Vec<(Name, PathBuf)>, hints: &Hints, progress: &Progress) 
         "has a single picture; for a scan, name a folder with two slices or more"
     );
     progress.begin(files.len() as u64);
-    let mut stack = Stack::new(files.len());
+    let (mut stack, channel) = (Stack::new(files.len()), chosen_channel(hints, channels)?);
     for file in &files {
-        let outcome = picture::read_pages(file, description.has_values(), |page| stack.add(page));
+        let outcome = picture::read_pages(file, description.has_values(), Some(channel), |page| {
+            stack.add(page)
+        });
         outcome.with_context(|| file.file_name().unwrap_or_default().display().to_string())?;
         progress.advance(1)?;
     }
-    stack.finish(&description, hints, progress)
+    Ok(Found {
+        choices: Choices {
+            channels,
+            ..Choices::default()
+        },
+        ..stack.finish(&description, hints, progress)?
+    })
 }
 
 /// A file's name in lower case, as its numbers and the text round them.

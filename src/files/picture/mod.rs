@@ -39,7 +39,7 @@ pub struct Grey {
 }
 
 impl Grey {
-    /// Colour becomes the mean of its three channels. Only whole numbers have colour.
+    /// Colour becomes the mean of its three channels.
     fn of(size: [u32; 2], number: Number, samples: &[u8], channels: usize) -> Result<Self> {
         let width = number.bytes();
         ensure!(
@@ -48,11 +48,13 @@ impl Grey {
         );
         let mut bytes = Vec::with_capacity(samples.len() / channels);
         for pixel in samples.chunks(channels * width) {
-            if channels >= 3 && matches!(number, Number::U8 | Number::U16) {
+            if channels >= 3 {
                 let sum: f64 = (0..3)
                     .map(|channel| number.read(&pixel[channel * width..]))
                     .sum();
-                bytes.extend(&((sum / 3.0).round() as u16).to_le_bytes()[..width]);
+                let mut mean = [0; 8];
+                number.write(sum / 3.0, &mut mean);
+                bytes.extend(&mean[..width]);
             } else {
                 bytes.extend(&pixel[..width]);
             }
@@ -108,10 +110,11 @@ pub fn is_single_picture(path: &Path) -> bool {
 }
 
 /// Gives `take` each page. An error's text continues a sentence that begins with the file's name.
-/// For `wants_values`, see [`Tiff::read_page`].
+/// For `wants_values` and `channel`, see [`Tiff::read_page`].
 pub fn read_pages(
     path: &Path,
     wants_values: bool,
+    channel: Option<usize>,
     mut take: impl FnMut(Grey) -> Result<()>,
 ) -> Result<()> {
     let mut input = BufReader::new(text::open_named(path)?);
@@ -134,7 +137,7 @@ pub fn read_pages(
     let pages = tiff.full_pages(&Progress::default())?;
     pages
         .into_iter()
-        .try_for_each(|page| take(tiff.read_page(page, wants_values)?))
+        .try_for_each(|page| take(tiff.read_page(page, wants_values, channel)?))
 }
 
 fn read_png(input: BufReader<File>) -> Result<Grey> {

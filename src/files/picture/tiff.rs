@@ -20,6 +20,8 @@ const MOST_PAGES: usize = 1_000_000;
 const WHITE_IS_ZERO: u16 = 0;
 const BLACK_IS_ZERO: u16 = 1;
 const PALETTE: u16 = 3;
+/// Of the tag that says where the first row and column are shown.
+const TOP_LEFT: u16 = 1;
 
 /// A file in which two bytes can be made to read as others. The decoder refuses a palette, but reads its indices as grey.
 struct Patched {
@@ -128,6 +130,20 @@ impl Tiff {
         self.number(Tag::SamplesPerPixel).unwrap_or(1).into()
     }
 
+    /// How many measurements each pixel holds. The samples of a colour are one.
+    pub fn channels_per_pixel(&mut self) -> usize {
+        match self.number(Tag::PhotometricInterpretation) {
+            Some(WHITE_IS_ZERO | BLACK_IS_ZERO) => self.samples_per_pixel().max(1),
+            _ => 1,
+        }
+    }
+
+    /// Whether it asks to be shown turned or mirrored.
+    pub fn is_reoriented(&mut self) -> bool {
+        self.number(Tag::Orientation)
+            .is_some_and(|corner| corner > TOP_LEFT)
+    }
+
     /// Along a row and down the rows, and the length in millimetres of the unit that those are in.
     pub fn pixel_sides(&mut self) -> ([Option<f64>; 2], Option<f64>) {
         let sides =
@@ -197,8 +213,14 @@ impl Tiff {
         }
     }
 
-    /// With `wants_values`, a palette's indices stand, and not its colours.
-    pub fn read_page(&mut self, page: usize, wants_values: bool) -> Result<Grey> {
+    /// With `wants_values`, a palette's indices stand, and not its colours. `channel` counts
+    /// [`Self::channels_per_pixel`] from 0. Without it, a pixel's samples are taken for its colour and opacity.
+    pub fn read_page(
+        &mut self,
+        page: usize,
+        wants_values: bool,
+        channel: Option<usize>,
+    ) -> Result<Grey> {
         self.decoder.inner().patch = None;
         self.decoder.seek_to_image(page).map_err(fault)?;
         let meaning = self.number(Tag::PhotometricInterpretation);
@@ -233,7 +255,7 @@ impl Tiff {
         } else {
             self.decoder.read_image_bytes(&mut samples).map_err(fault)?;
         }
-        let channels = usize::from(colour.num_samples()).max(1);
+        let mut channels = usize::from(colour.num_samples()).max(1);
         if bits < 8 {
             samples = unpacked(
                 &samples,
@@ -249,6 +271,19 @@ impl Tiff {
                     .flat_map(move |plane| plane.get(at..at + size).unwrap_or_default())
             };
             samples = (0..plane).step_by(size).flat_map(pixel).copied().collect();
+        }
+        if let Some(channel) = channel.filter(|_| self.channels_per_pixel() > 1) {
+            ensure!(
+                channel < channels,
+                "one of its slices lacks that channel; save it again"
+            );
+            let size = number.bytes();
+            let pixels = samples.chunks_exact(channels * size);
+            samples = pixels
+                .flat_map(|pixel| &pixel[channel * size..][..size])
+                .copied()
+                .collect();
+            channels = 1;
         }
         let mut grey = if meaning == Some(PALETTE) && !wants_values {
             let palette = self.decoder.get_tag_u16_vec(Tag::ColorMap).map_err(fault)?;

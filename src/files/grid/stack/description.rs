@@ -11,9 +11,14 @@ use crate::files::text::quoted;
 use crate::files::unit::unit_mm;
 use crate::shapes::Number;
 
-/// The axes that the pages run along, fastest first. Each has a letter, which is `Z` for the slices, and a size.
+/// How a file's pages are arranged.
 #[derive(Clone, Debug)]
-pub struct Order(Vec<(char, usize)>);
+pub struct Order {
+    /// Fastest first. Each has a letter, which is `Z` for the slices, and a size.
+    axes: Vec<(char, usize)>,
+    /// The letter that the file gives the axis of the slices.
+    stated_letter: char,
+}
 
 impl Order {
     /// Without a `Z` of more than one slice, the longest axis takes its place: stacks are often saved as films.
@@ -27,6 +32,7 @@ impl Order {
             .enumerate()
             .max_by_key(|(_, (letter, size))| (*letter == 'Z', *size));
         let slices = longest.map(|(at, _)| at);
+        let stated_letter = slices.map_or('Z', |at| axes[at].0);
         for (at, (letter, _)) in axes.iter_mut().enumerate() {
             *letter = if Some(at) == slices {
                 'Z'
@@ -36,21 +42,34 @@ impl Order {
                 *letter
             };
         }
-        (1..=u32::MAX as usize)
-            .contains(&planes)
-            .then_some(Self(axes))
+        (1..=u32::MAX as usize).contains(&planes).then_some(Self {
+            axes,
+            stated_letter,
+        })
     }
 
     pub fn plain(slices: usize) -> Self {
-        Self(vec![('Z', slices)])
+        Self {
+            axes: vec![('Z', slices)],
+            stated_letter: 'Z',
+        }
+    }
+
+    /// What the slices are by the file's own account, if that is something else.
+    pub fn taken_for_slices(&self) -> Option<&'static str> {
+        match self.stated_letter {
+            'T' => Some("moments in time"),
+            'C' => Some("channels"),
+            _ => None,
+        }
     }
 
     pub fn planes(&self) -> usize {
-        self.0.iter().map(|&(_, size)| size).product()
+        self.axes.iter().map(|&(_, size)| size).product()
     }
 
     pub fn slices(&self) -> usize {
-        self.0
+        self.axes
             .iter()
             .find(|axis| axis.0 == 'Z')
             .map_or(1, |axis| axis.1)
@@ -63,7 +82,7 @@ impl Order {
 
     /// How many planes lie between two slices of one volume.
     fn stride(&self) -> usize {
-        self.0
+        self.axes
             .iter()
             .take_while(|axis| axis.0 != 'Z')
             .map(|axis| axis.1)
@@ -129,6 +148,8 @@ pub struct Description {
     /// Along a row, down the rows and through the stack, in millimetres if the unit is known.
     pub spacing: [Option<f64>; 3],
     pub has_units: bool,
+    /// The slope and the intercept that turn a pixel into a measurement.
+    pub rescale: Option<[f64; 2]>,
     /// In quotes.
     pub unknown_unit: Option<String>,
     pub notes: Vec<String>,
@@ -136,6 +157,14 @@ pub struct Description {
 
 impl Description {
     pub fn of(tiff: &mut Tiff) -> Self {
+        let mut description = Self::by_writer(tiff);
+        if tiff.is_reoriented() {
+            description.notes.push("its Orientation tag is left out, so it may be turned or mirrored; check which side is left".into());
+        }
+        description
+    }
+
+    fn by_writer(tiff: &mut Tiff) -> Self {
         let (text, (pixel_sides, unit)) = (tiff.description(), tiff.pixel_sides());
         if text.starts_with("ImageJ=") {
             return Self::of_imagej(&text, pixel_sides);
@@ -198,8 +227,24 @@ impl Description {
             in_unit(y, "yunit"),
             in_unit(z.or(slices.map(|_| 1.0)), "zunit"),
         ];
+        // `cf` names the function that calibrates the values, and 0 is the straight line `c0 + c1 * value`.
+        let coefficient = |key: &str| {
+            keys.get(key)?
+                .trim()
+                .parse()
+                .ok()
+                .filter(|number: &f64| number.is_finite())
+        };
+        let line = coefficient("c1").zip(coefficient("c0"));
+        let rescale = line
+            .filter(|(slope, _)| count("cf") == Some(0) && slope.is_normal())
+            .map(<[f64; 2]>::from);
+        let curve_note = (keys.contains_key("cf") && rescale.is_none())
+            .then(|| "its calibration is no straight line and is left out, so its values are the stored ones".into());
         Self {
             writer: Writer::ImageJ,
+            rescale,
+            notes: Vec::from_iter(curve_note),
             order: slices
                 .and_then(|slices| Order::new(vec![('C', channels), ('Z', slices), ('T', frames)]))
                 .filter(|order| order.planes() > 1),

@@ -24,6 +24,7 @@ pub struct Stack {
     grid: Option<Grid>,
     expected: usize,
     has_colour: bool,
+    has_transparency: bool,
     is_mask: bool,
     is_inverted: bool,
 }
@@ -34,6 +35,7 @@ impl Stack {
             grid: None,
             expected,
             has_colour: false,
+            has_transparency: false,
             is_mask: false,
             is_inverted: false,
         }
@@ -70,6 +72,7 @@ impl Stack {
             check_fits(2 * grid.bytes.len() as u64)?;
         }
         self.has_colour |= page.has_colour;
+        self.has_transparency |= page.opacities.iter().any(|&opacity| opacity < 1.0);
         grid.bytes.extend(page.bytes);
         grid.sizes.z += 1;
         Ok(())
@@ -87,6 +90,9 @@ impl Stack {
         if self.has_colour {
             progress.note(COLOURS_NOTE.into());
         }
+        if self.has_transparency {
+            progress.note("its transparency is left out".into());
+        }
         // Masks are stored both ways round, and their object does not fill the corners.
         let corners = [
             0,
@@ -100,6 +106,7 @@ impl Stack {
             .count();
         if self.is_inverted
             && (self.is_mask || description.has_values())
+            && description.rescale.is_none()
             && white_corners > 2
             && matches!(grid.number, Number::U8 | Number::U16)
         {
@@ -116,6 +123,11 @@ fn described(
     hints: &Hints,
     progress: &Progress,
 ) -> Found {
+    description
+        .notes
+        .iter()
+        .for_each(|note| progress.note(note.clone()));
+    grid.rescale = description.rescale.unwrap_or(grid.rescale);
     let [x, y, z] = description.spacing;
     if let (Some(x), None, None) = (x, z, hints.spacing_mm) {
         progress.note(format!("it does not say how far apart its slices are, and they are taken to be {} mm apart; --spacing-mm changes that", description.usual_slice_spacing(x) as f32));
@@ -147,24 +159,27 @@ fn described(
 /// The pages of a TIFF file, and of any others that it names.
 pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
     let mut tiff = Tiff::open(path)?;
-    let description = Description::of(&mut tiff);
+    let (description, per_pixel) = (Description::of(&mut tiff), tiff.channels_per_pixel());
     let pages = tiff.full_pages(progress)?;
-    description
-        .notes
-        .iter()
-        .for_each(|note| progress.note(note.clone()));
     let order = description
         .order
         .clone()
         .unwrap_or_else(|| Order::plain(pages.len()));
-    let (channel, channels) = (chosen_channel(hints, order.volumes())?, order.volumes());
+    if let Some(what) = order.taken_for_slices() {
+        progress.note(format!(
+            "it has no slices, so its {what} are stacked as if they were"
+        ));
+    }
+    let channels = order.volumes().saturating_mul(per_pixel);
+    let chosen = chosen_channel(hints, channels)?;
+    let (volume, in_pixel) = (chosen / per_pixel, chosen % per_pixel);
     let choices = Choices {
         channels,
         ..Choices::default()
     };
     // Beyond 4 GB, ImageJ describes only the first page, and the others follow its pixels.
     if pages.len() == 1 && order.planes() > 1 && !description.names_files() {
-        let grid = read_contiguous(tiff.contiguous_pixels()?, &order, channel, progress)?;
+        let grid = read_contiguous(tiff.contiguous_pixels()?, &order, volume, progress)?;
         return Ok(Found {
             choices,
             ..described(grid, &description, hints, progress)
@@ -183,7 +198,7 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
     }
     let (mut stack, mut other) = (Stack::new(order.slices()), None::<(&str, Tiff)>);
     progress.begin(order.slices() as u64);
-    for plane in (0..order.slices()).map(|slice| order.plane(slice, channel)) {
+    for plane in (0..order.slices()).map(|slice| order.plane(slice, volume)) {
         let (file, page) = description
             .page_of(plane)
             .context("it does not say where one of its slices is; export it again")?;
@@ -205,7 +220,7 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
                 .get(page)
                 .context("one of its slices is missing; copy it again")?
         };
-        stack.add(holder.read_page(page, description.has_values())?)?;
+        stack.add(holder.read_page(page, description.has_values(), Some(in_pixel))?)?;
         progress.advance(1)?;
     }
     Ok(Found {
