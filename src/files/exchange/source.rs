@@ -81,7 +81,7 @@ impl Source {
         match self {
             Self::Model(model) => {
                 if sampling.size_mm.is_none() {
-                    note_unlikely_size(&model, hints, progress);
+                    note_unlikely_size(model.shape.bounds(), model.has_units, hints, progress);
                 }
                 let clay = match (hints.thickness_mm, model.shape) {
                     (None, shape) => shape.into_clay(sampling, progress)?,
@@ -94,7 +94,16 @@ impl Source {
                 };
                 Ok(vec![(None, clay)])
             }
-            Self::Scan(Scan { values, name, .. }) => {
+            Self::Scan(Scan {
+                values,
+                name,
+                has_spacing,
+                has_units,
+                ..
+            }) => {
+                if sampling.size_mm.is_none() && has_spacing && !has_units {
+                    note_unlikely_size(Some(values.bounds()), has_units, hints, progress);
+                }
                 let pieces = match values {
                     Values::Amounts(grid) => vec![(
                         None,
@@ -111,20 +120,22 @@ impl Source {
     }
 }
 
-fn note_unlikely_size(model: &Model, hints: Hints, progress: &Progress) {
-    let longest = model
-        .shape
-        .bounds()
-        .map_or(0.0, |(low, high)| (high - low).max_element());
+fn note_unlikely_size(
+    bounds: Option<(DVec3, DVec3)>,
+    has_units: bool,
+    hints: Hints,
+    progress: &Progress,
+) {
+    let longest = bounds.map_or(0.0, |(low, high)| (high - low).max_element());
     let scaled = |unit_mm: f64| {
         format!("{:.3e}", longest * unit_mm)
             .parse()
             .unwrap_or(0.0_f64)
     };
     let [own, metres, inches, millimetres] = [1.0, 1000.0, 25.4, 0.001].map(scaled);
-    if !model.has_units && hints.unit.is_none() && longest < SUSPICIOUS_MM {
+    if !has_units && hints.unit.is_none() && longest < SUSPICIOUS_MM {
         progress.note(format!("it is only {own} mm long. In metres it would be {metres} mm, and in inches {inches} mm; --unit or --size-mm changes that"));
-    } else if model.has_units && longest > HUGE_MM {
+    } else if has_units && longest > HUGE_MM {
         progress.note(format!("it is {millimetres} metres long. If millimetres were meant, set --size-mm to {millimetres}"));
     }
 }

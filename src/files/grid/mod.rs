@@ -15,7 +15,7 @@ use glam::{DAffine3, DVec3};
 
 use super::hints::Hints;
 use super::{about, has_extension, picture, text};
-use crate::clay::Progress;
+use crate::clay::{Axis, Progress};
 use crate::shapes::{Grid, LabelName, Segmentation, count_labels};
 
 pub struct Scan {
@@ -30,6 +30,16 @@ pub struct Scan {
 pub enum Values {
     Amounts(Grid),
     Labels(Segmentation),
+}
+
+impl Values {
+    /// See [`Grid::bounds`].
+    pub fn bounds(&self) -> (DVec3, DVec3) {
+        match self {
+            Self::Amounts(grid) => grid.bounds(),
+            Self::Labels(labels) => labels.bounds(),
+        }
+    }
 }
 
 /// What else could have been read.
@@ -51,6 +61,8 @@ struct Found {
     name: Option<&'static str>,
     has_spacing: bool,
     has_units: bool,
+    /// Whether X runs to the patient's right and Y to the front. In DICOM they run to the left and the back.
+    is_ras: bool,
     choices: Choices,
 }
 
@@ -93,20 +105,20 @@ fn reader(path: &Path, hints: &Hints) -> Option<Reader> {
 
 /// A disc of DICOM files has a few pictures too, and a folder of pictures may have a DICOM file.
 fn read_folder(folder: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
-    let (pictures, dicom_files) = (
+    let (pictures, listing) = (
         slices::pictures_in(folder)?,
-        dicom::files_in(folder, progress)?,
+        dicom::Listing::of_tree(folder, progress)?,
     );
-    if pictures.len().min(dicom_files.len()) > 0 {
-        let fewer = if pictures.len() < dicom_files.len() {
+    if pictures.len().min(listing.files.len()) > 0 {
+        let fewer = if pictures.len() < listing.files.len() {
             "pictures"
         } else {
             "DICOM files"
         };
         progress.note(format!("the {fewer} in it are left out"));
     }
-    if pictures.len() < dicom_files.len() {
-        dicom::read_files(&dicom_files, None, hints, progress)
+    if pictures.len() < listing.files.len() {
+        dicom::read_files(&listing, None, hints, progress)
     } else {
         slices::read(pictures, hints, progress)
     }
@@ -152,7 +164,11 @@ fn interpret(
         ));
     }
     let has_units = found.has_units || hints.spacing_mm.is_some();
-    let place = place(has_units);
+    let mut place = place(has_units);
+    if found.is_ras && hints.up_axis(Axis::Z) == Axis::Z {
+        // A half turn, so that a patient stands in one place and faces the sculptor, whatever the format.
+        place *= DAffine3::from_scale(DVec3::new(-1.0, -1.0, 1.0));
+    }
     for Grid { index_to_model, .. } in &mut found.layers {
         if let Some(spacing_mm) = hints.spacing_mm {
             let axes = &mut index_to_model.matrix3;

@@ -223,6 +223,12 @@ impl Header {
             )
         });
         let by_matrix = by_matrix.filter(|map| map.matrix3.determinant().is_normal());
+        let stated = self.spacings[1..].iter().filter(|step| step.is_normal());
+        if by_matrix.is_none() && matches!(stated.count(), 1 | 2) {
+            progress.note(
+                "one of its axes has no spacing, and is given 1; --spacing-mm changes that".into(),
+            );
+        }
         match (by_matrix, by_quaternion) {
             (Some(a), Some(b)) if a.matrix3.determinant() * b.matrix3.determinant() < 0.0 => {
                 progress.note("its sform and its qform are mirror images, and the sform is followed; check which side is left".into());
@@ -283,8 +289,10 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
         layers: vec![grid],
         labels: (header.intent == INTENT_LABEL).then(Vec::new),
         name: Some("Scan"),
-        has_spacing: header.matrix_rows.is_some() || header.spacings[1].is_normal(),
+        has_spacing: header.matrix_rows.is_some()
+            || header.spacings[1..].iter().any(|step| step.is_normal()),
         has_units: unit_mm.is_some(),
+        is_ras: header.matrix_rows.is_some() || header.quaternion.is_some(),
         choices: Choices {
             channels,
             ..Choices::default()

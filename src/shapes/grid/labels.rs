@@ -1,24 +1,22 @@
-//! Segmentations: grids whose values are not amounts, but name what each cell belongs to. Zero is nothing.
+//! Segmentations: grids whose values are not amounts, but name what each cell belongs to.
 
 use std::collections::BTreeMap;
 
 use anyhow::{Result, ensure};
-use glam::{DAffine3, USizeVec3};
+use glam::{DAffine3, DVec3, USizeVec3};
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
-use super::survey::{area_between_mm2, cells, probes};
+use super::label_guess::{background, label_of};
+use super::survey::{area_between_mm2, cells};
 use super::{Grid, sample_grid};
 use crate::clay::{Clay, Progress};
 use crate::shapes::limits::{check_bytes_fit, check_longest_side, check_memory};
 use crate::shapes::{Number, Sampling};
 use crate::surface::Colour;
 
-const MOST_LABELS: usize = 4096;
+pub(super) const MOST_LABELS: usize = 4096;
 /// Each piece looks through its own box, which may be the whole grid.
 const MOST_PIECES: usize = 256;
-/// So few values are labels even if neighbours tend to differ by one.
-const FEW_LABELS: usize = 16;
 /// Between a cell that has a label and one that has not.
 const LEVEL: f64 = 0.5;
 
@@ -49,47 +47,19 @@ struct Label {
 pub struct Segmentation {
     /// They have the same cells, so that labels can overlap.
     layers: Vec<Grid>,
+    /// For each layer, the value of the cells that belong to nothing.
+    backgrounds: Vec<i64>,
     /// Those that have cells, and at least one.
     labels: Vec<Label>,
-}
-
-/// How many labels a grid seems to have, which says nothing of itself. `None` if its values seem to be amounts:
-/// those pass through other values from one level to the next, where labels jump.
-pub fn count_labels(grid: &Grid) -> Option<usize> {
-    let (last, mut values) = (grid.sizes.element_product() - 1, FxHashSet::default());
-    let [
-        mut zeros,
-        mut runs,
-        mut single,
-        mut borders,
-        mut steps_of_one,
-    ] = [0; 5];
-    for index in probes(grid) {
-        let [before, own, after] =
-            [index.saturating_sub(1), index, last.min(index + 1)].map(|at| grid.at(at));
-        if own < 0.0 || own.fract() != 0.0 || values.len() > MOST_LABELS {
-            return None;
-        } else if own == 0.0 {
-            zeros += 1;
-        } else if own != before {
-            values.insert(own as i64);
-            runs += 1;
-            single += usize::from(own != after);
-            borders += usize::from(before != 0.0);
-            steps_of_one += usize::from(before != 0.0 && (own - before).abs() == 1.0);
-        }
-    }
-    let is_ramp = values.len() > FEW_LABELS && 2 * steps_of_one > borders;
-    (zeros > 0 && 3 * single <= runs && !is_ramp).then_some(values.len())
 }
 
 impl Segmentation {
     pub fn new(layers: Vec<Grid>, names: &[LabelName], progress: &Progress) -> Result<Self> {
         progress.announce("Surveying");
-        let mut labels = Vec::new();
+        let (mut labels, backgrounds) = (Vec::new(), Vec::from_iter(layers.iter().map(background)));
         for (layer, grid) in layers.iter().enumerate() {
             grid.check_cells()?;
-            for (value, cells) in boxes(grid, progress)? {
+            for (value, cells) in boxes(grid, backgrounds[layer], progress)? {
                 let given = names
                     .iter()
                     .find(|name| (name.layer, name.value) == (layer, value));
@@ -124,7 +94,16 @@ impl Segmentation {
                 "labels that have no cells are left out: {empty} in all"
             ));
         }
-        Ok(Self { layers, labels })
+        Ok(Self {
+            layers,
+            backgrounds,
+            labels,
+        })
+    }
+
+    /// See [`Grid::bounds`].
+    pub fn bounds(&self) -> (DVec3, DVec3) {
+        self.layers[0].bounds()
     }
 
     pub fn names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -134,7 +113,10 @@ impl Segmentation {
     /// One in the cells that have any label, and zero in the others, in the box round the former.
     pub fn united(&self) -> Result<Grid> {
         self.mask(self.cells(), |index| {
-            self.layers.iter().any(|layer| layer.at(index) as i64 != 0)
+            self.layers
+                .iter()
+                .zip(&self.backgrounds)
+                .any(|(layer, &background)| label_of(layer.at(index)) != background)
         })
     }
 
@@ -188,7 +170,10 @@ impl Segmentation {
             let area: f64 = self
                 .layers
                 .iter()
-                .map(|layer| area_between_mm2(layer, |value| value as i64))
+                .zip(&self.backgrounds)
+                .map(|(layer, &background)| {
+                    area_between_mm2(layer, |value| label_of(value).saturating_sub(background))
+                })
                 .sum();
             check_memory(
                 area / (high - low).max_element().powi(2),
@@ -203,7 +188,7 @@ impl Segmentation {
             } in &self.labels
             {
                 let mask = self.mask(*cells, |index| {
-                    self.layers[*layer].at(index) as i64 == *value
+                    label_of(self.layers[*layer].at(index)) == *value
                 })?;
                 match sample_grid(
                     &mask,
@@ -243,8 +228,8 @@ impl Segmentation {
     }
 }
 
-/// The box round each value but zero.
-fn boxes(grid: &Grid, progress: &Progress) -> Result<BTreeMap<i64, CellBox>> {
+/// The box round each value but the background.
+fn boxes(grid: &Grid, background: i64, progress: &Progress) -> Result<BTreeMap<i64, CellBox>> {
     fn add(boxes: &mut BTreeMap<i64, CellBox>, value: i64, cells: CellBox) -> Result<()> {
         boxes
             .entry(value)
@@ -262,9 +247,9 @@ fn boxes(grid: &Grid, progress: &Progress) -> Result<BTreeMap<i64, CellBox>> {
         for y in 0..grid.sizes.y {
             let (row, mut first) = (grid.index(USizeVec3::new(0, y, z)), 0);
             for x in 0..grid.sizes.x {
-                let value = grid.at(row + x) as i64;
-                if x + 1 == grid.sizes.x || grid.at(row + x + 1) as i64 != value {
-                    if value != 0 {
+                let value = label_of(grid.at(row + x));
+                if x + 1 == grid.sizes.x || label_of(grid.at(row + x + 1)) != value {
+                    if value != background {
                         add(
                             &mut boxes,
                             value,

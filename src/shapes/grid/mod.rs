@@ -2,6 +2,7 @@
 //!
 //! The grid is held once, in the file's own kind of number. Only bricks near the surface are sampled from it.
 
+mod label_guess;
 mod labels;
 mod preview;
 mod solid;
@@ -15,7 +16,8 @@ use super::limits::{check_longest_side, check_memory};
 use super::{Number, Sampling};
 use crate::clay::{Clay, Octant, Progress};
 use crate::surface::Colour;
-pub use labels::{LabelName, Segmentation, count_labels};
+pub use label_guess::count_labels;
+pub use labels::{LabelName, Segmentation};
 pub use preview::{PREVIEW_SIDE, ScanPreview};
 use solid::GridSolid;
 use survey::Survey;
@@ -35,6 +37,8 @@ pub struct Grid {
     pub index_to_model: DAffine3,
     /// A value is its stored number times the first, plus the second.
     pub rescale: [f64; 2],
+    /// Whether its file says that the values are in Hounsfield units.
+    pub is_hounsfield: bool,
 }
 
 impl Grid {
@@ -46,6 +50,7 @@ impl Grid {
             bytes: Vec::new(),
             index_to_model: DAffine3::IDENTITY,
             rescale: [1.0, 0.0],
+            is_hounsfield: false,
         }
     }
 
@@ -121,6 +126,11 @@ pub fn grid_to_clay(
         let level = typical.level(threshold);
         let [least, most, shown] = [least, most, level].map(|value| value as f32);
         progress.note(format!("its values run from {least} to {most}, and those above {shown} are clay; --threshold changes that"));
+        if threshold.is_none()
+            && let Some(note) = label_guess::describe_lost_values(grid, level)
+        {
+            progress.note(note);
+        }
         if threshold.is_some() && !typical.is_hounsfield {
             progress.note("its values are not those of a medical CT scan, so skin and bone are only estimates".into());
         }

@@ -16,7 +16,7 @@ const AIR: Range<f64> = -1100.0..-900.0;
 const SKIN: f64 = -500.0;
 /// Above every soft tissue, and low enough for spongy bone.
 const BONE: f64 = 250.0;
-/// A scan is in those units if this share of the values that are not padding is air.
+/// A scan that names no unit is in those units if this share of the values that are not padding is air.
 const LEAST_AIR: f64 = 0.02;
 
 /// What is to be clay.
@@ -69,8 +69,8 @@ impl TypicalValues {
             |range: Range<f64>| values.iter().filter(|value| range.contains(value)).count() as f64;
         // Padding and its soft edge lie below air. So would half of a scan in other units that merely passes through it.
         let (air, just_below) = (count(AIR), count(2.0 * AIR.start - AIR.end..AIR.start));
-        let is_hounsfield =
-            air > LEAST_AIR * count(AIR.start..f64::INFINITY) && air > 2.0 * just_below;
+        let is_hounsfield = grid.is_hounsfield
+            || (air > LEAST_AIR * count(AIR.start..f64::INFINITY) && air > 2.0 * just_below);
         if is_hounsfield && count(AIR.end..f64::INFINITY) > 0.0 {
             values.retain(|&value| value >= AIR.start);
         }

@@ -30,7 +30,7 @@ const DEEPEST: usize = 64;
 /// A deflated file could otherwise keep the reader busy with a million times its length.
 const MOST_HEADER_BYTES: u64 = 1 << 29;
 
-const KEPT: [Tag; 33] = [
+const KEPT: [Tag; 40] = [
     tags::IMAGE_TYPE,
     tags::SOP_INSTANCE_UID,
     tags::MODALITY,
@@ -56,6 +56,13 @@ const KEPT: [Tag; 33] = [
     tags::PIXEL_PADDING_VALUE,
     tags::RESCALE_INTERCEPT,
     tags::RESCALE_SLOPE,
+    tags::RESCALE_TYPE,
+    tags::PIXEL_PADDING_RANGE_LIMIT,
+    tags::LUT_DESCRIPTOR,
+    tags::LUT_DATA,
+    tags::CONCATENATION_UID,
+    tags::IN_CONCATENATION_TOTAL_NUMBER,
+    tags::MAXIMUM_FRACTIONAL_VALUE,
     tags::SEGMENTATION_TYPE,
     tags::SEGMENT_NUMBER,
     tags::SEGMENT_LABEL,
@@ -245,6 +252,7 @@ impl DicomFile {
         );
         // The sequences that are open, outermost first, and how many items are.
         let (mut sequences, mut items) = (Vec::new(), 0);
+        let (mut kept_bytes, mut checked_bytes) = (0, 0);
         while let Some(token) = reader.advance() {
             match token.map_err(damaged)? {
                 Token::SequenceStart { tag, .. } => sequences.push(tag),
@@ -312,7 +320,8 @@ impl DicomFile {
                         );
                         break;
                     }
-                    let must_swap = self.is_big_endian() && matches!(header.vr, VR::US | VR::SS);
+                    let must_swap =
+                        self.is_big_endian() && matches!(header.vr, VR::US | VR::SS | VR::OW);
                     match self
                         .holder(&sequences, header.tag)
                         .filter(|_| header.len.0 <= LONGEST_VALUE_BYTES)
@@ -324,6 +333,11 @@ impl DicomFile {
                                 .chunks_mut(2)
                                 .filter(|_| must_swap)
                                 .for_each(<[u8]>::reverse);
+                            kept_bytes += bytes.len() as u64;
+                            if kept_bytes > checked_bytes + u64::from(LONGEST_VALUE_BYTES) {
+                                checked_bytes = kept_bytes;
+                                check_fits(2 * kept_bytes)?;
+                            }
                             attributes.0.insert(header.tag, bytes);
                         }
                         None => token.skip().map_err(damaged)?,
@@ -356,7 +370,10 @@ impl DicomFile {
             tags::IMAGE_ORIENTATION_PATIENT,
         ]
         .contains(&tag);
+        let is_of_table = [tags::LUT_DESCRIPTOR, tags::LUT_DATA].contains(&tag);
         match sequences {
+            [tags::MODALITY_LUT_SEQUENCE] if is_of_table => Some(&mut self.shared),
+            _ if is_of_table => None,
             [] if tag == SIEMENS_HEADER
                 && !self.shared.text(tags::IMAGE_TYPE).contains("MOSAIC") =>
             {

@@ -1,11 +1,12 @@
 //! DICOM: a series of slices in a folder, or a volume in one file.
 
 mod file;
+mod listing;
 mod pixels;
 mod series;
+mod stored;
 mod volume;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -14,48 +15,12 @@ use rayon::prelude::*;
 use super::Found;
 use crate::clay::{Cancelled, Progress};
 use crate::files::hints::Hints;
-use crate::files::text;
 pub use file::is_dicom;
+pub use listing::Listing;
 use series::{Contents, Series};
 
-/// Discs keep their files a few folders down, by patient, study and series.
-const DEEPEST_FOLDER: usize = 6;
-/// Of any kind, in a folder and those within it.
-const MOST_FILES: usize = 200_000;
 /// How many series a note lists.
 const MOST_LISTED: usize = 20;
-
-/// In the order of their names, and from the folders within too.
-pub fn files_in(folder: &Path, progress: &Progress) -> Result<Vec<PathBuf>> {
-    files_within(folder, DEEPEST_FOLDER, progress)
-}
-
-fn files_within(folder: &Path, deepest: usize, progress: &Progress) -> Result<Vec<PathBuf>> {
-    let (mut folders, mut files, mut seen) = (vec![(folder.to_owned(), 0)], Vec::new(), 0);
-    while let Some((folder, depth)) = folders.pop() {
-        let entries = fs::read_dir(Path::new(".").join(&folder))
-            .into_iter()
-            .flatten()
-            .flatten();
-        for entry in entries.filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
-        {
-            seen += 1;
-            ensure!(
-                seen <= MOST_FILES,
-                "its folder holds over {MOST_FILES} files; name a folder that holds only the scan"
-            );
-            let path = folder.join(entry.file_name());
-            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                folders.extend((depth < deepest).then_some((path, depth + 1)));
-            } else if is_dicom(&text::first_bytes(&path, 132)) {
-                files.push(path);
-            }
-            progress.advance(0)?;
-        }
-    }
-    files.sort();
-    Ok(files)
-}
 
 /// A slice brings the rest of its series from its folder, and a disc's index all that is on the disc.
 pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
@@ -64,29 +29,49 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
         .file_name()
         .is_some_and(|name| name.eq_ignore_ascii_case("DICOMDIR"))
     {
-        return read_files(&files_in(&folder, progress)?, None, hints, progress);
+        return read_files(&Listing::of_tree(&folder, progress)?, None, hints, progress);
     }
     let named = Contents::read(path, 0)?.context(
         "is a DICOM file without a picture; name one of the scan's slices, or their folder",
     )?;
-    let mut files = vec![path.to_owned()];
-    if !named.stands_alone() {
-        files.extend(
-            files_within(&folder, 0, progress)?
-                .into_iter()
-                .filter(|other| other.file_name() != path.file_name()),
-        );
+    let beside = || {
+        let mut listing = Listing::of_folder(&folder, progress)?;
+        listing
+            .files
+            .retain(|other| other.file_name() != path.file_name());
+        anyhow::Ok(listing)
+    };
+    let mut listing = if named.stands_alone() {
+        // The file is whole without its folder, so a folder that is too large to list is no fault.
+        note_rest_of_series(&named, &beside().unwrap_or_default().files, progress);
+        Listing::default()
+    } else {
+        beside()?
+    };
+    listing.files.insert(0, path.to_owned());
+    read_files(&listing, Some(&named), hints, progress)
+}
+
+/// A series may have several volumes, or one in several files that do not say so.
+fn note_rest_of_series(named: &Contents, others: &[PathBuf], progress: &Progress) {
+    let is_related = |path: &&PathBuf| {
+        named.names_series()
+            && progress.advance(0).is_ok()
+            && matches!(Contents::read(path, 0), Ok(Some(other)) if named.is_of_series(&other))
+    };
+    if let count @ 1.. = others.par_iter().filter(is_related).count() {
+        progress.note(format!("other files of its series are left out: {count} in all; name their folder to read them too"));
     }
-    read_files(&files, Some(&named), hints, progress)
 }
 
 /// With `named`, which is what the first file holds, only its series counts.
 pub fn read_files(
-    files: &[PathBuf],
+    listing: &Listing,
     named: Option<&Contents>,
     hints: &Hints,
     progress: &Progress,
 ) -> Result<Found> {
+    let files = &listing.files;
     progress.begin(files.len() as u64);
     let read = |(number, path): (usize, &PathBuf)| {
         progress
@@ -113,6 +98,7 @@ pub fn read_files(
     if contents.is_empty() && !failures.is_empty() {
         return Err(failures.swap_remove(0));
     }
+    let spare_frames = contents.iter().map(|own| own.spare_frames).sum();
     let (mut all, copies) = series::gather(contents);
     let chosen = choose(&all, named.is_some(), hints, progress)?;
     if let Some(first) = failures.first() {
@@ -124,10 +110,19 @@ pub fn read_files(
     for (count, what) in [
         (without_pictures, "DICOM files without pictures"),
         (copies, "copies of its slices"),
+        (spare_frames, "frames that lie in too many different ways"),
+        (
+            listing.blank_files,
+            "empty or unreadable files, which may be slices,",
+        ),
+        (listing.unreadable_folders, "folders that cannot be read"),
     ] {
         if count > 0 {
             progress.note(format!("{what} are left out: {count} in all"));
         }
+    }
+    if let missing @ 1.. = all[chosen].count_missing_files() {
+        progress.note(format!("it is split over several files, and lacks {missing} of them; put them all in one folder"));
     }
     let descriptions = all.iter().map(Series::describe).collect();
     let mut found = volume::read(all.swap_remove(chosen), files, hints, progress)?;

@@ -11,12 +11,15 @@ use indexmap::IndexMap;
 
 use super::file::{DAMAGED, DicomFile, SIEMENS_HEADER};
 use super::pixels::Format;
+use super::stored::ValueTable;
 use crate::files::text::shortened;
 use crate::shapes::{LabelName, Number, encode_srgb};
 
 /// Directions that differ by less are the same, but for their rounding.
 const SAME_DIRECTION: f64 = 2e-3;
-/// How many ways the slices of one series may lie. The rest are stacked with none.
+/// Sides of pixels that differ by less than this share are the same.
+const SAME_SIDE: f64 = 1e-3;
+/// How many ways the frames of one file may lie. Those that fewest frames share are left out.
 const MOST_ORIENTATIONS: usize = 64;
 
 #[derive(Clone)]
@@ -54,6 +57,9 @@ pub struct Series {
     pub segments: Option<Vec<LabelName>>,
     /// The stored number from which a cell belongs to its segment.
     pub least_in_segment: f64,
+    pub is_hounsfield: bool,
+    /// Over how many files it says that its frames are split, or 0.
+    stated_files: usize,
     pub remark: Option<&'static str>,
     pub slices: Vec<Slice>,
 }
@@ -61,7 +67,12 @@ pub struct Series {
 /// What one file adds to the series.
 pub struct Contents {
     instance_uid: String,
+    /// Empty unless it is one of several files that a volume's frames are split over.
+    concatenation_uid: String,
+    /// The one with most frames first.
     parts: Vec<Series>,
+    /// How many frames are in no part.
+    pub spare_frames: usize,
 }
 
 impl Contents {
@@ -77,40 +88,89 @@ impl Contents {
             DAMAGED
         );
         let offsets = file.shared.numbers(tags::GRID_FRAME_OFFSET_VECTOR);
-        let mut parts: Vec<Series> = Vec::new();
-        for frame in 0..format.frames {
-            let directions = directions(&file, frame);
-            let at = match parts
+        let part = |frames: &Vec<usize>| {
+            let mut part = Series::of_frame(&file, &format, frames[0]);
+            part.slices = frames
                 .iter()
-                .position(|part| lie_alike(part.directions, directions))
-            {
-                Some(at) => at,
-                None if parts.len() == MOST_ORIENTATIONS => continue,
-                None => {
-                    parts.push(Series::of_frame(&file, &format, frame));
-                    parts.len() - 1
-                }
-            };
-            let slice = parts[at].slice(&file, file_number, frame, &offsets);
-            parts[at].slices.push(slice);
-        }
+                .map(|&frame| part.slice(&file, file_number, frame, &offsets))
+                .collect();
+            part
+        };
+        let stacks = stackable_frames(&file, format.frames);
+        let mut parts = Vec::from_iter(stacks.iter().take(MOST_ORIENTATIONS).map(part));
         if file.shared.text(tags::IMAGE_TYPE).contains("MOSAIC") && format.frames == 1 {
             parts[0].cut_mosaic(file.shared.bytes(SIEMENS_HEADER)).context("is a Siemens mosaic that does not say how it is cut; convert it to NIfTI with dcm2niix")?;
         }
         Ok(Some(Self {
             instance_uid: file.shared.text(tags::SOP_INSTANCE_UID),
+            concatenation_uid: file.shared.text(tags::CONCATENATION_UID),
             parts,
+            spare_frames: stacks.iter().skip(MOST_ORIENTATIONS).map(Vec::len).sum(),
         }))
     }
 
+    /// Of a concatenation, only its own files count.
     pub fn is_of_series(&self, other: &Self) -> bool {
         self.parts[0].uid == other.parts[0].uid
+            && (self.concatenation_uid.is_empty()
+                || self.concatenation_uid == other.concatenation_uid)
+    }
+
+    pub fn names_series(&self) -> bool {
+        !self.parts[0].uid.is_empty()
     }
 
     /// Whether it is a volume by itself, or names no series that it could be a slice of.
     pub fn stands_alone(&self) -> bool {
-        self.parts[0].slices.len() > 1 || self.parts[0].uid.is_empty()
+        self.concatenation_uid.is_empty()
+            && (self.parts[0].slices.len() > 1 || !self.names_series())
     }
+}
+
+/// The frames in sets that lie alike and have pixels of one size, the largest set first.
+fn stackable_frames(file: &DicomFile, count: usize) -> Vec<Vec<usize>> {
+    let mut stacks: Vec<(_, Option<[f64; 2]>, Vec<usize>)> = Vec::new();
+    for frame in 0..count {
+        let (directions, sides) = (directions(file, frame), pixel_mm(file, frame));
+        let is_as_large = |other: Option<[f64; 2]>| match (sides, other) {
+            (Some(a), Some(b)) => (0..2).all(|at| (a[at] / b[at] - 1.0).abs() < SAME_SIDE),
+            // Some programs state the size only for the first frame.
+            _ => true,
+        };
+        let mut latest = stacks.iter_mut().rev().take(MOST_ORIENTATIONS);
+        match latest.find(|stack| lie_alike(stack.0, directions) && is_as_large(stack.1)) {
+            Some((.., frames)) => frames.push(frame),
+            None => stacks.push((directions, sides, vec![frame])),
+        }
+    }
+    stacks.sort_by_key(|(.., frames)| std::cmp::Reverse(frames.len()));
+    stacks.into_iter().map(|(.., frames)| frames).collect()
+}
+
+/// Along a row and down the rows.
+fn pixel_mm(file: &DicomFile, frame: usize) -> Option<[f64; 2]> {
+    [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING]
+        .into_iter()
+        .find_map(|tag| match file.of_frame(frame, tag).numbers(tag)[..] {
+            // The distance between rows comes first.
+            [down, along, ..] if down > 0.0 && along > 0.0 => Some([along, down]),
+            _ => None,
+        })
+}
+
+/// A CT's rescaled values are Hounsfield units unless it names another kind, or they could not reach down to air.
+fn is_hounsfield(file: &DicomFile, frame: usize) -> bool {
+    let of_frame = |tag| file.of_frame(frame, tag);
+    let is_signed = file.shared.short(tags::PIXEL_REPRESENTATION, 0) == Some(1);
+    let intercept = of_frame(tags::RESCALE_INTERCEPT).number(tags::RESCALE_INTERCEPT);
+    file.shared.text(tags::MODALITY) == "CT"
+        && matches!(
+            of_frame(tags::RESCALE_TYPE)
+                .text(tags::RESCALE_TYPE)
+                .as_str(),
+            "" | "HU"
+        )
+        && intercept.is_some_and(|intercept| is_signed || intercept < 0.0)
 }
 
 fn directions(file: &DicomFile, frame: usize) -> Option<[DVec3; 2]> {
@@ -134,6 +194,7 @@ pub fn gather(contents: Vec<Contents>) -> (Vec<Series>, usize) {
     for Contents {
         instance_uid,
         parts,
+        ..
     } in contents
     {
         // Careless programs give every slice the same identifier, so the position counts too.
@@ -190,13 +251,6 @@ pub fn gather(contents: Vec<Contents>) -> (Vec<Series>, usize) {
 impl Series {
     fn of_frame(file: &DicomFile, format: &Format, frame: usize) -> Self {
         let (shared, numbers) = (&file.shared, |tag| file.of_frame(frame, tag).numbers(tag));
-        let pixel_mm = [tags::PIXEL_SPACING, tags::IMAGER_PIXEL_SPACING]
-            .into_iter()
-            .find_map(|tag| match numbers(tag)[..] {
-                // The distance between rows comes first.
-                [down, along, ..] if down > 0.0 && along > 0.0 => Some([along, down]),
-                _ => None,
-            });
         let spacing = |tag| numbers(tag).first().copied().filter(|mm| mm.is_normal());
         let segmentation = shared.text(tags::SEGMENTATION_TYPE);
         Self {
@@ -214,18 +268,29 @@ impl Series {
             },
             columns: format.columns,
             rows: format.rows,
-            number_kind: format.number,
+            number_kind: if ValueTable::is_in(shared) {
+                Number::U16
+            } else {
+                format.number
+            },
             directions: directions(file, frame),
-            pixel_mm,
+            pixel_mm: pixel_mm(file, frame),
             spacing_mm: spacing(tags::SPACING_BETWEEN_SLICES).or(spacing(tags::SLICE_THICKNESS)),
             thickness_mm: spacing(tags::SLICE_THICKNESS),
             segments: (!segmentation.is_empty())
                 .then(|| file.segments.iter().filter_map(segment_name).collect()),
             least_in_segment: if segmentation == "FRACTIONAL" {
-                128.0
+                let whole = shared
+                    .short(tags::MAXIMUM_FRACTIONAL_VALUE, 0)
+                    .filter(|&most| most > 0);
+                f64::from(whole.unwrap_or(255)) / 2.0
             } else {
                 1.0
             },
+            is_hounsfield: is_hounsfield(file, frame),
+            stated_files: shared
+                .short(tags::IN_CONCATENATION_TOTAL_NUMBER, 0)
+                .map_or(0, usize::from),
             remark: match shared.text(tags::PHOTOMETRIC_INTERPRETATION).as_str() {
                 _ if format.samples > 1 => Some(crate::files::grid::values::COLOURS_NOTE),
                 "PALETTE COLOR" if segmentation.is_empty() => {
@@ -267,10 +332,14 @@ impl Series {
             frame,
             corner: [0, 0],
             position_mm: own.or(from_first),
-            rescale: [
-                slope.unwrap_or(1.0),
-                number(tags::RESCALE_INTERCEPT).unwrap_or(0.0),
-            ],
+            rescale: if ValueTable::is_in(&file.shared) {
+                [1.0, 0.0]
+            } else {
+                [
+                    slope.unwrap_or(1.0),
+                    number(tags::RESCALE_INTERCEPT).unwrap_or(0.0),
+                ]
+            },
             instance: file.shared.number(tags::INSTANCE_NUMBER).unwrap_or(0.0) as i64,
             segment: file.of_frame(frame, segment).short(segment, 0),
         }
@@ -300,6 +369,11 @@ impl Series {
             ..whole.clone()
         }));
         Some(())
+    }
+
+    pub fn count_missing_files(&self) -> usize {
+        let files = HashSet::<_>::from_iter(self.slices.iter().map(|slice| slice.file));
+        self.stated_files.saturating_sub(files.len())
     }
 
     pub fn normal(&self) -> DVec3 {

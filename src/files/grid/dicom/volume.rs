@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use super::file::{DAMAGED, DicomFile};
 use super::pixels::Frames;
 use super::series::{Series, Slice};
+use super::stored::{Padding, ValueTable};
 use crate::clay::Progress;
 use crate::files::grid::values::{check_fits, empty_grid};
 use crate::files::grid::{Choices, Found, chosen_channel};
@@ -31,6 +32,14 @@ struct Place {
     height_mm: f64,
     position_mm: DVec3,
     slices: Vec<Slice>,
+}
+
+/// What a slice's values span, in the numbers of its grid.
+#[derive(Clone, Copy)]
+struct Levels {
+    least: f64,
+    /// Its padding, if that is above all its other values.
+    high_padding: Option<f64>,
 }
 
 pub fn read(
@@ -79,30 +88,43 @@ pub fn read(
     };
     let mut grid = zeroed(&series, slices.len(), number)?;
     grid.rescale = rescale.unwrap_or(grid.rescale);
-    let slots = grid
-        .bytes
-        .chunks_mut(series.columns * series.rows * number.bytes());
+    let slice_bytes = series.columns * series.rows * number.bytes();
+    let mut levels = vec![
+        Levels {
+            least: f64::MAX,
+            high_padding: None
+        };
+        slices.len()
+    ];
+    let slots = grid.bytes.chunks_mut(slice_bytes).zip(&mut levels);
     for_each_slice(
         &series,
         slices.into_iter().zip(slots),
         files,
         progress,
-        |slice, values, bytes| {
+        |slice, mut values, padding, (bytes, levels)| {
             let [slope, intercept] = if rescale.is_some() {
                 [1.0, 0.0]
             } else {
                 slice.rescale
             };
+            let scaled = |stored: f64| stored * slope + intercept;
+            levels.high_padding = padding
+                .and_then(|padding| padding.unify_if_highest(&mut values))
+                .map(scaled);
             for (value, bytes) in values.into_iter().zip(bytes.chunks_mut(number.bytes())) {
-                number.write(value * slope + intercept, bytes);
+                levels.least = levels.least.min(scaled(value));
+                number.write(scaled(value), bytes);
             }
         },
     )?;
+    lower_padding(&mut grid, &levels);
     let steps = even_steps(&places, progress);
     if let Some(heights) = steps.uneven_heights(&places) {
         grid = resampled(&series, &grid, &places, &heights)?;
     }
     grid.index_to_model = steps.index_to_model(&series, &places, progress);
+    grid.is_hounsfield = series.is_hounsfield;
     (found.layers, found.labels) = (vec![grid], series.segments);
     found.choices = Choices {
         channels,
@@ -162,13 +184,13 @@ fn zeroed(series: &Series, slices: usize, number: Number) -> Result<Grid> {
     Ok(grid)
 }
 
-/// Gives `take` each slice's stored numbers, and what was given with the slice. Each file is read once.
+/// Gives `take` each slice's numbers before any rescaling, which of those are padding, and what was given with the slice. Each file is read once.
 fn for_each_slice<'a, T: Send>(
     series: &Series,
     slices: impl Iterator<Item = (&'a Slice, T)>,
     files: &[PathBuf],
     progress: &Progress,
-    take: impl Fn(&Slice, Vec<f64>, T) + Sync,
+    take: impl Fn(&Slice, Vec<f64>, Option<Padding>, T) + Sync,
 ) -> Result<()> {
     let mut by_file = IndexMap::<usize, Vec<_>>::new();
     slices.for_each(|(slice, target)| by_file.entry(slice.file).or_default().push((slice, target)));
@@ -176,10 +198,10 @@ fn for_each_slice<'a, T: Send>(
     let read_file = |path: &PathBuf, slices: Vec<(&Slice, T)>| {
         let file = DicomFile::read(path, true)?;
         let frames = Frames::new(&file)?;
-        let padding = file
-            .shared
-            .short(dicom_dictionary_std::tags::PIXEL_PADDING_VALUE, 0)
-            .map(|stored| frames.format.trimmed(stored.into()));
+        let (padding, table) = (
+            Padding::of(&file.shared, &frames.format),
+            ValueTable::of(&file.shared),
+        );
         slices.into_par_iter().try_for_each(|(slice, target)| {
             let (whole, [left, top]) = (frames.decode(slice.frame)?, slice.corner);
             let rows = whole
@@ -191,10 +213,10 @@ fn for_each_slice<'a, T: Send>(
                 .collect::<Vec<_>>()
                 .concat();
             ensure!(values.len() == series.columns * series.rows, DAMAGED);
-            padding
-                .into_iter()
-                .for_each(|padding| lower_padding(&mut values, padding));
-            take(slice, values, target);
+            if let Some(table) = &table {
+                table.apply(&mut values, padding);
+            }
+            take(slice, values, padding.filter(|_| table.is_none()), target);
             Ok(progress.advance(1)?)
         })
     };
@@ -205,18 +227,26 @@ fn for_each_slice<'a, T: Send>(
         })
 }
 
-/// Padding that is above all that was measured would become clay.
-fn lower_padding(values: &mut [f64], padding: f64) {
-    let measured = values.iter().filter(|&&value| value != padding);
-    let (least, most) = measured.fold((f64::MAX, f64::MIN), |(least, most), value| {
-        (value.min(least), value.max(most))
+/// Gives high padding the lowest value of the whole scan, since its own slice may hold no air, or nothing else at all.
+fn lower_padding(grid: &mut Grid, levels: &[Levels]) {
+    let number = grid.number;
+    let least = levels
+        .iter()
+        .map(|slice| slice.least)
+        .fold(f64::MAX, f64::min);
+    let slices = grid
+        .bytes
+        .par_chunks_mut(grid.sizes.x * grid.sizes.y * number.bytes());
+    slices.zip(levels).for_each(|(bytes, levels)| {
+        if let Some(padding) = levels.high_padding {
+            let mut written = [0; 8];
+            number.write(padding, &mut written);
+            bytes
+                .chunks_mut(number.bytes())
+                .filter(|cell| **cell == written[..number.bytes()])
+                .for_each(|cell| number.write(least, cell));
+        }
     });
-    if least <= most && most < padding {
-        values
-            .iter_mut()
-            .filter(|value| **value == padding)
-            .for_each(|value| *value = least);
-    }
 }
 
 /// So many slices, from the first place to the last.
@@ -364,7 +394,7 @@ fn read_segments(
         frames.iter().map(|frame| frame.0).zip(&mut masks),
         files,
         progress,
-        |_, values, mask: &mut Vec<u8>| {
+        |_, values, _, mask: &mut Vec<u8>| {
             let byte = |eight: &[f64]| {
                 eight.iter().rev().fold(0, |byte, &value| {
                     byte << 1 | u8::from(value >= series.least_in_segment)

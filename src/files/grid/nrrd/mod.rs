@@ -73,6 +73,7 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
         name: None,
         has_spacing: space.has_spacing,
         has_units: space.has_units,
+        is_ras: space.is_ras,
         choices: Choices {
             channels: if has_layers || is_grey { 1 } else { channels },
             ..Choices::default()

@@ -16,6 +16,15 @@ const LEFT_HANDED: [&str; 6] = [
     "3d-left-handed",
     "3d-left-handed-time",
 ];
+/// The names, without `-time`, of the spaces whose Y runs to the patient's front.
+const FACING_Y: [&str; 6] = [
+    "ras",
+    "rast",
+    "right-anterior-superior",
+    "las",
+    "last",
+    "left-anterior-superior",
+];
 
 pub struct Space {
     /// Among all axes, in their order.
@@ -23,6 +32,8 @@ pub struct Space {
     pub index_to_model: DAffine3,
     pub has_spacing: bool,
     pub has_units: bool,
+    /// Whether `index_to_model` has X run to the patient's right and Y to the front.
+    pub is_ras: bool,
 }
 
 impl Space {
@@ -81,14 +92,9 @@ impl Space {
             (DMat3::from_cols(x, y, z), DVec3::ZERO, true)
         };
         let (mut scale, has_units) = units(header, axes, sizes.len(), progress);
+        let name = header.get("space").unwrap_or_default().to_lowercase();
         // Taken as they are, the coordinates of a left-handed space would give a mirror image.
-        if LEFT_HANDED.contains(
-            &header
-                .get("space")
-                .unwrap_or_default()
-                .to_lowercase()
-                .as_str(),
-        ) {
+        if LEFT_HANDED.contains(&name.as_str()) {
             scale.x = -scale.x;
         }
         Ok(Self {
@@ -97,6 +103,7 @@ impl Space {
                 * DAffine3::from_mat3_translation(steps, origin.unwrap_or(first)),
             has_spacing,
             has_units,
+            is_ras: FACING_Y.contains(&name.trim_end_matches("-time")),
         })
     }
 }
