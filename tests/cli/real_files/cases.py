@@ -9,6 +9,19 @@ import numpy as np
 # Three balls that do not touch, as centres and radii. No mirror maps them onto themselves.
 BALLS = [((-9, -6, -5), 9), ((11, -4, -1), 7), ((-3, 11, 8), 6)]
 CASES = []
+# The right answer for `block`, with cells of a millimetre.
+BLOCK = {
+    "resolution": 64,
+    "volume": 3200,
+    "bounds": [[7.5, 5.5, 3.5], [17.5, 25.5, 19.5]],
+}
+
+
+def block(outside, inside, kind):
+    """A block of 10 x 20 x 16 cells, in 24 slices of 32 x 32."""
+    values = np.full((24, 32, 32), outside, kind)
+    values[4:20, 6:26, 8:18] = inside
+    return values
 
 
 def balls(offset=(0, 0, 0), chosen=(0, 1, 2), turn=None):

@@ -62,7 +62,8 @@ fn each_faulty_file_gives_its_right_answer() {
         volume: Some(volume).filter(|volume| volume.is_finite()),
         notes: vec![note.into()],
         is_bare: true,
-        // Its block is only seven samples wide at 64, where the mesher's bevels take 3% of it.
+        // Trilinear values round 1% off its block's edges. At 64 the block is only seven samples wide, and the
+        // mesher's bevels take 3% more.
         resolution: Some(if name == "imagej_spacing.tif" {
             128
         } else {

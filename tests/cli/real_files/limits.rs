@@ -3,6 +3,8 @@
 use std::io::Write;
 use std::process::Command;
 
+use base64::Engine;
+
 use super::faults::FOLDER;
 use crate::support::{Outcome, Sandbox};
 
@@ -83,6 +85,72 @@ fn nifti(side: i16) -> Vec<u8> {
     header
 }
 
+/// One page of bytes, deflated, whose data is 100 kB of zeros whatever its size.
+fn tiff(side: u32, description: &str) -> Vec<u8> {
+    const DATA_BYTES: u32 = 100_000;
+    let (text, long) = (2_u16, 4_u16);
+    let entries = [
+        (256_u16, long, 1, side),
+        (257, long, 1, side),
+        (258, long, 1, 8),
+        (259, long, 1, 8),
+        (262, long, 1, 1),
+        (270, text, description.len() as u32, 8 + DATA_BYTES),
+        (273, long, 1, 8),
+        (278, long, 1, side),
+        (279, long, 1, DATA_BYTES),
+    ];
+    let mut file = b"II*\0".to_vec();
+    file.extend((8 + DATA_BYTES + description.len() as u32).to_le_bytes());
+    file.resize(8 + DATA_BYTES as usize, 0);
+    file.extend(description.bytes());
+    file.extend((entries.len() as u16).to_le_bytes());
+    for (tag, kind, count, value) in entries {
+        file.extend([tag, kind].map(u16::to_le_bytes).as_flattened());
+        file.extend([count, value].map(u32::to_le_bytes).as_flattened());
+    }
+    file.extend([0; 4]);
+    file
+}
+
+/// A header in Draco's sequential encoding, which claims 100 million faces and points, and a megabyte of zeros.
+fn draco() -> Vec<u8> {
+    let count = [0x80, 0xC2, 0xD7, 0x2F];
+    let packed = [
+        &b"DRACO\x02\x02\x01\0\0\0"[..],
+        &count,
+        &count,
+        &vec![0; 1 << 20],
+    ]
+    .concat();
+    let (data, length) = (
+        base64::prelude::BASE64_STANDARD.encode(&packed),
+        packed.len(),
+    );
+    let compression = serde_json::json!({ "KHR_draco_mesh_compression": { "bufferView": 0, "attributes": { "POSITION": 0 } } });
+    let file = serde_json::json!({
+        "asset": { "version": "2.0" },
+        "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 }, "extensions": compression }] }],
+        "accessors": [{ "componentType": 5126, "count": 3, "type": "VEC3" }],
+        "bufferViews": [{ "buffer": 0, "byteLength": length }],
+        "buffers": [{ "uri": format!("data:;base64,{data}"), "byteLength": length }],
+    });
+    file.to_string().into()
+}
+
+/// In colour, with 100 kB of zeros for its data.
+fn png(side: u32) -> Vec<u8> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, side, side);
+    encoder.set_color(png::ColorType::Rgba);
+    let mut writer = encoder.write_header().unwrap();
+    writer
+        .write_chunk(png::chunk::IDAT, &vec![0; 100_000])
+        .unwrap();
+    drop(writer);
+    file
+}
+
 fn three_mf(objects: &str) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     archive
@@ -160,8 +228,67 @@ fn an_input_beyond_a_readers_limit_is_refused_within_little_memory_and_time() {
         ("booleans.3mf", doubling(12), "over 2000 parts"),
         ("endless.3mf", doubling(60), "over 2000 parts"),
         ("meshopt.gltf", meshopt.into(), "count that cannot be"),
+        ("draco.gltf", draco(), "damaged or too large"),
+        (
+            "wide.tif",
+            tiff(50_000, "ImageJ=1\nimages=1\n\0"),
+            "GB of memory",
+        ),
+        (
+            "claims.tif",
+            tiff(1_000_000, "ImageJ=1\nimages=1\n\0"),
+            "no whole",
+        ),
     ] {
         sandbox.write(name, content);
         limited(&sandbox, 1_000_000, &["convert", name, "out.stl"]).assert_failure(&[name, words]);
+    }
+}
+
+#[test]
+fn a_texture_beyond_the_limit_is_left_out_within_little_memory_and_time() {
+    let sandbox = Sandbox::new();
+    let corners = "v 0 0 0\nv 20 0 0\nv 0 20 0\nv 0 0 20\n";
+    sandbox.write(
+        "a.obj",
+        format!("mtllib a.mtl\nusemtl a\n{corners}f 1 3 2\nf 1 2 4\nf 2 3 4\nf 1 4 3\n"),
+    );
+    sandbox.write("a.mtl", "newmtl a\nmap_Kd a.png\n");
+    for (side, words) in [(20_000, "may have from 1 to"), (16_000, "GB of memory")] {
+        sandbox.write("a.png", png(side));
+        let outcome = limited(
+            &sandbox,
+            1_000_000,
+            &["convert", "a.obj", "out.ply", "--resolution=16"],
+        );
+        assert!(
+            outcome.assert_success().stderr.contains(words),
+            "{outcome:?}"
+        );
+    }
+}
+
+#[test]
+fn a_mesh_that_declares_no_counts_is_refused_while_it_is_read() {
+    let ply = "ply\nformat binary_little_endian 1.0\nelement vertex 3\nproperty uchar x\nproperty uchar y\nproperty uchar z\n\
+               element tristrips 1\nproperty list int uchar vertex_indices\nend_header\n\0\0\0\x09\0\0\0\x09\0\0\0\0\x03";
+    let sandbox = Sandbox::new();
+    for (name, start, repeated, times, end) in [
+        (
+            "faces.obj",
+            "v 0 0 0\nv 9 0 0\nv 0 9 0\n",
+            "f 1 2 3\n",
+            8_000_000,
+            "",
+        ),
+        ("points.obj", "", "v 0 0 0\n", 9_000_000, ""),
+        ("corners.obj", "v 0 0 0\nf", " 1", 35_000_000, ""),
+        ("facets.stl", "solid\n", "vertex 0 0 0\n", 9_000_000, ""),
+        ("strip.ply", ply, "\0\x01\x02", 1 << 24, ""),
+        ("nodes.gltf", r#"{"nodes":["#, "{},", 3_000_000, "{}]}"),
+    ] {
+        sandbox.write(name, [start, &repeated.repeat(times), end].concat());
+        limited(&sandbox, 400_000, &["convert", name, "out.stl"]).assert_failure(&[name, "memory"]);
+        std::fs::remove_file(sandbox.path(name)).unwrap();
     }
 }

@@ -26,6 +26,8 @@ struct Case {
     /// Words of the error, if it must fail.
     refusal: Option<String>,
     notes: Vec<String>,
+    /// Words that no note may have.
+    no_notes: Vec<String>,
     /// Within 3%.
     volume: Option<f64>,
     centroid: Option<DVec3>,
@@ -97,6 +99,12 @@ impl Case {
             expect(
                 outcome.stderr.contains(words),
                 format!("no `{words}` in: {}", outcome.stderr),
+            );
+        }
+        for words in &self.no_notes {
+            expect(
+                !outcome.stderr.contains(words),
+                format!("`{words}` in: {}", outcome.stderr),
             );
         }
         expect(
@@ -226,6 +234,21 @@ fn scans_from_other_programs_keep_their_volume_place_and_hand() {
 #[test]
 fn dicom_is_stacked_by_position_in_every_common_syntax_and_names_no_patient() {
     assert_right_for("write_dicom.py", "SimpleITK, pydicom, imagecodecs");
+}
+
+#[test]
+fn habits_of_label_maps_stacks_and_headers_lose_nothing_silently() {
+    assert_right_for("write_scan_habits.py", "SimpleITK, nibabel, tifffile, PIL");
+}
+
+#[test]
+fn habits_of_dicom_writers_and_failed_copies_lose_nothing_silently() {
+    assert_right_for("write_dicom_habits.py", "SimpleITK, pydicom, imagecodecs");
+}
+
+#[test]
+fn habits_of_mesh_writers_are_accepted_and_what_is_left_out_is_noted() {
+    assert_right_for("write_model_habits.py", "trimesh, lib3mf, DracoPy, PIL");
 }
 
 #[test]
