@@ -210,13 +210,15 @@ impl AsciiReader {
             if is(word, "vertex") {
                 self.in_facet = true;
                 let position = parse_position(&mut words.clone());
+                let has_comma =
+                    position.is_err() && words.clone().take(3).any(|word| word.contains(','));
                 match (position, words.nth(2)) {
                     (Ok(position), _) => {
                         self.corners.push(next_index(&self.positions)?);
                         self.positions.push(position);
                         self.growth.check(self.positions.len())?;
                     }
-                    (Err(fault), Some(_)) if !line.contains(',') => {
+                    (Err(fault), Some(_)) if !has_comma => {
                         self.corner_fault.get_or_insert(fault.on_line(number));
                     }
                     (Err(fault), _) => return Err(fault),
