@@ -48,9 +48,9 @@ pub(crate) fn pack(position: Vec3, normal: Vec3) -> PackedVertex {
 
 #[inline(always)]
 pub(crate) fn position(vertex: &PackedVertex) -> glam::Vec3A {
-    // Four lanes are one load, and the fourth is dropped.
-    let [x, y, z, w, _] = vertex.map(f32::from_bits);
-    glam::Vec3A::from_vec4(glam::Vec4::new(x, y, z, w))
+    // The normal's bits must not stay in the fourth lane: many are subnormal numbers, which some processors multiply slowly.
+    let [x, y, z, ..] = *vertex;
+    glam::Vec3A::new(f32::from_bits(x), f32::from_bits(y), f32::from_bits(z))
 }
 
 /// Of unit length.

@@ -1,6 +1,7 @@
 //! One indexed mesh in the model's coordinates: what files hold.
 
 use glam::{DAffine3, DVec3, Vec3};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::leaf_mesh::{LeafMesh, Vertex};
@@ -228,8 +229,10 @@ impl TriangleMesh {
         self.colours = colours.into_flattened();
     }
 
-    pub fn corners(&self, triangle: [u32; 3]) -> [DVec3; 3] {
-        triangle.map(|index| self.positions[index as usize])
+    #[inline]
+    pub fn corners(&self, [a, b, c]: [u32; 3]) -> [DVec3; 3] {
+        let corner = |index: u32| self.positions[index as usize];
+        [corner(a), corner(b), corner(c)]
     }
 
     /// The triangle's normal, as long as its area.
@@ -258,12 +261,15 @@ impl TriangleMesh {
 
     /// The lowest and highest corner of the box around the triangles, if there are any.
     pub fn bounds(&self) -> Option<(DVec3, DVec3)> {
-        (self
+        let boxes = self
             .triangles
-            .iter()
-            .flat_map(|&triangle| self.corners(triangle)))
-        .map(|corner| (corner, corner))
-        .reduce(|(low, high), (corner, _)| (low.min(corner), high.max(corner)))
+            .par_iter()
+            .with_min_len(1 << 16)
+            .map(|&triangle| {
+                let [a, b, c] = self.corners(triangle);
+                (a.min(b).min(c), a.max(b).max(c))
+            });
+        boxes.reduce_with(|a, b| (a.0.min(b.0), a.1.max(b.1)))
     }
 }
 

@@ -30,7 +30,11 @@ impl OverDetail {
     pub fn if_needed(brush: Brush, clay: &Clay, dab: &Dab) -> Option<Self> {
         Some(Self {
             brush,
-            stand_in: StandIn::if_needed(clay, &dab.footprints(clay))?,
+            stand_in: StandIn::if_needed(
+                clay,
+                &dab.footprints(clay),
+                !matches!(brush.on_detail, OnDetail::Recolours),
+            )?,
             dabs: Vec::new(),
         })
     }

@@ -42,8 +42,9 @@ const NARROWEST_RIM: f32 = 0.3;
 const BOW_WAVE: f32 = 0.15;
 /// The most that one payment raises the rim. A tool deep in the clay has little surface near it, and would raise a spike.
 const HIGHEST_RISE: f32 = 0.25;
-/// A debt waits until it would raise the rim by this many samples, which is all that one step of the flow can do.
-const STEP_RISE: f32 = 0.49;
+/// A debt waits until it comes to a rise of this many samples, which one step of the flow can always do. If the rim's shares are so
+/// low that a step can do more, it waits for up to the second, which is too little to leave ripples on a bank.
+const STEP_RISE: (f32, f32) = (0.49, 0.05);
 /// Less than this share of a step is lost in the rounding of the samples.
 const LEAST_RISE: f32 = 0.02;
 /// More than the area of any rim, in square radii.
@@ -63,6 +64,8 @@ struct Pressing {
     owed: f32,
     /// What a rise of one lattice unit came to at the last payment.
     rim_area: Option<f32>,
+    /// How far it took the rim's crest then, in the samples there.
+    crest_samples: Option<f32>,
 }
 
 impl ToolWork for Pressing {
@@ -103,7 +106,11 @@ impl Pressing {
         let unit_mm = clay.lattice().spacing_at_mm(0);
         let (centre, radius) = (sweep.path_mm[1] / unit_mm, sweep.radius_mm / unit_mm);
         let lattice = clay.lattice();
-        let step = STEP_RISE * lattice.spacing_at_mm(lattice.level_for(detail_mm)) / unit_mm;
+        let sample = lattice.spacing_at_mm(lattice.level_for(detail_mm)) / unit_mm;
+        let most = self
+            .crest_samples
+            .map_or(0.0, |crest| 0.95 * flow::LONGEST_STEP / crest);
+        let step = most.min(STEP_RISE.1 * radius).max(STEP_RISE.0 * sample);
         // The first payment only measures the rim, so it comes early and is small.
         let rise = match self.rim_area {
             None => (self.owed / (FIRST_AREA * radius * radius)).min(step),
@@ -135,14 +142,23 @@ impl Pressing {
         );
         touch.prepare(clay, false);
         let before = clay.clone();
-        let steps = flow::steps_for(clay, &touch, rise * Rim::PEAK);
-        flow::run(
-            clay,
-            &touch,
-            steps,
-            #[inline(always)]
-            |front| rims[front.image].shares(front.offsets) * (rise / steps / front.sample_size),
-        );
+        let steps = match self.crest_samples {
+            Some(crest) => (rise * crest / flow::LONGEST_STEP)
+                .ceil()
+                .min(flow::steps_for(clay, &touch, rise * Rim::PEAK)),
+            None => flow::steps_for(clay, &touch, rise * Rim::PEAK),
+        };
+        for _ in 0..steps as u32 {
+            let furthest = flow::step_where_moved(
+                clay,
+                &touch,
+                #[inline(always)]
+                |front| {
+                    rims[front.image].shares(front.offsets) * (rise / steps / front.sample_size)
+                },
+            );
+            self.crest_samples = (furthest > 0.0).then_some(furthest * steps / rise);
+        }
         let gained = clay.volume_gained_since(&before);
         self.owed -= gained;
         // Where no surface is near, it is not worth trying again at every step.

@@ -69,20 +69,7 @@ fn apply(clay: &mut Clay, dab: &Dab) {
                 means = mean_curvatures(touched, &diffusion);
             }
             let outward =
-                |padded: &Padded, cover: &Cover| {
-                    let rows = cover.rows & padded.near_rows;
-                    let speeds =
-                        Vec::from_iter(cover.near.iter().map(|&(image, _)| {
-                            diffusion.excess(padded, rows, image, means[image]).0
-                        }));
-                    let factor = -diffusion.step_time / padded.region.sample_size();
-                    flow::advances(
-                        padded,
-                        cover,
-                        #[inline(always)]
-                        |front: &Front| speeds[front.place][front.row] * factor,
-                    )
-                };
+                |padded: &Padded, cover: &Cover| Some(diffusion.outward(padded, cover, &means));
             touched.moved(0.0, outward).0
         });
     }
@@ -96,6 +83,20 @@ struct Diffusion {
 }
 
 impl Diffusion {
+    /// How far each sample of a leaf goes in one step, given each image's mean curvature.
+    fn outward(&self, padded: &Padded, cover: &Cover, means: &[f32]) -> Rows {
+        let rows = cover.rows & padded.near_rows;
+        let of_image = |&(image, _): &(usize, _)| self.excess(padded, rows, image, means[image]).0;
+        let excesses = Vec::from_iter(cover.near.iter().map(of_image));
+        let factor = -self.step_time / padded.region.sample_size();
+        flow::advances(
+            padded,
+            cover,
+            #[inline(always)]
+            |front: &Front| excesses[front.place][front.row] * factor,
+        )
+    }
+
     /// How far the curvature that these `rows` follow is above `mean`, in inverse lattice units, and where all of it is known.
     fn excess(&self, padded: &Padded, rows: u64, image: usize, mean: f32) -> (Rows, Rows) {
         let size = padded.region.sample_size();

@@ -23,7 +23,7 @@ use crate::clay::{
 };
 
 /// The furthest that one step moves the surface, in samples.
-const LONGEST_STEP: f32 = 0.4;
+pub const LONGEST_STEP: f32 = 0.4;
 /// A dab that would need more steps falls short instead of taking longer.
 const MOST_STEPS: f32 = 256.0;
 /// One step of [`relax`] is for no more than this rate, up to which its series is accurate.
@@ -67,20 +67,41 @@ pub fn steps_for(clay: &Clay, touch: &Touch, distance: f32) -> f32 {
 
 /// Takes `steps` steps. `advance` says how far outward each goes at full weight, in samples.
 pub fn run(clay: &mut Clay, touch: &Touch, steps: f32, advance: impl Fn(&Front) -> f32x8 + Sync) {
+    let outward = |padded: &Padded, cover: &Cover| {
+        Some(advances(
+            padded,
+            cover,
+            #[inline(always)]
+            |front| advance(front),
+        ))
+    };
     for _ in 0..steps as u32 {
-        step(clay, touch, |touched| {
-            touched
-                .moved(0.0, |padded, cover| {
-                    advances(
-                        padded,
-                        cover,
-                        #[inline(always)]
-                        |front| advance(front),
-                    )
-                })
-                .0
-        });
+        step(clay, touch, |touched| touched.moved(0.0, outward).0);
     }
+}
+
+/// One step that leaves alone the leaves which `advance` does not move. Returns the furthest that it asks the surface to go, in
+/// samples, which should be no more than [`LONGEST_STEP`].
+pub fn step_where_moved(
+    clay: &mut Clay,
+    touch: &Touch,
+    advance: impl Fn(&Front) -> f32x8 + Sync,
+) -> f32 {
+    let mut furthest = 0.0;
+    step(clay, touch, |touched| {
+        let leaves;
+        (leaves, furthest) = touched.moved(0.0, |padded, cover| {
+            Some(advances(
+                padded,
+                cover,
+                #[inline(always)]
+                |front| advance(front),
+            ))
+            .filter(|rows| rows.iter().any(|row| row.abs().simd_gt(f32x8::ZERO).any()))
+        });
+        leaves
+    });
+    furthest
 }
 
 /// Closes the `gap` from the surface to where it belongs, which is in samples and positive outward. At full weight that leaves
@@ -91,7 +112,7 @@ pub fn relax(clay: &mut Clay, touch: &Touch, rate: f32, gap: impl Fn(&Front) -> 
         stride = left / (left / stride.min(LONGEST_RATE)).ceil();
         step(clay, touch, |touched| {
             let (leaves, furthest) = touched.moved(0.0, |padded, cover| {
-                advances(
+                Some(advances(
                     padded,
                     cover,
                     #[inline(always)]
@@ -100,7 +121,7 @@ pub fn relax(clay: &mut Clay, touch: &Touch, rate: f32, gap: impl Fn(&Front) -> 
                         let part = front.weight * stride;
                         gap(front) * ((1.0 - part * (0.5 - part * (1.0 / 6.0))) * stride)
                     },
-                )
+                ))
             });
             let is_short_enough = furthest <= LONGEST_STEP;
             left -= if is_short_enough { stride } else { 0.0 };
@@ -116,7 +137,8 @@ pub fn relax(clay: &mut Clay, touch: &Touch, rate: f32, gap: impl Fn(&Front) -> 
 /// Makes the band a true distance again after it was stretched, leaving the surface where it is.
 pub fn mend(clay: &mut Clay, touch: &Touch, passes: u32) {
     for _ in 0..passes {
-        let (mended, _) = Touched::new(clay, touch).moved(MENDING, |_, _| [f32x8::ZERO; ROWS]);
+        let (mended, _) =
+            Touched::new(clay, touch).moved(MENDING, |_, _| Some([f32x8::ZERO; ROWS]));
         clay.replace_all(mended);
     }
 }
@@ -148,18 +170,23 @@ impl<'a> Touched<'a> {
     }
 
     /// Those that change when each sample goes `outward` by so many samples, and the furthest that this asks the surface to go.
+    /// A leaf for which that is `None` stays as it is.
     /// Samples beside the surface are mended in proportion to their movement, so that a resting edge stays sharp, and by at
     /// least `least_mending`.
     pub fn moved(
         &self,
         least_mending: f32,
-        outward: impl Fn(&Padded, &Cover) -> Rows + Sync,
+        outward: impl Fn(&Padded, &Cover) -> Option<Rows> + Sync,
     ) -> (Vec<(Region, Node)>, f32) {
         // The bits of numbers that are not negative are in the order of the numbers.
         let furthest_bits = AtomicU32::new(0);
         let leaves = self.map(|padded, cover| {
-            let (leaf, furthest) =
-                moved_leaf(padded, cover, &outward(padded, cover), least_mending);
+            let (leaf, furthest) = moved_leaf(
+                padded,
+                cover,
+                outward(padded, cover).as_ref()?,
+                least_mending,
+            );
             if furthest.to_bits() > furthest_bits.load(Ordering::Relaxed) {
                 furthest_bits.fetch_max(furthest.to_bits(), Ordering::Relaxed);
             }

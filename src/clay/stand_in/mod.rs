@@ -12,8 +12,8 @@ use super::brush::Touch;
 use super::node::Node;
 use super::tree::Clay;
 
-/// With more than so many finer bricks under it, a brush could not keep up with the hand.
-const MOST_FINE_BRICKS: usize = 2500;
+/// A brush cannot keep up with the hand if each dab visits more bricks than this. A large one on plain clay visits 600.
+const MOST_VISITS: usize = 3500;
 
 /// What a stretch of a stroke has done to the detail, besides moving the surface that it lies on.
 pub struct Wear {
@@ -38,11 +38,15 @@ pub struct StandIn {
 }
 
 impl StandIn {
-    /// One for `clay`, if `touch` covers too much that is finer than its own level.
-    pub fn if_needed(clay: &Clay, touch: &Touch) -> Option<Self> {
-        let mut finer = touch.leaves(clay);
-        finer.retain(|(region, leaf)| region.level < touch.level && matches!(leaf, Node::Brick(_)));
-        (finer.len() > MOST_FINE_BRICKS).then(|| Self {
+    /// One for `clay`, if what is finer than its own level makes `touch` too slow. A brush that `moves_surface` takes twice the
+    /// steps for each such level.
+    pub fn if_needed(clay: &Clay, touch: &Touch, moves_surface: bool) -> Option<Self> {
+        let mut bricks = touch.leaves(clay);
+        bricks.retain(|(_, leaf)| matches!(leaf, Node::Brick(_)));
+        let finer =
+            (touch.level - bricks.iter().map(|(region, _)| region.level).min()?).clamp(0, 16);
+        let visits = bricks.len() << (finer * i32::from(moves_surface));
+        (finer > 0 && visits > MOST_VISITS).then(|| Self {
             level: touch.level,
             fine: clay.clone(),
             unworked: clay.clone(),

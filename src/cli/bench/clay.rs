@@ -4,7 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use barro_haptics::SphereTree;
-use glam::Vec3;
+use glam::{Quat, Vec3};
 
 use super::{Figures, median_s, timed};
 use crate::clay::{Capsule, Clay, Fill, Progress, SweptBall};
@@ -41,7 +41,18 @@ pub fn dab_ms(samples: u32, radius: f32, dabs: u32) -> f64 {
     })
 }
 
-pub fn hole(centre_mm: Vec3, radius_mm: f32) -> SweptBall {
+/// A 100 mm `ball` with so many pores, down to the share `depth` of its radius under its top.
+pub fn with_pores(mut ball: Clay, pores: u32, depth: f32, detail_mm: f32) -> Clay {
+    for pore in 0..pores {
+        let height = 1.0 - depth * (pore as f32 + 0.5) / pores as f32;
+        let outward = Quat::from_rotation_y(2.399_963 * pore as f32)
+            * Vec3::new((1.0 - height * height).sqrt(), height, 0.0);
+        ball.apply(&hole(outward * 50.45, 0.7), detail_mm);
+    }
+    ball
+}
+
+fn hole(centre_mm: Vec3, radius_mm: f32) -> SweptBall {
     SweptBall {
         capsule: Capsule::new(centre_mm, centre_mm, radius_mm),
         fill: Fill::Air,

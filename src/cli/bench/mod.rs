@@ -29,16 +29,17 @@ const USUAL: [(&str, Workload); 10] = [
     ("wake", touch::waking),
 ];
 /// These take minutes and gigabytes.
-const LARGE: [(&str, Workload); 4] = [
+const LARGE: [(&str, Workload); 5] = [
     ("brushes", touch::latency_with_every_brush),
     ("detail", scale::fine_piece),
+    ("over-detail", touch::latency_over_detail),
     ("size", scale::dab_by_size),
     ("tools", touch::cutting_with_every_tool),
 ];
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Run only these workloads. The last four are large, and run only when they are named
+    /// Run only these workloads. The last five are large, and run only when they are named
     #[arg(value_name = "WORKLOAD", value_parser = Vec::from_iter(USUAL.iter().chain(&LARGE).map(|(name, _)| *name)))]
     workloads: Vec<String>,
     /// Print one JSON object instead of a table

@@ -1,9 +1,8 @@
 //! Large models: the cost of a dab, and a finely worked piece from the stylus to the headset and the disk.
 
 use anyhow::{Context, Result, ensure};
-use glam::{Quat, Vec3};
 
-use super::clay::{dab_ms, hole};
+use super::clay::{dab_ms, with_pores};
 use super::touch::{Pass, figure};
 use super::{Figures, frames, timed};
 use crate::clay::{Clay, Progress};
@@ -25,13 +24,7 @@ pub fn dab_by_size() -> Result<Figures> {
 
 /// A 100 mm ball with pores all over its top tenth.
 pub fn fine_piece() -> Result<Figures> {
-    let mut clay = Clay::sphere(100.0, 250);
-    for pore in 0..PORES {
-        let height = 1.0 - 0.2 * (pore as f32 + 0.5) / PORES as f32;
-        let outward = Quat::from_rotation_y(2.399_963 * pore as f32)
-            * Vec3::new((1.0 - height * height).sqrt(), height, 0.0);
-        clay.apply(&hole(outward * 50.45, 0.7), DETAIL_MM);
-    }
+    let clay = with_pores(Clay::sphere(100.0, 250), PORES, 0.2, DETAIL_MM);
     let (work, progress) = (Document::of("pores", clay), &Progress::default());
 
     let keys = &format!("tool = 'carve'\ndetail_mm = {DETAIL_MM}");

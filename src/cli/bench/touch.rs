@@ -6,6 +6,7 @@ use anyhow::Result;
 use serde_json::Value;
 
 use super::Figures;
+use super::clay::with_pores;
 use crate::clay::Clay;
 use crate::display::Offscreen;
 use crate::document::Document;
@@ -201,6 +202,29 @@ pub fn latency_with_every_brush() -> Result<Figures> {
         ..carving(2.0)
     };
     figures.push(("carve_deep_p99_ms", latency_ms(deep, ball(512))?));
+    Ok(figures)
+}
+
+/// Each brush at a radius of 25 mm, on the default ball with pores eight times finer all over its top eighth.
+pub fn latency_over_detail() -> Result<Figures> {
+    let document = Document::of(
+        "pores",
+        with_pores(Clay::sphere(100.0, 256), 1400, 0.25, 100.0 / 2048.0),
+    );
+    let mut figures = Vec::new();
+    for (tool, _) in FOLLOWING.into_iter().filter(|(_, is_deep)| !is_deep) {
+        let stroke = Pass {
+            keys: &format!("tool = '{tool}'"),
+            radius_mm: 25.0,
+            depth_mm: 1.0,
+            ..carving(2.0)
+        };
+        let report = stroke.play(document.clone(), Pace::Real, None)?;
+        for quantile in ["p50", "p99", "max"] {
+            let key = format!("{tool}_detail_{quantile}_ms").leak();
+            figures.push((&*key, figure(&report, "edit_to_geometry_ms", quantile)));
+        }
+    }
     Ok(figures)
 }
 

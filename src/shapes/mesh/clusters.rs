@@ -13,8 +13,8 @@ const BITS_IN_CUBE: u32 = 3 * 4;
 
 /// A few small triangles, and the box and the flat cylinder around them. Lengths are samples.
 pub struct Cluster {
+    /// The first stands again in the places that are left over.
     triangles: [u32; MOST_TRIANGLES],
-    count: u8,
     pub low: Vec3,
     pub high: Vec3,
     /// The middle of one of the triangles.
@@ -28,7 +28,10 @@ pub struct Cluster {
 
 impl Cluster {
     fn new(numbers: &[(u64, u32)], corners: impl Fn(u32) -> [Vec3; 3]) -> Self {
-        let (mut triangles, mut all) = ([0; MOST_TRIANGLES], [[Vec3::ZERO; 3]; MOST_TRIANGLES]);
+        let (mut triangles, mut all) = (
+            [numbers[0].1; MOST_TRIANGLES],
+            [[Vec3::ZERO; 3]; MOST_TRIANGLES],
+        );
         for (at, &(_, number)) in numbers.iter().enumerate() {
             (triangles[at], all[at]) = (number, corners(number));
         }
@@ -51,7 +54,6 @@ impl Cluster {
         let slack = rounding(centre);
         Self {
             triangles,
-            count: numbers.len() as u8,
             low,
             high,
             anchor: (middles.min_by(|a, b| apart(a).total_cmp(&apart(b)))).unwrap_or(centre),
@@ -62,8 +64,8 @@ impl Cluster {
         }
     }
 
-    pub fn triangles(&self) -> &[u32] {
-        &self.triangles[..usize::from(self.count)]
+    pub fn numbers(&self) -> &[u32; MOST_TRIANGLES] {
+        &self.triangles
     }
 
     /// No triangle is nearer than the root of this to the points with these X, and this Y and Z.

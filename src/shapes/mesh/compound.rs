@@ -169,7 +169,7 @@ impl OperandSampler<'_> {
         let solid = Cropped {
             solid: MeshSolid::new(
                 Skin::new(mesh, self.own),
-                repaired.first_cap,
+                repaired,
                 coloured.map(|mesh| Skin::new(mesh, self.own)),
                 reach + OVERHANG,
             ),

@@ -6,7 +6,7 @@
 use glam::{IVec3, Vec3};
 use rayon::prelude::*;
 
-use super::edges::edge_uses;
+use super::edges::EdgeUse;
 use super::parts::Groups;
 use super::skin::Skin;
 use crate::clay::{Brick, Plane, Region, SAMPLES, Samples, TANGENT_REACH, Tangent, UNIT};
@@ -58,8 +58,8 @@ impl Crease {
 pub struct Creases(Vec<Crease>);
 
 impl Creases {
-    /// Those among the first `count` of the skin's triangles.
-    pub fn new(skin: &Skin, count: usize) -> Self {
+    /// Those among the first `count` of the skin's triangles, whose edges have these `uses`.
+    pub fn new(skin: &Skin, count: usize, uses: &[EdgeUse]) -> Self {
         let (mut creases, mut at_vertices) = (Vec::new(), Vec::new());
         // For each triangle: the greatest turn at a side that is no crease.
         let mut bends = vec![0.0_f32; count];
@@ -67,7 +67,7 @@ impl Creases {
             .into_par_iter()
             .map(|at| skin.normal(at))
             .collect();
-        for uses in edge_uses(&skin.triangles[..count]).chunk_by(|a, b| a.ends == b.ends) {
+        for uses in uses.chunk_by(|a, b| a.ends == b.ends) {
             if let [a, b] = uses
                 && let Some((first, second)) =
                     normals[a.triangle as usize].zip(normals[b.triangle as usize])

@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use barro_haptics::simd::{f32x8, vectorised};
+use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, Vec3};
 use multiversion::multiversion;
 
@@ -16,6 +17,8 @@ use crate::clay::brush::lanes::rows_in;
 pub type Block = [[[f32; SIDE]; SIDE]; SIDE];
 
 /// One side of a triangle.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 struct Edge {
     start: Vec3,
     along: Vec3,
@@ -25,6 +28,11 @@ struct Edge {
     inward: Vec3,
 }
 
+/// The numbers that make up a [`Triangle`].
+const PARTS: usize = size_of::<Triangle>() / size_of::<f32>();
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub struct Triangle {
     edges: [Edge; 3],
     /// Zero if the triangle has no area.
@@ -123,7 +131,7 @@ impl Nearest {
             squared: [[[reach * reach; SIDE]; SIDE]; SIDE],
             numbers: [[[u32::MAX; SIDE]; SIDE]; SIDE],
         };
-        singles.for_each(|number| offer(&mut nearest, number, corners(number), None));
+        singles.for_each(|number| offer(&mut nearest, number, corners(number)));
         vectorised(
             #[inline(always)]
             || {
@@ -147,18 +155,21 @@ impl Nearest {
                 }
                 for cluster in clusters {
                     let [ys, zs] = rows_near([cluster.low - origin, cluster.high - origin], reach);
-                    let mut rows = 0;
+                    // Each sample that it may be nearest to, as the number of its row and a bit for its X.
+                    let (mut wanted, mut rows) = ([0; SIDE * SIDE], 0);
                     for z in zs {
                         for y in ys.clone() {
                             let least =
                                 cluster.least_squared(xs, origin.y + y as f32, origin.z + z as f32);
                             let best =
                                 f32x8::from(bounds[z][y]).fast_min(nearest.squared[z][y].into());
-                            rows |= u64::from(least.simd_lt(best).any()) << (z * SIDE + y);
+                            wanted[z * SIDE + y] = least.simd_lt(best).to_bitmask() as u8;
+                            rows |= u64::from(wanted[z * SIDE + y] != 0) << (z * SIDE + y);
                         }
                     }
-                    for &number in cluster.triangles().iter().filter(|_| rows != 0) {
-                        offer(&mut nearest, number, corners(number), Some(rows));
+                    if rows != 0 {
+                        let numbers = cluster.numbers();
+                        offer_eight(&mut nearest, numbers, &numbers.map(&corners), rows, &wanted);
                     }
                 }
             },
@@ -202,17 +213,63 @@ fn rows_near([low, high]: [Vec3; 2], reach: f32) -> [Range<usize>; 2] {
     ]
 }
 
-/// Tries a triangle at the `rows` whose bits are set, or else at all that may be within reach of it.
+/// Tries eight triangles at once at each `wanted` sample.
 #[multiversion(targets("x86_64+avx2"))]
-fn offer(nearest: &mut Nearest, number: u32, corners: [Vec3; 3], rows: Option<u64>) {
+fn offer_eight(
+    nearest: &mut Nearest,
+    numbers: &[u32; 8],
+    corners: &[[Vec3; 3]; 8],
+    rows: u64,
+    wanted: &[u8; SIDE * SIDE],
+) {
+    let mut by_lane = [[0.0; 8]; 9];
+    for (lane, corners) in corners.iter().enumerate() {
+        for (part, &value) in bytemuck::cast_slice::<_, f32>(corners).iter().enumerate() {
+            by_lane[part][lane] = value;
+        }
+    }
+    let mut parts = [[0.0; 8]; PARTS];
+    for lane in 0..8 {
+        let corner = |at: usize| {
+            Vec3::new(
+                by_lane[at][lane],
+                by_lane[at + 1][lane],
+                by_lane[at + 2][lane],
+            )
+        };
+        let own: [f32; PARTS] = bytemuck::cast(Triangle::new([corner(0), corner(3), corner(6)]));
+        for (part, own) in parts.iter_mut().zip(own) {
+            part[lane] = own;
+        }
+    }
+    for row in rows_in(rows) {
+        let (y, z) = (row % SIDE, row / SIDE);
+        for x in rows_in(wanted[row].into()) {
+            let (point, mut squared) = (Vec3::new(x as f32, y as f32, z as f32), [0.0; 8]);
+            for (lane, squared) in squared.iter_mut().enumerate() {
+                let mut own = [0.0; PARTS];
+                for (own, part) in own.iter_mut().zip(&parts) {
+                    *own = part[lane];
+                }
+                *squared = bytemuck::cast::<_, Triangle>(own).squared_distance(point);
+            }
+            let least = f32x8::from(squared).fast_reduce_min();
+            if least < nearest.squared[z][y][x % SIDE] {
+                let lanes = f32x8::from(squared)
+                    .simd_eq(f32x8::splat(least))
+                    .to_bitmask();
+                nearest.squared[z][y][x % SIDE] = least;
+                nearest.numbers[z][y][x % SIDE] = numbers[lanes.trailing_zeros() as usize % 8];
+            }
+        }
+    }
+}
+
+/// Tries a triangle at all the rows that may be within reach of it.
+#[multiversion(targets("x86_64+avx2"))]
+fn offer(nearest: &mut Nearest, number: u32, corners: [Vec3; 3]) {
     const LAST: f32 = (SIDE - 1) as f32;
     let (triangle, reach) = (Triangle::new(corners), nearest.reach);
-    if let Some(rows) = rows {
-        for row in rows_in(rows) {
-            nearest.offer_row(number, &triangle, row % SIDE, row / SIDE);
-        }
-        return;
-    }
     let gap_x = (triangle.low.x - LAST).max(-triangle.high.x).max(0.0);
     let plane_reach = reach + triangle.normal.x.abs() * LAST / 2.0;
     let [ys, zs] = rows_near([triangle.low, triangle.high], reach);

@@ -61,12 +61,17 @@ impl Inside {
             let planes = planes_through(&corners(triangle));
             if !planes.is_empty() {
                 let reached = &mut slabs[slab_of(planes.start)..=slab_of(planes.end - 1)];
-                reached.iter_mut().for_each(|slab| slab.push(triangle));
+                reached
+                    .iter_mut()
+                    .for_each(|slab| slab.push((planes.clone(), triangle)));
             }
         }
         let cut = |z: i32| {
             let mut crossings = Vec::new();
-            for triangle in &slabs[slab_of(z)] {
+            for (_, triangle) in slabs[slab_of(z)]
+                .iter()
+                .filter(|(planes, _)| planes.contains(&z))
+            {
                 if let Some(segment) = cut_triangle(corners(triangle), z as f32) {
                     cross_rows(segment, reach, &mut crossings);
                 }

@@ -68,11 +68,13 @@ pub fn mesh_to_clay(
     let painted: PaintedMesh = mesh.into();
     let coloured = painted.has_paint().then(|| painted.clone());
     let mut mesh = painted.mesh;
+    let repaired = repair(&mut mesh);
     let Repaired {
         repairs,
         first_cap,
         has_closed_part,
-    } = repair(&mut mesh);
+        ..
+    } = repaired;
     let (low, high, longest) = measure(&mesh)?;
     ensure!(
         thickness(&mesh) > FLATNESS * longest,
@@ -106,7 +108,7 @@ pub fn mesh_to_clay(
     let thin_parts = ThinParts::of(&mesh, own);
     let solid = MeshSolid::new(
         Skin::new(mesh, own),
-        first_cap,
+        repaired,
         coloured.map(|mesh| Skin::new(mesh, own)),
         f32::INFINITY,
     );

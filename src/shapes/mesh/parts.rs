@@ -54,18 +54,22 @@ impl Part {
 /// The largest first.
 fn parts_of(mesh: &TriangleMesh, groups: &mut Groups) -> Vec<Part> {
     let mut parts: FxHashMap<u32, Part> = FxHashMap::default();
-    for &triangle in &mesh.triangles {
-        let (leader, [a, b, c]) = (groups.leader(triangle[0]), mesh.corners(triangle));
+    let leaders = Vec::from_iter((0..mesh.positions.len() as u32).map(|at| groups.leader(at)));
+    let leader_of = |triangle: &[u32; 3]| leaders[triangle[0] as usize];
+    for run in mesh.triangles.chunk_by(|a, b| leader_of(a) == leader_of(b)) {
+        let (leader, first) = (leader_of(&run[0]), mesh.positions[run[0][0] as usize]);
         let apex = mesh.positions[leader as usize];
         let part = parts.entry(leader).or_insert(Part {
             leader,
-            low: a,
-            high: a,
+            low: first,
+            high: first,
             volume: 0.0,
         });
-        part.low = part.low.min(a).min(b).min(c);
-        part.high = part.high.max(a).max(b).max(c);
-        part.volume += (a - apex).dot((b - apex).cross(c - apex));
+        for [a, b, c] in run.iter().map(|&triangle| mesh.corners(triangle)) {
+            part.low = part.low.min(a).min(b).min(c);
+            part.high = part.high.max(a).max(b).max(c);
+            part.volume += (a - apex).dot((b - apex).cross(c - apex));
+        }
     }
     let mut parts = Vec::from_iter(parts.into_values());
     parts.sort_unstable_by(|a, b| b.volume.abs().total_cmp(&a.volume.abs()));

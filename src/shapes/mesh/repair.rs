@@ -3,9 +3,15 @@
 //! Afterwards each edge is walked as often one way as the other, so every point off the surface
 //! has a whole winding number.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
 
-use super::edges::{edge_uses, may_repeat_corners, missing_among, open_edges, turned_to_least};
+use glam::DVec3;
+use rayon::prelude::*;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::edges::{
+    EdgeUse, edge_uses, may_repeat_corners, missing_among, open_edges, turned_to_least,
+};
 use super::parts::{has_closed_part, turn_inverted_parts};
 use super::stitch::{drop_back_faces, join_near_vertices};
 use crate::shapes::triangulate;
@@ -45,6 +51,8 @@ pub struct Repaired {
     pub repairs: Repairs,
     /// The first triangle that was added to cap a hole.
     pub first_cap: usize,
+    /// The [`edge_uses`] of the triangles before that, if they are at hand.
+    pub uses: Option<Vec<EdgeUse>>,
     /// Whether any part needed no cap.
     pub has_closed_part: bool,
 }
@@ -53,13 +61,12 @@ pub struct Repaired {
 pub fn repair(mesh: &mut TriangleMesh) -> Repaired {
     let mut repairs = Repairs::default();
     weld(mesh);
-    let (mut open, may_repeat) = {
-        let uses = edge_uses(&mesh.triangles);
-        (
-            missing_among(&uses),
-            may_repeat_corners(&mesh.triangles, &uses),
-        )
-    };
+    let uses = edge_uses(&mesh.triangles);
+    let (mut open, may_repeat) = rayon::join(
+        || missing_among(&uses),
+        || may_repeat_corners(&mesh.triangles, &uses),
+    );
+    let uses = Some(uses).filter(|_| open.is_empty() && !may_repeat);
     repairs.joined_vertices = join_near_vertices(mesh, open.as_flattened());
     if repairs.joined_vertices > 0 {
         weld(mesh);
@@ -80,38 +87,58 @@ pub fn repair(mesh: &mut TriangleMesh) -> Repaired {
     Repaired {
         repairs,
         first_cap,
+        uses: uses.filter(|_| repairs == Repairs::default()),
         has_closed_part: open.is_empty() || has_closed_part(mesh, first_cap),
     }
 }
 
 /// Joins vertices at the same position, and drops unused ones and triangles that collapse.
 fn weld(mesh: &mut TriangleMesh) {
-    let mut index_of = FxHashMap::with_capacity_and_hasher(
-        mesh.positions.len().min(mesh.triangles.len()),
-        Default::default(),
-    );
-    let mut positions = Vec::new();
+    let (firsts, mut positions) = (first_at_each_position(&mesh.positions), Vec::new());
     let mut numbers = vec![u32::MAX; mesh.positions.len()];
     mesh.triangles.retain_mut(|triangle| {
-        let [a, b, c] = triangle.map(|corner| mesh.positions[corner as usize]);
-        let is_whole = a != b && b != c && c != a;
+        *triangle = triangle.map(|corner| firsts[corner as usize]);
+        let is_whole =
+            triangle[0] != triangle[1] && triangle[1] != triangle[2] && triangle[2] != triangle[0];
         for corner in triangle.iter_mut().filter(|_| is_whole) {
             let number = &mut numbers[*corner as usize];
             if *number == u32::MAX {
-                // Adding zero turns -0 into +0.
-                let position = mesh.positions[*corner as usize] + 0.0;
-                *number = *index_of
-                    .entry(position.to_array().map(f64::to_bits))
-                    .or_insert_with(|| {
-                        positions.push(position);
-                        positions.len() as u32 - 1
-                    });
+                *number = positions.len() as u32;
+                positions.push(mesh.positions[*corner as usize] + 0.0);
             }
             *corner = *number;
         }
         is_whole
     });
     (mesh.positions, mesh.colours) = (positions, Vec::new());
+}
+
+/// For each vertex, the first that lies where it does. Sorting uses all cores, which one table could not.
+fn first_at_each_position(positions: &[DVec3]) -> Vec<u32> {
+    // Adding zero turns -0 into +0.
+    let bits = |vertex: u32| {
+        (positions[vertex as usize] + 0.0)
+            .to_array()
+            .map(f64::to_bits)
+    };
+    let key = |vertex: u32| ((FxBuildHasher.hash_one(bits(vertex)) >> 16) as u32, vertex);
+    let mut keys: Vec<_> = (0..positions.len() as u32)
+        .into_par_iter()
+        .map(key)
+        .collect();
+    keys.par_sort_unstable();
+    let mut firsts = Vec::from_iter(0..positions.len() as u32);
+    for alike in keys
+        .chunk_by_mut(|a, b| a.0 == b.0)
+        .filter(|alike| alike.len() > 1)
+    {
+        alike.sort_by_key(|&(_, vertex)| bits(vertex));
+        for same in alike.chunk_by(|a, b| bits(a.1) == bits(b.1)) {
+            same.iter()
+                .for_each(|&(_, vertex)| firsts[vertex as usize] = same[0].1);
+        }
+    }
+    firsts
 }
 
 /// Keeps one of each set of equal triangles, unless the mesh is closed as it is, and one side of those that have two.

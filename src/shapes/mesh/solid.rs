@@ -9,7 +9,9 @@ use glam::{DVec3, IVec3, Vec2, Vec3};
 
 use super::caps::Caps;
 use super::creases::Creases;
+use super::edges::edge_uses;
 use super::inside::Inside;
+use super::repair::Repaired;
 use super::skin::Skin;
 use crate::clay::{
     BAND, Brick, Fill, Narrowed, Octant, Paint, Region, SAMPLES, SIDE, Samples, Solid, Tangent,
@@ -55,7 +57,14 @@ pub struct Near {
 
 impl MeshSolid {
     /// It knows inside from outside only within `reach` samples of the origin, along each axis.
-    pub fn new(mut closed: Skin, first_cap: usize, mut coloured: Option<Skin>, reach: f32) -> Self {
+    pub fn new(
+        mut closed: Skin,
+        Repaired {
+            first_cap, uses, ..
+        }: Repaired,
+        mut coloured: Option<Skin>,
+        reach: f32,
+    ) -> Self {
         let cap = |triangle| {
             closed
                 .corners_from(Vec3::ZERO, triangle as u32)
@@ -72,7 +81,11 @@ impl MeshSolid {
             || {
                 rayon::join(
                     || Inside::within(&closed.positions, &closed.triangles, reach as i32),
-                    || Creases::new(&closed, first_cap),
+                    || {
+                        let uses =
+                            uses.unwrap_or_else(|| edge_uses(&closed.triangles[..first_cap]));
+                        Creases::new(&closed, first_cap, &uses)
+                    },
                 )
             },
             || (coloured.as_mut()).map_or_else(Vec::new, |skin| skin.group(skin.triangles.len())),

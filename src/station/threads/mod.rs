@@ -3,6 +3,7 @@
 //! A [`Station`] holds each thread's part. [`Station::step`] runs them in lockstep on a virtual clock; [`Threads`] gives the
 //! same parts to real threads.
 
+mod backlog;
 mod command;
 mod felt;
 mod force_cap;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use barro_haptics::{Action, ClayEvent, ClayLink, Edit, SphereTree};
 use crossbeam_channel::{Receiver, Sender};
 
+use super::backlog::first_joined;
 use super::command::change_for;
 use super::felt::{MaskedSurface, field_of};
 use super::latency::Latency;
@@ -151,14 +152,23 @@ impl Volume {
             let start = Instant::now();
             // One trip to the worker threads serves every parallel step inside.
             rayon::scope(|_| {
-                for (at, event) in events.iter().enumerate() {
-                    self.apply(event, events.get(at + 1));
-                    if let ClayEvent::Edit(edit) = event {
-                        self.latency.note_motion(
-                            (now - waited).saturating_sub(edit.duration),
-                            self.editor.is_saving_up(),
-                        );
+                let mut waiting = &events[..];
+                while let Some(&first) = waiting.first() {
+                    // Unwatched, a result does not depend on how many edits were waiting.
+                    let (event, count) = if self.is_watched {
+                        first_joined(waiting)
+                    } else {
+                        (first, 1)
+                    };
+                    let (done, rest) = waiting.split_at(count);
+                    self.apply(&event, rest.first());
+                    for event in done {
+                        if let ClayEvent::Edit(edit) = event {
+                            let made = (now - waited).saturating_sub(edit.duration);
+                            self.latency.note_motion(made, self.editor.is_saving_up());
+                        }
                     }
+                    waiting = rest;
                 }
                 orders.into_iter().for_each(|order| self.obey(order));
                 self.remesh();

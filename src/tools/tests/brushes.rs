@@ -102,6 +102,49 @@ fn smoothing_lowers_curvature_and_keeps_the_volume() {
     }
 }
 
+/// A block whose top has waves along X, two samples high, with a crest in the middle.
+struct Waves(f32);
+
+impl crate::clay::Solid for Waves {
+    type Scope = ();
+
+    fn whole(&self) {}
+
+    fn narrow(&self, (): &(), _: Region) -> crate::clay::Narrowed<()> {
+        crate::clay::Narrowed::Near(())
+    }
+
+    fn fill(&self, (): &(), region: Region, distances: &mut [f32; crate::clay::SAMPLES]) {
+        for (index, distance) in distances.iter_mut().enumerate() {
+            let point = region.sample_centre(crate::clay::Brick::coordinates(index));
+            let top = point.y - 20.0 - 2.0 * (self.0 * point.x).cos();
+            *distance = top.max((point.abs() - Vec3::new(90.0, 40.0, 90.0)).max_element());
+        }
+    }
+}
+
+#[test]
+fn a_large_smooth_lowers_long_waves_as_diffusion_does() {
+    let (radius, amount, wave_number) = (64.0, 0.6, std::f32::consts::TAU / 64.0);
+    let mut clay = Clay::build(block().lattice(), 90.0, &Waves(wave_number));
+    let before = sound_mesh(&clay).volume_mm3();
+    (0..6).for_each(|_| SMOOTH.dab(&mut clay, &dab(Vec3::Y * 22.0, radius, amount / 6.0)));
+    // Diffusion for a quarter radius squared leaves e^(−k²t). The curvature of the forms is blurred over a sixth of the radius,
+    // which slows waves of this length by up to half.
+    let rate = wave_number.powi(2) * amount * (radius / 4.0).powi(2);
+    let left = (height(&clay, 0.0, 0.0) - 20.0) / 2.0;
+    assert!(
+        ((-rate).exp()..(-rate / 2.0).exp()).contains(&left),
+        "{left}"
+    );
+    // A hundredth of what one wave under the brush holds.
+    assert_near(
+        sound_mesh(&clay).volume_mm3(),
+        before,
+        0.01 * 2.0 * f64::from(radius * radius),
+    );
+}
+
 #[test]
 fn smoothing_a_small_ball_does_not_shrink_it() {
     let mut clay = Clay::sphere(20.0, 20);

@@ -2,6 +2,7 @@
 
 mod brushes;
 mod edges;
+mod over_detail;
 mod overlap;
 mod paint;
 mod pieces;

@@ -3,7 +3,7 @@ use glam::{IVec3, Mat3};
 use super::*;
 
 #[track_caller]
-fn assert_mirrored(clay: &Clay, axis: usize, after: &Use) {
+pub fn assert_mirrored(clay: &Clay, axis: usize, after: &dyn std::fmt::Debug) {
     clay.walk(&mut |region, node| {
         let centre = region.centre * (1 - 2 * IVec3::AXES[axis]);
         let (image, level) = clay.find(Region { centre, ..region });

@@ -1,0 +1,202 @@
+//! A large brush over detail eight times finer does to the form what it does on plain clay, and takes the detail along.
+
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use barro_haptics::SphereTree;
+use glam::DVec3;
+
+use super::symmetry::assert_mirrored;
+use super::*;
+use crate::clay::MASK as MASK_PART;
+
+const RADIUS: f32 = 20.0;
+/// The pores lie in a square grid about the middle, so far apart. They are too narrow for the stock's samples to hold.
+const PITCH: f32 = 2.0;
+const PORE_RADIUS: f32 = 0.8;
+const PORE_DEPTH: f32 = 0.4;
+
+static MIRROR: LazyLock<Symmetry> = LazyLock::new(|| Symmetry {
+    mirror: [true, false, false],
+    ..Symmetry::default()
+});
+
+fn slab() -> Clay {
+    Clay::primitive(Primitive::Cube, DVec3::new(56.0, 44.0, 44.0), 56)
+}
+
+fn with_pores(mut clay: Clay, top: f32) -> Clay {
+    for (x, z) in (0..=12).flat_map(|x| (-9..=9).map(move |z| (x, z))) {
+        let centre = Vec3::new(
+            x as f32 * PITCH,
+            top + PORE_RADIUS - PORE_DEPTH,
+            z as f32 * PITCH,
+        );
+        sweep([centre; 2], Shape::BALL, PORE_RADIUS, Fill::Air).apply(&mut clay, 0.125, *MIRROR);
+    }
+    clay
+}
+
+static POROUS: LazyLock<Clay> = LazyLock::new(|| with_pores(slab(), TOP));
+
+fn tree_of(clay: &Clay) -> SphereTree {
+    let surface = Surface::<SphereTree>::of_piece(clay, 0, DVec3::ZERO);
+    surface.companion().unwrap().clone()
+}
+
+/// The clay after a stroke from `from` to `to`, which are on its top; and whether that was made on a stand-in.
+fn stroked(start: &Clay, held: HeldTool, [from, to]: [Vec3; 2]) -> (Clay, bool) {
+    let (mut clay, mut work) = (start.clone(), held.tool.start_stroke().unwrap());
+    // The tool goes by the first surface, and so goes the same way whatever the clay does.
+    let tree = tree_of(start);
+    for step in 0..12 {
+        let path_mm = [step, step + 1].map(|at| from.lerp(to, at as f32 / 12.0) + Vec3::Y * RADIUS);
+        let motion = Motion {
+            pressure_n: 1.0,
+            duration: Duration::from_millis(30),
+            ..Motion::instant(held, path_mm, Quat::IDENTITY, 1.0)
+        };
+        let target = Target {
+            clay: &mut clay,
+            before: start,
+            surface: PieceSurface(Some(&tree)),
+            masked: None,
+            split_off: &mut None,
+        };
+        work.follow(&motion, target);
+    }
+    let has_stood_in = work.stand_in().is_some();
+    // What is saved or journalled meanwhile has all its detail.
+    assert!(!has_stood_in || clay.root().is(start.root()));
+    work.finish(&mut clay);
+    clay.merge_since(start, 0.01);
+    (clay, has_stood_in)
+}
+
+/// How far `clay` lies under `plain`, on a fine grid of places within `half` of the middle: the least, and the greatest.
+fn depths(clay: &SphereTree, plain: &SphereTree, half: f32) -> [f32; 2] {
+    let steps = (half / 0.2) as i32;
+    let places = (-steps..=steps).flat_map(|x| (-steps..=steps).map(move |z| (x, z)));
+    places.fold([f32::MAX, f32::MIN], |[least, most], (x, z)| {
+        let above = Vec3::new(x as f32 * 0.2 + 0.01, 60.0, z as f32 * 0.2 + 0.01);
+        let point = clay.cast_ray(above, Vec3::NEG_Y).unwrap().position_mm;
+        let near = plain.nearest(point, 9.0).unwrap();
+        let depth = (near.position_mm - point).dot(near.normal);
+        [least.min(depth), most.max(depth)]
+    })
+}
+
+#[test]
+fn the_form_is_that_of_plain_clay_and_the_detail_is_kept_unless_the_brush_removes_it() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for (name, keeps) in [
+        ("inflate", true),
+        ("pinch", true),
+        ("smudge", true),
+        ("paint", true),
+        ("smooth", false),
+        ("build", false),
+    ] {
+        let held = HeldTool {
+            strength: 0.8 + 0.2 * random.f32(),
+            inverted: name == "inflate" && random.bool(),
+            ..HeldTool::new(named(name).unwrap(), RADIUS)
+        };
+        let path = [-2.0, 2.0].map(|x| on_top(x + random.f32(), random.f32()));
+        let ((clay, has_stood_in), (plain, _)) =
+            (stroked(&POROUS, held, path), stroked(&slab(), held, path));
+        assert!(has_stood_in, "{name}");
+        assert_eq!(euler_characteristic(&sound_mesh(&clay)), 2, "{name}");
+        let [least, most] = depths(&tree_of(&clay), &tree_of(&plain), 3.5);
+        let expected = if keeps { PORE_DEPTH } else { 0.0 };
+        // The pores take a twentieth of a sample from the mean surface, and a stretched pore is a little shallower.
+        assert!(
+            least.abs() < 0.15 && (most - expected).abs() < 0.15,
+            "{name}: {least} to {most}"
+        );
+        // A pore that is beyond the brush stays exactly as it was.
+        let far = Region::of_sample(
+            -3,
+            (Vec3::new(24.0, TOP - PORE_DEPTH, 18.0) * 8.0).as_ivec3(),
+        );
+        assert!(matches!(clay.find(far).0, crate::clay::Node::Brick(_)));
+        assert_eq!(clay.find(far), POROUS.find(far), "{name}");
+    }
+}
+
+#[test]
+fn a_mirror_stays_exact_over_detail() {
+    for tool in [&CREASE, &FLATTEN, named("smudge").unwrap()] {
+        let held = HeldTool {
+            symmetry: *MIRROR,
+            ..HeldTool::new(tool, RADIUS)
+        };
+        let (clay, has_stood_in) = stroked(&POROUS, held, [on_top(3.0, -2.0), on_top(6.0, 2.0)]);
+        assert!(has_stood_in && clay != *POROUS);
+        assert_mirrored(&clay, 0, &tool);
+    }
+}
+
+#[test]
+fn paint_rides_on_the_detail_and_masked_detail_stays() {
+    let (mut start, fine) = (POROUS.clone(), |dab| Dab {
+        detail_mm: 0.125,
+        ..dab
+    });
+    let (painted, masked) = (on_top(-1.0, 1.0), on_top(10.0, 0.0));
+    PAINT.dab(&mut start, &fine(dab(painted, 1.2, 1.0)));
+    MASK.dab(&mut start, &fine(dab(masked, 6.0, 1.0)));
+    let (clay, has_stood_in) = stroked(
+        &start,
+        HeldTool::new(&INFLATE, RADIUS),
+        [on_top(-3.0, 0.0), on_top(0.0, 0.0)],
+    );
+    assert!(has_stood_in);
+    assert_eq!(euler_characteristic(&sound_mesh(&clay)), 2);
+    let within = |clay: &Clay, centre: Vec3, radius: f32| {
+        let mut near = vertices(clay);
+        near.retain(|vertex| vertex.position.distance(centre) < radius);
+        assert!(near.len() > 4);
+        near
+    };
+    let risen = painted.with_y(height(&clay, painted.x, painted.z));
+    assert!(risen.y > TOP + 1.0);
+    for vertex in within(&clay, risen, 0.3) {
+        assert_near(vertex.colour[1], RED[1], 12.0);
+    }
+    assert!(
+        within(&clay, risen + Vec3::X * 3.0, 0.5)
+            .iter()
+            .all(|vertex| vertex.colour == BARE)
+    );
+    let kept = within(&clay, masked, 1.5);
+    assert!(kept == within(&start, masked, 1.5) && kept[0].colour[MASK_PART] == 255);
+}
+
+#[test]
+fn both_faces_of_a_thin_wall_swell_with_their_detail() {
+    let wall = Clay::primitive(Primitive::Cube, DVec3::new(56.0, 3.0, 44.0), 56);
+    let (held, path) = (
+        HeldTool::new(&INFLATE, RADIUS),
+        [-1.0, 1.0].map(|x| Vec3::new(x, 1.5, 0.0)),
+    );
+    let ((clay, has_stood_in), (plain, _)) = (
+        stroked(&with_pores(wall.clone(), 1.5), held, path),
+        stroked(&wall, held, path),
+    );
+    assert!(has_stood_in && height(&plain, 0.0, 0.0) > 2.5);
+    assert_eq!(euler_characteristic(&sound_mesh(&clay)), 2);
+    let (tree, plain) = (tree_of(&clay), tree_of(&plain));
+    let [least, most] = depths(&tree, &plain, 3.5);
+    assert!(
+        least.abs() < 0.15 && (most - PORE_DEPTH).abs() < 0.15,
+        "{least} to {most}"
+    );
+    let [under, expected] = [&tree, &plain].map(|tree| {
+        tree.cast_ray(Vec3::new(0.1, -TOP, 0.1), Vec3::Y)
+            .unwrap()
+            .position_mm
+            .y
+    });
+    assert_near(under, expected, 0.15);
+}
