@@ -128,7 +128,7 @@ impl PieceSurface<'_> {
     /// A point and the normal of the plane that the surface has on average under a brush. The point of contact alone would
     /// be the top of a bump, tilted every way.
     pub fn mean_plane(&self, contact: SurfacePoint, radius_mm: f32) -> (Vec3, Vec3) {
-        let points = self.around(contact, radius_mm);
+        let points = with_contact(contact, &self.rings(contact, radius_mm));
         let sum = |part: fn(&SurfacePoint) -> Vec3| points.iter().map(part).sum::<Vec3>();
         (
             sum(|point| point.position_mm) / points.len() as f32,
@@ -138,41 +138,67 @@ impl PieceSurface<'_> {
 
     /// The same from medians, so that a groove or a bump that covers less than half of the brush neither tilts nor shifts it.
     pub fn median_plane(&self, contact: SurfacePoint, radius_mm: f32) -> (Vec3, Vec3) {
-        let points = self.around(contact, radius_mm);
-        let median = |value: &dyn Fn(&SurfacePoint) -> f32| {
-            let mut values = Vec::from_iter(points.iter().map(value));
-            values.sort_by(f32::total_cmp);
-            values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
-        };
+        let rings = self.rings(contact, radius_mm);
+        let points = with_contact(contact, &rings);
         let slope = |along: Vec3| {
             along
-                * median(&|point| {
+                * median(points.iter().map(|point| {
                     point.normal.dot(along) / point.normal.dot(contact.normal).max(0.01)
-                })
+                }))
         };
         let (across, along) = contact.normal.any_orthonormal_pair();
         let normal = (contact.normal + slope(across) + slope(along)).normalize();
-        let height_mm = median(&|point| (point.position_mm - contact.position_mm).dot(normal));
-        (contact.position_mm + normal * height_mm, normal)
+        let normal = square_to_chords(normal, &rings).unwrap_or(normal);
+        let heights =
+            (points.iter()).map(|point| (point.position_mm - contact.position_mm).dot(normal));
+        (contact.position_mm + normal * median(heights), normal)
     }
 
-    /// `contact`, and points of the surface in two rings round it that face the same way.
-    fn around(&self, contact: SurfacePoint, radius_mm: f32) -> Vec<SurfacePoint> {
-        const RAYS: u32 = 16;
+    /// Points of the surface that face as `contact` does, going round it and alternating between two rings.
+    fn rings(&self, contact: SurfacePoint, radius_mm: f32) -> Rings {
         let (centre_mm, normal) = (contact.position_mm, contact.normal);
         let (across, along) = normal.any_orthonormal_pair();
-        let hits = (0..RAYS).filter_map(|ray| {
+        std::array::from_fn(|ray| {
             let (sin, cos) = (TAU * ray as f32 / RAYS as f32).sin_cos();
             let sideways = (across * cos + along * sin) * if ray % 2 == 0 { 0.35 } else { 0.7 };
             self.0?
                 .cast_ray(centre_mm + (sideways + normal) * radius_mm, -normal)
-        });
-        std::iter::once(contact)
-            .chain(
-                hits.filter(|hit| {
-                    hit.distance_mm < 2.0 * radius_mm && hit.normal.dot(normal) > 0.0
-                }),
-            )
-            .collect()
+                .filter(|hit| hit.distance_mm < 2.0 * radius_mm && hit.normal.dot(normal) > 0.0)
+        })
     }
+}
+
+const RAYS: usize = 16;
+type Rings = [Option<SurfacePoint>; RAYS];
+
+fn with_contact(contact: SurfacePoint, rings: &Rings) -> Vec<SurfacePoint> {
+    Vec::from_iter(std::iter::once(contact).chain(rings.iter().flatten().copied()))
+}
+
+/// There must be at least one value.
+fn median(values: impl Iterator<Item = f32>) -> f32 {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f32::total_cmp);
+    values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
+}
+
+/// A normal that suits the lines between opposite points far better than `normal` does, if there is one. On a fine texture the
+/// points' own normals are astray, but their places still show the form.
+fn square_to_chords(normal: Vec3, rings: &Rings) -> Option<Vec3> {
+    /// The sine of a tilt that is too slight to mend.
+    const SLIGHT: f32 = 0.02;
+    let chords = Vec::from_iter((0..RAYS / 2).filter_map(|ray| {
+        (rings[ray + RAYS / 2]?.position_mm - rings[ray]?.position_mm).try_normalize()
+    }));
+    if chords.len() < RAYS / 4 {
+        return None;
+    }
+    let tilt = |normal: Vec3| median(chords.iter().map(|chord| chord.dot(normal).abs()));
+    let own = Some(tilt(normal)).filter(|&own| own > SLIGHT)?;
+    let pairs = chords.iter().zip(&chords[chords.len() / 2..]);
+    let candidates = pairs.filter_map(|(a, b)| a.cross(*b).try_normalize());
+    candidates
+        .map(|candidate| (tilt(candidate), candidate * candidate.dot(normal).signum()))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .and_then(|(least, best)| (least < own / 2.0).then_some(best))
 }

@@ -2,8 +2,10 @@
 //!
 //! A surface that moves loses the bumps which are only a few of its samples wide. The ways then differ from sample to sample by
 //! just what was lost, and would take it from the fine clay too.
+//!
+//! A neighbour's way counts with one plus the cosine between the two normals, so the faces of a thin wall do not mix.
 
-use glam::{IVec3, Vec3, Vec4};
+use glam::{IVec3, Mat4};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -16,13 +18,14 @@ const CELLS: i32 = SIDE as i32 / 2;
 /// In cells: two for the blur, and one for the interpolation.
 const MARGIN: i32 = 3;
 /// In samples. A way that differs from the mean by up to the first is evened out. From the second on it is taken to be right, as
-/// on the two sides of a thin wall.
+/// on the two sides of a deep crease.
 const DIFFERENCES: (f32, f32) = (1.2, 2.4);
 /// A mean way that is shorter than this many samples fades out, so that it ends where the brush does.
 const FAINT: f32 = 0.05;
 
-/// For each cell of a leaf: the sum of the ways that its samples have, and their number.
-type Sums = [Vec4; SAMPLES / 8];
+/// For each cell of a leaf: the sum of the ways that its samples have, and their number. The four columns are weighted with the
+/// parts of the samples' normals, and with 1.
+type Sums = [Mat4; SAMPLES / 8];
 
 pub fn even_out(origins: &mut FxHashMap<Region, Origins>) {
     let sums: FxHashMap<Region, Sums> = (origins.par_iter())
@@ -32,9 +35,9 @@ pub fn even_out(origins: &mut FxHashMap<Region, Origins>) {
         let means = blurred(region, &sums).map(|grid| grid.interpolated(region));
         for (index, origin) in origins.iter_mut().enumerate() {
             let Some(own) = &mut origin.way else { continue };
-            let [x, y, z, count] =
-                (means.each_ref()).map(|rows| rows[index / SIDE].as_array()[index % SIDE]);
-            let mean = Vec3::new(x, y, z) / count.max(1e-6);
+            let parts = (means.each_ref()).map(|rows| rows[index / SIDE].as_array()[index % SIDE]);
+            let sum = Mat4::from_cols_array(&parts) * origin.normal.extend(1.0);
+            let mean = sum.truncate() / sum.w.max(1e-6);
             let mean = mean * (mean.length() / FAINT).min(1.0).powi(2);
             let share = (DIFFERENCES.1 - own.distance(mean)) / (DIFFERENCES.1 - DIFFERENCES.0);
             *own = summable(own.lerp(mean, share.clamp(0.0, 1.0) * origin.freedom));
@@ -43,10 +46,12 @@ pub fn even_out(origins: &mut FxHashMap<Region, Origins>) {
 }
 
 fn sums_of(origins: &Origins) -> Sums {
-    let mut sums = [Vec4::ZERO; _];
+    let mut sums = [Mat4::ZERO; _];
     for (index, origin) in origins.iter().enumerate() {
         if let Some(way) = origin.way {
-            sums[cell_index(Brick::coordinates(index) >> 1)] += way.extend(1.0);
+            let weights = origin.normal.extend(1.0).to_array();
+            let [x, y, z, w] = weights.map(|weight| summable(way * weight).extend(weight));
+            sums[cell_index(Brick::coordinates(index) >> 1)] += Mat4::from_cols(x, y, z, w);
         }
     }
     sums
@@ -56,11 +61,11 @@ fn cell_index(cell: IVec3) -> usize {
     (cell & (CELLS - 1)).dot(IVec3::new(1, CELLS, CELLS * CELLS)) as usize
 }
 
-/// The four parts of the sums in and around `region`.
-fn blurred(region: Region, sums: &FxHashMap<Region, Sums>) -> [Grid<f32>; 4] {
+/// The sixteen parts of the sums in and around `region`.
+fn blurred(region: Region, sums: &FxHashMap<Region, Sums>) -> [Grid<f32>; 16] {
     let first = region.first_sample() / 2;
     let size = IVec3::splat(CELLS + 2 * MARGIN);
-    let mut grids = [(); 4].map(|()| Grid::filled(region.level + 1, first - MARGIN, size, 0.0));
+    let mut grids = [(); 16].map(|()| Grid::filled(region.level + 1, first - MARGIN, size, 0.0));
     for beside in Direction::all().map(|to| region.shifted(to.step())) {
         let (Some(sums), start) = (sums.get(&beside), beside.first_sample() / 2) else {
             continue;
@@ -68,7 +73,7 @@ fn blurred(region: Region, sums: &FxHashMap<Region, Sums>) -> [Grid<f32>; 4] {
         for (part, grid) in grids.iter_mut().enumerate() {
             grid.for_rows(start, start + CELLS, |first, cells| {
                 for (cell, sum) in cells.iter_mut().zip(&sums[cell_index(first)..]) {
-                    *cell = sum[part];
+                    *cell = sum.as_ref()[part];
                 }
             });
         }

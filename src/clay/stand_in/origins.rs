@@ -24,6 +24,8 @@ const MISSES: [f32; 3] = [1.0 / 512.0, 0.2, 0.8];
 pub struct Origin {
     /// The way there. `None` if the sample is too far from the surface to have a nearest point on it.
     pub way: Option<Vec3>,
+    /// The outward unit normal of the worked surface where it is nearest.
+    pub normal: Vec3,
     /// The share of the detail's height that is left, from 0 to 1.
     pub kept: f32,
     /// The share of a brush's effect that the mask lets through.
@@ -35,6 +37,7 @@ pub type Origins = Box<[Origin; SAMPLES]>;
 impl Origin {
     pub const UNCHANGED: Self = Self {
         way: Some(Vec3::ZERO),
+        normal: Vec3::ZERO,
         kept: 1.0,
         freedom: 1.0,
     };
@@ -56,6 +59,7 @@ pub fn of_region([unworked, worked]: [&Clay; 2], region: Region, wears: &[Wear])
             let is_as_before = before.at(point).distance() * distance > 0.0;
             return Origin {
                 way: None,
+                normal: Vec3::ZERO,
                 kept: f32::from(is_as_before),
                 freedom: 1.0,
             };
@@ -87,6 +91,7 @@ pub fn of_region([unworked, worked]: [&Clay; 2], region: Region, wears: &[Wear])
         let trust = (MISSES[2] - missed) / (MISSES[2] - MISSES[1]);
         Origin {
             way: Some(summable((start - foot) / size + direction * along)),
+            normal: summable(normal),
             kept: summable(Vec3::splat((-erased).exp() * trust.clamp(0.0, 1.0))).x,
             freedom,
         }

@@ -128,3 +128,41 @@ fn the_reported_latency_includes_what_a_brush_saves_up_and_watching_removes_that
         "{watched_ticks} and {longest_ticks}"
     );
 }
+
+#[test]
+fn a_cut_that_has_fallen_behind_keeps_every_corner_of_its_path() {
+    let mut random = fastrand::Rng::with_seed(19);
+    for _ in 0..4 {
+        let radius_mm = 3.0 + 3.0 * random.f32();
+        let corners = [(-18.0, -6.0), (-6.0, 6.0), (6.0, -6.0), (18.0, 6.0)]
+            .map(|(x, z)| Vec3::new(x + 3.0 * random.f32(), TOP, z + 3.0 * random.f32()));
+        let path = [&[corners[0] + Vec3::Y * (radius_mm + 1.0)], &corners[..]].concat();
+        let speed_mm_s = 60.0 + 140.0 * random.f32();
+        let cut = stroke(Action::Cut, radius_mm, speed_mm_s, &path, Hand::FREE);
+        let (mut station, _links) = station(block(), vec![cut], Settings::default());
+        station.volume.is_watched = true;
+        let (lag_ticks, mut is_busy) = (random.u32(30..80), true);
+        while is_busy {
+            is_busy = (0..lag_ticks).all(|_| station.haptic.tick());
+            station.virtual_time += TICK * lag_ticks;
+            station.volume.step(station.virtual_time);
+        }
+        let outcome = station.finish();
+        for (x, z) in (-40..=40).flat_map(|x| (-24..=24).map(move |z| (x, z))) {
+            let place = Vec3::new(x as f32 / 2.0 + 0.01, TOP, z as f32 / 2.0 + 0.01);
+            let legs = corners.windows(2);
+            let apart_mm = legs
+                .map(|leg| crate::clay::Capsule::new(leg[0], leg[1], 0.0).distance(place))
+                .fold(f32::MAX, f32::min);
+            // The groove's walls are too steep for a depth to say much.
+            if apart_mm < 0.7 * radius_mm || apart_mm > radius_mm + 0.5 {
+                let wanted_mm = (radius_mm.powi(2) - apart_mm.powi(2)).max(0.0).sqrt();
+                let found_mm = depth_mm(&outcome, place.x, place.z);
+                assert!(
+                    (found_mm - wanted_mm).abs() < 0.15,
+                    "{found_mm} for {wanted_mm} at {place}"
+                );
+            }
+        }
+    }
+}

@@ -50,7 +50,8 @@ fn stroked(start: &Clay, held: HeldTool, [from, to]: [Vec3; 2]) -> (Clay, bool) 
     // The tool goes by the first surface, and so goes the same way whatever the clay does.
     let tree = tree_of(start);
     for step in 0..12 {
-        let path_mm = [step, step + 1].map(|at| from.lerp(to, at as f32 / 12.0) + Vec3::Y * RADIUS);
+        let path_mm =
+            [step, step + 1].map(|at| from.lerp(to, at as f32 / 12.0) + Vec3::Y * held.radius_mm);
         let motion = Motion {
             pressure_n: 1.0,
             duration: Duration::from_millis(30),
@@ -97,10 +98,12 @@ fn the_form_is_that_of_plain_clay_and_the_detail_is_kept_unless_the_brush_remove
         ("smooth", false),
         ("build", false),
     ] {
+        // Paint takes one step whatever the detail, and so needs a stand-in only when it is larger.
+        let radius_mm = if name == "paint" { 26.0 } else { RADIUS };
         let held = HeldTool {
             strength: 0.8 + 0.2 * random.f32(),
             inverted: name == "inflate" && random.bool(),
-            ..HeldTool::new(named(name).unwrap(), RADIUS)
+            ..HeldTool::new(named(name).unwrap(), radius_mm)
         };
         let path = [-2.0, 2.0].map(|x| on_top(x + random.f32(), random.f32()));
         let ((clay, has_stood_in), (plain, _)) =
@@ -199,4 +202,53 @@ fn both_faces_of_a_thin_wall_swell_with_their_detail() {
             .y
     });
     assert_near(under, expected, 0.15);
+}
+
+/// Strokes of any brush, one over the other, leave one closed piece.
+fn work_at_random(seeds: std::ops::Range<u64>) {
+    let brushes = Vec::from_iter(
+        TOOLS
+            .iter()
+            .filter(|tool| matches!(tool.edit, Edit::Dabs(_))),
+    );
+    for seed in seeds {
+        let (mut random, mut clay, mut stand_ins) =
+            (fastrand::Rng::with_seed(seed), POROUS.clone(), 0);
+        for _ in 0..3 {
+            let held = HeldTool {
+                strength: 0.2 + 0.8 * random.f32(),
+                inverted: random.u8(..3) == 0,
+                symmetry: if random.u8(..4) == 0 {
+                    *MIRROR
+                } else {
+                    Symmetry::default()
+                },
+                ..HeldTool::new(random.choice(&brushes).unwrap(), RADIUS)
+            };
+            let path = [(); 2].map(|()| {
+                let place = crate::testing::random_point(&mut random) * Vec3::new(14.0, 0.0, 10.0);
+                place.with_y(height(&clay, place.x, place.z))
+            });
+            let has_stood_in;
+            (clay, has_stood_in) = stroked(&clay, held, path);
+            stand_ins += u32::from(has_stood_in);
+            assert_eq!(
+                euler_characteristic(&sound_mesh(&clay)),
+                2,
+                "seed {seed}: {held:?}"
+            );
+        }
+        assert!(stand_ins > 0, "seed {seed}");
+    }
+}
+
+#[test]
+fn random_strokes_over_detail_leave_one_closed_piece() {
+    work_at_random(0..2);
+}
+
+#[test]
+#[ignore = "takes many minutes; scripts/soak runs it"]
+fn three_hundred_large_strokes_over_detail() {
+    work_at_random(0..100);
 }

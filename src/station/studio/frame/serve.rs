@@ -52,6 +52,11 @@ impl Studio<'_> {
             )?,
             Request::Home => match self.frame.pose.state {
                 ForceState::Unhomed => self.live.links.controls.home(),
+                // A stop hides whether the stylus waits to be homed.
+                ForceState::Stopped => self.panels.tell(
+                    "The force is stopped. Press Enter to resume, and then home the stylus.".into(),
+                    false,
+                ),
                 // Homed in any other pose, an arm would push the wrong way.
                 _ => self.panels.tell(
                     "Only a stylus that waits for it is homed. Calibrating homes it again.".into(),
