@@ -182,23 +182,16 @@ fn median(values: impl Iterator<Item = f32>) -> f32 {
     values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
 }
 
-/// A normal that suits the lines between opposite points far better than `normal` does, if there is one. On a fine texture the
-/// points' own normals are astray, but their places still show the form.
+/// A normal that suits all lines between opposite points far better than `normal` does, if there is one. On a fine texture the
+/// points' own normals are astray, but their places still show the form. Beside a groove no normal suits them all.
 fn square_to_chords(normal: Vec3, rings: &Rings) -> Option<Vec3> {
     /// The sine of a tilt that is too slight to mend.
     const SLIGHT: f32 = 0.02;
-    let chords = Vec::from_iter((0..RAYS / 2).filter_map(|ray| {
-        (rings[ray + RAYS / 2]?.position_mm - rings[ray]?.position_mm).try_normalize()
-    }));
-    if chords.len() < RAYS / 4 {
-        return None;
-    }
-    let tilt = |normal: Vec3| median(chords.iter().map(|chord| chord.dot(normal).abs()));
-    let own = Some(tilt(normal)).filter(|&own| own > SLIGHT)?;
-    let pairs = chords.iter().zip(&chords[chords.len() / 2..]);
-    let candidates = pairs.filter_map(|(a, b)| a.cross(*b).try_normalize());
-    candidates
-        .map(|candidate| (tilt(candidate), candidate * candidate.dot(normal).signum()))
-        .min_by(|a, b| a.0.total_cmp(&b.0))
-        .and_then(|(least, best)| (least < own / 2.0).then_some(best))
+    let chord = |ray: usize| Some(rings[ray + RAYS / 2]?.position_mm - rings[ray]?.position_mm);
+    let areas = (0..RAYS / 4).filter_map(|ray| Some(chord(ray)?.cross(chord(ray + RAYS / 4)?)));
+    let square = areas.sum::<Vec3>().try_normalize()?;
+    let chords = Vec::from_iter((0..RAYS / 2).filter_map(|ray| chord(ray)?.try_normalize()));
+    let [own, least] = [normal, square]
+        .map(|normal| (chords.iter()).fold(0.0, |most, chord| chord.dot(normal).abs().max(most)));
+    (chords.len() > RAYS / 4 && own > SLIGHT.max(3.0 * least)).then_some(square)
 }

@@ -60,7 +60,7 @@ impl ValueTable {
         let is_signed = attributes.short(tags::PIXEL_REPRESENTATION, 0) == Some(1);
         // Entries of eight bits may take a byte or a word each.
         let entries: Vec<u16> = if data.len() == usize::from(count) {
-            data.iter().map(|&byte| byte.into()).collect()
+            data.iter().copied().map(u16::from).collect()
         } else {
             data.as_chunks()
                 .0
