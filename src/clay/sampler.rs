@@ -7,7 +7,7 @@ use std::ops::{Add, Mul};
 
 use glam::{IVec3, Vec3, Vec4};
 
-use super::brick::{BARE, Brick, MASK, SATURATED, SIDE, dequantise};
+use super::brick::{BAND, BARE, Brick, MASK, SIDE, dequantise};
 use super::node::Node;
 use super::region::{Octant, Region};
 use super::tree::Clay;
@@ -68,8 +68,11 @@ impl<'a> Sampler<'a> {
             _ => None,
         };
         if (first & 7).cmpeq(IVec3::splat(7)).any() {
-            let samples = Octant::ALL.map(|corner| first + corner.offset());
-            let bricks = samples.map(|sample| self.brick(sample ^ mirror));
+            let (mut samples, mut bricks) = ([first; 8], [None; 8]);
+            for corner in Octant::ALL {
+                samples[corner.index()] += corner.offset();
+                bricks[corner.index()] = self.brick(samples[corner.index()] ^ mirror);
+            }
             if bricks.iter().all(Option::is_some) {
                 let corners = std::array::from_fn(|at| {
                     (
@@ -95,7 +98,10 @@ impl<'a> Sampler<'a> {
             );
         };
         first = first.clamp(inside & !7, (inside & !7) + (SIDE as i32 - 2));
-        let corners = Octant::ALL.map(|at| (brick, Brick::index((first + at.offset()) ^ mirror)));
+        let mut corners = [(brick, 0); 8];
+        for at in Octant::ALL {
+            corners[at.index()].1 = Brick::index((first + at.offset()) ^ mirror);
+        }
         self.cell(corners, place, first, mirror)
     }
 
@@ -151,11 +157,11 @@ impl Cell<'_> {
                 sample_size,
                 ..
             } => {
-                let values = corners.map(|(brick, index)| brick.samples()[index]);
-                if values[0].abs() == SATURATED && values == [values[0]; 8] {
-                    return f32::from(values[0]) * f32::INFINITY;
+                let values = distances_at(corners);
+                if values[0].abs() == BAND && values == [values[0]; 8] {
+                    return values[0] * f32::INFINITY;
                 }
-                trilinear(values.map(dequantise), share) * sample_size
+                trilinear(values, share) * sample_size
             }
         }
     }
@@ -171,7 +177,7 @@ impl Cell<'_> {
         else {
             return None;
         };
-        let values = corners.map(|(brick, index)| f32::from(brick.samples()[index]));
+        let values = distances_at(corners);
         let rise = |axis: usize| {
             let rises =
                 std::array::from_fn(|at| values[at | 1 << axis] - values[at & !(1 << axis)]);
@@ -214,6 +220,16 @@ impl Cell<'_> {
             _ => BARE,
         }
     }
+}
+
+/// In samples. It is a loop because `array::map` is not inlined here.
+#[inline(always)]
+fn distances_at(corners: &[(&Brick, usize); 8]) -> [f32; 8] {
+    let mut distances = [0.0; 8];
+    for (distance, (brick, index)) in distances.iter_mut().zip(corners) {
+        *distance = dequantise(brick.samples()[*index]);
+    }
+    distances
 }
 
 /// Interpolates between a cube's corners, which are in the order of [`Octant`].

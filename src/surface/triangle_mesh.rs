@@ -54,7 +54,7 @@ impl TriangleMesh {
             Vec::with_capacity(triangles / 2 + triangles / 64),
             Vec::new(),
         );
-        let (mut weld, mut suspects) = (Weld::with_capacity(triangles), Vec::new());
+        let (mut weld, mut is_suspect) = (Weld::with_capacity(triangles), Vec::new());
         leaves(&mut |leaf| {
             weld.add(leaf, |vertex| {
                 let [red, green, blue, _] = vertex.colour;
@@ -64,10 +64,11 @@ impl TriangleMesh {
                 }
                 mesh.positions.push(origin_mm + vertex.position.as_dvec3());
             });
+            is_suspect.resize(mesh.positions.len(), false);
             let welded = &weld.triangles[weld.triangles.len() - leaf.triangles.len()..];
             for (triangle, welded) in leaf.triangles.iter().zip(welded) {
                 if leaf.is_astray(*triangle) {
-                    suspects.extend(welded);
+                    welded.iter().for_each(|&at| is_suspect[at as usize] = true);
                 }
             }
         });
@@ -75,7 +76,7 @@ impl TriangleMesh {
             mesh.colours.resize(mesh.positions.len(), UNPAINTED);
         }
         mesh.triangles = weld.triangles;
-        mesh.unfold(suspects);
+        mesh.unfold(is_suspect);
         match placement.is_straight() {
             true => mesh,
             false => mesh.mapped(placement.to_model()),

@@ -4,6 +4,7 @@
 //! order, and a sliver then lies back on its neighbour. Nobody sees or feels that, but a slicer reports it.
 
 use glam::DVec3;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::TriangleMesh;
@@ -18,10 +19,10 @@ const SHARES: [f64; 6] = [0.02, 0.06, 0.15, 0.35, 0.65, 0.95];
 type Fans = FxHashMap<u32, Vec<[u32; 2]>>;
 
 impl TriangleMesh {
-    /// Moves those of the `suspects` that lie at a fold, as little as it takes. All triangles keep their corners.
-    pub(super) fn unfold(&mut self, mut suspects: Vec<u32>) {
-        suspects.sort_unstable();
-        suspects.dedup();
+    /// Opens the folds at the vertices that are marked in `is_suspect`, moving them as little as it takes. All triangles keep
+    /// their corners.
+    pub(super) fn unfold(&mut self, is_suspect: Vec<bool>) {
+        let mut suspects = self.ends_of_folds(is_suspect);
         let mut fans = self.fans(&suspects);
         for _ in 0..2 {
             let ring = Vec::from_iter(fans.values().flatten().flatten().copied());
@@ -47,6 +48,40 @@ impl TriangleMesh {
                 }
             }
         }
+    }
+
+    /// Of the folded edges that end at a suspect. Few are, so this spares a fan for each of what may be millions of suspects.
+    fn ends_of_folds(&self, is_suspect: Vec<bool>) -> Vec<u32> {
+        /// The edges are sorted in so many lots, one after the other, to bound the memory.
+        const LOTS: usize = 16;
+        let is_near = |corners: &[u32; 3]| corners.iter().any(|&at| is_suspect[at as usize]);
+        let near = Vec::from_iter(
+            (0..self.triangles.len() as u32).filter(|&at| is_near(&self.triangles[at as usize])),
+        );
+        let normal = |at: u32| {
+            self.area_vector(self.triangles[at as usize])
+                .normalize_or_zero()
+        };
+        let ends_in_lot = |lot: usize| {
+            let mut edges = Vec::new();
+            for &number in &near {
+                let [a, b, c] = self.triangles[number as usize];
+                for (from, to) in [(a, b), (b, c), (c, a)] {
+                    if from.min(to) as usize % LOTS == lot {
+                        edges.push(([from.min(to), from.max(to)], number));
+                    }
+                }
+            }
+            edges.sort_unstable();
+            let folds = edges.windows(2).filter(|pair| {
+                pair[0].0 == pair[1].0 && normal(pair[0].1).dot(normal(pair[1].1)) < FOLD_COS
+            });
+            Vec::from_iter(folds.flat_map(|pair| pair[0].0))
+        };
+        (0..LOTS)
+            .into_par_iter()
+            .flat_map_iter(ends_in_lot)
+            .collect()
     }
 
     fn fans(&self, hubs: &[u32]) -> Fans {

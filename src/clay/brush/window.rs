@@ -3,13 +3,18 @@
 use barro_haptics::simd::f32x8;
 use glam::{IVec3, Vec3};
 
-use super::lanes::{Channels, ROWS, Vectors, load, load_paint, mix, splat};
+use super::lanes::{Channels, ROWS, Vectors, load, load_paint, mix, splat, store_distances};
 use crate::clay::grid::Grid;
-use crate::clay::{BARE, Brick, Clay, Node, Region, SATURATED, SIDE, Sampler, UNIT, quantise};
+use crate::clay::{
+    BARE, Brick, Clay, Direction, Node, Octant, Region, SAMPLES, SATURATED, SIDE, SampleView,
+    Sampler, UNIT, quantise,
+};
 
 /// Adding this and taking it away rounds a step to 1/4096 of a sample. Its fraction and the rest are then exact, so a mirror
 /// changes nothing.
 const STEP_ROUNDING: f32 = 3072.0;
+/// Copying more samples than this takes longer than looking up each of a leaf's own.
+const MOST_SAMPLES: f32 = 2500.0;
 
 pub struct Window {
     /// The leaf's first sample, counted from the lattice's origin.
@@ -17,6 +22,8 @@ pub struct Window {
     distances: Grid<i16>,
     /// At the same places. Empty where all is bare.
     paint: Grid<[u8; 4]>,
+    /// Set if the steps lead so far apart that the grids hold what lies at their ends, in the leaf's own places.
+    is_warped: bool,
 }
 
 impl Window {
@@ -24,7 +31,7 @@ impl Window {
     #[inline(always)]
     pub fn around(source: &Clay, region: Region, steps: &mut [Vectors; ROWS]) -> Self {
         let (mut low, mut high) = ([splat(f32::MAX); 3], [splat(f32::MIN); 3]);
-        for steps in steps {
+        for steps in &mut *steps {
             for (axis, part) in steps.0.iter_mut().enumerate() {
                 *part = (*part + STEP_ROUNDING) - STEP_ROUNDING;
                 (low[axis], high[axis]) = (part.fast_min(low[axis]), part.fast_max(high[axis]));
@@ -37,13 +44,46 @@ impl Window {
         }
         let corner = region.first_sample();
         let size = last - first + SIDE as i32 + 1;
+        if size.as_vec3().element_product() > MOST_SAMPLES {
+            return Self::warped(source, region, steps);
+        }
         let mut window = Self {
             corner,
             distances: Grid::filled(region.level, corner + first, size, SATURATED),
             paint: Grid::default(),
+            is_warped: false,
         };
         window.fill(source);
         window
+    }
+
+    fn warped(source: &Clay, region: Region, steps: &[Vectors; ROWS]) -> Self {
+        let (corner, side, size) = (
+            region.first_sample(),
+            IVec3::splat(SIDE as i32),
+            region.sample_size(),
+        );
+        let mut distances = Grid::filled(region.level, corner, side, SATURATED);
+        let (mut paint, mut sampler) = (Grid::default(), Sampler::new(source));
+        for index in 0..SAMPLES {
+            let Vectors([x, y, z]) = &steps[index / SIDE];
+            let step = Vec3::from([x, y, z].map(|part| part.as_array()[index % SIDE]));
+            let cell = sampler.at(region.sample_centre(Brick::coordinates(index)) + step * size);
+            distances.values[index] = quantise(cell.distance() / size);
+            let colour = cell.paint();
+            if colour != BARE {
+                if paint.values.is_empty() {
+                    paint = Grid::filled(region.level, corner, side, BARE);
+                }
+                paint.values[index] = colour;
+            }
+        }
+        Self {
+            corner,
+            distances,
+            paint,
+            is_warped: true,
+        }
     }
 
     fn fill(&mut self, source: &Clay) {
@@ -73,28 +113,95 @@ impl Window {
                         copy_rows(&mut self.paint, start, paint);
                     }
                 }
-                _ => self.resample(source, start, has_paint),
+                _ => {
+                    match node {
+                        Node::Brick(brick) => {
+                            self.interpolate(source, region, brick, found_level - level)
+                        }
+                        _ => self.average(source, start, node),
+                    }
+                    if has_paint {
+                        self.resample_paint(source, start);
+                    }
+                }
             }
         }
     }
 
-    /// For the place of a leaf where the source is of another level.
-    fn resample(&mut self, source: &Clay, start: IVec3, has_paint: bool) {
+    /// For a `region` that lies in a `brick` which is so many levels `coarser`.
+    fn interpolate(&mut self, source: &Clay, region: Region, brick: &Brick, coarser: i32) {
+        let (start, window, own) = (
+            region.first_sample(),
+            &self.distances,
+            region.ancestor(coarser),
+        );
+        let wanted = [
+            start.max(window.first),
+            (start + SIDE as i32).min(window.first + window.size) - 1,
+        ];
+        // The coarse samples whose centres lie before those.
+        let [first, last] = wanted.map(|at| (2 * at + 1 - (1 << coarser)) >> (coarser + 1));
+        let size = (last - first + 2).max(IVec3::splat(2));
+        let mut coarse = Grid::filled(own.level, first, size, 0.0);
+        let (mut beside, scale) = ([None; 27], (1 << coarser) as f32);
+        coarse.for_rows(first, first + size, |first, row| {
+            for (x, distance) in (0..).zip(row) {
+                let at = first - own.first_sample() + IVec3::X * x;
+                let step = at >> 3_i32;
+                let holder =
+                    *beside[Direction::from_step(step).index()].get_or_insert_with(|| match source
+                        .find(own.shifted(step))
+                    {
+                        (Node::Brick(brick), level) if level == own.level => Some(brick.samples()),
+                        _ => None,
+                    });
+                let stored = match holder {
+                    Some(samples) => f32::from(samples[Brick::index(at)]),
+                    None => continued(brick, at),
+                };
+                *distance = stored * (scale / f32::from(UNIT));
+            }
+        });
+        let mut samples = [0; SAMPLES];
+        for (row, distances) in coarse.interpolated(region).into_iter().enumerate() {
+            store_distances(&mut samples, row, distances);
+        }
+        copy_rows(&mut self.distances, start, &samples);
+    }
+
+    /// For the place of a leaf where the source has a `branch`.
+    fn average(&mut self, source: &Clay, start: IVec3, branch: &Node) {
+        let children = branch.children().expect("it is a branch");
         let (mut sampler, size) = (
             Sampler::new(source),
             Region::root(self.distances.level).sample_size(),
         );
-        let paint = &mut self.paint;
         self.distances
             .for_rows(start, start + SIDE as i32, |first, row| {
                 for (x, distance) in (0..).zip(row) {
                     let sample = first + IVec3::X * x;
-                    let cell = sampler.at((sample.as_vec3() + 0.5) * size);
-                    *distance = quantise(cell.distance() / size);
-                    if has_paint {
-                        let place = paint.place(sample);
-                        paint.values[place] = cell.paint();
-                    }
+                    let child = &children[Octant::from_offset((sample & 7) >> 2).index()];
+                    *distance = match child.samples() {
+                        Some(samples) => mean_of_eight(samples, Brick::index(2 * sample)),
+                        None => {
+                            quantise(sampler.at((sample.as_vec3() + 0.5) * size).distance() / size)
+                        }
+                    };
+                }
+            });
+    }
+
+    fn resample_paint(&mut self, source: &Clay, start: IVec3) {
+        let (mut sampler, size) = (
+            Sampler::new(source),
+            Region::root(self.paint.level).sample_size(),
+        );
+        self.paint
+            .for_rows(start, start + SIDE as i32, |first, row| {
+                for (x, paint) in (0..).zip(row) {
+                    *paint = sampler
+                        .at(((first + IVec3::X * x).as_vec3() + 0.5) * size)
+                        .paint();
                 }
             });
     }
@@ -106,6 +213,17 @@ impl Window {
     /// The distances in samples, and the paint, at the ends of a row's `steps`.
     #[inline(always)]
     pub fn at(&self, row: usize, Vectors([x, y, z]): Vectors) -> (f32x8, Channels) {
+        if self.is_warped {
+            let paint = self
+                .paint
+                .values
+                .get(row * SIDE..)
+                .filter(|_| self.is_painted());
+            return (
+                load(&self.distances.values[row * SIDE..]) * (1.0 / f32::from(UNIT)),
+                load_paint(paint.unwrap_or(&[BARE; SIDE])),
+            );
+        }
         let whole = [x.floor(), y.floor(), z.floor()];
         let shares = [x - whole[0], y - whole[1], z - whole[2]];
         let (first, strides) = (
@@ -147,6 +265,28 @@ impl Window {
             }
         }
         (distances * (1.0 / f32::from(UNIT)), paint)
+    }
+}
+
+/// The stored value that a sample just outside a brick would have if the distances went on in straight lines.
+fn continued(brick: &Brick, at: IVec3) -> f32 {
+    let value = |at: IVec3| f32::from(brick.samples()[Brick::index(at)]);
+    let inside = at.clamp(IVec3::ZERO, IVec3::splat(SIDE as i32 - 1));
+    let rises = IVec3::AXES.map(|axis| value(inside) - value(inside - (at - inside) * axis));
+    value(inside) + rises.iter().sum::<f32>()
+}
+
+/// The stored value of the coarser sample that covers eight, of which `first` is the lowest.
+#[inline(always)]
+fn mean_of_eight(samples: SampleView, first: usize) -> i16 {
+    let (row, x) = (first / SIDE, (first % SIDE) & !1);
+    let mut sum = 0;
+    for row in [row, row + 1, row + SIDE, row + SIDE + 1] {
+        sum += i32::from(samples.row(row)[x]) + i32::from(samples.row(row)[x + 1]);
+    }
+    match sum.abs() == 8 * i32::from(SATURATED) {
+        true => (sum / 8) as i16,
+        false => quantise(sum as f32 / (16.0 * f32::from(UNIT))),
     }
 }
 

@@ -76,16 +76,21 @@ pub fn mesh_to_clay(
         ..
     } = repaired;
     let (low, high, longest) = measure(&mesh)?;
-    ensure!(
-        thickness(&mesh) > FLATNESS * longest,
-        "the model is flat, so it encloses no clay; {THICKEN}"
-    );
     let faces = mesh.triangles[..first_cap]
         .iter()
         .map(|&triangle| mesh.area_vector(triangle));
-    let (facing, area) = faces.fold((DVec3::ZERO, 0.0), |(sum, area), face| {
-        (sum + face, area + face.length())
-    });
+    let (thickness, (facing, area)) = rayon::join(
+        || thickness(&mesh),
+        || {
+            faces.fold((DVec3::ZERO, 0.0), |(sum, area), face| {
+                (sum + face, area + face.length())
+            })
+        },
+    );
+    ensure!(
+        thickness > FLATNESS * longest,
+        "the model is flat, so it encloses no clay; {THICKEN}"
+    );
     ensure!(
         facing.length() < SHEET * area || has_closed_part,
         "the model is an open sheet, so it encloses next to no clay; {THICKEN}"
@@ -98,14 +103,14 @@ pub fn mesh_to_clay(
     progress.advance(0)?;
     progress.announce("Sampling");
     let (own, lattice) = sampling.lattices(low, high);
+    let (volume_mm3, thin_parts) = rayon::join(|| mesh.volume_mm3(), || ThinParts::of(&mesh, own));
     // On average. Where a wall is thinner than a sample's diagonal, it gets holes.
-    let wall = 2.0 * mesh.volume_mm3().abs() / area / own.spacing_mm;
+    let wall = 2.0 * volume_mm3.abs() / area / own.spacing_mm;
     if wall < 1.0 && facing.length() < WIDE_OPEN * area {
         progress.note(
             "its walls are thinner than a sample, and may get holes; raise --resolution".into(),
         );
     }
-    let thin_parts = ThinParts::of(&mesh, own);
     let solid = MeshSolid::new(
         Skin::new(mesh, own),
         repaired,

@@ -6,8 +6,10 @@ use barro_haptics::{Action, ClayEvent, Edit, Shape};
 use super::task::Task;
 use crate::clay::Capsule;
 
-/// How far the joined sweep may stray from the corners of the path, as a share of the tool's detail.
-const MOST_DEVIATION: f32 = 0.03;
+/// How far the joined sweep may stray from the corners of the path, as a share of the tool's detail. A cut that missed a
+/// sliver would be felt, so it keeps closer than a tool that adds or presses.
+const MOST_DEVIATION: f32 = 0.2;
+const MOST_DEVIATION_OF_A_CUT: f32 = 0.03;
 
 /// The first of `events` as it is to be applied, and how many of them it stands for.
 pub fn first_joined(events: &[ClayEvent<Task>]) -> (ClayEvent<Task>, usize) {
@@ -24,7 +26,11 @@ pub fn first_joined(events: &[ClayEvent<Task>]) -> (ClayEvent<Task>, usize) {
     let Some(&(mut joined)) = edits.next().filter(sweeps) else {
         return (events[0], 1);
     };
-    let (mut corners_mm, most_mm) = (Vec::new(), MOST_DEVIATION * joined.tool.detail_mm());
+    let share = match joined.tool.action() {
+        Action::Cut => MOST_DEVIATION_OF_A_CUT,
+        _ => MOST_DEVIATION,
+    };
+    let (mut corners_mm, most_mm) = (Vec::new(), share * joined.tool.detail_mm());
     for next in edits {
         let line = Capsule::new(joined.from_mm, next.to_mm, most_mm);
         // A corner of the box around a tool is less than two radii from its centre.
