@@ -7,7 +7,7 @@ use glam::{DVec3, Vec3};
 use super::context::Context;
 use super::fault::{Fault, next_index, parse_position};
 use super::polygons::{DEGENERATE_FACES, NOWHERE_FACES};
-use super::precision::round_apart;
+use super::precision::Rounded;
 
 use crate::shapes::limits::{GrowthCheck, check_triangles};
 use crate::shapes::triangulate;
@@ -282,7 +282,7 @@ fn starts_facet((first, second): (&str, &str)) -> bool {
 pub fn write_binary(mesh: &TriangleMesh, out: &mut impl Write) -> io::Result<()> {
     let count = u32::try_from(mesh.triangles.len())
         .map_err(|_| io::Error::other("STL holds at most four billion triangles"))?;
-    let positions = round_apart(mesh.positions.iter().copied()).ok_or_else(|| {
+    let positions = Rounded::new(&mesh.positions, DVec3::ZERO).ok_or_else(|| {
         io::Error::other(
             "the model is too far from the origin for STL's 7 digits to hold its detail; centre it (--size-mm, or size_mm in a script) or choose another format",
         )
@@ -293,7 +293,7 @@ pub fn write_binary(mesh: &TriangleMesh, out: &mut impl Write) -> io::Result<()>
     out.write_all(&[0; TITLE_BYTES][title.len()..])?;
     out.write_all(&count.to_le_bytes())?;
     for triangle in &mesh.triangles {
-        let [a, b, c] = triangle.map(|corner| positions[corner as usize]);
+        let [a, b, c] = triangle.map(|corner| positions.at(corner as usize));
         // From the rounded corners, so that a reader who recomputes the normal agrees.
         let cross = (b - a).as_dvec3().cross((c - a).as_dvec3());
         let vectors = [cross.normalize_or_zero().as_vec3(), a, b, c].map(<[f32; 3]>::from);

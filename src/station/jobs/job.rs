@@ -72,7 +72,7 @@ pub enum Done {
     Overview(PathBuf, Hints, Result<Box<exchange::Overview>>),
     Changes(Vec<Change>),
     /// Pieces that lie beyond the rest of the work, so that the view may not hold them.
-    AddedAfar(Change),
+    AddedBeyond(Change),
     ToolShape(PathBuf, ToolFiles),
     Stamp(StampUse, PathBuf, ToolFiles),
     Preview(Preview),
@@ -257,23 +257,25 @@ fn load(stock: &stock::Stock, progress: &Progress) -> Result<Work> {
 /// A file's pieces keep their coordinates, so that parts which belong together meet.
 fn insert(stock: &stock::Stock, work: &Document, progress: &Progress) -> Result<Done> {
     let mut pieces = load(stock, progress)?.document.pieces;
-    let mut is_afar = false;
+    let mut reaches_beyond = false;
     if !matches!(stock.shape, stock::Shape::File { .. }) {
         pieces[0].clay = pieces[0].clay.moved(beside(work, &pieces[0].clay));
     } else if let (Some(old), Some(new)) = (
         rough_bounds(work.visible_pieces(), work),
         rough_bounds(&pieces, work),
     ) {
-        is_afar = !old.touches(&new);
-        if is_afar {
+        // A view that frames the work has about this much room to spare.
+        let in_view = old.grown(0.25 * (old.high - old.low).max_element());
+        reaches_beyond = in_view.union(new) != in_view || !old.touches(&new);
+        if !old.touches(&new) {
             progress.note("It lies where its file has it, away from the rest of the work. The Move tool brings it closer.".into());
         } else if old.union(new) == old {
             progress.note("It lies where its file has it. If other pieces hide it, hide those, or use the Move tool.".into());
         }
     }
     let added = Change::Several(pieces.into_iter().map(Change::Add).collect());
-    Ok(if is_afar {
-        Done::AddedAfar(added)
+    Ok(if reaches_beyond {
+        Done::AddedBeyond(added)
     } else {
         Done::Changes(vec![added])
     })

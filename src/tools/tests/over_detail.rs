@@ -9,6 +9,7 @@ use glam::DVec3;
 use super::symmetry::assert_mirrored;
 use super::*;
 use crate::clay::MASK as MASK_PART;
+use crate::tools::over_detail::OverDetail;
 
 const RADIUS: f32 = 20.0;
 /// The pores lie in a square grid about the middle, so far apart. They are too narrow for the stock's samples to hold.
@@ -202,6 +203,34 @@ fn both_faces_of_a_thin_wall_swell_with_their_detail() {
             .y
     });
     assert_near(under, expected, 0.15);
+}
+
+#[test]
+fn a_bulb_that_swells_far_out_of_the_detail_has_no_ragged_flanks() {
+    let Edit::Dabs(brush) = INFLATE.edit else {
+        panic!("Inflate is a brush")
+    };
+    for (rounds, drift) in [(12, 0.0), (30, 0.0), (50, 0.1)] {
+        let mut clay = POROUS.clone();
+        let mut work =
+            OverDetail::if_needed(brush, &clay, &dab(on_top(0.0, 0.0), 11.0, 0.2)).unwrap();
+        for round in 0..rounds {
+            let x = drift * round as f32;
+            work.dab(&dab(
+                Vec3::new(x, height(work.stand_in(), x, 0.3), 0.3),
+                11.0,
+                0.2,
+            ));
+        }
+        let form = tree_of(work.stand_in());
+        work.finish(&mut clay);
+        assert_eq!(euler_characteristic(&sound_mesh(&clay)), 2, "{rounds}");
+        let apart = (vertices(&clay).into_iter())
+            .filter(|vertex| vertex.position.y > TOP + 1.0)
+            .map(|vertex| form.nearest(vertex.position, 9.0).unwrap().distance_mm)
+            .fold(0.0, f32::max);
+        assert!(apart < PORE_DEPTH + 0.15, "{rounds}: {apart}");
+    }
 }
 
 /// Strokes of any brush, one over the other, leave one closed piece.

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::MM_PER_M;
 use crate::clay::decode_srgb;
 use crate::files::model::Part;
-use crate::files::model::precision::{is_near_origin, round_apart};
+use crate::files::model::precision::{Rounded, is_near_origin};
 
 const FLOAT: u32 = 5126;
 const UNSIGNED_INT: u32 = 5125;
@@ -31,7 +31,8 @@ pub fn write(parts: &[Part], out: &mut impl Write) -> io::Result<()> {
             .bounds()
             .filter(|_| !is_near_origin(mesh))
             .map_or(DVec3::ZERO, |(low, high)| low.midpoint(high));
-        let positions = round_apart(mesh.positions.iter().map(|position| position - middle))
+        let positions = Rounded::new(&mesh.positions, middle)
+            .map(|rounded| Vec::from_iter(rounded.all()))
             .ok_or_else(|| {
                 io::Error::other("the model's detail is too fine for glTF's 7 digits; choose PLY")
             })?;

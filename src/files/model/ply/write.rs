@@ -38,7 +38,7 @@ pub fn write(mesh: &TriangleMesh, out: &mut impl Write) -> io::Result<()> {
         let (mut single, mut double);
         let bytes = match &coordinates {
             Coordinates::Single(all) => {
-                single = all[vertex].to_array().map(f32::to_le_bytes);
+                single = all.at(vertex).to_array().map(f32::to_le_bytes);
                 single.as_flattened_mut()
             }
             Coordinates::Double(all) => {

@@ -141,7 +141,7 @@ impl Studio<'_> {
                 JobResult::Changes(changes) => {
                     self.live.order_all(changes.into_iter().map(Order::Change))
                 }
-                JobResult::AddedAfar(change) => {
+                JobResult::AddedBeyond(change) => {
                     self.live.order(Order::Change(change));
                     self.requests.push(ViewRequest::Frame);
                 }
