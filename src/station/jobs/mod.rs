@@ -144,7 +144,7 @@ impl Jobs {
             }
             Ok(Done::Exported(path)) => JobResult::Note(format!("Exported {}", path.display())),
             Ok(Done::Overview(path, hints, overview)) => JobResult::Overview(path, hints, overview),
-            Ok(Done::AddedBeyond(change)) => JobResult::AddedAfar(change),
+            Ok(Done::AddedBeyond(change)) => JobResult::AddedBeyond(change),
             Ok(Done::Changes(changes)) => JobResult::Changes(changes),
             Ok(Done::ToolShape(path, files)) => JobResult::ToolShape(path, files),
             Ok(Done::Stamp(purpose, path, files)) => JobResult::Stamp(purpose, path, files),
