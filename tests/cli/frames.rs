@@ -60,22 +60,25 @@ pub fn settle() {
     });
 }
 
-/// Waits for a control of this name, with or without an icon before it, and returns its middle.
+/// Waits for a control of this name, with or without an icon before it, and returns its middle. A dialog that has just changed
+/// its size is moved in the next frame, so the control must be in one place in two frames.
 #[track_caller]
 pub fn find(name: &str) -> DVec2 {
-    let mut middle_px = None;
+    let is_named = |control: &&Control| {
+        (control.name).trim_start_matches(|letter: char| !letter.is_alphanumeric()) == name
+    };
+    let mut seen: Option<(u64, DVec2)> = None;
     wait_until(name, || {
-        let controls = last().into_iter().flat_map(|frame| frame.controls);
-        let mut named = controls.filter(|control| {
-            control
-                .name
-                .trim_start_matches(|letter: char| !letter.is_alphanumeric())
-                == name
+        let now = last().and_then(|frame| {
+            Some((
+                frame.number,
+                frame.controls.iter().find(is_named)?.middle_px,
+            ))
         });
-        middle_px = named.next().map(|control| control.middle_px);
-        middle_px.is_some()
+        let before = std::mem::replace(&mut seen, now);
+        (before.zip(now)).is_some_and(|(before, now)| before.0 != now.0 && before.1 == now.1)
     });
-    middle_px.unwrap()
+    seen.unwrap().1
 }
 
 /// Where a control is on the panels, from −1 to 1, right and up.

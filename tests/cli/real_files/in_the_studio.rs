@@ -104,9 +104,9 @@ fn a_scans_preview_follows_its_threshold_and_labels_become_pieces() {
     .unwrap();
 
     studio.look_at("ct.nrrd");
-    let front = frames::find("From the front");
     let shown = || {
         studio.desktop.settle();
+        let front = frames::find("From the front");
         let lit = studio
             .desktop
             .whole_screen()
