@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use naga::back::spv;
-use naga::valid::{Capabilities, ValidationFlags, Validator};
+use naga::valid::{Capabilities, FunctionInfo, ValidationFlags, Validator};
+use naga::{Block, Expression, Function, Span, Statement};
 
 /// The modules that exist for each quality, and their files. WGSL has no imports, so they are joined.
 const SCREEN_MODULES: [(&str, &[&str]); 4] = [
@@ -88,6 +89,17 @@ fn compile(source: &str) -> Result<Vec<u32>, String> {
     )
     .validate(&module)
     .map_err(|error| error.emit_to_string(source))?;
+    let entry_points = (module.entry_points.iter().enumerate())
+        .map(|(at, entry)| (&entry.function, info.get_entry_point(at)));
+    let functions = (module.functions.iter()).map(|(handle, function)| (function, &info[handle]));
+    for (function, info) in entry_points.chain(functions) {
+        if let Some(span) = uniform_branch(&function.body, function, info) {
+            return Err(format!(
+                "`{}` depends on uniforms alone; see `per_pixel` in shaders/cover.wgsl",
+                &source[span]
+            ));
+        }
+    }
     let options = spv::Options {
         lang_version: (1, 3),
         // The projections are already Vulkan's, so naga must not flip Y.
@@ -96,4 +108,24 @@ fn compile(source: &str) -> Result<Vec<u32>, String> {
         ..Default::default()
     };
     spv::write_vec(&module, &info, &options, None).map_err(|error| error.to_string())
+}
+
+/// The first condition in `block` that is the same for all pixels, and no constant.
+fn uniform_branch(block: &Block, function: &Function, info: &FunctionInfo) -> Option<Span> {
+    let within = |block| uniform_branch(block, function, info);
+    block.iter().find_map(|statement| match statement {
+        Statement::If {
+            condition,
+            accept,
+            reject,
+        } => {
+            let is_uniform = info[*condition].uniformity.non_uniform_result.is_none()
+                && !matches!(function.expressions[*condition], Expression::Literal(_));
+            (is_uniform.then(|| function.expressions.get_span(*condition)))
+                .or_else(|| within(accept))
+                .or_else(|| within(reject))
+        }
+        Statement::Block(body) | Statement::Loop { body, .. } => within(body),
+        _ => None,
+    })
 }

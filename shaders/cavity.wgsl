@@ -108,6 +108,7 @@ fn hidden_key(site: Site) -> f32 {
 
 @fragment
 fn fragment(@builtin(position) position: vec4f) -> @location(0) vec2u {
+    begin_pixel(position);
     let cell = vec2i(position.xy);
     let pixel = min(cell * 2, last_pixel());
     let depth = textureLoad(depths, pixel, 0);
@@ -119,7 +120,7 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec2u {
     let odd = vec2f(cell & vec2i(1));
     let phase = (2.0 * abs(odd.x - odd.y) + odd.y + 0.5) / 4.0;
     var site = Site(pixel, point, normal_at(pixel, 0), pixel_size, phase, 0.0, 0.0, mat2x2f(), vec2f());
-    if eye.cavity_reach_mm > 0.0 {
+    if per_pixel(eye.cavity_reach_mm > 0.0) {
         site = on_clay(site);
     } else {
         site = on_picture(site);

@@ -12,7 +12,7 @@ fn picture_at(position: vec2f) -> vec4f {
 
 // A board that is seen smaller than its sheet is sampled four times, or its text would sparkle.
 fn panel_at(position: vec2f) -> vec4f {
-    if eye.board_kind == NO_BOARD {
+    if per_pixel(eye.board_kind == NO_BOARD) {
         return textureLoad(panels, vec2i(position), 0);
     }
     let step = 1.0 / f32(MAGNIFICATION);
@@ -42,6 +42,7 @@ fn panel_at(position: vec2f) -> vec4f {
 
 @fragment
 fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    begin_pixel(position);
     let behind = picture_at(position.xy);
     let panel = panel_at(position.xy);
     if all(panel == vec4f(0.0)) {
@@ -52,5 +53,5 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let opacity = panel.a + through;
     let colour = (panel.rgb + select(encode_srgb(behind.rgb), behind.rgb, is_encoded) * through) / max(opacity, 1e-3);
     // The display's own layer shows through this hole. The colour stays, for a spectator.
-    return vec4f(select(decode_srgb(colour), colour, is_encoded), select(opacity, 0.0, eye.has_board_hole != 0u && panel.a > 0.99));
+    return vec4f(select(decode_srgb(colour), colour, is_encoded), select(opacity, 0.0, per_pixel(eye.has_board_hole != 0u) && panel.a > 0.99));
 }

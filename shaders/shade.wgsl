@@ -11,7 +11,7 @@ fn direction_at(pixel: vec2f) -> vec3f {
 }
 
 fn backdrop(pixel: vec2f, direction: vec3f) -> vec3f {
-    if eye.surroundings == IN_ROOM {
+    if per_pixel(eye.surroundings == IN_ROOM) {
         let across = direction_at(pixel + vec2f(1.0, 0.0)) - direction;
         return room_colour(direction, across, direction_at(pixel + vec2f(0.0, 1.0)) - direction);
     }
@@ -49,9 +49,9 @@ fn cavity_cell(cell: vec2i, depth: f32) -> vec3f {
 
 fn lit_clay(pixel: vec2f, depth: f32, normal: vec3f, paint: vec4f, to_eye: vec3f) -> vec3f {
     var exposure = exposure_at(vec2i(pixel), depth);
-    if eye.tool_unit > 0.0 {
+    if per_pixel(eye.tool_unit > 0.0) {
         exposure *= mix(vec2f(1.0), shape_exposure(point_at(pixel, depth)), eye.tool_opacity);
-    } else if eye.tool_radius > 0.0 {
+    } else if per_pixel(eye.tool_radius > 0.0) {
         let point = point_at(pixel, depth);
         exposure *= mix(vec2f(1.0), vec2f(tool_openness(point, normal), tool_shadow(point)), eye.tool_opacity);
     }
@@ -69,7 +69,7 @@ fn on_mirror(pixel: vec2f, depth: f32, normal: vec3f) -> f32 {
     let point = point_at(pixel, depth);
     let pixel_mm = distance(point, point_at(pixel + vec2f(1.0, 0.0), depth));
     var nearest = 1e30;
-    for (var at = 0u; at < eye.mirror_count; at++) {
+    for (var at = 0u; per_pixel(at < eye.mirror_count); at++) {
         // The way along the surface, so that a face which lies in the plane is not all line.
         let steepness = length(cross(eye.mirrors[at].xyz, normal));
         nearest = min(nearest, (abs(dot(eye.mirrors[at], vec4f(point, 1.0))) + 0.05 * pixel_mm) / max(steepness, 1e-3));
@@ -80,7 +80,7 @@ fn on_mirror(pixel: vec2f, depth: f32, normal: vec3f) -> f32 {
 // Paint hardly varies within a pixel, unless a line crosses it.
 fn mean_paint(pixel: vec2i) -> vec4f {
     let first = textureLoad(paints, pixel, 0);
-    if eye.has_lines == 0u {
+    if per_pixel(eye.has_lines == 0u) {
         return first;
     }
     return 0.25 * (first + textureLoad(paints, pixel, 1 % SAMPLES)
@@ -97,6 +97,7 @@ fn dither(linear: vec3f, pixel: vec2f) -> vec3f {
 
 @fragment
 fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    begin_pixel(position);
     let pixel = vec2i(position.xy);
     let origin = point_at(position.xy, 1.0);
     let direction = direction_at(position.xy);
@@ -110,7 +111,7 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let farthest = min(min(depth.x, depth.y), min(depth.z, depth.w));
 
     var behind = vec3f(0.0);
-    if farthest == FAR && eye.surroundings != SEEN_THROUGH {
+    if farthest == FAR && per_pixel(eye.surroundings != SEEN_THROUGH) {
         behind = backdrop(position.xy, direction);
     }
     let mean = mean_paint(pixel);
@@ -133,16 +134,16 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
             }
         }
         colour = sum / f32(count);
-        if eye.mirror_count != 0u && farthest != FAR {
+        if per_pixel(eye.mirror_count != 0u) && farthest != FAR {
             colour = mix(colour, MIRROR_INK, 0.6 * on_mirror(position.xy, nearest, normal_at(pixel, 0)));
         }
     }
     // The share of the real room that is seen.
     var through = 0.0;
-    if eye.surroundings == SEEN_THROUGH {
+    if per_pixel(eye.surroundings == SEEN_THROUGH) {
         through = dot(select(vec4f(0.0), vec4f(0.25), depth == vec4f(FAR)), vec4f(1.0 - mean.a));
     }
-    if eye.tool_radius > 0.0 {
+    if per_pixel(eye.tool_radius > 0.0) {
         let glass = tool_glass(position.xy, origin, direction, point_at(position.xy, nearest));
         colour = glass.rgb + colour * (1.0 - glass.a);
         through *= 1.0 - glass.a;
@@ -150,7 +151,7 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
     colour /= max(1.0 - through, 1e-3);
 
     colour = dither(colour, position.xy);
-    if eye.must_encode_srgb != 0u {
+    if per_pixel(eye.must_encode_srgb != 0u) {
         colour = encode_srgb(colour);
     }
     return vec4f(colour, 1.0 - through);

@@ -35,6 +35,7 @@ fn picture(part: u32, place: vec2f) -> vec3f {
 
 @fragment
 fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
+    begin_pixel(position);
     var place = position.xy / stereo.size;
     let odd = vec2u((vec2i(position.xy) + stereo.origin) & vec2i(1));
     var part = 0u;
@@ -53,13 +54,13 @@ fn fragment(@builtin(position) position: vec4f) -> @location(0) vec4f {
         default: {}
     }
     var colour = picture(part, place);
-    if stereo.pattern == ANAGLYPH {
+    if per_pixel(stereo.pattern == ANAGLYPH) {
         // Red carries brightness, not redness: reddish clay would otherwise dazzle that eye alone.
         colour = vec3f(dot(colour, vec3f(0.299, 0.587, 0.114)), picture(1u, place).gb);
     }
-    if stereo.reads_linear > stereo.writes_linear {
+    if per_pixel(stereo.reads_linear > stereo.writes_linear) {
         colour = encode_srgb(colour);
-    } else if stereo.reads_linear < stereo.writes_linear {
+    } else if per_pixel(stereo.reads_linear < stereo.writes_linear) {
         colour = decode_srgb(colour);
     }
     return vec4f(colour, 1.0);
