@@ -37,7 +37,7 @@ impl Clay {
                 });
             }
             Node::Branch(children) => {
-                for (octant, child) in Octant::ALL.into_iter().zip(&**children) {
+                for (octant, child) in Octant::ALL.into_iter().zip(children.iter()) {
                     self.add_fullness(region.child(octant), child, grid);
                 }
             }
@@ -70,7 +70,10 @@ pub(super) fn filled_share(node: &Node) -> f64 {
     match node {
         Node::Uniform(fill) => f64::from(*fill == Fill::Clay),
         Node::Brick(brick) => f64::from(sum(brick.samples())) / (f64::from(UNIT) * 512.0),
-        Node::Branch(children) => children.iter().map(filled_share).sum::<f64>() / 8.0,
+        Node::Branch(branch) => branch.summary().map_or_else(
+            || branch.iter().map(filled_share).sum::<f64>() / 8.0,
+            |summary| summary.filled_share,
+        ),
     }
 }
 

@@ -27,6 +27,20 @@ impl<T: Copy> Grid<T> {
         }
     }
 
+    /// For the samples of a leaf, and `margin` more all round.
+    pub fn around(region: Region, margin: i32, value: T) -> Self {
+        let size = IVec3::splat(SIDE as i32 + 2 * margin);
+        Self::filled(region.level, region.first_sample() - margin, size, value)
+    }
+
+    /// Its samples, in the order of its values.
+    pub fn samples(&self) -> impl Iterator<Item = IVec3> + use<T> {
+        let (first, end) = (self.first, self.first + self.size);
+        (first.z..end.z).flat_map(move |z| {
+            (first.y..end.y).flat_map(move |y| (first.x..end.x).map(move |x| IVec3::new(x, y, z)))
+        })
+    }
+
     /// For the samples that overlap a box in lattice units. It is rounded outward alike at both ends, so a mirror changes nothing.
     pub fn over(level: i32, bounds: Bounds, value: T) -> Self {
         let bounds = bounds.scaled(1.0 / Region::root(level).sample_size());

@@ -14,18 +14,26 @@ const LEAVES_IN_A_TASK: usize = 32;
 impl Clay {
     /// The leaves that `reaches` accepts. It must accept the branches above them too.
     pub(super) fn leaves_where(&self, reaches: impl Fn(Region) -> bool) -> Vec<(Region, &Node)> {
-        let mut leaves = Vec::new();
+        self.each_leaf_where(reaches).collect()
+    }
+
+    /// The same, found only as far as they are asked for.
+    pub(super) fn each_leaf_where(
+        &self,
+        reaches: impl Fn(Region) -> bool,
+    ) -> impl Iterator<Item = (Region, &Node)> {
         let mut pending = vec![(self.root_region(), self.root())];
-        while let Some((region, node)) = pending.pop() {
-            match node.children() {
-                _ if !reaches(region) => {}
-                Some(children) => {
-                    pending.extend(Octant::ALL.map(|at| (region.child(at), &children[at.index()])));
+        std::iter::from_fn(move || {
+            loop {
+                let (region, node) = pending.pop()?;
+                match node.children() {
+                    _ if !reaches(region) => {}
+                    Some(children) => pending
+                        .extend(Octant::ALL.map(|at| (region.child(at), &children[at.index()]))),
+                    None => return Some((region, node)),
                 }
-                None => leaves.push((region, node)),
             }
-        }
-        leaves
+        })
     }
 
     /// The same leaves, each with what surrounds it.

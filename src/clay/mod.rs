@@ -5,9 +5,11 @@
 
 mod assemble;
 mod ball;
+mod beside;
 mod boolean;
 mod border;
 mod bore;
+mod branch;
 mod brick;
 pub mod brush;
 mod build;
@@ -75,7 +77,7 @@ pub use pull::{Batch, Flow, LANES, Pull};
 pub use region::{Bounds, Lattice, Octant, Region};
 pub use remask::MaskChange;
 pub use sampler::{Sampler, trilinear};
-pub use stand_in::{StandIn, Wear};
+pub use stand_in::{PendingSummaries, StandIn, Wear};
 pub use stock::Primitive;
 pub use swept::Sweep;
 pub use symmetry::{Axis, Image, Symmetry};

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::branch::Branch;
 use super::brick::{Brick, Paint, Samples};
 use super::edges::{Tangent, worn};
 use super::neighbourhood::Direction;
@@ -43,8 +44,7 @@ impl Fill {
 pub enum Node {
     Uniform(Fill),
     Brick(Arc<Brick>),
-    /// Children in the order of [`super::Octant`].
-    Branch(Arc<[Node; 8]>),
+    Branch(Arc<Branch>),
 }
 
 impl Node {
@@ -73,7 +73,7 @@ impl Node {
     }
 
     pub fn branch(children: [Node; 8]) -> Self {
-        Self::Branch(Arc::new(children))
+        Self::Branch(Arc::new(Branch::new(children)))
     }
 
     /// A leaf's samples.
@@ -154,14 +154,14 @@ impl Node {
         }
     }
 
-    /// Heap memory of this node and all below it, reference counts included.
+    /// Heap memory of this node and all below it, reference counts included. Summaries are not counted.
     pub fn bytes(&self) -> usize {
         const COUNTS: usize = 2 * size_of::<usize>();
         match self {
             Self::Uniform(_) => 0,
             Self::Brick(brick) => COUNTS + size_of::<Brick>() + brick.heap_bytes(),
             Self::Branch(children) => {
-                COUNTS + size_of::<[Node; 8]>() + children.iter().map(Self::bytes).sum::<usize>()
+                COUNTS + size_of::<Branch>() + children.iter().map(Self::bytes).sum::<usize>()
             }
         }
     }

@@ -3,6 +3,7 @@
 use barro_haptics::simd::{f32x8, vectorised};
 use glam::{IVec3, Mat3};
 
+use super::beside::{distance_in, next_in_line};
 use super::border::Border;
 use super::brick::{BAND, Brick, NEAR, Paint, SAMPLES, SIDE, Samples, UNIT, dequantise, quantise};
 use super::brush::lanes::load;
@@ -102,32 +103,13 @@ fn padded(clay: &Clay, region: Region, samples: &Samples) -> Block<PADDED> {
     let mut padded = extrapolated(samples);
     for direction in Direction::all().filter(|&direction| direction != Direction::CENTRE) {
         let node = clay.find(region.shifted(direction.step())).0;
-        if matches!(node, Node::Uniform(_)) {
-            continue;
-        }
         Border { low: 1, high: 1 }
             .samples_toward(direction)
             .for_each(|at| {
-                padded[at + 1] = known_distance(node, at & 7).unwrap_or(padded[at + 1]);
+                padded[at + 1] = distance_in(node, at, || padded[at + 1]);
             });
     }
     padded
-}
-
-/// The distance at one of a node's samples, in those samples, unless saturation has lost it.
-pub fn known_distance(node: &Node, sample: IVec3) -> Option<f32> {
-    match node {
-        Node::Uniform(_) => None,
-        Node::Brick(brick) => Some(dequantise(brick.samples()[Brick::index(sample)])),
-        Node::Branch(children) => {
-            let samples = children[Octant::from_offset(sample >> 2).index()].samples()?;
-            let fine =
-                Octant::ALL.map(|at| dequantise(samples[Brick::index(2 * sample + at.offset())]));
-            fine.iter()
-                .all(|distance| distance.abs() < BAND)
-                .then(|| fine.iter().sum::<f32>() / 16.0)
-        }
-    }
 }
 
 /// A brick's distances with a layer all round that continues them in a straight line.
@@ -142,12 +124,7 @@ fn extrapolated(samples: &Samples) -> Block<PADDED> {
         for line in 0..(PADDED * PADDED) as i32 {
             let start = across * (line % PADDED as i32) + up * (line / PADDED as i32);
             for (end, inward) in [(start, along), (start + along * last, -along)] {
-                let (near, far) = (block[end + inward], block[end + 2 * inward]);
-                block[end] = if near.abs() == BAND {
-                    near
-                } else {
-                    2.0 * near - far
-                };
+                block[end] = next_in_line([block[end + 2 * inward], block[end + inward]], 1.0);
             }
         }
     }

@@ -6,61 +6,46 @@
 use super::neighbourhood::{Direction, Neighbourhood};
 use super::node::{Fill, Node};
 use super::region::{Bounds, Octant, Region};
-use super::tree::Clay;
+use super::tree::{Clay, map_octants};
 
 impl Clay {
     /// Makes uniform each unmasked brick near `changes` that, like all its neighbours, has only one sign.
     pub(super) fn drop_strays(&mut self, changes: &[Bounds]) {
-        let mut strays = Vec::new();
-        find(
-            self.root_region(),
-            &Neighbourhood::of_root(self.root()),
-            changes,
-            &mut strays,
-        );
+        let around = Neighbourhood::of_root(self.root());
+        let strays = find(self.root_region(), &around, changes);
         for (region, fill) in strays {
             self.replace(region, Node::Uniform(fill));
         }
     }
 }
 
-fn find(
-    region: Region,
-    around: &Neighbourhood,
-    changes: &[Bounds],
-    strays: &mut Vec<(Region, Fill)>,
-) {
+fn find(region: Region, around: &Neighbourhood, changes: &[Bounds]) -> Vec<(Region, Fill)> {
+    /// With this many changed boxes in a branch, its children are worth sharing among the cores.
+    const PARALLEL_CHANGES: usize = 500;
     let Some(children) = around.centre().children() else {
         let lacks = |fill| {
             !holds(around.centre(), fill)
                 && Direction::all().all(|at| !holds(around.node(at), fill))
         };
-        if around.centre().is_masked() {
-            return;
-        }
-        if lacks(Fill::Clay) {
-            strays.push((region, Fill::Air));
-        } else if lacks(Fill::Air) {
-            strays.push((region, Fill::Clay));
-        }
-        return;
+        return match () {
+            _ if around.centre().is_masked() => Vec::new(),
+            _ if lacks(Fill::Clay) => vec![(region, Fill::Air)],
+            _ if lacks(Fill::Air) => vec![(region, Fill::Clay)],
+            _ => Vec::new(),
+        };
     };
     // As far as a child's neighbours reach: they are at most this region's size.
     let reach = region.bounds().grown(2.0 * region.half_side());
-    let near: Vec<Bounds> = changes
-        .iter()
-        .filter(|change| change.touches(&reach))
-        .copied()
-        .collect();
+    let near = Vec::from_iter(changes.iter().copied().filter(|at| at.touches(&reach)));
     if near.is_empty() {
-        return;
+        return Vec::new();
     }
     let below = around.below();
-    for (octant, child) in Octant::ALL.into_iter().zip(children) {
-        if !matches!(child, Node::Uniform(_)) {
-            find(region.child(octant), &below.around(octant), &near, strays);
-        }
-    }
+    let in_child = |octant: Octant| match children[octant.index()] {
+        Node::Uniform(_) => Vec::new(),
+        _ => find(region.child(octant), &below.around(octant), &near),
+    };
+    map_octants(near.len() >= PARALLEL_CHANGES, in_child).concat()
 }
 
 fn holds(node: &Node, fill: Fill) -> bool {

@@ -140,7 +140,7 @@ impl Clay {
             };
             let octant = here.octant_toward(region);
             (node, here) = (
-                &mut Arc::make_mut(children)[octant.index()],
+                &mut Arc::make_mut(children).children_mut()[octant.index()],
                 here.child(octant),
             );
         }

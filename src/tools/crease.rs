@@ -42,12 +42,7 @@ fn apply(clay: &mut Clay, dab: &Dab) {
         steps,
         #[inline(always)]
         |front| {
-            let (up, offsets, normal) = (
-                front.footprint.direction,
-                front.offsets,
-                front.stencil.normal(),
-            );
-            let (height, facing) = (offsets.along(up), normal.along(up));
+            let (offsets, (facing, to_axis)) = (front.offsets, front.facing_and_way_to_axis());
             let (across, along) = (
                 offsets.along(front.footprint.aside / front.footprint.radius),
                 offsets.along(front.footprint.heading / front.footprint.radius),
@@ -64,7 +59,7 @@ fn apply(clay: &mut Clay, dab: &Dab) {
             let profile = (inward * inward) * (inward * inward) * (taper * taper);
             // The far side of a thin wall faces away, and stays.
             let near_side = clamp(facing * 2.0 + 1.0, 0.0, 1.0);
-            let pinch = (height * facing - offsets.dot(normal)) * (PINCH * dab.amount);
+            let pinch = to_axis * (PINCH * dab.amount);
             (pinch - profile * depth) * near_side / (steps * front.sample_size)
         },
     );

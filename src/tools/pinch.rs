@@ -35,14 +35,7 @@ fn apply(clay: &mut Clay, dab: &Dab) {
         steps,
         #[inline(always)]
         |front| {
-            let (up, offsets, normal) = (
-                front.footprint.direction,
-                front.offsets,
-                front.stencil.normal(),
-            );
-            let facing = normal.along(up);
-            // Only the part of the way to the axis that is along the normal changes the shape, so a plane stays as it is.
-            let outward = offsets.along(up) * facing - offsets.dot(normal);
+            let (facing, outward) = front.facing_and_way_to_axis();
             // The far side of a thin wall faces away, and stays.
             let near_side = clamp(facing * 2.0 + 2.0, 0.0, 1.0);
             outward * near_side * (rate / (steps * front.sample_size))

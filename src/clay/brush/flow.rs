@@ -56,6 +56,18 @@ impl Front<'_> {
         self.offsets.along(self.footprint.direction) / self.sample_size
             - self.stencil.distance * facing
     }
+
+    /// The part of the surface's normal that is along the footprint's direction; and the part of the way to the footprint's axis
+    /// that is along that normal, in lattice units. Only that part of a pull changes the shape, so a plane stays as it is.
+    #[inline(always)]
+    pub fn facing_and_way_to_axis(&self) -> (f32x8, f32x8) {
+        let (up, normal) = (self.footprint.direction, self.stencil.normal());
+        let facing = normal.along(up);
+        (
+            facing,
+            self.offsets.along(up) * facing - self.offsets.dot(normal),
+        )
+    }
 }
 
 /// The number of steps in which the surface under `touch` can move by `distance`.

@@ -5,12 +5,12 @@ use glam::{IVec3, Vec3};
 
 use super::lanes::{ROWS, load};
 use super::stencil::Stencil;
+use crate::clay::beside::{continued, distance_in};
 use crate::clay::brick::dequantise;
-use crate::clay::resample::known_distance;
 use crate::clay::sampler::trilinear;
 use crate::clay::{
     BAND, BARE, Border, Brick, Direction, Fill, LevelSamples, Neighbourhood, Node, Octant, Region,
-    SIDE, SampleView,
+    SIDE,
 };
 
 const PAD: i32 = 2;
@@ -101,7 +101,7 @@ impl<'a> Padded<'a> {
         BORDER.samples_toward(direction).for_each(|at| {
             self.distances[place(at)] = match coarser {
                 Some(brick) => from_coarser(brick, (at + in_parent) & 15),
-                None => from_finer(node, own, at),
+                None => distance_in(node, at, || continued(own, at)).clamp(-BAND, BAND),
             };
         });
     }
@@ -222,28 +222,4 @@ fn from_coarser(brick: &Brick, fine: IVec3) -> f32 {
             }
         });
     (2.0 * (linear - sags.sum::<f32>())).clamp(-BAND, BAND)
-}
-
-/// The distance at a sample in a `branch` beside the leaf whose samples are `own`. The children's
-/// band is half as wide; beyond it the leaf's distances are continued in a straight line.
-fn from_finer(branch: &Node, own: SampleView, at: IVec3) -> f32 {
-    let sample = at & 7;
-    known_distance(branch, sample).unwrap_or_else(|| {
-        let child = (branch.children())
-            .and_then(|children| children[Octant::from_offset(sample >> 2).index()].samples());
-        let covered = child.map_or(0.0, |values| {
-            let parts = Octant::ALL.map(|part| values[Brick::index(2 * sample + part.offset())]);
-            parts.into_iter().map(dequantise).sum::<f32>() / 16.0
-        });
-        let inside = at.clamp(IVec3::ZERO, IVec3::splat(SIDE as i32 - 1));
-        let [near, far] = [inside, 2 * inside - at].map(|at| dequantise(own[Brick::index(at)]));
-        let side = covered.signum();
-        let continued = if near.abs().max(far.abs()) < BAND {
-            (2.0 * near - far) * side
-        } else {
-            BAND
-        };
-        // Saturated children are no nearer than they say, and dropped ones are a sample away.
-        continued.clamp(covered.abs().min(1.0), BAND) * side
-    })
 }

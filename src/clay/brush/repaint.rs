@@ -53,7 +53,7 @@ pub fn repaint(
     fills_volume: bool,
     change: impl Fn(&mut Channels, f32x8) + Sync,
 ) {
-    let changed = filter_map(&touch.leaves(clay), |&(region, leaf)| {
+    let changed = filter_map(&Vec::from_iter(touch.leaves(clay)), |&(region, leaf)| {
         if region.level > touch.level || !(fills_volume || matches!(leaf, Node::Brick(_))) {
             return None;
         }

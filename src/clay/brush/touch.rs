@@ -82,8 +82,8 @@ impl Touch {
             .any(|footprint| footprint.touches(region))
     }
 
-    pub fn leaves<'a>(&self, clay: &'a Clay) -> Vec<(Region, &'a Node)> {
-        clay.leaves_where(|region| self.reaches(region))
+    pub fn leaves<'a>(&self, clay: &'a Clay) -> impl Iterator<Item = (Region, &'a Node)> {
+        clay.each_leaf_where(|region| self.reaches(region))
     }
 
     pub fn neighbourhoods<'a>(&self, clay: &'a Clay) -> Vec<(Region, Neighbourhood<'a>)> {
@@ -94,7 +94,6 @@ impl Touch {
     pub fn finest_sample(&self, clay: &Clay) -> f32 {
         let bricks = self
             .leaves(clay)
-            .into_iter()
             .filter(|(_, leaf)| matches!(leaf, Node::Brick(_)));
         Region::root(bricks.fold(self.level, |level, (region, _)| level.min(region.level)))
             .sample_size()

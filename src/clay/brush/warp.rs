@@ -34,7 +34,7 @@ impl<W: Fn(usize, &Footprint, Vectors, f32x8) -> f32x8 + Sync> Warp<W> {
     pub fn apply(&self, clay: &mut Clay) {
         self.touch.prepare(clay, false);
         let source = clay.clone();
-        let mut bricks = self.touch.leaves(&source);
+        let mut bricks = Vec::from_iter(self.touch.leaves(&source));
         bricks.retain(|(_, leaf)| matches!(leaf, Node::Brick(_)));
         let finest = (bricks.iter()).fold(self.touch.level, |level, (at, _)| level.min(at.level));
         clay.split_within(

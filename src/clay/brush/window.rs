@@ -4,17 +4,18 @@ use barro_haptics::simd::f32x8;
 use glam::{IVec3, Vec3};
 
 use super::lanes::{Channels, ROWS, Vectors, load, load_paint, mix, splat, store_distances};
+use crate::clay::beside::{continued, distance_in, mean_of_eight};
 use crate::clay::grid::Grid;
 use crate::clay::{
-    BARE, Brick, Clay, Direction, Node, Octant, Region, SAMPLES, SATURATED, SIDE, SampleView,
-    Sampler, UNIT, quantise,
+    BAND, BARE, Brick, Clay, Direction, Node, Octant, Region, SAMPLES, SATURATED, SIDE, Sampler,
+    UNIT, quantise,
 };
 
 /// Adding this and taking it away rounds a step to 1/4096 of a sample. Its fraction and the rest are then exact, so a mirror
 /// changes nothing.
 const STEP_ROUNDING: f32 = 3072.0;
 /// Copying more samples than this takes longer than looking up each of a leaf's own.
-const MOST_SAMPLES: f32 = 2500.0;
+const MOST_SAMPLES: f32 = 12_000.0;
 
 pub struct Window {
     /// The leaf's first sample, counted from the lattice's origin.
@@ -148,18 +149,14 @@ impl Window {
             for (x, distance) in (0..).zip(row) {
                 let at = first - own.first_sample() + IVec3::X * x;
                 let step = at >> 3_i32;
-                let holder =
-                    *beside[Direction::from_step(step).index()].get_or_insert_with(|| match source
-                        .find(own.shifted(step))
-                    {
-                        (Node::Brick(brick), level) if level == own.level => Some(brick.samples()),
-                        _ => None,
-                    });
-                let stored = match holder {
-                    Some(samples) => f32::from(samples[Brick::index(at)]),
-                    None => continued(brick, at),
-                };
-                *distance = stored * (scale / f32::from(UNIT));
+                let (node, level) = *beside[Direction::from_step(step).index()]
+                    .get_or_insert_with(|| source.find(own.shifted(step)));
+                let continued = || continued(brick.samples(), at);
+                *distance = scale
+                    * match node {
+                        Node::Brick(_) if level > own.level => continued(),
+                        _ => distance_in(node, at, continued),
+                    };
             }
         });
         let mut samples = [0; SAMPLES];
@@ -182,7 +179,11 @@ impl Window {
                     let sample = first + IVec3::X * x;
                     let child = &children[Octant::from_offset((sample & 7) >> 2).index()];
                     *distance = match child.samples() {
-                        Some(samples) => mean_of_eight(samples, Brick::index(2 * sample)),
+                        Some(samples) => match mean_of_eight(samples, sample).0 {
+                            // All eight are saturated.
+                            mean if mean.abs() == BAND / 2.0 => quantise(2.0 * mean),
+                            mean => quantise(mean),
+                        },
                         None => {
                             quantise(sampler.at((sample.as_vec3() + 0.5) * size).distance() / size)
                         }
@@ -204,6 +205,16 @@ impl Window {
                         .paint();
                 }
             });
+    }
+
+    /// No distance that [`Self::at`] gives is below the first, or above the second.
+    #[inline(always)]
+    pub fn range(&self) -> [f32; 2] {
+        let values = &self.distances.values[..self.distances.size.element_product() as usize];
+        let (least, most) = (values.iter()).fold((SATURATED, -SATURATED), |(least, most), &at| {
+            (least.min(at), most.max(at))
+        });
+        [least, most].map(|value| f32::from(value) / f32::from(UNIT))
     }
 
     pub fn is_painted(&self) -> bool {
@@ -265,28 +276,6 @@ impl Window {
             }
         }
         (distances * (1.0 / f32::from(UNIT)), paint)
-    }
-}
-
-/// The stored value that a sample just outside a brick would have if the distances went on in straight lines.
-fn continued(brick: &Brick, at: IVec3) -> f32 {
-    let value = |at: IVec3| f32::from(brick.samples()[Brick::index(at)]);
-    let inside = at.clamp(IVec3::ZERO, IVec3::splat(SIDE as i32 - 1));
-    let rises = IVec3::AXES.map(|axis| value(inside) - value(inside - (at - inside) * axis));
-    value(inside) + rises.iter().sum::<f32>()
-}
-
-/// The stored value of the coarser sample that covers eight, of which `first` is the lowest.
-#[inline(always)]
-fn mean_of_eight(samples: SampleView, first: usize) -> i16 {
-    let (row, x) = (first / SIDE, (first % SIDE) & !1);
-    let mut sum = 0;
-    for row in [row, row + 1, row + SIDE, row + SIDE + 1] {
-        sum += i32::from(samples.row(row)[x]) + i32::from(samples.row(row)[x + 1]);
-    }
-    match sum.abs() == 8 * i32::from(SATURATED) {
-        true => (sum / 8) as i16,
-        false => quantise(sum as f32 / (16.0 * f32::from(UNIT))),
     }
 }
 

@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::clay::branch::Summary;
 use crate::clay::brush::Touch;
+use crate::clay::fullness::filled_share;
 use crate::clay::{BARE, Brick, Clay, Direction, MASK, Node, Octant, Paint, Region, SAMPLES};
 use crate::clay::{map_octants, repaint, resample};
 
@@ -55,19 +57,35 @@ pub fn under(clay: &Clay, touch: &Touch, level: i32) -> Vec<(Region, Node)> {
         .collect()
 }
 
-fn averaged(node: &Node) -> Node {
-    let Some(children) = node.children() else {
+/// One leaf for all of `node`. A branch with grandchildren remembers it, which adds a twelfth to the memory of its bricks.
+pub fn averaged(node: &Node) -> Node {
+    let Node::Branch(branch) = node else {
         return node.clone();
     };
-    let is_deep = (children.iter().filter_map(Node::children).flatten()).any(Node::is_branch);
-    let children = map_octants(is_deep, |octant| averaged(&children[octant.index()]));
-    if let Some(fill) = Node::common_fill(&children) {
+    if let Some(summary) = branch.summary() {
+        return summary.leaf.clone();
+    }
+    let is_much_work = |node: &Node| matches!(node, Node::Branch(child) if child.summary().is_none() && child.iter().any(Node::is_branch));
+    let leaf = parent_of(&map_octants(branch.iter().any(is_much_work), |octant| {
+        averaged(&branch[octant.index()])
+    }));
+    if branch.iter().any(Node::is_branch) {
+        branch.remember(Summary {
+            leaf: leaf.clone(),
+            filled_share: filled_share(node),
+        });
+    }
+    leaf
+}
+
+fn parent_of(leaves: &[Node; 8]) -> Node {
+    if let Some(fill) = Node::common_fill(leaves) {
         return Node::Uniform(fill);
     }
-    let samples = resample::parent_samples(&children);
-    let mut paint = repaint::of_parent(&children, &samples);
-    if children.iter().any(Node::is_masked) {
-        average_masks(&children, paint.get_or_insert([BARE; SAMPLES]));
+    let samples = resample::parent_samples(leaves);
+    let mut paint = repaint::of_parent(leaves, &samples);
+    if leaves.iter().any(Node::is_masked) {
+        average_masks(leaves, paint.get_or_insert([BARE; SAMPLES]));
     }
     Node::leaf_with(&samples, paint.as_ref(), &[])
 }

@@ -30,10 +30,13 @@ const FANNING: (f32, f32) = (0.8, 1.4);
 /// The detail stays whole where up to the first share of the samples around are torn, and is gone from the second on.
 const TORN_SHARES: (f32, f32) = (0.03, 0.25);
 
-/// For each cell of a leaf. The first sixteen are a matrix: the sum of the ways that its samples have and their number, in four
-/// columns that are weighted with the parts of the samples' normals and with 1. The last counts the torn samples.
+/// For each cell of a leaf. The first parts are a matrix: the sum of the ways that its samples have and their number, in four
+/// columns that are weighted with the parts of the samples' normals and with 1.
 type Sums = [[f32; PARTS]; SAMPLES / 8];
-const PARTS: usize = 17;
+/// The matrix's last part, which is the number of samples with a way; and after it the number of those that are torn.
+const WITH_WAY: usize = 15;
+const TORN: usize = 16;
+const PARTS: usize = TORN + 1;
 
 pub fn even_out(origins: &mut FxHashMap<Region, Origins>) {
     let sums: FxHashMap<Region, Sums> = (origins.par_iter())
@@ -49,7 +52,8 @@ pub fn even_out(origins: &mut FxHashMap<Region, Origins>) {
             let mean = mean * (mean.length() / FAINT).min(1.0).powi(2);
             let share = 1.0 - ramp(own.distance(mean), DIFFERENCES);
             *own = summable(own.lerp(mean, share * origin.freedom));
-            let whole = 1.0 - ramp(parts[16] / parts[15].max(1e-6), TORN_SHARES) * origin.freedom;
+            let whole =
+                1.0 - ramp(parts[TORN] / parts[WITH_WAY].max(1e-6), TORN_SHARES) * origin.freedom;
             origin.kept = summable(Vec3::splat(origin.kept * whole)).x;
         }
     });

@@ -7,9 +7,14 @@ mod coarsen;
 mod evening;
 mod origins;
 mod restore;
+mod summaries;
+mod ways;
+
+pub use summaries::PendingSummaries;
 
 use super::brush::Touch;
 use super::node::Node;
+use super::region::Region;
 use super::tree::Clay;
 
 /// A brush cannot keep up with the hand if each dab visits more bricks than this. A large one on plain clay visits 600.
@@ -41,12 +46,14 @@ impl StandIn {
     /// One for `clay`, if what is finer than its own level makes `touch` too slow. A brush that `moves_surface` takes twice the
     /// steps for each such level.
     pub fn if_needed(clay: &Clay, touch: &Touch, moves_surface: bool) -> Option<Self> {
-        let mut bricks = touch.leaves(clay);
-        bricks.retain(|(_, leaf)| matches!(leaf, Node::Brick(_)));
-        let finer =
-            (touch.level - bricks.iter().map(|(region, _)| region.level).min()?).clamp(0, 16);
-        let visits = bricks.len() << (finer * i32::from(moves_surface));
-        (finer > 0 && visits > MOST_VISITS).then(|| Self {
+        let (mut bricks, mut finer) = (0, 0);
+        let is_too_slow = |(region, leaf): (Region, &Node)| {
+            if matches!(leaf, Node::Brick(_)) {
+                (bricks, finer) = (bricks + 1, (touch.level - region.level).clamp(finer, 16));
+            }
+            finer > 0 && bricks << (finer * i32::from(moves_surface)) > MOST_VISITS
+        };
+        touch.leaves(clay).any(is_too_slow).then(|| Self {
             level: touch.level,
             fine: clay.clone(),
             unworked: clay.clone(),

@@ -15,6 +15,10 @@ const TRUSTED: f32 = 2.0;
 /// Between these moves, the way back turns from the surface's own normal to that of the large form. A short move goes along the
 /// first. A long one is better followed along the second, which bumps do not turn.
 const SHORT_AND_LONG: (f32, f32) = (0.5, 2.0);
+/// A foot that is further from the surface was found along a normal that means nothing, as at the rim of the band.
+const FOOT_ASTRAY: f32 = 1.0;
+/// Where a sample has no way, and its distance has changed by less than this, what the stand-in is too coarse to hold stays in place.
+const AS_BEFORE: f32 = 0.5;
 const MOST_STEPS: u32 = 96;
 /// A match is as good as it gets at the first of these misses, wholly trusted up to the second, and of no use from the third.
 const MISSES: [f32; 3] = [1.0 / 512.0, 0.2, 0.8];
@@ -22,7 +26,7 @@ const MISSES: [f32; 3] = [1.0 / 512.0, 0.2, 0.8];
 /// Where one sample's detail comes from.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Origin {
-    /// The way there. `None` if the sample is too far from the surface to have a nearest point on it.
+    /// The way there. `None` if the sample has no nearest point on the surface, or that has no match.
     pub way: Option<Vec3>,
     /// The outward unit normal of the worked surface where it is nearest.
     pub normal: Vec3,
@@ -55,18 +59,24 @@ pub fn of_region([unworked, worked]: [&Clay; 2], region: Region, wears: &[Wear])
         let point = region.sample_centre(Brick::coordinates(index));
         let cell = after.at(point);
         let distance = cell.distance();
-        let Some(normal) = cell.normal().filter(|_| distance.abs() < BAND * size) else {
-            let is_as_before = before.at(point).distance() * distance > 0.0;
-            return Origin {
+        let mut without_way = || {
+            let [was, is] =
+                [before.at(point).distance(), distance].map(|at| (at / size).clamp(-BAND, BAND));
+            Origin {
                 way: None,
-                normal: Vec3::ZERO,
-                kept: f32::from(is_as_before),
-                freedom: 1.0,
-            };
+                kept: f32::from((was - is).abs() < AS_BEFORE),
+                ..Origin::UNCHANGED
+            }
+        };
+        let Some(normal) = cell.normal().filter(|_| distance.abs() < BAND * size) else {
+            return without_way();
         };
         let foot = point - normal * distance;
         let cell = after.at(foot);
         let (goal, normal) = (cell.distance(), cell.normal().unwrap_or(normal));
+        if goal.abs() > FOOT_ASTRAY * size {
+            return without_way();
+        }
         let freedom = 1.0 - cell.mask() / 255.0;
         let (start, erased) = undragged(foot, normal, freedom, &wears);
         let mut miss = |point: Vec3| {
@@ -90,7 +100,7 @@ pub fn of_region([unworked, worked]: [&Clay; 2], region: Region, wears: &[Wear])
         let (along, missed) = nearest_zero(|along| miss(start + direction * (along * size)));
         let trust = (MISSES[2] - missed) / (MISSES[2] - MISSES[1]);
         Origin {
-            way: Some(summable((start - foot) / size + direction * along)),
+            way: (trust > 0.0).then(|| summable((start - foot) / size + direction * along)),
             normal: summable(normal),
             kept: summable(Vec3::splat((-erased).exp() * trust.clamp(0.0, 1.0))).x,
             freedom,

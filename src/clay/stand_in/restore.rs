@@ -1,19 +1,20 @@
 //! Samples the fine clay anew on the worked surface of its stand-in.
 
 use barro_haptics::simd::{f32x8, vectorised};
-use glam::{IVec3, Vec3, Vec4};
+use glam::Vec3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::evening::even_out;
-use super::origins::{self, Origin, Origins};
+use super::origins::{self, Origins};
+use super::ways::Ways;
 use super::{StandIn, Wear};
 use crate::clay::brush::Window;
-use crate::clay::brush::lanes::{ROWS, Rows, Vectors, mix, splat, store_distances, store_paint};
+use crate::clay::brush::lanes::{Rows, mix, splat, store_distances, store_paint};
 use crate::clay::grid::Grid;
 use crate::clay::{
-    BAND, BARE, Bounds, Brick, Clay, Direction, Fill, MASK, Node, Octant, Paint, Region, SAMPLES,
-    SIDE, Sampler, Samples, UNIT,
+    BAND, BARE, Bounds, Brick, Clay, Fill, MASK, Node, Octant, Paint, Region, SAMPLES, SIDE,
+    Sampler, Samples, UNIT,
 };
 
 /// With less than this share of its height left, detail is not worth its samples.
@@ -82,9 +83,7 @@ fn with_unchanged_detail(
 struct Carry<'a> {
     fine: &'a Clay,
     worked: &'a Clay,
-    /// Along each axis, in lattice units.
-    ways: [Grid<f32>; 3],
-    kept: Grid<f32>,
+    ways: Ways,
     /// To the worked surface, in lattice units.
     distances: Grid<f32>,
 }
@@ -99,35 +98,16 @@ impl<'a> Carry<'a> {
         region: Region,
         origins: &FxHashMap<Region, Origins>,
     ) -> Self {
-        let around =
-            Vec::from_iter(Direction::all().map(|to| origins.get(&region.shifted(to.step()))));
-        let origin = |at: IVec3| {
-            around[Direction::from_step(at >> 3).index()].map(|origins| origins[Brick::index(at)])
-        };
-        let (size, first) = (region.sample_size(), region.first_sample() - 1);
-        let empty = Grid::filled(region.level, first, IVec3::splat(SIDE as i32 + 2), 0.0);
-        let [mut x, mut y, mut z, mut kept, mut distances] = [(); 5].map(|()| empty.clone());
-        let mut sampler = Sampler::new(worked);
-        for place in 0..(SIDE + 2).pow(3) {
-            let (side, count) = (SIDE as i32 + 2, place as i32);
-            let at = IVec3::new(count % side, count / side % side, count / (side * side)) - 1;
-            let own = origin(at).unwrap_or(Origin::UNCHANGED);
-            // A cell that the surface is in may have a corner without a way of its own.
-            let beside = Direction::all().filter_map(|to| origin(at + to.step()));
-            let [dx, dy, dz, w] = with_kept(own)
-                .or_else(|| mean(beside.filter_map(with_kept)))
-                .unwrap_or(Vec4::W * own.kept)
-                .to_array();
-            (x.values[place], y.values[place], z.values[place]) = (dx * size, dy * size, dz * size);
-            kept.values[place] = w;
-            let distance = sampler.at(region.sample_centre(at)).distance();
+        let (mut distances, mut sampler) = (Grid::around(region, 1, 0.0), Sampler::new(worked));
+        let size = region.sample_size();
+        for (place, sample) in distances.samples().enumerate() {
+            let distance = sampler.at((sample.as_vec3() + 0.5) * size).distance();
             distances.values[place] = distance.clamp(-BAND * size, BAND * size);
         }
         Self {
             fine,
             worked,
-            ways: [x, y, z],
-            kept,
+            ways: Ways::new(region, origins),
             distances,
         }
     }
@@ -136,7 +116,8 @@ impl<'a> Carry<'a> {
     fn branch(&self, region: Region, sources: &Sources<'a>) -> Option<Node> {
         let has_detail = |(_, node): &(Region, &Node)| node.is_branch() && has_leaf(node, is_brick);
         let own = self.fine.find(region).0;
-        let is_needed = sources.iter().any(has_detail) && self.kept.range(region)[1] > LEAST_KEPT
+        let is_needed = sources.iter().any(has_detail)
+            && self.ways.kept.range(region)[1] > LEAST_KEPT
             || own.is_branch() && has_leaf(own, Node::is_masked);
         is_needed.then(|| {
             Node::branch(Octant::ALL.map(|octant| {
@@ -149,7 +130,7 @@ impl<'a> Carry<'a> {
 
     /// They are looked for `among` those of a region that holds this one.
     fn sources(&self, region: Region, among: &[(Region, &'a Node)]) -> Sources<'a> {
-        let [x, y, z] = self.ways.each_ref().map(|ways| ways.range(region));
+        let [x, y, z] = self.ways.steps.each_ref().map(|ways| ways.range(region));
         let [low, high] = [0, 1].map(|end| Vec3::new(x[end], y[end], z[end]));
         let inner = region.bounds().grown(-region.sample_size() / 16.0);
         let bounds = Bounds::new(Vec3::from(inner.low) + low, Vec3::from(inner.high) + high);
@@ -178,18 +159,29 @@ impl<'a> Carry<'a> {
             return Node::Uniform(fill);
         }
         let (mut samples, mut paint) = ([0; SAMPLES], [BARE; SAMPLES]);
-        let mut kept = self.kept.interpolated(region);
-        vectorised(
+        let mut kept = self.ways.kept.interpolated(region);
+        let beyond_surface = vectorised(
             #[inline(always)]
             || {
                 let per_sample = 1.0 / region.sample_size();
-                let [x, y, z] = self.ways.each_ref().map(|ways| ways.interpolated(region));
-                let mut steps = [Vectors::splat(Vec3::ZERO); ROWS];
-                for (row, steps) in steps.iter_mut().enumerate() {
-                    *steps = Vectors([x[row], y[row], z[row]]).times(splat(per_sample));
-                }
-                let window = Window::around(self.fine, region, &mut steps);
                 let distances = self.distances.interpolated(region);
+                let mut steps = self.ways.steps_of(region, &kept);
+                let window = Window::around(self.fine, region, &mut steps);
+                let [nearest, furthest] = window.range();
+                let (mut least, mut most) = (splat(BAND), splat(-BAND));
+                for (distances, kept) in distances.iter().zip(&kept) {
+                    least = least.fast_min(mix(*distances * per_sample, splat(nearest), *kept));
+                    most = most.fast_max(mix(*distances * per_sample, splat(furthest), *kept));
+                }
+                match (
+                    least.simd_ge(splat(2.0)).all(),
+                    most.simd_le(splat(-2.0)).all(),
+                ) {
+                    _ if own.is_masked() => {}
+                    (true, _) => return Some(Fill::Air),
+                    (_, true) => return Some(Fill::Clay),
+                    _ => {}
+                }
                 for (row, kept) in kept.iter_mut().enumerate() {
                     let (detail, mut colour) = window.at(row, steps[row]);
                     store_distances(
@@ -204,8 +196,12 @@ impl<'a> Carry<'a> {
                         store_paint(&mut paint, row, colour);
                     }
                 }
+                None
             },
         );
+        if let Some(fill) = beyond_surface {
+            return Node::Uniform(fill);
+        }
         if self.worked.find(region).0.paint().is_some() {
             self.mix_in_coarse_colour(region, &samples, &kept, &mut paint);
         }
@@ -251,7 +247,7 @@ impl<'a> Carry<'a> {
             .map(|distance| distance * fill.sign());
         let (least, kept) = (
             low.min(high) / region.sample_size(),
-            self.kept.range(region)[0],
+            self.ways.kept.range(region)[0],
         );
         (least.min(BAND) * (1.0 - kept) + BAND * kept >= BAND - 1.0).then_some(fill)
     }
@@ -288,16 +284,4 @@ fn has_leaf(node: &Node, is_wanted: fn(&Node) -> bool) -> bool {
         || is_wanted(node),
         |children| children.iter().any(|child| has_leaf(child, is_wanted)),
     )
-}
-
-/// Its way, and then the share that is kept.
-fn with_kept(origin: Origin) -> Option<Vec4> {
-    Some(origin.way?.extend(origin.kept))
-}
-
-fn mean(values: impl Iterator<Item = Vec4>) -> Option<Vec4> {
-    let (sum, count) = values.fold((Vec4::ZERO, 0.0), |(sum, count), one| {
-        (sum + one, count + 1.0)
-    });
-    (count > 0.0).then(|| sum / count)
 }

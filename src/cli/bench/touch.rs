@@ -211,10 +211,13 @@ pub fn latency_over_detail() -> Result<Figures> {
         "pores",
         with_pores(Clay::sphere(100.0, 256), 1400, 0.25, 100.0 / 2048.0),
     );
+    // The piece has only just been opened, so the hand first spends a second in the air.
+    let in_the_air =
+        "tool = 'touch'\nradius_mm = 1\nspeed_mm_s = 10\npath_mm = [[-40, 80, 0], [-30, 80, 0]]";
     let mut figures = Vec::new();
     for (tool, _) in FOLLOWING.into_iter().filter(|(_, is_deep)| !is_deep) {
         let stroke = Pass {
-            keys: &format!("tool = '{tool}'"),
+            keys: &format!("{in_the_air}\n[[stroke]]\ntool = '{tool}'"),
             radius_mm: 25.0,
             depth_mm: 1.0,
             ..carving(2.0)

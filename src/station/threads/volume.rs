@@ -16,6 +16,7 @@ use super::settings::Settings;
 use super::snapshot::{Snapshot, SnapshotSlot};
 use super::surfaces::{Surfaces, joined};
 use super::task::Task;
+use crate::clay::PendingSummaries;
 use crate::document::{Change, Document, Editor, Gesture, PieceId, Reform, Trees};
 use crate::files::recording::Entry;
 use crate::files::script::Command;
@@ -25,6 +26,9 @@ use crate::tools::{Motion, Sequel, Twist};
 
 /// New triangles whose coarse meshes would hold up a frame.
 const TOO_MANY_FOR_A_FRAME: usize = 1_000_000;
+
+/// How long the thread goes on with work that can wait, before it looks for edits again.
+const IDLE_WORK: Duration = Duration::from_micros(600);
 
 /// What the interface asks of the volume thread.
 pub enum Order {
@@ -82,6 +86,7 @@ pub struct Volume {
     pub is_watched: bool,
     /// As of the last stroke's end, since no stroke meets a mask that it changes.
     masked: MaskedSurface,
+    summaries: PendingSummaries,
     link: ClayLink<Task>,
     orders: Receiver<Order>,
     settings: Settings,
@@ -117,6 +122,7 @@ impl Volume {
             latency: Latency::default(),
             save_state: None,
             masked,
+            summaries: PendingSummaries::default(),
             link,
             orders,
             settings,
@@ -181,7 +187,15 @@ impl Volume {
                 .note_geometry(now + start.elapsed() + self.settings.volume_delay);
         }
         self.deliver(now);
+        if !is_busy && self.is_watched && !self.editor.is_in_stroke() {
+            self.prepare_for_large_brushes();
+        }
         is_busy
+    }
+
+    fn prepare_for_large_brushes(&mut self) {
+        let (start, clay) = (Instant::now(), &self.editor.document().active_piece().clay);
+        while self.summaries.work_on(clay) && start.elapsed() < IDLE_WORK {}
     }
 
     fn remesh(&mut self) {

@@ -8,7 +8,7 @@ use glam::DVec3;
 
 use super::symmetry::assert_mirrored;
 use super::*;
-use crate::clay::MASK as MASK_PART;
+use crate::clay::{MASK as MASK_PART, PendingSummaries};
 use crate::tools::over_detail::OverDetail;
 
 const RADIUS: f32 = 20.0;
@@ -49,7 +49,7 @@ fn tree_of(clay: &Clay) -> SphereTree {
 fn stroked(start: &Clay, held: HeldTool, [from, to]: [Vec3; 2]) -> (Clay, bool) {
     let (mut clay, mut work) = (start.clone(), held.tool.start_stroke().unwrap());
     // The tool goes by the first surface, and so goes the same way whatever the clay does.
-    let tree = tree_of(start);
+    let (tree, mut last_worked) = (tree_of(start), start.clone());
     for step in 0..12 {
         let path_mm =
             [step, step + 1].map(|at| from.lerp(to, at as f32 / 12.0) + Vec3::Y * held.radius_mm);
@@ -65,11 +65,13 @@ fn stroked(start: &Clay, held: HeldTool, [from, to]: [Vec3; 2]) -> (Clay, bool) 
             masked: None,
             split_off: &mut None,
         };
+        let had_stand_in = work.stand_in().is_some();
         work.follow(&motion, target);
+        // What is saved or journalled meanwhile has all its detail.
+        assert!(!had_stand_in || clay.root().is(last_worked.root()));
+        last_worked = clay.clone();
     }
     let has_stood_in = work.stand_in().is_some();
-    // What is saved or journalled meanwhile has all its detail.
-    assert!(!has_stood_in || clay.root().is(start.root()));
     work.finish(&mut clay);
     clay.merge_since(start, 0.01);
     (clay, has_stood_in)
@@ -233,8 +235,34 @@ fn a_bulb_that_swells_far_out_of_the_detail_has_no_ragged_flanks() {
     }
 }
 
+#[test]
+fn a_stroke_is_the_same_whether_or_not_the_clay_was_prepared_for_it() {
+    let (held, path) = (
+        HeldTool::new(&SMOOTH, RADIUS),
+        [on_top(-3.0, 1.0), on_top(2.0, 0.0)],
+    );
+    let [fresh, prepared] = [(); 2].map(|()| with_pores(slab(), TOP));
+    let (mut pending, mut branches) = (PendingSummaries::default(), 0);
+    while pending.work_on(&prepared) {
+        branches += 1;
+    }
+    // The pores cover 7 by 6 leaves of the stock.
+    assert!(branches >= 42, "{branches}");
+    // With no other owner, the dab changes branches in place. They must then forget what they remember.
+    drop(pending);
+    let results = [fresh, prepared].map(|mut clay| {
+        let small = Dab {
+            detail_mm: 0.125,
+            ..dab(on_top(18.0, 0.0), 2.0, 1.0)
+        };
+        INFLATE.dab(&mut clay, &small);
+        stroked(&clay, held, path)
+    });
+    assert!(results[0].1 && results[0] == results[1]);
+}
+
 /// Strokes of any brush, one over the other, leave one closed piece.
-fn work_at_random(seeds: std::ops::Range<u64>) {
+fn work_at_random(seeds: impl IntoIterator<Item = u64>) {
     let brushes = Vec::from_iter(
         TOOLS
             .iter()
@@ -273,7 +301,8 @@ fn work_at_random(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn random_strokes_over_detail_leave_one_closed_piece() {
-    work_at_random(0..2);
+    // Seed 2 scoops beside the block's edge, and seed 9 pinches where the swelling just enters a coarse leaf.
+    work_at_random([2, 9]);
 }
 
 #[test]
