@@ -2,92 +2,17 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, TAU};
 
-use barro_haptics::{Shape, SphereTree};
+use barro_haptics::Shape;
 use glam::{DAffine3, DQuat, DVec3, Mat3, Quat, Vec3};
 
-use crate::clay::{
-    Boolean, Clay, Fill, Node, Octant, Placement, Primitive, Progress, Sweep, Symmetry,
-};
+use super::tree_of;
+use super::true_edges::Truth;
+use crate::clay::{Boolean, Clay, Fill, Node, Placement, Primitive, Progress, Sweep, Symmetry};
 use crate::files::model;
 use crate::shapes::{Sampling, mesh_to_clay};
 use crate::surface::{Selection, Surface, TriangleMesh};
 use crate::testing::{add, carve, corpus_model, random_point};
 use crate::tools::{Dab, HeldTool, Motion, SMOOTH, TUG};
-
-/// Points of the true edges, and the true corners, in the model's coordinates.
-#[derive(Default)]
-struct Truth {
-    edges: Vec<Vec3>,
-    corners: Vec<Vec3>,
-}
-
-impl Truth {
-    fn line(&mut self, from: Vec3, to: Vec3) {
-        self.edges
-            .extend((0..=200_i16).map(|at| from.lerp(to, f32::from(at) / 200.0)));
-    }
-
-    fn circle(&mut self, centre: Vec3, normal: Vec3, radius: f32) {
-        let (across, along) = normal.any_orthonormal_pair();
-        let angles = (0..1000_i16).map(|at| (f32::from(at) / 1000.0 * TAU).sin_cos());
-        self.edges
-            .extend(angles.map(|(sin, cos)| centre + (across * cos + along * sin) * radius));
-    }
-
-    fn of_box(sides: DVec3, place: DAffine3) -> Self {
-        let corner = |at: Octant| {
-            place
-                .transform_point3((at.offset().as_dvec3() - 0.5) * sides)
-                .as_vec3()
-        };
-        let mut truth = Self {
-            corners: Octant::ALL.map(corner).into(),
-            ..Self::default()
-        };
-        Octant::EDGES
-            .into_iter()
-            .for_each(|[from, to]| truth.line(corner(from), corner(to)));
-        truth
-    }
-
-    /// The 99th percentile of the edges' distances from the mesh, and the greatest of the corners'.
-    fn misses(&self, mesh: &TriangleMesh) -> [f32; 2] {
-        let leaves = mesh.to_leaves(DVec3::ZERO);
-        let trees = Vec::from_iter(
-            leaves
-                .iter()
-                .map(<SphereTree as crate::surface::Companion>::of_leaf),
-        );
-        let sorted = |points: &[Vec3]| {
-            let nearest = |point| {
-                trees.iter().fold(9.0, |least, tree| {
-                    tree.nearest(point, least)
-                        .map_or(least, |at| at.distance_mm)
-                })
-            };
-            let mut misses = Vec::from_iter(points.iter().copied().map(nearest));
-            misses.sort_by(f32::total_cmp);
-            misses
-        };
-        let edges = sorted(&self.edges);
-        [
-            edges[edges.len() * 99 / 100],
-            sorted(&self.corners).last().copied().unwrap_or(0.0),
-        ]
-    }
-
-    #[track_caller]
-    fn assert_on(&self, mesh: &TriangleMesh, sample_mm: f32, what: &str) {
-        mesh.assert_sound();
-        let [edges, corners] = self.misses(mesh).map(|mm| mm / sample_mm);
-        let folds = mesh.folds();
-        assert!(
-            edges < 0.1 && corners < 0.2,
-            "{what}: edges miss by {edges} samples, and corners by {corners}"
-        );
-        assert!(folds.is_empty(), "{what}: folds at {folds:?}");
-    }
-}
 
 fn mesh_of(clay: &Clay) -> TriangleMesh {
     clay.check_invariants();
@@ -449,10 +374,10 @@ fn a_tug_carries_an_edge_along_and_smooth_softens_it() {
     };
     let (mut clay, edge) = (Clay::cube(30.0, 60), Vec3::new(0.0, 15.0, 15.0));
     let way = Vec3::new(0.0, 3.3, 1.2);
-    let before = Surface::<SphereTree>::of_piece(&clay, 0, DVec3::ZERO);
+    let before = tree_of(&clay);
     super::make_stroke_on(
         &mut clay,
-        before.companion(),
+        Some(&before),
         &[Motion::instant(
             HeldTool::new(&TUG, 12.0),
             [edge, edge + way],
@@ -473,11 +398,7 @@ fn a_tug_carries_an_edge_along_and_smooth_softens_it() {
             },
         );
     }
-    let softened = Surface::<SphereTree>::of_piece(&clay, 0, DVec3::ZERO)
-        .companion()
-        .unwrap()
-        .nearest(spot, 5.0)
-        .unwrap();
+    let softened = tree_of(&clay).nearest(spot, 5.0).unwrap();
     assert!(
         softened.distance_mm > 0.2
             && !sharp_near(&clay, softened.position_mm)
@@ -489,20 +410,10 @@ fn a_tug_carries_an_edge_along_and_smooth_softens_it() {
 #[test]
 fn the_stylus_meets_each_corner_where_it_is() {
     let (clay, truth) = tilted_box(3);
-    let surface = Surface::<SphereTree>::of_piece(&clay, 0, DVec3::ZERO);
+    let tree = tree_of(&clay);
     let middle = truth.corners[0].midpoint(truth.corners[7]);
     for corner in truth.corners {
         let outside = corner + (corner - middle).normalize() * 3.0;
-        assert!(
-            (surface
-                .companion()
-                .unwrap()
-                .nearest(outside, 5.0)
-                .unwrap()
-                .distance_mm
-                - 3.0)
-                .abs()
-                < 0.1
-        );
+        assert!((tree.nearest(outside, 5.0).unwrap().distance_mm - 3.0).abs() < 0.1);
     }
 }

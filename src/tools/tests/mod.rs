@@ -8,9 +8,10 @@ mod paint;
 mod pieces;
 mod press;
 mod symmetry;
+mod true_edges;
 mod tug;
 
-use barro_haptics::Shape;
+use barro_haptics::{Shape, SphereTree};
 use glam::{Quat, Vec3};
 
 use super::row::Edit;
@@ -115,7 +116,7 @@ fn make_stroke(clay: &mut Clay, motions: &[Motion]) {
     make_stroke_on(clay, None, motions);
 }
 
-fn make_stroke_on(clay: &mut Clay, tree: Option<&barro_haptics::SphereTree>, motions: &[Motion]) {
+fn make_stroke_on(clay: &mut Clay, tree: Option<&SphereTree>, motions: &[Motion]) {
     let (before, mut stroke) = (&clay.clone(), motions[0].held.tool.start_stroke().unwrap());
     for motion in motions {
         stroke.follow(
@@ -216,6 +217,11 @@ fn sound_mesh(clay: &Clay) -> TriangleMesh {
     let mesh = Surface::new(clay).to_mesh();
     mesh.assert_sound();
     mesh
+}
+
+fn tree_of(clay: &Clay) -> SphereTree {
+    let surface = Surface::<SphereTree>::of_piece(clay, 0, glam::DVec3::ZERO);
+    surface.companion().unwrap().clone()
 }
 
 /// Two for a single piece without holes through it, and two more for each crumb or bubble.

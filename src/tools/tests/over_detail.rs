@@ -3,7 +3,6 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use barro_haptics::SphereTree;
 use glam::DVec3;
 
 use super::symmetry::assert_mirrored;
@@ -39,11 +38,6 @@ fn with_pores(mut clay: Clay, top: f32) -> Clay {
 }
 
 static POROUS: LazyLock<Clay> = LazyLock::new(|| with_pores(slab(), TOP));
-
-fn tree_of(clay: &Clay) -> SphereTree {
-    let surface = Surface::<SphereTree>::of_piece(clay, 0, DVec3::ZERO);
-    surface.companion().unwrap().clone()
-}
 
 /// The clay after a stroke from `from` to `to`, which are on its top; and whether that was made on a stand-in.
 fn stroked(start: &Clay, held: HeldTool, [from, to]: [Vec3; 2]) -> (Clay, bool) {

@@ -30,12 +30,8 @@ fn pressed(
     let (mut clay, mut cut) = (stock.clone(), stock.clone());
     make_stroke(&mut clay, &motions(&PRESS));
     make_stroke(&mut cut, &motions(&CARVE));
-    clay.check_invariants();
-    Surface::new(&clay).to_mesh().assert_sound();
-    (
-        clay,
-        Surface::new(stock).volume_mm3() - Surface::new(&cut).volume_mm3(),
-    )
+    sound_mesh(&clay);
+    (clay, lost_mm3(stock, &cut))
 }
 
 fn lost_mm3(stock: &Clay, clay: &Clay) -> f64 {

@@ -1,15 +1,5 @@
-use barro_haptics::SphereTree;
-use glam::DVec3;
-
 use super::*;
 use crate::testing::{carve, random_point};
-
-fn tree_of(clay: &Clay) -> SphereTree {
-    Surface::<SphereTree>::of_piece(clay, 0, DVec3::ZERO)
-        .companion()
-        .unwrap()
-        .clone()
-}
 
 /// A ball with fine grooves on its top.
 fn grooved_ball() -> Clay {
