@@ -69,8 +69,7 @@ impl Clay {
                     .children()
                     .is_some_and(|children| {
                         Octant::ALL.into_iter().any(|octant| {
-                            let faces_us = (step * (2 * octant.offset() - 1)).max_element() <= 0;
-                            faces_us && children[octant.index()].is_branch()
+                            octant.touches_across(step) && children[octant.index()].is_branch()
                         })
                     })
             })

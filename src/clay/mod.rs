@@ -47,7 +47,7 @@ mod stand_in;
 mod stock;
 mod strays;
 mod sweep;
-mod swept;
+mod swept_shape;
 mod symmetry;
 #[cfg(test)]
 mod tests;
@@ -79,6 +79,6 @@ pub use remask::MaskChange;
 pub use sampler::{Sampler, trilinear};
 pub use stand_in::{PendingSummaries, StandIn, Wear};
 pub use stock::Primitive;
-pub use swept::Sweep;
+pub use sweep::Sweep;
 pub use symmetry::{Axis, Image, Symmetry};
 pub use tree::{Clay, map_octants};

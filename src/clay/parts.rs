@@ -191,13 +191,9 @@ impl Clay {
         {
             // A finer neighbour makes the link from its own side. The tree is balanced, so a coarser one is of the next level.
             let beside = region.shifted(step);
-            let parent = Region {
-                level: region.level + 1,
-                centre: (beside.centre >> 1) | 1,
-            };
             let (other, coarser) = match self.find(beside).1 - region.level {
                 0 => (lumps.get(&beside), 0),
-                _ => (lumps.get(&parent), 1),
+                _ => (lumps.get(&beside.ancestor(1)), 1),
             };
             let Some(other) = other else { continue };
             for at in (0..SAMPLES)

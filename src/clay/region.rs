@@ -92,6 +92,12 @@ impl Octant {
     pub fn opposite(self) -> Self {
         Self(7 - self.0)
     }
+
+    /// Whether this child of the region that lies one `step` away touches the region that the step came from.
+    #[inline]
+    pub fn touches_across(self, step: IVec3) -> bool {
+        (step * (2 * self.offset() - 1)).max_element() <= 0
+    }
 }
 
 /// The cube of one octree node: 8 samples a side, each `2^level` lattice units wide.
@@ -167,10 +173,7 @@ impl Region {
 
     /// The eight regions of the next coarser level that hold or touch this one.
     pub fn coarser_around(self) -> [Self; 8] {
-        Octant::ALL.map(|octant| Self {
-            level: self.level + 1,
-            centre: (self.shifted(2 * octant.offset() - 1).centre >> 1) | 1,
-        })
+        Octant::ALL.map(|octant| self.shifted(2 * octant.offset() - 1).ancestor(1))
     }
 
     /// The regions of `level` that overlap a box. It is rounded outward alike at both ends, so a mirror changes nothing.

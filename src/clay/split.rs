@@ -64,9 +64,7 @@ impl Clay {
                         .map(|region| (region, Node::branch(resample::refine(self, region)))),
                 );
             }
-            for (region, branch) in branches {
-                self.replace(region, branch);
-            }
+            self.replace_all(branches);
         }
     }
 

@@ -85,7 +85,7 @@ impl Clay {
 
     /// The same clay, with what was `level` as its level 0.
     pub fn rebased(mut self, level: i32) -> Self {
-        self.lattice.spacing_mm *= f64::from(level).exp2();
+        self.lattice = self.lattice.at_level(level);
         self.root_level -= level;
         self
     }

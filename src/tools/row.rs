@@ -122,7 +122,7 @@ impl Tool {
         }
     }
 
-    /// `None` for a tool that only feels.
+    /// `None` for a tool that only feels or draws.
     pub fn start_stroke(&self) -> Option<Box<dyn ToolWork>> {
         match self.edit {
             Edit::Nothing | Edit::Drawn(_) => None,

@@ -18,13 +18,19 @@ const STEP_ROUNDING: f32 = 3072.0;
 const MOST_SAMPLES: f32 = 12_000.0;
 
 pub struct Window {
-    /// The leaf's first sample, counted from the lattice's origin.
-    corner: IVec3,
+    layout: Layout,
     distances: Grid<i16>,
     /// At the same places. Empty where all is bare.
     paint: Grid<[u8; 4]>,
-    /// Set if the steps lead so far apart that the grids hold what lies at their ends, in the leaf's own places.
-    is_warped: bool,
+}
+
+/// What a window's grids hold.
+#[derive(Clone, Copy)]
+enum Layout {
+    /// A box of the source around the ends of the steps. `corner` is the leaf's first sample, counted from the lattice's origin.
+    Source { corner: IVec3 },
+    /// What lies at the ends of the steps, in the leaf's own places. It is for steps that lead too far apart to copy a box.
+    Warped,
 }
 
 impl Window {
@@ -49,10 +55,9 @@ impl Window {
             return Self::warped(source, region, steps);
         }
         let mut window = Self {
-            corner,
+            layout: Layout::Source { corner },
             distances: Grid::filled(region.level, corner + first, size, SATURATED),
             paint: Grid::default(),
-            is_warped: false,
         };
         window.fill(source);
         window
@@ -80,10 +85,9 @@ impl Window {
             }
         }
         Self {
-            corner,
+            layout: Layout::Warped,
             distances,
             paint,
-            is_warped: true,
         }
     }
 
@@ -224,7 +228,7 @@ impl Window {
     /// The distances in samples, and the paint, at the ends of a row's `steps`.
     #[inline(always)]
     pub fn at(&self, row: usize, Vectors([x, y, z]): Vectors) -> (f32x8, Channels) {
-        if self.is_warped {
+        let Layout::Source { corner } = self.layout else {
             let paint = self
                 .paint
                 .values
@@ -234,11 +238,11 @@ impl Window {
                 load(&self.distances.values[row * SIDE..]) * (1.0 / f32::from(UNIT)),
                 load_paint(paint.unwrap_or(&[BARE; SIDE])),
             );
-        }
+        };
         let whole = [x.floor(), y.floor(), z.floor()];
         let shares = [x - whole[0], y - whole[1], z - whole[2]];
         let (first, strides) = (
-            self.corner + Brick::coordinates(row * SIDE),
+            corner + Brick::coordinates(row * SIDE),
             self.distances.strides(),
         );
         let (mut distances, mut paint) = (f32x8::ZERO, load_paint(&[BARE; SIDE]));

@@ -44,8 +44,10 @@ pub fn under(clay: &Clay, touch: &Touch, level: i32) -> Vec<(Region, Node)> {
             let beside = region.shifted(step);
             let children = clay.find(beside).0.children().into_iter().flatten();
             for (octant, child) in Octant::ALL.into_iter().zip(children) {
-                let faces_it = (step * (2 * octant.offset() - 1)).max_element() <= 0;
-                if faces_it && child.is_branch() && !is_taken(beside.child(octant)) {
+                if octant.touches_across(step)
+                    && child.is_branch()
+                    && !is_taken(beside.child(octant))
+                {
                     next.insert(beside.child(octant));
                 }
             }

@@ -7,7 +7,7 @@
 //!
 //! Where the ways fan out, as on the steep flank of a swelling, the detail would come back torn. It is faded out there.
 
-use glam::{IVec3, Mat4, Vec3};
+use glam::{IVec3, Mat4};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -54,7 +54,7 @@ pub fn even_out(origins: &mut FxHashMap<Region, Origins>) {
             *own = summable(own.lerp(mean, share * origin.freedom));
             let whole =
                 1.0 - ramp(parts[TORN] / parts[WITH_WAY].max(1e-6), TORN_SHARES) * origin.freedom;
-            origin.kept = summable(Vec3::splat(origin.kept * whole)).x;
+            origin.kept = summable(origin.kept * whole);
         }
     });
 }
@@ -65,7 +65,7 @@ fn sums_of(origins: &Origins) -> Sums {
         if let Some(way) = origin.way {
             let weights = origin.normal.extend(1.0).to_array();
             let [x, y, z, w] = weights.map(|weight| summable(way * weight).extend(weight));
-            let torn = summable(Vec3::splat(ramp(fanning(origins, index), FANNING))).x;
+            let torn = summable(ramp(fanning(origins, index), FANNING));
             let parts = Mat4::from_cols(x, y, z, w)
                 .to_cols_array()
                 .into_iter()

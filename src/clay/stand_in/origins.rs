@@ -3,6 +3,8 @@
 //! A sample goes with the point of the surface that is nearest to it, so the detail is carried without being squeezed. Where no
 //! match is found, the detail is given up and the worked surface stays as it is.
 
+use std::ops::{Add, Sub};
+
 use glam::Vec3;
 
 use super::Wear;
@@ -102,7 +104,7 @@ pub fn of_region([unworked, worked]: [&Clay; 2], region: Region, wears: &[Wear])
         Origin {
             way: (trust > 0.0).then(|| summable((start - foot) / size + direction * along)),
             normal: summable(normal),
-            kept: summable(Vec3::splat((-erased).exp() * trust.clamp(0.0, 1.0))).x,
+            kept: summable((-erased).exp() * trust.clamp(0.0, 1.0)),
             freedom,
         }
     }))
@@ -116,17 +118,14 @@ fn undragged(mut point: Vec3, normal: Vec3, freedom: f32, wears: &[&Wear]) -> (V
         .rev()
         .filter(|wear| wear.drag > 0.0 || wear.erasing > 0.0)
     {
-        let (mut total, mut facing, mut heading) = (0.0, 0.0, Vec3::ZERO);
+        let (mut total, mut facing, mut heading) = (0.0, 0.0_f32, Vec3::ZERO);
         let is_near = |footprint: &&Footprint| footprint.centre.distance(point) < footprint.reach();
         for footprint in wear.touch.footprints.iter().filter(is_near) {
             let weight = footprint
                 .weights(footprint.offsets(Vectors::splat(point)))
                 .as_array()[0];
             total += weight;
-            facing += summable(Vec3::splat(
-                weight * normal.dot(footprint.direction).max(0.0),
-            ))
-            .x;
+            facing += summable(weight * normal.dot(footprint.direction).max(0.0));
             heading += summable(footprint.heading * weight);
         }
         // Images that coincide count once.
@@ -167,7 +166,7 @@ fn nearest_zero(mut miss: impl FnMut(f32) -> f32) -> (f32, f32) {
 }
 
 /// Rounds values below 512 to multiples of 2⁻¹⁰. Sums of those are exact, and so do not depend on their order, which a mirror
-/// changes.
-pub fn summable(values: Vec3) -> Vec3 {
+/// changes. A way may be many samples long, so this is coarser than the rounding of a brush's weights.
+pub fn summable<T: Add<f32, Output = T> + Sub<f32, Output = T>>(values: T) -> T {
     (values + 12_288.0) - 12_288.0
 }
