@@ -75,23 +75,26 @@ impl Editor {
         self.stroke.is_some()
     }
 
+    fn work(&self) -> Option<&dyn ToolWork> {
+        let (_, work) = self.stroke.as_ref()?.work.as_ref()?;
+        Some(work.as_ref())
+    }
+
     /// Whether the tool has been given motions whose effect is still to come.
     pub fn is_saving_up(&self) -> bool {
-        let work = self.stroke.as_ref().and_then(|stroke| stroke.work.as_ref());
-        work.is_some_and(|(_, work)| work.is_saving_up())
+        self.work().is_some_and(|work| work.is_saving_up())
     }
 
     /// What the active piece's surface is to show of a stroke that has not changed the clay yet.
     pub fn pull(&self) -> Option<Pull> {
-        self.stroke.as_ref()?.work.as_ref()?.1.pull()
+        self.work()?.pull()
     }
 
     /// The document as it is to be seen and felt. During a stroke its active piece may be a coarse stand-in, which must never be
     /// kept.
     pub fn shown(&self) -> Document {
         let mut shown = self.document.clone();
-        let work = self.stroke.as_ref().and_then(|stroke| stroke.work.as_ref());
-        if let Some(stand_in) = work.and_then(|(_, work)| work.stand_in()) {
+        if let Some(stand_in) = self.work().and_then(|work| work.stand_in()) {
             shown.active_piece_mut().clay = stand_in.clone();
         }
         shown

@@ -43,7 +43,7 @@ pub trait Probe {
 }
 
 impl TriangleMesh {
-    /// Moves each vertex along the gradient onto the field's surface, if that is within its shortest edge or so.
+    /// Moves each vertex along the gradient onto the field's surface, if that is within about half its longest edge.
     pub fn settle(&mut self, field: &impl Field) {
         let mut reaches_mm = vec![0.0_f64; self.positions.len()];
         for &triangle in &self.triangles {

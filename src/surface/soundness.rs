@@ -5,6 +5,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::TriangleMesh;
 
 impl TriangleMesh {
+    /// Of a closed mesh. Each part without handles adds two.
+    pub fn euler_number(&self) -> i64 {
+        self.positions.len() as i64 - self.triangles.len() as i64 / 2
+    }
+
     /// The middle of each edge at which one triangle lies back on the next, to within five degrees.
     pub fn folds(&self) -> Vec<glam::DVec3> {
         let (mut normals, mut folds) = (FxHashMap::default(), Vec::new());

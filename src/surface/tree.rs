@@ -153,8 +153,7 @@ impl<C: Companion> Surface<C> {
             * self.clay.placement().scale.powi(3)
     }
 
-    /// In the piece's own space.
-    pub fn area_mm2(&self) -> f64 {
+    pub fn own_area_mm2(&self) -> f64 {
         let areas = self.leaves().into_iter().flat_map(|(_, mesh)| {
             mesh.triangles.iter().map(|triangle| {
                 let [a, b, c] = triangle.map(|at| mesh.vertices[usize::from(at)].position);

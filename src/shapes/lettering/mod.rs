@@ -61,18 +61,14 @@ impl Lettering {
             .iter()
             .flatten()
             .map(|&place_mm| projection.ray(place_mm));
-        let (mut extent_mm, mut is_whole) = (0.0_f32, true);
+        let (mut has_hit, mut is_whole) = (false, true);
         for (origin_mm, direction) in points {
             match Depth::of(tree, origin_mm, direction) {
-                Some(depth) => {
-                    extent_mm = extent_mm
-                        .max((origin_mm + direction * depth.along_mm).length())
-                        .max(f32::MIN_POSITIVE)
-                }
+                Some(_) => has_hit = true,
                 None => is_whole = false,
             }
         }
-        ensure!(extent_mm > 0.0, MISSED);
+        ensure!(has_hit, MISSED);
         if !is_whole {
             progress.note("some of the letters fall beside the piece, and are left out".into());
         }

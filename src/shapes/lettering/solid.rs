@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3, Vec3Swizzles};
 
 use super::projection::Projection;
 use crate::clay::{
-    BAND, BARE, Brick, Clay, Fill, Narrowed, Paint, Plane, Region, SAMPLES, Sampler, Samples,
+    BAND, BARE, Brick, Clay, Fill, MASK, Narrowed, Paint, Plane, Region, SAMPLES, Sampler, Samples,
     Solid, TANGENT_REACH, Tangent,
 };
 use crate::surface::Depths;
@@ -211,7 +211,7 @@ impl Solid for Letters<'_> {
             let [red, green, blue, _] = sampler
                 .at((origin_mm + direction * self.depths.at(place_mm)?.along_mm) / own_unit_mm)
                 .paint();
-            Some([red, green, blue, BARE[3]])
+            Some([red, green, blue, BARE[MASK]])
         };
         Some(std::array::from_fn(|index| paint(index).unwrap_or(BARE)))
     }

@@ -1,4 +1,6 @@
 //! Hollows a piece, and drills holes that let its cavities drain.
+//!
+//! This changes the clay. An export without drains uses [`crate::shapes::hollow`], which only adds to the mesh.
 
 use anyhow::Result;
 use barro_haptics::SphereTree;

@@ -146,7 +146,7 @@ pub fn inspect(
     let mut findings = Findings::default();
     findings.add(Findings {
         volume_mm3: piece.surface.volume_mm3() * placement.scale.powi(3),
-        area_mm2: piece.surface.area_mm2() * to_area,
+        area_mm2: piece.surface.own_area_mm2() * to_area,
         parts: shells.len() - cavities,
         cavities,
         thin_area_mm2: thin_places.iter().map(|place| place.area_mm2).sum(),

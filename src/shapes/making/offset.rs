@@ -13,7 +13,7 @@ const MOST_SQUARE_SAMPLES: f64 = 4e6;
 const TOLERANCE: f32 = 0.01;
 
 pub fn moved(piece: &Unplaced, outward_mm: f32, progress: &Progress) -> Result<Clay> {
-    let area_mm2 = piece.surface.area_mm2();
+    let area_mm2 = piece.surface.own_area_mm2();
     let level = piece
         .finest_level_within(MOST_SQUARE_SAMPLES, |spacing_mm| {
             area_mm2 / spacing_mm.powi(2)

@@ -5,6 +5,7 @@
 //! sample may be lost.
 
 mod caps;
+mod cavity;
 mod clusters;
 mod compound;
 mod creases;
@@ -27,8 +28,9 @@ mod thin_parts;
 
 use anyhow::{Context, Result, ensure};
 use barro_haptics::MeshShape;
-use glam::{DAffine3, DVec3};
+use glam::DVec3;
 
+pub use self::cavity::hollow;
 pub use self::compound::Compound;
 pub use self::far_vertices::drop_far_vertices;
 pub(super) use self::offset::Offset;
@@ -42,7 +44,7 @@ use self::thin_parts::ThinParts;
 use super::Sampling;
 use super::limits::{RESOLUTIONS, check_longest_side, check_memory};
 use crate::clay::{Clay, Lattice, Progress};
-use crate::surface::{Surface, TriangleMesh};
+use crate::surface::TriangleMesh;
 
 /// A mesh is flat if it is thinner than this share of its length: the rounding of a text file.
 const FLATNESS: f64 = 1e-5;
@@ -52,9 +54,6 @@ const WIDE_OPEN: f64 = 0.25;
 const SHEET: f64 = 0.75;
 /// A sheet this many samples thick has a sample on each cell's diagonal, so it gets no holes.
 const THINNEST_SHEET: f64 = 2.0;
-/// The core of a hollow model is sampled this many times across the wall, but at least so many across the model.
-const SAMPLES_IN_WALL: f64 = 3.0;
-const COARSEST_CORE: f64 = 64.0;
 const THICKEN: &str = "give it a thickness with --thickness-mm";
 
 /// Coordinates must be finite and indices valid, as the readers make sure. What had to be repaired goes into
@@ -215,42 +214,6 @@ fn half_extent(low: DVec3, high: DVec3, own: Lattice) -> f32 {
         .max(high - own.origin_mm)
         .max_element()
         / own.spacing_mm) as f32
-}
-
-/// Gives a closed mesh a sealed cavity, wherever it is more than two walls thick. Returns whether it is anywhere.
-pub fn hollow(mesh: &mut TriangleMesh, wall_mm: f64, progress: &Progress) -> Result<bool> {
-    let (low, high, longest) = measure(mesh)?;
-    if 2.0 * wall_mm >= (high - low).min_element() {
-        return Ok(false);
-    }
-    let resolution = (SAMPLES_IN_WALL * longest / wall_mm)
-        .max(COARSEST_CORE)
-        .ceil();
-    ensure!(
-        resolution <= f64::from(*RESOLUTIONS.end()),
-        "a wall of {wall_mm} mm is too thin for a model that is {longest:.4} mm long; make it at least a thousandth of that"
-    );
-    check_memory(mesh.area_mm2() / (longest * longest), resolution as u32)
-        .context("the wall is too thin")?;
-    let (lattice, _) = Sampling::new(resolution as u32, None).lattices(low, high);
-    let bare = TriangleMesh::new(mesh.positions.clone(), mesh.triangles.clone());
-    let core = Offset::within(
-        Skin::new(bare, lattice),
-        (wall_mm / lattice.spacing_mm) as f32,
-    );
-    let mut cavity = Surface::new(&Clay::build_with(
-        lattice,
-        resolution as f32 / 2.0,
-        &core,
-        progress,
-    )?)
-    .to_mesh();
-    cavity
-        .triangles
-        .iter_mut()
-        .for_each(|triangle| triangle.reverse());
-    mesh.append(&cavity, DAffine3::IDENTITY);
-    Ok(!cavity.triangles.is_empty())
 }
 
 /// Its lowest and highest corner, and its longest side.

@@ -1,4 +1,4 @@
-//! Solids that keep a distance from a mesh: a sheet that is given a thickness, and the core of a solid.
+//! Solids that keep a distance from a mesh: a sheet that is given a thickness, and a solid that is shrunk or grown.
 
 use super::inside::Inside;
 use super::skin::Skin;

@@ -8,7 +8,7 @@ use glam::{DMat3, DVec3, U8Vec3, U64Vec3, Vec3};
 use super::clusters::{Cluster, clustered};
 use super::distance::{Nearest, Triangle};
 use super::painted::{Layer, PaintedMesh};
-use crate::clay::{BARE, Brick, Lattice, Paint, Region};
+use crate::clay::{BARE, Brick, Lattice, MASK, Paint, Region};
 use crate::surface::{Colour, UNPAINTED, blend, nearest_weights};
 
 /// The mean colour comes from about this many triangles.
@@ -169,7 +169,7 @@ impl Skin {
                     let weights = nearest_weights(corners, Brick::coordinates(index).as_dvec3());
                     self.colour(triangle as usize, weights)
                 });
-            [red, green, blue, BARE[3]]
+            [red, green, blue, BARE[MASK]]
         }))
     }
 }

@@ -2,11 +2,12 @@
 
 use std::f64::consts::PI;
 
-use glam::{DQuat, DVec3, IVec3, Vec3, dvec3};
+use glam::{DAffine3, DQuat, DVec3, IVec3, Vec3, dvec3};
 
 use super::inside::Inside;
 use super::*;
 use crate::clay::{BAND, Brick, Lattice, SATURATED};
+use crate::surface::Surface;
 
 fn sample(mesh: TriangleMesh, resolution: u32, progress: &Progress) -> Result<Clay> {
     mesh_to_clay(mesh, Sampling::new(resolution, None), progress)
@@ -166,7 +167,7 @@ fn any_tangle_of_triangles_is_closed_and_filled_by_its_winding_number() {
 
 #[test]
 fn an_import_reports_its_progress_and_can_be_called_off() {
-    let mesh = crate::surface::Surface::new(&Clay::sphere(20.0, 12)).to_mesh();
+    let mesh = Surface::new(&Clay::sphere(20.0, 12)).to_mesh();
     let progress = Progress::default();
     sample(mesh.clone(), 24, &progress).unwrap();
     assert_eq!(progress.fraction(), Some(1.0));

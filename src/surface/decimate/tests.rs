@@ -4,10 +4,6 @@ use super::*;
 use crate::clay::{Capsule, Clay, Fill, SweptBall};
 use crate::surface::{Surface, nearest_weights};
 
-fn euler_number(mesh: &TriangleMesh) -> i64 {
-    mesh.positions.len() as i64 - mesh.triangles.len() as i64 / 2
-}
-
 /// A ball with random tunnels and crumbs.
 fn riddled(seed: u64) -> TriangleMesh {
     let (mut random, mut clay) = (fastrand::Rng::with_seed(seed), Clay::sphere(20.0, 20));
@@ -29,11 +25,11 @@ fn riddled(seed: u64) -> TriangleMesh {
 fn any_mesh_keeps_its_topology_however_far_it_is_taken() {
     for seed in 0..12 {
         let mut mesh = riddled(seed);
-        let before = euler_number(&mesh);
+        let before = mesh.euler_number();
         for fewest in [mesh.triangles.len() / 5, 0] {
             mesh.decimate(fewest, None, &Progress::default()).unwrap();
             mesh.assert_sound();
-            assert_eq!(euler_number(&mesh), before, "seed {seed}");
+            assert_eq!(mesh.euler_number(), before, "seed {seed}");
             assert!(
                 fewest == 0 || (fewest - 1..=fewest).contains(&mesh.triangles.len()),
                 "seed {seed}"

@@ -65,11 +65,6 @@ fn sound_mesh(clay: &Clay) -> TriangleMesh {
     mesh
 }
 
-/// Each part without handles adds two.
-fn euler_number(mesh: &TriangleMesh) -> i64 {
-    mesh.positions.len() as i64 - mesh.triangles.len() as i64 / 2
-}
-
 #[test]
 fn a_lone_blob_has_its_analytic_radius_in_each_field() {
     let centre = Vec3::new(30.0, -7.0, 2.0);
@@ -116,7 +111,7 @@ fn two_blobs_join_and_a_negative_one_dents_as_the_formulas_say() {
         });
         for (blobs, parts) in [(pair(20.0), 1), (pair(30.0), 2), (dented, 1)] {
             let mesh = sound_mesh(&piece(&blobs, 96).1);
-            assert_eq!(euler_number(&mesh), 2 * parts, "{falloff:?}");
+            assert_eq!(mesh.euler_number(), 2 * parts, "{falloff:?}");
             assert!(
                 mesh.positions
                     .iter()
@@ -191,7 +186,7 @@ fn a_leg_far_thinner_than_the_body_s_samples_stays_connected() {
         32,
     );
     assert!(clay.lattice().spacing_mm > 4.0);
-    assert_eq!(euler_number(&sound_mesh(&clay)), 2);
+    assert_eq!(sound_mesh(&clay).euler_number(), 2);
 }
 
 #[test]
@@ -244,7 +239,7 @@ fn on_the_paper_s_scenes_every_edge_passes_or_is_at_the_depth_limit() {
             unreachable!()
         };
         let (mut mesh, field) = (sound_mesh(&clay), BlobField::new(&centred, clay.lattice()));
-        let (first_new, euler) = (mesh.positions.len(), euler_number(&mesh));
+        let (first_new, euler) = (mesh.positions.len(), mesh.euler_number());
         mesh.settle(&field);
         let refinement = Refinement {
             angle_deg: 25.0,
@@ -255,7 +250,7 @@ fn on_the_paper_s_scenes_every_edge_passes_or_is_at_the_depth_limit() {
             .refine(&field, refinement, &Progress::default(), |_| Ok(()))
             .unwrap();
         mesh.assert_sound();
-        assert_eq!(euler_number(&mesh), euler);
+        assert_eq!(mesh.euler_number(), euler);
         for edge in mesh
             .triangles
             .iter()
