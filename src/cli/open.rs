@@ -175,7 +175,7 @@ pub fn run(args: Args) -> Result<()> {
     };
     let has_mouse = !is_simulated && shown_on.is_some();
     let (mouse, pointer) = has_mouse.then(|| PointerDevice::new(Vec3::ZERO)).unzip();
-    let performer = script
+    let playback = script
         .as_ref()
         .map(|script| station::playback_of(script, &document))
         .transpose()?;
@@ -186,7 +186,7 @@ pub fn run(args: Args) -> Result<()> {
     let parts = Station::new(
         document,
         Drivers {
-            script: performer,
+            script: playback,
             real,
             mouse,
         },

@@ -1,4 +1,4 @@
-//! Where every command gets its first clay from: a model file, or a script's stock.
+//! The options that say how a model file becomes clay.
 
 use std::path::{Path, PathBuf};
 

@@ -20,6 +20,7 @@ const TICKS_PER_ENTRY: usize = 500;
 pub type Recorder<'a> = dyn FnMut(&TraceRow) -> Result<()> + Send + 'a;
 
 /// The terms of a run at which someone works.
+#[derive(Default)]
 pub struct RunOptions {
     /// In place of the user's own.
     pub journal_folder: Option<PathBuf>,

@@ -70,10 +70,7 @@ pub fn whole_frames(work: Document, detail_mm: f32) -> Result<Figures> {
     let options = RunOptions {
         journal_folder: Some(folder.path().into()),
         setup,
-        path: None,
-        duration: None,
-        recording: None,
-        notes: Vec::new(),
+        ..RunOptions::default()
     };
     let (mouse, pointer) = PointerDevice::new(Vec3::ZERO);
     let parts = Station::new(
@@ -119,18 +116,9 @@ pub fn whole_frames(work: Document, detail_mm: f32) -> Result<Figures> {
         ("frame_cpu_max_ms", highest(&times_ms)),
         ("frame_cpu_p50_ms", median(times_ms)),
     ];
-    let names = [
-        "device_upload_ms",
-        "device_panels_ms",
-        "device_geometry_ms",
-        "device_cavity_ms",
-        "device_shade_ms",
-        "device_deliver_ms",
-    ];
-    figures.extend(
-        names
-            .into_iter()
-            .zip(shown.counters.pass_times.means_ms().map(|(_, ms)| ms)),
-    );
+    for (pass, mean_ms) in shown.counters.pass_times.means_ms() {
+        let key = format!("device_{pass}_ms").leak();
+        figures.push((&*key, mean_ms));
+    }
     Ok(figures)
 }

@@ -5,19 +5,18 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use glam::DVec3;
 
+use super::JobResult;
 use super::preview::Preview;
-
 use super::work::Work;
 use crate::clay::{Bounds, Clay, Progress, Region};
 use crate::document::{Change, Document, Inspection, Piece, PieceId, Reference, Setup};
 use crate::files::figure::FigureSource;
-use crate::files::hints::Hints;
 use crate::files::journal::Abandoned;
 use crate::files::reference::read_pixels;
 use crate::files::tool_files::ToolFiles;
 use crate::files::{document, exchange, stock};
 use crate::surface::Surface;
-use crate::ui::{JobRequest, StampUse};
+use crate::ui::JobRequest;
 
 /// What matters of a job to the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,16 +67,8 @@ pub enum Done {
     /// It stays on offer.
     NotRecovered(anyhow::Error, Abandoned),
     Saved(Document, PathBuf),
-    Exported(PathBuf),
-    Overview(PathBuf, Hints, Result<Box<exchange::Overview>>),
-    Changes(Vec<Change>),
-    /// Pieces that lie beyond the rest of the work, so that the view may not hold them.
-    AddedBeyond(Change),
-    ToolShape(PathBuf, ToolFiles),
-    Stamp(StampUse, PathBuf, ToolFiles),
-    Preview(Preview),
-    Inspection(Box<Inspection>),
-    FigureSource(PathBuf, FigureSource),
+    /// Nothing but to pass this on to the studio.
+    Ready(JobResult),
 }
 
 type Run = Box<dyn FnOnce(&Progress) -> Result<Done> + Send>;
@@ -132,7 +123,11 @@ impl Job {
                 "Looking at the file".into(),
                 Box::new(move |progress| {
                     let overview = exchange::Overview::of(&path, hints, progress);
-                    Ok(Done::Overview(path, hints, overview.map(Box::new)))
+                    Ok(Done::Ready(JobResult::Overview(
+                        path,
+                        hints,
+                        overview.map(Box::new),
+                    )))
                 }),
             ),
             JobRequest::Export {
@@ -144,31 +139,34 @@ impl Job {
                 Box::new(move |progress| {
                     let view = setup.view.context("there is no camera")?;
                     exchange::export(&path, &work, finish, upright, view, progress)?;
-                    Ok(Done::Exported(path))
+                    Ok(Done::Ready(JobResult::Note(format!(
+                        "Exported {}",
+                        path.display()
+                    ))))
                 }),
             ),
             JobRequest::Preview(finish) => (
                 "Making the preview".into(),
                 Box::new(move |progress| {
                     let parts = exchange::parts(&work, finish, progress)?;
-                    Ok(Done::Preview(Preview::new(&parts, work)))
+                    Ok(Done::Ready(JobResult::Preview(Preview::new(&parts, work))))
                 }),
             ),
             JobRequest::Inspect(questions) => (
                 "Inspecting".into(),
                 Box::new(move |progress| {
-                    Ok(Done::Inspection(
+                    Ok(Done::Ready(JobResult::Inspection(
                         Inspection::of(work, questions, progress)?.into(),
-                    ))
+                    )))
                 }),
             ),
             JobRequest::FigureSource(path) => (
                 "Reading the letters".into(),
                 Box::new(move |progress| {
-                    Ok(Done::FigureSource(
+                    Ok(Done::Ready(JobResult::FigureSource(
                         path.clone(),
                         FigureSource::read(&path, progress)?,
-                    ))
+                    )))
                 }),
             ),
             JobRequest::Stamp(purpose, path) => (
@@ -176,7 +174,7 @@ impl Job {
                 Box::new(move |_| {
                     let mut files = ToolFiles::default();
                     files.load_stamp(&path)?;
-                    Ok(Done::Stamp(purpose, path, files))
+                    Ok(Done::Ready(JobResult::Stamp(purpose, path, files)))
                 }),
             ),
             JobRequest::ToolShape(path) => (
@@ -184,7 +182,7 @@ impl Job {
                 Box::new(|_| {
                     let mut files = ToolFiles::default();
                     files.load_shape(&path)?;
-                    Ok(Done::ToolShape(path, files))
+                    Ok(Done::Ready(JobResult::ToolShape(path, files)))
                 }),
             ),
             JobRequest::Operation(operation) => {
@@ -192,7 +190,9 @@ impl Job {
                 (
                     format!("{} {}", operation.verb(), work.active_piece().name),
                     Box::new(move |progress| {
-                        Ok(Done::Changes(vec![operation.run(&work, progress)?]))
+                        Ok(Done::Ready(JobResult::Changes(vec![
+                            operation.run(&work, progress)?,
+                        ])))
                     }),
                 )
             }
@@ -204,12 +204,9 @@ impl Job {
                 "Reading the picture".into(),
                 Box::new(move |_| {
                     let name = path.file_stem().unwrap_or_default().to_string_lossy();
-                    Ok(Done::Changes(vec![Change::AddReference(Reference::new(
-                        &name,
-                        read_pixels(&path)?,
-                        height_mm,
-                        placement,
-                    ))]))
+                    Ok(Done::Ready(JobResult::Changes(vec![Change::AddReference(
+                        Reference::new(&name, read_pixels(&path)?, height_mm, placement),
+                    )])))
                 }),
             ),
         };
@@ -274,11 +271,11 @@ fn insert(stock: &stock::Stock, work: &Document, progress: &Progress) -> Result<
         }
     }
     let added = Change::Several(pieces.into_iter().map(Change::Add).collect());
-    Ok(if reaches_beyond {
-        Done::AddedBeyond(added)
+    Ok(Done::Ready(if reaches_beyond {
+        JobResult::AddedBeyond(added)
     } else {
-        Done::Changes(vec![added])
-    })
+        JobResult::Changes(vec![added])
+    }))
 }
 
 /// Of the pieces' bricks, in the station's coordinates.

@@ -32,7 +32,7 @@ pub enum JobResult {
     Saved(PathBuf),
     Overview(PathBuf, Hints, Result<Box<Overview>>),
     Changes(Vec<Change>),
-    /// The view is to take in what this adds.
+    /// Pieces that lie beyond the rest of the work. The view is to take them in.
     AddedBeyond(Change),
     ToolShape(PathBuf, ToolFiles),
     Stamp(StampUse, PathBuf, ToolFiles),
@@ -142,15 +142,7 @@ impl Jobs {
                 self.forget_recovered();
                 JobResult::Saved(path)
             }
-            Ok(Done::Exported(path)) => JobResult::Note(format!("Exported {}", path.display())),
-            Ok(Done::Overview(path, hints, overview)) => JobResult::Overview(path, hints, overview),
-            Ok(Done::AddedBeyond(change)) => JobResult::AddedBeyond(change),
-            Ok(Done::Changes(changes)) => JobResult::Changes(changes),
-            Ok(Done::ToolShape(path, files)) => JobResult::ToolShape(path, files),
-            Ok(Done::Stamp(purpose, path, files)) => JobResult::Stamp(purpose, path, files),
-            Ok(Done::Inspection(inspection)) => JobResult::Inspection(inspection),
-            Ok(Done::FigureSource(path, source)) => JobResult::FigureSource(path, source),
-            Ok(Done::Preview(preview)) => JobResult::Preview(preview),
+            Ok(Done::Ready(result)) => result,
             Err(error) if error.is::<Cancelled>() => JobResult::Note("Cancelled".into()),
             Err(error) => JobResult::Failure(format!("{error:#}")),
         }

@@ -72,13 +72,9 @@ impl Gestures<'_> {
             Some(SketchKind::Measurement) => true,
             sketch => (self.is_modelling || sketch.is_some()) && id == snapshot.document.active,
         };
-        let found = snapshot
+        snapshot
             .surfaces
-            .trees()
-            .filter(|(id, _)| is_meant(*id))
-            .filter_map(|(id, tree)| Some((id, find(&tree)?)));
-        found
-            .min_by(|a, b| a.1.distance_mm.total_cmp(&b.1.distance_mm))
+            .nearest_found(is_meant, find)
             .map(|(id, point)| (id, point.position_mm))
     }
 

@@ -28,6 +28,7 @@ pub struct Picture {
     pub is_framed: bool,
     chooser: Chooser,
     /// Where each piece was last seen. The meshes of one that has gone are drawn for a frame or two more.
+    /// Its look stays until a new piece takes its number, which is always the lowest free one.
     looks: Vec<PieceLook>,
     /// Those of the last scene.
     lines: Arc<[Line]>,

@@ -76,16 +76,13 @@ impl Readings {
         let is_current =
             |measured: &Document| measured.is(document) && measured.active == document.active;
         if !self.measuring.is_busy() && !self.measured.as_ref().is_some_and(is_current) {
-            let (document, shows_leaves) = (
-                self.measured.insert(document.clone()).clone(),
-                self.leaves.is_some(),
-            );
-            let snapshot = frame.snapshot.clone();
+            self.measured = Some(document.clone());
+            let (snapshot, shows_leaves) = (frame.snapshot.clone(), self.leaves.is_some());
             self.measuring.run(move || {
                 (
-                    document.clay_bytes(),
+                    snapshot.document.clay_bytes(),
                     snapshot.surfaces.volume_mm3(),
-                    shows_leaves.then(|| leaf_outlines(&document).into()),
+                    shows_leaves.then(|| leaf_outlines(&snapshot.document).into()),
                 )
             });
         }

@@ -56,6 +56,11 @@ impl RoomState {
         }
     }
 
+    /// Otherwise it is a rig.
+    pub fn is_headset(&self) -> bool {
+        self.room.screen.is_none()
+    }
+
     /// What the leading controller does to the clay.
     pub fn controller_tip(&self) -> Option<ControllerTip> {
         let controller = self.controllers.leading()?;
@@ -194,8 +199,7 @@ impl RoomState {
             pane: pane.transformed(to_world),
             size: sheet_px,
             // A rig's screen passes through the middle of the clay, and its panels frame that.
-            is_hidden_by_clay: self.room.screen.is_none()
-                && (!is_blocking || self.held_part.is_some()),
+            is_hidden_by_clay: self.is_headset() && (!is_blocking || self.held_part.is_some()),
             opaque_part: self.held_part,
             is_underlaid: false,
             left_out: [[Vec2::ZERO, Vec2::splat(self.pane.is_none().into())]; 2],

@@ -86,9 +86,17 @@ fn stroke(
 }
 
 fn station(clay: Clay, strokes: Vec<Stroke<Task>>, settings: Settings) -> (Station, RenderLinks) {
+    station_on(Document::of("test", clay), strokes, settings)
+}
+
+fn station_on(
+    document: Document,
+    strokes: Vec<Stroke<Task>>,
+    settings: Settings,
+) -> (Station, RenderLinks) {
     let script = Some(Performer::new(StylusProfile::TOUCH, strokes).into());
     Station::new(
-        Document::of("test", clay),
+        document,
         Drivers {
             script,
             ..Drivers::default()

@@ -31,13 +31,9 @@ fn plunge(x: f32) -> Stroke<Task> {
 
 /// Gives the orders, then plunges into each cube. Returns the work and each plunge's last height.
 fn plunge_after(orders: Vec<Order>) -> (Document, [f32; 2]) {
-    let script = Some(Performer::new(StylusProfile::TOUCH, vec![plunge(0.0), plunge(30.0)]).into());
-    let (mut station, mut links) = Station::new(
+    let (mut station, mut links) = station_on(
         two_cubes(),
-        Drivers {
-            script,
-            ..Drivers::default()
-        },
+        vec![plunge(0.0), plunge(30.0)],
         Settings::default(),
     );
     orders

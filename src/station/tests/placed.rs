@@ -53,13 +53,9 @@ fn a_turned_piece_gives_the_same_forces_and_marks_under_a_stroke_that_is_turned_
                 origin_mm: DVec3::ZERO,
                 ..Document::of("test", own.placed(placement))
             };
-            let script = Some(Performer::new(StylusProfile::TOUCH, vec![stroke]).into());
-            let (mut station, mut links) = Station::new(
+            let (mut station, mut links) = station_on(
                 document,
-                Drivers {
-                    script,
-                    ..Drivers::default()
-                },
+                vec![stroke],
                 Settings {
                     material,
                     ..Settings::default()

@@ -188,13 +188,8 @@ fn soak(seconds: u64, pace: Pace) -> (Memory, u64) {
         station.finish()
     } else {
         let options = RunOptions {
-            journal_folder: None,
-
-            setup: Setup::default(),
-            path: None,
             duration: Some(Duration::from_secs(seconds)),
-            recording: None,
-            notes: Vec::new(),
+            ..RunOptions::default()
         };
         let mut live = LiveStation::start_with((station, links), &options, &mut record).unwrap();
         while live.attend().unwrap() {

@@ -178,7 +178,7 @@ fn ticks_neither_allocate_nor_free_while_carving_and_adding() {
             Hand::FIRM,
         ),
     ];
-    let (mut station, _front) = station(Clay::cube(40.0, 100), strokes, Settings::default());
+    let (mut station, _links) = station(Clay::cube(40.0, 100), strokes, Settings::default());
     let stock = station.volume.editor.document().clone();
     let mut now = Duration::ZERO;
     loop {

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use barro_haptics::SphereTree;
 use parking_lot::Mutex;
 
 use super::surfaces::Surfaces;
@@ -24,6 +25,13 @@ pub struct Snapshot {
     pub orders_done: u64,
     /// Why the last edit of a form could not be made.
     pub refusal: Option<String>,
+}
+
+impl Snapshot {
+    /// The active piece's surface, where it stands. `None` if it is hidden or empty.
+    pub fn active_tree(&self) -> Option<SphereTree> {
+        self.surfaces.tree(|id| id == self.document.active)
+    }
 }
 
 #[derive(Clone)]

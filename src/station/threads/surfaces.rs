@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use barro_haptics::SphereTree;
+use barro_haptics::{SphereTree, SurfacePoint};
 use glam::UVec2;
 
 use crate::clay::{Bounds, Pull};
@@ -75,11 +75,16 @@ impl Surfaces {
         }
     }
 
-    /// Each piece's own tree, where it stands.
-    pub fn trees(&self) -> impl Iterator<Item = (PieceId, SphereTree)> {
-        self.0
-            .iter()
-            .filter_map(|(id, surface)| Some((*id, surface.placed_tree()?)))
+    /// The nearest point that `find` gives on any piece that `wanted` picks, with that piece.
+    pub fn nearest_found(
+        &self,
+        wanted: impl Fn(PieceId) -> bool,
+        find: impl Fn(&SphereTree) -> Option<SurfacePoint>,
+    ) -> Option<(PieceId, SurfacePoint)> {
+        let picked = self.0.iter().filter(|(id, _)| wanted(*id));
+        picked
+            .filter_map(|(id, surface)| Some((*id, find(&surface.placed_tree()?)?)))
+            .min_by(|a, b| a.1.distance_mm.total_cmp(&b.1.distance_mm))
     }
 
     /// One tree over the pieces that `wanted` picks.

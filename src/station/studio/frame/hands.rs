@@ -118,15 +118,10 @@ impl Studio<'_> {
         {
             return;
         }
-        let found = snapshot
-            .surfaces
-            .trees()
-            .filter_map(|(id, tree)| Some((id, find(&tree)?)));
-        let Some((id, point)) = found.min_by(|a, b| a.1.distance_mm.total_cmp(&b.1.distance_mm))
-        else {
+        let Some((id, point)) = snapshot.surfaces.nearest_found(|_| true, find) else {
             return;
         };
-        let active = snapshot.surfaces.tree(|id| id == snapshot.document.active);
+        let active = snapshot.active_tree();
         let is_idle = active
             .and_then(|tree| tree.nearest(point.position_mm, held.radius_mm))
             .is_none();
@@ -280,7 +275,7 @@ impl Studio<'_> {
                 .into()
             }
             SketchKind::Line | SketchKind::Curve => {
-                let surface = snapshot.surfaces.tree(|id| id == document.active);
+                let surface = snapshot.active_tree();
                 let (tip_mm, section) = (
                     for_servo(tool).map_or(held.radius_mm, |felt| felt.radius_mm()),
                     self.toolbox.setup.section,

@@ -45,7 +45,7 @@ impl Studio<'_> {
         }
         room.arrange(&mut self.controls.camera, sheet_px);
         room.place_panels(&self.panels, sheet_px, context);
-        if seen.screen.is_none() {
+        if room.is_headset() {
             let (is_seen, is_cutting) = (
                 &mut self.preferences.now.seen_headset_guide,
                 self.frame.snapshot.is_in_stroke,

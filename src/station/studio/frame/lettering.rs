@@ -16,7 +16,7 @@ impl Studio<'_> {
     pub(super) fn lettering_at(&self, point_mm: Vec3, held: HeldTool) -> Result<Lettering, String> {
         let (setup, snapshot) = (&self.toolbox.setup.lettering, &self.frame.snapshot);
         let length = |mm: Option<f32>| mm.unwrap_or(1.0).clamp(0.001, 1000.0);
-        let surface = snapshot.surfaces.tree(|id| id == snapshot.document.active);
+        let surface = snapshot.active_tree();
         let contact = surface
             .as_ref()
             .and_then(|tree| tree.nearest(point_mm, f32::INFINITY))
@@ -77,9 +77,7 @@ impl Studio<'_> {
 
     fn picture_lines(&self, held: HeldTool) -> Option<Vec<[Vec3; 2]>> {
         let (snapshot, pose) = (&self.frame.snapshot, &self.frame.pose);
-        let surface = snapshot
-            .surfaces
-            .tree(|id| id == snapshot.document.active)?;
+        let surface = snapshot.active_tree()?;
         let contact = match self.frame.driver {
             Driver::Mouse => self.steering.input.pointed_at?,
             _ => surface.nearest(pose.proxy_mm, 2.0 * held.radius_mm)?,

@@ -231,7 +231,7 @@ impl<'a> Studio<'a> {
             .for_each(|ends| overlay.string(ends));
         let (setup, snapshot) = (&self.toolbox.setup, &self.frame.snapshot);
         draw_aids(&mut scene, &mut overlay, &self.frame, setup);
-        let surface = snapshot.surfaces.tree(|id| id == snapshot.document.active);
+        let surface = snapshot.active_tree();
         let nearest = |point_mm| surface.as_ref()?.nearest(point_mm, f32::INFINITY);
         self.panels.sketcher.draw(&mut overlay, |point_mm| {
             nearest(point_mm).map_or(point_mm, |point| point.position_mm)

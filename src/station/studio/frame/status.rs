@@ -5,6 +5,7 @@ use glam::Vec3;
 use super::Studio;
 use crate::document::Inspection;
 use crate::station::live::describe;
+use crate::station::studio::room::RoomState;
 use crate::station::threads::Snapshot;
 use crate::ui::Status;
 
@@ -44,7 +45,7 @@ impl Studio<'_> {
             is_orthographic: camera.is_orthographic(),
             shows_leaves: self.readings.leaves.is_some(),
             magnification: camera.magnification(),
-            is_in_headset: room.is_some_and(|room| room.room.screen.is_none()),
+            is_in_headset: room.is_some_and(RoomState::is_headset),
             is_hand_held: room.is_some_and(|room| room.controllers.has_other()),
             sees_through: room
                 .and_then(|room| room.sees_through(self.frame.driver.stylus().is_some())),
