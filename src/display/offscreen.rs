@@ -147,7 +147,7 @@ fn side_by_side(parts: &[Picture]) -> Picture {
 
 pub(super) fn readable_image(gpu: &Arc<Gpu>, format: vk::Format, size: UVec2) -> Result<Image> {
     let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::TRANSFER_SRC;
-    Image::new(gpu, format, size, 1, vk::SampleCountFlags::TYPE_1, usage)
+    Image::plain(gpu, format, size, usage)
 }
 
 /// A way from an image of four bytes a pixel to memory. Any thread may finish it.

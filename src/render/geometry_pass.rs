@@ -149,11 +149,7 @@ impl GeometryPass {
             ..Default::default()
         };
         let reference_layout = References::layout(gpu)?;
-        let projections = Buffer::on_device(
-            gpu,
-            size_of::<Projections>() as u64,
-            vk::BufferUsageFlags::UNIFORM_BUFFER,
-        )?;
+        let projections = Buffer::for_uniforms::<Projections>(gpu)?;
         Ok(Self {
             smooth: Windings::new(smooth, &surface, &layout)?,
             flat: Windings::new(flat, &surface, &layout)?,

@@ -18,6 +18,7 @@ mod stereo;
 mod target;
 #[cfg(test)]
 pub mod testing;
+mod texture;
 mod tool_field;
 mod uniforms;
 pub mod vulkan;

@@ -183,23 +183,10 @@ impl Passes {
             ..
         } = geometry;
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT | vk::ImageUsageFlags::SAMPLED;
-        let image = |format, size| {
-            Image::new(
-                &self.gpu,
-                format,
-                size,
-                1,
-                vk::SampleCountFlags::TYPE_1,
-                usage,
-            )
-        };
+        let image = |format, size| Image::plain(&self.gpu, format, size, usage);
         let cavities = image(CAVITY_FORMAT, (depths.size() + 1) / 2)?;
         let picture = image(self.format.picture_format(), depths.size())?;
-        let uniforms = Buffer::on_device(
-            &self.gpu,
-            size_of::<Eye>() as u64,
-            vk::BufferUsageFlags::UNIFORM_BUFFER,
-        )?;
+        let uniforms = Buffer::for_uniforms::<Eye>(&self.gpu)?;
         Ok(EyeCanvas {
             cavity_inputs: self.cavity.inputs(
                 &uniforms,

@@ -9,9 +9,8 @@ use glam::{Mat4, Vec4};
 
 use super::area::Area;
 use super::arena::Staging;
-use super::vulkan::{
-    Binding, Buffer, DescriptorLayout, DescriptorSet, Drawing, Gpu, Image, Owned, Recorder,
-};
+use super::texture::Texture;
+use super::vulkan::{DescriptorLayout, Drawing, Gpu, Recorder};
 use super::{MOST_VIEWS, Scene};
 use crate::document::Pixels;
 
@@ -23,14 +22,9 @@ struct Constants {
     opacity: Vec4,
 }
 
-struct Texture {
-    bindings: DescriptorSet,
-    _image: Image,
-    pixels: Arc<Pixels>,
-}
-
 pub struct References {
-    held: Vec<Texture>,
+    /// Each with the pixels that it was made from.
+    held: Vec<(Texture, Arc<Pixels>)>,
     layout: DescriptorLayout,
 }
 
@@ -43,21 +37,17 @@ impl References {
     }
 
     pub fn layout(gpu: &Arc<Gpu>) -> Result<DescriptorLayout> {
-        let kinds = vec![
-            vk::DescriptorType::SAMPLED_IMAGE,
-            vk::DescriptorType::SAMPLER,
-        ];
-        DescriptorLayout::of(
+        Texture::layout(
             gpu,
             vk::ShaderStageFlags::VERTEX | vk::ShaderStageFlags::FRAGMENT,
-            kinds,
         )
     }
 
     fn texture_of(&self, pixels: &Arc<Pixels>) -> Option<&Texture> {
         self.held
             .iter()
-            .find(|texture| Arc::ptr_eq(&texture.pixels, pixels))
+            .find(|(_, held)| Arc::ptr_eq(held, pixels))
+            .map(|(texture, _)| texture)
     }
 
     /// Returns how many bytes it uploads: those of the pictures that are new.
@@ -68,11 +58,11 @@ impl References {
         scene: &Scene,
         staging: &mut Staging,
     ) -> Result<u64> {
-        let is_gone = |texture: &mut Texture| {
+        let is_gone = |entry: &mut (Texture, Arc<Pixels>)| {
             !scene
                 .references
                 .iter()
-                .any(|shown| Arc::ptr_eq(&shown.pixels, &texture.pixels))
+                .any(|shown| Arc::ptr_eq(&shown.pixels, &entry.1))
         };
         self.held
             .extract_if(.., is_gone)
@@ -82,33 +72,22 @@ impl References {
             if self.texture_of(pixels).is_some() {
                 continue;
             }
-            let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
-            let image = Image::new(
+            let texture = Texture::new(
                 gpu,
-                vk::Format::R8G8B8A8_UNORM,
+                recorder,
+                &self.layout,
                 pixels.size,
-                1,
-                vk::SampleCountFlags::TYPE_1,
-                usage,
-            )?;
-            let source = Buffer::holding(gpu, &pixels.rgba, vk::BufferUsageFlags::TRANSFER_SRC)?;
-            let sampler = Owned::sampler(
-                gpu,
                 [vk::Filter::LINEAR; 2],
                 vk::SamplerAddressMode::CLAMP_TO_EDGE,
             )?;
-            let bindings = self.layout.bind(vec![
-                Binding::Texture(image.layer(0)?),
-                Binding::Sampler(sampler),
-            ])?;
-            recorder.reset_texture(&image);
-            recorder.write_texture(&source, &image, Area::whole(pixels.size).into());
-            staging.keep_until_finished(source);
-            self.held.push(Texture {
-                bindings,
-                _image: image,
-                pixels: pixels.clone(),
-            });
+            texture.write(
+                gpu,
+                recorder,
+                staging,
+                Area::whole(pixels.size),
+                &pixels.rgba,
+            )?;
+            self.held.push((texture, pixels.clone()));
             bytes += pixels.rgba.len() as u64;
         }
         Ok(bytes)

@@ -14,7 +14,7 @@ use super::panels::{Panels, Sheet};
 use super::pass_times::{PassTimes, TimedPass, Timestamps};
 use super::passes::{Canvas, Passes};
 use super::references::References;
-use super::vulkan::{Access, Commands, Gpu, Owned, Recorder, layer_view};
+use super::vulkan::{Commands, Gpu, Owned, Recorder, layer_view};
 use super::{MOST_VIEWS, Quality, Scene, Target, TargetFormat};
 use crate::clay::Bounds;
 use crate::surface::MeshChange;
@@ -258,7 +258,8 @@ impl Renderer {
         let finished = (self.frames + 1).saturating_sub(FRAMES_IN_FLIGHT as u64);
         let record = |recorder: &Recorder| {
             timestamps.begin(recorder);
-            wait_to_overwrite(recorder);
+            // The draw list and the uniforms are written in place.
+            recorder.wait_to_overwrite();
             let upload = self
                 .arena
                 .upload(recorder, staging, self.frames, finished)?;
@@ -313,10 +314,4 @@ impl Renderer {
                 .map(|validation| validation.message_count()),
         }
     }
-}
-
-/// The draw list and the uniforms are written in place, so the previous frame must be done with them.
-fn wait_to_overwrite(recorder: &Recorder) {
-    recorder.barrier(Access::DRAW, Access::TRANSFER);
-    recorder.barrier(Access::TRANSFER, Access::TRANSFER);
 }

@@ -41,7 +41,7 @@ impl StereoPattern {
     }
 }
 
-/// `StereoPattern` in `shaders/pattern.wgsl`.
+/// `StereoPattern` in `shaders/stereo.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct Uniforms {
@@ -94,11 +94,7 @@ impl StereoPass {
                     final_layout,
                 },
             )?,
-            uniforms: Buffer::on_device(
-                gpu,
-                size_of::<Uniforms>() as u64,
-                vk::BufferUsageFlags::UNIFORM_BUFFER,
-            )?,
+            uniforms: Buffer::for_uniforms::<Uniforms>(gpu)?,
             format,
             gpu: gpu.clone(),
         })
@@ -159,8 +155,7 @@ impl StereoPass {
                     reads_linear: pictures.is_linear.into(),
                     writes_linear: is_srgb(self.format).into(),
                 };
-                recorder.barrier(Access::DRAW, Access::TRANSFER);
-                recorder.barrier(Access::TRANSFER, Access::TRANSFER);
+                recorder.wait_to_overwrite();
                 recorder.write(&self.uniforms, &uniforms);
                 recorder.barrier(Access::TRANSFER, Access::DRAW);
                 self.pass.record(

@@ -29,10 +29,11 @@ pub use controls::{Controls, Modifiers, stop_request};
 pub use cursor::{Cursor, stylus_place};
 pub use handles::{HandleSetting, Handles, Subject};
 pub use lessons::{Deed, Lessons};
-pub use overlay::{Overlay, guide_lines, leaf_outlines, millimetres};
+pub use overlay::{Overlay, millimetres};
 pub use panels::{HandView, MM_PER_POINT, Panels, in_studio_words};
 pub use request::{
     GuideChoice, JobRequest, JobStatus, MotorState, Recovery, Request, StampUse, Status,
     UNCHECKED_FORCE_N, ViewRequest,
 };
+pub use scene_lines::{guide_lines, leaf_outlines};
 pub use sketch::{Sketch, SketchKind, Sketcher};

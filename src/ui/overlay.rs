@@ -1,18 +1,12 @@
-//! What is drawn over the clay: the brush's rim, its mirror images, a slice, measurements, and the octree.
+//! What is drawn over the clay: the brush's rim, its mirror images, a slice and measurements.
 
 use std::f32::consts::TAU;
 
-use barro_haptics::Guide;
 use egui::{Color32, Painter, Pos2, Shape, Stroke};
 use glam::{Vec2, Vec3};
 
 use super::Camera;
-use crate::clay::{Bounds, Direction, Fill, Node, Octant};
-use crate::document::Document;
 use crate::render::Line;
-
-/// More would hide the clay, and slow the picture.
-const MOST_LEAVES: usize = 16_000;
 
 /// Of figures that stand in stereo, as they appear.
 const FIGURE_HEIGHT_MM: f32 = 6.0;
@@ -210,90 +204,4 @@ impl Overlay<'_> {
             Stroke::new(1.5, Color32::WHITE),
         );
     }
-}
-
-/// A guide as lines that reach across the `work` and fade toward their ends: a grid for a plane, and nothing for a point.
-/// The clay hides them, which shows where the guide meets it.
-pub fn guide_lines(guide: Guide, work: Bounds) -> Vec<Line> {
-    const CELLS: i32 = 8;
-    let (middle_mm, cell_mm) = (
-        Vec3::from(work.low.midpoint(work.high)),
-        work.low.distance(work.high) * 0.6 / CELLS as f32,
-    );
-    let piece = |centre_mm: Vec3, [from, to]: [Vec3; 2], strength: f32| {
-        let fade = 1.0 - (from.midpoint(to).length() / CELLS as f32).powi(4);
-        (fade > 0.0).then(|| Line {
-            ends_mm: [from, to].map(|end| centre_mm + end * cell_mm),
-            colour: [120, 220, 255, (strength * fade) as u8],
-        })
-    };
-    let to_middle = middle_mm - guide.through_mm();
-    let steps = || (-CELLS..CELLS).map(|step| step as f32);
-    if let Some(direction) = guide.direction() {
-        let centre_mm = guide.through_mm() + to_middle.project_onto_normalized(direction);
-        return steps()
-            .filter_map(|step| {
-                piece(
-                    centre_mm,
-                    [direction * step, direction * (step + 1.0)],
-                    255.0,
-                )
-            })
-            .collect();
-    }
-    let Some(normal) = guide.normal() else {
-        return Vec::new();
-    };
-    let centre_mm = guide.through_mm() + to_middle.reject_from_normalized(normal);
-    let level = Vec3::Y.cross(normal).normalize_or(Vec3::X);
-    let (axes, mut lines) = ([level, normal.cross(level)], Vec::new());
-    for (row, step) in steps().flat_map(|row| steps().map(move |step| (row, step))) {
-        for [along, across] in [axes, [axes[1], axes[0]]] {
-            let from = along * step + across * row;
-            lines.extend(piece(centre_mm, [from, from + along], 150.0));
-        }
-    }
-    lines
-}
-
-/// The edges of the active piece's leaves that hold surface, in a colour for each level. If there
-/// are too many, the coarsest are shown.
-pub fn leaf_outlines(document: &Document) -> Vec<Line> {
-    const COLOURS: [[u8; 4]; 5] = [
-        [235, 235, 235, 255],
-        [255, 120, 200, 255],
-        [255, 220, 80, 255],
-        [110, 235, 130, 255],
-        [90, 190, 255, 255],
-    ];
-    let piece = document.active_piece();
-    let mut leaves = Vec::new();
-    piece.clay.walk(&mut |region, node: &Node| {
-        if [Fill::Air, Fill::Clay]
-            .iter()
-            .all(|&fill| node.shows(fill, Direction::CENTRE))
-        {
-            leaves.push(region);
-        }
-    });
-    leaves.sort_by_key(|region| -region.level);
-    leaves.truncate(MOST_LEAVES);
-    let (unit_mm, space) = (
-        piece.clay.lattice().spacing_at_mm(0),
-        document.space_of(piece),
-    );
-    let mut lines = Vec::new();
-    for region in leaves {
-        let corner = |at: Octant| {
-            space.outer_point(
-                (region.corner() + at.offset().as_vec3() * 2.0 * region.half_side()) * unit_mm,
-            )
-        };
-        let colour = COLOURS[region.level.rem_euclid(COLOURS.len() as i32) as usize];
-        lines.extend(Octant::EDGES.map(|edge| Line {
-            ends_mm: edge.map(corner),
-            colour,
-        }));
-    }
-    lines
 }

@@ -229,6 +229,11 @@ impl Status<'_> {
             .map_or(Vec3::ZERO, |bounds| bounds.low.midpoint(bounds.high).into())
     }
 
+    /// The name, marked while there are unsaved changes.
+    pub fn marked_name(&self) -> String {
+        self.name() + if self.is_saved { "" } else { " (unsaved)" }
+    }
+
     /// The file's name without its extension, or else the first piece's.
     pub fn name(&self) -> String {
         let stem = self.path.as_ref().and_then(|path| path.file_stem());

@@ -99,11 +99,11 @@ pub fn run<C: Client + Send>(
 fn serve<C: Client>(
     runtime: Runtime,
     options: HeadsetOptions,
-    mut state: Option<(Opened, &Events)>,
+    mut spectator_window: Option<(Opened, &Events)>,
     make_client: impl FnOnce() -> Result<C>,
     watch: &(impl Fn(&Input) + Sync),
 ) -> Result<(C, Shown)> {
-    let opened = state.as_ref().map(|(opened, _)| opened);
+    let opened = spectator_window.as_ref().map(|(opened, _)| opened);
     let gpu = runtime.open_gpu()?;
     let (session, mut renderer) = Session::open(runtime, &gpu, options.resolution_scale)?;
     let spectator = opened.and_then(|opened| {
@@ -133,7 +133,9 @@ fn serve<C: Client>(
     );
     let end = watchdog.guard(spaces, gpu.is_software(), watch, || {
         let end = headset.serve(
-            state.as_mut().map(|(opened, events)| (opened, *events)),
+            spectator_window
+                .as_mut()
+                .map(|(opened, events)| (opened, *events)),
             &mut client,
         );
         if let Ok(End::Lost(cause)) = &end {
@@ -148,7 +150,7 @@ fn serve<C: Client>(
         ..headset.gui.shown(&headset.renderer)
     };
     drop((headset, gpu));
-    if let (End::Lost(_), Some((opened, events))) = (end?, state) {
+    if let (End::Lost(_), Some((opened, events))) = (end?, spectator_window) {
         let (output, renderer) = window::open(&opened)?;
         shown.counters.frames += window::serve(output, renderer, events, &mut client)?
             .counters
@@ -170,12 +172,12 @@ impl Headset {
     /// A failure of the client is an error. One of the runtime or of its device only loses the headset.
     fn serve(
         &mut self,
-        mut state: Option<(&mut Opened, &Events)>,
+        mut spectator_window: Option<(&mut Opened, &Events)>,
         client: &mut impl Client,
     ) -> Result<End> {
         loop {
             self.gui.begin_frame();
-            if let Some((opened, events)) = &mut state {
+            if let Some((opened, events)) = &mut spectator_window {
                 for (_, event) in events.try_iter().take(events.len()) {
                     if event == WindowEvent::Destroyed {
                         return Ok(End::Closed);
@@ -195,7 +197,7 @@ impl Headset {
                 Ok(room) => room,
                 Err(cause) => return Ok(End::Lost(format!("{cause:#}"))),
             };
-            let window = state.as_ref().map(|(opened, _)| &*opened.window);
+            let window = spectator_window.as_ref().map(|(opened, _)| &*opened.window);
             let (Some(mut frame), _) =
                 self.gui
                     .run(window, Some(&room), &mut self.renderer, client)?

@@ -76,14 +76,7 @@ impl Panels {
         let usage = vk::ImageUsageFlags::COLOR_ATTACHMENT
             | vk::ImageUsageFlags::SAMPLED
             | vk::ImageUsageFlags::TRANSFER_SRC;
-        let image = Image::new(
-            self.pass.gpu(),
-            FORMAT,
-            size,
-            1,
-            vk::SampleCountFlags::TYPE_1,
-            usage,
-        )?;
+        let image = Image::plain(self.pass.gpu(), FORMAT, size, usage)?;
         let framebuffer = self.pass.framebuffer(vec![image.layer(0)?], size)?;
         Ok(Sheet {
             framebuffer,

@@ -10,17 +10,10 @@ use egui::{ImageData, TextureFilter, TextureId, TextureOptions, TextureWrapMode,
 use glam::UVec2;
 use rustc_hash::FxHashMap;
 
-use super::FORMAT;
 use crate::render::area::Area;
 use crate::render::arena::Staging;
-use crate::render::vulkan::{
-    Binding, Buffer, DescriptorLayout, DescriptorSet, Gpu, Image, Owned, Recorder,
-};
-
-struct Texture {
-    bindings: DescriptorSet,
-    image: Image,
-}
+use crate::render::texture::Texture;
+use crate::render::vulkan::{DescriptorLayout, DescriptorSet, Gpu, Recorder};
 
 pub struct Textures {
     held: FxHashMap<TextureId, Texture>,
@@ -33,15 +26,11 @@ pub struct Textures {
 
 impl Textures {
     pub fn new(gpu: &Arc<Gpu>) -> Result<Self> {
-        let kinds = vec![
-            vk::DescriptorType::SAMPLED_IMAGE,
-            vk::DescriptorType::SAMPLER,
-        ];
         Ok(Self {
             held: FxHashMap::default(),
             to_write: Vec::new(),
             to_free: Vec::new(),
-            layout: DescriptorLayout::of(gpu, vk::ShaderStageFlags::FRAGMENT, kinds)?,
+            layout: Texture::layout(gpu, vk::ShaderStageFlags::FRAGMENT)?,
             gpu: gpu.clone(),
         })
     }
@@ -77,25 +66,24 @@ impl Textures {
             let [low, size] = [delta.pos.unwrap_or_default(), pixels.size]
                 .map(|[x, y]| UVec2::new(x as u32, y as u32));
             if delta.is_whole() {
-                let texture = self.texture(size, delta.options)?;
-                recorder.reset_texture(&texture.image);
+                let texture = self.texture(recorder, size, delta.options)?;
                 staging.keep_until_finished(self.held.insert(*id, texture));
             }
             let texture = self
                 .held
                 .get(id)
                 .context("the panels changed a texture that does not exist")?;
-            let source = Buffer::holding(
-                &self.gpu,
-                cast_slice(&pixels.pixels),
-                vk::BufferUsageFlags::TRANSFER_SRC,
-            )?;
             let area = Area {
                 low,
                 high: low + size,
             };
-            recorder.write_texture(&source, &texture.image, area.into());
-            staging.keep_until_finished(source);
+            texture.write(
+                &self.gpu,
+                recorder,
+                staging,
+                area,
+                cast_slice(&pixels.pixels),
+            )?;
         }
         Ok(!writes.is_empty())
     }
@@ -107,16 +95,12 @@ impl Textures {
         }
     }
 
-    fn texture(&self, size: UVec2, options: TextureOptions) -> Result<Texture> {
-        let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
-        let image = Image::new(
-            &self.gpu,
-            FORMAT,
-            size,
-            1,
-            vk::SampleCountFlags::TYPE_1,
-            usage,
-        )?;
+    fn texture(
+        &self,
+        recorder: &Recorder,
+        size: UVec2,
+        options: TextureOptions,
+    ) -> Result<Texture> {
         let filters = [options.magnification, options.minification].map(|filter| match filter {
             TextureFilter::Nearest => vk::Filter::NEAREST,
             TextureFilter::Linear => vk::Filter::LINEAR,
@@ -126,10 +110,6 @@ impl Textures {
             TextureWrapMode::Repeat => vk::SamplerAddressMode::REPEAT,
             TextureWrapMode::MirroredRepeat => vk::SamplerAddressMode::MIRRORED_REPEAT,
         };
-        let bindings = self.layout.bind(vec![
-            Binding::Texture(image.layer(0)?),
-            Binding::Sampler(Owned::sampler(&self.gpu, filters, wrapping)?),
-        ])?;
-        Ok(Texture { bindings, image })
+        Texture::new(&self.gpu, recorder, &self.layout, size, filters, wrapping)
     }
 }

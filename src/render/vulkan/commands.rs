@@ -145,6 +145,12 @@ impl Recorder<'_> {
         }
     }
 
+    /// Makes later transfers wait for the draws and the transfers that still use what they overwrite.
+    pub fn wait_to_overwrite(&self) {
+        self.barrier(Access::DRAW, Access::TRANSFER);
+        self.barrier(Access::TRANSFER, Access::TRANSFER);
+    }
+
     pub fn copy(&self, from: &Buffer, to: &Buffer, regions: &[vk::BufferCopy]) {
         assert!(regions.iter().all(|region| {
             region.src_offset + region.size <= from.size()
@@ -185,11 +191,7 @@ impl Recorder<'_> {
         let size = from.size();
         assert!(4 * u64::from(size.x) * u64::from(size.y) <= to.size());
         let region = vk::BufferImageCopy::default()
-            .image_subresource(
-                vk::ImageSubresourceLayers::default()
-                    .aspect_mask(vk::ImageAspectFlags::COLOR)
-                    .layer_count(1),
-            )
+            .image_subresource(first_colour_layer())
             .image_extent(vk::Extent3D {
                 width: size.x,
                 height: size.y,
@@ -229,11 +231,7 @@ impl Recorder<'_> {
             from.size()
         );
         let region = vk::BufferImageCopy::default()
-            .image_subresource(
-                vk::ImageSubresourceLayers::default()
-                    .aspect_mask(vk::ImageAspectFlags::COLOR)
-                    .layer_count(1),
-            )
+            .image_subresource(first_colour_layer())
             .image_offset(vk::Offset3D { x, y, z: 0 })
             .image_extent(extent.into());
         let (read, written) = (
@@ -257,9 +255,7 @@ impl Recorder<'_> {
     /// Replaces an image of the same size and bytes a pixel with a texture, and leaves that image a colour attachment.
     pub fn copy_texture(&self, from: &Image, to: vk::Image) {
         use vk::ImageLayout as Layout;
-        let layer = vk::ImageSubresourceLayers::default()
-            .aspect_mask(vk::ImageAspectFlags::COLOR)
-            .layer_count(1);
+        let layer = first_colour_layer();
         let extent = vk::Extent3D {
             width: from.size().x,
             height: from.size().y,
@@ -385,4 +381,10 @@ impl Recorder<'_> {
         // SAFETY: the pass was begun above.
         unsafe { device.cmd_end_render_pass(buffer) }
     }
+}
+
+fn first_colour_layer() -> vk::ImageSubresourceLayers {
+    vk::ImageSubresourceLayers::default()
+        .aspect_mask(vk::ImageAspectFlags::COLOR)
+        .layer_count(1)
 }

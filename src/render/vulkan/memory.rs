@@ -68,6 +68,15 @@ impl Buffer {
         Self::new(gpu, size, usage | transfers, MemoryLocation::GpuOnly)
     }
 
+    /// A uniform buffer for one `T`.
+    pub fn for_uniforms<T>(gpu: &Arc<Gpu>) -> Result<Self> {
+        Self::on_device(
+            gpu,
+            size_of::<T>() as u64,
+            vk::BufferUsageFlags::UNIFORM_BUFFER,
+        )
+    }
+
     pub fn for_upload(gpu: &Arc<Gpu>, size: u64) -> Result<Self> {
         Self::new(
             gpu,
@@ -147,6 +156,16 @@ pub struct Image {
 }
 
 impl Image {
+    /// Of one layer, with one sample a pixel.
+    pub fn plain(
+        gpu: &Arc<Gpu>,
+        format: vk::Format,
+        size: UVec2,
+        usage: vk::ImageUsageFlags,
+    ) -> Result<Self> {
+        Self::new(gpu, format, size, 1, vk::SampleCountFlags::TYPE_1, usage)
+    }
+
     pub fn new(
         gpu: &Arc<Gpu>,
         format: vk::Format,

@@ -99,7 +99,7 @@ impl Modeller {
             } else {
                 self.pick(form.clone(), grip, camera)
             };
-            (drag, matches!(grip.aim, Aim::Tip { .. }))
+            (drag, grip.aim.is_tip())
         });
         match &mut drag {
             Drag::Move {

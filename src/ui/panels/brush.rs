@@ -6,7 +6,7 @@ use barro_haptics::{Material, Shape};
 use egui::{Button, CollapsingHeader, Color32, ComboBox, RichText, Slider, Ui};
 
 use super::files::FilePurpose;
-use super::theme::{FAINT, row, section};
+use super::theme::{FAINT, THIRD_OF_ROW, row, section};
 use super::widgets::{length, named};
 use super::{PanelState, Panels};
 use crate::clay::MaskChange;
@@ -149,10 +149,7 @@ impl Panels {
         for (name, changes) in ["Mask", ""].into_iter().zip(rows) {
             row(ui, name, |ui| {
                 for &(name, change) in changes {
-                    if ui
-                        .add(Button::new(name).min_size(egui::vec2(53.0, 22.0)))
-                        .clicked()
-                    {
+                    if ui.add(Button::new(name).min_size(THIRD_OF_ROW)).clicked() {
                         chosen = Some(Operation::Mask(change));
                     }
                 }

@@ -6,7 +6,7 @@ use egui_phosphor::regular as icon;
 use super::files::FilePurpose;
 use super::making::counted;
 use super::theme::{DANGER, FAINT, row};
-use super::widgets::{answers, millimetres, named};
+use super::widgets::{answers, named, size_field};
 use super::{PanelState, Panels};
 use crate::clay::Axis;
 use crate::document::MakingSetup;
@@ -53,7 +53,7 @@ fn finish_choices(ui: &mut Ui, finish: &mut Finish, status: &Status) {
         "Make it hollow, with a wall of",
         &mut finish.hollow_mm,
         2.0,
-        millimetres,
+        size_field,
     );
     match finish.hollow_mm {
         Some(_) => choice(
@@ -61,7 +61,7 @@ fn finish_choices(ui: &mut Ui, finish: &mut Finish, status: &Status) {
             "Drill drain holes, with a diameter of",
             &mut finish.drain_mm,
             MakingSetup::USUAL_DRAIN_MM.into(),
-            millimetres,
+            size_field,
         ),
         None => finish.drain_mm = None,
     }
@@ -79,7 +79,7 @@ fn finish_choices(ui: &mut Ui, finish: &mut Finish, status: &Status) {
         "Use fewer triangles, but stay within",
         &mut finish.max_error_mm,
         size_mm / 2000.0,
-        millimetres,
+        size_field,
     );
     CollapsingHeader::new("Use more triangles, for smoother curves").show(ui, |ui| {
         choice(
@@ -101,7 +101,7 @@ fn finish_choices(ui: &mut Ui, finish: &mut Finish, status: &Status) {
             "Divide triangles that are longer than",
             &mut finish.refine_length_mm,
             size_mm / 200.0,
-            millimetres,
+            size_field,
         );
         choice(
             ui,

@@ -8,7 +8,7 @@ use glam::{Quat, Vec3};
 
 use super::brush::{capitalised, radius};
 use super::shortcuts::{Command, SIZE_PER_PRESS};
-use super::theme::{FAINT, row, section};
+use super::theme::{FAINT, THIRD_OF_ROW, row, section};
 use super::widgets::optional;
 use super::{PanelState, Panels};
 use crate::shapes::{Blob, Blobs, FARTHEST_MM, Falloff, Form, Lathe, Patch, Patches, Skeleton};
@@ -32,7 +32,7 @@ fn number(ui: &mut Ui, value: &mut f32, range: RangeInclusive<f32>, step: f32) {
         .speed(step)
         .max_decimals(if step < 0.05 { 3 } else { 1 })
         .update_while_editing(false);
-    if ui.add_sized([53.0, 22.0], field).changed() {
+    if ui.add_sized(THIRD_OF_ROW, field).changed() {
         *value = shown;
     }
 }
@@ -118,10 +118,7 @@ impl Panels {
             for (name, command) in row(ui, name, |ui| {
                 commands.map(|(name, command)| {
                     (
-                        ui.add_enabled(
-                            is_enabled,
-                            Button::new(name).min_size(egui::vec2(53.0, 22.0)),
-                        ),
+                        ui.add_enabled(is_enabled, Button::new(name).min_size(THIRD_OF_ROW)),
                         command,
                     )
                 })

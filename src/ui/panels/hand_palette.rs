@@ -8,13 +8,13 @@ use egui_phosphor::regular as icon;
 
 use super::brush::{SWATCHES, capitalised};
 use super::dialogs::Dialog;
+use super::palette::usable_tools;
 use super::shortcuts::{Command, SIZE_PER_PRESS, STRENGTH_PER_PRESS};
 use super::theme::{DANGER, FAINT};
 use super::widgets::named;
 use super::{HandView, PanelState, Panels};
 use crate::clay::{BARE, Symmetry};
 use crate::document::MaterialSetup;
-use crate::tools;
 use crate::ui::{MotorState, Request, ViewRequest};
 
 /// No text here is smaller. At [`MM_PER_POINT`] its capitals are 8.6 mm high, which is 0.7° from 700 mm away.
@@ -161,8 +161,7 @@ impl Panels {
                 self.run(command, state);
             }
         }
-        let is_form = state.status.document.active_piece().form.is_some();
-        for (tool, _) in tools::offered().filter(|&(tool, _)| !is_form || tool.spares_forms) {
+        for (tool, _) in usable_tools(state.status) {
             if cells.button(tool.icon, tool.label, state.setup.brush.tool == tool) {
                 state.setup.brush.choose(tool);
             }
@@ -288,13 +287,8 @@ impl Panels {
             .or(status.lag_notice().map(|text| (text, ordinary)))
             .or(message)
             .or(job.or(motors).or(curve).map(|text| (text, ordinary)));
-        let idle = format!(
-            "{}{}",
-            status.name(),
-            if status.is_saved { "" } else { " (unsaved)" }
-        );
         let has_notice = notice.is_some();
-        let (text, colour) = notice.unwrap_or((idle, FAINT));
+        let (text, colour) = notice.unwrap_or_else(|| (status.marked_name(), FAINT));
         let place = cells
             .whole
             .with_min_y(cells.whole.top() + NOTICE_ROW * CELL.y)

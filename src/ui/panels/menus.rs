@@ -111,10 +111,7 @@ impl Panels {
                     }
                 }
                 ui.add_space(8.0);
-                ui.colored_label(
-                    FAINT,
-                    status.name() + if status.is_saved { "" } else { " (unsaved)" },
-                );
+                ui.colored_label(FAINT, status.marked_name());
             });
         });
     }

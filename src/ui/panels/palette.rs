@@ -6,12 +6,21 @@ use egui_phosphor::regular as icon;
 use super::shortcuts::Command;
 use super::widgets::named;
 use super::{PanelState, Panels, theme};
-use crate::tools;
+use crate::tools::{self, Tool};
+use crate::ui::Status;
 
 pub const WIDTH: f32 = 72.0;
 /// Buttons shrink to the first of these before the column scrolls.
 const HEIGHTS: [f32; 2] = [34.0, 54.0];
 const GAP: f32 = 2.0;
+
+/// Those that suit the active piece, each with its key.
+pub(super) fn usable_tools(status: &Status) -> Vec<(&'static Tool, &'static str)> {
+    let is_form = status.document.active_piece().form.is_some();
+    tools::offered()
+        .filter(|&(tool, _)| !is_form || tool.spares_forms)
+        .collect()
+}
 
 impl Panels {
     /// What stands before the tools while the active piece is a form: each one's icon, name and help, and whether it is chosen.
@@ -48,13 +57,12 @@ impl Panels {
         ui.spacing_mut().item_spacing.y = GAP;
         let share = ui.available_height() / tools::offered().count() as f32;
         let height = (share - GAP).floor().clamp(HEIGHTS[0], HEIGHTS[1]);
-        let is_form = state.status.document.active_piece().form.is_some();
         for (texts, command, is_chosen) in self.form_modes(state) {
             if button(ui, height, texts, is_chosen) {
                 self.run(command, state);
             }
         }
-        for (tool, key) in tools::offered().filter(|&(tool, _)| !is_form || tool.spares_forms) {
+        for (tool, key) in usable_tools(state.status) {
             let help = format!("{} ({key})", tool.help);
             if button(
                 ui,

@@ -3,7 +3,7 @@
 use egui::{Button, DragValue, Ui};
 use glam::DVec3;
 
-use super::theme::row;
+use super::theme::{THIRD_OF_ROW, row};
 use super::widgets::named;
 use super::{PanelState, Panels};
 use crate::clay::{Axis, Placement, Snap};
@@ -69,7 +69,7 @@ impl PlacingDraft {
                 format!("{}", (value * 1000.0).round() / 1000.0 + 0.0)
             });
             let response = named(
-                ui.add_sized([53.0, 22.0], field.update_while_editing(false)),
+                ui.add_sized(THIRD_OF_ROW, field.update_while_editing(false)),
                 &name,
             );
             is_editing |= response.dragged() || response.has_focus();
@@ -129,7 +129,7 @@ impl PlacingDraft {
         });
         row(ui, "Flip", |ui| {
             for (at, axis) in Axis::ALL.into_iter().enumerate() {
-                let button = ui.add(Button::new(axis.name()).min_size(egui::vec2(53.0, 22.0)));
+                let button = ui.add(Button::new(axis.name()).min_size(THIRD_OF_ROW));
                 if named(button, &format!("Flip {}", axis.name())).clicked() {
                     self.placement = self.placement.flipped(at);
                 }

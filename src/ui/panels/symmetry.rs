@@ -2,7 +2,7 @@
 
 use egui::{Button, DragValue, Ui};
 
-use super::theme::{row, section};
+use super::theme::{THIRD_OF_ROW, row, section};
 use super::{PanelState, Panels};
 use crate::clay::{Axis, Symmetry};
 use crate::document::Operation;
@@ -22,7 +22,7 @@ impl Panels {
                     .add(
                         Button::new(axis.name())
                             .selected(*mirror)
-                            .min_size(egui::vec2(53.0, 22.0)),
+                            .min_size(THIRD_OF_ROW),
                     )
                     .clicked();
             }
@@ -60,7 +60,7 @@ fn radial(ui: &mut Ui, symmetry: &mut Symmetry) {
         .range(1..=Symmetry::MOST_COPIES)
         .speed(0.05)
         .custom_formatter(shown);
-    if ui.add_sized([53.0, 22.0], count).changed() {
+    if ui.add_sized(THIRD_OF_ROW, count).changed() {
         symmetry.radial = copies;
     }
     ui.add_enabled_ui(copies > 1, |ui| {

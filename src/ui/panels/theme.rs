@@ -13,6 +13,9 @@ const PANEL: Color32 = Color32::from_rgb(31, 33, 39);
 const BAR: Color32 = Color32::from_rgb(23, 25, 30);
 const LINE: Color32 = Color32::from_rgb(48, 51, 60);
 
+/// Of a button or a field, so that three fill a [`row`].
+pub const THIRD_OF_ROW: egui::Vec2 = vec2(53.0, 22.0);
+
 pub fn install(context: &Context) {
     let mut fonts = FontDefinitions::default();
     egui_phosphor::add_to_fonts(&mut fonts, egui_phosphor::Variant::Regular);

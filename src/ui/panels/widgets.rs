@@ -77,7 +77,8 @@ pub(super) fn length(ui: &mut Ui, mm: &mut f32) -> Response {
     )
 }
 
-pub(super) fn millimetres(ui: &mut Ui, value: &mut f64) {
+/// A size in millimetres, over the whole range that a file may have.
+pub(super) fn size_field(ui: &mut Ui, value: &mut f64) {
     let speed = *value / 100.0;
     ui.add(
         DragValue::new(value)

@@ -9,7 +9,7 @@ use egui::{TextEdit, Ui};
 use glam::DVec3;
 
 use super::theme::{DANGER, FAINT, row};
-use super::widgets::{answers, detail_row, millimetres, named, optional};
+use super::widgets::{answers, detail_row, named, optional, size_field};
 use super::{Dialog, PanelState, Panels};
 use crate::clay::Axis;
 use crate::files::exchange::{HUGE_MM, Overview, SUSPICIOUS_MM};
@@ -174,7 +174,7 @@ impl ImportForm {
             ["Size", "Its true size"],
             &mut self.size_mm,
             100.0,
-            millimetres,
+            size_field,
         );
         detail_row(ui, &mut self.resolution);
         match self.kind {
@@ -184,14 +184,14 @@ impl ImportForm {
                     ["Height", "A tenth of the size"],
                     &mut hints.relief_mm,
                     10.0,
-                    millimetres,
+                    size_field,
                 );
                 optional(
                     ui,
                     ["Slab", "A fiftieth of the size"],
                     &mut hints.thickness_mm,
                     2.0,
-                    millimetres,
+                    size_field,
                 );
             }
             Kind::Scan => {
@@ -209,7 +209,7 @@ impl ImportForm {
                     &mut hints.spacing_mm,
                     [1.0; 3],
                     |ui, spacing_mm| {
-                        spacing_mm.iter_mut().for_each(|mm| millimetres(ui, mm));
+                        spacing_mm.iter_mut().for_each(|mm| size_field(ui, mm));
                     },
                 );
             }
@@ -218,7 +218,7 @@ impl ImportForm {
                 ["Sheet", "No: fill what it encloses"],
                 &mut hints.thickness_mm,
                 2.0,
-                millimetres,
+                size_field,
             ),
         }
         let [size, kind] = self.layout.as_mut()?;
