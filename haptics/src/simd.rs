@@ -65,7 +65,7 @@ impl f32x8 {
     }
 
     #[inline(always)]
-    pub fn as_mut_array(&mut self) -> &mut [f32; 8] {
+    pub(crate) fn as_mut_array(&mut self) -> &mut [f32; 8] {
         &mut self.0
     }
 
@@ -95,7 +95,7 @@ impl f32x8 {
 
     /// For values from 0 to 2²², of which a whole one may also give the one below. Adding 2²³ rounds away the fraction.
     #[inline(always)]
-    pub fn whole_part(self) -> Self {
+    pub(crate) fn whole_part(self) -> Self {
         ((self - 0.5).fast_max(Self::ZERO) + 8_388_608.0) - 8_388_608.0
     }
 
@@ -157,7 +157,7 @@ impl f32x8 {
     }
 
     #[inline(always)]
-    pub fn reduce_add(self) -> f32 {
+    pub(crate) fn reduce_add(self) -> f32 {
         self.0.iter().sum()
     }
 }

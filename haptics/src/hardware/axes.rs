@@ -1,4 +1,4 @@
-//! WoodenHaptics and Force Dimension work in metres, with +X toward the user, +Y right and +Z up.
+//! WoodenHaptics, Polhem and Force Dimension have +X toward the user, +Y right and +Z up, and mostly work in metres.
 //! These turn such desk coordinates into a [`Reading`](crate::Reading)'s, and back.
 
 use glam::{DQuat, DVec3, Quat, Vec3, Vec3Swizzles};

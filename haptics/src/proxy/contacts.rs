@@ -3,7 +3,7 @@
 //! The distance to a convex piece is a convex function, so its tangent plane never promises more
 //! room than there is. A step that respects the planes of all the pieces within the ball's radius
 //! plus that step cannot pass through any of them. Other shapes make their planes in
-//! `shaped::planes`.
+//! `shaped::planes`, and a tool in its own cut in `cut::walls`.
 
 use glam::Vec3;
 
@@ -59,7 +59,7 @@ pub(crate) struct Contacts {
 pub(super) struct Survey {
     /// From the centre to the surface; infinite if it is beyond the skin.
     pub clearance_mm: f32,
-    /// How deep the ball is in clay that it has not cut; zero if it is in none.
+    /// How deep the tool is in the clay; zero if it is clear of it.
     pub depth_mm: f32,
     /// Whether the stand-ins differ from last time, which moves the surface slightly.
     pub level_changed: bool,

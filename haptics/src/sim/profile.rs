@@ -12,7 +12,7 @@ pub struct StylusProfile {
     pub(super) limits: DeviceLimits,
     pub(super) mass_kg: f32,
     pub(super) friction_n: f32,
-    /// Zero for none.
+    /// Above zero, except for a free hand, which has no encoders.
     pub(super) encoder_step_mm: f32,
     /// Between a force being written and acting, beyond the one tick that every stylus has.
     pub(super) extra_delay_ticks: usize,

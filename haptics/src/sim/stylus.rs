@@ -101,8 +101,7 @@ impl Device for SimulatedStylus {
         let step = f64::from(self.profile.encoder_step_mm);
         let position_mm = match self.hand.0 {
             Hold::Exact | Hold::Free => self.aim_mm[1],
-            Hold::Gripping(_) if step > 0.0 => (self.position_mm / step).round() * step,
-            Hold::Gripping(_) => self.position_mm,
+            Hold::Gripping(_) => (self.position_mm / step).round() * step,
         };
         Reading {
             placed: std::mem::take(&mut self.placed),

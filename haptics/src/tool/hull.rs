@@ -45,10 +45,7 @@ impl Hull {
         Self {
             tree: ToolTree::new(nodes),
             rounding,
-            shell: shell_of(shape.half_extent(), |points| {
-                let sample = shape.sample(points);
-                (sample.distance.to_array(), sample.outward)
-            }),
+            shell: shell_of(shape),
             reach,
             heart,
             depth: depth.max(0.01),

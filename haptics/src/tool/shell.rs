@@ -2,6 +2,8 @@
 
 use glam::{IVec3, Vec3};
 
+use super::field::Field;
+use super::sample::Sample;
 use crate::collision::lanes::Vec3x8;
 
 /// Enough that a ball bulges between them by under a hundredth of its radius.
@@ -27,12 +29,8 @@ struct Spot {
     area: f32,
 }
 
-/// `sample` gives the signed distances to a shape within `half_extent`, and the directions in which they grow.
-pub(super) fn shell_of(
-    half_extent: Vec3,
-    sample: impl Fn(Vec3x8) -> ([f32; 8], Vec3x8),
-) -> Box<[ShellPacket]> {
-    let mut points = spread(&surface_spots(half_extent, sample));
+pub(super) fn shell_of(shape: &Field) -> Box<[ShellPacket]> {
+    let mut points = spread(&surface_spots(shape));
     // Neighbours in the list are then neighbours in the clay, which spares the search for their bricks.
     points.sort_by_key(|(position, _)| {
         let cell = ((*position + 1.0) * 3.99).as_ivec3();
@@ -50,8 +48,8 @@ pub(super) fn shell_of(
 }
 
 /// The centres of the cells near the surface, dropped onto it.
-fn surface_spots(half_extent: Vec3, sample: impl Fn(Vec3x8) -> ([f32; 8], Vec3x8)) -> Vec<Spot> {
-    let last = (half_extent / CELL).ceil().as_ivec3() + 1;
+fn surface_spots(shape: &Field) -> Vec<Spot> {
+    let last = (shape.half_extent() / CELL).ceil().as_ivec3() + 1;
     let mut spots = Vec::new();
     for (z, y) in (-last.z..=last.z).flat_map(|z| (-last.y..=last.y).map(move |y| (z, y))) {
         for first in (-last.x..=last.x).step_by(8) {
@@ -59,8 +57,8 @@ fn surface_spots(half_extent: Vec3, sample: impl Fn(Vec3x8) -> ([f32; 8], Vec3x8
             for lane in 0..8 {
                 centres.set_lane(lane, IVec3::new(first + lane as i32, y, z).as_vec3() * CELL);
             }
-            let (distances, outward) = sample(centres);
-            for (lane, distance) in distances.into_iter().enumerate() {
+            let Sample { distance, outward } = shape.sample(centres);
+            for (lane, distance) in distance.to_array().into_iter().enumerate() {
                 // Weights that fall to nothing a cell away add up to one along any line through a plane.
                 let weight = 1.0 - distance.abs() / CELL;
                 if weight > 0.0 {

@@ -5,6 +5,7 @@ use glam::{Quat, Vec3, vec3};
 
 use super::rig::*;
 use crate::support::meshes::{extrusion, slab, tree};
+use crate::support::rig::{frictionless, worst_jolt_n};
 
 /// How far the shape reaches down, in millimetres, from the sizes in its documentation.
 fn reach_down_mm(shape: Shape, orientation: Quat) -> f32 {
@@ -33,10 +34,6 @@ fn orientations() -> [Quat; 5] {
     ];
     let [a, b, c] = tilted.map(|axis| Quat::from_scaled_axis(axis) * downward());
     [downward(), Quat::IDENTITY, a, b, c]
-}
-
-fn frictionless() -> Material {
-    Material::CLAY.with_friction(0.0).unwrap()
 }
 
 #[test]

@@ -7,6 +7,7 @@ use glam::{Quat, Vec3, vec3};
 
 use super::rig::*;
 use crate::support::clay::Clay;
+use crate::support::rig::{assert_smooth, peak_force_n};
 use crate::support::smoothness::assert_steady;
 
 /// 3 mm deep, right across the block.
@@ -59,10 +60,7 @@ fn a_tool_runs_freely_along_its_own_groove() {
                 30.0,
                 Hand::FIRM,
             ));
-            let peak = poses
-                .iter()
-                .map(|pose| pose.force_n.length())
-                .fold(0.0, f32::max);
+            let peak = peak_force_n(&poses);
             // With the button held, this would cut nothing.
             assert!(peak < Material::CLAY.yield_n(), "{shape:?}: {peak}");
         }

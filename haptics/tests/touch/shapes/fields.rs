@@ -1,13 +1,11 @@
 //! The distance functions against geometry.
 
-use barro_haptics::{InvalidMesh, Shape};
+use barro_haptics::{InvalidMesh, MeshShape, Shape};
 use glam::{Vec3, vec3};
 
 use super::rig::{FORK, shapes};
-
-fn random_point(rng: &mut fastrand::Rng) -> Vec3 {
-    vec3(rng.f32(), rng.f32(), rng.f32()) * 2.0 - 1.0
-}
+use crate::support::heap::heap_bytes;
+use crate::support::random_point;
 
 #[test]
 fn distances_are_those_of_the_documented_sizes() {
@@ -95,9 +93,6 @@ fn meshes_that_are_no_solid_are_refused() {
 
 #[test]
 fn a_mesh_shape_is_freed_with_its_owner_and_its_copies_become_balls() {
-    use crate::support::heap::heap_bytes;
-    use barro_haptics::MeshShape;
-
     let corners = [Vec3::ZERO, Vec3::X * 4.0, Vec3::Y * 2.0, Vec3::Z];
     let load = || MeshShape::new(&corners, &[[0, 2, 1], [0, 1, 3], [1, 2, 3], [0, 3, 2]]).unwrap();
     let before = heap_bytes();

@@ -9,6 +9,7 @@ use glam::{Quat, Vec3};
 use crate::support::clay::Clay;
 use crate::support::heap::heap_calls;
 use crate::support::meshes::extrusion;
+use crate::support::rig::Held;
 
 pub const RADIUS: f32 = 5.0;
 
@@ -57,22 +58,6 @@ pub fn stroke(
     (Stroke::new(tool, path.to_vec(), speed_mm_s, hand).unwrap()).with_orientation(turn)
 }
 
-#[track_caller]
-pub fn assert_smooth(poses: &[Pose], case: &str) {
-    crate::support::smoothness::assert_smooth(
-        poses.iter().map(|pose| (pose.stylus_mm, pose.force_n)),
-        case,
-    );
-}
-
-/// The greatest change of force from one tick to the next.
-pub fn worst_jolt_n(poses: &[Pose]) -> f32 {
-    let jolts = poses
-        .windows(2)
-        .map(|w| w[0].force_n.distance(w[1].force_n));
-    jolts.fold(0.0, f32::max)
-}
-
 pub struct ShapeRig {
     pub links: Links<()>,
     pub edits: Vec<Edit<()>>,
@@ -117,7 +102,7 @@ impl ShapeRig {
     pub fn hold(&mut self, position_mm: Vec3, orientation: Quat, button: bool) -> Pose {
         let mut reading = Reading::new(position_mm, button);
         reading.orientation = orientation;
-        self.tick(|servo| servo.tick(&mut Clamped(reading)))
+        self.tick(|servo| servo.tick(&mut Held(reading)))
     }
 
     fn tick(&mut self, tick: impl FnOnce(&mut Servo<()>)) -> Pose {
@@ -139,18 +124,4 @@ impl ShapeRig {
         }
         self.links.controls.pose()
     }
-}
-
-struct Clamped(Reading);
-
-impl Device for Clamped {
-    fn limits(&self) -> DeviceLimits {
-        StylusProfile::TOUCH.limits()
-    }
-
-    fn read(&mut self) -> Reading {
-        self.0
-    }
-
-    fn write(&mut self, _: SafeForce) {}
 }
