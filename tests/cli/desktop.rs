@@ -13,6 +13,9 @@ use crate::support::{Outcome, Sandbox, require_program};
 
 /// Only a hang takes this long, also on a busy machine without a GPU.
 const PATIENCE: Duration = Duration::from_secs(120);
+/// Patterns for the window's title.
+pub const SAVED: &str = "^[^*]*.-.Barro";
+pub const UNSAVED: &str = "[*].-.Barro";
 
 #[track_caller]
 pub fn wait_until(what: &str, mut is_there: impl FnMut() -> bool) {

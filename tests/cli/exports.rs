@@ -97,7 +97,7 @@ fn pair(value: &Value) -> [DVec3; 2] {
 
 /// What it finds in each of the files, unless it is not installed.
 pub fn read_with_trimesh(sandbox: &Sandbox, files: &[String]) -> Option<Value> {
-    let mut trimesh = python("read_with_trimesh.py", "trimesh, lib3mf")?;
+    let mut trimesh = python("tests/cli/read_with_trimesh.py", "trimesh, lib3mf")?;
     Some(Outcome::of(trimesh.args(files.iter().map(|file| sandbox.path(file)))).json())
 }
 

@@ -108,23 +108,13 @@ fn a_script_can_magnify_a_tiny_model_and_cut_along_a_guide() {
 #[test]
 fn a_guide_under_the_surface_does_not_make_it_stiffer_than_the_stylus_can_show() {
     let steepest = |guide: &str| {
-        let sandbox = crate::support::Sandbox::new();
         let stroke = "tool = 'touch'\nradius_mm = 5\nspeed_mm_s = 10\nhand = 'exact'\npath_mm = [[0, 44, 0], [0, 33, 0]]";
-        sandbox.write("s.toml", format!("material = 'stone'\n[stock]\nshape = 'cube'\nsize_mm = 60\nresolution = 16\n[[stroke]]\n{stroke}\n{guide}"));
-        sandbox
-            .run(&["play", "s.toml", "--out", ".", "--no-picture"])
-            .assert_success();
-        let height_and_lift = |line: &str| {
-            Some([3, 9].map(|column| line.split(',').nth(column).unwrap().parse::<f64>().unwrap()))
-        };
-        let rows = Vec::from_iter(
-            sandbox
-                .read("trace.csv")
-                .lines()
-                .skip(200)
-                .step_by(25)
-                .filter_map(height_and_lift),
+        let script = format!(
+            "material = 'stone'\n[stock]\nshape = 'cube'\nsize_mm = 60\nresolution = 16\n[[stroke]]\n{stroke}\n{guide}"
         );
+        let (_, rows) = play(&Sandbox::new(), &script, &[]);
+        let height_and_lift = |row: &Row| [row.stylus.y, row.force.y];
+        let rows = Vec::from_iter(rows.iter().skip(199).step_by(25).map(height_and_lift));
         let falling = rows.array_windows().filter(|[a, b]| a[0] - b[0] > 0.2);
         falling
             .map(|[a, b]| (b[1] - a[1]) / (a[0] - b[0]))

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use glam::{DVec3, dvec3};
 
-use crate::desktop::Desktop;
+use crate::desktop::{Desktop, UNSAVED};
 use crate::play::play;
 use crate::support::{Sandbox, Stl, assert_within};
 
@@ -170,7 +170,7 @@ fn the_mouse_cuts_an_even_groove_in_stone_slowly_quickly_and_through_a_stall() {
         });
         desktop.act("mousedown 1");
         if stalls {
-            desktop.wait_for_title("[*].-.Barro");
+            desktop.wait_for_title(UNSAVED);
             barro.signal(libc::SIGSTOP);
         }
         desktop.act(&moves.collect::<String>());
@@ -179,7 +179,7 @@ fn the_mouse_cuts_an_even_groove_in_stone_slowly_quickly_and_through_a_stall() {
             barro.signal(libc::SIGCONT);
         }
         desktop.act("mouseup 1");
-        desktop.wait_for_title("[*].-.Barro");
+        desktop.wait_for_title(UNSAVED);
         desktop.act("key ctrl+s");
         desktop.wait_for_title("^model.-.Barro");
         barro.interrupt(&sandbox);

@@ -8,8 +8,6 @@ mod vendors;
 use std::fs;
 use std::process::Command;
 
-use serde_json::Value;
-
 use crate::support::{Outcome, Sandbox};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -46,10 +44,6 @@ fn read(sandbox: &Sandbox, name: &str) -> String {
     fs::read_to_string(sandbox.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
 }
 
-fn read_json(sandbox: &Sandbox, name: &str) -> Value {
-    serde_json::from_str(&read(sandbox, name)).unwrap_or_else(|error| panic!("{name}: {error}"))
-}
-
 /// How much less than the uncut 100 mm ball, at a resolution of 64, a station's report says is left.
 fn removed_mm3(sandbox: &Sandbox, report: &str) -> f64 {
     sandbox.write(
@@ -59,7 +53,7 @@ fn removed_mm3(sandbox: &Sandbox, report: &str) -> f64 {
     sandbox
         .run(&["play", "uncut.toml", "--out", "uncut", "--no-picture"])
         .assert_success();
-    let volume = |name| read_json(sandbox, name)["volume_mm3"].as_f64().unwrap();
+    let volume = |name| sandbox.read_json(name)["volume_mm3"].as_f64().unwrap();
     volume("uncut/report.json") - volume(report)
 }
 

@@ -198,8 +198,7 @@ fn the_demo_makes_a_fruit_with_a_crown_of_six_points() {
         "view.png",
     ];
     assert_eq!(sandbox.listing("out"), files);
-    let report = std::fs::read(sandbox.path("out/report.json")).unwrap();
-    let report: serde_json::Value = serde_json::from_slice(&report).unwrap();
+    let report = sandbox.read_json("out/report.json");
     if require(
         !report["validation_messages"].is_null(),
         "vulkan-validationlayers",

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, dvec2, dvec3};
 
-use crate::desktop::{Desktop, wait_until};
+use crate::desktop::{Desktop, SAVED, UNSAVED, wait_until};
 use crate::pictures::{Image, draw, is_clay, mean};
 use crate::puppet::Puppet;
 use crate::support::{Sandbox, models};
@@ -330,7 +330,7 @@ fn quad_buffer_falls_back_aloud_and_the_mouse_carves_at_true_size() {
         "{width_px} is not {expected_px}"
     );
     desktop.drag(1, [560, 400], [720, 400]);
-    desktop.wait_for_title("[*].-.Barro");
+    desktop.wait_for_title(UNSAVED);
     desktop.act("mousemove 640 10");
     desktop.wait_for("a groove along the drag", |screen| {
         // The notices are lower down.
@@ -379,7 +379,7 @@ fn the_stylus_carves_where_it_is_seen_and_presses_undo_through_the_mirror() {
         force_n.length() > 0.5 && dvec3(force_n.z, force_n.y, -force_n.x).angle_between(dent) < 0.5
     });
     puppet.go(in_stylus(dent), true);
-    desktop.wait_for_title("[*].-.Barro");
+    desktop.wait_for_title(UNSAVED);
     puppet.go(in_stylus(dvec3(20.0, 70.0, 35.0)), false);
     puppet.go(aside, false);
     let expected = HUNG.struck(EYE, dent) * dvec2(1280.0, 800.0);
@@ -403,6 +403,6 @@ fn the_stylus_carves_where_it_is_seen_and_presses_undo_through_the_mirror() {
     desktop.wait_for("the pointer", |_| true);
     desktop.whole_screen().keep("rig-pointing");
     puppet.click();
-    desktop.wait_for_title("^[^*]*.-.Barro");
+    desktop.wait_for_title(SAVED);
     barro.interrupt(&sandbox);
 }

@@ -1,12 +1,12 @@
 //! Signals and the stop key, on the built program with a stylus pressed into the clay.
 
 use std::fs;
-use std::process::Command;
 use std::thread::sleep;
 use std::time::Duration;
 
 use crate::desktop::{Desktop, Process, wait_until};
-use crate::support::{Outcome, Sandbox, require_program};
+use crate::hardware::compile;
+use crate::support::{Sandbox, require_program};
 
 struct Press {
     barro: Process,
@@ -18,16 +18,12 @@ impl Press {
     fn start(arguments: &[&str], environment: &[(&str, &str)]) -> Option<Self> {
         require_program("cc").then(|| {
             let sandbox = Sandbox::new();
-            sandbox.write("pressing.c", include_str!("safety/pressing.c"));
-            let [source, library] = ["pressing.c", "pressing.so"].map(|name| sandbox.path(name));
-            let mut compiler = Command::new("cc");
-            Outcome::of(
-                compiler
-                    .args(["-shared", "-fPIC", "-o"])
-                    .args([&library, &source])
-                    .arg("-lm"),
-            )
-            .assert_success();
+            compile(
+                &sandbox,
+                "tests/cli/safety/pressing.c",
+                "pressing.so",
+                &["-shared", "-fPIC", "-lm"],
+            );
             let mut command = sandbox.command(
                 &[
                     &["--resolution", "32", "--report", "report.json"],
@@ -36,7 +32,7 @@ impl Press {
                 .concat(),
             );
             command
-                .env("BARRO_DHD_LIBRARY", library)
+                .env("BARRO_DHD_LIBRARY", sandbox.path("pressing.so"))
                 .envs(environment.iter().copied());
             let press = Self {
                 barro: Process(command.spawn().unwrap()),
@@ -55,7 +51,7 @@ impl Press {
     }
 
     fn log(&self) -> String {
-        fs::read_to_string(self.sandbox.path("forces")).unwrap_or_default()
+        self.sandbox.read("forces")
     }
 
     /// The force of the press, and those of the ticks after it.
@@ -80,6 +76,15 @@ impl Press {
 
     fn last_force_n(&self) -> f64 {
         self.forces().1.last().copied().unwrap_or(f64::NAN)
+    }
+
+    fn ticks_since_force(&self) -> usize {
+        let (_, after) = self.forces();
+        after
+            .iter()
+            .rev()
+            .take_while(|&&force| force == 0.0)
+            .count()
     }
 
     /// Sends a few signals that suspend and continue it, some close together. Returns whether the last was to suspend.
@@ -226,14 +231,7 @@ fn after_random_keys_and_signals_a_stop_key_holds() {
         // An earlier Enter that took effect late would end this run of zeros.
         wait_until("a second without force", || {
             press.barro.signal(libc::SIGCONT);
-            press
-                .forces()
-                .1
-                .iter()
-                .rev()
-                .take_while(|&&force| force == 0.0)
-                .count()
-                > 1000
+            press.ticks_since_force() > 1000
         });
     }
 }
@@ -248,17 +246,7 @@ fn the_stop_key_cuts_the_force_until_enter_is_pressed() {
         return;
     };
     desktop.act("search --name Barro windowfocus --sync key space key space");
-    let is_off = || {
-        press
-            .forces()
-            .1
-            .iter()
-            .rev()
-            .take_while(|&&force| force == 0.0)
-            .count()
-            > 300
-    };
-    wait_until("no force", is_off);
+    wait_until("no force", || press.ticks_since_force() > 300);
     desktop.act("key Return");
     wait_until("the force again", || press.forces().1.last() > Some(&0.5));
     assert!(press.forces().1.iter().all(|&force| force <= 2.0));

@@ -5,16 +5,14 @@ use std::fs;
 
 use glam::DVec3;
 
-use crate::desktop::{Desktop, Process, wait_until};
+use crate::desktop::{Desktop, Process, UNSAVED, wait_until};
 use crate::forms::euler_number;
 use crate::frames;
 use crate::pictures::Image;
 use crate::support::{Sandbox, Stl, assert_within};
-use crate::window::{PARK, wait_for_mark};
+use crate::window::{BALL_MM3, PARK, wait_for_mark};
 
-const BALL_MM3: f64 = PI / 6.0 * 1e6;
-const SAVED: &str = "^head.-.Barro";
-const UNSAVED: &str = "[*].-.Barro";
+const SAVED_AS_HEAD: &str = "^head.-.Barro";
 
 pub struct Studio {
     barro: Option<Process>,
@@ -99,13 +97,7 @@ impl Studio {
     }
 
     fn wait_for_exit(&mut self) {
-        let barro = &mut self.barro.as_mut().unwrap().0;
-        wait_until("the end", || barro.try_wait().unwrap().is_some());
-        assert!(
-            barro.wait().unwrap().success() && !self.log().contains("vulkan validation"),
-            "{}",
-            self.log()
-        );
+        self.barro.take().unwrap().finish(&self.sandbox);
     }
 
     fn journals(&self) -> usize {
@@ -135,13 +127,13 @@ fn pick_a_tool_carve_undo_save_reopen_export_resize_and_minimise() {
     desktop.wait_for_title(UNSAVED);
     studio.change("key ctrl+s");
     studio.name_file("head");
-    desktop.wait_for_title(SAVED);
+    desktop.wait_for_title(SAVED_AS_HEAD);
 
     studio.restore("key ctrl+z", &ball);
     studio.change("key ctrl+o");
     studio.choose_file("head.barro");
     studio.restore(&format!("key alt+n {PARK}"), &carved);
-    desktop.wait_for_title(SAVED);
+    desktop.wait_for_title(SAVED_AS_HEAD);
     let exported = studio.export("head");
     assert!(
         (400.0..3500.0).contains(&(BALL_MM3 - exported.volume())),
@@ -223,7 +215,7 @@ fn a_failed_open_or_save_leaves_the_work_alone_and_every_tool_saves_mid_stroke()
     let carved = studio.carve(&ball);
     studio.change("key ctrl+s");
     studio.name_file("head");
-    desktop.wait_for_title(SAVED);
+    desktop.wait_for_title(SAVED_AS_HEAD);
 
     let whole = fs::read(&path).unwrap();
     fs::write(&path, &whole[..whole.len() / 2]).unwrap();

@@ -31,6 +31,12 @@ impl Sandbox {
         String::from_utf8_lossy(&fs::read(self.path(name)).unwrap_or_default()).into_owned()
     }
 
+    pub fn read_json(&self, name: &str) -> serde_json::Value {
+        let text =
+            fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"));
+        serde_json::from_str(&text).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
     /// The sorted names in a subfolder, hidden ones too.
     pub fn listing(&self, folder: &str) -> Vec<String> {
         let entries = fs::read_dir(self.path(folder)).unwrap();
@@ -310,7 +316,7 @@ pub fn require_program(name: &str) -> bool {
     )
 }
 
-/// Runs a script in this folder. `None` if the modules, which have commas between them, are not installed.
+/// Runs a script of the repository. `None` if the modules, which have commas between them, are not installed.
 #[track_caller]
 pub fn python(script: &str, modules: &str) -> Option<Command> {
     let program = env::var_os("BARRO_PYTHON").unwrap_or("python3".into());
@@ -321,7 +327,7 @@ pub fn python(script: &str, modules: &str) -> Option<Command> {
     let mut command = Command::new(program);
     command
         .arg("-B")
-        .arg(format!("{}/tests/cli/{script}", env!("CARGO_MANIFEST_DIR")));
+        .arg(format!("{}/{script}", env!("CARGO_MANIFEST_DIR")));
     require(
         is_installed,
         &format!("{modules}, which scripts/test installs"),

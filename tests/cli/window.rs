@@ -4,16 +4,15 @@ use std::f64::consts::PI;
 use std::fs;
 
 use crate::desktop::{Desktop, Process, Weston, wait_until};
-use crate::pictures::Image;
+use crate::pictures::{Image, is_clay, mean};
 use crate::support::{Outcome, Sandbox, assert_within};
 
-const BALL_MM3: f64 = PI / 6.0 * 1e6;
+pub const BALL_MM3: f64 = PI / 6.0 * 1e6;
 /// Where the tool is out of the way.
 pub const PARK: &str = "mousemove 2 2";
 
 fn report(sandbox: &Sandbox) -> serde_json::Value {
-    let report: serde_json::Value =
-        serde_json::from_slice(&fs::read(sandbox.path("report.json")).unwrap()).unwrap();
+    let report = sandbox.read_json("report.json");
     assert!(report["frames"].as_u64().unwrap() > 0);
     assert_eq!(report["validation_messages"].as_u64().unwrap_or(0), 0);
     report
@@ -98,17 +97,7 @@ fn the_mouse_adds() {
 
 #[test]
 fn the_mouse_orbits_pans_and_zooms() {
-    let middle_column = |screen: &Image| {
-        let clay = screen
-            .pixels
-            .iter()
-            .enumerate()
-            .filter(|(_, [red, _, blue])| *red > blue.saturating_add(25));
-        clay.clone()
-            .map(|(at, _)| (at % screen.width) as f64)
-            .sum::<f64>()
-            / clay.count() as f64
-    };
+    let middle_column = |screen: &Image| mean(&screen.places(is_clay)).x;
     sculpt(|desktop, ball| {
         desktop.drag_on_clay(1, [-80, 0], [80, 0]);
         wait_for_mark(desktop, &ball);

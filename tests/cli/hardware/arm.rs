@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use glam::DVec3;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::*;
 use crate::support::require;
@@ -59,7 +59,7 @@ fn recorded(sandbox: &Sandbox, name: &str) -> Outcome {
 
 /// What the emulator saw, once it is known to have been treated by the rules.
 fn seen(sandbox: &Sandbox, name: &str) -> Value {
-    let seen = read_json(sandbox, &format!("{name}.json"));
+    let seen = sandbox.read_json(&format!("{name}.json"));
     println!("{name}: {seen}");
     assert_eq!(
         (&seen["malformed"], &seen["unhomed_ma"]),

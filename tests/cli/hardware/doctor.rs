@@ -1,5 +1,7 @@
 //! `barro doctor`, and the set-up that it recommends.
 
+use serde_json::Value;
+
 use super::*;
 
 /// The exit status, and the report's entry for the check called `name`.

@@ -7,7 +7,7 @@ use glam::DVec3;
 
 use super::*;
 use crate::desktop::{Process, take_turn, wait_until};
-use crate::support::{Stl, require};
+use crate::support::{Stl, python};
 
 /// Runs the trial that `stand_ins/trial.h` describes, and judges it.
 fn assert_passes(sandbox: &Sandbox, device: &str) {
@@ -122,23 +122,13 @@ fn assert_remote_passes(
     switches: &[&str],
     device: impl Fn(&Sandbox) -> String,
 ) {
-    let python = std::env::var("BARRO_PYTHON").unwrap_or("python3".into());
-    let has_websockets = Command::new(&python)
-        .args(["-c", "import websockets"])
-        .output();
-    if !require(
-        has_websockets.is_ok_and(|output| output.status.success()),
-        "Python's websockets, which scripts/test installs",
-    ) {
+    let Some(mut stand_in) = python(&format!("{STAND_INS}/remote.py"), "websockets") else {
         return;
-    }
+    };
     let _turn = take_turn();
     let sandbox = with_stand_in("hand", &[&["-DTRIAL"], switches].concat());
     fs::rename(sandbox.path("library.so"), sandbox.path("hand.so")).unwrap();
-    let mut stand_in = Command::new(python);
-    stand_in
-        .arg(format!("{ROOT}/{STAND_INS}/remote.py"))
-        .args(arguments);
+    stand_in.args(arguments);
     let _stand_in = Process(stand_in.current_dir(sandbox.path("")).spawn().unwrap());
     wait_until("the stand-in", || sandbox.path("port").exists());
     assert_passes(&sandbox, &device(&sandbox));
@@ -151,7 +141,7 @@ fn a_touch_passes_with_barros_priority_on_the_librarys_thread() {
     assert_eq!(sandbox.read("log").contains("real-time"), is_allowed);
     // Each of the three silences lasts 60 ms.
     assert!(
-        read_json(&sandbox, "report.json")["missed_ticks"]
+        sandbox.read_json("report.json")["missed_ticks"]
             .as_u64()
             .unwrap()
             >= 150

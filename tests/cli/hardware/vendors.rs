@@ -1,5 +1,7 @@
 //! The built program and the stand-ins for the makers' libraries.
 
+use serde_json::Value;
+
 use super::*;
 
 const VENDORS: [(&str, &str); 2] = [

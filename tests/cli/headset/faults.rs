@@ -1,16 +1,16 @@
-//! Runtimes and monitors that hang, fail or move the room.
+//! Runtimes and monitors that are missing, hang, fail or move the room.
 
 use std::fs;
 use std::time::Instant;
 
-use super::*;
-use crate::layers;
+use serde_json::json;
 
-fn without_controllers(monado: &mut Monado) {
-    [LEFT, RIGHT]
-        .into_iter()
-        .for_each(|hand| monado.set_tracked(hand, false));
-}
+use super::monado::HEAD;
+use super::*;
+use crate::desktop::{Desktop, wait_until};
+use crate::layers;
+use crate::puppet::Puppet;
+use crate::support::{Outcome, Sandbox};
 
 #[test]
 fn a_stopped_runtime_cuts_the_force_and_the_tool_until_it_goes_on() {
@@ -52,7 +52,7 @@ fn a_stopped_runtime_cuts_the_force_and_the_tool_until_it_goes_on() {
 
 #[test]
 fn a_calibration_outlasts_a_move_of_the_stage_or_is_set_aside_aloud_and_the_desk_is_seen() {
-    let Some(mut monado) = Monado::enter() else {
+    let Some(mut monado) = Monado::enter_with_layers() else {
         return;
     };
     let (desktop, sandbox) = (Desktop::start().unwrap(), Sandbox::new());
@@ -93,7 +93,7 @@ fn a_calibration_outlasts_a_move_of_the_stage_or_is_set_aside_aloud_and_the_desk
 
 #[test]
 fn an_undefined_stage_and_a_spectator_that_blocks_and_fails_leave_the_headset_working() {
-    let Some(mut monado) = Monado::enter() else {
+    let Some(mut monado) = Monado::enter_with_layers() else {
         return;
     };
     let (desktop, sandbox) = (Desktop::start().unwrap(), Sandbox::new());
@@ -119,7 +119,11 @@ fn an_undefined_stage_and_a_spectator_that_blocks_and_fails_leave_the_headset_wo
             .interrupt(&sandbox)
             .contains("the headset goes on without it")
     );
-    let full_px = report(&sandbox)["headset"]["pixels"][0].as_f64().unwrap();
+    let width_px = || {
+        let report = sandbox.read_json("report.json");
+        report["headset"]["pixels"][0].as_f64().unwrap()
+    };
+    let full_px = width_px();
 
     let options = [
         "--no-spectator",
@@ -137,7 +141,26 @@ fn an_undefined_stage_and_a_spectator_that_blocks_and_fails_leave_the_headset_wo
             .env("DISPLAY", "none"),
     )
     .assert_success();
+    assert!((width_px() - full_px / 2.0).abs() <= 0.5);
+}
+
+#[test]
+fn a_missing_runtime_or_loader_is_named() {
+    let outcome = Outcome::of(
+        Sandbox::new()
+            .command(&XR)
+            .env("XR_RUNTIME_JSON", "none.json"),
+    );
+    let is_named = |words| {
+        outcome
+            .stderr
+            .lines()
+            .last()
+            .is_some_and(|line| line.starts_with("barro: ") && line.contains(words))
+    };
     assert!(
-        (report(&sandbox)["headset"]["pixels"][0].as_f64().unwrap() - full_px / 2.0).abs() <= 0.5
+        outcome.status == Some(1)
+            && (is_named("no OpenXR runtime") || is_named("libopenxr-loader1")),
+        "{outcome:?}"
     );
 }

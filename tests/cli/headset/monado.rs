@@ -27,13 +27,23 @@ pub const FIRST_BUTTON: usize = 108;
 pub struct Monado {
     remote: TcpStream,
     state: [u8; 376],
-    /// The puppet's library, which is built outside, where there is a compiler. The layers lie beside it.
+    /// The puppet's library, which is built outside, where there is a compiler. The layers lie beside it, if they were asked for.
     pub library: PathBuf,
 }
 
 impl Monado {
     /// Outside the runtime's tree, this runs the calling test again inside it, and returns `None`.
     pub fn enter() -> Option<Self> {
+        Self::enter_after(|_| {})
+    }
+
+    /// The same, for a test that inserts the layers.
+    pub fn enter_with_layers() -> Option<Self> {
+        Self::enter_after(crate::layers::build)
+    }
+
+    /// `prepare` runs only outside the tree.
+    fn enter_after(prepare: fn(&Sandbox)) -> Option<Self> {
         if let Some(library) = env::var_os("BARRO_TEST_IN_MONADO") {
             let mut remote = None;
             wait_until("Monado's remote driver", || {
@@ -52,7 +62,7 @@ impl Monado {
         }
         let (_turn, sandbox) = (take_turn(), Sandbox::new());
         Puppet::build(&sandbox);
-        crate::layers::build(&sandbox);
+        prepare(&sandbox);
         let build = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
         let mut command = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/with-monado"));
         command
@@ -110,12 +120,8 @@ impl Monado {
         }
     }
 
-    /// Runs `monado-ctl`.
-    pub fn control(&self, arguments: &[&str]) -> String {
-        Outcome::of(Command::new("monado-ctl").args(arguments))
-            .assert_success()
-            .stdout
-            .clone()
+    pub fn recentre(&self) {
+        Outcome::of(Command::new("monado-ctl").arg("-c")).assert_success();
     }
 
     pub fn signal(&self, signal: i32) {

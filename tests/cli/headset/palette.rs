@@ -1,9 +1,12 @@
 //! A whole sitting with controllers alone.
 
 use glam::dvec2;
+use serde_json::json;
 
+use super::monado::FIRST_BUTTON;
 use super::*;
-use monado::FIRST_BUTTON;
+use crate::desktop::Desktop;
+use crate::support::{Sandbox, Stl};
 
 const HAND_MM: DVec3 = dvec3(-230.0, 20.0, 140.0);
 /// Of the sheet that the palette is the middle of, and of the full panels.
@@ -34,8 +37,7 @@ pub fn press(monado: &mut Monado, control: &str, sheet_width_mm: f64) {
 fn stroke(monado: &mut Monado, [from_mm, to_mm]: [DVec3; 2]) {
     hold(monado, RIGHT, from_mm, DQuat::IDENTITY);
     frames::settle();
-    monado.set(RIGHT, TRIGGER, 1.0);
-    glide(monado, RIGHT, [from_mm, to_mm], DQuat::IDENTITY);
+    drag(monado, RIGHT, [from_mm, to_mm], DQuat::IDENTITY);
     monado.set(RIGHT, TRIGGER, 0.0);
 }
 
@@ -101,7 +103,7 @@ fn controllers_alone_choose_tools_sculpt_place_and_name_a_piece_save_and_export(
     monado.wait_for("headset-panels", |_| true);
     barro.interrupt(&sandbox);
     assert_eq!(
-        report(&sandbox)["headset"]["layers"],
+        sandbox.read_json("report.json")["headset"]["layers"],
         json!(["projection", "quad"])
     );
     sandbox

@@ -214,7 +214,7 @@ fn assert_right(sandbox: &Sandbox, cases: &[Case]) {
 #[track_caller]
 fn assert_right_for(script: &str, modules: &str) {
     let sandbox = Sandbox::new();
-    if let Some(mut writer) = python(&format!("real_files/{script}"), modules) {
+    if let Some(mut writer) = python(&format!("tests/cli/real_files/{script}"), modules) {
         let cases = Outcome::of(writer.arg(sandbox.path(""))).json();
         assert_right(
             &sandbox,
