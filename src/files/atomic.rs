@@ -48,6 +48,11 @@ pub(super) fn create_folders(path: &Path) -> io::Result<()> {
     Ok(())
 }
 
+/// [`create_folders`], with a failure put in words for the user.
+pub(super) fn prepare_folder(path: &Path) -> Result<()> {
+    create_folders(path).map_err(|error| write_failure(path, &error))
+}
+
 /// A set of files that appear in a folder together, on [`commit`](Self::commit).
 ///
 /// Dropped without that, it leaves nothing: no file, no new folder, and earlier results untouched.

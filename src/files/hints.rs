@@ -90,8 +90,6 @@ impl Hints {
                 .map(|value| value.whole_number(1..=u32::MAX))
                 .transpose()
         };
-        let flag = |key| table.get(key).map_or(Ok(false), Value::flag);
-        let axes = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
         Ok(Self {
             thickness_mm: table.number("thickness_mm", SIZES_MM)?,
             relief_mm: table.number("relief_mm", SIZES_MM)?,
@@ -102,12 +100,9 @@ impl Hints {
                 .get("unit")
                 .map(|value| value.choice(&Unit::NAMED))
                 .transpose()?,
-            upright: flag("upright")?,
-            up: table
-                .get("up")
-                .map(|value| value.choice(&axes))
-                .transpose()?,
-            pieces: flag("pieces")?,
+            upright: table.flag("upright")?,
+            up: table.get("up").map(Value::axis).transpose()?,
+            pieces: table.flag("pieces")?,
             spacing_mm: table
                 .get("spacing_mm")
                 .map(|value| value.numbers(SIZES_MM, "[0.5, 0.5, 1.25]"))

@@ -36,7 +36,7 @@ pub(super) fn find_folder(folder: Folder) -> Result<PathBuf> {
 
 pub(super) fn make_folder(folder: Folder) -> Result<PathBuf> {
     let path = find_folder(folder)?;
-    atomic::create_folders(&path).map_err(|error| atomic::write_failure(&path, &error))?;
+    atomic::prepare_folder(&path)?;
     Ok(path)
 }
 
@@ -49,7 +49,7 @@ pub(super) fn read_own_file(folder: Folder, name: &str) -> Option<String> {
 /// A new name for a copy of work that could not wait for the sculptor to choose one.
 pub fn rescue_path() -> Result<PathBuf> {
     let folder = find_folder(Folder::State)?.join("rescued");
-    atomic::create_folders(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
+    atomic::prepare_folder(&folder)?;
     let mut paths = (1..).map(|number| folder.join(format!("work-{number}.barro")));
     Ok(paths
         .find(|path| !path.exists())
@@ -146,7 +146,7 @@ impl Preferences {
         self.recent.truncate(MAX_RECENT);
     }
 
-    fn load_from(path: &Path) -> Result<Self> {
+    pub fn load_from(path: &Path) -> Result<Self> {
         Self::parse(&Self::text_at(path)?, &path.display().to_string())
     }
 
@@ -173,7 +173,7 @@ impl Preferences {
             return Ok(());
         }
         let text = self.written_into(old_text.parse()?, &stored).to_string();
-        atomic::create_folders(folder).map_err(|error| atomic::write_failure(folder, &error))?;
+        atomic::prepare_folder(folder)?;
         atomic::write_file(&path, |out| out.write_all(text.as_bytes()))
     }
 

@@ -124,7 +124,7 @@ impl Profile {
         rig.ipd_mm = root
             .number("ipd_mm", EYE_DISTANCES_MM)?
             .map_or(rig.ipd_mm, |mm| mm as f32);
-        rig.swap_eyes = root.get("swap_eyes").map_or(Ok(false), Value::flag)?;
+        rig.swap_eyes = root.flag("swap_eyes")?;
         rig.stylus = stylus(&root)?;
         match rig.check() {
             Ok(()) => Ok(rig),
@@ -141,7 +141,7 @@ impl Profile {
         let mount = |value: Value| {
             let table = value.table(&TRACKER_KEYS)?;
             let (position_mm, rotation) = place(&table)?;
-            let is_mirrored = table.get("mirrored").map_or(Ok(false), Value::flag)?;
+            let is_mirrored = table.flag("mirrored")?;
             Ok(TrackerMount {
                 position_mm,
                 rotation,
@@ -226,7 +226,7 @@ pub fn own_path(name: &Path) -> Option<PathBuf> {
 /// Fails if no profile can be written at `path`. Barro's own folder for them is made if need be.
 pub fn prepare_to_save(path: &Path) -> Result<()> {
     if let Some(folder) = own_folder().filter(|folder| path.starts_with(folder)) {
-        atomic::create_folders(&folder).map_err(|error| atomic::write_failure(&folder, &error))?;
+        atomic::prepare_folder(&folder)?;
     }
     atomic::check_writable(path)
 }

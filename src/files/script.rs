@@ -246,7 +246,7 @@ fn parse_step(value: Value, travel_s: &mut f64, files: &mut ScriptFiles) -> Resu
 
 /// The way that the tool takes, if the stroke's points are joined by a curve or the hand is steadied.
 fn shaped_path(table: &Table, path_mm: Vec<DVec3>, radius_mm: f64) -> Result<Vec<DVec3>> {
-    let is_curved = table.get("curved").map_or(Ok(false), Value::flag)?;
+    let is_curved = table.flag("curved")?;
     let steady_mm = table
         .number("steady_mm", 0.0..=1000.0)?
         .filter(|&mm| mm > 0.0);

@@ -65,7 +65,7 @@ pub fn parse_triple<T: FromStr + Copy + Default + PartialOrd>(
 }
 
 impl Stock {
-    pub(super) const KEYS: [&str; 16] = [
+    const KEYS: [&str; 16] = [
         "shape",
         "file",
         "size_mm",

@@ -8,6 +8,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::text::quoted;
+use crate::clay::Axis;
 
 /// A parsed file.
 pub struct Document<'a> {
@@ -76,7 +77,7 @@ fn syntax_hint(line: &str) -> &'static str {
 pub struct Table<'a> {
     document: &'a Document<'a>,
     title: String,
-    pub line: usize,
+    line: usize,
     entries: &'a DeTable<'a>,
 }
 
@@ -129,6 +130,11 @@ impl<'a> Table<'a> {
     /// The number under `key`, if there is one.
     pub fn number(&self, key: &'a str, range: RangeInclusive<f64>) -> Result<Option<f64>> {
         self.get(key).map(|value| value.number(range)).transpose()
+    }
+
+    /// False if there is no `key`.
+    pub fn flag(&self, key: &'a str) -> Result<bool> {
+        self.get(key).map_or(Ok(false), Value::flag)
     }
 
     /// `problem` continues a sentence that begins with the table's name.
@@ -229,6 +235,10 @@ impl<'a> Value<'a> {
                 advice(given, &names)
             ))),
         }
+    }
+
+    pub fn axis(self) -> Result<Axis> {
+        self.choice(&[("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)])
     }
 
     /// `expected` describes the list, for the message if the value is not one.

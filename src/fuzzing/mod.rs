@@ -3,6 +3,7 @@
 //! Checksums and compression would stop nearly every input at the door, so the targets add those themselves.
 
 mod records;
+mod scripts;
 mod seeds;
 
 use std::fs;
@@ -44,8 +45,10 @@ const TARGETS: [(&str, Target); 18] = [
         load(folder, "in", &[data, b"\nv 0 0 0\n"].concat())
     }),
     ("picture", |folder, data| {
+        let path = stored(folder, "in", data);
         files::picture::decode_texture(data).is_ok()
-            & files::form::read_heights(&stored(folder, "in", data)).is_ok()
+            & files::form::read_heights(&path).is_ok()
+            & files::reference::read_pixels(&path).is_ok()
     }),
     ("ply", |folder, data| {
         load(folder, "in", &[b"ply", data].concat())
@@ -142,10 +145,17 @@ fn recording(folder: &Path, data: &[u8]) -> bool {
     files::recording::replay(&path, |_| Ok(())).is_ok()
 }
 
+/// A rig profile, a script or the settings.
 fn toml_files(folder: &Path, data: &[u8]) -> bool {
+    scripts::store_named_files(folder);
     let path = stored(folder, "in.toml", data);
-    let rig = files::rig::Profile::find(&path).and_then(|profile| profile.rig());
-    rig.map(|rig| rig.views()).is_ok() | files::script::Script::read(&path).is_ok()
+    let rig = files::rig::Profile::find(&path).and_then(|profile| {
+        _ = profile.headset_stylus();
+        profile.tracker_mount().and(profile.rig())
+    });
+    rig.map(|rig| rig.views()).is_ok()
+        | files::script::Script::read(&path).is_ok()
+        | files::remembered::Preferences::load_from(&path).is_ok()
 }
 
 /// A seed that is refused would leave most of its reader unreached.

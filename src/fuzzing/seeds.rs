@@ -5,14 +5,15 @@ use std::io::{Cursor, Read};
 use std::path::Path;
 
 use anyhow::Result;
-use glam::DVec3;
+use glam::{DVec3, UVec2};
 
 use super::records::opened;
-use crate::clay::{Clay, Progress};
-use crate::document::{Document, Setup};
+use super::scripts;
+use crate::clay::{Clay, Placement, Progress};
+use crate::document::{Anchor, Document, Measurement, Pixels, Reference, Setup};
 use crate::files::document::{encode_change, write_record};
 use crate::files::model::{OutputFormat, Part};
-use crate::files::{document, journal};
+use crate::files::{document, form, journal};
 use crate::shapes::{Blobs, Form};
 use crate::surface::TriangleMesh;
 
@@ -33,6 +34,13 @@ const POV: &str = "#declare A = 1 / (2 + 1); union { bicubic_patch { type 1 u_st
     texture { T } scale 2 } /* a */ rotate y * 9 matrix <1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0> }";
 const NRRD: &str = "0004\ntype: uchar\nsizes: 2 2 2\nspace: LAS\nspace directions: (1,0,0) (0,2,0) (0,1,0.2)\nspace origin: (1,2,3)\n\
     space units: \"mm\" \"mm\" \"cm\"\nendian: big\nbyte skip: 0\nline skip: 0\nencoding: ";
+const RIG: &str = concat!(
+    include_str!("../../tests/fixtures/released/753a1b8/rig.toml"),
+    "\n[head_tracker]\nposition_mm = [0, 1, 2]\nrotation_deg = [0, 9, 0]\nmirrored = true"
+);
+const SETTINGS: &str = "recent = ['a.barro']\nundo_budget_mb = 9\ntriangle_budget = 50_000\nui_scale = 2\n\
+    merge_tolerance_mm = 0.1\nseen_help = true\nseen_headset_guide = true\nleft_handed = true";
+pub const SVG: &[u8] = include_bytes!("../../examples/star.svg");
 
 pub const TEXTURED_OBJ: &str = "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\nvt 0 0\nvt 2 0.5\nusemtl a\nf 1/1 3/2 2/-1\nf 1/1 2/2 4/1\nusemtl b\nf 2 3 4\nf 1 4 3";
 const MTL: &str =
@@ -49,6 +57,23 @@ pub fn picture(format: image::ImageFormat) -> Vec<u8> {
         .write_to(&mut file, format)
         .expect("memory takes any picture");
     file.into_inner()
+}
+
+/// Gives the first piece this form and a placement, and the work a reference and a measurement.
+fn placed_with_aids(mut work: Document, form: Form) -> Document {
+    let placement = Placement::at(DVec3::X).scaled(1.5).flipped(0);
+    work.pieces[0].form = Some(form.into());
+    work.pieces[0].clay = work.pieces[0].clay.placed(placement);
+    let pixels = Pixels {
+        size: UVec2::ONE,
+        rgba: vec![9; 4],
+    };
+    work.aids
+        .references
+        .push(Reference::new("a", pixels, 9.0, placement));
+    let ends = [Some(work.pieces[0].id), None].map(|piece| Anchor::new(&work, piece, DVec3::Y));
+    work.aids.measurements.push(Measurement { ends });
+    work
 }
 
 pub fn write_seeds(corpus: &Path) -> Result<()> {
@@ -101,6 +126,8 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         ("forms", "1\n1 2\n0 0 0 1 0 0 2 0 1 0 1 0 1 1 0 2 1 1"),
         ("forms", POV),
         ("toml_files", barro_calibration::PROFILES[1].1),
+        ("toml_files", RIG),
+        ("toml_files", SETTINGS),
     ] {
         seed(target, text.as_bytes())?;
     }
@@ -108,6 +135,9 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         "toml_files",
         include_bytes!("../../tests/fixtures/released/753a1b8/strokes.toml"),
     )?;
+    for script in scripts::all() {
+        seed("toml_files", script.as_bytes())?;
+    }
     for format in [
         image::ImageFormat::Png,
         image::ImageFormat::Jpeg,
@@ -124,12 +154,13 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         )?;
     }
     seed("font", epaint_default_fonts::HACK_REGULAR)?;
-    seed("svg", include_bytes!("../../examples/star.svg"))?;
+    seed("svg", SVG)?;
     let mut gzip = Vec::new();
     flate2::read::GzEncoder::new(&b"0a0a0aaa"[..], Default::default()).read_to_end(&mut gzip)?;
     for (encoding, data) in [
         ("raw", &b"0a0a0aaa"[..]),
         ("gzip", &gzip),
+        ("hex", b"30613061 30616161"),
         ("ascii", b"0 1 0 1 1 1 1 1"),
     ] {
         seed(
@@ -144,9 +175,12 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         "block",
         Clay::primitive(crate::clay::Primitive::Cube, DVec3::splat(2.0), 2),
     ));
-    let mut file = Vec::new();
-    document::write(&mut file, &work, &Setup::default(), &Progress::default())?;
-    seed("document", &opened(&file))?;
+    let placed = form::examples().map(|(_, form)| placed_with_aids(work.clone(), form));
+    for work in placed.iter().chain([&work]) {
+        let mut file = Vec::new();
+        document::write(&mut file, work, &Setup::default(), &Progress::default())?;
+        seed("document", &opened(&file))?;
+    }
 
     let scratch = tempfile::tempdir()?;
     let log = journal::Journal::start_in(scratch.path(), u64::from(u32::MAX))?;
@@ -157,7 +191,7 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
         abandoned.discard();
     }
 
-    // As the first release wrote it: a sweep, a plane, a drag and the stroke's end.
+    // As the first release wrote it: a sweep, a plane, a drag, the stroke's end and a tick.
     let mut file = b"BARRO SITTING 1\n".to_vec();
     write_record(&mut file, b'D', &encode_change(None, &work))?;
     for kind in [0.0, 2.0] {
@@ -167,5 +201,6 @@ pub fn write_seeds(corpus: &Path) -> Result<()> {
     }
     write_record(&mut file, b'G', &[0; 12])?;
     write_record(&mut file, b'E', &[0; 8])?;
+    write_record(&mut file, b'T', &[0; 88])?;
     Ok(seed("recording", &opened(&file))?)
 }

@@ -6,7 +6,7 @@ mod decode;
 mod encode;
 mod record;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 use std::io::{self, Read, Write};
 use std::path::Path;

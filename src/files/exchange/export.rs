@@ -122,3 +122,50 @@ pub fn write_target(
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::files::document::open;
+    use crate::files::document::tests::sample;
+
+    const ANY_VIEW: ViewSetup = ViewSetup {
+        pivot_mm: [0.0; 3],
+        eye_to_world: [0.0, 0.0, 0.0, 1.0],
+        distance_mm: 100.0,
+        orthographic: false,
+    };
+
+    #[test]
+    fn an_export_leaves_hidden_pieces_out() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("shown.barro");
+        let (mut document, _) = sample();
+        export(
+            &path,
+            &document,
+            Finish::default(),
+            false,
+            ANY_VIEW,
+            &Progress::default(),
+        )
+        .unwrap();
+        assert!(open(&path, &Progress::default()).unwrap().0.pieces == document.pieces[..2]);
+        document
+            .pieces
+            .iter_mut()
+            .for_each(|piece| piece.visible = false);
+        for path in [path.with_extension("stl"), path] {
+            let error = export(
+                &path,
+                &document,
+                Finish::default(),
+                false,
+                ANY_VIEW,
+                &Progress::default(),
+            )
+            .unwrap_err();
+            assert!(error.to_string().contains("no clay is visible"));
+        }
+    }
+}

@@ -41,7 +41,7 @@ pub fn parse(text: &str, name: &str) -> Result<Lathe> {
             .into_iter()
             .map(parse_point)
             .collect::<Result<_>>()?,
-        is_curved: root.get("curved").map_or(Ok(false), Value::flag)?,
+        is_curved: root.flag("curved")?,
         turns: number("turns", widened(Lathe::TURNS), 1.0)?,
         growth: number("growth", widened(Lathe::GROWTHS), 1.0)?,
         travel_mm: Vec2::new(

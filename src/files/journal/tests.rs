@@ -4,12 +4,11 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fs, panic};
 
-use super::abandoned::abandoned_in;
 use super::log::{Entry, Log, Reader};
 use super::*;
 use crate::clay::{Clay, Progress};
 use crate::files::document::{encode_change, open, save};
-use crate::testing::{add, carve, random_point};
+use crate::testing::{add, carve, random_point, wait_for};
 
 /// An endless, repeatable run. The piece's name is the number of its step.
 fn sitting() -> impl Iterator<Item = Document> {
@@ -35,40 +34,25 @@ fn recovered(journal: &Abandoned) -> Document {
     journal.recover(&Progress::default()).unwrap().0
 }
 
-#[track_caller]
-fn wait_until(mut is_so: impl FnMut() -> bool) {
-    let start = Instant::now();
-    while !is_so() {
-        assert!(
-            start.elapsed() < Duration::from_secs(60),
-            "it never happened"
-        );
-        thread::sleep(Duration::from_millis(2));
-    }
-}
-
 /// Notes `document` under a path of its own, and waits until that is in the only log in `folder`.
 fn note_and_wait(journal: &Journal, folder: &Path, document: &Document) -> PathBuf {
     let path = folder.join(&document.pieces[0].name);
     journal.note(document, &Setup::default(), Some(&path));
-    let mut found = None;
-    wait_until(|| {
+    wait_for(|| {
         let mut logs = fs::read_dir(folder)
             .into_iter()
             .flatten()
             .flatten()
             .map(|slot| slot.path().join("log"));
-        found = logs.find(|log| {
+        logs.find(|log| {
             let Ok(mut reader) = Reader::open(log) else {
                 return false;
             };
             std::iter::from_fn(|| reader.next_entry().ok()?).any(
                 |entry| matches!(entry, Entry::Work { path: Some(noted), .. } if noted == path),
             )
-        });
-        found.is_some()
-    });
-    found.unwrap()
+        })
+    })
 }
 
 #[test]
@@ -184,7 +168,7 @@ fn compaction_bounds_the_log() {
         .iter()
         .map(|state| note_and_wait(&journal, folder.path(), state))
         .collect();
-    wait_until(|| fs::metadata(&logs[0]).unwrap().len() < bound as u64);
+    wait_for(|| (fs::metadata(&logs[0]).unwrap().len() < bound as u64).then_some(()));
     journal.close().unwrap();
     assert!(recovered(&abandoned_in(folder.path())[0]) == states[239]);
 }
@@ -198,13 +182,13 @@ fn a_failure_is_shown_and_heals_without_another_note() {
     fs::remove_dir_all(&folder).unwrap();
     fs::write(&folder, "in the way").unwrap();
     journal.note(&document, &Setup::default(), None);
-    wait_until(|| {
+    wait_for(|| {
         journal
             .failure()
-            .is_some_and(|failure| failure.contains("state: cannot be written"))
+            .filter(|failure| failure.contains("state: cannot be written"))
     });
     fs::remove_file(&folder).unwrap();
-    wait_until(|| journal.failure().is_none());
+    wait_for(|| journal.failure().is_none().then_some(()));
     journal.close().unwrap();
     assert!(recovered(&abandoned_in(&folder)[0]) == document);
 }

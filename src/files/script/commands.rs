@@ -51,8 +51,9 @@ impl Placing {
             scale: table.number("scale", Placement::SCALES)?.unwrap_or(1.0),
             flip: table
                 .get("flip")
-                .map(|axis| axis.choice(&[("x", 0), ("y", 1), ("z", 2)]))
-                .transpose()?,
+                .map(Value::axis)
+                .transpose()?
+                .map(|axis| axis as usize),
             rotation: DQuat::from_scaled_axis(vector("rotation_deg")?.map(f64::to_radians)),
             move_mm: vector("move_mm")?,
         })
@@ -223,7 +224,7 @@ fn trim(step: Value, _: &ScriptFiles) -> Result<Command> {
     Ok(Command::Operation(Operation::Trim {
         outline,
         origin_mm: points_mm[0],
-        keeps_inside: table.get("invert").map_or(Ok(false), Value::flag)?,
+        keeps_inside: table.flag("invert")?,
         symmetry: table
             .get("symmetry")
             .map(parse_symmetry)

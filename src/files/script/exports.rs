@@ -65,7 +65,7 @@ pub(super) fn parse_exports(value: Option<Value>) -> Result<Vec<Export>> {
             file: file.into(),
             format,
             finish,
-            upright: table.get("upright").map_or(Ok(false), Value::flag)?,
+            upright: table.flag("upright")?,
         });
     }
     if exports.iter().all(|export| export.file != "model.stl") {

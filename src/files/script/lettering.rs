@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::commands::{Command, WIDTHS_MM};
 use super::pose::parse_direction;
-use super::settings::{AXES, ScriptFiles};
+use super::settings::ScriptFiles;
 use super::{DETAILS_MM, parse_point};
 use crate::clay::Progress;
 use crate::document::Operation;
@@ -89,10 +89,7 @@ fn lettering(table: &Table, figure: Figure) -> Result<Command> {
         },
         turn_deg: table.number("roll_deg", -360.0..=360.0)?.unwrap_or(0.0) as f32,
         arc_mm: table.get("arc_mm").map(signed_mm).transpose()?,
-        wrap: table
-            .get("wrap")
-            .map(|axis| axis.choice(&AXES))
-            .transpose()?,
+        wrap: table.get("wrap").map(Value::axis).transpose()?,
         detail_mm: table.number("detail_mm", DETAILS_MM)?.map(|mm| mm as f32),
     })))
 }

@@ -10,8 +10,6 @@ use crate::files::table::{Table, Value};
 use crate::files::tool_files::ToolFiles;
 use crate::tools::{HeldTool, Setting, Stamp, Tip};
 
-pub(super) const AXES: [(&str, Axis); 3] = [("x", Axis::X), ("y", Axis::Y), ("z", Axis::Z)];
-
 /// `usual` with what the stroke says of it.
 pub(super) fn parse_settings(
     stroke: &Table,
@@ -27,7 +25,7 @@ pub(super) fn parse_settings(
         strength: stroke
             .number("strength", 0.0..=1.0)?
             .map_or(usual.strength, |share| share as f32),
-        inverted: stroke.get("invert").map_or(Ok(false), Value::flag)?,
+        inverted: stroke.flag("invert")?,
         colour: stroke
             .get("colour")
             .map_or(Ok(usual.colour), parse_colour)?,
@@ -132,9 +130,7 @@ pub(super) fn parse_symmetry(value: Value) -> Result<Symmetry> {
         radial: table.get("radial").map_or(Ok(0), |copies| {
             copies.whole_number(1..=Symmetry::MOST_COPIES.into())
         })? as u8,
-        radial_axis: table
-            .get("axis")
-            .map_or(Ok(Axis::Y), |axis| axis.choice(&AXES))?,
+        radial_axis: table.get("axis").map_or(Ok(Axis::Y), Value::axis)?,
     })
 }
 
