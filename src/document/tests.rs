@@ -132,6 +132,14 @@ fn a_turned_and_scaled_cylinder_leaves_a_hole_of_its_own_volume_in_a_block_howev
 }
 
 #[test]
+fn a_piece_is_not_combined_with_itself_which_would_use_it_up() {
+    let document = Document::of("block", Clay::cube(10.0, 16));
+    let unite = Operation::Combine(Boolean::Unite, document.active);
+    let refusal = unite.run(&document, &Progress::default()).unwrap_err();
+    assert!(refusal.to_string().contains("itself"), "{refusal}");
+}
+
+#[test]
 fn a_flip_reflects_along_the_models_axis_and_a_turned_piece_has_the_box_of_its_vertices() {
     for seed in 0..12 {
         let placement = random_placement(&mut fastrand::Rng::with_seed(seed), 0.0);

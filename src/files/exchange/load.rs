@@ -171,3 +171,26 @@ fn check_size(size_mm: f64) -> Result<()> {
     );
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec3;
+
+    use super::*;
+    use crate::clay::Clay;
+    use crate::document::{Anchor, Measurement};
+
+    #[test]
+    fn a_measurement_keeps_its_length_when_its_document_is_turned_upright() {
+        let mut document = Document::of("block", Clay::cube(10.0, 16));
+        let ends = [(Some(document.active), DVec3::Y * 5.0), (None, DVec3::Y * 12.0)]
+            .map(|(piece, point_mm)| Anchor::new(&document, piece, point_mm));
+        document.aids.measurements.push(Measurement { ends });
+        let hints = Hints {
+            up: Some(Axis::Z),
+            ..Hints::default()
+        };
+        let document = turned(document, hints);
+        assert!((document.aids.measurements[0].length_mm(&document) - 7.0).abs() < 1e-9);
+    }
+}

@@ -219,3 +219,39 @@ fn a_mirror_image_keeps_the_limit_where_the_clay_is_thinner() {
         "{floors_mm:?}"
     );
 }
+
+#[test]
+fn the_image_of_a_lopsided_tool_keeps_the_limit_under_its_own_tip() {
+    // It is 6 mm thicker up to X = 15, and the tool's tip is on the far side of its middle.
+    let under = Clay::primitive(Primitive::Cube, dvec3(44.0, 8.0, 40.0), 110)
+        .moved(DVec3::new(-7.0, -4.0, 0.0));
+    let clay = (plate().combined(&under, Boolean::Unite, &Progress::default())).unwrap();
+    let corners = [[-1.0, -1.0, 0.0], [-1.0, 1.0, 0.0], [1.0, 1.0, 1.0], [1.0, 1.0, -1.0]];
+    let faces = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
+    let held = HeldTool {
+        shape: Shape::from_mesh(&corners.map(Vec3::from), &faces).unwrap(),
+        symmetry: Symmetry {
+            mirror: [true, false, false],
+            ..Symmetry::default()
+        },
+        ..HeldTool::new(&tools::CARVE, 8.0)
+    };
+    let path = [vec3(-14.0, 12.0, 0.0), vec3(-14.0, 0.0, 0.0)];
+    let strokes = vec![limited(held, 30.0, &path, Hand::FREE).with_orientation(Quat::IDENTITY)];
+    let (outcome, _) = perform(clay, strokes, Settings::default());
+    let clay = &outcome.document.active_piece().clay;
+    let surface = Surface::<SphereTree>::of_piece(clay, 0, DVec3::ZERO);
+    let lowest_mm = |side: f32| {
+        let floor_mm = |step| {
+            let above = vec3(side * (15.5 + 0.1 * step as f32), 9.0, 0.01);
+            let hit = surface.companion().unwrap().cast_ray(above, Vec3::NEG_Y);
+            hit.map_or(f32::NEG_INFINITY, |hit| hit.position_mm.y)
+        };
+        (0..80).map(floor_mm).fold(f32::MAX, f32::min)
+    };
+    let [own_mm, image_mm] = [-1.0, 1.0].map(lowest_mm);
+    assert!(
+        own_mm < -2.0 && (-0.6..1.0).contains(&image_mm),
+        "{own_mm} and {image_mm}"
+    );
+}

@@ -93,3 +93,20 @@ fn an_arm_gives_a_newton_until_its_check_and_then_all_or_nothing() {
         );
     }
 }
+
+#[test]
+fn the_check_keeps_to_the_force_that_the_sculptor_allows() {
+    let cube = Document::of("cube", Clay::cube(40.0, 16));
+    let (mut station, _links) = Station::new(cube, Drivers::default(), Settings::default());
+    station.haptic.force_cap.chosen_n = Some(0.3);
+    let slot = StylusSlot::default();
+    let mut arm = Arm {
+        slot: &slot,
+        motor_signs: Vec3::ONE,
+        position_mm: Vec3::Y * 40.0,
+        strongest_n: Vec::new(),
+    };
+    station.haptic.drive(&mut arm, &slot, || true).unwrap();
+    let during = (arm.strongest_n.iter()).find(|(state, _)| *state == MotorState::Checking);
+    assert!((0.29..=0.301).contains(&during.unwrap().1), "{:?}", arm.strongest_n);
+}

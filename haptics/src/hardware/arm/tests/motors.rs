@@ -11,6 +11,14 @@ fn check(profile: &str, mobility: [f32; 3]) -> (Result<Vec<String>, DeviceError>
         check.tick(device, false)
     })
     .unwrap();
+    // Once it has ended, further ticks give no force and leave its verdict alone.
+    let (verdict, mut ticks) = (format!("{:?}", check.verdict("arm")), 0..1500);
+    arm.drive(&mut Clock::lockstep(), &mut |device| {
+        assert!(!check.tick(device, false));
+        ticks.next().is_some()
+    })
+    .unwrap();
+    assert_eq!(format!("{:?}", check.verdict("arm")), verdict);
     let board = arm_side.board();
     assert_eq!(board.milliamperes, [0; 3]);
     for words in board.messages.iter().filter(|words| words[3] == 0) {
