@@ -70,7 +70,6 @@ pub use masked::MaskedClay;
 pub use neighbourhood::{Direction, Neighbourhood};
 pub use node::{Fill, Node};
 pub use outline::Outline;
-pub use packed::SampleView;
 pub use placement::{PieceSpace, Placement, Snap};
 pub use progress::{Cancelled, Progress};
 pub use pull::{Batch, Flow, LANES, Pull};

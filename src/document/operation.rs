@@ -61,6 +61,12 @@ impl Operation {
     pub fn holds(&self, document: &Document) -> Result<Vec<PieceId>> {
         let active = document.active_piece();
         ensure!(!active.locked, "{} is locked; unlock it first", active.name);
+        // The other piece may have been made the active one while this waited its turn.
+        ensure!(
+            !matches!(self, Self::Combine(_, other) if *other == active.id),
+            "{} cannot be combined with itself; choose another piece",
+            active.name
+        );
         Ok([active.id]
             .into_iter()
             .chain(self.consumed(document))

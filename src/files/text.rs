@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
 use chardetng::EncodingDetector;
@@ -57,6 +57,22 @@ pub fn first_bytes(path: &Path, most: u64) -> Vec<u8> {
             .ok();
     }
     start
+}
+
+/// The path that a file in `folder` means by `name`. One on another machine is refused, because merely looking for it would make
+/// Windows log in there.
+pub fn path_named(folder: &Path, name: &str) -> Result<PathBuf> {
+    let is_remote = match name.as_bytes() {
+        [b'/', b'/', ..] => cfg!(windows),
+        [b'/' | b'\\', b'/' | b'\\' | b'?', ..] => true,
+        _ => false,
+    };
+    ensure!(
+        !is_remote,
+        "it names {}, which may be on another machine; put that file beside it, and name it without a folder",
+        quoted(name)
+    );
+    Ok(folder.join(name))
 }
 
 /// Opens a file that another one names. A device or a pipe there could hang the reader.
@@ -222,6 +238,15 @@ mod tests {
     fn every_line_ending_counts_once() {
         let text = "a\r\nb\rc\r\r\nd\r\re\u{2028}f\n\u{1A}";
         assert_eq!(decode(text.as_bytes()).unwrap(), "a\nb\nc\nd\n\ne\nf\n");
+    }
+
+    #[test]
+    fn a_file_may_name_one_beside_it_but_none_on_another_machine() {
+        let named = |name| path_named(Path::new("scans"), name).ok();
+        assert_eq!(named("a.raw"), Some(Path::new("scans").join("a.raw")));
+        for name in [r"\\host\share\a", r"\/host/share/a", r"\??\UNC\host\a"] {
+            assert_eq!(named(name), None, "{name}");
+        }
     }
 
     #[test]

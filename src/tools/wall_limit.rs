@@ -1,20 +1,21 @@
 //! Keeps the images of a carving tool to its minimum wall. The servo does that for the tool itself, but knows of no symmetry.
 
 use barro_haptics::{ClayField, SphereTree};
-use glam::{Mat3, Quat, Vec3};
+use glam::{DVec3, Mat3, Quat, Vec3};
 
 use super::held::HeldTool;
 use super::stroke::Motion;
-use crate::clay::{Clay, Fill, PieceSpace, Sweep, Symmetry};
+use crate::clay::{Clay, Fill, PieceSpace, Placement, Sweep, Symmetry};
 
 /// An image that the limit holds gets this many tries to slide along it in one motion.
 const MOST_SLIDES: usize = 64;
 
-struct OwnField<'a>(&'a Clay);
+/// The clay, as it stands in this space.
+struct OwnField<'a>(&'a Clay, &'a PieceSpace);
 
 impl ClayField for OwnField<'_> {
     fn sample(&self, points_mm: &[Vec3], samples: &mut [(f32, Vec3)]) {
-        self.0.probe(&PieceSpace::default(), points_mm, samples);
+        self.0.probe(self.1, points_mm, samples);
     }
 }
 
@@ -41,18 +42,21 @@ impl LimitedImages {
         for (image, at_mm) in images.iter().zip(&mut self.0) {
             let (goal_mm, orientation) =
                 (image.point_mm(own.path_mm[1]), image.axes * own.orientation);
-            // The presets are their own mirror images.
-            let turn = Quat::from_mat3(
-                &(orientation
-                    * Mat3::from_diagonal(Vec3::ONE.with_x(orientation.determinant().signum()))),
-            );
+            // The servo's tool can only be turned, so for a reflected one the clay is reflected instead.
+            let space = &Placement {
+                is_flipped: orientation.determinant() < 0.0,
+                ..Placement::at(DVec3::ZERO)
+            }
+            .space_from(DVec3::ZERO);
+            let surface = &surface.placed(space.to_outer);
+            let turn = Quat::from_mat3(&(Mat3::from(space.to_outer.matrix3) * orientation));
             for _ in 0..MOST_SLIDES {
-                let reached_mm = tool.cut_toward(
+                let reached_mm = space.own_point(tool.cut_toward(
                     surface,
-                    &OwnField(clay),
-                    [*at_mm, goal_mm],
+                    &OwnField(clay, space),
+                    [*at_mm, goal_mm].map(|point| space.outer_point(point)),
                     turn.normalize(),
-                );
+                ));
                 let step_mm = reached_mm.distance(*at_mm);
                 clay.sweep(
                     Sweep {

@@ -31,6 +31,7 @@ enum Phase {
 pub struct MotorCheck {
     wiring: Option<u64>,
     safety: Safety,
+    pulse_n: f32,
     phase: Phase,
     /// Where the phase began, and how many new readings ago.
     start_mm: Vec3,
@@ -57,6 +58,7 @@ impl Default for MotorCheck {
         Self {
             wiring: None,
             safety: Safety::new(),
+            pulse_n: PULSE_N,
             phase: Phase::Resting,
             start_mm: Vec3::ZERO,
             ticks: 0,
@@ -69,7 +71,21 @@ impl Default for MotorCheck {
 }
 
 impl MotorCheck {
-    /// One tick. Returns whether to go on. With `is_stopped` it writes no force, and gives up.
+    /// One whose pulses are no stronger than `most_n`. A motor may then fail to move.
+    pub fn limited_to(most_n: f32) -> Self {
+        Self {
+            // What is not a number gives no force.
+            pulse_n: if most_n > 0.0 {
+                most_n.min(PULSE_N)
+            } else {
+                0.0
+            },
+            ..Self::default()
+        }
+    }
+
+    /// One tick. Returns whether to go on. With `is_stopped` it writes no force, and gives up. Once it has ended, it writes no
+    /// force and keeps its verdict.
     pub fn tick(&mut self, device: &mut dyn Device, is_stopped: bool) -> bool {
         let reading = device.read();
         let directions = device.motor_directions();
@@ -85,6 +101,7 @@ impl MotorCheck {
             ForceState::Overspeed | ForceState::BadPosition
         );
         match self.phase {
+            _ if self.has_ended() => {}
             _ if is_stopped => self.failure = Some(Failure::Stopped),
             _ if self.stale_ticks == SILENT_TICKS => self.failure = Some(Failure::Silent),
             _ if reading.status == Status::Stale => {}
@@ -97,13 +114,17 @@ impl MotorCheck {
         }
         let wanted_n = match self.phase {
             Phase::Pulsing { direction } if self.failure.is_none() => {
-                direction * (PULSE_RISE_N_PER_S * TICK_S * self.ticks as f32).min(PULSE_N)
+                direction * (PULSE_RISE_N_PER_S * TICK_S * self.ticks as f32).min(self.pulse_n)
             }
             _ => Vec3::ZERO,
         };
         let force = self.safety.limit(wanted_n, &*device);
         device.write(force);
-        self.failure.is_none() && self.motor() < 3
+        !self.has_ended()
+    }
+
+    fn has_ended(&self) -> bool {
+        self.failure.is_some() || self.has_passed()
     }
 
     /// The [`Device::wiring`] of the arm that was checked.
@@ -201,6 +222,10 @@ impl MotorCheck {
         let cause = match self.failure.unwrap_or(Failure::Stopped) {
             Failure::Reversed => format!(
                 "{name} is reversed: the tip moved against the pulse. Do not sculpt with it; {remedy}, and check again"
+            ),
+            Failure::Motionless if self.pulse_n < PULSE_N => format!(
+                "{name} did not move under {} N either way; allow a force of at least {PULSE_N} N, and check again",
+                self.pulse_n
             ),
             Failure::Motionless => format!(
                 "{name} did not move under {PULSE_N} N either way; check its power and cables, hold the stylus more loosely, and check again"

@@ -153,6 +153,10 @@ fn turned(mut document: Document, hints: Hints) -> Document {
     for reference in &mut document.aids.references {
         reference.placement = place(reference.placement);
     }
+    let ends = (document.aids.measurements.iter_mut()).flat_map(|measured| &mut measured.ends);
+    for end in ends.filter(|end| end.piece.is_none()) {
+        end.point_mm = turn.transform_point3(end.point_mm);
+    }
     document.origin_mm = turn.transform_point3(document.origin_mm);
     document
 }
@@ -183,8 +187,11 @@ mod tests {
     #[test]
     fn a_measurement_keeps_its_length_when_its_document_is_turned_upright() {
         let mut document = Document::of("block", Clay::cube(10.0, 16));
-        let ends = [(Some(document.active), DVec3::Y * 5.0), (None, DVec3::Y * 12.0)]
-            .map(|(piece, point_mm)| Anchor::new(&document, piece, point_mm));
+        let ends = [
+            (Some(document.active), DVec3::Y * 5.0),
+            (None, DVec3::Y * 12.0),
+        ]
+        .map(|(piece, point_mm)| Anchor::new(&document, piece, point_mm));
         document.aids.measurements.push(Measurement { ends });
         let hints = Hints {
             up: Some(Axis::Z),

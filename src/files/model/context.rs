@@ -65,9 +65,9 @@ impl<'a> Context<'a> {
 /// The file that `name` means. Models travel between systems, so its case, its slashes and its folders may be wrong.
 pub fn find(folder: &Path, name: &str) -> Option<PathBuf> {
     let name = name.trim_matches('"').replace('\\', "/");
-    // On Windows, merely looking for a file on another machine would log in there.
-    let stated = folder.join(&name);
-    if !name.starts_with("//") && stated.is_file() {
+    if let Ok(stated) = text::path_named(folder, &name)
+        && stated.is_file()
+    {
         return Some(stated);
     }
     let child = |folder: &Path, name: &str| {

@@ -80,7 +80,7 @@ pub(super) struct ScriptFiles<'a> {
 impl ScriptFiles<'_> {
     fn stamp(&mut self, file: Value) -> Result<Stamp> {
         let stamp = self.loaded.load_stamp(&self.folder.join(file.string()?));
-        stamp.map_err(|cause| file.fault(format!("cannot be embossed: {cause:#}")))
+        stamp.map_err(|cause| file.fault(format!("cannot be used as a picture: {cause:#}")))
     }
 
     /// A preset's name, or a table that names a file.

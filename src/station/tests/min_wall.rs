@@ -226,7 +226,12 @@ fn the_image_of_a_lopsided_tool_keeps_the_limit_under_its_own_tip() {
     let under = Clay::primitive(Primitive::Cube, dvec3(44.0, 8.0, 40.0), 110)
         .moved(DVec3::new(-7.0, -4.0, 0.0));
     let clay = (plate().combined(&under, Boolean::Unite, &Progress::default())).unwrap();
-    let corners = [[-1.0, -1.0, 0.0], [-1.0, 1.0, 0.0], [1.0, 1.0, 1.0], [1.0, 1.0, -1.0]];
+    let corners = [
+        [-1.0, -1.0, 0.0],
+        [-1.0, 1.0, 0.0],
+        [1.0, 1.0, 1.0],
+        [1.0, 1.0, -1.0],
+    ];
     let faces = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
     let held = HeldTool {
         shape: Shape::from_mesh(&corners.map(Vec3::from), &faces).unwrap(),

@@ -108,5 +108,9 @@ fn the_check_keeps_to_the_force_that_the_sculptor_allows() {
     };
     station.haptic.drive(&mut arm, &slot, || true).unwrap();
     let during = (arm.strongest_n.iter()).find(|(state, _)| *state == MotorState::Checking);
-    assert!((0.29..=0.301).contains(&during.unwrap().1), "{:?}", arm.strongest_n);
+    assert!(
+        (0.29..=0.301).contains(&during.unwrap().1),
+        "{:?}",
+        arm.strongest_n
+    );
 }

@@ -16,6 +16,7 @@ use crate::platform::table_bytes;
 use crate::station::live::LiveStation;
 use crate::station::threads::Playback;
 use crate::testing::random_point;
+use crate::tools::{Setting, Stamp, Tip, Twist};
 
 const RADIUS_MM: f32 = 30.0;
 const RESOLUTION: u32 = 64;
@@ -73,13 +74,13 @@ fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
         let command = Task::command(random.usize(..COMMANDS.len()));
         return Stroke::new(command, vec![Vec3::Y * 2.0 * RADIUS_MM], 100.0, Hand::FIRM).unwrap();
     }
-    let on_the_surface = tools::TOOLS
-        .iter()
-        .copied()
-        .filter(|&tool| ![&tools::SLICE, &tools::MOVE].contains(&tool));
+    // These two take the ball away from the strokes, and so come rarely.
+    let is_rare = |tool| [&tools::SLICE, &tools::MOVE].contains(tool);
+    let takes_rare = random.u8(..8) == 0;
+    let usual = (tools::TOOLS.iter()).filter(|tool| takes_rare || !is_rare(*tool));
     let tool = random
         .choice(Vec::from_iter(
-            on_the_surface.chain([&tools::CARVE, &tools::ADD].repeat(2)),
+            usual.copied().chain([&tools::CARVE, &tools::ADD].repeat(2)),
         ))
         .unwrap();
     let mut held = HeldTool::new(tool, 2.5 + 3.5 * random.f32());
@@ -90,6 +91,23 @@ fn random_stroke(random: &mut fastrand::Rng, clay: &Clay) -> Stroke<Task> {
     };
     if random.u8(..6) == 0 {
         held.shape = random.choice(Shape::PRESETS).unwrap().1;
+    }
+    held.stamp = random.choice(Vec::from_iter(Stamp::presets())).unwrap().1;
+    if tool.has(Setting::Tip) && random.u8(..6) == 0 {
+        held.tip = Some(Tip {
+            stamp: held.stamp,
+            is_rolled: random.bool(),
+        });
+    }
+    if tool.has(Setting::MinWall) && random.u8(..4) == 0 {
+        held.min_wall_mm = 1.5;
+    }
+    if *tool == tools::TUG && random.bool() {
+        held.twist = Twist {
+            angle_rad: 2.0 * random.f32() - 1.0,
+            over_mm: 10.0,
+            ..Twist::NONE
+        };
     }
     let start = random_point(random).normalize();
     let end = (start + 0.5 * random_point(random)).normalize();

@@ -84,7 +84,9 @@ impl Haptic {
             } else if slot.take_wish_to_check() {
                 // This ends any stroke, and the force starts from zero afterwards.
                 servo.change_device();
-                check = Some(MotorCheck::default());
+                check = Some(MotorCheck::limited_to(
+                    force_cap.chosen_n.unwrap_or(f32::INFINITY),
+                ));
             } else {
                 servo.tick(device);
                 stops.note_tick(servo.pose().state == ForceState::Stopped);

@@ -8,6 +8,7 @@ use egui_phosphor::regular as icon;
 
 use super::brush::{SWATCHES, capitalised};
 use super::dialogs::Dialog;
+use super::motors;
 use super::palette::usable_tools;
 use super::shortcuts::{Command, SIZE_PER_PRESS, STRENGTH_PER_PRESS};
 use super::theme::{DANGER, FAINT};
@@ -15,7 +16,7 @@ use super::widgets::named;
 use super::{HandView, PanelState, Panels};
 use crate::clay::{BARE, Symmetry};
 use crate::document::MaterialSetup;
-use crate::ui::{MotorState, Request, ViewRequest};
+use crate::ui::{Request, ViewRequest};
 
 /// No text here is smaller. At [`MM_PER_POINT`] its capitals are 8.6 mm high, which is 0.7° from 700 mm away.
 pub(super) const TEXT_POINTS: f32 = 26.0;
@@ -81,7 +82,7 @@ impl Cells<'_> {
         let place = self.take(1);
         let response = named(
             self.ui
-                .interact(place, Id::new(("palette", name)), Sense::CLICK),
+                .interact(place, Id::new(("palette", self.next, name)), Sense::CLICK),
             name,
         );
         let rim = Stroke::new(if response.hovered() { 2.5 } else { 0.0 }, Color32::WHITE);
@@ -267,8 +268,6 @@ impl Panels {
     /// The gravest notice, as far as it fits. A click shows all of it on the full panels.
     fn palette_notice(&mut self, cells: &mut Cells, state: &PanelState) {
         let (status, ordinary) = (state.status, cells.ui.visuals().text_color());
-        let motors = (status.motors != MotorState::Trusted)
-            .then(|| "The force is limited until the motors are checked. Click here.".into());
         let message = self.message.as_ref().map(|message| {
             (
                 message.text.clone(),
@@ -286,7 +285,9 @@ impl Panels {
         let notice = (status.warning.clone().map(|warning| (warning, DANGER)))
             .or(status.lag_notice().map(|text| (text, ordinary)))
             .or(message)
-            .or(job.or(motors).or(curve).map(|text| (text, ordinary)));
+            .or(job.map(|text| (text, ordinary)))
+            .or(motors::notice(status.motors, ordinary))
+            .or(curve.map(|text| (text, ordinary)));
         let has_notice = notice.is_some();
         let (text, colour) = notice.unwrap_or_else(|| (status.marked_name(), FAINT));
         let place = cells

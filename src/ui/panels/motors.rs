@@ -1,6 +1,6 @@
 //! Offers the motor check, and says what to do while it runs.
 
-use egui::Ui;
+use egui::{Color32, Ui};
 use egui_phosphor::regular as icon;
 
 use super::dialogs::Dialog;
@@ -9,19 +9,35 @@ use super::widgets::answers;
 use super::{PanelState, Panels};
 use crate::ui::{MotorState, Request, UNCHECKED_FORCE_N};
 
+/// What the sculptor needs to know of the motors, if anything, and its colour.
+pub(super) fn notice(motors: MotorState, ordinary: Color32) -> Option<(String, Color32)> {
+    Some(match motors {
+        MotorState::Trusted => return None,
+        MotorState::Unchecked => (
+            format!(
+                "This arm gives at most {UNCHECKED_FORCE_N} N until it has passed the motor check."
+            ),
+            ordinary,
+        ),
+        MotorState::Checking => (
+            "Checking the motors. Let the tip lie still on your open hand. Space stops the check."
+                .into(),
+            ordinary,
+        ),
+        MotorState::Failed => (
+            format!(
+                "{} The stylus failed the motor check, so it gets no force.",
+                icon::WARNING
+            ),
+            DANGER,
+        ),
+    })
+}
+
 impl Panels {
     pub(super) fn motor_notice(&mut self, ui: &mut Ui, motors: MotorState) {
-        let (text, colour) = match motors {
-            MotorState::Trusted => return,
-            MotorState::Unchecked => (
-                format!("This arm gives at most {UNCHECKED_FORCE_N} N until it has passed the motor check."),
-                ui.visuals().text_color(),
-            ),
-            MotorState::Checking => (
-                "Checking the motors. Let the tip lie still on your open hand. Space stops the check.".into(),
-                ui.visuals().text_color(),
-            ),
-            MotorState::Failed => (format!("{} The stylus failed the motor check, so it gets no force.", icon::WARNING), DANGER),
+        let Some((text, colour)) = notice(motors, ui.visuals().text_color()) else {
+            return;
         };
         card().show(ui, |ui| {
             ui.colored_label(colour, text);

@@ -72,8 +72,8 @@ impl<'a> Data<'a> {
             None => vec![(path.to_owned(), header.bytes)],
             Some(names) => file_names(names, header)?
                 .into_iter()
-                .map(|name| (path.with_file_name("").join(name), 0))
-                .collect(),
+                .map(|name| Ok((text::path_named(&path.with_file_name(""), &name)?, 0)))
+                .collect::<Result<_>>()?,
         };
         files.reverse();
         let count = files.len() as u64;

@@ -16,6 +16,7 @@ use super::{Choices, Found, chosen_channel};
 use crate::clay::Progress;
 use crate::files::hints::Hints;
 use crate::files::picture::{Contiguous, Grey, Tiff};
+use crate::files::text::path_named;
 use crate::shapes::{Grid, Number};
 use description::{Description, Order};
 
@@ -207,9 +208,8 @@ pub fn read(path: &Path, hints: &Hints, progress: &Progress) -> Result<Found> {
             Some(name) => match other.take().filter(|(open, _)| *open == name) {
                 Some(open) => &mut other.insert(open).1,
                 None => {
-                    &mut other
-                        .insert((name, Tiff::open(&path.with_file_name(name))?))
-                        .1
+                    let path = path_named(&path.with_file_name(""), name)?;
+                    &mut other.insert((name, Tiff::open(&path)?)).1
                 }
             },
         };

@@ -76,7 +76,8 @@ impl<'a> Buffers<'a> {
             ))),
             Some((uri, None)) => {
                 let name = percent_decode_str(uri).decode_utf8_lossy();
-                let path = find(self.folder, &name).unwrap_or_else(|| self.folder.join(&*name));
+                let path = find(self.folder, &name)
+                    .map_or_else(|| text::path_named(self.folder, &name), Ok)?;
                 Ok(text::read_named(&path, MAX_FILE_BYTES)?.into())
             }
         }
