@@ -16,8 +16,9 @@ const DWELL_S: f32 = 0.7;
 /// Dabs are saved up until they amount to this, or are this many radii apart.
 const LEAST_AMOUNT: f32 = 0.06;
 pub const LONGEST_GAP: f32 = 0.12;
-/// What has been saved up is applied early for a picture, unless it is less than this, which rounding would swallow.
-const LEAST_EARLY_AMOUNT: f32 = 0.002;
+/// What has been saved up is applied early for a picture, unless it is less than this, which rounding would swallow. The lightest
+/// touch at the usual strength gives just more in the 4 ms of one edit.
+const LEAST_EARLY_AMOUNT: f32 = 0.0008;
 /// A hand that goes along the surface slower than this is at rest, and gets no early dabs. A script's hand waits for its tool
 /// to stand still, which it never would.
 const RESTING_MM_S: f32 = 2.0;

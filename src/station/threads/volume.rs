@@ -154,8 +154,8 @@ impl Volume {
         let is_busy = !events.is_empty() || !orders.is_empty();
         self.snapshots
             .set_behind((!events.is_empty()).then_some(waited));
+        let start = Instant::now();
         if is_busy {
-            let start = Instant::now();
             // One trip to the worker threads serves every parallel step inside.
             rayon::scope(|_| {
                 let mut waiting = &events[..];
@@ -170,8 +170,9 @@ impl Volume {
                     self.apply(&event, rest.first());
                     for event in done {
                         if let ClayEvent::Edit(edit) = event {
-                            let made = (now - waited).saturating_sub(edit.duration);
-                            self.latency.note_motion(made, self.editor.is_saving_up());
+                            let (looks, is_saved_up) =
+                                ([now - waited, now], self.editor.is_saving_up());
+                            self.latency.note_motion(looks, edit.duration, is_saved_up);
                         }
                     }
                     waiting = rest;
@@ -183,11 +184,12 @@ impl Volume {
                 save_state.note(self.editor.document());
             }
             self.queue_answer(now + self.settings.volume_delay);
-            self.latency
-                .note_geometry(now + start.elapsed() + self.settings.volume_delay);
         }
         self.deliver(now);
-        if !is_busy && self.is_watched && !self.editor.is_in_stroke() {
+        if is_busy {
+            self.latency
+                .note_geometry(now + start.elapsed() + self.settings.volume_delay);
+        } else if self.is_watched && !self.editor.is_in_stroke() {
             self.prepare_for_large_brushes();
         }
         is_busy
