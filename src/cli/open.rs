@@ -64,7 +64,7 @@ pub struct Args {
     /// Write every haptic tick to this CSV file
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
-    /// Record the run, for `barro replay`
+    /// Record the sitting, for `barro replay`
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
 }

@@ -27,6 +27,8 @@ const HURRY: f32 = 3.0;
 /// A picture that is repeated is pressed in at every so many radii, with this many times the strength as its amount.
 const REPEAT_GAP: f32 = 1.6;
 const REPEAT_AMOUNT: f32 = 1.5;
+/// A tool's way counts for no more than this many times the hand's. A swelling pushes the tool about, and would else feed on that.
+const MOST_TRAVEL: f32 = 2.0;
 /// A way of fewer radii than this says little of where the brush is going.
 const LEAST_TRAVEL: f32 = 0.02;
 
@@ -212,10 +214,12 @@ impl Dabs {
     }
 
     /// The dab that is due after a short motion, if one is. The dabs follow `lead_mm`, which is the tool's way or the hand's.
+    /// The hand has gone `hand_way_mm` meanwhile.
     fn next_dab(
         &mut self,
         motion: &Motion,
         lead_mm: [Vec3; 2],
+        hand_way_mm: f32,
         is_moving: bool,
         surface: PieceSurface,
     ) -> Option<Dab> {
@@ -230,7 +234,7 @@ impl Dabs {
             (way_mm - inward * way_mm.dot(inward)).length() / held.radius_mm
         };
         let pressure = (0.3 + 0.7 * motion.pressure_n / USUAL_PRESSURE_N).min(2.0);
-        let travel = radii_from(from_mm);
+        let travel = radii_from(from_mm).min(MOST_TRAVEL * hand_way_mm / held.radius_mm);
         self.saved_up +=
             held.strength * pressure * (motion.duration.as_secs_f32() / DWELL_S + travel);
         let thrift = if motion.sequel == Sequel::MoreMotions {
@@ -374,8 +378,11 @@ impl ToolWork for Dabs {
         let along_mm = (hand_mm[1] - hand_mm[0])
             .reject_from_normalized(self.last_normal.normalize_or(Vec3::Y));
         let is_moving = along_mm.length() > RESTING_MM_S * motion.duration.as_secs_f32();
-        for (part, lead_mm) in short_parts(motion, lead_mm) {
-            if let Some(dab) = self.next_dab(&part, lead_mm, is_moving, target.surface) {
+        let parts = short_parts(motion, lead_mm);
+        let hand_way_mm = hand_mm[0].distance(hand_mm[1]) / parts.len() as f32;
+        for (part, lead_mm) in parts {
+            if let Some(dab) = self.next_dab(&part, lead_mm, hand_way_mm, is_moving, target.surface)
+            {
                 self.dab(target.clay, &dab);
             }
         }
@@ -383,7 +390,10 @@ impl ToolWork for Dabs {
 }
 
 /// A motion and the way that its dabs follow, in parts that are too short to leave a gap between those.
-fn short_parts(motion: &Motion, lead_mm: [Vec3; 2]) -> impl Iterator<Item = (Motion, [Vec3; 2])> {
+fn short_parts(
+    motion: &Motion,
+    lead_mm: [Vec3; 2],
+) -> impl ExactSizeIterator<Item = (Motion, [Vec3; 2])> {
     let gaps = lead_mm[0].distance(lead_mm[1]) / (LONGEST_GAP * motion.held.radius_mm);
     let count = if gaps > 1.0 {
         (2.0 * gaps).ceil() as u32

@@ -70,6 +70,32 @@ fn a_scripted_groove_has_its_depth_at_any_speed_in_any_material() {
 }
 
 #[test]
+fn a_swelling_that_buries_the_hand_grows_only_by_what_the_hand_does() {
+    let (ball, radius_mm) = (Clay::sphere(60.0, 60), 12.0);
+    for height_mm in [36.0, 40.8] {
+        let held = HeldTool {
+            strength: 1.0,
+            ..HeldTool::new(&tools::INFLATE, radius_mm)
+        };
+        let path = [(-18.0, -5.0), (0.0, 0.0), (12.0, 3.0)]
+            .map(|(x, y)| vec3(x, y, f32::sqrt(height_mm * height_mm - x * x - y * y)));
+        let tool = held.for_servo(held.default_detail_mm(&ball), 1.0).unwrap();
+        let strokes = vec![Stroke::new(tool, path.to_vec(), 40.0, Hand::FREE).unwrap()];
+        let (outcome, _) = perform(ball.clone(), strokes, Settings::default());
+        let gained_mm3 = outcome.surfaces.volume_mm3() - Surface::new(&ball).volume_mm3();
+        // The hand waits 2 s at most. Pressure doubles the amount at most, and the tool's way counts at most twice.
+        let way_mm = path[0].distance(path[1]) + path[1].distance(path[2]);
+        let amount = 2.0 * ((way_mm / 40.0 + 2.0) / 0.7 + 2.0 * way_mm / radius_mm);
+        // As if each dab raised all of its disc by a quarter of its radius, and not only its middle.
+        let most_mm3 = amount * 0.25 * std::f32::consts::PI * radius_mm.powi(3);
+        assert!(
+            (50.0..f64::from(most_mm3)).contains(&gained_mm3),
+            "{gained_mm3} of {most_mm3} mm³ at {height_mm} mm"
+        );
+    }
+}
+
+#[test]
 fn a_quick_brush_leaves_an_unbroken_ridge() {
     for speed_mm_s in [300.0, 2000.0] {
         let path = [vec3(-20.0, TOP + 1.0, 0.0), vec3(20.0, TOP + 1.0, 0.0)];
