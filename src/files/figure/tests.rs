@@ -120,3 +120,24 @@ fn what_a_drawing_lacks_is_said() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_letter_that_has_lost_its_contours_is_refused_and_so_is_one_made_from_it() {
+    use skrifa::raw::TableProvider;
+    use skrifa::{FontRef, MetadataProvider, Tag};
+
+    let mut bytes = epaint_default_fonts::UBUNTU_LIGHT.to_vec();
+    let font = FontRef::new(epaint_default_fonts::UBUNTU_LIGHT).unwrap();
+    let glyph = font.charmap().map('e').unwrap().to_u32() as usize;
+    let mut tables = font.table_directory().table_records().iter();
+    let glyphs = tables
+        .find(|table| table.tag() == Tag::new(b"glyf"))
+        .unwrap();
+    let start = (glyphs.offset() + font.loca(None).unwrap().get_raw(glyph).unwrap()) as usize;
+    // Its count of contours, its box, and the length of its instructions.
+    bytes[start..start + 12].fill(0);
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(file.path(), bytes).unwrap();
+    let font = Font::read(file.path()).unwrap();
+    assert!(font.set("A").is_ok() && font.set("Ae").is_err() && font.set("Aé").is_err());
+}

@@ -1,5 +1,6 @@
 //! Typed text, set in a TrueType or OpenType font.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -10,6 +11,8 @@ use i_overlay::core::fill_rule::FillRule;
 use kurbo::{Affine, BezPath};
 use skrifa::instance::{LocationRef, Size};
 use skrifa::outline::OutlinePen;
+use skrifa::raw::TableProvider;
+use skrifa::raw::tables::glyf::Glyph;
 use skrifa::{FontRef, GlyphId, MetadataProvider};
 use unicode_bidi::BidiInfo;
 
@@ -165,7 +168,33 @@ fn capital_height(font: &FontRef) -> f64 {
         .unwrap_or(1.0)
 }
 
+/// Whether the glyph, or a part of it, has no points and yet has data for them. skrifa panics when it draws such a one.
+fn has_stray_data(font: &FontRef, glyph: GlyphId) -> bool {
+    let (Ok(places), Ok(glyphs)) = (font.loca(None), font.glyf()) else {
+        return false;
+    };
+    let (mut pending, mut seen) = (vec![glyph], BTreeSet::new());
+    while let Some(glyph) = pending.pop() {
+        match places.get_glyf(glyph, &glyphs) {
+            _ if !seen.insert(glyph) => {}
+            Ok(Some(Glyph::Simple(own)))
+                if own.num_points() == 0 && !own.glyph_data().is_empty() =>
+            {
+                return true;
+            }
+            Ok(Some(Glyph::Composite(whole))) => {
+                pending.extend(whole.components().map(|part| GlyphId::from(part.glyph)));
+            }
+            _ => {}
+        }
+    }
+    false
+}
+
 fn outline(font: &FontRef, glyph: GlyphId) -> Option<BezPath> {
+    if has_stray_data(font, glyph) {
+        return None;
+    }
     let mut pen = Pen(BezPath::new());
     font.outline_glyphs()
         .get(glyph)?
