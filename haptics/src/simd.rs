@@ -131,11 +131,8 @@ impl f32x8 {
     /// For a mask: bit `i` is lane `i`.
     #[inline(always)]
     pub fn to_bitmask(self) -> u32 {
-        let mut bits = 0_u8;
-        for lane in 0..8 {
-            bits |= u8::from((self.0[lane].to_bits() as i32) < 0) << lane;
-        }
-        bits.into()
+        // Written as a loop, this makes the compiler split the arithmetic before it into twos and fours.
+        wide::f32x8::from(self.0).to_bitmask()
     }
 
     #[inline(always)]

@@ -302,24 +302,29 @@ fn moved_leaf(
 /// A row's new distances.
 #[inline(always)]
 fn moved(stencil: &Stencil, weight: f32x8, outward: f32x8, least_mending: f32) -> f32x8 {
-    let (old, steepness) = (stencil.distance.abs(), stencil.steepness());
-    let approach = outward * stencil.side;
-    // Mending fades in at the footprint's edge, or the shading would show where it begins.
-    let presence = clamp(weight * 16.0, 0.0, 1.0);
+    let (old, approach) = (stencil.distance.abs(), outward * stencil.side);
+    let is_in_band = old.simd_lt(splat(BAND));
+    let (mut at_surface, mut away) = (old, old);
+    // A row that runs along the surface needs only one of these two.
+    if (is_in_band | stencil.at_surface).any() {
+        let steepness = stencil.steepness();
+        // Mending fades in at the footprint's edge, or the shading would show where it begins.
+        let presence = clamp(weight * 16.0, 0.0, 1.0);
 
-    // Scaling both ends of an edge alike keeps the point where the surface crosses it.
-    let rate = clamp(outward.abs() * 2.0, least_mending, MENDING) * presence;
-    let at_surface = old * (1.0 + rate * (1.0 / steepness.fast_max(splat(0.5)) - 1.0)) - approach;
+        // Scaling both ends of an edge alike keeps the point where the surface crosses it.
+        let rate = clamp(outward.abs() * 2.0, least_mending, MENDING) * presence;
+        at_surface = old * (1.0 + rate * (1.0 / steepness.fast_max(splat(0.5)) - 1.0)) - approach;
 
-    let mended =
-        (old + presence * MENDING * (1.0 - steepness)).fast_max(old.fast_min(stencil.nearest()));
-    let in_band = mended - approach;
-    let implied = stencil.implied();
-    let arriving = implied.simd_lt(splat(BAND)).select(implied - approach, old);
-    let away = old
-        .simd_lt(splat(BAND))
-        .select(in_band, arriving)
-        .fast_max(splat(CLEARANCE));
+        let mended = (old + presence * MENDING * (1.0 - steepness))
+            .fast_max(old.fast_min(stencil.nearest()));
+        away = mended - approach;
+    }
+    if !is_in_band.all() {
+        let implied = stencil.implied();
+        let arriving = implied.simd_lt(splat(BAND)).select(implied - approach, old);
+        away = is_in_band.select(away, arriving);
+    }
+    let away = away.fast_max(splat(CLEARANCE));
 
     let new = stencil.at_surface.select(at_surface, away) * stencil.side;
     weight.simd_gt(f32x8::ZERO).select(new, stencil.distance)

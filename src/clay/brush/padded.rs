@@ -3,8 +3,7 @@
 use barro_haptics::simd::{f32x8, vectorised};
 use glam::{IVec3, Vec3};
 
-use super::lanes::{ROWS, load};
-use super::stencil::Stencil;
+use super::lanes::{load, rows_in, splat};
 use crate::clay::beside::{continued, distance_in};
 use crate::clay::brick::dequantise;
 use crate::clay::sampler::trilinear;
@@ -70,12 +69,24 @@ impl<'a> Padded<'a> {
                     self.resample(direction);
                 }
                 let mut near_rows = 0;
-                for row in 0..ROWS {
-                    near_rows |= u64::from(Stencil::of_row(self, row).is_near()) << row;
+                // Over a range, the compiler would take a sample from each of sixteen rows at once, which is far slower.
+                for row in rows_in(std::hint::black_box(u64::MAX)) {
+                    near_rows |= u64::from(self.is_near(row)) << row;
                 }
                 self.near_rows = near_rows;
             },
         );
+    }
+
+    /// False if the row and its neighbours are all beyond the band, on one side.
+    #[inline(always)]
+    fn is_near(&self, row: usize) -> bool {
+        let place = place(Brick::coordinates(row * SIDE));
+        let mut sum = self.row(place);
+        for stride in STRIDES {
+            sum += self.row(place - stride) + self.row(place + stride);
+        }
+        sum.abs().simd_lt(splat(7.0 * BAND)).any()
     }
 
     /// Those of another level are left to [`Self::resample`].

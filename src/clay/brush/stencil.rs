@@ -46,14 +46,6 @@ impl<'a> Stencil<'a> {
         }
     }
 
-    /// False if the row and its neighbours are all beyond the band.
-    #[inline(always)]
-    pub fn is_near(&self) -> bool {
-        (self.nearest().fast_min(self.distance.abs()))
-            .simd_lt(splat(BAND))
-            .any()
-    }
-
     /// The distances `stride` places before and after.
     #[inline(always)]
     pub(super) fn beside(&self, stride: usize) -> (f32x8, f32x8) {
