@@ -32,11 +32,11 @@ impl Clay {
                 .into_par_iter()
                 .filter_map(|region| Some((region, self.merged(region, tolerance_mm)?)))
                 .collect();
-            for (region, leaf) in merged {
-                self.replace(region, leaf);
+            for &(region, _) in &merged {
                 self.coarser_around(region)
                     .for_each(|coarser| candidates.insert(coarser));
             }
+            self.replace_all(merged);
         }
     }
 

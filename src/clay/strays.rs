@@ -13,13 +13,11 @@ impl Clay {
     pub(super) fn drop_strays(&mut self, changes: &[Bounds]) {
         let around = Neighbourhood::of_root(self.root());
         let strays = find(self.root_region(), &around, changes);
-        for (region, fill) in strays {
-            self.replace(region, Node::Uniform(fill));
-        }
+        self.replace_all(strays);
     }
 }
 
-fn find(region: Region, around: &Neighbourhood, changes: &[Bounds]) -> Vec<(Region, Fill)> {
+fn find(region: Region, around: &Neighbourhood, changes: &[Bounds]) -> Vec<(Region, Node)> {
     /// With this many changed boxes in a branch, its children are worth sharing among the cores.
     const PARALLEL_CHANGES: usize = 500;
     let Some(children) = around.centre().children() else {
@@ -29,8 +27,8 @@ fn find(region: Region, around: &Neighbourhood, changes: &[Bounds]) -> Vec<(Regi
         };
         return match () {
             _ if around.centre().is_masked() => Vec::new(),
-            _ if lacks(Fill::Clay) => vec![(region, Fill::Air)],
-            _ if lacks(Fill::Air) => vec![(region, Fill::Clay)],
+            _ if lacks(Fill::Clay) => vec![(region, Node::AIR)],
+            _ if lacks(Fill::Air) => vec![(region, Node::Uniform(Fill::Clay))],
             _ => Vec::new(),
         };
     };

@@ -9,12 +9,13 @@ use super::evening::even_out;
 use super::origins::{self, Origins};
 use super::ways::Ways;
 use super::{StandIn, Wear};
+use crate::clay::brick::{NEAR, dequantise};
 use crate::clay::brush::Window;
 use crate::clay::brush::lanes::{Rows, mix, splat, store_distances, store_paint};
 use crate::clay::grid::Grid;
 use crate::clay::{
     BAND, BARE, Bounds, Brick, Clay, Fill, MASK, Node, Octant, Paint, Region, SAMPLES, SIDE,
-    Sampler, Samples, UNIT,
+    Sampler, Samples,
 };
 
 /// With less than this share of its height left, detail is not worth its samples.
@@ -173,10 +174,8 @@ impl<'a> Carry<'a> {
                     least = least.fast_min(mix(*distances * per_sample, splat(nearest), *kept));
                     most = most.fast_max(mix(*distances * per_sample, splat(furthest), *kept));
                 }
-                match (
-                    least.simd_ge(splat(2.0)).all(),
-                    most.simd_le(splat(-2.0)).all(),
-                ) {
+                let near = splat(dequantise(NEAR));
+                match (least.simd_ge(near).all(), most.simd_le(-near).all()) {
                     _ if own.is_masked() => {}
                     (true, _) => return Some(Fill::Air),
                     (_, true) => return Some(Fill::Clay),
@@ -232,7 +231,8 @@ impl<'a> Carry<'a> {
         }
     }
 
-    /// What all of `region` is, if it is plain that no surface comes near it.
+    /// What all of `region` is, if it is plain that no surface comes near it. That spares a quarter of the leaves the
+    /// copying of their window.
     fn uniform_fill(&self, region: Region, sources: &Sources) -> Option<Fill> {
         let Node::Uniform(fill) = *sources.first()?.1 else {
             return None;
@@ -249,7 +249,7 @@ impl<'a> Carry<'a> {
             low.min(high) / region.sample_size(),
             self.ways.kept.range(region)[0],
         );
-        (least.min(BAND) * (1.0 - kept) + BAND * kept >= BAND - 1.0).then_some(fill)
+        (least.min(BAND) * (1.0 - kept) + BAND * kept >= dequantise(NEAR)).then_some(fill)
     }
 
     fn mix_in_coarse_colour(
@@ -262,7 +262,7 @@ impl<'a> Carry<'a> {
         let mut sampler = Sampler::new(self.worked);
         for (index, paint) in paint.iter_mut().enumerate() {
             let share = 1.0 - kept[index / SIDE].as_array()[index % SIDE];
-            if share > 0.004 && samples[index].abs() < 2 * UNIT {
+            if share > 0.004 && samples[index].abs() < NEAR {
                 let coarse = sampler
                     .at(region.sample_centre(Brick::coordinates(index)))
                     .paint();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::origins::{Origin, Origins};
 use crate::clay::brush::lanes::{ROWS, Rows, Vectors, clamp, splat};
 use crate::clay::grid::Grid;
-use crate::clay::{Brick, Direction, Region, SIDE};
+use crate::clay::{Brick, Direction, Region};
 
 /// In samples. Between two ways that differ by more, a straight line leads to places that neither meant, and would fetch clay
 /// from there into the air.
@@ -72,7 +72,7 @@ impl Ways {
 fn completed(region: Region, origins: &FxHashMap<Region, Origins>) -> Grid<Vec4> {
     let around = Vec::from_iter(Direction::all().map(|to| origins.get(&region.shifted(to.step()))));
     let origin = |at: IVec3| {
-        let leaf = Direction::from_step(at.div_euclid(IVec3::splat(SIDE as i32)));
+        let leaf = Direction::from_step(at >> 3_i32);
         around[leaf.index()].map(|origins| &origins[Brick::index(at)])
     };
     let with_kept = |origin: &Origin| Some(origin.way?.extend(origin.kept));
