@@ -121,8 +121,8 @@ fn what_a_drawing_lacks_is_said() {
     }
 }
 
-#[test]
-fn a_letter_that_has_lost_its_contours_is_refused_and_so_is_one_made_from_it() {
+/// With zeros for the first bytes of its "e", up to `most`.
+fn font_with_zeros(most: usize) -> Font {
     use skrifa::raw::TableProvider;
     use skrifa::{FontRef, MetadataProvider, Tag};
 
@@ -133,11 +133,25 @@ fn a_letter_that_has_lost_its_contours_is_refused_and_so_is_one_made_from_it() {
     let glyphs = tables
         .find(|table| table.tag() == Tag::new(b"glyf"))
         .unwrap();
-    let start = (glyphs.offset() + font.loca(None).unwrap().get_raw(glyph).unwrap()) as usize;
-    // Its count of contours, its box, and the length of its instructions.
-    bytes[start..start + 12].fill(0);
+    let [start, end] = [glyph, glyph + 1]
+        .map(|at| (glyphs.offset() + font.loca(None).unwrap().get_raw(at).unwrap()) as usize);
+    bytes[start..][..most.min(end - start)].fill(0);
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(file.path(), bytes).unwrap();
-    let font = Font::read(file.path()).unwrap();
+    Font::read(file.path()).unwrap()
+}
+
+#[test]
+fn a_letter_that_has_lost_its_contours_is_refused_and_so_is_one_made_from_it() {
+    // Its count of contours, its box, and the length of its instructions.
+    let font = font_with_zeros(12);
     assert!(font.set("A").is_ok() && font.set("Ae").is_err() && font.set("Aé").is_err());
+}
+
+#[test]
+fn a_blank_that_is_padded_with_zeros_leaves_a_gap() {
+    let font = font_with_zeros(usize::MAX);
+    let [close, apart] = ["II", "IeI"].map(|text| font.set(text).unwrap());
+    assert_eq!(apart.contours.len(), 2);
+    assert!(apart.bounds()[1].x > close.bounds()[1].x + 0.25);
 }

@@ -191,9 +191,15 @@ fn has_stray_data(font: &FontRef, glyph: GlyphId) -> bool {
     false
 }
 
+/// Whether the glyph's data is only the zeros that a font may put after it.
+fn is_padded_blank(font: &FontRef, glyph: GlyphId) -> bool {
+    let read = || font.loca(None)?.get_glyf(glyph, &font.glyf()?);
+    matches!(read(), Ok(Some(Glyph::Simple(own))) if own.glyph_data().iter().all(|&byte| byte == 0))
+}
+
 fn outline(font: &FontRef, glyph: GlyphId) -> Option<BezPath> {
     if has_stray_data(font, glyph) {
-        return None;
+        return is_padded_blank(font, glyph).then(BezPath::new);
     }
     let mut pen = Pen(BezPath::new());
     font.outline_glyphs()
