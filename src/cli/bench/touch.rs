@@ -111,26 +111,31 @@ const CUTS: [(&str, &str, f64, f64); 12] = [
 ];
 
 pub fn cutting() -> Result<Figures> {
-    cut(&CUTS[..3])
+    cut(&CUTS[..3], 0.0)
 }
 
 pub fn cutting_with_every_tool() -> Result<Figures> {
-    cut(&CUTS)
+    let with_wall = [
+        ("cut_min_wall_tick_p99_us", "ball", 5.0, 0.0),
+        ("cut_min_wall_cylinder_tick_p99_us", "cylinder", 5.0, 0.0),
+    ];
+    Ok([cut(&CUTS, 0.0)?, cut(&with_wall, 1.5)?].concat())
 }
 
-fn cut(cuts: &[(&'static str, &str, f64, f64)]) -> Result<Figures> {
+/// A `min_wall_mm` of 0 sets no limit.
+fn cut(cuts: &[(&'static str, &str, f64, f64)], min_wall_mm: f64) -> Result<Figures> {
     let document = ball(256);
     let cut = |&(key, shape, radius_mm, samples): &(_, &str, f64, f64)| {
-        let detail = if samples > 0.0 {
-            format!("detail_mm = {}", radius_mm / samples)
-        } else {
-            String::new()
-        };
-        let keys = &format!(
-            "tool = 'carve'\nshape = '{shape}'\ndirection = [0, -1, 0]\nroll_deg = 90\n{detail}"
-        );
+        let mut keys =
+            format!("tool = 'carve'\nshape = '{shape}'\ndirection = [0, -1, 0]\nroll_deg = 90");
+        if samples > 0.0 {
+            keys += &format!("\ndetail_mm = {}", radius_mm / samples);
+        }
+        if min_wall_mm > 0.0 {
+            keys += &format!("\nmin_wall_mm = {min_wall_mm}");
+        }
         let stroke = Pass {
-            keys,
+            keys: &keys,
             radius_mm,
             depth_mm: 2.0 + 0.4 * radius_mm,
             speed_mm_s: 30.0,
