@@ -7,7 +7,7 @@ use super::brick::{Brick, SIDE, sign_bits};
 use super::node::Node;
 use super::packed::SampleView;
 use super::region::{Bounds, Octant, Region};
-use super::tree::Clay;
+use super::tree::{Clay, map_octants};
 
 impl Clay {
     /// Boxes, in lattice units, around every sample whose value, gradient, tangent or paint differs in `before`,
@@ -25,9 +25,19 @@ fn compare(region: Region, node: &Node, before: &Node, changes: &mut Vec<Bounds>
         return;
     }
     if let (Some(children), Some(before)) = (node.children(), before.children()) {
-        for octant in Octant::ALL {
+        let in_child = |octant: Octant, changes: &mut Vec<Bounds>| {
             let at = octant.index();
             compare(region.child(octant), &children[at], &before[at], changes);
+        };
+        if is_much_work(children, before) {
+            let parts = map_octants(true, |octant| {
+                let mut changes = Vec::new();
+                in_child(octant, &mut changes);
+                changes
+            });
+            changes.extend(parts.into_iter().flatten());
+        } else {
+            Octant::ALL.into_iter().for_each(|at| in_child(at, changes));
         }
         return;
     }
@@ -57,6 +67,12 @@ fn compare(region: Region, node: &Node, before: &Node, changes: &mut Vec<Bounds>
         Bounds::new(region.sample_centre(first), region.sample_centre(last))
             .grown(1.5 * region.sample_size())
     }));
+}
+
+/// Whether several of a branch's children are branches that have changed, so that it pays to share them among the cores.
+fn is_much_work(children: &[Node; 8], before: &[Node; 8]) -> bool {
+    let differs = |(node, before): &(&Node, &Node)| node.is_branch() && !node.is(before);
+    children.iter().zip(before).filter(differs).count() >= 3
 }
 
 /// The first and last sample along each axis at which the two differ.

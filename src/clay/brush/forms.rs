@@ -35,8 +35,7 @@ impl FormCurvature {
             #[inline(always)]
             || bends_and_slopes(&grid),
         );
-        bends.blur();
-        slopes.blur();
+        rayon::join(|| bends.blur(), || slopes.blur());
         for ((value, bend), slope) in grid.values.iter_mut().zip(bends.values).zip(slopes.values) {
             *value = bend / ((slope + 1e-3) * size);
         }
