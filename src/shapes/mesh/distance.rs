@@ -168,8 +168,7 @@ impl Nearest {
                         }
                     }
                     if rows != 0 {
-                        let numbers = cluster.numbers();
-                        offer_eight(&mut nearest, numbers, &numbers.map(&corners), rows, &wanted);
+                        offer_eight(&mut nearest, cluster.numbers(), &corners, rows, &wanted);
                     }
                 }
             },
@@ -218,26 +217,18 @@ fn rows_near([low, high]: [Vec3; 2], reach: f32) -> [Range<usize>; 2] {
 fn offer_eight(
     nearest: &mut Nearest,
     numbers: &[u32; 8],
-    corners: &[[Vec3; 3]; 8],
+    corners: &impl Fn(u32) -> [Vec3; 3],
     rows: u64,
     wanted: &[u8; SIDE * SIDE],
 ) {
-    let mut by_lane = [[0.0; 8]; 9];
-    for (lane, corners) in corners.iter().enumerate() {
-        for (part, &value) in bytemuck::cast_slice::<_, f32>(corners).iter().enumerate() {
-            by_lane[part][lane] = value;
-        }
-    }
+    // The first triangle stands in all lanes that have none of their own.
+    let first: [f32; PARTS] = bytemuck::cast(Triangle::new(corners(numbers[0])));
     let mut parts = [[0.0; 8]; PARTS];
-    for lane in 0..8 {
-        let corner = |at: usize| {
-            Vec3::new(
-                by_lane[at][lane],
-                by_lane[at + 1][lane],
-                by_lane[at + 2][lane],
-            )
-        };
-        let own: [f32; PARTS] = bytemuck::cast(Triangle::new([corner(0), corner(3), corner(6)]));
+    for (part, first) in parts.iter_mut().zip(first) {
+        *part = [first; 8];
+    }
+    for lane in (1..8).take_while(|&lane| numbers[lane] != numbers[0]) {
+        let own: [f32; PARTS] = bytemuck::cast(Triangle::new(corners(numbers[lane])));
         for (part, own) in parts.iter_mut().zip(own) {
             part[lane] = own;
         }
