@@ -2,14 +2,16 @@
 
 use glam::{Mat3, Vec3};
 
-use crate::collision::lanes::Vec3x8;
-use crate::collision::{Leaf, Pieces, Query, Space, SphereTree, Spheres};
+use crate::collision::lanes::{FAR, Vec3x8};
+use crate::collision::{Leaf, Pieces, Query, Space, SphereTree, Spheres, Triangles};
 use crate::field::ClayField;
 use crate::simd::f32x8;
 use crate::tool::{Body, Sample, Shape, ToolPose};
 
 /// The cosine, of 50 degrees, within which a face has its back to the tool's. Faces that meet more bluntly make an edge.
 const BACK_TO_BACK: f32 = 0.64;
+/// That is judged by the shaded normal. A triangle's own may be 22 degrees further off, which is this cosine.
+const FACET_TO_BACK: f32 = 0.3;
 /// As a share of the wall. A tool that has come too near is put back this much further, so that it then slides freely.
 const SPARE: f32 = 0.01;
 /// As a share of the wall. A tool that is nearer than this has come round a face's rim, and would leave a thin lip if it slid on.
@@ -158,6 +160,34 @@ impl Thinning<'_> {
             outward: sample.outward.turned(&self.turn),
         }
     }
+
+    /// The points of `triangles` that are nearest to the tool, unless it is plain that none has its back to it. `facing` has their
+    /// normals, and `least` what a unit direction away from the tool must give with those.
+    #[inline(always)]
+    fn nearest_backs(&self, triangles: &Triangles, facing: Vec3x8, least: f32x8) -> Option<Vec3x8> {
+        let (body, centre) = (self.limit.body, Vec3x8::splat(self.centres[1]));
+        if body.shape == Shape::BALL {
+            // No point that counts is nearer to the centre than the radius.
+            let is_back = facing
+                .dot(triangles.a - centre)
+                .simd_gt(least * body.radius_mm);
+            return match is_back.any() {
+                true => Some(centre + triangles.offset_from(centre)),
+                false => None,
+            };
+        }
+        // From a corner to the nearest point of the tool, and from there to the nearest point of the triangle.
+        let mut points = triangles.a;
+        for share in [0.0, 0.5, 0.5] {
+            let seen = self.seen_from_tool(points);
+            if !facing.dot(seen.outward).simd_gt(least * share).any() {
+                return None;
+            }
+            let on_tool = points - seen.outward * seen.distance;
+            points = on_tool + triangles.offset_from(on_tool);
+        }
+        Some(points)
+    }
 }
 
 impl Query for Thinning<'_> {
@@ -167,7 +197,13 @@ impl Query for Thinning<'_> {
     fn bound(&self, spheres: &Spheres) -> f32x8 {
         let rough = spheres.distance(Vec3x8::splat(self.centres[1])) - self.limit.body.reach_mm();
         match self.limit.body.shape == Shape::BALL {
-            true => rough,
+            // A ball comes no nearer to what lies behind its centre.
+            true => {
+                let heading = (self.centres[1] - self.centres[0]).normalize_or_zero();
+                let ahead =
+                    (spheres.centre - Vec3x8::splat(self.centres[1])).dot(Vec3x8::splat(heading));
+                ahead.simd_gt(-spheres.radius).select(rough, FAR)
+            }
             false => rough.simd_lt(f32x8::splat(self.limit())).select(
                 self.seen_from_tool(spheres.centre).distance - spheres.radius,
                 rough,
@@ -183,21 +219,14 @@ impl Query for Thinning<'_> {
     fn visit_triangles(&mut self, space: Space, leaf: &Leaf, packet: usize) {
         let (triangles, wall_mm) = (space.triangles(leaf, packet), self.limit());
         let facing = (triangles.b - triangles.a).cross(triangles.c - triangles.a);
-        let is_back = |seen: &Sample| facing.dot(seen.outward).simd_gt(f32x8::ZERO);
-        let mut seen = self.seen_from_tool(triangles.a);
-        if !is_back(&seen).any() {
+        let least = facing.length() * FACET_TO_BACK;
+        let Some(points) = self.nearest_backs(&triangles, facing, least) else {
             return;
-        }
-        // From a corner to the nearest point of the tool, and from there to the nearest point of the triangle.
-        let mut points = triangles.a;
-        for _ in 0..3 {
-            let on_tool = points - seen.outward * seen.distance;
-            points = on_tool + triangles.offset_from(on_tool);
-            seen = self.seen_from_tool(points);
-        }
+        };
+        let seen = self.seen_from_tool(points);
         let is_near =
             seen.distance.simd_lt(f32x8::splat(wall_mm)) & seen.distance.simd_gt(f32x8::ZERO);
-        let lanes = (is_near & is_back(&seen)).to_bitmask();
+        let lanes = (is_near & facing.dot(seen.outward).simd_gt(least)).to_bitmask();
         for lane in (0..8).filter(|lane| lanes >> lane & 1 == 1) {
             let (point, toward, gap_mm) = (
                 points.lane(lane),
