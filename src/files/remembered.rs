@@ -373,6 +373,22 @@ mod tests {
     }
 
     #[test]
+    fn the_settings_of_the_second_release_are_read_whole() {
+        let text = include_str!("../../tests/fixtures/released/33786d2/settings.toml");
+        let expected = Preferences {
+            recent: vec!["coin.barro".into()],
+            undo_budget_mb: 256,
+            triangle_budget: 500_000,
+            ui_scale: 1.5,
+            merge_tolerance_mm: Some(0.01),
+            seen_help: true,
+            seen_headset_guide: true,
+            left_handed: true,
+        };
+        assert_eq!(Preferences::parse(text, "settings.toml").unwrap(), expected);
+    }
+
+    #[test]
     fn broken_settings_are_explained_and_never_overwritten() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("settings.toml");

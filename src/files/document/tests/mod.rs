@@ -207,3 +207,25 @@ fn the_stored_names_of_forms_are_read_and_written() {
         assert_eq!(serde_json::to_string(&form).unwrap(), json);
     }
 }
+
+#[test]
+fn a_document_of_the_second_release_keeps_its_placement_and_its_aids() {
+    let path = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/tests/fixtures/released/33786d2/strokes.barro"
+    );
+    let (document, _) = open(path.as_ref(), &Progress::default()).unwrap();
+    // As the script beside it says.
+    let placement = document.pieces[0].clay.placement();
+    assert!(placement.is_flipped && placement.scale == 2.0);
+    assert_eq!(placement.position_mm, DVec3::X * 40.0);
+    let ([reference], [ruler]) = (
+        &document.aids.references[..],
+        &document.aids.measurements[..],
+    ) else {
+        panic!("it has one of each");
+    };
+    assert_eq!(reference.pixels.rgba, [230, 20, 230, 255].repeat(16 * 8));
+    assert_eq!(reference.height_mm, 30.0);
+    assert!((ruler.length_mm(&document) - 66.0).abs() < 1e-4);
+}
