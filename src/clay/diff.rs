@@ -9,6 +9,9 @@ use super::packed::SampleView;
 use super::region::{Bounds, Octant, Region};
 use super::tree::{Clay, map_octants};
 
+/// With fewer changed branches than this among a branch's children, it does not pay to share them among the cores.
+const LEAST_BRANCHES_TO_SHARE: usize = 3;
+
 impl Clay {
     /// Boxes, in lattice units, around every sample whose value, gradient, tangent or paint differs in `before`,
     /// which must have a root of the same level.
@@ -69,10 +72,9 @@ fn compare(region: Region, node: &Node, before: &Node, changes: &mut Vec<Bounds>
     }));
 }
 
-/// Whether several of a branch's children are branches that have changed, so that it pays to share them among the cores.
 fn is_much_work(children: &[Node; 8], before: &[Node; 8]) -> bool {
     let differs = |(node, before): &(&Node, &Node)| node.is_branch() && !node.is(before);
-    children.iter().zip(before).filter(differs).count() >= 3
+    children.iter().zip(before).filter(differs).count() >= LEAST_BRANCHES_TO_SHARE
 }
 
 /// The first and last sample along each axis at which the two differ.

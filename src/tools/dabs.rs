@@ -214,7 +214,7 @@ impl Dabs {
     }
 
     /// The dab that is due after a short motion, if one is. The dabs follow `lead_mm`, which is the tool's way or the hand's.
-    /// The hand has gone `hand_way_mm` meanwhile.
+    /// The hand has gone `hand_way_mm` meanwhile, and `is_moving` says whether it goes along the surface.
     fn next_dab(
         &mut self,
         motion: &Motion,
@@ -322,12 +322,10 @@ impl Dabs {
         surface: PieceSurface,
     ) -> Option<(Vec3, Vec3)> {
         let (tool_mm, radius_mm) = (motion.path_mm[1], motion.held.radius_mm);
-
         let contact = surface.touched(tool_mm, motion.tip_mm)?;
         Some(match self.centre_for(motion) {
             Centre::Contact => (contact.position_mm, contact.normal),
             Centre::MeanPlane => surface.mean_plane(contact, radius_mm),
-
             Centre::OverFirstSurface => {
                 let first = self.first_surface.get_or_insert(surface.0?.clone());
                 let nearest = first.nearest(tool_mm, motion.tip_mm + radius_mm)?;

@@ -12,6 +12,9 @@ use crate::tool::{Body, Sample, Shape, ToolPose};
 const BACK_TO_BACK: f32 = 0.64;
 /// That is judged by the shaded normal. A triangle's own may be 22 degrees further off, which is this cosine.
 const FACET_TO_BACK: f32 = 0.3;
+/// In each round of the search for a triangle's nearest point: the share of that cosine below which the search is given up.
+/// It is less than one, because the direction is still rough.
+const SHARES_OF_FACING: [f32; 3] = [0.0, 0.5, 0.5];
 /// As a share of the wall. A tool that has come too near is put back this much further, so that it then slides freely.
 const SPARE: f32 = 0.01;
 /// As a share of the wall. A tool that is nearer than this has come round a face's rim, and would leave a thin lip if it slid on.
@@ -178,7 +181,7 @@ impl Thinning<'_> {
         }
         // From a corner to the nearest point of the tool, and from there to the nearest point of the triangle.
         let mut points = triangles.a;
-        for share in [0.0, 0.5, 0.5] {
+        for share in SHARES_OF_FACING {
             let seen = self.seen_from_tool(points);
             if !facing.dot(seen.outward).simd_gt(least * share).any() {
                 return None;

@@ -19,8 +19,6 @@ pub struct Skin {
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
     clusters: Vec<Cluster>,
-    /// Their lowest and highest corners again, since most looks at a cluster need no more, and wait for memory.
-    boxes: Vec<[Vec3; 2]>,
     colours: Vec<Colour>,
     layers: Vec<Layer>,
     /// Where each triangle's layers begin, and then where the last one's end. Empty without layers.
@@ -46,7 +44,6 @@ impl Skin {
             positions: mesh.positions.iter().map(to_samples).collect(),
             triangles: mesh.triangles,
             clusters: Vec::new(),
-            boxes: Vec::new(),
             colours: mesh.colours,
             layers,
             first_layers,
@@ -65,7 +62,6 @@ impl Skin {
     pub fn group(&mut self, count: usize) -> Vec<u32> {
         let (mut parts, clusters) = clustered(count as u32, |at| self.corners_from(Vec3::ZERO, at));
         parts.extend((self.triangles.len() as u32..).take(clusters.len()));
-        self.boxes = Vec::from_iter(clusters.iter().map(|at| [at.low, at.high]));
         self.clusters = clusters;
         parts
     }
@@ -115,9 +111,8 @@ impl Skin {
                 < reach * reach
         };
         let is_near = |&part: &u32| {
-            let cluster = (part as usize).wrapping_sub(self.triangles.len());
-            if let Some([low, high]) = self.boxes.get(cluster) {
-                return is_box_near(low - middle, high - middle);
+            if let Some(cluster) = self.cluster(part) {
+                return is_box_near(cluster.low - middle, cluster.high - middle);
             }
             let corners @ [a, b, c] = self.corners_from(middle, part);
             let (low, high) = (a.min(b).min(c), a.max(b).max(c));
