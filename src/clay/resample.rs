@@ -13,6 +13,7 @@ use super::node::Node;
 use super::packed::SampleView;
 use super::region::{Octant, Region};
 use super::repaint;
+use super::sampler::Sampler;
 use super::tree::Clay;
 
 /// Samples along a side of eight siblings together.
@@ -169,7 +170,7 @@ fn doubled(coarse: &Block<PADDED>, [near, own, far]: [f32; 3]) -> Block<FINE> {
 }
 
 /// One leaf for eight, if it puts the surface within `tolerance` (in the children's samples) of
-/// where they have it, and they hold no sharp edge.
+/// where they have it, is as smooth there, and they hold no sharp edge.
 pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32) -> Option<Node> {
     let bends = |samples: SampleView| bends_more_than(&samples.unpacked(), tolerance);
     if children
@@ -178,8 +179,13 @@ pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32
     {
         return None;
     }
-    let (fine, parent) = halved(children);
-    let reproduced = doubled(&padded(clay, region, &parent), LINEAR);
+    let (fine, parent) = halved(children, Some((clay, region)));
+    let padded = padded(clay, region, &parent);
+    // Over twice the step, the same curve bends twice as much in samples that are twice as wide.
+    if has_kink(&padded, 4.0 * tolerance) {
+        return None;
+    }
+    let reproduced = doubled(&padded, LINEAR);
     let pairs = fine.0.as_flattened().as_flattened().iter();
     pairs
         .zip(reproduced.0.as_flattened().as_flattened())
@@ -190,19 +196,33 @@ pub fn coarsen(clay: &Clay, region: Region, children: &[Node; 8], tolerance: f32
         .then(|| Node::leaf_with(&parent, repaint::of_parent(children, &parent).as_ref(), &[]))
 }
 
+/// Whether a second difference exceeds `most`, at a sample that a vertex may use. Where the band was widened wrongly, that is
+/// all that shows it, and it would tilt the normals and dent the next tug.
+fn has_kink(padded: &Block<PADDED>, most: f32) -> bool {
+    /// In samples: a little over the way to the furthest sample that a coarser leaf joins to one of these.
+    const FURTHEST_USED: f32 = 1.7;
+    (0..SAMPLES)
+        .map(|index| Brick::coordinates(index) + 1)
+        .filter(|&at| padded[at].abs() < FURTHEST_USED)
+        .any(|at| {
+            let bend = |step: IVec3| (padded[at + step] + padded[at - step]) - 2.0 * padded[at];
+            IVec3::AXES.into_iter().any(|step| bend(step).abs() > most)
+        })
+}
+
 /// One leaf for eight, whatever that loses.
 pub fn average(clay: &Clay, region: Region, children: &[Node; 8]) -> Node {
-    let parent = parent_samples(children);
+    let parent = halved(children, Some((clay, region))).1;
     with_edges(clay, region, parent, repaint::of_parent(children, &parent))
 }
 
 /// The means of the distances of eight leaves.
 pub fn parent_samples(children: &[Node; 8]) -> Samples {
-    halved(children).1
+    halved(children, None).1
 }
 
-/// The distances of eight leaves with a widened band, and their parent's samples.
-fn halved(children: &[Node; 8]) -> (Block<FINE>, Samples) {
+/// The distances of eight leaves with a widened band, and their parent's samples. Their `place` gives them neighbours to widen it from.
+fn halved(children: &[Node; 8], place: Option<(&Clay, Region)>) -> (Block<FINE>, Samples) {
     let mut fine = Block::<FINE>::new();
     for (octant, child) in Octant::ALL.into_iter().zip(children) {
         let samples = child.samples().expect("they are leaves");
@@ -211,7 +231,8 @@ fn halved(children: &[Node; 8]) -> (Block<FINE>, Samples) {
             fine.0[z][y][x..][..SIDE].copy_from_slice(&samples.row(row).map(dequantise));
         }
     }
-    widen_band(&mut fine);
+    let outside = place.map_or_else(Vec::new, |(clay, region)| band_outside(clay, region, &fine));
+    widen_band(&mut fine, &outside);
     let mut parent = [0; SAMPLES];
     for (row, samples) in parent.as_chunks_mut::<SIDE>().0.iter_mut().enumerate() {
         let (y, z) = (2 * (row % SIDE), 2 * (row / SIDE));
@@ -223,6 +244,32 @@ fn halved(children: &[Node; 8]) -> (Block<FINE>, Samples) {
         }
     }
     (fine, parent)
+}
+
+/// The known distances just outside the `fine` samples of `region`, with their places among those. Where the surface only
+/// grazes the region, its own band is too thin to show which way the distances grow.
+fn band_outside(clay: &Clay, region: Region, fine: &Block<FINE>) -> Vec<(IVec3, f32)> {
+    let (size, mut sampler) = (region.sample_size() / 2.0, Sampler::new(clay));
+    let mut known = Vec::new();
+    for axis in 0..3 {
+        let [along, across, up] = [0, 1, 2].map(|turn| IVec3::AXES[(axis + turn) % 3]);
+        for (first, step) in [(IVec3::ZERO, -along), (along * (FINE as i32 - 1), along)] {
+            let neighbour = clay.find(region.shifted(step)).0;
+            let face = (0..(FINE * FINE) as i32)
+                .map(|at| first + across * (at % FINE as i32) + up * (at / FINE as i32));
+            for at in face.filter(|&at| fine[at].abs() < BAND).map(|at| at + step) {
+                let leaf = neighbour.children().map_or(neighbour, |children| {
+                    &children[Octant::from_offset((at >> 3) & 1).index()]
+                });
+                if matches!(leaf, Node::Brick(_)) {
+                    let centre = region.corner() + (at.as_vec3() + 0.5) * size;
+                    let distance = sampler.at(centre).distance() / size;
+                    known.extend((distance.abs() < BAND).then_some((at, distance)));
+                }
+            }
+        }
+    }
+    known
 }
 
 /// A cheap refusal. Across two samples a straight line misses by half the second difference.
@@ -245,12 +292,15 @@ fn bends_more_than(samples: &Samples, tolerance: f32) -> bool {
 
 /// A parent's band is twice as wide as its children's. This continues the known distances outward
 /// in straight lines, which is exact for a plane.
-fn widen_band(fine: &mut Block<FINE>) {
-    /// The block lies in a border of two unknown samples, so that no step leaves it.
+fn widen_band(fine: &mut Block<FINE>, outside: &[(IVec3, f32)]) {
+    /// The block lies in a border of two samples, which are unknown but for those `outside`, so that no step leaves it.
     const WIDE: usize = FINE + 4;
     let limit = 2.0 * BAND + 1.0;
     let first_of_row = |row: usize| ((row / FINE + 2) * WIDE + row % FINE + 2) * WIDE + 2;
     let (rows, mut wide) = (fine.0.as_flattened_mut(), [f32::NAN; WIDE * WIDE * WIDE]);
+    for &(at, distance) in outside {
+        wide[(at + 2).dot(IVec3::new(1, WIDE as i32, (WIDE * WIDE) as i32)) as usize] = distance;
+    }
     // The first place of each half row that has an unknown sample, and that half's signs.
     let mut waiting = Vec::with_capacity(2 * rows.len());
     let mut layer = Vec::with_capacity(2 * rows.len());

@@ -1,10 +1,10 @@
 use std::f64::consts::PI;
 
-use glam::{DVec3, IVec3};
+use glam::{DVec3, IVec3, Vec3};
 
 use super::*;
 use crate::surface::Surface;
-use crate::testing::{add, carve};
+use crate::testing::{add, carve, random_point};
 
 fn volume(clay: &Clay) -> f64 {
     let mesh = Surface::new(clay).to_mesh();
@@ -206,4 +206,65 @@ fn merging_keeps_a_wall_thinner_than_the_parents_samples() {
     clay.merge_since(&before, 0.2);
     assert!(rod > 40.0);
     assert_eq!(volume(&clay), rod);
+}
+
+/// The position and the shaded normal of each vertex.
+fn vertices(clay: &Clay) -> Vec<(Vec3, Vec3)> {
+    let surface = Surface::new(clay);
+    let leaves = surface.leaves();
+    let all = leaves.iter().flat_map(|(_, mesh)| mesh.vertices.iter());
+    Vec::from_iter(all.map(|vertex| (vertex.position, vertex.normal())))
+}
+
+#[test]
+fn merging_leaves_no_speck_on_a_flat_cut() {
+    let ball = Clay::sphere(128.0, 128);
+    let on_face = |clay: &Clay| {
+        Vec::from_iter(
+            vertices(clay)
+                .into_iter()
+                .filter(|(at, _)| at.length() < 58.0),
+        )
+    };
+    for seed in 0..12 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let (normal, height) = (random_point(random).normalize(), 10.0 * random.f32());
+        let mut clay = ball.clone();
+        clay.cut(normal * height, normal, 1.0, Symmetry::default());
+        let count = on_face(&clay).len();
+        clay.merge_since(&ball, 0.01);
+        let merged = on_face(&clay);
+        assert!(
+            (count / 20..count * 2 / 3).contains(&merged.len()),
+            "seed {seed}"
+        );
+        for (at, shaded) in merged {
+            let degrees = shaded.distance(normal).to_degrees();
+            assert!(degrees < 0.5, "seed {seed}: {degrees} degrees at {at}");
+        }
+    }
+}
+
+/// The next tug reads them, and leaves a dent where they are wrong.
+#[test]
+fn merging_keeps_the_distances_beside_a_tugged_surface() {
+    let ball = Clay::sphere(96.0, 96);
+    for seed in 0..8 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let (grip, way) = (
+            48.0 * random_point(random).normalize(),
+            15.0 * random_point(random),
+        );
+        let mut clay = ball.clone();
+        clay.pull(&Pull::straight(grip, 50.0, way, Symmetry::default()), 1.0);
+        let mut merged = clay.clone();
+        merged.merge_since(&ball, 0.01);
+        let (mut before, mut after) = (Sampler::new(&clay), Sampler::new(&merged));
+        for (at, normal) in vertices(&clay) {
+            for point in [-1.3, -0.7, 0.7, 1.3].map(|height| at + normal * height) {
+                let change = before.at(point).distance() - after.at(point).distance();
+                assert!(change.abs() < 0.05, "seed {seed}: {change} at {point}");
+            }
+        }
+    }
 }
