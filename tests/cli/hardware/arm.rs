@@ -155,16 +155,19 @@ fn assert_carved(sandbox: &Sandbox, board: &str, has_passed: bool) {
     assert_eq!(strongest_n > 1.001, has_passed, "{strongest_n} N");
 
     // The hand is 2 mm inside the ball's reach, through its own 2 N/mm and the clay's 0.5 N/mm:
-    // 0.8 N outward, with at most the clay's friction of 0.3 across it.
-    for (name, outward) in [
-        ("felt_toward_n", DVec3::X),
-        ("felt_right_n", DVec3::Y),
-        ("felt_below_n", DVec3::NEG_Z),
+    // 0.8 N outward, with at most the clay's friction of 0.3 across it. Pressing firmly, it is
+    // 5 mm inside and asks for 2 N, of which an arm that has not passed may give only half.
+    let firm_n = if has_passed { 1.5..2.5 } else { 0.75..1.05 };
+    for (name, outward, expected_n) in [
+        ("felt_toward_n", DVec3::X, 0.6..1.0),
+        ("felt_right_n", DVec3::Y, 0.6..1.0),
+        ("felt_below_n", DVec3::NEG_Z, 0.6..1.0),
+        ("felt_firmly_n", DVec3::X, firm_n),
     ] {
         let felt_n = DVec3::from([0, 1, 2].map(|axis| seen[name][axis].as_f64().unwrap()));
         let along_n = felt_n.dot(outward);
         assert!(
-            (0.6..1.0).contains(&along_n) && felt_n.reject_from(outward).length() < 0.35 * along_n,
+            expected_n.contains(&along_n) && felt_n.reject_from(outward).length() < 0.35 * along_n,
             "{name}"
         );
     }

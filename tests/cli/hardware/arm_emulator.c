@@ -58,8 +58,6 @@ static Vector lever(int joint) {
 
 static Vector spring_force(void) { return add((Vector){0}, is_held ? 2000 : 0, add(hand, -1, tip(angles))); }
 
-
-
 static void move_arm(void) {
     Vector levers[3], push = spring_force();
     for (int joint = 0; joint < 3; joint++) {
@@ -244,14 +242,21 @@ static int meet_fault(bool is_garbage) {
     }
 }
 
-/* Comes down on the middle of a side of the ball, and prints what the hand feels there. */
-static void press(const char *name, int axis, int sign) {
-    Vector side = {0};
-    side.v[axis] = sign;
-    reach_for(add((Vector){0}, 0.06, side), 0.5);
-    reach_for(add((Vector){0}, 0.053, side), 0.1);
+/* Goes on to `radius` from the ball's centre, over the middle of a side, and prints what the hand feels there. */
+static void press_to(double radius, const char *name, int axis, int sign) {
+    Vector goal = {0};
+    goal.v[axis] = sign * radius;
+    reach_for(goal, 0.1);
     Vector felt = await_force(300);
     printf("\"%s\": [%f, %f, %f], ", name, felt.v[0], felt.v[1], felt.v[2]);
+}
+
+/* Comes down lightly on the middle of a side of the ball. */
+static void press(const char *name, int axis, int sign) {
+    Vector above = {0};
+    above.v[axis] = sign * 0.06;
+    reach_for(above, 0.5);
+    press_to(0.053, name, axis, sign);
 }
 
 static void carve_through_an_unplug(pid_t host) {
@@ -281,6 +286,7 @@ static void carve_through_an_unplug(pid_t host) {
     press("felt_below_n", 2, -1);
     reach_for((Vector){{0.06, 0, -0.06}}, 0.7);
     press("felt_toward_n", 0, 1);
+    press_to(0.05, "felt_firmly_n", 0, 1);
     kill(host, SIGTERM);
 }
 
