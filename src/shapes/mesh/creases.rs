@@ -70,12 +70,12 @@ impl Creases {
         for uses in uses.chunk_by(|a, b| a.ends == b.ends) {
             if let [a, b] = uses
                 && let Some((first, second)) =
-                    normals[a.triangle as usize].zip(normals[b.triangle as usize])
+                    normals[a.triangle() as usize].zip(normals[b.triangle() as usize])
             {
                 let turn = first.distance(second);
                 if turn < LEAST_TURN {
                     for side in [a, b] {
-                        bends[side.triangle as usize] = bends[side.triangle as usize].max(turn);
+                        bends[side.triangle() as usize] = bends[side.triangle() as usize].max(turn);
                     }
                     continue;
                 }
@@ -87,7 +87,7 @@ impl Creases {
                 at_vertices.extend([(a.ends[0], number, along), (a.ends[1], number, -along)]);
                 creases.push(Crease {
                     ends,
-                    triangles: [a.triangle, b.triangle],
+                    triangles: [a.triangle(), b.triangle()],
                     turn,
                     is_edge: false,
                 });

@@ -7,13 +7,24 @@ pub fn turned_to_least([a, b, c]: [u32; 3]) -> [u32; 3] {
     [a, b, c].min([b, c, a]).min([c, a, b])
 }
 
-/// One triangle's use of an edge.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// One triangle's use of an edge. There are three for each triangle, so its size sets the memory of a dense import.
+#[derive(Clone, Copy, Default)]
 pub struct EdgeUse {
     /// The lower vertex first.
     pub ends: [u32; 2],
-    pub triangle: u32,
-    pub runs_up: bool,
+    /// Twice the triangle's number, plus one if it runs up. The limit on triangles leaves that bit free.
+    side: u32,
+}
+
+impl EdgeUse {
+    pub fn triangle(&self) -> u32 {
+        self.side >> 1
+    }
+
+    /// Whether the triangle goes from the lower vertex to the higher.
+    pub fn runs_up(&self) -> bool {
+        self.side & 1 == 1
+    }
 }
 
 /// Sorted, so that the uses of an edge are together.
@@ -33,14 +44,14 @@ pub fn edge_uses(triangles: &[[u32; 3]]) -> Vec<EdgeUse> {
     for place in &mut places {
         count += std::mem::replace(place, count);
     }
-    let mut uses = vec![EdgeUse::default(); count];
-    for (triangle, corners) in (0..).zip(triangles) {
+    // New memory is slow at its first touch, so all cores share that.
+    let mut uses: Vec<_> = rayon::iter::repeat_n(EdgeUse::default(), count).collect();
+    for (triangle, corners) in (0_u32..).zip(triangles) {
         for [from, to] in sides(corners) {
             let place = &mut places[from.min(to) as usize];
             uses[*place] = EdgeUse {
                 ends: [from.min(to), from.max(to)],
-                triangle,
-                runs_up: from < to,
+                side: 2 * triangle + u32::from(from < to),
             };
             *place += 1;
         }
@@ -62,7 +73,7 @@ pub fn missing_among(uses: &[EdgeUse]) -> Vec<[u32; 2]> {
     let mut missing = Vec::new();
     for uses in uses.chunk_by(|a, b| a.ends == b.ends) {
         let [low, high] = uses[0].ends;
-        let up = uses.iter().filter(|edge| edge.runs_up).count();
+        let up = uses.iter().filter(|edge| edge.runs_up()).count();
         let down = uses.len() - up;
         let edge = if up > down { [high, low] } else { [low, high] };
         missing.extend(std::iter::repeat_n(edge, up.abs_diff(down)));
@@ -74,7 +85,7 @@ pub fn missing_among(uses: &[EdgeUse]) -> Vec<[u32; 2]> {
 pub fn may_repeat_corners(triangles: &[[u32; 3]], uses: &[EdgeUse]) -> bool {
     // Two triangles at one edge have the same third corner if these are the same.
     let mixed = |edge: &EdgeUse| {
-        triangles[edge.triangle as usize]
+        triangles[edge.triangle() as usize]
             .iter()
             .fold(0, |all, at| all ^ at)
     };

@@ -31,6 +31,11 @@ impl Groups {
         }
         vertex
     }
+
+    /// That of each vertex.
+    pub fn leaders(&mut self) -> Vec<u32> {
+        Vec::from_iter((0..self.0.len() as u32).map(|vertex| self.leader(vertex)))
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +59,7 @@ impl Part {
 /// The largest first.
 fn parts_of(mesh: &TriangleMesh, groups: &mut Groups) -> Vec<Part> {
     let mut parts: FxHashMap<u32, Part> = FxHashMap::default();
-    let leaders = Vec::from_iter((0..mesh.positions.len() as u32).map(|at| groups.leader(at)));
+    let leaders = groups.leaders();
     let leader_of = |triangle: &[u32; 3]| leaders[triangle[0] as usize];
     for run in mesh.triangles.chunk_by(|a, b| leader_of(a) == leader_of(b)) {
         let (leader, first) = (leader_of(&run[0]), mesh.positions[run[0][0] as usize]);

@@ -94,7 +94,9 @@ pub fn repair(mesh: &mut TriangleMesh) -> Repaired {
 
 /// Joins vertices at the same position, and drops unused ones and triangles that collapse.
 fn weld(mesh: &mut TriangleMesh) {
-    let (firsts, mut positions) = (first_at_each_position(&mesh.positions), Vec::new());
+    let firsts = first_at_each_position(&mesh.positions);
+    let distinct = (0..).zip(&firsts).filter(|&(at, &first)| at == first);
+    let mut positions = Vec::with_capacity(distinct.count());
     let mut numbers = vec![u32::MAX; mesh.positions.len()];
     mesh.triangles.retain_mut(|triangle| {
         *triangle = triangle.map(|corner| firsts[corner as usize]);
@@ -162,9 +164,9 @@ fn wind_consistently(mesh: &mut TriangleMesh) -> usize {
     for uses in edge_uses(&mesh.triangles).chunk_by(|a, b| a.ends == b.ends) {
         let [a, b] = uses else { continue };
         for (this, other) in [(a, b), (b, a)] {
-            let slots = &mut neighbours[this.triangle as usize];
+            let slots = &mut neighbours[this.triangle() as usize];
             slots.rotate_right(1);
-            slots[0] = Some((other.triangle, a.runs_up == b.runs_up));
+            slots[0] = Some((other.triangle(), a.runs_up() == b.runs_up()));
         }
     }
 

@@ -26,22 +26,28 @@ struct Part {
 impl ThinParts {
     /// The mesh must be welded and closed.
     pub fn of(mesh: &TriangleMesh, lattice: Lattice) -> Self {
-        let mut groups = Groups::of(mesh.positions.len(), &mesh.triangles);
+        let leaders = Groups::of(mesh.positions.len(), &mesh.triangles).leaders();
+        let leader_of = |triangle: &[u32; 3]| leaders[triangle[0] as usize];
         let mut parts = FxHashMap::<u32, Part>::default();
-        for &triangle in &mesh.triangles {
-            let (leader, area) = (groups.leader(triangle[0]), mesh.area_vector(triangle));
-            let from_apex = mesh.positions[triangle[0] as usize] - mesh.positions[leader as usize];
-            let part = parts.entry(leader).or_default();
-            part.triangles += 1;
-            part.area_mm2 += area.length();
-            part.volume_mm3 += from_apex.dot(area) / 3.0;
+        for run in mesh.triangles.chunk_by(|a, b| leader_of(a) == leader_of(b)) {
+            let leader = leader_of(&run[0]);
+            let (apex, part) = (
+                mesh.positions[leader as usize],
+                parts.entry(leader).or_default(),
+            );
+            part.triangles += run.len();
+            for &triangle in run {
+                let area = mesh.area_vector(triangle);
+                part.area_mm2 += area.length();
+                part.volume_mm3 += (mesh.positions[triangle[0] as usize] - apex).dot(area) / 3.0;
+            }
         }
         parts.retain(|_, part| 2.0 * part.volume_mm3.abs() < part.area_mm2 * lattice.spacing_mm);
         if parts.is_empty() {
             return Self(Vec::new());
         }
         for &triangle in &mesh.triangles {
-            if let Some(part) = parts.get_mut(&groups.leader(triangle[0])) {
+            if let Some(part) = parts.get_mut(&leader_of(&triangle)) {
                 if part.seen.is_multiple_of(part.triangles.div_ceil(PROBES)) {
                     let middle = mesh.corners(triangle).into_iter().sum::<DVec3>() / 3.0;
                     part.points
