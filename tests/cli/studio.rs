@@ -182,9 +182,7 @@ fn after_a_kill_the_work_is_offered_and_closing_asks_first() {
         .wait_for("no window", |screen| screen.clay_share() == 0.0);
 
     studio.start();
-    studio.desktop.wait_for("the offer", |screen| {
-        screen.pixels[400 * 1280 + 640] != [0; 3]
-    });
+    frames::find("Recover the newest");
     studio.restore("key Return", &carved);
     studio.desktop.wait_for_title(UNSAVED);
     studio.change("key ctrl+q");

@@ -8,13 +8,16 @@ use crate::document::Document;
 use crate::files::exchange::Overview;
 use crate::files::stock::Shape;
 use crate::files::unit::Unit;
-use crate::ui::GuideChoice;
+use crate::ui::{GuideChoice, MotorState};
 
 #[derive(Default)]
 struct Fixture {
     context: Context,
     panels: Panels,
     lag: std::time::Duration,
+    /// `None` for trusted ones.
+    motors: Option<MotorState>,
+    is_hand_held: bool,
     /// What the last frame showed.
     texts: Vec<String>,
 }
@@ -35,7 +38,7 @@ impl Fixture {
             lag: self.lag,
             device: "Mouse".into(),
             rate_hz: 1000.0,
-            motors: crate::ui::MotorState::Trusted,
+            motors: self.motors.unwrap_or(MotorState::Trusted),
             force_n: 0.0,
             triangles: 0,
             memory_bytes: 0,
@@ -49,7 +52,7 @@ impl Fixture {
             shows_leaves: false,
             magnification: None,
             is_in_headset: false,
-            is_hand_held: false,
+            is_hand_held: self.is_hand_held,
             sees_through: None,
             guide: GuideChoice::None,
             previewed_triangles: None,
@@ -189,5 +192,34 @@ fn clay_that_is_over_a_tenth_of_a_second_behind_is_said_to_be() {
                 .map(String::as_str),
             expected
         );
+    }
+}
+
+#[test]
+fn the_window_and_the_hand_palette_both_say_why_an_arm_is_weak_or_limp() {
+    let states = [
+        (MotorState::Trusted, None),
+        (MotorState::Unchecked, Some("at most 1 N")),
+        (MotorState::Checking, Some("Space stops the check")),
+        (MotorState::Failed, Some("gets no force")),
+    ];
+    for is_hand_held in [false, true] {
+        for (motors, words) in states {
+            let mut fixture = Fixture {
+                motors: Some(motors),
+                is_hand_held,
+                ..Fixture::default()
+            };
+            fixture.run(true, None);
+            assert_eq!(fixture.panels.palette_part.is_some(), is_hand_held);
+            let notice = fixture.texts.iter().find(|text| text.contains("motor"));
+            match words {
+                Some(words) => assert!(
+                    notice.is_some_and(|text| text.contains(words)),
+                    "{motors:?}"
+                ),
+                None => assert_eq!(notice, None),
+            }
+        }
     }
 }
