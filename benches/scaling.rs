@@ -1,8 +1,10 @@
 //! Times `barro convert` on an input and on one ten times as large, and notes the peak memory.
 //!
-//! Outside programs write the scans and the compressed models, with the Python that `BARRO_PYTHON` names.
+//! Outside programs write the scans and the compressed models, with the Python that `scripts/test` installs, or the one that
+//! `BARRO_PYTHON` names.
 
-use std::path::Path;
+use std::env::var_os;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -69,13 +71,13 @@ fn main() -> Result<()> {
         })?;
     }
     for (resolution, times) in RESOLUTIONS.into_iter().zip(["1", "10"]) {
-        let mut writer = Command::new(std::env::var_os("BARRO_PYTHON").unwrap_or("python3".into()));
+        let mut writer = Command::new(python());
         let status = writer
             .args(["-B", WRITER, resolution, times])
             .current_dir(folder)
-            .status()?;
+            .status();
         ensure!(
-            status.success(),
+            status.is_ok_and(|status| status.success()),
             "{WRITER} failed; scripts/test installs what it needs"
         );
     }
@@ -113,4 +115,11 @@ fn measure(folder: &Path, arguments: &[&str]) -> Result<[f64; 2]> {
         start.elapsed().as_secs_f64(),
         usage.ru_maxrss as f64 * 1024.0 / 1e6,
     ])
+}
+
+/// The folder is the one that `install_python` in `scripts/packages.sh` fills.
+fn python() -> PathBuf {
+    let home = || std::env::home_dir().unwrap_or_default();
+    let cache = var_os("XDG_CACHE_HOME").map_or_else(|| home().join(".cache"), PathBuf::from);
+    var_os("BARRO_PYTHON").map_or_else(|| cache.join("barro/python/bin/python"), PathBuf::from)
 }
